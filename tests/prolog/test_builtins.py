@@ -1,6 +1,9 @@
 """Each built-in that we write computes in a plain swipl what it computes in the hub."""
 
+import random
 import re
+from fractions import Fraction
+from itertools import chain
 
 import pytest
 
@@ -8,11 +11,25 @@ import sweethub
 from sweethub.builtins import find_function, find_relation
 from sweethub.builtins.comparison import UNIFY
 from sweethub.errors import UnsupportedError
-from sweethub.model import Atom, Builtin, Iri, Operation, Rule, Symbol, Var, datatypes
+from sweethub.model import (
+    Atom,
+    Builtin,
+    Facts,
+    Iri,
+    KnowledgeBase,
+    Operation,
+    Predicate,
+    Rule,
+    Symbol,
+    Var,
+    datatypes,
+)
 from sweethub.translators.prolog import library
-from sweethub.translators.prolog.support import VARIADIC, definitions
+from tests.prolog import grid
 from tests.prolog.plain import solutions
 from tests.support import as_kb, conclusions, round_trip
+
+_QUOTED_OR_FLOAT = r"""("[^"]*"|'[^']*')|\d\.\d+(?![\deIN])"""
 
 VALUES = """
 prefix xsd = "http://www.w3.org/2001/XMLSchema#".
@@ -47,25 +64,72 @@ def assert_alike(values, builtins):
 def assert_rules_alike(values, rules):
     kb = as_kb(values)
     kb = kb.with_statements([*kb.statements, *rules])
-    goals = {f"{r.atom.name.name}({', '.join('_' * len(r.atom.args))})" for r in rules}
-    text = sweethub.dumps(kb, "prolog")
-    found, _ = solutions(text, ["v(_)", *goals])
+    heads = {rule.atom.predicate for rule in kb.rules}
+    goals = [f"{head.name.name}({', '.join('_' * head.arity)})" for head in heads if head.arity]
+    goals += [head.name.name for head in heads if not head.arity]
+    found, _ = solutions(sweethub.dumps(kb, "prolog"), goals)
     # Decimals are rationals here, so a float outside quotes is a double.
-    found = re.sub(r"""("[^"]*"|'[^']*')|\d\.\d+(?![\de])""", lambda m: m[1] or m[0] + "e0", found)
-    expected = conclusions(kb)
-    assert sorted(conclusions(found, "prolog")[0] ^ expected[0]) == []
-    assert conclusions(round_trip(kb, "prolog")) == expected
+    found = re.sub(_QUOTED_OR_FLOAT, lambda m: m[1] or m[0] + "e0", found)
+    expected = derived(kb)
+    assert sorted(conclusions(found, "prolog")[0] ^ expected) == []
+    assert derived(round_trip(kb, "prolog")) == expected
 
 
-def test_on_every_kind_of_value():
-    supported = [
-        (name.removesuffix(VARIADIC), 3 if name.endswith(VARIADIC) else definition.arity)
-        for name, definition in definitions().items()
-        if not name.startswith("_") and name not in library.DATATYPE_TESTS
-        if name.removesuffix(VARIADIC) not in library.SPELLING_VALUES
-    ]
-    inline = [(name, count + 1) for name, count in library.TOTAL_FUNCTIONS]
-    assert_alike(VALUES, sorted({*supported, *inline, *((n, 1) for n in library.TEST_NAMES)}))
+def derived(kb):
+    return conclusions(kb, derived=True)[0]
+
+
+def is_written(statements):
+    try:
+        return bool(sweethub.dumps(KnowledgeBase(statements), "prolog"))
+    except UnsupportedError as refusal:
+        assert refusal.diagnostics[0].code == "unsupported-builtin"
+        return False
+
+
+@pytest.mark.parametrize(
+    "kinds",
+    [
+        pytest.param([*grid.KINDS], id="all"),
+        pytest.param([*grid.NUMBERS], id="numbers"),
+        pytest.param([k for k in grid.KINDS if "doubles" not in k and k != "dates"], id="exact"),
+    ],
+)
+def test_the_whole_table_on_values_of_every_kind(kinds):
+    rng = random.Random(1)
+    values = [value for kind in kinds for value in grid.KINDS[kind]]
+    samples = Facts(Predicate(Symbol("v"), 1), tuple((value,) for value in values))
+    has_doubles = "doubles" in kinds
+    statements = []
+    for call in grid.calls():
+        if has_doubles or call.builtin.name not in library.DOUBLE_MAKERS:
+            case = call.statements(call.rows(values, rng, 40 if call.outputs else 20))
+            statements += case if is_written((samples, *case)) else ()
+    assert len(statements) > 300
+    assert_rules_alike(KnowledgeBase((samples,)), statements)
+
+
+def test_arithmetic_on_every_pair_of_numbers():
+    halfway = [2**54 + 2, 2**54 + 6, Fraction(3, 2**1075)]  # each lies between two doubles
+    values = [*chain(*grid.NUMBERS.values()), *halfway]
+    names = "add multiply divide rem mod power max less sameValue standardLess aspLess".split()
+    chosen = [call for call in grid.calls() if call.builtin.name in names and call.width == 2]
+    cases = [call.statements(call.rows(values, None, len(values) ** 2)) for call in chosen]
+    assert_rules_alike("", chain.from_iterable(cases))
+
+
+def test_comparisons_and_aggregates_where_doubles_meet_exact_numbers():
+    text = """prefix xsd = "http://www.w3.org/2001/XMLSchema#".
+    v(tenth,0.1). v(tenth,0.1e0). v(one,1). v(one,1.0e0). v(far,1.0e308). v(far,1.5e308).
+    v(endless,"INF"^^xsd#double). v(endless,9007199254740993). v(odd,1). v(odd,a).
+    v(order,0.1e0). v(order,0.2e0). v(order,0.3e0).
+    key(?K) :- v(?K,?_) or ?K = none.
+    above(?X) :- v(?_,?X) and ?X > 0.1. below(?X) :- v(?_,?X) and ?X + 0 < 0.1e0.
+    small(?X) :- v(?_,?X) and ?X < 1. large(?X) :- v(?_,?X) and ?X > 9007199254740992.0e0.
+    """
+    for function in ("sum", "min", "max"):
+        text += f"{function}Of(?K,?N) :- key(?K) and ?N = {function}{{?X | v(?K,?X)}}. "
+    assert_rules_alike(text, [])
 
 
 def test_text_of_every_value_but_doubles():

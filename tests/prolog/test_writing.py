@@ -135,6 +135,19 @@ def test_an_aggregate_may_be_asked_for_a_value_of_any_kind(function):
     assert in_plain_swipl(kb) == conclusions(kb) == conclusions(round_trip(kb, "prolog"))
 
 
+@pytest.mark.parametrize("weight", ["(X,1)", "f(X)", "e", '"a"', "-a"])
+def test_a_sum_over_what_is_no_number_reads_back(weight):
+    kb = as_kb(f"p(1;2). s(S) :- S = #sum{{{weight} : p(X)}}.", "asp")
+    assert in_plain_swipl(kb) == conclusions(kb) == conclusions(round_trip(kb, "prolog"))
+
+
+@pytest.mark.parametrize("function", ["sum", "min", "max"])
+@pytest.mark.parametrize("value", ["f(?X)", "pi", "'-'(?X)", "[?X]"])
+def test_an_aggregate_does_not_evaluate_its_term(function, value):
+    kb = as_kb(f"p(1). p(2). s(?S) :- ?S = {function}{{{value} | p(?X)}}.")
+    assert in_plain_swipl(kb) == conclusions(kb) == conclusions(round_trip(kb, "prolog"))
+
+
 def test_a_unification_stays_before_the_call_that_it_makes_finite():
     text = "c(r). cs([]). cs([H|T]) :- c(H), cs(T). two(A,B) :- L = [A,B], cs(L)."
     written = sweethub.dumps(sweethub.loads(text, "prolog"), "prolog")

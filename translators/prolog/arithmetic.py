@@ -5,6 +5,7 @@ from sweethub.model import Origin, Term, Var
 from sweethub.model.traversal import subterms
 
 from .library import ARITHMETIC, COMPARISONS
+from .names import AGGREGATE
 from .procedures import looks_like_arithmetic
 from .program import Clause, arguments, indicator_of
 
@@ -36,6 +37,8 @@ class ArithmeticWatch:
                 evaluated += args[1:] if name == "is" else args
             elif count == 1 and name in ("number", "integer"):
                 guarded.add(args[0])
+            elif count == 4 and name == AGGREGATE:
+                pending += args[1:]
             elif count == 1 and name in ("sum", "min", "max"):
                 self._computes |= name == "sum"
                 evaluated += args

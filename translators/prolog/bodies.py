@@ -30,7 +30,7 @@ from sweethub.model.formulas import FALSE, TRUE, conjoin, conjuncts, disjoin
 from sweethub.model.names import FreshVariables, helper_name, is_anonymous
 from sweethub.model.traversal import subformulas, substitute, subterms, term_variables, variables
 
-from . import idioms, library, procedures
+from . import idioms, library, names, procedures
 from .names import SUPPORT, term_of
 from .predicates import HOOKS, Indicator, home_of
 from .program import (
@@ -166,7 +166,7 @@ class BodyReader:
                 if name == "==" and scope.bound.issuperset(variables([different])):
                     return Builtin(UNIFY, different.args), scope
                 return self._test(Naf(different) if name == "==" else different, goal, scope)
-            case ("aggregate_all", 3 | 4):
+            case ("aggregate_all", 3 | 4) | (names.AGGREGATE, 4):
                 return self._aggregate(goal, scope)
             case ("aggregate", 3 | 4):
                 return self._grouped(goal, scope)
@@ -320,7 +320,9 @@ class BodyReader:
             v for v in variables([formula]) if v in after.bound - scope.seen - self._in_head
         ]
         keys = solution if bag else term_variables(discriminator)
-        value, computing = self._value(template)
+        value, computing = self._value(
+            template, evaluated=indicator_of(goal) != (names.AGGREGATE, 4)
+        )
         terms = tuple(dict.fromkeys([*value, *keys])) or (1,)
         braces = Aggregate(function, 0, terms, conjuncts(conjoin([formula, *computing])))
         enclosed = self._enclosed(braces, build("", template, *discriminator, inner), scope)
@@ -328,11 +330,11 @@ class BodyReader:
         aggregate = Aggregate(function, term_of(result), enclosed.terms, enclosed.body)
         return aggregate, scope.after(aggregate)
 
-    def _value(self, template: Term) -> tuple[Row, list[Formula]]:
+    def _value(self, template: Term, evaluated: bool) -> tuple[Row, list[Formula]]:
         """The term that an aggregate adds up, if any, and the goals that compute it."""
         if not arguments(template):
             return (), []
-        value = procedures.expression(arguments(template)[0])
+        value = (procedures.expression if evaluated else term_of)(arguments(template)[0])
         if not isinstance(value, Operation):
             return (value,), []
         variable = self._fresh("Value")

@@ -41,7 +41,7 @@ from sweethub.model.traversal import (
 )
 
 from . import library, names
-from .printer import TermPrinter, atom_text, call_text, predicate_name, quoted
+from .printer import LARGEST_EXACT_FLOAT, TermPrinter, atom_text, call_text, predicate_name, quoted
 from .support import VARIADIC, definitions
 
 _WIDTH = 80
@@ -166,7 +166,10 @@ class ClauseWriter:
         # With a key, aggregate_all counts each distinct one once.
         if aggregate.function == "count":
             return self._count(aggregate.result, key, goal, bound)
-        total = f"aggregate_all({aggregate.function}({terms[0]}), {key}, {goal}, {result})"
+        args = [f"{aggregate.function}({terms[0]})", key, goal, result]
+        if self._values.doubles:
+            return [self._supported(names.AGGREGATE.removeprefix(names.SUPPORT), args)]
+        total = call_text("aggregate_all", args)
         if library.is_number(aggregate.terms[0]):
             return [total]
         return [f"forall({goal}, number({terms[0]}))", total]
@@ -188,13 +191,22 @@ class ClauseWriter:
             target, operation = sorted(args, key=lambda side: isinstance(side, Operation))
             assert isinstance(operation, Operation)
             self._compute(operation, self._plain(target, goals, numbers), goals, numbers)
-        elif comparison and any(library.is_number(arg) for arg in args):
+        elif comparison and any(map(self._compares_exactly, args)):
             left, right = [self._arithmetic(arg, goals, numbers).text for arg in args]
             goals.append(f"{left} {comparison} {right}")
         else:
             terms = [self._plain(arg, goals, numbers) for arg in args]
             goals.append(self._relation(builtin, terms))
         return ["fail"] if "fail" in goals else goals
+
+    def _compares_exactly(self, side: Expression) -> bool:
+        """Whether Prolog's comparison of any number with this one is ours.
+
+        It rounds an exact number that meets a float, so with doubles only small integers will do.
+        """
+        if self._values.doubles:
+            return isinstance(side, int) and abs(side) <= LARGEST_EXACT_FLOAT
+        return library.is_number(side)
 
     def _relation(self, builtin: Builtin, terms: list[Term]) -> str:
         if builtin.relation in (UNIFY, DIFFERENT):
@@ -232,8 +244,8 @@ class ClauseWriter:
     def _evaluable(self, operation: Operation) -> str | None:
         """The function's name within is/2, if that gives our value for any numbers."""
         name = operation.function.name
-        if name in ("min", "max") and self._values.doubles:
-            return None  # between 1 and 1.0, Prolog makes another choice
+        if self._values.doubles and name not in library.TOTAL_ON_DOUBLES:
+            return None
         if name == "negate" and self._values.temporal and not library.is_number(operation.args[0]):
             raise NotComputableError(f"{name}, in a program with dates or durations,")
         return library.TOTAL_FUNCTIONS.get((name, len(operation.args)))

@@ -11,6 +11,7 @@ from sweethub.model.traversal import substitute_term, term_variables
 
 from .grammar import phrase
 from .library import LIST_AGGREGATES
+from .names import AGGREGATE
 from .predicates import Indicator
 from .program import arguments, build, extended, indicator_of
 
@@ -54,7 +55,7 @@ def with_aggregates(
     joined: list[Term] = []
     for goal in goals:
         if joined and _guards_aggregate(joined[-1], goal):
-            joined[-1] = goal
+            joined[-1] = build(AGGREGATE, *arguments(goal))
         elif (summary := _summary(joined[-2:], goal, uses, is_own)) is not None:
             replaced, aggregate = summary
             joined[-replaced:] = [aggregate]

@@ -38,7 +38,7 @@ TYPE_TESTS = _SAME_TESTS | {
     "float": "isFloat",
 }
 
-# Within is/2. These have our value for any numbers, so they are also written as they are read.
+# Within is/2. These have our value for any exact numbers, so they are written as they are read.
 _TOTAL: dict[Indicator, str] = {
     ("+", 2): "add",
     ("-", 2): "subtract",
@@ -50,6 +50,8 @@ _TOTAL: dict[Indicator, str] = {
     **{(name, 2): name for name in ("min", "max")},
 }
 TOTAL_FUNCTIONS = {(name, arity): text for (text, arity), name in _TOTAL.items()}
+# On doubles the others raise an error at an infinity, or choose otherwise between 1 and 1.0.
+TOTAL_ON_DOUBLES = frozenset({"negate", "plus", "abs"})
 ARITHMETIC: dict[Indicator, str] = _TOTAL | {
     ("/", 2): "divide",
     ("rdiv", 2): "divide",

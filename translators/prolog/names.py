@@ -18,6 +18,7 @@ from .predicates import HOOKS, SYSTEM, home_of
 QUERY = "$query"  # '$query'(['X'=X]) :- Body.
 CONSTRAINT = "$violation"  # '$violation' :- Body.
 SUPPORT = "$builtin:"  # the predicates of support.pl
+AGGREGATE = SUPPORT + "aggregate"  # as aggregate_all/4, but it does not evaluate the value
 TYPED = "$typed"  # '$typed'("2020", '<http://www.w3.org/2001/XMLSchema#gYear>')
 TAGGED = "$tagged"  # '$tagged'("chat", fr)
 STRING = "$string"  # '$string'("%ED%A0%80"), for what Prolog text cannot hold: half a UTF-16 pair

@@ -13,6 +13,8 @@ from sweethub.notation import terms as notation
 from . import names
 from .operators import Operators
 
+LARGEST_EXACT_FLOAT = 2**53
+
 _BARE_ATOM = re.compile(r"[a-z][A-Za-z0-9_]*")
 _FLOAT_DIGITS = 15  # numerals with no more digits than this are distinct floats, in the same order
 _OPERATORS = Operators()

@@ -2,72 +2,159 @@
 % A function's result is its last argument; a name that ends in * takes the others as a list.
 % Each paragraph defines one predicate. All fail, and never raise, on the wrong kind of value.
 
+'$builtin:add'(A, B, Result) :-
+    ( rational(A), rational(B) -> Result is A + B ; '$builtin:_inexact'(+, [A, B], Result) ).
+
+'$builtin:subtract'(A, B, Result) :-
+    ( rational(A), rational(B) -> Result is A - B ; '$builtin:_inexact'(-, [A, B], Result) ).
+
+'$builtin:multiply'(A, B, Result) :-
+    ( rational(A), rational(B) -> Result is A * B ; '$builtin:_inexact'(*, [A, B], Result) ).
+
 '$builtin:divide'(A, B, Result) :-
-    number(A), number(B), B =\= 0,
-    ( rational(A), rational(B) -> Result is A rdiv B ; '$builtin:_real'(A / B, Result) ).
-
-'$builtin:quotient'(A, B, Result) :-
-    '$builtin:divide'(A, B, Ratio), '$builtin:_real'(truncate(Ratio), Result).
-
-'$builtin:rem'(A, B, Result) :-
-    '$builtin:quotient'(A, B, Quotient), Result is A - B * Quotient.
-
-'$builtin:div'(A, B, Result) :-
-    '$builtin:divide'(A, B, Ratio), '$builtin:_real'(floor(Ratio), Result).
-
-'$builtin:mod'(A, B, Result) :-
-    number(A), number(B), B =\= 0,
-    '$builtin:_real'(rational(A), X), '$builtin:_real'(rational(B), Y),
-    Rest is X - Y * floor(X rdiv Y),
-    ( rational(A), rational(B) -> Result = Rest ; Result is copysign(float(Rest), B) ).
-
-'$builtin:min'(A, B, Result) :-
-    number(A), number(B), ( B < A -> Result = B ; Result = A ).
-
-'$builtin:max'(A, B, Result) :-
-    number(A), number(B), ( B > A -> Result = B ; Result = A ).
-
-'$builtin:power'(A, B, Result) :-
-    number(A), number(B),
-    (   rational(A), integer(B)
-    ->  ( B >= 0 -> Result is A ^ B ; A =\= 0, Result is 1 rdiv A ^ (-B) )
-    ;   '$builtin:_real'(float(float(A) ** float(B)), Result)
+    (   rational(A), rational(B) -> B =\= 0, Result is A rdiv B
+    ;   '$builtin:toDouble'(B, Y), Y =\= 0,
+        (   A == -0.0e0, Y =:= Y -> Result is A * sign(Y)
+        ;   '$builtin:_inexact'(/, [A, Y], Result)
+        )
     ).
 
-'$builtin:round'(A, Result) :-
-    number(A), '$builtin:_real'(floor(rational(A) + 1r2), Result).
+'$builtin:quotient'(A, B, Result) :-
+    '$builtin:divide'(A, B, Ratio), '$builtin:truncate'(Ratio, Result).
+
+'$builtin:rem'(A, B, Result) :-
+    '$builtin:quotient'(A, B, Quotient), '$builtin:multiply'(B, Quotient, Whole),
+    '$builtin:subtract'(A, Whole, Result).
+
+'$builtin:div'(A, B, Result) :- '$builtin:divide'(A, B, Ratio), '$builtin:floor'(Ratio, Result).
+
+'$builtin:mod'(A, B, Result) :-
+    (   rational(A), rational(B)
+    ->  B =\= 0, Result is A - B * floor(A rdiv B)
+    ;   '$builtin:toDouble'(A, X), '$builtin:toDouble'(B, Y), Y =\= 0,
+        (   ( \+ '$builtin:_finite'(X) ; Y =\= Y ) -> Result = 1.5NaN
+        ;   '$builtin:_finite'(Y)
+        ->  P is rational(X), Q is rational(Y), '$builtin:mod'(P, Q, Rest),
+            '$builtin:toDouble'(Rest, Z), Result is copysign(Z, Y)
+        ;   sign(X) =:= -sign(Y) -> Result = Y
+        ;   Result is copysign(X, Y)
+        )
+    ).
+
+'$builtin:min'(A, B, Result) :-
+    number(A), number(B), ( '$builtin:_numberOrder'(B, A, <) -> Result = B ; Result = A ).
+
+'$builtin:max'(A, B, Result) :-
+    number(A), number(B), ( '$builtin:_numberOrder'(B, A, >) -> Result = B ; Result = A ).
+
+'$builtin:power'(A, B, Result) :-
+    (   rational(A), integer(B)
+    ->  ( B >= 0 -> Result is A ^ B ; A =\= 0, Result is 1 rdiv A ^ (-B) )
+    ;   B == -1.0Inf, '$builtin:toDouble'(A, X), X =:= 0 -> Result = 1.0Inf
+    ;   '$builtin:_math'(**, [A, B], Power), '$builtin:toDouble'(Power, Result)
+    ).
+
+'$builtin:sign'(A, Result) :- number(A), ( A =:= 0 -> Result = A ; Result is sign(A) ).
+
+'$builtin:floor'(A, Result) :- '$builtin:_finite'(A), Result is floor(A).
+
+'$builtin:ceiling'(A, Result) :- '$builtin:_finite'(A), Result is ceiling(A).
+
+'$builtin:truncate'(A, Result) :- '$builtin:_finite'(A), Result is truncate(A).
+
+'$builtin:roundHalfAway'(A, Result) :- '$builtin:_finite'(A), Result is round(A).
+
+'$builtin:round'(A, Result) :- '$builtin:_finite'(A), Result is floor(rational(A) + 1r2).
 
 '$builtin:roundHalfEven'(A, Result) :-
     '$builtin:round'(A, Up),
     ( Up - rational(A) =:= 1r2 -> Result is Up - Up mod 2 ; Result = Up ).
 
-'$builtin:toDouble'(A, Result) :- number(A), '$builtin:_real'(float(A), Result).
+'$builtin:toDouble'(A, Result) :-
+    (   float(A) -> Result = A
+    ;   integer(A), abs(A) =< 2 ^ 53 -> Result is float(A)
+    ;   % To 53 bits first, since float/1 does not round a tie to the even side.
+        rational(A, N, D), Guess is msb(abs(N)) - msb(D), '$builtin:_twoTo'(Guess, Power),
+        ( abs(A) < Power -> Top is Guess - 1 ; Top = Guess ),
+        Last is max(Top - 52, -1074), '$builtin:_twoTo'(Last, Unit),
+        Units is A rdiv Unit, '$builtin:roundHalfEven'(Units, Whole),
+        '$builtin:_real'(copysign(float(Whole * Unit), sign(A)), Result)
+    ).
 
-'$builtin:sqrt'(A, Result) :- number(A), '$builtin:_real'(sqrt(float(A)), Result).
+'$builtin:_twoTo'(N, Power) :- ( N >= 0 -> Power is 2 ^ N ; Power is 1 rdiv 2 ^ (-N) ).
 
-'$builtin:exp'(A, Result) :- number(A), '$builtin:_real'(exp(float(A)), Result).
+'$builtin:sqrt'(A, Result) :- '$builtin:_math'(sqrt, [A], Result).
 
-'$builtin:ln'(A, Result) :- number(A), A > 0, '$builtin:_real'(log(float(A)), Result).
+'$builtin:exp'(A, Result) :- '$builtin:_math'(exp, [A], Result).
 
-'$builtin:log10'(A, Result) :- number(A), A > 0, '$builtin:_real'(log10(float(A)), Result).
+'$builtin:sin'(A, Result) :- '$builtin:_math'(sin, [A], Result).
 
-'$builtin:sin'(A, Result) :- number(A), '$builtin:_real'(sin(float(A)), Result).
+'$builtin:cos'(A, Result) :- '$builtin:_math'(cos, [A], Result).
 
-'$builtin:cos'(A, Result) :- number(A), '$builtin:_real'(cos(float(A)), Result).
+'$builtin:tan'(A, Result) :- '$builtin:_math'(tan, [A], Result).
 
-'$builtin:tan'(A, Result) :- number(A), '$builtin:_real'(tan(float(A)), Result).
+'$builtin:asin'(A, Result) :- '$builtin:_math'(asin, [A], Result).
 
-'$builtin:asin'(A, Result) :- number(A), '$builtin:_real'(asin(float(A)), Result).
+'$builtin:acos'(A, Result) :- '$builtin:_math'(acos, [A], Result).
 
-'$builtin:acos'(A, Result) :- number(A), '$builtin:_real'(acos(float(A)), Result).
+'$builtin:atan'(A, Result) :- '$builtin:_math'(atan, [A], Result).
 
-'$builtin:atan'(A, Result) :- number(A), '$builtin:_real'(atan(float(A)), Result).
+'$builtin:atan2'(A, B, Result) :- '$builtin:_math'(atan2, [A, B], Result).
 
-'$builtin:atan2'(A, B, Result) :-
-    number(A), number(B), '$builtin:_real'(atan2(float(A), float(B)), Result).
+'$builtin:ln'(A, Result) :- '$builtin:_logarithm'(log, A, Result).
+
+'$builtin:log10'(A, Result) :- '$builtin:_logarithm'(log10, A, Result).
+
+'$builtin:_logarithm'(Function, A, Result) :-
+    (   integer(A), A > 0, \+ '$builtin:toDouble'(A, _)
+    ->  Bits is msb(A) + 1, Scaled is A rdiv 2 ^ Bits,
+        '$builtin:_math'(Function, [Scaled], Rest), '$builtin:_math'(Function, [2], Step),
+        Result is Rest + Step * Bits
+    ;   '$builtin:_math'(Function, [A], Result)
+    ).
+
+'$builtin:_math'(Function, Args, Result) :-
+    % Such a function hands on an infinity or a NaN, but makes none.
+    '$builtin:_inexact'(Function, Args, Value),
+    (   '$builtin:_finite'(Value) -> true
+    ;   Value =\= Value -> memberchk(1.5NaN, Args)
+    ;   \+ forall(lists:member(A, Args), '$builtin:_finite'(A))
+    ),
+    Result = Value.
+
+'$builtin:_inexact'(Function, Args, Result) :-
+    findall(X, ( lists:member(A, Args), '$builtin:toDouble'(A, X) ), Doubles),
+    lists:same_length(Args, Doubles), Expression =.. [Function|Doubles],
+    ( '$builtin:_real'(Expression, Value) -> true ; '$builtin:_ieee'(Expression, Value) ),
+    Result = Value.
+
+'$builtin:_ieee'(Expression, Result) :-
+    current_prolog_flag(float_overflow, Overflow), current_prolog_flag(float_undefined, Undefined),
+    setup_call_cleanup(
+        ( set_prolog_flag(float_overflow, infinity), set_prolog_flag(float_undefined, nan) ),
+        '$builtin:_real'(Expression, Result),
+        ( set_prolog_flag(float_overflow, Overflow), set_prolog_flag(float_undefined, Undefined) )
+    ).
 
 '$builtin:_real'(Expression, Result) :-
     catch(Value is Expression, error(evaluation_error(_), _), fail), Result = Value.
+
+'$builtin:_finite'(A) :- ( float(A) -> A > -1.0Inf, A < 1.0Inf ; rational(A) ).
+
+'$builtin:aggregate'(Template, Key, Goal, Result) :-
+    % In one fixed order, on which a sum of doubles and a tie between kinds depend.
+    Template =.. [Function, Value], findall(Key-Value, Goal, Found), sort(Found, Distinct),
+    forall(lists:member(_-N, Distinct), number(N)),
+    findall(Place-Kind-N,
+        (   lists:member(_-N, Distinct), '$builtin:_place'(N, Place),
+            ( float(N) -> Kind = 1 ; Kind = 0 )
+        ),
+        Ranked),
+    msort(Ranked, Sorted), findall(N, lists:member(_-N, Sorted), Numbers),
+    (   Function == sum -> '$builtin:sumList'(Numbers, Result)
+    ;   Function == min -> Numbers = [Result|_]
+    ;   lists:last(Numbers, Result)
+    ).
 
 '$builtin:gcd'(A, B, Result) :- integer(A), integer(B), Result is gcd(A, B).
 
@@ -80,7 +167,7 @@
 '$builtin:bitNot'(A, Result) :- integer(A), Result is \ A.
 
 '$builtin:shiftLeft'(A, B, Result) :-
-    integer(A), integer(B), '$builtin:power'(2, B, Scale), Result is floor(A * Scale).
+    integer(A), integer(B), '$builtin:_twoTo'(B, Scale), Result is floor(A * Scale).
 
 '$builtin:shiftRight'(A, B, Result) :- integer(B), C is -B, '$builtin:shiftLeft'(A, C, Result).
 
@@ -109,12 +196,26 @@
 
 '$builtin:_order'(A, B, Order) :-
     (   number(A), number(B)
-    ->  ( A < B -> Order = (<) ; A > B -> Order = (>) ; A =:= B -> Order = (=) ; Order = none )
+    ->  '$builtin:_numberOrder'(A, B, Order)
     ;   string(A), string(B)
     ->  compare(Order, A, B)
     ;   '$builtin:_value'(A, Kind, X), '$builtin:_value'(B, Kind, Y)
     ->  ( X = M1-S1, Y = M2-S2 -> once(( M1 =:= M2 ; S1 =:= S2 )) ; true ),
         compare(Order, X, Y)
+    ).
+
+'$builtin:_numberOrder'(A, B, Order) :-
+    (   rational(A), rational(B) -> compare(Order, A, B)
+    ;   ( A =\= A ; B =\= B ) -> Order = none
+    ;   '$builtin:_place'(A, X), '$builtin:_place'(B, Y), compare(Order, X, Y)
+    ).
+
+'$builtin:_place'(Number, Place) :-
+    % Prolog would round an exact number to compare it with a float.
+    (   '$builtin:_finite'(Number) -> Exact is rational(Number), Place = [2, Exact]
+    ;   Number < 0 -> Place = [1]
+    ;   Number > 0 -> Place = [3]
+    ;   Place = [0]
     ).
 
 '$builtin:_value'('$typed'(Text, '<http://www.w3.org/2001/XMLSchema#boolean>'), boolean, Text) :-
@@ -124,7 +225,7 @@
 
 '$builtin:_temporal'(Term, Kind, Value) :-
     compound(Term), compound_name_arguments(Term, Kind, Fields),
-    forall(lists:member(Field, Fields), rational(Field)),
+    forall(lists:member(Field, Fields), '$builtin:_decimal'(Field)),
     (   Kind == '_duration'
     ->  Fields = [Y, Mo, D, H, Mi, S], '$builtin:_whole'([Y, Mo, D, H, Mi]),
         Months is Y * 12 + Mo, Seconds is ((D * 24 + H) * 60 + Mi) * 60 + S,
@@ -142,6 +243,8 @@
         ( Kind == '_time', Time =:= 86400 -> Clock = 0 ; Clock is Day * 86400 + Time ),
         Value is Clock - 60 * Zone
     ).
+
+'$builtin:_decimal'(A) :- rational(A, _, D), 10 ^ msb(D) mod D =:= 0.
 
 '$builtin:_whole'(Numbers) :- forall(lists:member(N, Numbers), integer(N)).
 
@@ -161,7 +264,9 @@
 
 '$builtin:isIri'(A) :- '$builtin:_name'(A, iri, _), \+ '$builtin:isBlank'(A).
 
-'$builtin:isBlank'(A) :- atom(A), sub_atom(A, 0, _, _, '$skolem:').
+'$builtin:isBlank'(A) :-
+    ( compound(A) -> compound_name_arity(A, Name, _) ; Name = A ),
+    atom(Name), sub_atom(Name, 0, _, _, '$skolem:').
 
 '$builtin:isAtomic'(A) :- \+ '$builtin:isCompound'(A).
 
@@ -187,7 +292,7 @@
 '$builtin:_xsd'(boolean, A, '$builtin:_value'(A, boolean, _)).
 '$builtin:_xsd'(double, A, float(A)).
 '$builtin:_xsd'(float, A, ( float(A), \+ ( abs(A) > 3.4028235e38, abs(A) < 1.0Inf ) )).
-'$builtin:_xsd'(decimal, A, ( rational(A, _, D), 10 ^ msb(D) mod D =:= 0 )).
+'$builtin:_xsd'(decimal, A, '$builtin:_decimal'(A)).
 '$builtin:_xsd'(integer, A, integer(A)).
 '$builtin:_xsd'(nonNegativeInteger, A, ( integer(A), A >= 0 )).
 '$builtin:_xsd'(positiveInteger, A, ( integer(A), A > 0 )).
@@ -230,8 +335,9 @@
 '$builtin:standardLessOrEqual'(A, B) :- \+ '$builtin:standardLess'(B, A).
 
 '$builtin:_key'(Term, Key) :-
-    (   number(Term) -> Key = [0, Term]
+    (   number(Term) -> '$builtin:_place'(Term, Place), Key = [0, Place, Term]
     ;   string(Term) -> Key = [1, Term]
+    ;   Term == [] -> Key = [2]
     ;   '$builtin:_name'(Term, Kind, Text)
     ->  ( Kind == symbol -> Key = [2, Text] ; Key = [2, Text, iri] )
     ;   '$builtin:_literal'(Term, Parts) -> Key = [4|Parts]
@@ -255,8 +361,9 @@
 '$builtin:_aspKey'(Term, Key) :-
     (   Term == '#inf' -> Key = [0, 0]
     ;   Term == '#sup' -> Key = [8, 0]
-    ;   rational(Term) -> Key = [1, Term]
-    ;   float(Term) -> ( '$builtin:_real'(rational(Term), N) -> Key = [1, N, Term] ; Key = [1, Term] )
+    ;   Term == 1.5NaN -> Key = [7]
+    ;   rational(Term) -> '$builtin:_place'(Term, Place), Key = [1, Place]
+    ;   float(Term) -> '$builtin:_place'(Term, Place), Key = [1, Place, Term]
     ;   string(Term) -> Key = [3, Term]
     ;   '$builtin:_name'(Term, Kind, Text) -> ( Kind == symbol -> Key = [2, 0, Text] ; Key = [5, Text] )
     ;   '$builtin:_literal'(Term, Parts) -> Key = [6|Parts]
@@ -330,7 +437,11 @@
 '$builtin:integerList'(Low, High, Result) :-
     integer(Low), integer(High), lists:numlist(Low, High, List), Result = List.
 
-'$builtin:sumList'(List, Result) :- '$builtin:_numbers'(List), lists:sum_list(List, N), Result = N.
+'$builtin:sumList'(List, Result) :- is_list(List), '$builtin:_sum'(List, 0, Result).
+
+'$builtin:_sum'([], Total, Total).
+'$builtin:_sum'([N|Rest], Before, Total) :-
+    '$builtin:add'(Before, N, After), '$builtin:_sum'(Rest, After, Total).
 
 '$builtin:maxList'([Last], Last) :- number(Last).
 '$builtin:maxList'([A, B|Rest], Result) :-
@@ -339,8 +450,6 @@
 '$builtin:minList'([Last], Last) :- number(Last).
 '$builtin:minList'([A, B|Rest], Result) :-
     '$builtin:min'(A, B, C), '$builtin:minList'([C|Rest], Result).
-
-'$builtin:_numbers'(List) :- is_list(List), forall(lists:member(N, List), number(N)).
 
 '$builtin:concat*'(Parts, Result) :-
     findall(T, ( lists:member(Part, Parts), '$builtin:_text'(Part, T) ), Texts),

@@ -36,12 +36,11 @@ from sweethub.model.traversal import atoms, body_of, head_of, own_terms, subform
 
 from . import library
 from .clauses import ClauseWriter, NotComputableError, Values
-from .printer import TermPrinter, fits_float, predicate_name
+from .printer import LARGEST_EXACT_FLOAT, TermPrinter, fits_float, predicate_name
 from .support import support_text
 
 _USE_THE_BACKEND = "run the rules with --backend swipl, which has every built-in"
 _ROWS_PER_BLOCK = 10_000
-_LARGEST_EXACT_FLOAT = 2**53
 _SPARE_SIZE = 8  # how much larger than the program's own terms a subgoal may grow
 
 
@@ -193,7 +192,7 @@ def _needs_exact_numbers(formula: Formula) -> bool:
 def _floats_will_do(terms: set[Term]) -> bool:
     """Whether the numbers stay distinct and in order when the decimals among them are floats."""
     return all(
-        fits_float(term) if isinstance(term, Fraction) else abs(term) <= _LARGEST_EXACT_FLOAT
+        fits_float(term) if isinstance(term, Fraction) else abs(term) <= LARGEST_EXACT_FLOAT
         for term in terms
         if isinstance(term, int | Fraction)
     ) and Double not in map(type, terms)
