@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 import sweethub
 from sweethub.model import Atom, Facts, KnowledgeBase, Predicate, Rule, Var
 from tests.asp.plain_clingo import answer_sets, as_asp
+from tests.prolog import grid
 from tests.strategies import ground_terms, iris, symbols
 from tests.support import answers, as_kb, conclusions, ignore, round_trip
 
@@ -72,6 +73,42 @@ def test_datatype_tests(test):
         text += f"is_{name}(?V) :- v(?V) and builtin#{test}(?V,xsd#{name}). "
         text += f"not_{name}(?V) :- v(?V) and naf builtin#{test}(?V,xsd#{name}). "
     assert_same_meaning(text)
+
+
+def test_the_whole_table_of_builtins_is_kept_or_refused():
+    rng = random.Random(1)
+    kept = 0
+    for call in grid.calls():
+        if not is_kept(call.statements([(1,) * call.width])):
+            continue
+        for kind in grid.KINDS.values():
+            values = [*rng.sample(kind, min(len(kind), 3)), *rng.sample(range(-3, 4), 2)]
+            kept += is_kept(call.statements(call.rows(values, rng, 25)))
+    assert kept > 400
+
+
+def is_kept(statements):
+    """False if we refuse or warn. Otherwise plain clingo must conclude what we do."""
+    kb = KnowledgeBase(statements)
+    try:
+        text = written(kb, strict=True)
+    except sweethub.SweethubError:
+        return False
+    facts = written(" ".join(f"{literal}." for literal in conclusions(kb)[0]))
+    assert answer_sets(text) == answer_sets(facts), text
+    return True
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "v('#sup'). v(a). p(X,Y) :- v(X), v(Y), X @< Y.",
+        """v('$tagged'("a",en)). p(Y) :- v(X), '$builtin:aspMinus'(X,Y).""",
+    ],
+)
+def test_what_clingo_would_order_or_negate_otherwise_is_refused(text):
+    with pytest.raises(sweethub.UnsupportedError, match=r"asp-(comparison|builtin)"):
+        written(as_kb(text, "prolog"))
 
 
 def random_rule(rng):

@@ -97,8 +97,10 @@ class BuiltinWriter:
         if values.flattened().may_be(Kind.MARKED):
             message = "this may compare values that ASP has only in a wrapper, in another order"
             raise InexpressibleError("asp-comparison", message)
+        if relation in OUR_ORDER:
+            return
         mixed = values.may_be(Kind.COMPOUND) or Kind.STRING | Kind.NAME in values.kinds
-        if mixed and relation not in OUR_ORDER:
+        if mixed or (values.may_be(Kind.NAME) and self._datatypes.has_extreme_names):
             message = "this may compare terms that ASP orders otherwise than Prolog does"
             raise InexpressibleError("asp-comparison", message)
 
@@ -199,8 +201,8 @@ class BuiltinWriter:
         return template.format(*texts), precedence
 
     def _check_signs(self, values: Values) -> None:
-        if values.may_be(Kind.NAME | Kind.COMPOUND) and (
-            values.may_be(Kind.MARKED) or not self._terms.signs
+        if values.may_be(Kind.MARKED) or (
+            values.may_be(Kind.NAME | Kind.COMPOUND) and not self._terms.signs
         ):
             message = "this may negate a term that ASP has only in a wrapper"
             raise InexpressibleError("asp-builtin", message)

@@ -9,7 +9,7 @@ from itertools import chain
 
 from sweethub.analysis.flow import ValueFlow
 from sweethub.analysis.values import INT32, Kind, Values
-from sweethub.builtins import evaluate
+from sweethub.builtins import asp, evaluate
 from sweethub.model import Builtin, Compound, Facts, Iri, KnowledgeBase, Predicate, Term, Var
 from sweethub.model.datatypes import INTEGER_RANGES, STRING_PATTERNS, TEMPORAL_FUNCTORS, is_literal
 from sweethub.model.names import digest, helper_name, stem
@@ -71,6 +71,11 @@ class DatatypeTests:
         stored = (term for facts in self._kb.facts for row in facts.rows for term in row)
         roots = dict.fromkeys(chain(stored, written, (t for t in computed if t is not None)))
         return list(dict.fromkeys(subterms(roots)))
+
+    @cached_property
+    def has_extreme_names(self) -> bool:
+        """Whether the file has ``#inf`` or ``#sup``, which ASP sorts apart from other names."""
+        return asp.INFIMUM in self._subterms or asp.SUPREMUM in self._subterms
 
     @cached_property
     def _builds_dates(self) -> bool:
