@@ -50,6 +50,8 @@ PROGRAMS = [
     " f :- p(2..1) : c.",
     "#const n = m+1. #const m = 2. #const k = f(n). n. p(1..n, k, -m). n(n)."
     " q(X) :- p(X,_,_), X < n.",
+    'v(a;0;2;"s"). p(X,Y) :- v(X), v(Y), not X < 1 < f(Y+1). q(X) :- v(X), not 3 < X < 6/X.'
+    " r(X) :- v(X), not X = 0 < Y*2 : v(Y). s :- not 1 < (2..9) < 7. t :- not 1 < (2..1) < 7.",
     "#const n = 1. #const n = 2. [override] p(n).",
     "p(1). q(1). -r(1). #show p/1. #show -r/1.",
     "p(1). #show.",
@@ -83,6 +85,20 @@ def test_the_well_founded_model_is_the_same_on_both_engines(text):
             conclusions(text, "asp", "clingo")
     else:
         assert conclusions(text, "asp", "clingo") == expected
+
+
+@pytest.mark.parametrize("value", ['"1"', "#inf", "2", "a", "-a", "(1,2)"])
+def test_a_constant_without_an_opposite_drops_what_negates_it(value):
+    text = f"""#const k = {value}. q(1;-2;a;-a;"1").
+    fact(-k). twice(-(-k)). inside(f(-k)) :- q(1). absent :- not q(-k). other :- -k != 7.
+    {{chosen(-k)}}. count(N) :- N = #count{{-k; 9}}. bound :- #count{{X : q(X)}} != -k.
+    none :- #false : q(-k). all :- #false : not q(-k). each :- q(-k) : q(1). plain(-a)."""
+    assert our_answer_sets(text) == answer_sets(text)
+
+
+def test_the_opposite_of_a_name_stays_a_plain_term():
+    kb = sweethub.loads("#const k = 2. p(-a). q(-a,-k) :- not p(-b).", "asp")
+    assert kb == sweethub.loads("p('-'(a)). q('-'(a),-2) :- naf p('-'(b)).")
 
 
 def random_program(rng):

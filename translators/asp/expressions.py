@@ -25,6 +25,7 @@ from sweethub.model.names import FreshVariables
 from sweethub.model.numbers import parse_exact
 from sweethub.model.procedures import Relation
 
+from . import notes
 from .plain import Legend
 from .scanner import StatementError, Tokens
 from .spelling import VARIABLE, read_function, read_string
@@ -118,6 +119,8 @@ class Expressions:
         if function is asp.OPPOSITE and isinstance(argument, int | Symbol | Compound):
             opposite = function.apply(argument)
             if opposite is not None:
+                if isinstance(argument, Symbol):
+                    self.conditions.append(Builtin(notes.HAS_OPPOSITE, (argument,)))
                 return opposite
         return Operation(function, (argument,))
 
@@ -192,8 +195,11 @@ class Expressions:
         return number
 
     def _comparison(self, node: AST, negated: bool) -> Formula:
-        left, links = self.expression(node.term), []
         guards = list(node.guards)
+        if negated and guards[1:]:
+            lefts = [node.term, *(guard.term for guard in guards[:-1])]
+            return disjoin(map(self._broken_link, lefts, guards))
+        left, links = self.expression(node.term), []
         for guard in guards:
             relation = relation_of(guard, negated)
             is_interval = guard.term.ast_type is ASTType.Interval
@@ -206,8 +212,13 @@ class Expressions:
                 self._member(left, guard.term)
                 return TRUE
             right = self.expression(guard.term)
-            if negated and guards[1:]:  # the whole chain fails if one of its terms has no value
-                left, right = self.named(left), self.named(right)
             links.append(Builtin(relation, (left, right)))
             left = right
-        return disjoin(links) if negated else conjoin(links)
+        return conjoin(links)
+
+    def _broken_link(self, left: AST, guard: AST) -> Formula:
+        """One link breaks a chain, even if a term of another link has no value."""
+        outer = self.take_conditions()
+        sides = (self.expression(left), self.expression(guard.term))
+        own, self.conditions = self.conditions, outer
+        return conjoin([*own, Builtin(relation_of(guard, negated=True), sides)])

@@ -22,7 +22,7 @@ from sweethub.model import (
     Statement,
     Var,
 )
-from sweethub.model.formulas import TRUE, conjoin, conjuncts, disjoin
+from sweethub.model.formulas import FALSE, TRUE, conjoin, conjuncts, disjoin
 from sweethub.model.names import FreshVariables
 from sweethub.model.procedures import Relation
 from sweethub.model.traversal import (
@@ -127,6 +127,8 @@ class _Simplifier:
     def _builtin(self, builtin: Builtin, scope: Scope) -> Formula:
         relation = builtin.relation
         args = [self._expression(arg, scope) for arg in builtin.args]
+        if relation is notes.HAS_OPPOSITE:
+            return TRUE if relation.test(*args) else FALSE
         if relation is IS_NUMBER and self._is_number(args[0], scope):
             return TRUE
         if relation not in OUR_ORDER:
