@@ -2,6 +2,9 @@
 
 In either bound a positive atom reads that bound, and naf reads the other. A rule is cut wherever it
 hands over to us: the part before the cut asks, and the part after it matches the answers.
+
+It is also cut before each join. CLIPS finds all matches of a rule in one call, which no limit can
+stop. So the matches so far are asserted one by one, as steps, and each meets one more table.
 """
 
 from collections.abc import Iterator, Sequence, Set
@@ -46,6 +49,7 @@ class Component:
     upper: list[str] = field(default_factory=list)
     lower_scratch: list[str] = field(default_factory=list)
     upper_scratch: list[str] = field(default_factory=list)
+    steps: list[str] = field(default_factory=list)  # those scratch tables that no limit counts
 
 
 @dataclass(frozen=True)
@@ -119,6 +123,9 @@ class Program:
         place = 0
         while place < len(literals):
             if condition := self._condition(literals[place], known.keys(), chain.bound):
+                if known and _multiplies(literals[place], known.keys()):
+                    live = [v for v in known if last_use.get(v, -1) >= place]
+                    conditions = self._cut(chain, conditions, live)
                 conditions.append(condition)
                 known.update(dict.fromkeys(scope_variables([literals[place]])))
                 place += 1
@@ -145,6 +152,14 @@ class Program:
             self._define(conditions, f"(assert {self._pattern(end.table, end.row)})", chain.origin)
         else:
             self._hand_over(conditions, end, chain.origin)
+
+    def _cut(self, chain: _Chain, conditions: list[str], live: list[Var]) -> list[str]:
+        """End a rule with a step, and give the conditions with which the next one starts."""
+        step = self._scratch_table(chain.scratch, live)
+        self.components[-1].steps.append(step.table)
+        pattern = self._pattern(step.table, step.row)
+        self._define(conditions, f"(note-step (assert {pattern}))", chain.origin)
+        return [chain.guard, pattern]
 
     def _groups(
         self, outer: _Chain, literal: Aggregate, known: Set[Var], inputs: list[Var], target: Target
@@ -212,6 +227,10 @@ def _calls(literals: Body, known: dict[Var, None], origin: Origin) -> Iterator[C
         mode = usable_mode(builtin, known.keys()) if unknown else None
         yield Call(builtin, mode, builtin is not literal, origin)
         known.update(dict.fromkeys(unknown))
+
+
+def _multiplies(literal: Formula, known: Set[Var]) -> bool:
+    return isinstance(literal, Atom) and any(v not in known for v in term_variables(literal.args))
 
 
 def _joined_order(body: Body) -> Body:

@@ -8,14 +8,25 @@ import clips  # type: ignore[import-untyped]
 Ask = Callable[[object], Any]
 
 _FIRINGS_BETWEEN_REPORTS = 10_000
+# Asserting a step again gives the old fact, whose number is not above that of the newest step.
+_COUNTING_OF_STEPS = (
+    "(defglobal ?*steps* = 0 ?*newest* = 0)",
+    """(deffunction note-step (?fact)
+         (if (and ?fact (> (fact-index ?fact) ?*newest*))
+          then (bind ?*newest* (fact-index ?fact)) (bind ?*steps* (+ ?*steps* 1))))""",
+)
 
 
 class Engine:
     def __init__(self, facts: str, stored: int, ask: Ask) -> None:
         self._ask = ask
         self._clips = clips.Environment()
+        [self._error_router] = self._clips.routers()
         self._handed_over: list[tuple[int, ...]] = []
         self._clips.define_function(lambda *codes: self._handed_over.append(codes), "hand-over")
+        for construct in _COUNTING_OF_STEPS:
+            self._clips.build(construct)
+        self._steps = self._clips.find_global("steps")
         self._load(facts)
         self._uncounted = stored  # facts that were given, or have been retracted
 
@@ -31,7 +42,7 @@ class Engine:
             self._alternate(component)
         for rule in list(self._clips.rules()):
             rule.undefine()
-        self._clear(component["lower_scratch"] + component["upper_scratch"])
+        self._clear(component["lower_scratch"] + component["upper_scratch"], component["steps"])
 
     def rows(self, table: str) -> list[tuple[int, ...]]:
         self._clips.eval(f"(do-for-all-facts ((?f {table})) TRUE (hand-over ?f:implied))")
@@ -51,7 +62,7 @@ class Engine:
             self._run_phase("lower")
             if self._size(component["lower"]) == known:
                 return
-            self._clear(component["upper"] + component["upper_scratch"])
+            self._clear(component["upper"] + component["upper_scratch"], component["steps"])
 
     def _run_phase(self, name: str) -> None:
         phase = self._clips.assert_string(f"(phase {name})")
@@ -78,21 +89,25 @@ class Engine:
         """CLIPS numbers its facts as they come, so the number of a new one counts them."""
         probe = self._clips.assert_string("(probe)")
         self._uncounted += 1
-        count: int = probe.index - self._uncounted
+        count: int = probe.index - self._uncounted - self._steps.value
         probe.retract()
         return count
 
     def _load(self, facts: str | None) -> None:
+        """Without the router that keeps error messages, which is asked about every character."""
         if facts:
+            self._error_router.deactivate()
             self._clips.load_facts(facts)
+            self._error_router.activate()
 
     def _size(self, tables: Iterable[str]) -> int:
         return sum(self._clips.eval(f"(length$ (find-all-facts ((?f {t})) TRUE))") for t in tables)
 
-    def _clear(self, tables: list[str]) -> None:
-        self._uncounted += self._size(tables)
+    def _clear(self, tables: list[str], steps: list[str]) -> None:
+        self._uncounted += self._size(set(tables).difference(steps))
         for table in tables:
-            self._clips.eval(f"(delayed-do-for-all-facts ((?f {table})) TRUE (retract ?f))")
+            # The delayed form of this query takes time quadratic in the facts that it retracts.
+            self._clips.eval(f"(do-for-all-facts ((?f {table})) TRUE (retract ?f))")
 
 
 def serve(job: dict[str, Any], ask: Ask) -> dict[str, list[tuple[int, ...]]]:
