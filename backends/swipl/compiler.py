@@ -61,6 +61,8 @@ class Compiler:
     def _want(self, predicate: Predicate) -> None:
         args = general_atom(predicate).args
         call = self.calls.call(predicate, (False,) * predicate.arity, args)
+        if not self._has_table(predicate):
+            call = goal("capped", call)
         kind = "three_valued" if predicate in self.calls.three_valued else "two_valued"
         number = self._catalogue.predicates(predicate)
         self._declare("wanted", number, goal(kind, call), make_list(args))
@@ -69,7 +71,7 @@ class Compiler:
         calls = self.calls
         name = calls.procedure_name(predicate, pattern)
         grounded = calls.component(predicate) is not None
-        if grounded or not self._needs_no_table(predicate):
+        if self._has_table(predicate):
             self._declare("tabled", Symbol(name), predicate.arity + grounded)
         if predicate in calls.facts:
             args = general_atom(predicate).args
@@ -87,12 +89,12 @@ class Compiler:
             for trigger in triggers or (None,):
                 self._clause(*RuleCompiler(rule, pattern, calls, self._catalogue).clause(trigger))
 
-    def _needs_no_table(self, predicate: Predicate) -> bool:
-        """Whether each answer comes but once anyway, as is usual for the rule of a query."""
+    def _has_table(self, predicate: Predicate) -> bool:
+        """All do, unless each answer comes but once anyway, as is usual for the rule of a query."""
         calls = self.calls
         first, *others = calls.planner.rules[predicate]
         if others or predicate in calls.facts or predicate in calls.called:
-            return False
+            return True
         if predicate in calls.planner.loose:
-            return False
-        return set(scope_variables(first.body)) <= set(term_variables(first.atom.args))
+            return True
+        return not set(scope_variables(first.body)) <= set(term_variables(first.atom.args))

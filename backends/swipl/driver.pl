@@ -7,7 +7,9 @@
 
 :- module(driver, [run_job/0]).
 
+:- use_module(library(aggregate), [aggregate/3]).
 :- use_module(library(lists), [member/2, sum_list/2, min_list/2, max_list/2]).
+:- use_module(library(solution_sequences), [limit/2]).
 :- use_module(library(wfs), [call_delays/2]).
 
 :- dynamic
@@ -79,7 +81,11 @@ conjunction([Goal|Goals], Body) :-
     ( Goals == [] -> Body = Goal ; Body = (Goal, Rest), conjunction(Goals, Rest) ).
 
 set_option(occurs_check, Value) :- set_prolog_flag(occurs_check, Value).
-set_option(facts, Most) :- Trip is Most + 1, set_prolog_flag(max_answers_for_subgoal, Trip).
+set_option(facts, Most) :-
+    Trip is Most + 1,
+    set_prolog_flag(max_answers_for_subgoal, Trip),
+    Bytes is 16 * Most,     % no answer takes less
+    nb_setval(next_audit, Bytes).
 set_option(term_depth, Most) :- nb_setval(term_depth, Most).
 set_option(number_size, Digits) :- nb_setval(number_size, Digits).
 set_option(milliseconds, Time) :-
@@ -127,6 +133,9 @@ send(Number, Truth, Cells) :-
     ;   ask(rows(Number, Truth, Count, Cells), _)
     ).
 
+%  A goal that has no table to count its answers. One too many is enough for the hub to refuse.
+capped(Goal) :- current_prolog_flag(max_answers_for_subgoal, Trip), limit(Trip, Goal).
+
 with_truth(Goal, Truth) :-
     call_delays(Goal, Condition),
     ( Condition == true -> Truth = true ; Truth = undefined ).
@@ -135,7 +144,7 @@ with_truth(Goal, Truth) :-
 % ---- Goals that rules are made of ----
 
 :- meta_predicate
-    absent(:), unless(:), tuples(?, :, +, -), doubted(:, ?, -),
+    audited(:), capped(:), absent(:), unless(:), tuples(?, :, +, -), doubted(:, ?, -),
     noted(:), completed(:, :), settled(+, +, :, ?), demand(+, +, :, +, -).
 
 at(Site) :- nb_setval(site, Site).
@@ -243,6 +252,27 @@ exact_all([Term|Terms], [Number|Numbers]) :- exact(Term, Number), exact_all(Term
 
 
 % ---- Limits ----
+
+%  Prolog limits each table, but a call with bound arguments has one for each value. They are added
+%  up whenever all tables together have grown by half.
+audited(Module:Site) :-
+    statistics(table_space_used, Used),
+    nb_getval(next_audit, Due),
+    (   Used < Due
+    ->  true
+    ;   Next is Used + Used // 2,
+        nb_setval(next_audit, Next),
+        current_prolog_flag(max_answers_for_subgoal, Trip),
+        (   aggregate(sum(Count), table_size(Module, _Name, Count), Total), Total >= Trip
+        ->  throw(stop(facts, Site))
+        ;   true
+        )
+    ).
+
+table_size(Module, Name, Count) :-
+    current_table(Module:Goal, Table),
+    functor(Goal, Name, _),
+    trie_property(Table, value_count(Count)).
 
 sized(Number, Site) :-
     rational(Number, N, D),
