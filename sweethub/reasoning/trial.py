@@ -4,6 +4,7 @@ Other engines do not say how many steps a recursion has taken, so they would go 
 facts, which can take them an hour.
 """
 
+from collections.abc import Callable
 from dataclasses import replace
 
 from ..analysis.runaway import recursions_making_values, unbounded_rule
@@ -23,10 +24,24 @@ _MOST_DERIVED = 1_000_000
 
 
 def refuse_if_endless(backend: Backend, kb: KnowledgeBase, task: Task, context: Context) -> None:
+    if backend.name != _ENGINE and recursions_making_values(kb.rules):
+        _try(kb, task, context, "limit-unbounded-steps", _has_unbounded_rule)
+
+
+def refuse_if_too_deep(kb: KnowledgeBase, task: Task, context: Context) -> None:
+    """For a bottom-up engine that has been building terms for many rounds."""
+    _try(kb, task, context, "limit-term-depth", lambda *_: True)
+
+
+def _try(
+    kb: KnowledgeBase,
+    task: Task,
+    context: Context,
+    refusal: str,
+    is_worth_trying: Callable[[KnowledgeBase, Task, Context], bool],
+) -> None:
     engine = installed().backends.get(_ENGINE)
-    if engine is None or engine is backend or not recursions_making_values(kb.rules):
-        return
-    if sum(estimated_size(facts.rows) for facts in kb.facts) > _MOST_GIVEN:
+    if engine is None or sum(estimated_size(facts.rows) for facts in kb.facts) > _MOST_GIVEN:
         return
     limits = context.settings.limits
     trial = context.changed(
@@ -35,16 +50,16 @@ def refuse_if_endless(backend: Backend, kb: KnowledgeBase, task: Task, context: 
     try:
         program = kb.with_statements(s for s in kb.statements if not isinstance(s, Constraint))
         program = lower(program, engine.accepts, trial, engine.name)
-        if _is_worth_trying(program, task, trial):
+        if is_worth_trying(program, task, trial):
             list(engine.solve(program, task, trial))
     except LimitError as limit:
-        if limit.diagnostics[0].code in ("limit-unbounded-steps", "limit-time"):
+        if limit.diagnostics[0].code in (refusal, "limit-time"):
             raise
     except UnsupportedError:
         pass  # the backend that was asked for may do better
 
 
-def _is_worth_trying(kb: KnowledgeBase, task: Task, context: Context) -> bool:
+def _has_unbounded_rule(kb: KnowledgeBase, task: Task, context: Context) -> bool:
     rules = restrict_to_demand(kb, task.wanted, context).rules
     suspects = [unbounded_rule(*recursion) for recursion in recursions_making_values(rules)]
     # Top-down, a goal may need only a few of endlessly many lists.

@@ -4,10 +4,11 @@ Each predicate has a table of its true rows, and one of those that are true or u
 nothing is undefined they are one table, and the work is done once.
 """
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import cache, partial
 
 from ..context import Context
-from ..errors import Diagnostic, UnsupportedError
+from ..errors import Diagnostic, LimitError, UnsupportedError
 from ..model import (
     Atom,
     Builtin,
@@ -24,15 +25,19 @@ from ..model.terms import term_depth
 from ..model.traversal import own_terms, subterms
 from ..passes.demand import require_safe, restrict_to_demand
 from ..plugins import Model, Task
+from ..reasoning.trial import refuse_if_too_deep
 from . import cells
 from .builtins import NotInSqlError
 from .compiler import Reading, check_rule, compile_rule
 from .dialects import Dialect, Sql, columns
 from .engine import ELSEWHERE, Engine, Table
+from .look_ahead import gives_more_than
 from .program import Component, components, merge_alike
 
 # A term that repeats a part is spelled out in a cell, and so can double in each round.
 _LONGEST_CELL = 10_000_000
+# A round costs a few queries, so thousands of them are a slow way to reach the limit on depth.
+_SUSPECT_ROUNDS = 50
 
 
 class _Tables(dict[Predicate, Table]):
@@ -51,7 +56,7 @@ def solve(kind: type[Engine], kb: KnowledgeBase, task: Task, context: Context) -
     _refuse_what_sql_lacks(kb.rules, kind.dialect, context)
     engine = kind(context)
     with engine.on_the_clock():
-        driver = _Driver(engine, context)
+        driver = _Driver(engine, context, cache(partial(refuse_if_too_deep, kb, task, context)))
         driver.load(kb.facts)
         for component in components(kb.rules):
             driver.evaluate(component)
@@ -72,9 +77,10 @@ def _refuse_what_sql_lacks(rules: Iterable[Rule], dialect: Dialect, context: Con
 
 
 class _Driver:
-    def __init__(self, engine: Engine, context: Context) -> None:
+    def __init__(self, engine: Engine, context: Context, try_depth: Callable[[], None]) -> None:
         self._engine = engine
         self._context = context
+        self._try_depth = try_depth
         self._true = _Tables()
         self._possible = _Tables()
         self._derived = 0
@@ -150,23 +156,28 @@ class _Driver:
         for rule in recursive:
             for index, predicate in component.recursive_atoms(rule).items():
                 users.setdefault(predicate, []).append((rule, index))
-        due: list[tuple[Rule, dict[int, Sequence[Table]]]] = [(rule, {}) for rule in recursive]
+        due: list[tuple[Rule, dict[int, Table]]] = [(rule, {}) for rule in recursive]
+        rounds = 0
         while due:
+            rounds += 1
+            if rounds == _SUSPECT_ROUNDS and any(map(_builds_terms, recursive)):
+                self._try_depth()
             news: dict[Predicate, list[Table]] = {}
             for rule, instead in due:
                 if new := self._fire(rule, tables, negated, instead):
                     news.setdefault(rule.atom.predicate, []).append(new)
-            due = [(rule, {i: news[p]}) for p in news for rule, i in users.get(p, ())]
+            due = [(rule, {i: _union(news[p])}) for p in news for rule, i in users.get(p, ())]
 
     def _fire(
-        self, rule: Rule, tables: _Tables, negated: _Tables, instead: Mapping[int, Sequence[Table]]
+        self, rule: Rule, tables: _Tables, negated: _Tables, instead: Mapping[int, Table]
     ) -> Table | None:
         """Add the rows that a rule gives, and return those that are new."""
         if not all(tables[atom.predicate].size for atom in rule.body if isinstance(atom, Atom)):
             return None
         engine, predicate = self._engine, rule.atom.predicate
         engine.origin = rule.origin
-        sources = {index: _union(parts) for index, parts in instead.items()}
+        self._look_ahead(rule, tables, negated, instead)
+        sources = {index: table.name for index, table in instead.items()}
         query = compile_rule(rule, Reading(tables.name, negated.name), Sql(engine.dialect), sources)
         known = tables[predicate]
         new = engine.store_new(f"({query})", known, predicate.arity)
@@ -188,9 +199,10 @@ class _Driver:
         if not (engine.dialect.has_recursion and is_linear and known.size) or _builds_terms(rule):
             return False
         engine.origin = rule.origin
+        self._look_ahead(rule, tables, negated, {})
         reading, instead = Reading(tables.name, negated.name), dict.fromkeys(own, "_new")
         step = compile_rule(rule, reading, Sql(engine.dialect), instead)
-        most = known.size + self._context.settings.limits.facts - self._derived + 1
+        most = known.size + self._room() + 1
         closed = engine.store_if_it_fits(
             f"WITH RECURSIVE _new AS (SELECT * FROM {known.name} UNION SELECT * FROM ({step})) "
             f"SELECT * FROM _new LIMIT {min(most, 2**61)}"
@@ -200,10 +212,25 @@ class _Driver:
             tables[predicate] = closed
         return closed is not None
 
+    def _room(self) -> int:
+        return self._context.settings.limits.facts - self._derived
+
+    def _look_ahead(
+        self, rule: Rule, tables: _Tables, negated: _Tables, instead: Mapping[int, Table]
+    ) -> None:
+        atoms = {place: part for place, part in enumerate(rule.body) if isinstance(part, Atom)}
+        read = {place: instead.get(place, tables[atom.predicate]) for place, atom in atoms.items()}
+        fitting = tables[rule.atom.predicate].size + self._room()
+        if gives_more_than(fitting, rule, Reading(tables.name, negated.name), read, self._engine):
+            raise self._too_many(rule)
+
+    def _too_many(self, rule: Rule) -> LimitError:
+        return self._context.over_limit("facts", rule.origin, "this rule derives too many facts")
+
     def _count(self, new: int, rule: Rule) -> None:
+        if new > self._room():
+            raise self._too_many(rule)
         self._derived += new
-        if self._derived > self._context.settings.limits.facts:
-            raise self._context.over_limit("facts", rule.origin, "this rule derives too many facts")
         self._context.progress(f"{self._derived:,} facts derived")
 
     def _check_terms(self, table: Table, rule: Rule) -> None:
@@ -239,5 +266,6 @@ def _concatenates(expression: Expression) -> bool:
     )
 
 
-def _union(tables: Sequence[Table]) -> str:
-    return f"({' UNION ALL '.join(f'SELECT * FROM {table.name}' for table in tables)})"
+def _union(tables: Sequence[Table]) -> Table:
+    query = " UNION ALL ".join(f"SELECT * FROM {table.name}" for table in tables)
+    return Table(f"({query})", sum(table.size for table in tables), parts=tables)

@@ -31,6 +31,7 @@ class Table:
 
     name: str
     size: int = 0
+    parts: Sequence["Table"] = ()  # that the name mentions, and that must live as long
 
     @classmethod
     def empty(cls, arity: int) -> "Table":

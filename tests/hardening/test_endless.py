@@ -70,3 +70,16 @@ def test_the_length_of_a_list_is_bounded_by_the_list(backend):
     rules = "len([],0). len([?_|?T],?N) :- len(?T,?M), ?N is ?M + 1."
     goal = f"len([{','.join('a' * 60)}],?N)"
     assert answers(rules, goal, backend=backend, **FEW_STEPS)[0] == {"60"}
+
+
+@pytest.mark.parametrize("backend", BACKENDS)
+def test_an_endless_term_is_refused_with_default_options(backend):
+    with pytest.raises(sweethub.LimitError, match=r"<string>:2:.*term-depth"):
+        conclusions("n(z).\nn(s(?X)) :- n(?X).", backend=backend)
+
+
+@pytest.mark.parametrize("backend", BACKENDS)
+def test_a_term_that_grows_for_many_rounds_is_finished(backend):
+    steps = " ".join(f"e({i},{i + 1})." for i in range(60))
+    rules = "n(0,z). n(?J,s(?X)) :- n(?I,?X), e(?I,?J). last(?I) :- n(?I,?_), naf e(?I,?_)."
+    assert answers(f"{steps} {rules}", "last(?I)", backend=backend)[0] == {"60"}
