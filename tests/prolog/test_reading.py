@@ -220,6 +220,42 @@ def test_private_predicates_that_meet_are_told(folder):
     assert [diagnostic.code for diagnostic in found] == ["prolog-private-predicate"]
 
 
+def nested(depth, shape, goal):
+    for level in range(depth):
+        goal = shape.replace("@", goal).replace("#", str(level))
+    return goal
+
+
+@pytest.mark.parametrize(
+    "goal",
+    [
+        nested(40, "(@ -> X < 3 ; X > 1)", "e(X, _)"),
+        nested(40, "(@ *-> X > 1 ; X < 3)", "X = 2"),
+        nested(40, "ignore(@)", "e(X, 9)"),
+        " ; ".join(f"X * 50 =:= {n} -> {n} > 60" for n in range(140)) + " ; X < 0",
+    ],
+    ids=["if", "soft if", "ignore", "chain"],
+)
+def test_conditions_are_not_multiplied_out(goal):
+    text = f"{FACTS} r(X) :- n(X), ({goal})."
+    expected = true(solutions(text, ["r(_)"])[0])
+    assert expected
+    assert true(text, show=["r"]) == expected
+    written = sweethub.dumps(sweethub.loads(text, "prolog", on_warning=ignore), "prolog")
+    assert true(solutions(written, ["r(_)"])[0]) == expected
+
+
+def test_an_undefined_goal_deep_in_a_condition():
+    text = f"q. r :- {nested(20, '(@ -> q ; fail ; fail -> q)', 'undefined')}."
+    assert conclusions(text, "prolog") == ({"q"}, {"r"})
+
+
+def test_nested_groups_are_refused_before_they_multiply():
+    goal = nested(25, "(aggregate(max(X#), (n(X#), @), N#), N# > 0)", "true")
+    with pytest.raises(LimitError, match=r"1:7: error\[limit-entity-expansion\]"):
+        sweethub.loads(f"n(1). p :- {goal}.", "prolog")
+
+
 def test_length_is_no_nesting():
     body = ", ".join(f"q({n})" for n in range(3000))
     kb = sweethub.loads(f"p :- {body}. l([{', '.join(['a'] * 20_000)}]).", "prolog")

@@ -148,6 +148,14 @@ def test_an_aggregate_does_not_evaluate_its_term(function, value):
     assert in_plain_swipl(kb) == conclusions(kb) == conclusions(round_trip(kb, "prolog"))
 
 
+def test_nested_sums_are_written_once_each():
+    goal = "n(1)"
+    for n in range(25):
+        goal = f"?S{n} = sum{{?X{n} | n(?X{n}) and {goal}}} and ?S{n} > 0"
+    kb = as_kb(f"n(1). p(?S24) :- {goal}.")
+    assert in_plain_swipl(kb) == conclusions(kb) == conclusions(round_trip(kb, "prolog"))
+
+
 def test_a_unification_stays_before_the_call_that_it_makes_finite():
     text = "c(r). cs([]). cs([H|T]) :- c(H), cs(T). two(A,B) :- L = [A,B], cs(L)."
     written = sweethub.dumps(sweethub.loads(text, "prolog"), "prolog")

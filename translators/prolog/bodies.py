@@ -45,6 +45,7 @@ from .program import (
     predicate_of,
     unqualified,
 )
+from .repetitions import Repetitions
 
 UNDEFINED = Atom(helper_name("undefined"))  # what undefined/0 is read as
 
@@ -84,6 +85,7 @@ class BodyReader:
     """Reads one body, for calls that bind the head's ``inputs`` and none of its other variables.
 
     What it cannot keep collects in ``refusals``, and what it keeps with a caveat in ``notes``.
+    Rewriting may add ``expansion`` times the clause's size.
     """
 
     def __init__(
@@ -92,6 +94,7 @@ class BodyReader:
         program: Program,
         is_own: Callable[[Predicate], bool],
         inputs: Set[Var],
+        expansion: int,
     ) -> None:
         self.notes: list[Note] = []
         self.refusals: list[RefusalError] = []
@@ -104,6 +107,7 @@ class BodyReader:
         self._uses = Counter(subterms([*head, clause.body]))
         goals = self._joined(clause.body)
         self._uses = Counter(subterms([*head, *goals]))
+        self.repetitions = Repetitions(clause.origin, expansion * self._uses.total())
         given = frozenset(inputs)
         self.formula, self.scope = self._conjunction(goals, Scope(given, given))
 
@@ -181,6 +185,7 @@ class BodyReader:
         if self._counting:  # the goal that finds a group would be counted once for each member
             message = "bagof, setof and aggregate are not supported inside a count or a sum"
             raise RefusalError("prolog-aggregate", message, goal, "give it a predicate of its own")
+        self.repetitions.allow(subterms([goal]))
         return self._rewritten(goal, idioms.grouped(goal, scope.seen, self._fresh), scope)
 
     def _builtin(self, builtin: Builtin, goal: Term, scope: Scope) -> Reading:
@@ -233,15 +238,18 @@ class BodyReader:
     def _alternatives(self, goal: Term, scope: Scope) -> Reading:
         """A chain of ``;``. A branch runs only if the conditions before it have failed."""
         readings: list[Reading] = []
-        failures: list[Formula] = []
+        tried: list[Formula] = []
         rest: Term | None = goal
         while rest is not None:
             chain = rest
             branch, rest = arguments(chain) if indicator_of(chain) == (";", 2) else (chain, None)
-            earlier = list(failures)
+            some = disjoin(tried)
+            if (helper := self._shortened(some, scope.seen, scope)) is not some:
+                tried = [helper]
+            earlier = list(map(_negation, tried))
             if indicator_of(branch) in _CONDITIONALS:
-                formula, after, failure = self._conditional(branch, chain, scope, branch is goal)
-                failures.append(failure)
+                formula, after, condition = self._conditional(branch, chain, scope, branch is goal)
+                tried.append(condition)
             else:
                 formula, after = self._goal(branch, scope)
             if formula != FALSE:
@@ -254,7 +262,7 @@ class BodyReader:
     def _conditional(
         self, branch: Term, chain: Term, scope: Scope, alone: bool
     ) -> tuple[Formula, Scope, Formula]:
-        """The reading of ``Condition -> Then``, and the formula that its condition fails."""
+        """The reading of ``Condition -> Then``, and its condition with variables of its own."""
         goal, then = arguments(branch)
         condition, tested = self._goal(goal, scope)
         mentioned = term_variables([goal])
@@ -265,14 +273,21 @@ class BodyReader:
             local += found
             self._note_outputs(found, goal)
         self._note_late((v for v in mentioned if v not in local), goal, scope)
+        used = {*term_variables([then]), *self._occurring_outside(chain, local)}
         if indicator_of(branch) == ("->", 2):
-            used = {*term_variables([then]), *self._occurring_outside(chain, local)}
             self._check_one_solution(condition, [v for v in local if v in used], goal, scope)
             # The other variables of the condition give no further solutions to count.
             kept = used | scope.seen | self._in_head
             tested = tested._replace(bound=tested.bound & kept)
+        if branch is not chain:
+            shared = tested.bound | scope.seen | used.intersection(local)
+            condition = self._shortened(condition, shared, tested)
         action, after = self._goal(then, tested)
-        return conjoin([condition, action]), after, _negation(self._renamed(condition, local))
+        return conjoin([condition, action]), after, self._renamed(condition, local)
+
+    def _shortened(self, formula: Formula, shared: Set[Var], scope: Scope) -> Formula:
+        head = self._in_head  # a later goal or the caller binds these
+        return self.repetitions.shortened(formula, head.union(shared), head | scope.bound)
 
     def _note_outputs(self, outputs: list[Var], goal: Term) -> None:
         for name in map(_name, outputs):
@@ -362,16 +377,18 @@ def _name(variable: Var) -> str:
     return "_" if is_anonymous(variable) else variable.name
 
 
-def read_body(clause: Clause, program: Program, is_own: Callable[[Predicate], bool]) -> BodyReader:
+def read_body(
+    clause: Clause, program: Program, is_own: Callable[[Predicate], bool], expansion: int
+) -> BodyReader:
     """Read a body for the calls that bind as few of the head's variables as it can do with."""
-    reader = BodyReader(clause, program, is_own, frozenset())
+    reader = BodyReader(clause, program, is_own, frozenset(), expansion)
     in_head = [] if clause.head is None else term_variables([clause.head])
     if reader.scope.bound.issuperset(in_head) or not (reader.notes or reader.refusals):
         return reader
     inputs, notes = set(in_head), []
-    reader = BodyReader(clause, program, is_own, inputs)
+    reader = BodyReader(clause, program, is_own, inputs, expansion)
     for variable in reversed(in_head):
-        fewer = BodyReader(clause, program, is_own, inputs - {variable})
+        fewer = BodyReader(clause, program, is_own, inputs - {variable}, expansion)
         if not fewer.scope.bound.issuperset(in_head):
             continue
         if fewer.refusals and not reader.refusals:
@@ -385,5 +402,5 @@ def read_body(clause: Clause, program: Program, is_own: Callable[[Predicate], bo
     return reader
 
 
-def uses_undefined(formula: Formula) -> bool:
-    return UNDEFINED in subformulas([formula])
+def uses_undefined(formulas: Iterable[Formula]) -> bool:
+    return UNDEFINED in subformulas(formulas)

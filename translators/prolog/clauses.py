@@ -167,7 +167,8 @@ class ClauseWriter:
         if aggregate.function == "count":
             return self._count(aggregate.result, key, goal, bound)
         args = [f"{aggregate.function}({terms[0]})", key, goal, result]
-        if self._values.doubles:
+        # The guard below repeats the goal, which would double the text with each level.
+        if self._values.doubles or Aggregate in map(type, aggregate.body):
             return [self._supported(names.AGGREGATE.removeprefix(names.SUPPORT), args)]
         total = call_text("aggregate_all", args)
         if library.is_number(aggregate.terms[0]):

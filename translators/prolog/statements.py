@@ -33,6 +33,7 @@ from .program import (
     indicator_of,
     predicate_of,
 )
+from .repetitions import ExpansionError
 
 CONSTRAINT_HEADS = ((names.CONSTRAINT, 0), ("false", 0))
 QUERY_HEAD = (names.QUERY, 1)
@@ -49,17 +50,22 @@ def statements_of(
     """What a clause says. It is nothing if the clause is refused."""
     context.check_time(clause.origin)
     try:
-        reader = read_body(clause, program, is_own)
+        reader = read_body(clause, program, is_own, context.settings.limits.entity_expansion)
         refusals = reader.refusals
     except RefusalError as refusal:
         refusals = [refusal]
+    except ExpansionError:
+        what = "nested conditions or grouped aggregates expand too far"
+        raise context.over_limit("entity_expansion", clause.origin, what) from None
     if refusals:
         report(refusals[0], clause.origin_of(refusals[0].at), context)
         return
     for note in reader.notes:
         context.warn(note.code, note.message, clause.origin_of(note.at), note.remedy)
     yield _statement(clause, conjuncts(reader.formula))
-    if uses_undefined(reader.formula):
+    helpers = reader.repetitions.helpers_of(reader.formula)
+    yield from helpers
+    if uses_undefined([reader.formula, *(part for rule in helpers for part in rule.body)]):
         yield Rule(UNDEFINED, (Naf(UNDEFINED),), origin=clause.origin)
 
 
