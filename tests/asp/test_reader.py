@@ -290,6 +290,17 @@ def test_what_would_overwhelm_clingos_parser_meets_a_limit(text):
         sweethub.loads(text, "asp")
 
 
+def test_pools_are_refused_by_the_size_of_what_they_make():
+    with pytest.raises(sweethub.LimitError, match="limit-facts"):
+        sweethub.loads(f"p({','.join(['(a;b)'] * 24)}).", "asp")
+
+
+def test_pools_that_only_add_up_are_read():
+    elements = "; ".join(f"{n},(a;b)" for n in range(40))
+    text = f"p({';'.join(map(str, range(2500)))}). n(N) :- N = #count{{{elements}}}."
+    assert our_answer_sets(text) == answer_sets(text)
+
+
 def test_a_huge_interval_stays_a_rule():
     assert answers("n(1..2000000000).", "n(77)", "asp") == ({""}, set())
 

@@ -126,6 +126,23 @@ def random_rule(rng):
     return f"{rng.choice('vn')}(X), {rng.choice('vn')}(Y), Z is {expression(2)}, {test}"
 
 
+@pytest.mark.parametrize("shape", ["max(@,X+#)", "min(X-#,@)", "(@) div Y", "(X+#) mod (@)", "@+X"])
+def test_formulas_that_repeat_an_operand_do_not_multiply(shape):
+    expression = "Y"
+    for level in range(12):
+        expression = shape.replace("@", expression).replace("#", str(level))
+    text = f"""n(-2). n(1). n(3). p(X,Y,Part) :- n(X), n(Y), Part is {expression}.
+    q(X,Y) :- n(X), n(Y), \\+ {expression} > 1.
+    r(X,Y) :- n(X), n(Y), aggregate_all(count, n(_), N), N > {expression}."""
+    kb = as_kb(text, "prolog")
+    assert len(written(kb)) < 10_000
+    assert_same_meaning(kb)
+
+
+def test_a_long_sum():
+    assert_same_meaning(f"n(2). p(?Y) :- n(?X) and ?Y is {' + '.join(['?X'] * 490)}.")
+
+
 def test_random_arithmetic_on_every_engine():
     rng = random.Random(3)
     rules = [f"r{number}(X,Y,Z) :- {random_rule(rng)}." for number in range(40)]

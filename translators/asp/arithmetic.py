@@ -1,9 +1,10 @@
 """Built-ins as ASP, with our meaning: clingo's integers have 32 bits, and it compares any terms."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 from sweethub.analysis.flow import Scope, ValueFlow
-from sweethub.analysis.values import INT32, NO_KIND, NOT_NUMBER, NUMBER, Kind, Values
+from sweethub.analysis.values import INT32, NO_KIND, NOT_NUMBER, NUMBER, Kind, Values, results
 from sweethub.builtins import arithmetic, asp, comparison, evaluate, term_order
 from sweethub.model import Builtin, Expression, Operation
 from sweethub.model.procedures import Function, Relation
@@ -26,6 +27,10 @@ _TERM_ORDERS = {
     term_order.STANDARD_LESS_OR_EQUAL: "<=",
 }
 _ON_ANY_TERM = {comparison.EQUAL_VALUE: "=", comparison.UNEQUAL_VALUE: "!="}
+# Their formulas repeat an operand, so each level of them would double the text.
+_REPEATING = frozenset({arithmetic.MIN, arithmetic.MAX, arithmetic.MODULO, arithmetic.FLOOR_DIVIDE})
+_LONGEST_REPEATED = 200
+_NO_VALUE = Operation(arithmetic.QUOTIENT, (0, 0))
 
 
 class InexpressibleError(Exception):
@@ -35,7 +40,7 @@ class InexpressibleError(Exception):
 
 
 class Test(NamedTuple):
-    """Alternatives, each a conjunction. A ``total`` test is a literal that ``not`` can negate."""
+    """Alternatives, each a conjunction. ``not`` can negate a ``total`` one's last literal."""
 
     alternatives: list[list[str]]
     total: bool = False
@@ -46,27 +51,43 @@ def not_integer(text: str) -> str:
 
 
 class BuiltinWriter:
-    """``unbounded`` is set once a computed integer has no known bound."""
+    """Writes one literal. ``unbounded`` is set once a computed integer has no known bound.
+
+    ``definitions`` are the equations for the long parts that were given a ``new_variable``.
+    """
 
     def __init__(
-        self, terms: TermWriter, flow: ValueFlow, datatypes: DatatypeTests, scope: Scope
+        self,
+        terms: TermWriter,
+        flow: ValueFlow,
+        datatypes: DatatypeTests,
+        scope: Scope,
+        new_variable: Callable[[], str],
     ) -> None:
-        self._datatypes = datatypes
+        self._datatypes, self._new_variable = datatypes, new_variable
         self._terms, self._flow, self._scope = terms, flow, scope
         self.unbounded = False
+        self.definitions: list[str] = []
         self._total = True
+        # By identity, since a hash would walk the whole operation. `_known` keeps each alive.
+        self._known: dict[int, tuple[Operation, Values]] = {}
+        self._texts: dict[int, tuple[str, int]] = {}
 
     def values(self, expression: Expression) -> Values:
-        return self._flow.of(expression, self._scope)
+        if not isinstance(expression, Operation):
+            return self._flow.of(expression, self._scope)
+        if id(expression) not in self._known:
+            found = results(expression.function, [self.values(arg) for arg in expression.args])
+            self._known[id(expression)] = expression, found
+        return self._known[id(expression)][1]
 
     def test(self, builtin: Builtin) -> Test:
-        self._total = True
         if not term_variables(builtin.args):
             values = [evaluate(arg, {}) for arg in builtin.args]
             holds = None not in values and builtin.relation.test(*values)
             return Test([["#true" if holds else "#false"]], total=True)
         alternatives = self._alternatives(builtin)
-        return Test(alternatives, self._total)
+        return Test([[*self.definitions, *literals] for literals in alternatives], self._total)
 
     def _alternatives(self, builtin: Builtin) -> list[list[str]]:
         relation, args = builtin.relation, [self._folded(arg) for arg in builtin.args]
@@ -162,10 +183,13 @@ class BuiltinWriter:
         """A constant, such as 7/2, is computed here if clingo could not."""
         if not isinstance(expression, Operation):
             return expression
-        if term_variables([expression]):
-            return Operation(expression.function, tuple(map(self._folded, expression.args)))
-        value = evaluate(expression, {})
-        return Operation(arithmetic.QUOTIENT, (0, 0)) if value is None else value
+        operation = Operation(expression.function, tuple(map(self._folded, expression.args)))
+        if any(arg is _NO_VALUE for arg in operation.args):
+            return _NO_VALUE
+        if Operation in map(type, operation.args) or term_variables(operation.args):
+            return operation
+        value = evaluate(operation, {})
+        return _NO_VALUE if value is None else value
 
     def _operand(self, expression: Expression, least: int) -> str:
         self.check_integers(self.values(expression))
@@ -178,7 +202,17 @@ class BuiltinWriter:
         if not isinstance(expression, Operation):
             text = self._terms[expression]
             return text, _SUM if text[0] == "-" else ATOMIC
-        operation = self._in_clingos_operators(expression)
+        if id(expression) not in self._texts:
+            text, precedence = self._operation(self._in_clingos_operators(expression))
+            self.check_integers(self.values(expression))
+            if expression.function in _REPEATING and len(text) > _LONGEST_REPEATED:
+                name = self._new_variable()
+                self.definitions.append(f"{name} = {text}")
+                text, precedence = name, ATOMIC
+            self._texts[id(expression)] = text, precedence
+        return self._texts[id(expression)]
+
+    def _operation(self, operation: Operation) -> tuple[str, int]:
         function, args = operation.function, operation.args
         if function not in _OPERATORS:
             what = (
@@ -194,7 +228,6 @@ class BuiltinWriter:
         if function is arithmetic.ABS:
             texts = [self._operand(args[0], 0)]
         self._total &= function not in PARTIAL_OPERATORS and function is not asp.POWER
-        self.check_integers(self.values(expression))
         if function is asp.OPPOSITE:
             self._check_signs(self.values(args[0]))
         self.check_result(self.values(operation))

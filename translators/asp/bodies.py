@@ -13,7 +13,7 @@ from sweethub.analysis.flow import Scope, ValueFlow
 from sweethub.analysis.values import NOT_NUMBER, ORDERED_NOT_NUMBER
 from sweethub.builtins import comparison
 from sweethub.model import Aggregate, Atom, Body, Builtin, Formula, Naf, Statement, Term, Var
-from sweethub.model.names import is_anonymous
+from sweethub.model.names import FreshVariables, is_anonymous
 from sweethub.model.traversal import (
     body_of,
     head_of,
@@ -98,9 +98,16 @@ class StatementWriter:
         )
         return {variable for variable in in_atoms if counts[variable] == 1}
 
+    @cached_property
+    def _fresh(self) -> FreshVariables:
+        return FreshVariables(Var(self._terms[v]) for v in statement_variables(self._statement))
+
+    def _new_variable(self) -> str:
+        return self._fresh("Part").name
+
     def _builtin_writer(self, scope: Scope | None) -> BuiltinWriter:
         scope = self._scope if scope is None else scope
-        writer = BuiltinWriter(self._terms, self._flow, self._datatypes, scope)
+        writer = BuiltinWriter(self._terms, self._flow, self._datatypes, scope, self._new_variable)
         self._builtins.append(writer)
         return writer
 
@@ -134,7 +141,8 @@ class StatementWriter:
             case Naf(Builtin() as builtin):
                 test = self._builtin_writer(inner).test(builtin)
                 if test.total and shared >= set(term_variables(builtin.args)):
-                    return [[f"not {test.alternatives[0][0]}"]]
+                    *definitions, last = test.alternatives[0]
+                    return [[*definitions, f"not {last}"]]
                 return self._none_of(test.alternatives, inner)
         raise TypeError(f"the body at {self._statement.origin} has not been lowered")
 
@@ -171,21 +179,22 @@ class StatementWriter:
                 guards.append(f"#count{{{_elements(row, odd)}}} = 0")
         text = f"#{function}{{{_elements(row, conditions)}}}"
         if bounds := bounds_of(aggregate, self._statement):
-            limits = [self._limit(bound) for bound in bounds]
+            outside = self._builtin_writer(None)
+            limits = [_limit(bound, outside) for bound in bounds]
             text = f"{text} {COMPARISONS[bounds[-1].relation]} {limits[-1]}"
             if len(bounds) == 2:
                 text = f"{limits[0]} {COMPARISONS[CONVERSE[bounds[0].relation]]} {text}"
-            return [text, *guards]
+            return [*outside.definitions, text, *guards]
         result = self._terms[aggregate.result]
         if function in VALUE_OF_NOTHING:
             guards.append(f"{result} != {VALUE_OF_NOTHING[function]}")
         return [f"{result} = {text}", *guards]
 
-    def _limit(self, bound: Bound) -> str:
-        writer = self._builtin_writer(None)
-        if bound.relation is comparison.DIFFERENT:
-            return writer.expression(bound.limit)
-        return writer.number(bound.limit)
+
+def _limit(bound: Bound, writer: BuiltinWriter) -> str:
+    if bound.relation is comparison.DIFFERENT:
+        return writer.expression(bound.limit)
+    return writer.number(bound.limit)
 
 
 def _tuple_of(aggregate: Aggregate, shared: Set[Var]) -> tuple[Term, ...]:

@@ -62,22 +62,37 @@ def relation_of(guard: AST, negated: bool) -> Relation:
     return _RELATIONS[ComparisonOperator(guard.comparison)][negated]
 
 
+class Words:
+    """What clingo's syntax tree lacks of a statement. The variants of its pools share this."""
+
+    def __init__(self, tokens: Tokens, shift: int) -> None:
+        """Column 1 of what clingo parsed is at the offset ``shift`` + 1 of the file."""
+        self._shift = shift
+        self._word_at = dict(zip(tokens.offsets, tokens.words, strict=True))
+        self.has_long_number = any(w[0].isdigit() and len(w) > 9 for w in tokens.words)
+        self.variables = {Var(word) for word in tokens.words if _VARIABLE.fullmatch(word)}
+
+    def offset_of(self, node: AST) -> int:
+        return self._shift + int(node.location.begin.column)
+
+    def word_of(self, node: AST) -> str:
+        # A term in brackets keeps its own place.
+        return self._word_at[self.offset_of(node)]
+
+
 class Expressions:
     """Arithmetic and intervals leave the terms they stand in, and collect in ``conditions``."""
 
-    def __init__(self, tokens: Tokens, shift: int, legend: Legend) -> None:
-        """Column 1 of what clingo parsed is at the offset ``shift`` + 1 of the file."""
-        self._legend, self._shift = legend, shift
-        self._word_at = dict(zip(tokens.offsets, tokens.words, strict=True))
-        self._has_long_number = any(w[0].isdigit() and len(w) > 9 for w in tokens.words)
-        self.fresh = FreshVariables(Var(w) for w in tokens.words if _VARIABLE.fullmatch(w))
+    def __init__(self, words: Words, legend: Legend) -> None:
+        self._words, self._legend = words, legend
+        self.fresh = FreshVariables(words.variables)
         self.conditions: list[Formula] = []
         self._outer: dict[str, Var] = {}
         self._visible = self._outer
         self._taken: set[str] = set()
 
     def refusal(self, code: str, message: str, node: AST) -> StatementError:
-        return StatementError(message, self._shift + node.location.begin.column, code)
+        return StatementError(message, self._words.offset_of(node), code)
 
     @property
     def outer_variables(self) -> Set[Var]:
@@ -153,20 +168,16 @@ class Expressions:
             self._taken.add(name)
         return self._visible[name]
 
-    def _word(self, node: AST) -> str:
-        # A term in brackets keeps its own place.
-        return self._word_at[self._shift + node.location.begin.column]
-
     def _constant(self, node: AST) -> Term:
         symbol = node.symbol
         match symbol.type:
-            case clingo.SymbolType.Number if self._has_long_number:
-                word = self._word(node)
+            case clingo.SymbolType.Number if self._words.has_long_number:
+                word = self._words.word_of(node)
                 return parse_exact(word) if word.isdigit() else int(word, 0)
             case clingo.SymbolType.Number:
                 return int(symbol.number)
             case clingo.SymbolType.String:
-                return read_string(self._word(node))
+                return read_string(self._words.word_of(node))
             case clingo.SymbolType.Function:
                 return read_function(symbol.name)
         return asp.INFIMUM if symbol.type == clingo.SymbolType.Infimum else asp.SUPREMUM

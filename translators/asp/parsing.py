@@ -8,7 +8,7 @@ from clingo.ast import AST, ASTType, parse_string
 from sweethub.model import Atom, Constraint, Origin, Query, Statement, Symbol
 
 from . import notes
-from .expressions import Expressions
+from .expressions import Expressions, Words
 from .plain import Legend
 from .scanner import StatementError, Tokens
 from .statements import RuleReader
@@ -21,17 +21,16 @@ def read_statement(
 ) -> Iterator[Statement]:
     """``prefix`` goes before the tokens, to make a query or an old spelling clingo's syntax."""
     shift = tokens.start - len(prefix) - 1
+    words = Words(tokens, shift)
     for node in _parse(prefix + tokens.masked(), tokens, shift):
         for variant in node.unpool() if ";" in tokens.words else [node]:
             if keyword == "#compute":
                 for literal in variant.body:
-                    read = Expressions(tokens, shift, legend)
+                    read = Expressions(words, legend)
                     violated = [read.literal(literal, negated=True)]
                     yield Constraint(RuleReader(read, origin).body([], violated), origin=origin)
             else:
-                yield from _convert(
-                    keyword, variant, Expressions(tokens, shift, legend), tokens, origin
-                )
+                yield from _convert(keyword, variant, Expressions(words, legend), tokens, origin)
 
 
 def _convert(

@@ -117,8 +117,11 @@ class _Reader:
         origin = self._places.origin(tokens.start)
         if tokens.words[-1] == "?" and len(tokens.words) > 1:  # ASP-Core-2's query
             tokens.words[-1], is_query = ".", True
+        statements = []
         try:
-            statements = list(self._statements(tokens, is_query, origin))
+            for statement in self._statements(tokens, is_query, origin):
+                self._context.check_time(origin)  # pools can make very many
+                statements.append(statement)
         except StatementError as problem:
             self._report(problem)
             return

@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from sweethub.context import Context
 from sweethub.model import Origin, Source
 
+from .pools import unpooled_size
 from .spelling import LIST_CELL, STRING
 
 # White space and line comments, but not our own comments, which start with "%! ".
@@ -125,30 +126,26 @@ def check_words(tokens: Tokens) -> None:
 def check_size(tokens: Tokens, origin: Origin, context: Context) -> None:
     """Each operator counts as a level, since a chain of them is a deep tree."""
     levels = [0]  # of each open bracket
-    choices = [1]  # of each open bracket: the alternatives of its pool
     is_list = [False]
-    operators, instances, previous = 0, 1, ""
+    operators, previous = 0, ""
     for word in tokens.words:
         if word == "(":
             in_list = previous == LIST_CELL
             levels.append(levels[-1] + operators + (not (in_list and is_list[-1])))
-            choices.append(1)
             is_list.append(in_list)
             operators = 0
         elif word == ")" and len(levels) > 1:
             operators = max(0, levels.pop() - levels[-1] - 1)
-            instances *= choices.pop()
             is_list.pop()
         elif word in _OPERATORS:
             operators += 1
         elif word in ",;:" or word == ":-":
             operators = 0
-            choices[-1] += word == ";"
         if levels[-1] + operators > context.settings.limits.nesting:
             raise context.over_limit("nesting", origin, "a term is nested too deeply")
-        if instances > context.settings.limits.facts:
-            raise context.over_limit("facts", origin, "these pools have too many combinations")
         previous = word
+    if ";" in tokens.words and unpooled_size(tokens.words) > context.settings.limits.facts:
+        raise context.over_limit("facts", origin, "these pools have too many combinations")
 
 
 def check_lists(tokens: Tokens) -> None:
