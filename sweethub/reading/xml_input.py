@@ -19,6 +19,7 @@ _INTERNAL_ENTITY = re.compile(r"""<!ENTITY\s+(?:%\s+)?(\S+)\s+(?:"([^"]*)"|'([^'
 _ESCAPED_MARK = re.compile(r"&#(?:0*3[78]|x0*2[56]);")  # & or %, which start a reference once read
 _REFERENCE = re.compile(r"[&%]([^\s&%;#<>]+);")
 _QUOTED = r""""[^"]*+"|'[^']*+'"""
+_NAMESPACE = re.compile(rf"xmlns[^\s=<>]{{0,200}}+\s*+=\s*+({_QUOTED})")
 _MARKUP = re.compile(
     r"<!--.*?(?:-->|\Z)|<!\[CDATA\[.*?(?:\]\]>|\Z)|"
     rf"(?P<tag><(?>[^<>\"']++|{_QUOTED})*+>?)(?P<gap>\s*+(?=<|\Z))?",
@@ -43,10 +44,19 @@ def parse_xml(source: Source, context: Context) -> Element:
     """The root element, without comments or processing instructions."""
     check_entities(source, context)
     data = _declaration_first(with_plain_markup(source.text)).encode("utf-8", "replace")
+    parser = etree.XMLParser(**_OPTIONS)
     try:
-        root = etree.fromstring(data, etree.XMLParser(**_OPTIONS))
+        root = etree.fromstring(data, parser)
     except etree.XMLSyntaxError as error:
-        raise _refusal(error, source, context) from None
+        # libxml2 wants a namespace to be a URI, but in RDF it is an IRI, and may hold an umlaut.
+        entries = cast(Any, parser).error_log.filter_from_errors()
+        faults = [entry for entry in entries if entry.type_name != "WAR_NS_URI"]
+        if faults:
+            origin = Origin(source, faults[0].line or 1, faults[0].column + 1)
+            raise _refusal(faults[0].message, origin, context) from None
+        if not entries:
+            raise _refusal_of(error, source, context) from None
+        root = etree.fromstring(data, etree.XMLParser(**_OPTIONS, recover=True))
     _check_nesting(root, source, context)
     return root
 
@@ -57,10 +67,10 @@ def stream_xml(
     """Like `parse_xml`, but the tree need never be whole.
 
     Each element with this tag is offered to ``take`` soon after it ends, and leaves the tree if
-    that says yes. Where entities may hold elements, none is offered.
+    that says yes. Where entities may hold elements, or a namespace is no URI, none is offered.
     """
     text = _declaration_first(with_plain_markup(source.text))
-    if any("<" in entity[0][1:] or "&#" in entity[0] for entity in _INTERNAL_ENTITY.finditer(text)):
+    if not _can_stream(text):
         return parse_xml(source, context)
     check_entities(source, context)
     parser = etree.XMLPullParser(("end",), tag=tag, **_OPTIONS)
@@ -77,10 +87,26 @@ def stream_xml(
             context.progress(f"reading {source.name}: {start / (len(text) or 1):.0%}")
         root: Element = parser.close()
     except etree.XMLSyntaxError as error:
-        raise _refusal(error, source, context) from None
+        raise _refusal_of(error, source, context) from None
     _discard(taken)
     _check_nesting(root, source, context)
     return root
+
+
+def _can_stream(text: str) -> bool:
+    if any("<" in entity[0][1:] or "&#" in entity[0] for entity in _INTERNAL_ENTITY.finditer(text)):
+        return False
+    entities = [double or single for _, double, single in _INTERNAL_ENTITY.findall(text)]
+    namespaces = {quoted[1:-1] for quoted in _NAMESPACE.findall(text)}
+    return all(map(_is_uri, namespaces.union(entities)))
+
+
+def _is_uri(text: str) -> bool:
+    try:
+        etree.Element("probe", nsmap={"n": text or "empty"})
+    except ValueError:
+        return False
+    return "&#" not in text
 
 
 def _discard(element: Element | None) -> None:
@@ -114,9 +140,12 @@ def _declaration_first(text: str) -> str:
     return text
 
 
-def _refusal(error: etree.XMLSyntaxError, source: Source, context: Context) -> SweethubError:
+def _refusal_of(error: etree.XMLSyntaxError, source: Source, context: Context) -> SweethubError:
     cause = re.sub(r", line \d+, column \d+$", "", error.msg or "the document is empty")
-    origin = Origin(source, error.lineno or 1, (error.offset or 0) + 1)
+    return _refusal(cause, Origin(source, error.lineno or 1, (error.offset or 0) + 1), context)
+
+
+def _refusal(cause: str, origin: Origin, context: Context) -> SweethubError:
     if too_deep := _EXCESSIVE_DEPTH.match(cause):  # libxml2 has a limit of its own
         if context.settings.limits.nesting < int(too_deep[1]):
             return context.over_limit("nesting", origin, "elements nest too deeply")
