@@ -128,7 +128,8 @@ class FormulaPrinter(TermPrinter):
             case names.INHERITABLE_FLAG_SIGNATURE:
                 return method + " *=>"
         most = "*" if atom.args[4] is names.UNBOUNDED else rest[2]
-        bounds = "" if (rest[1], most) == ("0", "*") else f" {{{rest[1]}:{most}}}"
+        colon = ":" if isinstance(atom.args[3], int) else " : "  # in SILK, a:b is one name
+        bounds = "" if (rest[1], most) == ("0", "*") else f" {{{rest[1]}{colon}{most}}}"
         arrow = "=>" if atom.name is names.SIGNATURE else "*=>"
         return f"{method}{bounds} {arrow} {rest[0]}"
 

@@ -19,6 +19,7 @@ VALUE_CONSTRUCTORS = frozenset(
 )
 
 IDENTIFIER = re.compile(r"[A-Za-z_][A-Za-z0-9_]*")
+PLAIN_LANGUAGE = r"[A-Za-z]+(?:-[A-Za-z0-9]+)*"  # XML allows others, such as en_US
 _LOCAL_NAME = re.compile(r"[A-Za-z0-9_]+")
 _ESCAPES = {"\\": "\\\\", "\n": "\\n", "\r": "\\r", "\t": "\\t"}
 
@@ -154,5 +155,7 @@ class TermPrinter:
             text = double_text(term.value)
             return text if math.isfinite(term.value) else f'_double("{text}")'
         if term.language:
-            return f"{quoted(term.lexical)}@{term.language}"
+            is_plain = re.fullmatch(PLAIN_LANGUAGE, term.language)
+            tag = term.language if is_plain else quoted(term.language, "'")
+            return f"{quoted(term.lexical)}@{tag}"
         return f"{quoted(term.lexical)}^^{self.term(term.datatype)}"

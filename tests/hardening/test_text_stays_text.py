@@ -1,24 +1,14 @@
 """Any name or string comes back from any writer, and real consumers find only data in it."""
 
-import csv
-import io
-
-import pyoxigraph as ox
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from lxml import etree
 
-import sweethub
 from sweethub.model import Atom, Iri, Rule, Symbol, Var
-from sweethub.model.builder import Builder
 from tests import strategies
-from tests.asp.plain_clingo import answer_sets
-from tests.clips.plain import plain_conclusions
 from tests.hardening.everything import BACKENDS, ROUND_TRIPS
-from tests.prolog.plain import swipl
-from tests.support import conclusions, ignore
-from tests.web.consumers import oxigraph
+from tests.hardening.writing import check_written, knowledge_base
+from tests.support import conclusions
 
 BREAKOUTS = [
     *["'). evil(1). x('", '"). evil(1). x("', "\\'). evil(1). %", "\nevil(1).\n", "*/ evil(1). /*"],
@@ -43,12 +33,6 @@ values = st.one_of(texts, names)
 P, Q, A = (Iri(f"http://e.org/{name}") for name in "pqa")
 
 
-def knowledge_base(*rules):
-    builder = Builder()
-    builder.extend(rules)
-    return builder.build()
-
-
 @st.composite
 def programs(draw):
     """A fact, and perhaps a rule. Each of their places may hold an awkward text."""
@@ -65,38 +49,11 @@ def programs(draw):
     return knowledge_base(*rules)
 
 
-def check_consumer(format, text, expected):
-    if text.startswith("<?xml"):
-        assert not etree.fromstring(text.encode()).findall(".//{*}evil")
-    if format in ("turtle", "ntriples", "rdfxml", "jsonld"):
-        extension = {"turtle": "ttl", "ntriples": "nt", "rdfxml": "rdf"}.get(format, format)
-        assert list(ox.parse(text, ox.RdfFormat.from_extension(extension)))
-    elif format == "asp":
-        assert list(map(len, answer_sets(text))) == [len(expected[0])]
-    elif format == "clips":
-        assert plain_conclusions(text) == expected
-    elif format == "sparql":
-        assert oxigraph(text) <= expected[0]
-    elif format == "prolog":
-        assert swipl(text, "( current_predicate(evil/_) -> write(evil) ; true )") == ""
-    elif format in ("csv", "tsv"):
-        rows = csv.reader(io.StringIO(text), delimiter="," if format == "csv" else "\t")
-        assert not [cell for row in rows for cell in row if cell.lstrip()[:1] in ("=", "@", "+")]
-
-
 @pytest.mark.parametrize("format", ROUND_TRIPS)
 @settings(max_examples=25)
 @given(programs())
 def test_every_writer(format, kb):
-    try:
-        text = sweethub.dumps(kb, format, on_warning=ignore)
-    except sweethub.UnsupportedError as refusal:
-        assert "--lossy" in str(refusal)
-        return
-    expected = conclusions(kb)
-    saved = text.encode("utf-8").decode("utf-8")
-    assert conclusions(saved, format) == expected
-    check_consumer(format, saved, expected)
+    check_written(kb, format)
 
 
 @pytest.mark.parametrize("backend", BACKENDS)

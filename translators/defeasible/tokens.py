@@ -7,7 +7,7 @@ import re
 from collections.abc import Iterator
 from functools import cached_property
 
-from ..swsl.tokens import NAME, OPENERS, QUOTED, STRING, Lexicon, Token
+from ..swsl.tokens import NAME, OPENERS, QUOTED, STRING, TAGGED_STRING, Lexicon, Token
 
 ARROW = ":-"  # the kind of all three arrows; the text tells them apart
 STRICT_ARROW, DEFEASIBLE_ARROW, DEFEATER_ARROW = "->", "=>", "~>"
@@ -47,7 +47,7 @@ class DefeasibleLexicon(Lexicon):
               | (?P<name> {NAME} )
               | (?P<variable> \? (?: \w+ | {QUOTED} ) )
               | (?P<number> [0-9]+ (?: \.[0-9]+ )? (?: [eE][+-]?[0-9]+ )? )
-              | (?P<string> {STRING} (?: @[A-Za-z]+ (?: -[A-Za-z0-9]+ )* )? )
+              | (?P<string> {TAGGED_STRING} )
               | (?P<quoted> {QUOTED} )
               | (?P<end> {self.end} )
               | (?P<sign> {"|".join(map(re.escape, _SIGNS))} )

@@ -150,7 +150,7 @@ class _Document:
             )
             raise RefusedError("unsupported-functions", message)
         typed = literal_parts(term)
-        odd_type = typed.language or _DELIMITERS.search(typed.datatype.text)
+        odd_type = typed.language or re.search(rf"\s|{_DELIMITERS.pattern}", typed.datatype.text)
         if odd_type or _UNSAFE_LINES.search(typed.lexical):
             self._warn_of_escape(term, origin)
             typed = escaped_literal(typed)

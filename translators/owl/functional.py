@@ -17,10 +17,12 @@ from ..rdf.parsing import base_of
 from ..rdf.terms import escaped_literal, iri_text, is_name, literal_parts, read_iri, read_literal
 from .structure import SORT_OF, Node, Ontology, Part, fault, sorted_arguments
 
-_NAME = r"""<[^<>"\s]*>|[^\s()<>"=^@\#]*:[^\s()<>"=^\#]*"""
+# An IRI may hold the spaces of Unicode, such as a no-break one.
+IN_BRACKETS = r"[^<>\x00-\x20]*"
+_NAME = rf"""<{IN_BRACKETS}>|[^\s()<>"=^@\#]*:[^\s()<>"=^\#]*"""
 _TOKEN = re.compile(
     rf"""(?>\s+|\#[^\n]*)*+(?:
-        Prefix\s*\(\s*(?P<prefix>[^\s():=]*):\s*=\s*<(?P<namespace>[^<>\s]*)>\s*\)
+        Prefix\s*\(\s*(?P<prefix>[^\s():=]*):\s*=\s*<(?P<namespace>{IN_BRACKETS})>\s*\)
       | (?P<open>[A-Za-z]*)\s*\(
       | (?P<close>\))
       | (?P<name>{_NAME})

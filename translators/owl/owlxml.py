@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from sweethub.context import Context
-from sweethub.model import Iri, Source, Term
+from sweethub.model import Iri, Source, Term, Typed
 from sweethub.model.datatypes import STRING
 from sweethub.model.numbers import integer_text, parse_exact
 from sweethub.model.vocabulary import OWL, is_skolem
@@ -170,7 +170,7 @@ def _element(node: Node, names: Names, depth: int) -> Iterator[str]:
 
 def _leaf(entity: str, term: Term, names: Names) -> str:
     if not is_name(term):
-        return literal_element("Literal", "datatypeIRI", term)
+        return literal_element("Literal", "datatypeIRI", literal_parts(term))
     if is_skolem(term) and entity in ("NamedIndividual", "IRI"):
         return f'<AnonymousIndividual nodeID="{names.blank_node(term)}"/>'
     iri = iri_text(term)
@@ -182,8 +182,7 @@ def _leaf(entity: str, term: Term, names: Names) -> str:
     return f'<{entity} IRI="{xml_text(iri)}"/>'
 
 
-def literal_element(tag: str, datatype_attribute: str, value: Term) -> str:
-    typed = literal_parts(value)
+def literal_element(tag: str, datatype_attribute: str, typed: Typed) -> str:
     kind = f' {datatype_attribute}="{xml_text(typed.datatype.text)}"'
     if typed.language or typed.datatype is STRING:
         kind = f' xml:lang="{typed.language}"' if typed.language else ""

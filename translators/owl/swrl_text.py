@@ -14,7 +14,7 @@ from ..rdf.names import STANDARD_PREFIXES, Names
 from ..rdf.parsing import base_of
 from ..rdf.terms import SYMBOL, is_name, read_iri, read_literal
 from ..rdf.turtle import quoted_literal, turtle_term
-from .functional import node_text, resolve
+from .functional import IN_BRACKETS, node_text, resolve
 from .structure import Node, Ontology, Part, as_node, fault, make, variable, variable_name
 from .vocabulary import BUILTIN_LIBRARIES, LABEL, is_standard_datatype, owl
 
@@ -29,11 +29,11 @@ _PREFIXES = STANDARD_PREFIXES | {
 }
 _WORD = r"[^\W\d]\w*(?:[.-]\w+)*"
 _PREFIX = r"[^\W\d][\w.-]*+"
-_NAME = rf"<[^<>\s]*>|(?:{_PREFIX})?:\w(?:\w|-(?!>)|\.(?=\w))*|{_WORD}"
+_NAME = rf"<{IN_BRACKETS}>|(?:{_PREFIX})?:\w(?:\w|-(?!>)|\.(?=\w))*|{_WORD}"
 _STRING = r'"(?>[^"\\\n]|\\.)*+"'
 _TOKEN = re.compile(
     rf"""(?>\s+|(?:\#|//)[^\n]*)*+(?:
-        (?P<prefix>@?(?i:prefix)[\s(]+(?P<short>{_PREFIX})?:\s*=?\s*<(?P<long>[^<>\s]*)>[^\S\n]*[.)]?)
+        (?P<prefix>@?(?i:prefix)[\s(]+(?P<short>{_PREFIX})?:\s*=?\s*<(?P<long>{IN_BRACKETS})>[^\S\n]*[.)]?)
       | (?P<label>(?P<title>\w[\w.-]*|{_STRING})[^\S\n]*:(?=\s))
       | (?P<variable>\?(?:\w*:)?\w+(?:-\w+)*)
       | (?P<literal>(?P<text>{_STRING})

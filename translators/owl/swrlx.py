@@ -16,7 +16,15 @@ from sweethub.reading.xml_input import Element, origin_of, parse_xml
 from ..rdf.names import STANDARD_PREFIXES, Names
 from ..rdf.parsing import base_of
 from ..rdf.rdfxml import xml_text
-from ..rdf.terms import iri_text, is_name, read_iri, read_literal
+from ..rdf.terms import (
+    escaped_iri,
+    escaped_literal,
+    iri_text,
+    is_name,
+    literal_parts,
+    read_iri,
+    read_literal,
+)
 from .functional import resolve
 from .owlxml import XML_BASE, XML_LANG, literal_element, local_name
 from .structure import Node, Ontology, Part, as_node, as_term, fault, make, variable, variable_name
@@ -276,11 +284,11 @@ class _Reader:
         text = _attribute(element, attribute)
         if text is None:
             raise _InvalidError(f"<{local_name(element)}> has no {attribute}", element)
-        prefix, _, local = text.partition(":")
-        if prefix == "_":
+        prefix, colon, local = text.partition(":")
+        if colon and prefix == "_":
             fresh = self._source.skolem(f"n{len(self._blank_nodes)}")
             return self._blank_nodes.setdefault(local, fresh)
-        if prefix in STANDARD_PREFIXES:
+        if colon and prefix in STANDARD_PREFIXES:
             return Iri(STANDARD_PREFIXES[prefix] + local)
         if ":" in text:
             return read_iri(text)
@@ -315,7 +323,7 @@ def _atom_element(atom: Node, names: Names) -> str:
     tag, attribute = next((tag, at) for tag, (kind, at) in _ATOMS.items() if kind == atom.kind)
     start, lines, args = f"swrlx:{tag}", [], list(atom.args)
     if "Individual" not in atom.kind:
-        name = xml_text(iri_text(as_term(args.pop(0))))
+        name = _name_text(as_term(args.pop(0)))
         if attribute:
             start += f' swrlx:{attribute}="{name}"'
         else:
@@ -325,9 +333,26 @@ def _atom_element(atom: Node, names: Names) -> str:
         if isinstance(part, Node):
             lines.append(f"<ruleml:var>{variable_name(part)}</ruleml:var>")
         elif is_name(part):
-            name = names.name(part) if is_skolem(part) else xml_text(iri_text(part))
+            name = names.name(part) if is_skolem(part) else _name_text(part)
             lines.append(f'<owlx:Individual owlx:name="{name}"/>')
         else:
-            lines.append(literal_element("owlx:DataValue", "owlx:datatype", part))
+            lines.append(_value_element(part))
     inside = "".join(f"        {line}\n" for line in lines)
     return f"      <{start}>\n{inside}      </swrlx:{tag}>\n"
+
+
+def _name_text(name: Term) -> str:
+    if isinstance(name, Iri) and _looks_prefixed(name):
+        return escaped_iri(name)
+    return xml_text(iri_text(name))
+
+
+def _value_element(value: Term) -> str:
+    typed = literal_parts(value)
+    if _looks_prefixed(typed.datatype):
+        typed = escaped_literal(typed)
+    return literal_element("owlx:DataValue", "owlx:datatype", typed)
+
+
+def _looks_prefixed(name: Iri) -> bool:
+    return name.text.partition(":")[0] in STANDARD_PREFIXES

@@ -15,7 +15,8 @@ from ..rdf.triples import SAME_AS, Triple
 from .conditions import builtin, is_testable
 from .rule_forms import NotExpressibleError, RuleForm, individual_variables, test_terms
 from .structure import Node, Part, make, variable
-from .vocabulary import DIFFERENT_FROM
+from .swrl_text import is_builtin_name
+from .vocabulary import DIFFERENT_FROM, is_standard_datatype
 
 _RELATIONS: dict[Term, str] = {
     SAME_AS: "SameIndividualAtom",
@@ -30,6 +31,12 @@ def swrl_rule(form: RuleForm, data: Set[Term], syntax: str) -> Node:
     return make("DLSafeRule", body, make("Head", *map(atoms.pattern, form.head)))
 
 
+def _refuse_if_taken(name: Term) -> None:
+    """The human form tells the kind of an atom by its name alone."""
+    if is_standard_datatype(name) or is_builtin_name(name):
+        raise NotExpressibleError(f"{name} would be read as a datatype or a built-in")
+
+
 class _Atoms:
     def __init__(self, form: RuleForm, data: Set[Term], syntax: str) -> None:
         self._data = data
@@ -40,6 +47,8 @@ class _Atoms:
 
     def pattern(self, triple: Triple) -> Node:
         subject, link, value = triple
+        if self._syntax == "swrl-text":
+            _refuse_if_taken(value if link is RDF_TYPE else link)
         if link is RDF_TYPE:
             return make("ClassAtom", value, self._argument(subject))
         args = (self._argument(subject), self._argument(value))

@@ -15,7 +15,7 @@ from ..rdf.terms import is_name
 from ..rdf.triples import BlankNodes, Triple, fact_triples
 from ..rdf.writing import WRITERS, write_triples
 from .from_rdf import take_axioms
-from .rule_forms import RuleForm
+from .rule_forms import NotExpressibleError, RuleForm
 from .structure import Node, Ontology, make
 from .swrl_rdf import map_rule
 from .to_ontology import RULES_ONLY, assertion, declarations, entity_kinds, lose, to_axioms
@@ -58,8 +58,7 @@ def write(language: str, syntax: str | None, kb: KnowledgeBase, context: Context
     triples = list(_assertable(_facts(kb, BlankNodes(), context), syntax, context))
     axioms = _axioms(kb, triples, language, syntax, context)
     if syntax in RULES_ONLY:
-        facts = (swrl_rule(RuleForm((triple,), (), ()), set(), syntax) for triple in triples)
-        ontology = Ontology(axioms=[*axioms, *facts])
+        ontology = Ontology(axioms=[*axioms, *_as_rules(triples, syntax, context)])
     else:
         ontology = _ontology(axioms, triples, context)
     pieces: Iterable[str] = _STRUCTURAL[syntax](ontology, names)
@@ -98,6 +97,15 @@ def _assertable(triples: list[Triple], syntax: str, context: Context) -> Iterato
             yield triple
         else:
             message = f"{syntax} cannot hold a literal as the class of {term_text(triple[0])}"
+            context.lose("not-owl", message, None, "write Turtle instead")
+
+
+def _as_rules(triples: list[Triple], syntax: str, context: Context) -> Iterator[Node]:
+    for triple in triples:
+        try:
+            yield swrl_rule(RuleForm((triple,), (), ()), set(), syntax)
+        except NotExpressibleError as reason:
+            message = f"{syntax} cannot hold a fact about {term_text(triple[0])}: {reason}"
             context.lose("not-owl", message, None, "write Turtle instead")
 
 

@@ -26,7 +26,7 @@ _OUR_PREFIXES = {"var": SWRL_VARIABLE, "symbol": SYMBOL, "aux": AUX}
 # a prefix that is named like a URI scheme for that scheme.
 _PREFIX = re.compile(r"(?![Xx][Mm][Ll]|(?:urn|file|tag|mailto|https?)$)(?:[A-Za-z][A-Za-z0-9_-]*)?")
 _LETTER = "A-Za-z_\u00c0-\u00d6\u00d8-\u00f6\u00f8-\u02ff\u0388-\u1fff\u3041-\ud7a3"
-LOCAL_NAME = re.compile(rf"(?=\w)[{_LETTER}](?:(?=\w)[{_LETTER}0-9]|-)*")
+LOCAL_NAME = re.compile(rf"(?=[^\W\d])[{_LETTER}](?:(?=\w)[{_LETTER}0-9]|-)*")
 
 
 def local_start(iri: str) -> int:

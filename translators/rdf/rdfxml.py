@@ -18,6 +18,7 @@ _ESCAPES = str.maketrans(
 )
 _SYNTAX_NAMES = "RDF Description ID about parseType resource nodeID datatype li bagID aboutEach"
 _NOT_ELEMENTS = {RDF + name for name in _SYNTAX_NAMES.split()}
+_OF_XML = ("http://www.w3.org/XML/1998/namespace", "http://www.w3.org/2000/xmlns/")
 
 
 def xml_text(text: str) -> str:
@@ -26,7 +27,7 @@ def xml_text(text: str) -> str:
 
 def element_namespace(iri: str) -> str | None:
     """What is left of an IRI once an XML name is cut from its end; None if none can be."""
-    if iri in _NOT_ELEMENTS:
+    if iri in _NOT_ELEMENTS or iri.startswith(_OF_XML):
         return None
     for local in LOCAL_NAME.finditer(iri, local_start(iri)):
         if local.end() == len(iri) and "%" not in iri[local.start() - 2 : local.start()]:
@@ -95,7 +96,7 @@ class _Writer:
     def _can_name_node(self, kind: Term) -> bool:
         if not is_name(kind) or is_skolem(kind):
             return False
-        return (iri := iri_text(kind)) not in _NOT_ELEMENTS and bool(self._names.split(iri))
+        return bool(element_namespace(iri := iri_text(kind)) and self._names.split(iri))
 
     def _element_name(self, name: Term) -> str:
         iri = iri_text(name)

@@ -41,14 +41,18 @@ def iri_text(name: Term) -> str:
     if not isinstance(name, Iri):
         raise TypeError(f"{name!r} is not a name")
     if name.text.startswith((SYMBOL, RAW_IRI)) or not is_well_formed(name.text):
-        return RAW_IRI + _quote(name.text)
+        return escaped_iri(name)
     return name.text
+
+
+def escaped_iri(name: Iri) -> str:
+    return RAW_IRI + _quote(name.text)
 
 
 def with_xml_name(name: Term) -> str:
     """The name escaped, and ending in an XML name, as RDF/XML's properties must."""
     if isinstance(name, Iri):
-        return RAW_IRI + _quote(name.text) + XML_NAME_SUFFIX
+        return escaped_iri(name) + XML_NAME_SUFFIX
     return iri_text(name) + XML_NAME_SUFFIX
 
 
@@ -97,7 +101,7 @@ def _has_plain_type(typed: Typed) -> bool:
     if not typed.language:
         datatype = typed.datatype
         return datatype is STRING or (
-            datatype not in (ESCAPED, LANG_STRING) and is_well_formed(datatype.text)
+            datatype not in (ESCAPED, LANG_STRING) and iri_text(datatype) == datatype.text
         )
     from pyoxigraph import Literal
 

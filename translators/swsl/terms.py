@@ -29,7 +29,7 @@ from sweethub.model.terms import NIL, exact, make_list
 from sweethub.notation.terms import VALUE_CONSTRUCTORS, spellable
 
 from .cursor import Cursor, SyntaxProblem
-from .tokens import Lexicon, Token, unquote
+from .tokens import Lexicon, Token, split_literal, unquote
 
 KNOWN_PREFIXES = {
     "rdf": names.RDF,
@@ -272,10 +272,9 @@ class TermParser(Cursor, ABC):
         return self._skolems[text]
 
     def _literal(self) -> Term:
-        quoted, _, tag = self.take().text.rpartition('"')
-        text = unquote(quoted + '"')
-        if tag:
-            return datatypes.literal(text, language=tag[1:])
+        text, language = split_literal(self.take().text)
+        if language:
+            return datatypes.literal(text, language=language)
         if not self.accept("^^"):
             return text
         if self.kind not in ("iri", "qname"):

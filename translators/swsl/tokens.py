@@ -5,13 +5,17 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
+from sweethub.notation.terms import PLAIN_LANGUAGE
+
 NAME = r"[^\W\d]\w*"
 STRING = r'"(?>[^"\\]++|\\[\s\S])*+"'
 QUOTED = r"'(?>[^'\\\n]++|\\.)*+'"
+TAGGED_STRING = f"{STRING}(?:@(?:{PLAIN_LANGUAGE}|{QUOTED}))?"
 OPENERS = {"(": ")", "[": "]", "{": "}", "${": "}", "@[": "]"}
 
 _SIGNS = r"""<==> | ==> | <== | :=: | =:= | =\\= | \*-> | \*=> | :- | \?- | !- | <~ | -> | => | ::
     | \#\# | != | =< | <= | >= | \^\^ | \*\* | \$\{ | @\[ | [-+*/=<>()\[\]{},|:.!@;\#]"""
+_STRING = re.compile(STRING)
 _COMMENT_MARK = re.compile(r"/\*|\*/")
 _ESCAPE = re.compile(r"\\(u[0-9a-fA-F]{4}|U[0-9a-fA-F]{8}|[\s\S])")
 _ESCAPED = {"n": "\n", "t": "\t", "r": "\r", "\\": "\\", '"': '"', "'": "'"}
@@ -51,7 +55,7 @@ class Lexicon:
               | (?P<name> {NAME} )
               | (?P<variable> \? (?!-) (?: \w+ | {QUOTED} )? )
               | (?P<number> [0-9]+ (?: \.[0-9]+ )? (?: [eE][+-]?[0-9]+ )? )
-              | (?P<string> {STRING} (?: @[A-Za-z]+ (?: -[A-Za-z0-9]+ )* )? )
+              | (?P<string> {TAGGED_STRING} )
               | (?P<quoted> {QUOTED} )
               | (?P<end> {self.end} )
               | (?P<sign> {_SIGNS} )
@@ -91,6 +95,14 @@ def _comment_end(text: str, position: int) -> int | None:
         if not depth:
             return mark.end()
     return None
+
+
+def split_literal(token: str) -> tuple[str, str]:
+    """The text of a string token, and its language tag if it has one."""
+    string = _STRING.match(token)
+    assert string
+    tag = token[string.end() + 1 :]
+    return unquote(string[0]), unquote(tag) if tag.startswith("'") else tag
 
 
 def unquote(quoted: str) -> str:
