@@ -28,6 +28,7 @@ from ..model import (
 from ..model.encoding import SAME_AS, root_name
 from ..model.formulas import conjoin
 from ..model.names import helper_name
+from ..model.reification import unreify
 from ..model.terms import is_ground
 from ..model.traversal import label_of, substitute
 from ..model.vocabulary import EQUAL, STRICT
@@ -120,7 +121,7 @@ def _strict_negations(kb: KnowledgeBase) -> Iterator[tuple[Atom, Origin]]:
     indirect = kb.features & {Feature.HILOG, Feature.FRAMES, Feature.OMNI}
     hides_neg = Feature.OMNI in indirect or any(_strict_formulas(kb))
     seen = set()
-    for predicate, origin in _strict_heads(kb.statements):
+    for predicate, origin in (*_strict_heads(kb.statements), *_reified_negations(kb)):
         if not (predicate.neg or hides_neg) or _is_formula_variable(predicate):
             continue
         positive = predicate._replace(neg=False)
@@ -142,6 +143,14 @@ def _strict_formulas(kb: KnowledgeBase) -> Iterator[Rule]:
         for part in split_head(rule) if rule.label is STRICT else ():
             if isinstance(part.head, Atom) and _is_formula_variable(part.head.predicate):
                 yield part
+
+
+def _reified_negations(kb: KnowledgeBase) -> Iterator[tuple[Predicate, Origin]]:
+    """Those that a strict variable head may state, perhaps as one part of a formula."""
+    if (rule := next(_strict_formulas(kb), None)) is not None:
+        for formula in map(unreify, written_terms(kb)):
+            if isinstance(formula, Atom) and formula.neg:
+                yield formula.predicate, rule.origin
 
 
 def _strict_heads(statements: Iterable[object]) -> Iterator[tuple[Predicate, Origin]]:

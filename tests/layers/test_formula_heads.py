@@ -33,6 +33,15 @@ def test_a_strict_conflict_through_a_variable_head_is_warned_of(positive):
     assert {warning.code for warning in warnings} == {"strict-conflict"}
 
 
+@pytest.mark.parametrize(
+    "said", ["says(${p(a) and neg p(a)}).", "says(p(a)). says(${neg p(b)}). a :=: b."]
+)
+def test_a_strict_conflict_in_a_conjunction_or_under_equality_is_warned_of(said):
+    warnings = []
+    sweethub.run(sweethub.loads("{strict} ?F :- says(?F). " + said), on_warning=warnings.append)
+    assert {warning.code for warning in warnings} == {"strict-conflict"}
+
+
 def test_looking_for_strict_conflicts_keeps_equality_finite():
     true, _ = conclusions("{strict} ?F :- says(?F). says(${a :=: a}). b :=: c or p. neg p.")
     assert "c :=: b" in true
