@@ -6,10 +6,11 @@ from ..context import Context
 from ..model import Atom, Builtin, Compound, Facts, KnowledgeBase, Row, Statement, Term, Var
 from ..model.slots import is_slot
 from ..model.traversal import atoms, body_of, head_of, subformulas, subterms
-from ..model.vocabulary import is_helper, is_reserved
+from ..model.vocabulary import MORE_ARGUMENTS, MORE_SLOTS, is_helper, is_reserved
 from ..notation import Printer
 
-Place = tuple[Term, int, int]  # a name, its number of arguments, and a position among them
+# A name, its number of arguments or None for any number, and a position among them
+Place = tuple[Term, int | None, int]
 
 
 def warn_of_mixed_arguments(
@@ -20,7 +21,8 @@ def warn_of_mixed_arguments(
 
 
 def named_places(statements: Iterable[Statement]) -> set[Place]:
-    return {place for s in statements for place, arg in _arguments(s) if is_slot(arg)}
+    places = {place for s in statements for place, arg in _arguments(s) if is_slot(arg)}
+    return places | {(name, None, index) for name, _, index in places}
 
 
 def warn_at_places(
@@ -58,4 +60,9 @@ def _arguments(statement: Statement) -> Iterator[tuple[Place, Term]]:
     uses += [(term.functor, term.args) for term in inner if isinstance(term, Compound)]
     for name, args in uses:
         if not is_reserved(name):
-            yield from (((name, len(args), index), arg) for index, arg in enumerate(args))
+            length = None if any(map(_is_rest, args)) else len(args)
+            yield from (((name, length, index), arg) for index, arg in enumerate(args))
+
+
+def _is_rest(arg: Term) -> bool:
+    return isinstance(arg, Compound) and arg.functor in (MORE_ARGUMENTS, MORE_SLOTS)

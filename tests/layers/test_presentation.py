@@ -88,6 +88,9 @@ def test_equals_replace_named_arguments_and_no_slot_is_shown():
         ("p(x -> 1).", "p(?X)", 1),
         ("says(p(x -> 1)). ?F :- says(?F).", "p(x -> ?X)", 0),
         ("t(f(x -> 1)).", "t(f(?X))", 1),
+        ("p(x -> 1).", "p(?X, *?_)", 1),
+        ("p(x -> 1).", "p(?X, **?_)", 1),
+        ("p(a, x -> 1).", "p(?X, **?_)", 0),
         ("p(a, x -> 1). p(b). q(?A) :- p(?A, x -> ?_) or p(?A).", "q(?A)", 0),
     ],
 )
