@@ -71,7 +71,7 @@ class Context:
 
     def end_step(self) -> None:
         """Raise what has collected. The hub calls this after each component."""
-        errors, refusals = list(self._errors), list(dict.fromkeys(self._refusals))
+        errors, refusals = list(dict.fromkeys(self._errors)), list(dict.fromkeys(self._refusals))
         self._errors.clear()
         self._refusals.clear()
         if errors:

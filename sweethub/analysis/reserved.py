@@ -4,12 +4,12 @@ Any format can spell the hub's own names, as it must to hold a lowered program. 
 passes and writers may take the shape of such an atom for granted.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from ..context import Context
 from ..model import Facts, Iri, KnowledgeBase, Predicate, Statement, encoding
 from ..model.traversal import atoms, body_of, head_of
-from ..model.vocabulary import MOLECULE_ARITIES, RESERVED, SILK
+from ..model.vocabulary import MOLECULE_ARITIES, RESERVED, SILK, is_reserved
 
 _SILK_REMEDIES = {"opposes": "to oppose two literals, write the mutex !- a and b"}
 
@@ -19,14 +19,28 @@ def check_reserved(kb: KnowledgeBase, context: Context) -> None:
     for statement in kb.statements:
         for predicate in _predicates(statement):
             name = predicate.name.text if isinstance(predicate.name, Iri) else ""
-            if name.startswith(RESERVED) and (flaw := _flaw(predicate)):
-                message = f"the reserved name {name} {flaw}"
-                context.error("reserved-name", message, statement.origin, "choose another name")
+            if name.startswith(RESERVED):
+                _check_shape(name, predicate, statement, context)
             elif name.startswith(SILK):
                 of_silk.setdefault(name.removeprefix(SILK), statement)
     for name, statement in of_silk.items():
         message = f"silk:{name} is an ordinary predicate here, without the meaning it has in SILK"
         context.warn("silk-predicate", message, statement.origin, _SILK_REMEDIES.get(name, ""))
+
+
+def check_shapes(statements: Iterable[Statement], context: Context) -> None:
+    """For the atoms that a pass has made of terms, which may have any shape as data."""
+    for statement in statements:
+        for predicate in _predicates(statement):
+            if isinstance(name := predicate.name, Iri) and is_reserved(name):
+                _check_shape(name.text, predicate, statement, context)
+    context.end_step()
+
+
+def _check_shape(name: str, predicate: Predicate, statement: Statement, context: Context) -> None:
+    if flaw := _flaw(predicate):
+        message = f"the reserved name {name} {flaw}"
+        context.error("reserved-name", message, statement.origin, "choose another name")
 
 
 def _predicates(statement: Statement) -> Iterator[Predicate]:

@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from ..analysis.reserved import check_reserved
 from ..context import Context
 from ..errors import Diagnostic, InputError, UnsupportedError
 from ..model import KnowledgeBase, Origin, Query, Source
@@ -16,7 +17,6 @@ from ..routing.routes import reading_route
 from . import sources
 from .decoding import clean, decode
 from .detection import DEFAULT_FORMAT, binary_format, detect, formats_for
-from .reserved import check_reserved
 
 Prefixes = tuple[tuple[str, str], ...]
 

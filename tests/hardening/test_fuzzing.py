@@ -29,6 +29,27 @@ def test_a_misshapen_reserved_predicate_is_refused(format, text):
         sweethub.loads(text, format)
 
 
+def test_a_misshapen_reserved_term_is_data_until_it_is_used_as_a_formula():
+    data = "n(lang#and(lang#flag(a)))."
+    assert len(conclusions(data)[0]) == 1
+    for rule in ("ok :- n(?F), ?F.", "?F :- n(?F)."):
+        with pytest.raises(sweethub.InputError, match=r"<string>:2:.*error\[reserved-name\]"):
+            conclusions(f"{data}\n{rule}")
+
+
+@pytest.mark.parametrize(
+    ("format", "target", "text"),
+    [
+        ("n3", "ofn", "@prefix:<http:\u2028>.: a :."),
+        ("jena", "rdfxml", "@prefix e <http://:/>->(bolt e:count 3)."),
+        ("swsl", "silk", "book[pages{few:1}=>integer]."),
+        ("ofn", "rdfxml", 'Ontology(DataPropertyAssertion(<urß:a:pages> <urn:b> "1"))'),
+    ],
+)
+def test_what_is_written_is_read_back(format, target, text):
+    assert fuzz.fault_of(text, format, target) is True
+
+
 def test_a_reserved_predicate_in_its_own_shape_is_read():
     text = 'plain#value(o,m,v). _"urn:sweethub:plain:value:pay/1"(o,2020,5). not#p(a).'
     assert conclusions(text)[0] == {"o[m -> v]", "o[pay(2020) -> 5]", "neg p(a)"}

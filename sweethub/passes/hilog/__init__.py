@@ -1,5 +1,6 @@
 """HiLog to first-order rules: variables as formulas, as functions and as predicates."""
 
+from ...analysis.reserved import check_shapes
 from ...context import Context
 from ...model import Atom, Feature, Iri, KnowledgeBase, Predicate, Symbol, encoding
 from ...model.vocabulary import MOLECULE_ARITIES
@@ -29,7 +30,9 @@ def lower_hilog(kb: KnowledgeBase, context: Context) -> KnowledgeBase:
             or (has_frames and encoding.is_resource(predicate.name))
         )
 
-    kb = encode_terms(lower_formula_variables(kb, opaque, context))
+    kb = lower_formula_variables(kb, opaque, context)
+    check_shapes(kb.statements, context)
+    kb = encode_terms(kb)
     web = Web(kb)
     statements = specialise(LAYER.settle_all(kb.statements), LAYER, opaque)
     statements = web.split(statements, LAYER)
