@@ -9,7 +9,7 @@ from collections.abc import Callable, Collection
 from dataclasses import replace
 from functools import cache
 
-from sweethub.analysis.binding import rule_variables, schedule, unbound_variables
+from sweethub.analysis.binding import Schedule, rule_variables, schedule, unbound_variables
 from sweethub.analysis.dependencies import DependencyGraph
 from sweethub.analysis.flow import ValueFlow
 from sweethub.analysis.values import INT32
@@ -23,6 +23,7 @@ from sweethub.model import (
     Constraint,
     Formula,
     KnowledgeBase,
+    Naf,
     Origin,
     Row,
     Rule,
@@ -136,15 +137,36 @@ class _Settler:
         rule = Rule(head, aggregate.body, origin=statement.origin)
         if not unbound_variables(rule):
             return rule
+        binders = self._earlier(
+            statement, level, lambda literal: not isinstance(literal, Naf) and may_bind(literal)
+        )
+        return replace(rule, body=binders.ordered + rule.body)
+
+    def _earlier(
+        self, statement: Statement, level: int, is_wanted: Callable[[Formula], bool]
+    ) -> Schedule:
+        """The literals of a body that need no aggregate of it, nor the rule's own recursion."""
         earlier = tuple(
             literal
             for literal in body_of(statement)
-            if isinstance(literal, Atom | Builtin)
+            if not isinstance(literal, Aggregate)
             and all(self._graph.component_of.get(a.predicate, -1) < level for a in atoms([literal]))
-            and may_bind(literal)
+            and is_wanted(literal)
         )
-        binders = schedule(earlier, set(), set(rule_variables(statement))).ordered
-        return replace(rule, body=binders + rule.body)
+        return schedule(earlier, set(), set(rule_variables(statement)))
+
+    def _key_test(self, outer: Row, statement: Statement, level: int) -> Callable[[Row], bool]:
+        """Whether the rest of the body may hold for these values of the outer variables.
+
+        Grounding also tries instances that only the well-founded model shows to be false.
+        """
+        rest = self._earlier(statement, level, lambda literal: True)
+        places = [place for place, variable in enumerate(outer) if variable in rest.bound]
+        head = Atom(helper_name("keys"), tuple(outer[place] for place in places))
+        below = self._below(Rule(head, rest.ordered, origin=statement.origin), level)
+        model = models.well_founded(below, {head.predicate}, self._context)
+        keys = {*model.true.get(head.predicate, ()), *model.undefined.get(head.predicate, ())}
+        return lambda key: tuple(key[place] for place in places) in keys
 
     def _below(self, rule: Rule, level: int) -> KnowledgeBase:
         needed = self._graph.needed_by(atom.predicate for atom in atoms(rule.body))
@@ -165,6 +187,7 @@ class _Settler:
         outer, width = _outer_variables(aggregate, statement), len(aggregate.terms)
         rule = self._tuple_rule(aggregate, statement, level, self._is_certain)
         table = None if unbound_variables(rule) else self._tuples(rule, level, width)
+        key_test = cache(lambda: self._key_test(outer, statement, level))
 
         @cache
         def solve(*key: Term) -> list[Row]:
@@ -177,6 +200,8 @@ class _Settler:
             else:
                 true, undefined = table
             if key in undefined:
+                if not key_test()(key):
+                    return []
                 message = f"this {aggregate.function} ranges over an atom that is undefined"
                 raise UnsupportedError(Diagnostic("aggregate-undefined", message, statement.origin))
             value = value_of(aggregate.function, true.get(key, []))

@@ -78,6 +78,16 @@ def test_an_aggregate_over_an_undefined_atom_is_refused():
         on_clingo("u(1) :- naf u(1). n(?N) :- ?N = count{?X | u(?X)}.")
 
 
+@pytest.mark.parametrize("rest", ["at(?K,?P) and naf w(?P)", "naf w(c)", "?K > 1 and w(a)"])
+def test_an_undefined_aggregate_is_passed_over_where_the_rest_of_the_body_fails(rest):
+    text = """m(a,b). m(b,a). m(c,d). w(?X) :- m(?X,?Y) and naf w(?Y).
+    k(1). k(2). in(1,a). in(2,c). at(1,c). at(2,d).
+    r(?K,?N) :- k(?K) and ?N = count{?X | in(?K,?X) and w(?X)} and """
+    assert on_clingo(f"{text}{rest}.") == conclusions(f"{text}{rest}.")
+    with pytest.raises(sweethub.UnsupportedError, match="aggregate-undefined"):
+        on_clingo(f"{text}w(b).")
+
+
 def test_a_sum_over_choices_never_wraps():
     text = "a(%s) :- naf b. b :- naf a(%s). a(7). s(?S) :- ?S = sum{?V | a(?V)}."
     assert stable_models(text % (1, 1), models=0) == [
