@@ -37,6 +37,9 @@ PROGRAMS = {
     "':-'(halt). go :- halt and length(a,1). v(?X) :- ?X = dynamic.",
     "wrong kinds": 'v(e). v("a"). v([1]). v(3). v(pi). p(?Y) :- v(?X) and ?Y is ?X * 2. '
     "q(?X) :- v(?X) and ?X > 1. r(?X) :- v(?X) and naf ?X > 1. s :- ?Y is a + 1.",
+    "goals after one that cannot hold": "v(1). p(?W) :- v(?Y) and ?Z is a + ?Y and ?W is abs(?Z). "
+    "q :- v(?Y) and ?Z is a + ?Y and ?Z != 1. s(?S) :- ?S = sum{?Z | v(?Y) and ?Z is a + ?Y}. "
+    "c(?N) :- ?N = count{?Z | v(?Y) and ?Z is a + ?Y and ?Z > 0}.",
     "decimals": "d(0.1). s(?Y) :- d(?X) and ?Y is (?X + 0.2) / 7 - (1 - ?X) * -2.",
     "two rationals": "d(0.5). d(2). e(?X) :- ?X = 1.5. e(1). s(?Y) :- d(?X) and ?Y is ?X * 3.",
     "compared decimals": "d(0.1). d(2.25). s(?X) :- d(?X) and ?X < 0.3.",

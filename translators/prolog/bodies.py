@@ -120,6 +120,8 @@ class BodyReader:
         for goal in goals:
             formula, scope = self._goal(goal, scope)
             parts.append(formula)
+            if formula == FALSE:  # the rest never runs, so nothing in it waits for a value
+                break
         return conjoin(procedures.without_guards(parts)), scope
 
     def _goal(self, term: Term, scope: Scope) -> Reading:
@@ -340,6 +342,8 @@ class BodyReader:
         )
         terms = tuple(dict.fromkeys([*value, *keys])) or (1,)
         braces = Aggregate(function, 0, terms, conjuncts(conjoin([formula, *computing])))
+        if FALSE in braces.body:  # nothing may bind its terms
+            braces = Aggregate(function, 0, (0,), (FALSE,))
         enclosed = self._enclosed(braces, build("", template, *discriminator, inner), scope)
         assert isinstance(enclosed, Aggregate)
         aggregate = Aggregate(function, term_of(result), enclosed.terms, enclosed.body)
