@@ -17,9 +17,10 @@ from sweethub.model.traversal import atoms, substitute, term_variables, variable
 from ..rdf.triples import atom_triple
 from ..triple_rules.own_guards import without_own_guards
 from ..triple_rules.problems import RefusedError
-from ..triple_rules.vocabulary import every, never, new_node, some, test
+from ..triple_rules.vocabulary import every, literal_guard, never, new_node, some, test
 from . import syntax as s
-from .expressions import Expressions, apart, check_cases
+from .budget import Budget, check_cases
+from .expressions import Expressions, apart
 from .grouping import Grouping
 from .paths import Paths
 
@@ -40,14 +41,10 @@ def rules_of(
     return _Translation(query, fresh, origin).rules(given)
 
 
-def literal_guard(subject: Var) -> Formula:
-    """CONSTRUCT leaves out a triple whose subject is a literal."""
-    return Naf(test("isLiteral", subject))
-
-
 class _Translation:
     def __init__(self, query: s.Construct, fresh: FreshVariables, origin: Origin) -> None:
         self._query, self._fresh, self._origin = query, fresh, origin
+        self._budget = Budget(len(origin.source.text))
         self._stops: set[Var] = set()
         self._paths = Paths(self._new_stop, origin)
         self._template = list(atoms(self._paths.patterns(query.template)))
@@ -91,15 +88,23 @@ class _Translation:
                 yield without_own_guards(Rule(head, kept, origin=self._origin))
 
     def _group(self, group: s.Group, outer: frozenset[Var]) -> list[Branch]:
-        return self._filtered(self._elements(group, outer), group.filters)
+        branches = self._filtered(self._elements(group, outer), group.filters)
+        return [Branch(self._budget.spend(condition), bound) for condition, bound in branches]
 
     def _elements(self, group: s.Group, outer: frozenset[Var]) -> list[Branch]:
         branches = [Branch(TRUE, outer)]
         for element in group.elements:
-            branches = [new for old in branches for new in self._extend(old, element, outer)]
-            branches = [branch for branch in branches if branch.condition != FALSE]
-            check_cases(len(branches))
+            branches = self._extended(branches, element, outer)
         return branches
+
+    def _extended(
+        self, branches: list[Branch], element: s.Element, outer: frozenset[Var]
+    ) -> list[Branch]:
+        extended: list[Branch] = []
+        for old in branches:
+            extended += (new for new in self._extend(old, element, outer) if new.condition != FALSE)
+            check_cases(len(extended))
+        return extended
 
     def _filtered(self, branches: list[Branch], filters: tuple[s.Expr, ...]) -> list[Branch]:
         tested = (
@@ -112,7 +117,10 @@ class _Translation:
         def matches(group: s.Group) -> Formula:
             return some(*(branch.condition for branch in self._group(group, bound)))
 
-        return Expressions(bound, self._fresh, matches)
+        return Expressions(bound, self._fresh, matches, self._budget)
+
+    def _apart(self, formula: Formula, shared: frozenset[Var]) -> Formula:
+        return apart(self._budget.spend(formula), shared, self._fresh)
 
     def _extend(self, left: Branch, element: s.Element, outer: frozenset[Var]) -> list[Branch]:
         match element:
@@ -124,7 +132,7 @@ class _Translation:
                 return self._optional(left, element, outer)
             case s.Minus(group):
                 absent = [
-                    never(apart(right.condition, left.bound & right.bound, self._fresh))
+                    never(self._apart(right.condition, left.bound & right.bound))
                     for right in self._group(group, outer)
                     if (left.bound & right.bound) - outer
                 ]
@@ -153,12 +161,12 @@ class _Translation:
             groups = Grouping(branches, keys, self._stops, self._fresh).groups(select)
             branches = [Branch(*group) for group in groups]
         for bind in select.then.elements:
-            branches = [new for old in branches for new in self._extend(old, bind, given)]
+            branches = self._extended(branches, bind, given)
         branches = self._filtered(branches, select.then.filters)
         if select.shown is None:
             return branches
         shown = given | set(select.shown)
-        return [Branch(apart(c, shown, self._fresh), bound & shown) for c, bound in branches]
+        return [Branch(self._apart(c, shown), bound & shown) for c, bound in branches]
 
     def _optional(self, left: Branch, optional: s.Optional, outer: frozenset[Var]) -> list[Branch]:
         rights = _join(Branch(TRUE, left.bound), self._elements(optional.group, outer))
@@ -166,7 +174,7 @@ class _Translation:
         added = {variable for branch in matched for variable in branch.bound - left.bound}
         if self._is_unobserved(added, optional.mentions):
             return [*_join(left, matched), left]
-        unmatched = never(apart(some(*(b.condition for b in matched)), left.bound, self._fresh))
+        unmatched = never(self._apart(some(*(b.condition for b in matched)), left.bound))
         return _join(left, [*matched, Branch(unmatched, frozenset())])
 
     def _bind(self, left: Branch, bind: s.Bind) -> list[Branch]:

@@ -18,20 +18,14 @@ from sweethub.model.traversal import substitute, variables
 from ..triple_rules.problems import RefusedError
 from ..triple_rules.vocabulary import call, every, never, some, test
 from . import operators
+from .budget import Budget, check_cases
 from .syntax import Call, Exists, Expr, Group
 
-MOST_CASES = 2000
 Case = tuple[Formula, Expression]  # when the condition holds, the expression gives the value
 
 _STRING_TESTS = {name.upper(): ours for name, ours in operators.STRING_TESTS.items()}
 _TESTS = {name.upper(): ours for name, ours in operators.TERM_TESTS.items()} | _STRING_TESTS
 _BOOLEAN = {"!", "&&", "||", "BOUND", *operators.COMPARISONS, *_TESTS}
-
-
-def check_cases(number: int) -> None:
-    if number > MOST_CASES:
-        message = f"this query has more than {MOST_CASES:,} cases of bound and unbound variables"
-        raise RefusedError("sparql-too-many-cases", message, "split it into several rules")
 
 
 def apart(formula: Formula, shared: Set[Var], fresh: FreshVariables) -> Formula:
@@ -42,12 +36,20 @@ def apart(formula: Formula, shared: Set[Var], fresh: FreshVariables) -> Formula:
 
 class Expressions:
     def __init__(
-        self, bound: Set[Var], fresh: FreshVariables, matches: Callable[[Group], Formula]
+        self,
+        bound: Set[Var],
+        fresh: FreshVariables,
+        matches: Callable[[Group], Formula],
+        budget: Budget,
     ) -> None:
         self._bound, self._fresh, self._matches = bound, fresh, matches
+        self._budget = budget
 
     def truth(self, expr: Expr, wanted: bool = True) -> Formula:
         """When the effective boolean value is the wanted one."""
+        return self._budget.spend(self._truth(expr, wanted))
+
+    def _truth(self, expr: Expr, wanted: bool) -> Formula:
         match expr:
             case Exists(group):
                 found = apart(self._matches(group), self._bound, self._fresh)
@@ -100,7 +102,8 @@ class Expressions:
         """When the expression is an error."""
         if isinstance(expr, Exists):
             return FALSE
-        return never(some(*(every(c, self._has_value(value)) for c, value in self.cases(expr))))
+        valued = some(*(every(c, self._has_value(value)) for c, value in self.cases(expr)))
+        return self._budget.spend(never(valued))
 
     def _given(self, condition: Formula, expr: Expr) -> list[Case]:
         cases = [(every(condition, own), value) for own, value in self.cases(expr)]

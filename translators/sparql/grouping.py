@@ -12,7 +12,8 @@ from sweethub.model.traversal import atoms, subformulas
 from ..triple_rules.problems import RefusedError
 from ..triple_rules.vocabulary import call, every, never, some, test
 from . import syntax as s
-from .expressions import apart, check_cases
+from .budget import check_cases
+from .expressions import apart
 
 Solutions = tuple[Formula, frozenset[Var]]  # a condition, and the variables that it binds
 

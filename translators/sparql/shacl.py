@@ -10,8 +10,8 @@ from sweethub.plugins import Sink
 from ..rdf.graph import Graph
 from ..rdf.triples import triple_atom
 from ..triple_rules.problems import losing
-from ..triple_rules.vocabulary import every, some, test
-from .algebra import THIS, literal_guard
+from ..triple_rules.vocabulary import every, literal_guard, some, test
+from .algebra import THIS
 from .attached import instance_of, query_rules, remove_rules, text_of
 from .shapes import Shapes, sh, unsupported
 from .syntax import Path

@@ -36,6 +36,11 @@ def never(formula: Formula) -> Formula:
     return Naf(formula)
 
 
+def literal_guard(subject: Term) -> Formula:
+    """CONSTRUCT leaves out a triple whose subject is a literal."""
+    return Naf(test("isLiteral", subject))
+
+
 def new_node(functor: Iri, args: Row) -> Term:
     """The blank node that a rule makes for these values."""
     return Compound(functor, args) if args else functor
