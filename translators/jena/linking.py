@@ -1,12 +1,18 @@
 """What Jena rules need from data that may lie in other files, and where it makes Jena differ."""
 
+from dataclasses import replace
+
 from sweethub.analysis.values import Kind
+from sweethub.builtins.arithmetic import TRUNCATE
 from sweethub.context import Context
-from sweethub.model import Builtin, KnowledgeBase, Operation, Rule, Source
-from sweethub.model.traversal import subformulas
+from sweethub.model import Builtin, Formula, KnowledgeBase, Operation, Rule, Source
+from sweethub.model.traversal import subformulas, with_body
 
 from ..owl.linking import link_lists
+from ..triple_rules.differences import warn_of_differences
 from ..triple_rules.kinds import KindFlow, Kinds
+from .differences import READING
+from .floats import float_differences
 from .vocabulary import WRAPS_AROUND
 
 _ARITHMETIC = frozenset({"add", "subtract", "multiply", "divide", "min", "max"})
@@ -15,14 +21,27 @@ _ORDERS = frozenset({"less", "lessOrEqual", "greater", "greaterOrEqual"})
 
 def link(kb: KnowledgeBase, sources: frozenset[Source], context: Context) -> KnowledgeBase:
     kb = link_lists(kb, sources, context)
+    own = [rule for rule in kb.rules if rule.origin.source in sources]
+    plain = {id(rule): with_body(rule, tuple(map(_untruncated, rule.body))) for rule in own}
+    kb = kb.with_statements(plain.get(id(s), s) for s in kb.statements)
     flow = KindFlow(kb)
-    for rule in kb.rules:
-        if rule.origin.source in sources:
-            _warn_of_differences(rule, flow, context)
+    for rule in plain.values():
+        _warn_of_kinds(rule, flow, context)
+    warn_of_differences([*READING, *float_differences(sources)], own, flow, context)
     return kb
 
 
-def _warn_of_differences(rule: Rule, flow: KindFlow, context: Context) -> None:
+def _untruncated(formula: Formula) -> Formula:
+    """addOne as a plain sum, which every language can say."""
+    match formula:
+        case Builtin(_, (result, Operation(function, (Operation(inner, (number,)), one)))) if (
+            inner is TRUNCATE
+        ):
+            return replace(formula, args=(result, Operation(function, (number, one))))
+    return formula
+
+
+def _warn_of_kinds(rule: Rule, flow: KindFlow, context: Context) -> None:
     kinds = flow.seen_within(rule.body)
     for builtin in (part for part in subformulas(rule.body) if isinstance(part, Builtin)):
         if _orders_strings(builtin, kinds):

@@ -135,6 +135,8 @@ def _builtin(clause: Call) -> Formula:
             if not term_variables([a, b]) or any(isinstance(v, Double) for v in (a, b)):
                 return truncated if isinstance(a, int) and isinstance(b, int) else divided
             return some(truncated, every(Naf(whole), divided))
+        case Call("addOne", (number, result)):  # linking warns of the truncation, and drops it
+            return test("identical", result, call("add", call("truncate", number), 1))
         case Call("uriConcat", (*parts, result)):
             return test("identical", result, call("toIri", call("concatText", *parts)))
         case Call("makeSkolem", (node, functor, *args)) if isinstance(functor, Iri) and is_skolem(

@@ -36,6 +36,7 @@ from sweethub.model.traversal import (
     atoms,
     head_of,
     map_statement_terms,
+    statement_variables,
     substitute_term,
     subterms,
     term_variables,
@@ -46,11 +47,13 @@ from ..rdf.names import local_start
 from ..rdf.terms import escaped_literal, iri_text, is_name, literal_parts, with_xml_name
 from ..rdf.triples import atom_triple
 from ..triple_rules import programs
+from ..triple_rules.differences import warn_of_differences
 from ..triple_rules.kinds import KindFlow
 from ..triple_rules.patterns import over_triples
 from ..triple_rules.problems import RefusedError, losing
 from ..triple_rules.vocabulary import HOLDS, call, test
 from . import ACCEPTS
+from .differences import WRITING
 from .vocabulary import ARGUMENTS, NEGATIONS, WRAPS_AROUND
 
 _WIDTH = 100
@@ -92,6 +95,7 @@ def write(kb: KnowledgeBase, context: Context) -> Iterator[str]:
                 message = "Jena cannot negate what itself depends on the negation of a conclusion"
                 raise RefusedError("jena-strata", message, "translate to n3, sparql or prolog")
             rules += _RuleWriter(item.clause, document).rules(backward=item.stratum == 1)
+            warn_of_differences(WRITING, [item.clause], document.flow, context)
     yield from (f"@prefix {name}: <{iri}>.\n" for name, iri in sorted(document.names.used.items()))
     if facts:
         yield "\n"
@@ -145,10 +149,7 @@ class _Document:
                 iri = with_xml_name(term)
             return self.names.iri(iri)
         if not is_literal(term):
-            message = (
-                f"Jena holds a function term only as an object, flat and plainly named: {term}"
-            )
-            raise RefusedError("unsupported-functions", message)
+            raise _no_function_term(term)
         typed = literal_parts(term)
         odd_type = typed.language or re.search(rf"\s|{_DELIMITERS.pattern}", typed.datatype.text)
         if odd_type or _UNSAFE_LINES.search(typed.lexical):
@@ -165,6 +166,16 @@ class _Document:
         self.context.warn("jena-escaped", message, origin)
 
 
+def _no_function_term(term: Term) -> RefusedError:
+    message = f"Jena holds a function term only as an object, flat and plainly named: {term}"
+    return RefusedError("unsupported-functions", message)
+
+
+def _is_nested(term: Term) -> bool:
+    args = term.args if isinstance(term, Compound) else ()
+    return any(isinstance(arg, Compound) and not is_literal(arg) for arg in args)
+
+
 def _without_aliases(clause: programs.Clause) -> programs.Clause:
     """Jena's equal binds nothing, so a variable that is equated with a term gives way to it."""
     for literal in clause.body:
@@ -174,6 +185,8 @@ def _without_aliases(clause: programs.Clause) -> programs.Clause:
                     continue
                 if variable not in term_variables([term]):
                     rest = replace(clause, body=tuple(p for p in clause.body if p is not literal))
+                    if _is_nested(term) and variable in statement_variables(rest):
+                        raise _no_function_term(term)  # now, as each alias may double it
                     alias = partial(substitute_term, bindings={variable: term})
                     changed = map_statement_terms(rest, alias)
                     assert isinstance(changed, programs.Clause)

@@ -16,11 +16,15 @@ from sweethub.model import (
 from sweethub.model.traversal import body_of, map_children, subformulas, with_body
 
 from ..owl import linking as ontologies
-from ..triple_rules.kinds import NUMERAL, KindFlow, Kinds
+from ..triple_rules.differences import warn_of_differences
+from ..triple_rules.evidence import calendar_functors
+from ..triple_rules.kinds import NUMERAL, KindFlow, Kinds, applications, is_unknown
+from .differences import READING, STRING_ORDERS
 from .inverses import unconverted
 from .reader import may_be_turtle
 
 _PLAIN_KINDS = NUMBER | Kind.STRING | Kind.LITERAL
+_ON_SECONDS = ("add", "subtract")
 
 
 def link(kb: KnowledgeBase, sources: frozenset[Source], context: Context) -> KnowledgeBase:
@@ -36,13 +40,34 @@ def link(kb: KnowledgeBase, sources: frozenset[Source], context: Context) -> Kno
     conversions = _conversions(data)
     bare = {id(s): _with_conversions(s, lambda _: NO_KIND, conversions) for s in own}
     flow = KindFlow(kb.with_statements(bare.get(id(s), s) for s in kb.statements))
-    needed = {
-        id(s): _with_conversions(
-            s, flow.within(body_of(bare[id(s)])), conversions, data.mixes_moments
-        )
-        for s in own
-    }
+    warn_of_differences(READING, bare.values(), flow, context)
+    warn_of_differences(STRING_ORDERS, own, flow, context)
+    needed = {}
+    for statement in own:
+        given, body = data.within(body_of(statement)), body_of(bare[id(statement)])
+        kinds = flow.within(body)
+        if _lacks_its_dates(statement, given):
+            message = "this rule computes with dates or durations, but no loaded file gives it any"
+            remedy = "load its data with it, or they will not be converted to seconds"
+            context.warn("n3-conversion", message, statement.origin, remedy)
+        else:
+            kinds = _with_computed_numbers(kinds, given)
+        needed[id(statement)] = _with_conversions(statement, kinds, conversions, data.mixes_moments)
     return kb.with_statements(needed.get(id(s), s) for s in kb.statements)
+
+
+def _lacks_its_dates(statement: Statement, given: Kinds) -> bool:
+    body = body_of(statement)
+    operations = (part for part in applications(body) if isinstance(part, Operation))
+    operands = (
+        arg for part in operations if part.function.name in _ON_SECONDS for arg in part.args
+    )
+    return bool(calendar_functors(body)) and not all(given(unconverted(arg)) for arg in operands)
+
+
+def _with_computed_numbers(kinds: Kinds, given: Kinds) -> Kinds:
+    """Without its conversions, arithmetic on dates or strings seems to have no result."""
+    return lambda e: kinds(e) or (NO_KIND if is_unknown(given(e)) else given(e) & NUMBER)
 
 
 def _warn_of_aggregates(statements: list[Statement], flow: KindFlow, context: Context) -> None:

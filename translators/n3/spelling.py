@@ -4,7 +4,7 @@ from fractions import Fraction
 
 from sweethub.analysis.values import NO_KIND, NUMBER, Kind
 from sweethub.builtins.comparison import UNIFY
-from sweethub.builtins.spellings import plain_terms
+from sweethub.builtins.spellings import flatten, plain_terms
 from sweethub.builtins.vocabularies import N3
 from sweethub.context import Context
 from sweethub.model import Body, Builtin, Expression, Iri, Operation, Origin, Row, Term, Var
@@ -12,10 +12,12 @@ from sweethub.model.names import FreshVariables
 from sweethub.model.terms import make_list
 
 from ..rdf.triples import Triple
+from ..triple_rules.evidence import numeric_variables
 from ..triple_rules.kinds import NUMERAL, KindFlow
 from ..triple_rules.programs import unspellable
 from ..triple_rules.vocabulary import call, test
 from . import vocabulary as n3
+from .substitutes import floored
 
 _EQUALITIES = {
     "equalValue": ("sameValue", "identical"),
@@ -39,6 +41,7 @@ class Speller:
     ) -> None:
         self._fresh, self._origin, self._context = fresh, origin, context
         self._flow, self._known = flow, flow.seen_within(body)
+        self._numeric = numeric_variables(body)
         self._computed: dict[Expression, Kind] = {}
 
     def triples(self, step: Builtin) -> list[Triple]:
@@ -55,8 +58,7 @@ class Speller:
             numeric = enough(self._is_only(arg, NUMBER) for arg in args)
             step = test(by_value if numeric else by_identity, *args)
         subject, verb, value = self._spelled(step, name)
-        numbers = any(self._is_only(arg, NUMBER) for arg in args)
-        if name in n3.ORDERS and not numbers and any(self._is_only(a, Kind.STRING) for a in args):
+        if name in n3.ORDERS and self._orders_text(args):
             verb = Iri(verb.text.replace(n3.MATH, n3.STRING))
         if verb.text.startswith(n3.MATH):
             self._check_strings(args, Kind.STRING)
@@ -75,6 +77,9 @@ class Speller:
             return [*self._function(variable, operation), same]
         name, args = operation.function.name, plain_terms(operation.args)
         self._computed[result] = self._result_kinds(operation)
+        if name in ("rem", "quotient"):
+            steps = flatten(test("identical", result, floored(operation)), lambda: self._fresh("V"))
+            return [triple for step in steps for triple in self.triples(step)]
         if name == "toNumber":
             return [(make_list([args[0], 0]), Iri(n3.MATH + "sum"), result)]
         if name == "datatypeOf":
@@ -89,8 +94,8 @@ class Speller:
             # These two raise an error on what is no number, where the others just fail.
             numbers = [self._fresh("V") for _ in args]
             converted = zip(numbers, (call("toNumber", arg) for arg in args), strict=True)
-            steps = [triple for pair in converted for triple in self._function(*pair)]
-            return [*steps, self._spelled(test("identical", result, call(name, *numbers)), name)]
+            sums = [triple for pair in converted for triple in self._function(*pair)]
+            return [*sums, self._spelled(test("identical", result, call(name, *numbers)), name)]
         if name == "round" and len(args) == 1:  # EYE rounds a negative half away from zero
             raised = self._fresh("V")
             half = call("add", args[0], Fraction(1, 2))
@@ -130,6 +135,18 @@ class Speller:
     def _is_only(self, term: Term, kinds: Kind) -> bool:
         found = self._kinds(term) & ~(NUMERAL | Kind.WIDE)
         return bool(found) and found in kinds
+
+    def _orders_text(self, args: Row) -> bool:
+        """Whether a comparison is written with string: and not with math:."""
+        if any(self._kinds(a) or a in self._computed or a in self._numeric for a in args):
+            numbers = any(self._is_only(arg, NUMBER) for arg in args)
+            return not numbers and any(self._is_only(arg, Kind.STRING) for arg in args)
+        authors = n3.libraries_of_orders(self._origin.source.text)
+        if len(authors) != 1:
+            message = "no data shows what this rule compares, so it will not order strings"
+            remedy = "if they are strings, translate the data together with the rules"
+            self._context.warn("n3-strings-as-numbers", message, self._origin, remedy)
+        return authors == {n3.STRING}
 
     def _check_strings(self, args: Row, troubling: Kind) -> None:
         numerals = any(self._may_be(arg, NUMERAL) for arg in args)

@@ -1,14 +1,13 @@
 """Built-ins that EYE lacks, in terms of those that it has."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 
 from sweethub.context import Context
-from sweethub.model import Builtin, Expression, Formula, KnowledgeBase, Naf, Operation, Statement
+from sweethub.model import Builtin, Formula, KnowledgeBase, Naf, Operation, Statement
 from sweethub.model.datatypes import DECIMAL, DOUBLE, FLOAT
 from sweethub.model.names import FreshVariables
 from sweethub.model.terms import make_list
-from sweethub.model.traversal import body_of, map_children, statement_variables, with_body
+from sweethub.model.traversal import body_of, statement_variables, with_body
 
 from ..triple_rules.families import DATATYPE_TESTS, family_of
 from ..triple_rules.vocabulary import call, some, test
@@ -21,7 +20,7 @@ def with_substitutes(kb: KnowledgeBase, context: Context) -> KnowledgeBase:
             return statement
         fresh = FreshVariables(statement_variables(statement))
         parts = (p for literal in body for p in _datatype_test(literal, statement, fresh, context))
-        return with_body(statement, tuple(map(_with_floored_division, parts)))
+        return with_body(statement, tuple(parts))
 
     return kb.with_statements(map(change, kb.statements))
 
@@ -45,21 +44,12 @@ def _datatype_test(
     yield from tests if literal.relation.name == "hasDatatype" else [some(*map(Naf, tests))]
 
 
-def _with_floored_division(formula: Formula) -> Formula:
-    if isinstance(formula, Builtin):
-        return replace(formula, args=tuple(map(_floored, formula.args)))
-    return map_children(formula, _with_floored_division)
-
-
-def _floored(expression: Expression) -> Expression:
-    """N3 rounds a quotient down, where SWRL and RIF round it towards zero."""
-    if not isinstance(expression, Operation):
-        return expression
-    name, args = expression.function.name, tuple(map(_floored, expression.args))
-    if name not in ("rem", "quotient"):
-        return replace(expression, args=args)
-    a, b = args
+def floored(operation: Operation) -> Operation:
+    """N3 rounds a quotient down, where `quotient` and `rem` round it towards zero."""
+    a, b = operation.args
     # One of these two is 0, and the other is the remainder without its sign.
     above, below = (call("mod", call("max", n, 0), call("abs", b)) for n in (a, call("negate", a)))
     remainder = call("subtract", above, below)
-    return remainder if name == "rem" else call("div", call("subtract", a, remainder), b)
+    if operation.function.name == "rem":
+        return remainder
+    return call("div", call("subtract", a, remainder), b)

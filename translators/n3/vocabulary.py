@@ -1,7 +1,7 @@
 """The names that mean something to an N3 reasoner."""
 
 import re
-from functools import cache
+from functools import cache, lru_cache
 
 from sweethub.builtins.spellings import EYE as EYE
 from sweethub.builtins.spellings import RIF_FUNCTION, RIF_PREDICATE, SWAP
@@ -28,11 +28,23 @@ FIRST_REST = (Iri(EYE + "firstRest"), Iri(LIST + "firstRest"))
 ORDERS = ("less", "greater", "lessOrEqual", "greaterOrEqual")  # in both math: and string:
 ON_TEXT = ("stringLength", "scrape", "replace", "substring", "upperCase", "lowerCase")
 
+_PREFIX = re.compile(r"(?i)prefix\s+([\w.-]*):\s*<([^<>\s]*)>")
+_ORDER = re.compile(
+    r"(?:<([^<>\s#]*#)|(?<![\w.-])([\w.-]*):)(?:less|greater|notLess|notGreater)Than\b"
+)
 _LIBRARIES = re.compile(
     rf"(?:{re.escape(SWAP)}|{re.escape(EYE.removesuffix('log-rules#'))})"
     r"(log|math|string|list|time|crypto|os|graph|set|file|log-rules|prolog)#"
     rf"|{re.escape(RIF_FUNCTION)}|{re.escape(RIF_PREDICATE)}"
 )
+
+
+@lru_cache(maxsize=4)
+def libraries_of_orders(text: str) -> frozenset[str]:
+    """Which of math: and string: a file compares with. The model has one ``<`` for both."""
+    prefixes = dict(_PREFIX.findall(text))
+    used = {iri or prefixes.get(prefix) for iri, prefix in _ORDER.findall(text)}
+    return frozenset(library for library in (MATH, STRING) if library in used)
 
 
 @cache

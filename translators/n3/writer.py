@@ -17,9 +17,10 @@ from sweethub.model import (
     Naf,
     Rule,
     Term,
+    Typed,
     Var,
 )
-from sweethub.model.datatypes import TEMPORAL_FUNCTORS, is_temporal
+from sweethub.model.datatypes import DECIMAL, DOUBLE, INTEGER, TEMPORAL_FUNCTORS, is_temporal
 from sweethub.model.terms import NIL, is_list_cell, make_list, split_list
 from sweethub.model.traversal import atoms, head_of, variables
 from sweethub.model.vocabulary import RDF_TYPE, is_skolem
@@ -28,12 +29,15 @@ from ..rdf.terms import iri_text
 from ..rdf.triples import Triple, atom_triple
 from ..rdf.turtle import turtle_term
 from ..triple_rules import programs
+from ..triple_rules.differences import warn_of_differences
 from ..triple_rules.kinds import KindFlow
 from ..triple_rules.patterns import over_triples
 from ..triple_rules.problems import RefusedError, losing
+from ..triple_rules.traits import NOT_FINITE
 from ..triple_rules.vocabulary import HOLDS, TERM
 from . import ACCEPTS
 from . import vocabulary as n3
+from .differences import WRITING
 from .spelling import Speller
 from .substitutes import with_substitutes
 
@@ -49,6 +53,7 @@ def write(kb: KnowledgeBase, context: Context) -> Iterator[str]:
         context.check_time()
         with losing(item.clause.origin, context):
             rules.append(_RuleWriter(item, document).text())
+            warn_of_differences(WRITING, [item.clause], document.flow, context)
     yield from (f"@prefix {name}: <{iri}> .\n" for name, iri in sorted(document.names.used.items()))
     if facts:
         yield "\n"
@@ -61,6 +66,12 @@ def _triple_of(atom: Atom) -> Triple:
     if isinstance(triple[1], Iri) and (name := n3.builtin_name(triple[1].text)):
         raise RefusedError("n3-builtin", f"N3 would take the predicate {name} for a built-in")
     return triple
+
+
+def _is_unreadable(term: Term) -> bool:
+    """INF, NaN, and what claims to be a number but is none."""
+    claims = isinstance(term, Typed) and term.datatype in (INTEGER, DECIMAL, DOUBLE)
+    return claims or NOT_FINITE.holds(term)
 
 
 class _Document:
@@ -107,6 +118,9 @@ class _Document:
     def _constant(self, term: Term) -> str:
         if term in self.new_nodes.in_rules:  # a blank node's label ends at a brace
             return self.names.iri(iri_text(term))
+        if _is_unreadable(term):
+            message = f"EYE cannot read the number {term}, and will refuse the whole file"
+            self.context.warn("n3-values", message)
         return turtle_term(term, self.names)
 
 

@@ -6,11 +6,15 @@ from sweethub.model.traversal import atoms, with_body
 from sweethub.plugins import Sink
 
 from ..triple_rules.calendar_arithmetic import with_plain_arithmetic
+from ..triple_rules.differences import warn_of_differences
+from ..triple_rules.evidence import literal_variables
 from ..triple_rules.extremes import warn_of_extremes
 from ..triple_rules.kinds import LITERAL, KindFlow
 from ..triple_rules.problems import MalformedError, RefusedError, losing
 from ..triple_rules.tokens import END
-from .algebra import literal_guard, rules_of
+from ..triple_rules.vocabulary import literal_guard
+from .algebra import rules_of
+from .differences import READING
 from .parser import Parser
 
 
@@ -43,6 +47,7 @@ def link(kb: KnowledgeBase, sources: frozenset[Source], context: Context) -> Kno
     kb = with_plain_arithmetic(kb)
     warn_of_extremes(kb, sources, context)
     flow = KindFlow(kb)
+    warn_of_differences(READING, (r for r in kb.rules if r.origin.source in sources), flow, context)
 
     def simplified(statement: Statement) -> Statement:
         if not isinstance(statement, Rule) or statement.origin.source not in sources:
@@ -51,7 +56,9 @@ def link(kb: KnowledgeBase, sources: frozenset[Source], context: Context) -> Kno
         last = statement.body[-1:]
         if not isinstance(subject, Var) or last != (literal_guard(subject),):
             return statement
-        if flow.within(statement.body)(subject) & LITERAL:
+        if flow.within(statement.body)(subject) & LITERAL or subject in literal_variables(
+            statement.body
+        ):
             return statement
         return with_body(statement, statement.body[:-1])
 

@@ -28,11 +28,13 @@ from ..rdf.triples import atom_triple
 from ..rdf.turtle import turtle_term
 from ..triple_rules import programs
 from ..triple_rules.calendar_arithmetic import ON_NUMBERS
+from ..triple_rules.differences import warn_of_differences
 from ..triple_rules.families import DATATYPE_TESTS, Family, family_of
 from ..triple_rules.kinds import KindFlow
 from ..triple_rules.patterns import over_triples
 from ..triple_rules.problems import RefusedError, losing
 from . import ACCEPTS, operators
+from .differences import WRITING
 from .syntax import ARGUMENT, ATOM_OF
 
 
@@ -54,6 +56,7 @@ def write(kb: KnowledgeBase, context: Context) -> Iterator[str]:
         context.check_time()
         with losing(item.clause.origin, context):
             queries += [(item.stratum, q) for q in _QueryWriter(item.clause, document).queries()]
+            warn_of_differences(WRITING, [item.clause], document.flow, context)
             if item.stratum:
                 message = "the queries negate each other's results, so their order matters"
                 remedy = "repeat those of one stratum until nothing is new, then go on to the next"
@@ -135,7 +138,8 @@ def _block(lines: list[str]) -> str:
 class _QueryWriter:
     def __init__(self, clause: programs.Clause, document: _Document) -> None:
         programs.require_safe(clause)
-        self._clause, _ = programs.with_plain_variables(clause)
+        self._clause, self._fresh = programs.with_plain_variables(clause)
+        self._steps: list[str] = []  # what the literal at hand needs bound first
         self._document = document
         self._kinds = document.flow.seen_within(self._clause.body)
         if document.flow.has_symbols:
@@ -152,7 +156,9 @@ class _QueryWriter:
         where: list[str] = []
         bound: set[Var] = set()
         for literal in programs.ordered_body(self._clause):
-            where += self._lines(literal, bound)
+            lines = self._lines(literal, bound)
+            where += [*self._steps, *lines]
+            self._steps.clear()
             bound.update(scope_variables([literal]))
         # Each run would make a new node for an encoded atom, were it not looked for first.
         where += [document.absent(head) for head in heads if _is_encoded(head)]
@@ -228,10 +234,10 @@ class _QueryWriter:
             return self._document.term(expression)
         name, args = expression.function.name, expression.args
         keeps_type = name in _INFIX or name in ("round", "floor", "ceiling")
-        if name == "divide" or (keeps_type and any(map(self._is_fractional, args))):
+        if name == "divide" or (keeps_type and any(map(self._brings_fraction, args))):
             message = "SPARQL rounds quotients, and does not match a computed 3.0 with 3"
             self._warn("sparql-arithmetic", message)
-        if name in ("add", "subtract") and all(self._kinds(arg) & Kind.TEMPORAL for arg in args):
+        if name in ("add", "subtract") and all(self._kinds(a) & Kind.TEMPORAL for a in args[::-1]):
             self._warn(
                 "sparql-arithmetic", "dates can reach this, and SPARQL engines add those too"
             )
@@ -246,7 +252,9 @@ class _QueryWriter:
         text = self._expression(expression)
         return text if isinstance(expression, str) else f"STR({text})"
 
-    def _is_fractional(self, expression: Expression) -> bool:
+    def _brings_fraction(self, expression: Expression) -> bool:
+        if isinstance(expression, Operation) and expression.function.name in _INFIX:
+            return False  # it has a warning of its own, and a long sum is not gone through again
         return bool(self._kinds(expression) & Kind.FRACTIONAL)
 
     def _applied(self, name: str, args: tuple[Expression, ...]) -> str:
@@ -255,11 +263,20 @@ class _QueryWriter:
         if name in _SIGNS:
             return f"{_SIGNS[name]}({self._expression(args[0])})"
         if name in ("min", "max"):
-            a, b = (self._expression(arg, nested=True) for arg in args)
+            a, b = map(self._repeatable, args)
             return f"IF({a} - {b} {'<=' if name == 'min' else '>='} 0, {a}, {b})"
         if name not in _CALLS or (name == "round" and len(args) > 1):
             raise programs.unspellable(name, "sparql")
         return f"{_CALLS[name]}({', '.join(map(self._expression, args))})"
+
+    def _repeatable(self, expression: Expression) -> str:
+        """A text that may stand twice. One that itself repeats a part would grow exponentially."""
+        text = self._expression(expression, nested=True)
+        if not isinstance(expression, Operation) or "IF(" not in text:
+            return text
+        name = self._document.term(self._fresh("V"))
+        self._steps.append(f"BIND ({text} AS {name})")
+        return name
 
     def _warn(self, code: str, message: str) -> None:
         self._document.context.warn(code, message, self._clause.origin)

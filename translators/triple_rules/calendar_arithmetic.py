@@ -2,11 +2,13 @@
 
 from dataclasses import replace
 
-from sweethub.analysis.values import NO_KIND, Kind
+from sweethub.analysis.values import NUMBER, Kind
 from sweethub.model import Builtin, Expression, Formula, Iri, KnowledgeBase, Operation, Statement
 from sweethub.model.datatypes import MOMENT_TYPES
+from sweethub.model.temporal import DURATION
 from sweethub.model.traversal import body_of, map_children, subformulas, with_body
 
+from .evidence import calendar_functors
 from .kinds import KindFlow, Kinds
 from .vocabulary import call
 
@@ -15,7 +17,7 @@ _MOMENTS: frozenset[Iri] = frozenset(MOMENT_TYPES.values())
 
 
 def with_plain_arithmetic(kb: KnowledgeBase) -> KnowledgeBase:
-    plain = {id(s): _narrowed(s, lambda _: NO_KIND) for s in kb.statements if body_of(s)}
+    plain = {id(s): _narrowed(s, lambda _: NUMBER) for s in kb.statements if body_of(s)}
     own = [s for s in kb.statements if plain.get(id(s), s) != s]
     if not own:
         return kb
@@ -36,11 +38,18 @@ def _makes_moments(statement: Statement) -> bool:
 
 
 def _narrowed(statement: Statement, kinds: Kinds) -> Statement:
+    def may_be_on_dates(name: str, args: tuple[Expression, ...]) -> bool:
+        """An operand that no data reaches may be a date, if the rule gives a sign of that."""
+        known = [found for found in map(kinds, args) if found]
+        if not known:
+            return name == "subtractValues" and DURATION in calendar_functors(body_of(statement))
+        return all(found & Kind.TEMPORAL for found in known)
+
     def narrow(expression: Expression) -> Expression:
         if not isinstance(expression, Operation):
             return expression
         name, args = expression.function.name, tuple(map(narrow, expression.args))
-        if name in ON_NUMBERS and not all(kinds(arg) & Kind.TEMPORAL for arg in args):
+        if name in ON_NUMBERS and not may_be_on_dates(name, args):
             return call(ON_NUMBERS[name], *args)
         return replace(expression, args=args)
 

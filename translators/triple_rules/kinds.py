@@ -1,21 +1,24 @@
 """Which kinds of value the data at hand can bring to a rule's expressions."""
 
+from collections import defaultdict
 from collections.abc import Callable, Iterator
 from fractions import Fraction
 from functools import cached_property
+from itertools import chain
 
 from sweethub.analysis.flow import ValueFlow
 from sweethub.analysis.values import NOT_NUMBER, NUMBER, Kind, Values, join_all
-from sweethub.builtins.conversion import to_number
 from sweethub.model import (
     Aggregate,
     Body,
+    Builtin,
     Compound,
     Expression,
     Feature,
     KnowledgeBase,
     Naf,
     Operation,
+    Or,
     Symbol,
     Term,
     Typed,
@@ -24,7 +27,12 @@ from sweethub.model import (
 )
 from sweethub.model.datatypes import BOOLEAN, TEMPORAL_FUNCTORS
 from sweethub.model.formulas import conjuncts
+from sweethub.model.terms import is_list_cell
 from sweethub.model.traversal import body_of, head_of, own_terms, subformulas, subterms
+
+from . import traits
+from .spelled import Spelled
+from .traits import Tracer, Trait, made_by
 
 LITERAL = NUMBER | Kind.STRING | Kind.LITERAL | Kind.TEMPORAL
 NUMERAL = Kind.MARKED  # a string that spells a number
@@ -40,17 +48,20 @@ _RESULTS = {
 }
 
 
-def _is_numeral(term: Term) -> bool:
-    return isinstance(term, str) and to_number(term) is not None
-
-
 class KindFlow:
     def __init__(self, kb: KnowledgeBase) -> None:
         self._kb = kb
+        self.spelled = Spelled(kb)
+        self._tracers: dict[Trait, Tracer] = {}
+        self._present: dict[Trait, bool] = {}
+
+    @cached_property
+    def _is_closed(self) -> bool:
+        return self._kb.features.isdisjoint(_INDIRECT)
 
     @cached_property
     def _flow(self) -> ValueFlow:
-        return ValueFlow(self._kb, self._kb.features.isdisjoint(_INDIRECT), _is_numeral)
+        return ValueFlow(self._kb, self._is_closed, traits.NUMERAL.holds)
 
     def within(self, body: Body) -> Kinds:
         """The kinds of the expressions in this body. Nothing is computed until one is asked for."""
@@ -60,7 +71,7 @@ class KindFlow:
             if isinstance(expression, Operation) and expression.function.name in _RESULTS:
                 return _RESULTS[expression.function.name]
             if not scopes:
-                scopes.append(self._scope(body))
+                scopes.append(full_scope(self._flow, body))
             return self._flow.of(expression, scopes[0]).kinds
 
         return kinds
@@ -69,6 +80,18 @@ class KindFlow:
         """As `within`, but where the analysis is lost, the kinds that the facts have anywhere."""
         possible = self.within(body)
         return lambda expression: self._stated if is_unknown(k := possible(expression)) else k
+
+    def tracer(self, trait: Trait) -> Tracer:
+        if trait not in self._tracers:
+            self._tracers[trait] = Tracer(self._kb, self._is_closed, trait)
+        return self._tracers[trait]
+
+    def has(self, trait: Trait) -> bool:
+        """Whether a value with this trait is stated anywhere, or is made by a built-in."""
+        if trait not in self._present:
+            values = (value for kind in trait.types for value in self._by_type.get(kind, ()))
+            self._present[trait] = any(map(trait.holds, values))
+        return self._present[trait]
 
     def aggregated(self, body: Body) -> Iterator[tuple[str, Kind]]:
         """The function of each aggregate in this body, and the kinds that it ranges over."""
@@ -102,9 +125,25 @@ class KindFlow:
         return self.calendar_functors >= {temporal.DATE, temporal.DATE_TIME}
 
     @cached_property
-    def _constants(self) -> set[Term]:
+    def _by_type(self) -> dict[type, list[Term]]:
+        """The constants, with the items of lists, and examples of what the rules compute."""
+        parts = (part for s in self._kb.statements for part in applications(body_of(s)))
+        made = (value for part in parts if isinstance(part, Operation) for value in made_by(part))
+        stated = (value for facts in self._kb.facts for row in facts.rows for value in row)
+        found: defaultdict[type, list[Term]] = defaultdict(list)
+        for value in chain(stated, self._terms_of_rules(), made):
+            found[type(value)].append(value)
+        for item in subterms({term for term in found[Compound] if is_list_cell(term)}):
+            found[type(item)].append(item)
+        return found
+
+    def _terms_of_rules(self) -> Iterator[Term]:
         formulas = (f for s in self._kb.statements for f in (*head_of(s), *body_of(s)))
-        return self._values.union(subterms(t for f in subformulas(formulas) for t in own_terms(f)))
+        return subterms(term for f in subformulas(formulas) for term in own_terms(f))
+
+    @cached_property
+    def _constants(self) -> set[Term]:
+        return self._values.union(self._terms_of_rules())
 
     @cached_property
     def _values(self) -> set[Term]:
@@ -112,15 +151,30 @@ class KindFlow:
 
     @cached_property
     def _stated(self) -> Kind:
-        samples = {(type(value), _is_numeral(value)): value for value in self._values}
+        samples = {(type(value), traits.NUMERAL.holds(value)): value for value in self._values}
         return join_all(self._flow.of(value, {}) for value in samples.values()).kinds
 
-    def _scope(self, body: Body) -> dict[Var, Values]:
-        scope = self._flow.scope(body)
-        for formula in subformulas(body):
-            if isinstance(formula, Naf):
-                scope = self._flow.scope(conjuncts(formula.formula), scope) | scope
-        return scope
+
+def full_scope(flow: ValueFlow, body: Body) -> dict[Var, Values]:
+    """The values of all variables, with those under naf, in one alternative or in an aggregate."""
+    scope = flow.scope(body)
+    for formula in subformulas(body):
+        if isinstance(formula, Naf):
+            scope = flow.scope(conjuncts(formula.formula), scope) | scope
+        elif isinstance(formula, Aggregate):
+            scope = flow.scope(formula.body, scope) | scope
+        elif isinstance(formula, Or):
+            for part in formula.parts:
+                scope = flow.scope(conjuncts(part), scope) | scope
+    return scope
+
+
+def applications(body: Body) -> Iterator[Builtin | Operation]:
+    """Each use of a built-in relation or function, at any depth."""
+    pending: list[Builtin | Operation] = [f for f in subformulas(body) if isinstance(f, Builtin)]
+    while pending:
+        yield (part := pending.pop())
+        pending += (arg for arg in part.args if isinstance(arg, Operation))
 
 
 def is_unknown(kinds: Kind) -> bool:

@@ -44,9 +44,11 @@ from sweethub.notation import formula_text
 
 from ..rdf.names import Names
 from ..rdf.triples import atom_triple
+from .evidence import literal_variables
 from .kinds import LITERAL, KindFlow, is_unknown
 from .patterns import Key, is_open, key_of, overlap
 from .problems import RefusedError
+from .vocabulary import literal_guard
 
 Clause = Rule | Constraint
 _DISPLAY_HINTS = (encoding.FORM_OF_NAME, encoding.FORM_OF_REST, encoding.FORM_OF_FACT)
@@ -188,8 +190,12 @@ def subject_may_be_literal(head: Atom, body: Body, flow: KindFlow) -> bool:
     subject = head.args[0]
     if any((t := atom_triple(a)) and t[0] == subject for a in body if isinstance(a, Atom)):
         return False
+    if literal_guard(subject) in body:
+        return False
     found = flow.within(body)(subject)
-    return bool(found & LITERAL) and not is_unknown(found)
+    if not found or is_unknown(found):
+        return subject in literal_variables(body)
+    return bool(found & LITERAL)
 
 
 def warn_of_names_as_text(clause: Clause, flow: KindFlow, context: Context, target: str) -> None:
