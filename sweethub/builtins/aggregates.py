@@ -1,5 +1,6 @@
 """The value of an aggregate over its set of tuples."""
 
+import math
 from collections.abc import Collection
 
 from ..model.terms import Double, Row, Term
@@ -18,15 +19,28 @@ def aggregate(function: str, tuples: Collection[Row]) -> Term | None:
     if any(number(value) is None for value in values):
         return None if function == "sum" else _extreme(function, values)
     # One fixed order, so that sums of doubles and ties between kinds come out alike everywhere.
-    values.sort(key=lambda value: (number(value), isinstance(value, Double)))
+    values.sort(key=_place)
     if function == "sum":
         total: Term | None = 0
         for value in values:
             total = ADD.apply(total, value)
         return total
-    if not values:
+    if not values or _is_nan(values[0]):
         return None
     return values[0] if function == "min" else values[-1]
+
+
+def _is_nan(value: Term) -> bool:
+    return isinstance(value, Double) and math.isnan(value.value)
+
+
+def _place(value: Term) -> tuple[object, ...]:
+    """NaN comes first, an exact number before an equal double, and -0.0 before 0.0."""
+    if _is_nan(value):
+        return (0,)
+    if isinstance(value, Double):
+        return 1, value.value, 1, math.copysign(1, value.value)
+    return 1, value, 0
 
 
 def _extreme(function: str, values: list[Term]) -> Term | None:

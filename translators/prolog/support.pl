@@ -152,6 +152,7 @@
         Ranked),
     msort(Ranked, Sorted), findall(N, lists:member(_-N, Sorted), Numbers),
     (   Function == sum -> '$builtin:sumList'(Numbers, Result)
+    ;   Numbers = [1.5NaN|_] -> fail
     ;   Function == min -> Numbers = [Result|_]
     ;   lists:last(Numbers, Result)
     ).

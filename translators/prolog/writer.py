@@ -1,6 +1,6 @@
 """Writing an ordinary program so that a plain SWI-Prolog gives the same answers."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Set
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cache
@@ -87,6 +87,7 @@ def write(kb: KnowledgeBase, context: Context) -> Iterator[str]:
             section = sections.setdefault(statement.predicate, _Section())
             section.parts.append(_fact_blocks(statement, printer))
         elif isinstance(statement, Rule | Constraint | Query):
+            _warn_of_undefined_members(statement, planner.graph.three_valued, context)
             key = statement.atom.predicate if isinstance(statement, Rule) else type(statement)
             sections.setdefault(key, _Section()).parts.append(
                 _clause(statement, writer, flow, context)
@@ -124,6 +125,16 @@ def _clause(
         message = f"plain Prolog cannot compute the built-in {error} as sweethub does"
         context.lose("unsupported-builtin", message, statement.origin, _USE_THE_BACKEND)
         return []
+
+
+def _warn_of_undefined_members(
+    statement: Rule | Constraint | Query, three_valued: Set[Predicate], context: Context
+) -> None:
+    aggregates = (f for f in subformulas(statement.body) if isinstance(f, Aggregate))
+    if three_valued and any(atom.predicate in three_valued for atom in atoms(aggregates)):
+        message = "if this aggregate meets an undefined atom, plain Prolog counts it as true"
+        remedy = "sweethub refuses such a program when it runs, so run it once to be sure"
+        context.warn("prolog-undefined-aggregate", message, statement.origin, remedy)
 
 
 def _crashing_if_static(kb: KnowledgeBase) -> list[Predicate]:
