@@ -24,7 +24,8 @@ class Limits:
     nesting: int = field(default=500, metadata={"help": "levels of brackets or XML elements"})
     include_depth: int = field(default=100, metadata={"help": "files in a chain of includes"})
     entity_expansion: int = field(
-        default=100, metadata={"help": "times that entities may multiply an XML file's size"}
+        default=100,
+        metadata={"help": "times that entities or nested forms may multiply a text's size"},
     )
     term_depth: int = field(default=2000, metadata={"help": "levels in a derived term"})
     number_size: int = field(default=100_000, metadata={"help": "digits in a computed number"})
