@@ -17,4 +17,7 @@ FILES = sorted(Path(__file__).with_name("released").glob("*/*.txt"))
 @pytest.mark.parametrize("path", FILES, ids=lambda path: f"{path.parent.name}/{path.stem}")
 def test_a_released_file_opens_whole(path):
     drawn = json.loads(path.with_name("conclusions.json").read_text("utf-8"))[path.stem]
-    assert conclusions(path.read_text("utf-8"), path.stem) == (set(drawn), set())
+    assert conclusions(path.read_text("utf-8"), path.stem) == (
+        set(drawn["true"]),
+        set(drawn["undefined"]),
+    )
