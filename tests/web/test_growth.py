@@ -34,6 +34,28 @@ def test_a_query_that_unfolds_too_far_is_refused(where):
     assert refusal.value.diagnostics[0].code == "sparql-too-many-cases"
 
 
+EMBEDDING = """@prefix : <http://e.org/> . @prefix sh: <http://www.w3.org/ns/shacl#> .
+    @prefix spin: <http://spinrdf.org/spin#> . @prefix sp: <http://spinrdf.org/sp#> ."""
+SHACL = ":S sh:targetNode :a ; sh:rule [ sh:subject sh:this ; sh:predicate :r ; sh:object {} ] ."
+SPIN = """:C spin:rule [ a sp:Construct ; sp:where ([ a sp:Filter ; sp:expression _:p0 ]) ] ."""
+
+
+@pytest.mark.parametrize(
+    ("rule", "part", "last"),
+    [
+        (SHACL.format("1 ; sh:condition _:p0"), "sh:or (@ [ sh:not @ ])", "sh:class :C"),
+        (SHACL.format("[ sh:path _:p0 ]"), "sh:alternativePath (@ @)", "sh:inversePath :p"),
+        (SHACL.format("_:p0"), "sh:union (@ @)", "sh:path :p"),
+        (SPIN, "a sp:add ; sp:arg1 @ ; sp:arg2 @", "a sp:abs ; sp:arg1 1"),
+    ],
+    ids=["shape", "path", "node expression", "spin"],
+)
+def test_a_rule_in_triples_that_shares_parts_at_each_level_is_refused(rule, part, last):
+    parts = (f"_:p{n} {part.replace('@', f'_:p{n + 1}')} ." for n in range(DEPTH))
+    with pytest.raises(UnsupportedError, match="shared parts"):
+        sweethub.loads(f"{EMBEDDING} {rule} {' '.join(parts)} _:p{DEPTH} {last} .", "turtle")
+
+
 @pytest.mark.parametrize(
     ("format", "expression"),
     [("n3", "rem(@, 100 - #)"), ("n3", "quotient(@, -1)"), ("sparql", "min(@, 100 - #)")],

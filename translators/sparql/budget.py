@@ -2,13 +2,14 @@
 
 from itertools import islice
 
-from sweethub.model import Formula
+from sweethub.model import Formula, Term
 from sweethub.model.traversal import subformulas
 
 from ..triple_rules.problems import RefusedError
 
 MOST_CASES = 2000
 MOST_CONDITIONS = 300_000
+MOST_REPEATS = 20_000
 _PER_CHARACTER = 10  # a query that is merely long is welcome
 
 
@@ -28,6 +29,20 @@ class Budget:
         if self._left < 0:
             raise _too_many(f"is nested so that it unfolds to more than {self._most:,} conditions")
         return formula
+
+
+class Repeats:
+    """Counts how often a rule that is spelled in triples comes back to a part that is shared."""
+
+    def __init__(self) -> None:
+        self._seen: set[Term] = set()
+        self._left = MOST_REPEATS
+
+    def enter(self, part: Term) -> None:
+        self._left -= part in self._seen
+        self._seen.add(part)
+        if self._left < 0:
+            raise _too_many(f"uses its shared parts more than {MOST_REPEATS:,} times")
 
 
 def _too_many(how: str) -> RefusedError:

@@ -17,6 +17,7 @@ from ..triple_rules.problems import RefusedError
 from ..triple_rules.vocabulary import call, every, never, some, test
 from .algebra import THIS
 from .attached import instance_of, text_of
+from .budget import Repeats
 from .paths import Paths
 from .syntax import Path
 
@@ -51,6 +52,7 @@ class Shapes:
         self._variables = FreshVariables()
         self.paths = Paths(self.fresh, origin)
         self._open: list[Term] = []
+        self._repeats = Repeats()
 
     def fresh(self, hint: str = "_v") -> Var:
         """A variable that is named unlike those of the rule's query."""
@@ -189,6 +191,7 @@ class Shapes:
             raise unsupported(f"a {what} that refers to itself")
         if len(self._open) >= self._context.settings.limits.nesting:
             raise self._context.over_limit("nesting", self._origin, "this is nested too deeply")
+        self._repeats.enter(node)
         self._open.append(node)
         yield
         self._open.pop()

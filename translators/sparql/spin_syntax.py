@@ -12,6 +12,7 @@ from ..rdf.terms import iri_text, is_name
 from ..rdf.turtle import quoted_literal
 from ..triple_rules.problems import RefusedError
 from .attached import text_of
+from .budget import Repeats
 
 _INFIX = {
     "eq": "=",
@@ -49,6 +50,7 @@ class _Printer:
     def __init__(self, graph: Graph, origin: Origin, context: Context) -> None:
         self._graph, self._origin, self._context = graph, origin, context
         self._depth = 0
+        self._repeats = Repeats()
 
     def query(self, node: Term) -> str:
         kind = self._kind(node)
@@ -87,6 +89,8 @@ class _Printer:
         self._context.check_time(self._origin)
         if self._depth >= self._context.settings.limits.nesting:
             raise self._context.over_limit("nesting", self._origin, "this is nested too deeply")
+        if is_skolem(node) and not self._values(node, "varName"):
+            self._repeats.enter(node)
         self._depth += 1
         result = text(node)
         self._depth -= 1
