@@ -3,6 +3,11 @@
 import gc
 from collections.abc import Iterator
 from contextlib import contextmanager
+from itertools import count
+
+_MANY_OBJECTS = 50_000
+_LARGE_JOBS_PER_COLLECTION = 8
+_large_jobs = count(1)
 
 
 @contextmanager
@@ -15,8 +20,20 @@ def collector_paused() -> Iterator[None]:
     try:
         yield
     finally:
-        if not gc.get_freeze_count():
-            # This ages all that was made meanwhile, or the next collection would scan it all.
-            gc.freeze()
-            gc.unfreeze()
-        gc.enable()
+        try:
+            if gc.get_count()[0] > _MANY_OBJECTS and not gc.get_freeze_count():
+                _after_large_job()
+        finally:
+            gc.enable()
+
+
+def _after_large_job() -> None:
+    """Age what was made, or the next collection would scan it all.
+
+    Python does not count what is aged so, and would never come to free the cycles among it.
+    """
+    if next(_large_jobs) % _LARGE_JOBS_PER_COLLECTION:
+        gc.freeze()
+        gc.unfreeze()
+    else:
+        gc.collect()

@@ -6,12 +6,14 @@ import signal
 import subprocess
 import sys
 import time
+import weakref
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import pytest
 
 import sweethub
+from sweethub.runtime.jobs import job
 from tests.hardening.everything import BACKENDS, ROUND_TRIPS
 from tests.support import answers, cli, conclusions, ignore, needs, round_trip
 
@@ -212,3 +214,18 @@ def test_threads_translate_at_once():
 def test_a_pipe_needs_no_more_memory_than_it_holds(start, name):
     process = start("run", name, caps=[(resource.RLIMIT_AS, 2**30)], stdin=subprocess.PIPE)
     assert process.communicate("p." + " " * 3_000_000 + "q.") == ("p.\nq.\n", "")
+
+
+@pytest.mark.parametrize("objects", [2000, 60_000])
+def test_a_long_row_of_jobs_frees_its_cycles(objects):
+    class Cycle:
+        pass
+
+    def run_one():
+        with job({}):
+            cycle = Cycle()
+            cycle.parts = [[cycle] for _ in range(objects)]
+            return weakref.ref(cycle), [[] for _ in range(objects)]
+
+    made = [run_one()[0] for _ in range(40)]
+    assert sum(cycle() is not None for cycle in made) < 20
