@@ -104,6 +104,17 @@ def test_an_extreme_of_unordered_values_is_warned_of(folder, verb, warned):
     assert [warning.code for warning in found] == ["sparql-extreme"] * warned
 
 
+@pytest.mark.parametrize(("weight", "codes"), [("2.5e0", ["sparql-arithmetic"]), ("2.5", [])])
+def test_a_query_inside_rdf_is_warned_of_like_any_other(weight, codes):
+    query = "CONSTRUCT { $this <urn:r> ?y } WHERE { $this <urn:w> ?w BIND (ROUND(?w) AS ?y) }"
+    text = f"""@prefix sh: <http://www.w3.org/ns/shacl#> .
+        <urn:a> <urn:w> {weight} .
+        [] sh:targetNode <urn:a> ; sh:rule [ a sh:SPARQLRule ; sh:construct "{query}" ] ."""
+    found = []
+    sweethub.loads(text, "turtle", on_warning=found.append)
+    assert [warning.code for warning in found] == codes
+
+
 def test_a_default_value_yields_to_a_stated_one(folder):
     query = f"{PREFIX}CONSTRUCT {{ ?x :r 0 }} {{ ?x a :C FILTER NOT EXISTS {{ ?x :r [] }} }}"
     true, undefined = conclusions(load(folder, {"d.ttl": DATA + ":a :r 5 .", "q.rq": query}))

@@ -1,5 +1,6 @@
 """What an ontology's rules need from data that may lie in other files."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import cache
@@ -41,8 +42,11 @@ _ON_LISTS = {builtin.name for builtin in BUILTINS} | {
     "maxList",
 }
 _CELLS = (Predicate(RDF_FIRST, 2), Predicate(RDF_REST, 2))
+_QUERY = re.compile(r"(?i)\bCONSTRUCT\s*(?:\{|WHERE\b)")  # as a SPIN or SHACL rule is cited
 # Only SPIN and SHACL rules need these, and other ontologies need not load them.
-_TRIPLE_RULES = f"{__name__.rsplit('.', 2)[0]}.triple_rules"
+_TRANSLATORS = __name__.rsplit(".", 2)[0]
+_TRIPLE_RULES = f"{_TRANSLATORS}.triple_rules"
+_warn_of_values = lazy(f"{_TRANSLATORS}.sparql.attached", "warn_of_values")
 _with_plain_arithmetic = lazy(f"{_TRIPLE_RULES}.calendar_arithmetic", "with_plain_arithmetic")
 _warn_of_extremes = lazy(f"{_TRIPLE_RULES}.extremes", "warn_of_extremes")
 
@@ -55,6 +59,8 @@ def link(kb: KnowledgeBase, sources: frozenset[Source], context: Context) -> Kno
     own = [s for s in kb.statements if s.origin.source in sources and not isinstance(s, Facts)]
     if any(isinstance(part, Aggregate) for s in own for part in subformulas(body_of(s))):
         _warn_of_extremes(kb, sources, context)
+    if queries := [s for s in own if _QUERY.search(s.origin.cited) and any(_builtins(s))]:
+        _warn_of_values(kb, queries, context)
     if context.settings.entailment == "dlp" and own:
         _warn_of_schema_conditions(kb, context)
     if any(map(uses_lists, own)):

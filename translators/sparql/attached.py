@@ -4,15 +4,18 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from sweethub.context import Context
-from sweethub.model import Formula, Origin, Rule, Source, Term, Typed
+from sweethub.model import Formula, KnowledgeBase, Origin, Rule, Source, Statement, Term, Typed
 from sweethub.model.vocabulary import RDF_TYPE, is_skolem
 
 from ..rdf.graph import Graph
 from ..rdf.names import STANDARD_PREFIXES
 from ..rdf.triples import SUBCLASS_OF, Triple
+from ..triple_rules.differences import warn_of_differences
+from ..triple_rules.kinds import KindFlow
 from ..triple_rules.problems import MalformedError
 from ..triple_rules.tokens import END
 from .algebra import EVERYTHING, THIS, Branch, rules_of
+from .differences import READING
 from .parser import Parser
 from .paths import Paths
 from .syntax import Path
@@ -53,6 +56,10 @@ def query_rules(
         context.error("sparql-syntax", message, origin, error.remedy)
     cited = replace(origin, cited=" ".join(text.split()))
     return [replace(rule, origin=cited) for rule in rules]
+
+
+def warn_of_values(kb: KnowledgeBase, rules: list[Statement], context: Context) -> None:
+    warn_of_differences(READING, rules, KindFlow(kb), context)
 
 
 def remove_rules(graph: Graph, links: list[Triple]) -> None:
