@@ -4,11 +4,12 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+import sweethub
 from sweethub.model import Atom, Iri, Rule, Symbol, Var
 from tests import strategies
 from tests.hardening.everything import BACKENDS, ROUND_TRIPS
 from tests.hardening.writing import check_written, knowledge_base
-from tests.support import conclusions
+from tests.support import conclusions, ignore
 
 BREAKOUTS = [
     *["'). evil(1). x('", '"). evil(1). x("', "\\'). evil(1). %", "\nevil(1).\n", "*/ evil(1). /*"],
@@ -65,3 +66,19 @@ def test_every_backend(backend):
     found = conclusions(kb, backend=backend)
     assert found == conclusions(kb)
     assert len(found[0]) == 3 * len(set(texts))
+
+
+@pytest.mark.parametrize("format", ["prolog", "asp", "clips", "kif", "rifps", "ruleml"])
+@pytest.mark.parametrize("name", ["is", "<", "=", "\\\\==", "number", "not", "tnot", "+", "test"])
+def test_a_predicate_named_like_a_built_in_leaves_the_built_in_alone(format, name):
+    own = f"'{name}'(1). '{name}'(1,7). '{name}'(?X,?Y) :- p(?X,?Y)."
+    kb = sweethub.loads(
+        f"{own} p(2,3). q(?Z) :- p(?X,?Y), ?Z is ?X + ?Y, ?X < 3, ?X != ?Y, ?W = ?Y, p(?X,?W)."
+    )
+    assert "q(5)" in conclusions(kb)[0]
+    assert conclusions(sweethub.dumps(kb, format, on_warning=ignore), format) == conclusions(kb)
+
+
+@pytest.mark.parametrize("label", ["\\u0000", "\\ud800", "a: b", "\\U000e0001"])
+def test_any_label_in_the_human_form_of_swrl(label):
+    check_written(sweethub.loads(f"p(a). {{'{label}'}} q(?X) :- p(?X)."), "swrl-text")

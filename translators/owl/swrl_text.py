@@ -9,11 +9,12 @@ from sweethub.context import Context
 from sweethub.model import Iri, Origin, Source, Symbol, Term
 from sweethub.model.datatypes import BOOLEAN, DECIMAL, DOUBLE, STRING, literal
 from sweethub.notation import term_text
+from sweethub.notation.terms import quoted
 
 from ..rdf.names import STANDARD_PREFIXES, Names
 from ..rdf.parsing import base_of
 from ..rdf.terms import SYMBOL, is_name, read_iri, read_literal
-from ..rdf.turtle import quoted_literal, turtle_term
+from ..rdf.turtle import turtle_term
 from .functional import IN_BRACKETS, node_text, resolve
 from .structure import Node, Ontology, Part, as_node, fault, make, variable, variable_name
 from .vocabulary import BUILTIN_LIBRARIES, LABEL, is_standard_datatype, owl
@@ -242,7 +243,7 @@ def write_swrl_text(ontology: Ontology, names: Names) -> Iterator[str]:
     lines = []
     for rule in ontology.axioms:
         titles = [note.term(1) for note in rule.annotations if note.args[0] is LABEL]
-        title = "".join(f"{_title(label, names)}: " for label in titles)
+        title = "".join(f"{_title(label)}: " for label in titles)
         lines.append(f"{title}{rule_text(rule, name, lambda value: turtle_term(value, names))}\n")
     declared = [(p, iri) for p, iri in sorted(names.used.items()) if p not in STANDARD_PREFIXES]
     yield from (f"@prefix {prefix}: <{iri}> .\n" for prefix, iri in declared)
@@ -250,6 +251,10 @@ def write_swrl_text(ontology: Ontology, names: Names) -> Iterator[str]:
     yield from lines
 
 
-def _title(label: Term, names: Names) -> str:
+def _title(label: Term) -> str:
     text = label if isinstance(label, str) else term_text(label)
-    return text if re.fullmatch(r"\w+", text) else quoted_literal(text, names.iri)
+    return text if re.fullmatch(r"\w+", text) else quoted(text, escape=_escape)
+
+
+def _escape(code: int) -> str:
+    return f"\\u{code:04X}" if code <= 0xFFFF else chr(code)

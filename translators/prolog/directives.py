@@ -9,7 +9,7 @@ from sweethub.model.terms import NIL, is_list_cell, split_list
 
 from .operators import FIXITIES, MOST
 from .parser import Syntax
-from .predicates import known_libraries
+from .predicates import Indicator, known_libraries
 from .program import (
     InvalidError,
     Program,
@@ -55,9 +55,9 @@ class Directives:
         name, _ = indicator_of(goal) or ("", 0)
         match name, arguments(goal):
             case "table", (declared,):
-                self._program.tabled.update(_predicates(declared))
+                self._program.tabled.update(map(self._program.claim, _indicators(declared)))
             case "dynamic" | "multifile" | "thread_local", (declared, *_):
-                self._program.declared.update(_predicates(declared))
+                self._program.declared.update(map(self._program.claim, _indicators(declared)))
             case "auto_table", ():
                 self._program.all_tabled = True
             case "module", (_, exports):
@@ -87,7 +87,7 @@ class Directives:
                 priority, kind, names = arguments(export)
                 self._declare_operators(priority, kind, names, export)
             else:
-                exported.update(_predicates(export))
+                exported.update(map(predicate_of, _indicators(export)))
         self._program.exports = exported
 
     def _declare_operators(self, priority: Term, kind: Term, names: Term, goal: Term) -> None:
@@ -154,7 +154,7 @@ def _check_imports(imports: list[Term]) -> None:
                 raise RefusalError("prolog-directive", message, item)
 
 
-def _predicates(declared: Term) -> Iterator[Predicate]:
+def _indicators(declared: Term) -> Iterator[Indicator]:
     pending = [declared]
     while pending:
         part = unqualified(pending.pop())
@@ -168,9 +168,9 @@ def _predicates(declared: Term) -> Iterator[Predicate]:
             case "/" | "//", (functor, int(arity)) if indicator := indicator_of(
                 unqualified(functor)
             ):
-                yield predicate_of((indicator[0], arity + (2 if name == "//" else 0)))
+                yield indicator[0], arity + (2 if name == "//" else 0)
             case _, modes if name and all(indicator_of(mode) is None for mode in modes):
-                yield predicate_of((name, len(modes)))
+                yield name, len(modes)
             case _ if name:
                 message = f"mode-directed tabling keeps only some answers of {name}"
                 remedy = "table it in full, and pick the answers with aggregate_all/3"

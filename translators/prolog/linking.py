@@ -45,7 +45,7 @@ def hand_over(program: Program, sink: Sink, context: Context) -> None:
         elif _must_wait(entry, program):
             hold(entry, entry.origin)
         else:
-            for statement in statements_of(entry, program, program.defines, context):
+            for statement in statements_of(entry, program, program.replaces, context):
                 sink.add(statement)
 
 
@@ -82,7 +82,9 @@ def _without_placeholders(
             own = statement.program
 
             def is_own(predicate: Predicate) -> bool:
-                return own.defines(predicate) or (whole.defines(predicate) and _may_be(predicate))
+                if own.defines(predicate):
+                    return own.replaces(predicate)
+                return whole.defines(predicate) and _may_be(predicate)
 
             yield from statements_of(statement.clause, whole, is_own, context)
 

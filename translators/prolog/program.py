@@ -62,10 +62,22 @@ class Program:
     declared: set[Predicate] = field(default_factory=set)  # dynamic or multifile
     exports: set[Predicate] | None = None  # None if the file is no module
     all_tabled: bool = False
+    escaped: set[Predicate] = field(default_factory=set)  # defined as '$symbol:is', say
+
+    def claim(self, indicator: Indicator) -> Predicate:
+        """The predicate of a head or a declaration."""
+        predicate = predicate_of(indicator)
+        if isinstance(predicate.name, Symbol) and predicate.name.name != indicator[0]:
+            self.escaped.add(predicate)
+        return predicate
 
     def defines(self, predicate: Predicate) -> bool:
         known = (self.tables, self.clauses, self.tabled, self.declared)
         return any(predicate in predicates for predicates in known)
+
+    def replaces(self, predicate: Predicate) -> bool:
+        """Whether a goal of this name is the program's, even if Prolog has one too."""
+        return self.defines(predicate) and predicate not in self.escaped
 
     def is_function(self, predicate: Predicate, key: list[int]) -> bool:
         """Whether the arguments at these positions are known to decide the others."""

@@ -24,7 +24,6 @@ from .program import (
     arguments,
     indicator_of,
     operands,
-    predicate_of,
     unqualified,
 )
 from .shared_syntax import shared_syntax
@@ -193,14 +192,14 @@ class _Reader:
             self._add_row(table, tuple(map(term_of, arguments(head))))
         else:
             self._add_clause(clause)
-            self._program.clauses.setdefault(predicate_of(indicator), []).append(clause)
+            self._program.clauses.setdefault(self._program.claim(indicator), []).append(clause)
 
     def _add_clause(self, clause: Clause) -> None:
         self._arithmetic.see_clause(clause)
         self._program.entries.append(clause)
 
     def _table(self, indicator: Indicator, origin: Origin) -> Table:
-        predicate = predicate_of(indicator)
+        predicate = self._program.claim(indicator)
         if predicate not in self._program.tables:
             self._program.tables[predicate] = Table(predicate, origin)
             self._program.entries.append(self._program.tables[predicate])
