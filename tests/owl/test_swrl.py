@@ -257,3 +257,11 @@ def test_a_form_of_rules_alone_refuses_what_is_not_horn(folder, name):
     assert cli("translate", "a.ofn", "--to", "swrl", "-o", name).exit_code == 3
     assert cli("translate", "a.ofn", "--to", "swrl", "-o", name, "--lossy").exit_code == 0
     assert len(sweethub.load(name).rules) == 2
+
+
+@pytest.mark.parametrize("format", ["swrl-text", "swrlx"])
+def test_a_subclass_still_hands_on_its_members_where_rules_stand_alone(format):
+    kb = sweethub.loads('prefix e = "urn:e:". e#rex : e#Dog. e#Dog :: e#Animal.')
+    assert '_"urn:e:Animal"(_"urn:e:rex")' in conclusions(sweethub.dumps(kb, format), format)[0]
+    with pytest.raises(sweethub.UnsupportedError, match="dog::animal"):
+        sweethub.dumps(sweethub.loads("dog::animal."), format)

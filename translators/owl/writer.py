@@ -3,8 +3,8 @@
 from collections.abc import Iterable, Iterator
 
 from sweethub.context import Context
-from sweethub.model import KnowledgeBase, Source
-from sweethub.model.vocabulary import RDF_TYPE, is_skolem
+from sweethub.model import Atom, Facts, KnowledgeBase, Predicate, Rule, Source, Statement, Var
+from sweethub.model.vocabulary import RDF_TYPE, SUBCLASS, is_skolem, is_web_name
 from sweethub.notation import term_text
 from sweethub.plugins import lazy
 
@@ -55,6 +55,8 @@ def write(language: str, syntax: str | None, kb: KnowledgeBase, context: Context
         return write_triples(
             graph_triples(kb, language, context, as_ontology), syntax, names, context
         )
+    if syntax in RULES_ONLY:
+        kb = kb.with_statements(part for s in kb.statements for part in _without_subclasses(s))
     triples = list(_assertable(_facts(kb, BlankNodes(), context), syntax, context))
     axioms = _axioms(kb, triples, language, syntax, context)
     if syntax in RULES_ONLY:
@@ -98,6 +100,20 @@ def _assertable(triples: list[Triple], syntax: str, context: Context) -> Iterato
         else:
             message = f"{syntax} cannot hold a literal as the class of {term_text(triple[0])}"
             context.lose("not-owl", message, None, "write Turtle instead")
+
+
+def _without_subclasses(statement: Statement) -> Iterator[Statement]:
+    """``c::d`` as a rule. Among SWRL's atoms, rdfs:subClassOf is a property like any other."""
+    if not isinstance(statement, Facts) or statement.predicate != Predicate(SUBCLASS, 2):
+        yield statement
+        return
+    for index, row in enumerate(statement.rows):
+        origin = statement.origin_of(index)
+        if all(map(is_web_name, row)):
+            lower, upper = (Atom(name, (Var("x"),)) for name in row)
+            yield Rule(upper, (lower,), origin=origin)
+        else:
+            yield Rule(statement.predicate.atom(row), origin=origin)
 
 
 def _as_rules(triples: list[Triple], syntax: str, context: Context) -> Iterator[Node]:
