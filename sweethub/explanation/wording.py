@@ -186,7 +186,8 @@ class Wording(Printer):
         return self._inheritance(role, atom)
 
     def _inheritance(self, role: str, atom: Atom) -> str | None:
-        if (known := self._molecules.get(helper_parts(atom.name)[-1])) is None:
+        known = self._molecules.get(helper_parts(atom.name)[-1])
+        if known is None or not atom.args:  # a compiled file may have been edited
             return None
         stated, molecule = known
         if is_support(molecule):

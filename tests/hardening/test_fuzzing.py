@@ -1,13 +1,14 @@
 """What the fuzzer has found, and a short run of it."""
 
 import random
+import re
 from itertools import islice
 
 import pytest
 
 import sweethub
 from tests.hardening import fuzz
-from tests.support import conclusions
+from tests.support import cli, conclusions
 
 MISSHAPEN = [
     ("asp", '%! predicate p = _iri("urn:sweethub:plain:apply")\np.'),
@@ -48,6 +49,14 @@ def test_a_misshapen_reserved_term_is_data_until_it_is_used_as_a_formula():
 )
 def test_what_is_written_is_read_back(format, target, text):
     assert fuzz.fault_of(text, format, target) is True
+
+
+def test_an_edited_helper_is_explained():
+    text = sweethub.dumps(sweethub.loads("a::b. b[days *-> 28]."), "prolog")
+    edited = re.sub(r"(\+ '\$aux:blocked\w+')\(\w+\)", r"\1", text)
+    assert edited != text
+    result = cli("explain", "-", "--from", "prolog", "-q", "a[days *-> 28]", input=edited)
+    assert "blocked" in result.stdout
 
 
 def test_a_reserved_predicate_in_its_own_shape_is_read():
