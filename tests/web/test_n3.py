@@ -170,6 +170,11 @@ def test_nesting_is_limited():
         load("{ } => { :a :p " + "(" * 600 + ")" * 600 + " } .")
 
 
+@pytest.mark.parametrize("fact", ["p([a]).", "p([]).", "p([],x).", "p([a],[]).", "x:[a]."])
+def test_a_list_is_still_a_list_in_a_file_without_rules(fact):
+    assert conclusions(sweethub.dumps(sweethub.loads(fact), "n3"), "n3") == conclusions(fact)
+
+
 def test_plain_turtle_gets_the_owl_reading():
     text = """@prefix : <http://e.org/> . @prefix owl: <http://www.w3.org/2002/07/owl#> .
         :r owl:propertyChainAxiom (:p :p) . :a :p :b ; :note "{" . :b :p :c . # }"""

@@ -1,13 +1,13 @@
 """Reading N3."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Set
 from itertools import count
 
 from sweethub.analysis.inverses import with_inverses
 from sweethub.context import Context
 from sweethub.errors import InputError
-from sweethub.model import Body, Constraint, Iri, Origin, Rule, Source, Statement, Term, Var
+from sweethub.model import Body, Constraint, Iri, Origin, Row, Rule, Source, Statement, Term, Var
 from sweethub.model.datatypes import FALSE_VALUE
 from sweethub.model.formulas import FALSE, conjoin
 from sweethub.model.traversal import substitute, variables
@@ -19,7 +19,7 @@ from ..rdf.embedded import SHACL, SPIN_SYNTAX
 from ..rdf.graph import Graph
 from ..rdf.names import SWRL
 from ..rdf.parsing import parse_graph
-from ..rdf.terms import RDF_FIRST
+from ..rdf.terms import RDF_FIRST, RDF_NIL
 from ..triple_rules.problems import RefusedError
 from ..triple_rules.vocabulary import new_node
 from .conditions import Premise, atom_of, formula_of
@@ -61,16 +61,26 @@ def _as_turtle(source: Source, context: Context) -> Graph | None:
     except InputError:
         return None
     cells = {cell for cell, _ in graph.pairs(RDF_FIRST) if graph.is_collection(cell)}
-    data_lists: dict[Term, None] = {}
-    for verb, pairs in graph.properties.items():
-        if isinstance(verb, Iri) and verb.text.startswith(_STRUCTURAL):
-            continue
-        if cells and any(subject in cells for subject, _ in pairs):
-            return None  # only N3 proper can say something of a list
-        if cells or "(" in source.text:
-            data_lists.update((value, None) for _, value in pairs if graph.is_collection(value))
+    if not cells and "(" not in source.text:
+        return graph
+    if _speaks_of(cells | {RDF_NIL} if "()" in source.text else cells, graph):
+        return None  # only N3 proper can say something of a list
+    values = (value for pairs in _data_tables(graph.properties) for _, value in pairs)
+    data_lists = dict.fromkeys(filter(graph.is_collection, values))
     graph.fold_lists(data_lists, context.settings.limits.nesting)
     return graph
+
+
+def _data_tables(tables: Mapping[Term, dict[Row, int]]) -> Iterator[dict[Row, int]]:
+    for name, rows in tables.items():
+        if not (isinstance(name, Iri) and name.text.startswith(_STRUCTURAL)):
+            yield rows
+
+
+def _speaks_of(lists: Set[Term], graph: Graph) -> bool:
+    tables = (*_data_tables(graph.properties), *_data_tables(graph.classes))
+    is_subject = any(row[0] in lists for rows in tables for row in rows)
+    return is_subject or not lists.isdisjoint(graph.classes)
 
 
 class _Reader:
