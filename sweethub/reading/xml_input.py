@@ -28,6 +28,7 @@ _MARKUP = re.compile(
 _EXCESSIVE_DEPTH = re.compile(r"Excessive depth in document: (\d+)")
 _SMALL_FILE = 100_000
 _PIECE = 1 << 18  # characters
+_LONGEST_LOG = 100  # after this many, libxml2 keeps quiet about further faults
 _STRIDE = 16  # levels
 _OPTIONS: dict[str, Any] = {
     "encoding": "utf-8",  # the text is decoded already, whatever its declaration says
@@ -49,12 +50,13 @@ def parse_xml(source: Source, context: Context) -> Element:
         root = etree.fromstring(data, parser)
     except etree.XMLSyntaxError as error:
         # libxml2 wants a namespace to be a URI, but in RDF it is an IRI, and may hold an umlaut.
-        entries = cast(Any, parser).error_log.filter_from_errors()
+        log = cast(Any, parser).error_log
+        entries = log.filter_from_errors()
         faults = [entry for entry in entries if entry.type_name != "WAR_NS_URI"]
         if faults:
             origin = Origin(source, faults[0].line or 1, faults[0].column + 1)
             raise _refusal(faults[0].message, origin, context) from None
-        if not entries:
+        if not entries or len(log) >= _LONGEST_LOG:
             raise _refusal_of(error, source, context) from None
         root = etree.fromstring(data, etree.XMLParser(**_OPTIONS, recover=True))
     _check_nesting(root, source, context)

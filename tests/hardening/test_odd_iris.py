@@ -121,3 +121,11 @@ def test_an_individual_named_like_a_prefix():
     text = sweethub.dumps(sweethub.loads("bird(x)."), "swrlx")
     text = text.replace("urn:sweethub:symbol:x", "owl")
     assert conclusions(text, "swrlx")[0] == {"bird(owl)"}
+
+
+@pytest.mark.parametrize("declarations", [1, 150])
+def test_many_such_namespaces_hide_no_lost_text(declarations):
+    facts = '<b:Buch xmlns:u="urn:ü"/>' * declarations
+    end = f"{facts}<b:Buch><b:autor>M&uuml;ller</b:autor></b:Buch></rdf:RDF>"
+    with pytest.raises(sweethub.InputError, match="xml-syntax"):
+        sweethub.loads('<!DOCTYPE a SYSTEM "a.dtd">' + UMLAUT.format(rdf=RDF, end=end), "rdfxml")
