@@ -327,3 +327,8 @@ def test_a_shown_term_without_a_predicate_of_its_own_is_wrapped():
     kb = sweethub.loads(text, "asp", on_warning=warnings.append)
     assert conclusions(kb) == ({"shown(p(2))", "shown(3)"}, set())
     assert {warning.code for warning in warnings} == {"asp-show-term"}
+
+
+@pytest.mark.parametrize("text", ["p(1;2;3).", "a(1). b(1). p(X) :- a(X); b(X)."])
+def test_a_low_limit_on_facts_counts_variants_and_not_their_terms(text):
+    assert len(conclusions(text, "asp", limits={"facts": 3})[0]) == 3

@@ -4,33 +4,33 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 
-class _Variants(NamedTuple):
+class Variants(NamedTuple):
     """How many variants a stretch of text has, and how many terms they have in all."""
 
     number: int
     terms: int
 
-    def followed_by(self, other: "_Variants") -> "_Variants":
+    def followed_by(self, other: "Variants") -> "Variants":
         terms = self.terms * other.number + other.terms * self.number
-        return _Variants(self.number * other.number, terms)
+        return Variants(self.number * other.number, terms)
 
-    def or_else(self, other: "_Variants") -> "_Variants":
-        return _Variants(self.number + other.number, self.terms + other.terms)
+    def or_else(self, other: "Variants") -> "Variants":
+        return Variants(self.number + other.number, self.terms + other.terms)
 
 
-_NONE = _Variants(0, 0)
-_EMPTY = _Variants(1, 0)
-_ONE_TERM = _Variants(1, 1)
+_NONE = Variants(0, 0)
+_EMPTY = Variants(1, 0)
+_ONE_TERM = Variants(1, 1)
 
 
 @dataclass
 class _Bracket:
-    earlier: _Variants = _NONE  # the alternatives before the last semicolon
-    current: _Variants = _EMPTY
+    earlier: Variants = _NONE  # the alternatives before the last semicolon
+    current: Variants = _EMPTY
 
 
-def unpooled_size(words: list[str]) -> int:
-    """The names, variables and constants in all variants of a statement."""
+def unpooled(words: list[str]) -> Variants:
+    """The variants of a statement, with their names, variables and constants as its terms."""
     opened = [_Bracket()]
     for word in words:
         bracket = opened[-1]
@@ -45,4 +45,4 @@ def unpooled_size(words: list[str]) -> int:
             bracket.earlier, bracket.current = bracket.earlier.or_else(bracket.current), _EMPTY
         elif word[0].isalnum() or word[0] in '_"':
             bracket.current = bracket.current.followed_by(_ONE_TERM)
-    return opened[0].current.terms
+    return opened[0].current

@@ -9,8 +9,9 @@ from dataclasses import dataclass
 
 from sweethub.context import Context
 from sweethub.model import Origin, Source
+from sweethub.settings import Limits
 
-from .pools import unpooled_size
+from .pools import unpooled
 from .spelling import LIST_CELL, STRING
 
 # White space and line comments, but not our own comments, which start with "%! ".
@@ -144,8 +145,11 @@ def check_size(tokens: Tokens, origin: Origin, context: Context) -> None:
         if levels[-1] + operators > context.settings.limits.nesting:
             raise context.over_limit("nesting", origin, "a term is nested too deeply")
         previous = word
-    if ";" in tokens.words and unpooled_size(tokens.words) > context.settings.limits.facts:
-        raise context.over_limit("facts", origin, "these pools have too many combinations")
+    if ";" in tokens.words:
+        variants, most = unpooled(tokens.words), context.settings.limits.facts
+        # A low limit is meant for facts, so the terms of a few small ones must not reach it.
+        if variants.number > most or variants.terms > max(most, Limits.facts):
+            raise context.over_limit("facts", origin, "these pools have too many combinations")
 
 
 def check_lists(tokens: Tokens) -> None:
