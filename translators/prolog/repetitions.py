@@ -14,7 +14,8 @@ from sweethub.model.traversal import atoms, canonical_variant, subformulas, vari
 from sweethub.notation import statement_text
 
 _ROLE = "condition"
-_MOST_REPEATED = 64  # subformulas
+# In subformulas. A helper under naf costs a stratum, which not every target has, so it comes late.
+_MOST_REPEATED = 1000
 
 
 class ExpansionError(Exception):

@@ -72,7 +72,7 @@
 
 '$builtin:toDouble'(A, Result) :-
     (   float(A) -> Result = A
-    ;   integer(A), abs(A) =< 2 ^ 53 -> Result is float(A)
+    ;   integer(A), abs(A) =< 9007199254740992 -> Result is float(A)
     ;   % To 53 bits first, since float/1 does not round a tie to the even side.
         rational(A, N, D), Guess is msb(abs(N)) - msb(D), '$builtin:_twoTo'(Guess, Power),
         ( abs(A) < Power -> Top is Guess - 1 ; Top = Guess ),
@@ -123,10 +123,13 @@
     Result = Value.
 
 '$builtin:_inexact'(Function, Args, Result) :-
-    findall(X, ( lists:member(A, Args), '$builtin:toDouble'(A, X) ), Doubles),
-    lists:same_length(Args, Doubles), Expression =.. [Function|Doubles],
+    '$builtin:_doubles'(Args, Doubles), Expression =.. [Function|Doubles],
     ( '$builtin:_real'(Expression, Value) -> true ; '$builtin:_ieee'(Expression, Value) ),
     Result = Value.
+
+'$builtin:_doubles'([], []).
+'$builtin:_doubles'([A|Rest], [X|Others]) :-
+    '$builtin:toDouble'(A, X), '$builtin:_doubles'(Rest, Others).
 
 '$builtin:_ieee'(Expression, Result) :-
     current_prolog_flag(float_overflow, Overflow), current_prolog_flag(float_undefined, Undefined),
@@ -208,6 +211,7 @@
 '$builtin:_numberOrder'(A, B, Order) :-
     (   rational(A), rational(B) -> compare(Order, A, B)
     ;   ( A =\= A ; B =\= B ) -> Order = none
+    ;   float(A), float(B) -> ( A < B -> Order = (<) ; A > B -> Order = (>) ; Order = (=) )
     ;   '$builtin:_place'(A, X), '$builtin:_place'(B, Y), compare(Order, X, Y)
     ).
 
