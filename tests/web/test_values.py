@@ -182,3 +182,26 @@ def test_read_sparql_functions(folder):
     rounded_quotient = ("/", '"-2.5"^^xsd:decimal', NUMBER)  # each engine picks its precision
     iri_orders = {(operator, IRI, IRI) for operator in ("<", "<=", ">", ">=")}
     assert disagreements(cases, theirs) == {rounded_quotient, *iri_orders}
+
+
+@pytest.mark.parametrize(
+    ("name", "rule"),
+    [
+        ("r.n3", '{?x :price ?_; log:uri ?u. (?u "#x") string:concatenation ?r} => {?x :r ?r}.'),
+        ("r.n3", '{?x :names ?l. ?l list:first ?f. (?f "x") string:concatenation ?r}=>{?x :r ?r}.'),
+        ("r.n3", "{?x :born ?b; :died ?d. (?d ?b) math:difference ?r."
+         ' ?r math:greaterThan "P18Y"^^xsd:duration} => {?x a :Adult}.'),
+        ("r.rq", 'CONSTRUCT {?x :has ?p} WHERE {?x ?p ?o FILTER(STRSTARTS(STR(?p), "urn"))}'),
+        ("r.rq", 'CONSTRUCT {?x :has ?o} {?x ?p ?o FILTER(isIRI(?o) && STR(?o) = "urn:e:b")}'),
+    ],
+)  # fmt: skip
+def test_a_value_that_cannot_reach_the_built_in_is_no_cause_for_a_warning(folder, name, rule):
+    libraries = ("log", "string", "list", "math")
+    prefixes = "PREFIX : <urn:e:> PREFIX xsd: <http://www.w3.org/2001/XMLSchema#> " + " ".join(
+        f"PREFIX {name}: <http://www.w3.org/2000/10/swap/{name}#>" for name in libraries
+    )
+    data = """:a :price 1.50; :names ("x" "y"); :knows :b;
+        :born "1990-01-01"^^xsd:date; :died "2020-01-01"^^xsd:date ."""
+    home = folder({"d.n3": f"{prefixes}\n{data}", name: f"{prefixes}\n{rule}"})
+    kb = sweethub.load([home / "d.n3", home / name], strict=True)
+    assert sweethub.run(kb, derived=True).true

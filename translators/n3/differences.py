@@ -1,6 +1,7 @@
 """The values on which EYE's built-ins differ from ours, beyond those that it merely converts."""
 
 import re
+from dataclasses import replace
 from fractions import Fraction
 from functools import partial
 
@@ -50,6 +51,8 @@ _ESCAPED = Trait((str, Typed), _has_escape, t.EDITS)
 _GROWING = Trait((str,), lambda value: len(value.upper()) != len(value), t.EDITS)  # as ß to SS
 _NO_TAG = Trait((str,), lambda value: not re.fullmatch(LANGUAGE_TAG, value))
 _NO_POSITION = Trait(t.ALL_TYPES, lambda value: not isinstance(value, int) or value < 0)
+# The difference of two dates is a duration.
+_MOMENT = replace(t.MOMENT, kept_by=t.ARITHMETIC - {"subtract", "subtractValues"})
 _NO_IRI = Trait(t.ALL_TYPES, lambda value: not t.NAME.holds(value))
 
 
@@ -91,7 +94,7 @@ _BOTH_WAYS = (
     ),
     _conversion(
         _COMPARISONS,
-        pair(t.MOMENT, t.DURATION),
+        pair(_MOMENT, t.DURATION),
         "a date and a duration may reach this comparison: here it fails, but EYE takes seconds",
     ),
     _values(
@@ -107,7 +110,7 @@ _BOTH_WAYS = (
     ),
     _conversion(
         "toString literalText concat concatText",
-        anywhere(t.LIST),
+        anywhere(t.LIST, t.LIST_OF_LISTS),
         "a list may be taken as text, which EYE spells out",
     ),
     _conversion(

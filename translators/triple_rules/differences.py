@@ -10,9 +10,10 @@ from typing import NamedTuple
 from sweethub.analysis.flow import Scope
 from sweethub.analysis.values import NOTHING, Kind, Values
 from sweethub.context import Context
-from sweethub.model import Body, Builtin, Expression, Operation, Statement
+from sweethub.model import Atom, Body, Builtin, Expression, Formula, Iri, Operation, Statement, Var
 from sweethub.model.terms import is_ground
 from sweethub.model.traversal import body_of
+from sweethub.model.vocabulary import VALUE
 
 from . import traits
 from .kinds import KindFlow, applications, full_scope
@@ -22,15 +23,30 @@ ORDERS = "less lessOrEqual greater greaterOrEqual"
 EQUALITIES = "sameValue otherValue equalValue unequalValue"
 
 
+def _shown_type(literal: Formula) -> tuple[Expression, type] | None:
+    """What a literal tells of one of its terms, whatever the data is."""
+    match literal:
+        case Atom(name, (_, Var() as verb, _)) if name is VALUE:
+            return verb, Iri
+        case Builtin(relation, (Var() as name,)) if relation.name == "isIri":
+            return name, Iri
+        case Builtin(relation, (_, Var() as text)) if relation.name == "iriString":
+            return text, str
+    return None
+
+
 class _Reach:
     """Which traits the data can bring to the expressions of one body."""
 
     def __init__(self, body: Body, flow: KindFlow) -> None:
         self.body, self.flow = body, flow
         self._scopes: dict[Trait, Scope] = {}
+        self._types = dict(filter(None, map(_shown_type, body)))
 
     def values(self, expression: Expression, trait: Trait) -> Values:
         if not self.flow.has(trait):  # where the tracing is lost, it would mark all values
+            return NOTHING
+        if expression in self._types and self._types[expression] not in trait.types:
             return NOTHING
         tracer = self.flow.tracer(trait)
         if trait not in self._scopes:

@@ -87,8 +87,11 @@ class Tracer(ValueFlow):
         name, args = expression.function.name, [self.of(arg, scope) for arg in expression.args]
         givers = args if name in ARITHMETIC else args[:1]
         kept = name in self._trait.kept_by and any(a.may_be(Kind.MARKED) for a in givers)
-        made = name in _PICKS or any(map(self._trait.holds, made_by(expression)))
-        return _with_mark(results(expression.function, args), kept or made)
+        # Every list has lists inside, as its tails. LIST_OF_LISTS tells where an item is one.
+        picks = name in _PICKS and self._trait is not LIST
+        picked = picks and args[0].flattened().may_be(Kind.MARKED)
+        made = any(map(self._trait.holds, made_by(expression)))
+        return _with_mark(results(expression.function, args), kept or picked or made)
 
     def of_aggregate(self, aggregate: Aggregate, scope: Mapping[Var, Values]) -> Values:
         items = self.of(aggregate.terms[0], self.scope(aggregate.body, scope))
@@ -142,6 +145,7 @@ LITERAL = Trait((*_LITERAL_TYPES, Compound), datatypes.is_literal, ARITHMETIC | 
 NAME = Trait((Symbol, Iri), lambda value: value is not NIL)
 BLANK = Trait((Iri, Compound), lambda value: is_skolem(getattr(value, "functor", value)))
 LIST = Trait((Symbol, Compound), lambda value: value is NIL or is_list_cell(value))
+LIST_OF_LISTS = Trait((Compound,), lambda cell: is_list_cell(cell) and LIST.holds(cell.args[0]))
 DATE = _dated(temporal.DATE)
 DATE_TIME = _dated(temporal.DATE_TIME)
 TIME = _dated(temporal.TIME)
