@@ -19,6 +19,9 @@ STANDARD_INPUT = "-"
 CATALOG = "catalog-v001.xml"
 
 _URL = re.compile(r"[A-Za-z][A-Za-z0-9+.-]+:")  # a one-letter scheme is a Windows drive
+# No file has these in its name, and the system raises an error instead of saying so. The surrogates
+# that are left out stand for the bytes of a name that is not UTF-8.
+_NOT_IN_A_PATH = re.compile("[\0\ud800-\udc7f\udd00-\udfff]")
 _NETWORK_SECONDS = 60
 _PIECE = 2**20
 
@@ -31,7 +34,7 @@ def locate(path: str | os.PathLike[str]) -> str:
     """The location of a path or a URL, with symbolic links followed."""
     if isinstance(path, str) and re.match(r"(?i)(https?|file):", path):
         return _normalised(path)
-    return Path(os.path.realpath(path)).as_uri()
+    return Path(os.path.realpath(_NOT_IN_A_PATH.sub("\ufffd", os.fspath(path)))).as_uri()
 
 
 def locate_input(path: str | os.PathLike[str]) -> str:
@@ -207,7 +210,7 @@ def _existing(spellings: list[Path]) -> str:
     suffixes = ["", *(suffix for format in formats for suffix in format.extensions)]
     candidates = (f"{path}{suffix}" for suffix in suffixes for path in spellings)
     found = next(filter(os.path.isfile, candidates), str(spellings[0]))
-    return locate(Path(found.replace("\0", "\ufffd")))
+    return locate(Path(found))
 
 
 def _mapped(iri: str, context: Context) -> str | None:
