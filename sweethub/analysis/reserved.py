@@ -6,10 +6,11 @@ passes and writers may take the shape of such an atom for granted.
 
 from collections.abc import Iterable, Iterator
 
+from ..builtins import find_function
 from ..context import Context
 from ..model import Facts, Iri, KnowledgeBase, Predicate, Statement, encoding
 from ..model.traversal import atoms, body_of, head_of
-from ..model.vocabulary import MOLECULE_ARITIES, RESERVED, SILK, is_reserved
+from ..model.vocabulary import BUILTIN, MOLECULE_ARITIES, RESERVED, SILK, is_reserved
 
 _SILK_REMEDIES = {"opposes": "to oppose two literals, write the mutex !- a and b"}
 
@@ -58,6 +59,8 @@ def _flaw(predicate: Predicate) -> str:
         name, arity, _ = encoding.shared_table(unsigned) or unsigned
     except UnicodeDecodeError:
         return "has a % escape that is not UTF-8"
+    if isinstance(name, Iri) and find_function(name.text.removeprefix(BUILTIN), arity):
+        return "is a function, and no predicate"
     molecule = encoding.MOLECULE_OF.get(name, name)
     fits = arity > 0 if name is encoding.APPLY else MOLECULE_ARITIES.get(molecule, arity) == arity
     return "" if fits else f"cannot have {predicate.arity} arguments"

@@ -15,6 +15,7 @@ MISSHAPEN = [
     ("asp", '%! predicate p = _iri("urn:sweethub:plain:value")\np(a,b,c,d).'),
     ("asp", '%! predicate p = _iri("urn:sweethub:plain:equal")\nq(a). p :- q(X).'),
     ("clif", "(urn:sweethub:plain:value:)"),
+    ("clif", "(if q (urn:sweethub:builtin:subtract now then))"),
     ("rifps", "Document(Group(<urn:sweethub:lang:inheritableValue>(?M)))"),
     ("swsl", "lang#inheritableValue(item,28). film::item."),
     ("swsl", "p :- naf lang#member(a)."),
@@ -49,6 +50,13 @@ def test_a_misshapen_reserved_term_is_data_until_it_is_used_as_a_formula():
 )
 def test_what_is_written_is_read_back(format, target, text):
     assert fuzz.fault_of(text, format, target) is True
+
+
+@pytest.mark.parametrize("target", ["\\uD800", "a\\u0000", "file:///\\uD800", "file:///a%00"])
+@pytest.mark.parametrize("statement", ['include "{}".', 'p :- q@"{}".'])
+def test_a_name_that_no_file_can_have(statement, target):
+    with pytest.raises(sweethub.InputError, match=r"<string>:1:.*unreachable"):
+        conclusions(statement.format(target))
 
 
 def test_an_edited_helper_is_explained():
