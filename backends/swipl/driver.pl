@@ -30,7 +30,7 @@ run_job :-
     trie_new(Atoms),
     nb_setval(atoms, Atoms),
     nb_setval(site, 0),
-    catch(( load(Module), answer_all(Module) ), Error, report(Error)),
+    catch(( load(Module), audited(Module, answer_all(Module)) ), Error, report(Error)),
     stop_clock.
 
 %  Left to the next job: after a large one there is none, and its tables take long to free.
@@ -81,11 +81,7 @@ conjunction([Goal|Goals], Body) :-
     ( Goals == [] -> Body = Goal ; Body = (Goal, Rest), conjunction(Goals, Rest) ).
 
 set_option(occurs_check, Value) :- set_prolog_flag(occurs_check, Value).
-set_option(facts, Most) :-
-    Trip is Most + 1,
-    set_prolog_flag(max_answers_for_subgoal, Trip),
-    Bytes is 16 * Most,     % no answer takes less
-    nb_setval(next_audit, Bytes).
+set_option(facts, Most) :- Trip is Most + 1, set_prolog_flag(max_answers_for_subgoal, Trip).
 set_option(term_depth, Most) :- nb_setval(term_depth, Most).
 set_option(number_size, Digits) :- nb_setval(number_size, Digits).
 set_option(milliseconds, Time) :-
@@ -144,7 +140,7 @@ with_truth(Goal, Truth) :-
 % ---- Goals that rules are made of ----
 
 :- meta_predicate
-    audited(:), capped(:), absent(:), unless(:), tuples(?, :, +, -), doubted(:, ?, -),
+    capped(:), absent(:), unless(:), tuples(?, :, +, -), doubted(:, ?, -),
     noted(:), completed(:, :), settled(+, +, :, ?), demand(+, +, :, +, -).
 
 at(Site) :- nb_setval(site, Site).
@@ -254,19 +250,40 @@ exact_all([Term|Terms], [Number|Numbers]) :- exact(Term, Number), exact_all(Term
 % ---- Limits ----
 
 %  Prolog limits each table, but a call with bound arguments has one for each value. They are added
-%  up whenever all tables together have grown by half.
-audited(Module:Site) :-
+%  up whenever all tables have grown by half, and at the end. A thread asks for that, since a check
+%  in each rule would slow a join by half.
+audited(Module, Goal) :-
+    current_prolog_flag(max_answers_for_subgoal, Trip),
+    Least is 16 * Trip,     % no answer takes fewer bytes
+    nb_setval(next_audit, Least),
+    thread_self(Main),
+    setup_call_cleanup(
+        thread_create(auditor(Main, Module), Auditor),
+        once(Goal),
+        ( nb_setval(next_audit, none), thread_send_message(Auditor, stop), thread_join(Auditor) )),
     statistics(table_space_used, Used),
-    nb_getval(next_audit, Due),
-    (   Used < Due
+    ( Used < Least -> true ; audit(Module) ).
+
+auditor(Main, Module) :-
+    thread_self(Me),
+    (   thread_get_message(Me, stop, [timeout(0.05)])
     ->  true
-    ;   Next is Used + Used // 2,
-        nb_setval(next_audit, Next),
-        current_prolog_flag(max_answers_for_subgoal, Trip),
-        (   aggregate(sum(Count), table_size(Module, _Name, Count), Total), Total >= Trip
-        ->  throw(stop(facts, Site))
-        ;   true
-        )
+    ;   thread_signal(Main, audit_if_due(Module)), auditor(Main, Module)
+    ).
+
+audit_if_due(Module) :-
+    nb_getval(next_audit, Due),
+    statistics(table_space_used, Used),
+    (   Due \== none, Used >= Due
+    ->  Next is Used + Used // 2, nb_setval(next_audit, Next), audit(Module)
+    ;   true
+    ).
+
+audit(Module) :-
+    current_prolog_flag(max_answers_for_subgoal, Trip),
+    (   aggregate(sum(Count), table_size(Module, _Name, Count), Total), Total >= Trip
+    ->  nb_getval(site, Site), throw(stop(facts, Site))
+    ;   true
     ).
 
 table_size(Module, Name, Count) :-

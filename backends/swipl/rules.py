@@ -92,8 +92,6 @@ class RuleCompiler:
             goals.append(goal("noted", self._calls.known(head.predicate, args)))
         if recursive or len(self._rule.body) > 1:
             goals.insert(0, goal("at", self._site))
-        if any(self._pattern):
-            goals.insert(0, goal("audited", self._site))
         return self._calls.head(head.predicate, self._pattern, args), goals
 
     def _encoded(self, terms: Iterable[Term]) -> Row:

@@ -52,6 +52,14 @@ def test_many_small_calls_count_together(backend):
 
 
 @pytest.mark.parametrize("backend", BACKENDS)
+def test_answers_that_come_after_the_last_call_count_too(backend):
+    edges = " ".join(f"e({i},{i + 1})." for i in range(1000))
+    rules = "t(?X,?Y) :- e(?X,?Y). t(?X,?Z) :- e(?X,?Y), t(?Y,?Z)."
+    with pytest.raises(sweethub.LimitError, match=r"<string>:2:.*limit-facts"):
+        answers(f"{edges}\n{rules}", "t(0,?Y)", backend=backend, **FEW_FACTS)
+
+
+@pytest.mark.parametrize("backend", BACKENDS)
 def test_matches_that_add_no_fact_do_not_count(backend):
     pairs = " ".join(f"e({i},{j})." for i in range(5) for j in range(5))
     rule = "p(?A) :- e(?A,?B), e(?B,?C), e(?C,?D), e(?D,?E), e(?E,?F), ?F != ?A."
