@@ -36,6 +36,13 @@ def test_each_built_in_gives_the_hubs_result():
     checks.check_built_ins_at_once(cluster())
 
 
+def test_a_huge_join_is_refused():
+    numbers = " ".join(f"n({i})." for i in range(3000))
+    rule = "p(?A,?B,?C) :- n(?A), n(?B), n(?C)."
+    with pytest.raises(LimitError, match=r"<string>:2:.*limit-facts"):
+        conclusions(f"{numbers}\n{rule}", backend="spark", limits={"facts": 5000}, timeout=120)
+
+
 def test_random_programs():
     check_backend("spark", seeds(6))
 
