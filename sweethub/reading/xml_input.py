@@ -49,18 +49,23 @@ def parse_xml(source: Source, context: Context) -> Element:
     try:
         root = etree.fromstring(data, parser)
     except etree.XMLSyntaxError as error:
-        # libxml2 wants a namespace to be a URI, but in RDF it is an IRI, and may hold an umlaut.
-        log = cast(Any, parser).error_log
-        entries = log.filter_from_errors()
-        faults = [entry for entry in entries if entry.type_name != "WAR_NS_URI"]
-        if faults:
-            origin = Origin(source, faults[0].line or 1, faults[0].column + 1)
-            raise _refusal(faults[0].message, origin, context) from None
-        if not entries or len(log) >= _LONGEST_LOG:
-            raise _refusal_of(error, source, context) from None
+        if refusal := _first_fault(error, cast(Any, parser).error_log, source, context):
+            raise refusal from None
         root = etree.fromstring(data, etree.XMLParser(**_OPTIONS, recover=True))
     _check_nesting(root, source, context)
     return root
+
+
+def _first_fault(
+    error: etree.XMLSyntaxError, log: Any, source: Source, context: Context
+) -> SweethubError | None:
+    """libxml2 wants a namespace to be a URI, but in RDF it is an IRI, and may hold an umlaut."""
+    entries = log.filter_from_errors()
+    for entry in entries:
+        if entry.type_name != "WAR_NS_URI":
+            origin = Origin(source, entry.line or 1, entry.column + 1)
+            return _refusal(entry.message, origin, context)
+    return None if entries and len(log) < _LONGEST_LOG else _refusal_of(error, source, context)
 
 
 def stream_xml(

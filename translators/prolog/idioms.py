@@ -16,7 +16,6 @@ from .predicates import Indicator
 from .program import arguments, build, extended, indicator_of
 
 TRUE_GOAL = Symbol("true")
-FAIL_GOAL = Symbol("fail")
 
 _COLLECTING = (("findall", 3), ("bagof", 3), ("setof", 3))
 _DEDUPLICATING = (("sort", 2), ("list_to_set", 2))
