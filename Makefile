@@ -19,11 +19,12 @@ test: $(VENV)/.developing
 	$(BIN)/python -m pytest -n auto
 
 test-spark: $(VENV)/.spark
-	SWEETHUB_TEST_SPARK=1 $(BIN)/python -m pytest tests/spark
+	SWEETHUB_TEST_SPARK=1 $(BIN)/python -m pytest tests/backends/spark
 
 lint: $(VENV)/.spark
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
+	$(BIN)/lint-imports --no-logo
 	$(BIN)/mypy --strict $(SOURCES)
 
 docs: $(VENV)/.developing

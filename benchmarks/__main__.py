@@ -10,10 +10,10 @@ from tempfile import TemporaryDirectory
 
 import click
 
-from . import tables
-from .cases import CASES, Case
-from .contenders import is_installed
-from .measuring import (
+from benchmarks import tables
+from benchmarks.cases import CASES, Case
+from benchmarks.contenders import is_installed
+from benchmarks.measuring import (
     BenchmarkError,
     Measurement,
     Results,
@@ -52,7 +52,7 @@ def run_case(
 
 
 def write_page() -> None:
-    from .plot import draw
+    from benchmarks.plot import draw
 
     results = load_results(RESULTS)
     PAGE.write_text(tables.refreshed(PAGE.read_text("utf-8"), results), "utf-8")

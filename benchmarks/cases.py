@@ -8,10 +8,18 @@ from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
-from . import workloads
-from .contenders import RULE_ENGINES, US, Command, count_answers, on_backend, peer_script, sweethub
-from .university import DERIVED_CLASS, write_university
-from .workloads import Workload, scaled
+from benchmarks import workloads
+from benchmarks.contenders import (
+    RULE_ENGINES,
+    US,
+    Command,
+    count_answers,
+    on_backend,
+    peer_script,
+    sweethub,
+)
+from benchmarks.university import DERIVED_CLASS, write_university
+from benchmarks.workloads import Workload, scaled
 
 BACKENDS = ("clingo", "swipl")
 BACKEND_OVERHEAD = 1.5  # the most time that a backend may take, over its engine's alone

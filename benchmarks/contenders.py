@@ -7,7 +7,7 @@ from collections.abc import Callable
 from importlib.util import find_spec
 from pathlib import Path
 
-from .workloads import Workload, marked_variables
+from benchmarks.workloads import Workload, marked_variables
 
 Command = list[str]
 

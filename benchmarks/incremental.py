@@ -7,8 +7,7 @@ from collections.abc import Callable, Iterator
 from functools import partial
 
 import sweethub
-
-from . import workloads
+from benchmarks import workloads
 
 _REPEATS = 21
 

@@ -5,10 +5,10 @@ from pathlib import Path
 from matplotlib import rc_context
 from matplotlib.figure import Figure
 
-from .cases import REASONING
-from .contenders import US
-from .measuring import Results
-from .tables import PEER_NAMES
+from benchmarks.cases import REASONING
+from benchmarks.contenders import US
+from benchmarks.measuring import Results
+from benchmarks.tables import PEER_NAMES
 
 _STYLES = {
     US: ("o", "#d55e00"),

@@ -12,12 +12,18 @@ from typing import NamedTuple
 import click
 import duckdb
 
-from sweethub.sql.embedded import OFFLINE
-
-from . import tables, workloads
-from .contenders import Command, count_answers, is_installed
-from .measuring import Measurement, Results, check_counts, load_results, measure, merge_results
-from .workloads import Workload
+from benchmarks import tables, workloads
+from benchmarks.contenders import Command, count_answers, is_installed
+from benchmarks.measuring import (
+    Measurement,
+    Results,
+    check_counts,
+    load_results,
+    measure,
+    merge_results,
+)
+from benchmarks.workloads import Workload
+from sweethub.engines.sql.embedded import OFFLINE
 
 RESULTS = Path(__file__).resolve().with_name("scale.json")
 PAGE = RESULTS.parents[1] / "docs" / "scale.md"

@@ -3,10 +3,10 @@
 import re
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 
-from . import cases
-from .cases import Case
-from .contenders import US, on_backend
-from .measuring import Measurement, Results
+from benchmarks import cases
+from benchmarks.cases import Case
+from benchmarks.contenders import US, on_backend
+from benchmarks.measuring import Measurement, Results
 
 PEER_NAMES = {"swipl": "SWI-Prolog", "nemo": "Nemo", "import-clingo": "`import clingo`"}
 

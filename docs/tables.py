@@ -9,10 +9,10 @@ from dataclasses import fields
 from pathlib import Path
 
 from sweethub.cli.listing import format_rows
+from sweethub.jobs.settings import Limits
 from sweethub.model import Feature
 from sweethub.routing.registry import installed
 from sweethub.routing.translation import can_hold
-from sweethub.settings import Limits
 
 ROOT = Path(__file__).resolve().parent.parent
 MARKED = re.compile(r"(<!-- table: (\w+) -->\n).*?(<!-- end -->)", re.DOTALL)

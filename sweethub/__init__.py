@@ -2,17 +2,11 @@
 
 from typing import TYPE_CHECKING
 
-from .api import compare, dumps, export, load, loads, query, run, translate
-from .context import Context
-from .errors import (
-    Diagnostic,
-    EngineError,
-    InputError,
-    LimitError,
-    SweethubError,
-    SweethubWarning,
-    UnsupportedError,
-)
+from .api.functions import compare, dumps, export, load, loads, query, run, translate
+from .jobs.context import Context
+from .jobs.deferred import deferred_names
+from .jobs.plugins import Backend, Converter, Format, MaintainedModel, Model, Pass, Sink, Task, lazy
+from .jobs.results import Action, Answer, Answers, Comparison, Conclusions, Outcome
 from .model import (
     Aggregate,
     And,
@@ -46,25 +40,30 @@ from .model import (
     Typed,
     Var,
 )
-from .plugins import Backend, Converter, Format, MaintainedModel, Model, Pass, Sink, Task, lazy
-from .results import Answer, Answers, Comparison, Conclusions, Outcome
-from .runtime.deferred import deferred_names
-from .situated.acting import Action
+from .model.errors import (
+    Diagnostic,
+    EngineError,
+    InputError,
+    LimitError,
+    SweethubError,
+    SweethubWarning,
+    UnsupportedError,
+)
 
 if TYPE_CHECKING:
-    from .explanation import Explanation
-    from .session import Change, Session
-    from .situated.databases import SqlSource
-    from .situated.endpoints import SparqlSource
+    from .api.session import Change, Session
+    from .authoring.explanation import Explanation
+    from .reasoning.situated.databases import SqlSource
+    from .reasoning.situated.endpoints import SparqlSource
 else:
     __getattr__ = deferred_names(
         __name__,
         {
-            "Change": ".session",
-            "Explanation": ".explanation",
-            "Session": ".session",
-            "SparqlSource": ".situated.endpoints",
-            "SqlSource": ".situated.databases",
+            "Change": ".reasoning.incremental.change",
+            "Explanation": ".authoring.explanation",
+            "Session": ".api.session",
+            "SparqlSource": ".reasoning.situated.endpoints",
+            "SqlSource": ".reasoning.situated.databases",
         },
     )
 

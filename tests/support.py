@@ -8,6 +8,7 @@ from click.testing import CliRunner
 
 import sweethub
 from sweethub.cli import commands
+from sweethub.model.notation import term_text
 from sweethub.routing.registry import installed
 
 ROOT = Path(__file__).resolve().parent.parent
@@ -56,9 +57,8 @@ def answers(given, goal, format="swsl", backend="native", **options):
         needs(backend)
     options.setdefault("on_warning", ignore)
     result = sweethub.query(as_kb(given, format), goal, backend=backend, **options)
-    text = sweethub.notation.term_text
     return tuple(
-        {",".join(map(text, answer.bindings.values())) for answer in found}
+        {",".join(map(term_text, answer.bindings.values())) for answer in found}
         for found in (result.true, result.undefined)
     )
 

@@ -2,10 +2,10 @@
 
 from importlib.util import find_spec
 
+from sweethub.jobs.plugins import Backend, lazy
+from sweethub.jobs.settings import SEMANTICS
 from sweethub.model import Feature
 from sweethub.model.features import ORDINARY
-from sweethub.plugins import Backend, lazy
-from sweethub.settings import SEMANTICS
 
 
 def _missing() -> str | None:

@@ -9,13 +9,10 @@ from collections.abc import Callable, Collection
 from dataclasses import replace
 from functools import cache
 
-from sweethub.analysis.binding import Schedule, rule_variables, schedule, unbound_variables
-from sweethub.analysis.dependencies import DependencyGraph
 from sweethub.analysis.flow import ValueFlow
+from sweethub.analysis.stratification import DependencyGraph
 from sweethub.analysis.values import INT32
-from sweethub.builtins import aggregate as value_of
-from sweethub.context import Context
-from sweethub.errors import Diagnostic, UnsupportedError
+from sweethub.jobs.context import Context
 from sweethub.model import (
     Aggregate,
     Atom,
@@ -30,8 +27,11 @@ from sweethub.model import (
     Statement,
     Term,
 )
+from sweethub.model.builtins import aggregate as value_of
+from sweethub.model.errors import Diagnostic, UnsupportedError
 from sweethub.model.names import helper_name
 from sweethub.model.procedures import Mode, Relation, arity
+from sweethub.model.safety import Schedule, rule_variables, schedule, unbound_variables
 from sweethub.model.traversal import (
     atoms,
     body_of,

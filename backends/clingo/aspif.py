@@ -8,10 +8,10 @@ import os
 import re
 from typing import BinaryIO
 
-from sweethub.context import Context
 from sweethub.engines.grounding import well_founded_model
-from sweethub.errors import Diagnostic, EngineError
-from sweethub.plugins import Model
+from sweethub.jobs.context import Context
+from sweethub.jobs.plugins import Model
+from sweethub.model.errors import Diagnostic, EngineError
 
 from .coding import Codes, Tables
 

@@ -7,10 +7,10 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, BinaryIO
 
-from sweethub.context import Context
 from sweethub.engines.workers import run_job
-from sweethub.errors import Diagnostic, EngineError
+from sweethub.jobs.context import Context
 from sweethub.model import Origin
+from sweethub.model.errors import Diagnostic, EngineError
 
 from .aspif import atoms_so_far
 from .program import Program

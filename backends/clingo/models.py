@@ -2,10 +2,10 @@
 
 from collections.abc import Collection, Iterator, Mapping
 
-from sweethub.analysis.dependencies import DependencyGraph
-from sweethub.context import Context
+from sweethub.analysis.stratification import DependencyGraph
+from sweethub.jobs.context import Context
+from sweethub.jobs.plugins import Model
 from sweethub.model import KnowledgeBase, Predicate, Row
-from sweethub.plugins import Model
 
 from . import aspif, engine
 from .coding import Tables

@@ -4,10 +4,8 @@ from collections.abc import Set
 from functools import cached_property
 
 from sweethub.analysis.aggregate_bounds import CONVERSE, bounds_of
-from sweethub.analysis.binding import rule_variables, schedule, scope_variables, usable_mode
 from sweethub.analysis.flow import Scope, ValueFlow
 from sweethub.analysis.values import INT32, Kind
-from sweethub.builtins import arithmetic, comparison
 from sweethub.engines.calls import Call
 from sweethub.model import (
     Aggregate,
@@ -25,9 +23,11 @@ from sweethub.model import (
     Term,
     Var,
 )
+from sweethub.model.builtins import arithmetic, comparison
+from sweethub.model.notation.asp import COMPARISONS, OPERATORS, PARTIAL_OPERATORS, VALUE_OF_NOTHING
+from sweethub.model.safety import rule_variables, schedule, scope_variables, usable_mode
 from sweethub.model.terms import is_ground
 from sweethub.model.traversal import term_variables, variables
-from sweethub.notation.asp import COMPARISONS, OPERATORS, PARTIAL_OPERATORS, VALUE_OF_NOTHING
 
 from .coding import Codes
 

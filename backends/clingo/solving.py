@@ -2,11 +2,11 @@
 
 from collections.abc import Collection, Mapping
 
-from sweethub.context import Context
+from sweethub.jobs.context import Context
+from sweethub.jobs.plugins import Model, Task
 from sweethub.model import Atom, Feature, KnowledgeBase, Predicate, Row, Rule, Var
 from sweethub.model.traversal import atoms
-from sweethub.passes.demand import guard_helpers, require_safe, restrict_to_demand
-from sweethub.plugins import Model, Task
+from sweethub.passes.magic_sets import guard_helpers, require_safe, restrict_to_demand
 
 from . import models
 from .aggregates import settle_aggregates

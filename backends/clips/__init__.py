@@ -2,9 +2,9 @@
 
 from importlib.util import find_spec
 
+from sweethub.jobs.plugins import Backend, lazy
 from sweethub.model import Feature
 from sweethub.model.features import ORDINARY
-from sweethub.plugins import Backend, lazy
 
 
 def _missing() -> str | None:

@@ -3,8 +3,8 @@
 from collections.abc import Iterable
 from dataclasses import replace
 
-from sweethub.builtins.comparison import UNIFY
 from sweethub.model import Atom, Body, Builtin, Compound, Formula, Rule, Term, Var
+from sweethub.model.builtins.comparison import UNIFY
 from sweethub.model.names import FreshVariables, helper_name
 from sweethub.model.traversal import map_atoms, statement_variables, term_variables
 

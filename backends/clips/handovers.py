@@ -4,15 +4,15 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import TypeAlias
 
-from sweethub.builtins import aggregate
-from sweethub.builtins.spellings import plain_terms
-from sweethub.context import Context
 from sweethub.engines.calls import Call
-from sweethub.errors import Diagnostic, UnsupportedError
+from sweethub.jobs.context import Context
 from sweethub.model import Aggregate, Expression, Origin, Row, Term, Var
+from sweethub.model.builtins import aggregate
+from sweethub.model.builtins.vocabulary import plain_terms
+from sweethub.model.errors import Diagnostic, UnsupportedError
+from sweethub.model.notation import formula_text
 from sweethub.model.traversal import substitute_term
 from sweethub.model.unification import unify
-from sweethub.notation import formula_text
 
 from .coding import Bound
 

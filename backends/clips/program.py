@@ -11,10 +11,7 @@ from collections.abc import Iterator, Sequence, Set
 from dataclasses import dataclass, field
 from itertools import count
 
-from sweethub.analysis.binding import rule_variables, schedule, scope_variables, usable_mode
-from sweethub.analysis.dependencies import DependencyGraph
-from sweethub.builtins.comparison import DIFFERENT, UNIFY
-from sweethub.builtins.spellings import plain_terms
+from sweethub.analysis.stratification import DependencyGraph
 from sweethub.engines.calls import Call
 from sweethub.model import (
     Aggregate,
@@ -30,7 +27,10 @@ from sweethub.model import (
     Rule,
     Var,
 )
+from sweethub.model.builtins.comparison import DIFFERENT, UNIFY
+from sweethub.model.builtins.vocabulary import plain_terms
 from sweethub.model.encoding import general_atom
+from sweethub.model.safety import rule_variables, schedule, scope_variables, usable_mode
 from sweethub.model.traversal import atoms, term_variables, variables
 
 from .coding import Bound, Codes

@@ -4,13 +4,13 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from pathlib import Path
 
-from sweethub.context import Context
 from sweethub.engines.workers import run_job
-from sweethub.errors import SweethubError
+from sweethub.jobs.collector import collector_paused
+from sweethub.jobs.context import Context
+from sweethub.jobs.plugins import Model, Task
 from sweethub.model import KnowledgeBase, Origin, Predicate, Row
-from sweethub.passes.demand import require_safe, restrict_to_demand
-from sweethub.plugins import Model, Task
-from sweethub.runtime.collector import collector_paused
+from sweethub.model.errors import SweethubError
+from sweethub.passes.magic_sets import require_safe, restrict_to_demand
 
 from .coding import Bound
 from .flattening import flatten_atoms

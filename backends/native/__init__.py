@@ -1,8 +1,8 @@
 """The default engine: bottom-up evaluation in plain Python, under the well-founded semantics."""
 
+from sweethub.jobs.plugins import Backend, lazy
 from sweethub.model import Feature
 from sweethub.model.features import ORDINARY
-from sweethub.plugins import Backend, lazy
 
 BACKEND = Backend(
     name="native",

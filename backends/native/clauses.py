@@ -5,15 +5,15 @@ from dataclasses import replace
 from functools import lru_cache
 from typing import Any
 
-from sweethub.errors import SweethubError
 from sweethub.model import Origin, Row
+from sweethub.model.errors import SweethubError
 from sweethub.model.terms import is_ground
 
 from .codegen import Join, compile_join
+from .limits import FUEL, Watch
 from .planning import plan
+from .relations import Constants, Profile, Table
 from .shapes import Form, Shape
-from .tables import Constants, Profile, Table
-from .watch import FUEL, Watch
 
 _WORTH_NARROWING = 64  # rows in any of the tables
 

@@ -12,11 +12,11 @@ from typing import Any, NamedTuple
 
 from sweethub.model import Compound
 
-from .ordering import compounds_of, known_places, usable_mode
+from .join_order import compounds_of, known_places, usable_mode
+from .limits import FUEL
 from .planning import Method, Step
+from .relations import Table
 from .shapes import Condition, Kind, Shape
-from .tables import Table
-from .watch import FUEL
 
 # A long join runs in stages, each of which keeps the distinct values of the slots that are still
 # needed. That keeps it within Python's 20 nested blocks, and stops dead slots multiplying the work.

@@ -2,16 +2,16 @@
 
 from collections.abc import Sequence, Set
 
-from sweethub.analysis.binding import rule_variables, schedule
 from sweethub.model import Atom, Predicate, Rule, Var
-from sweethub.passes.demand import is_safe, unbound_error
+from sweethub.model.safety import rule_variables, schedule
+from sweethub.passes.magic_sets import is_safe, unbound_error
 
-from .fixpoint import close, is_recursive
 from .negation import solve_negation
 from .propagation import Propagation
-from .runaway import round_guard
+from .semi_naive import close, is_recursive
 from .shapes import Form
 from .store import Bound, Store
+from .termination import round_guard
 
 
 def evaluate_component(members: Set[Predicate], rules: Sequence[Rule], store: Store) -> None:

@@ -2,19 +2,19 @@
 
 from collections.abc import Iterable, Iterator
 
-from sweethub.analysis.dependencies import uses
 from sweethub.analysis.graphs import strongly_connected
-from sweethub.context import Context
+from sweethub.analysis.stratification import uses
+from sweethub.jobs.collector import collector_paused
+from sweethub.jobs.context import Context
+from sweethub.jobs.plugins import Model, Task
 from sweethub.model import KnowledgeBase, Predicate, Rule
-from sweethub.passes.demand import restrict_to_demand
-from sweethub.plugins import Model, Task
-from sweethub.runtime.collector import collector_paused
+from sweethub.passes.magic_sets import restrict_to_demand
 
 from .components import evaluate_component
-from .early import endless_tail, proves_early
+from .early_termination import endless_tail, proves_early
+from .limits import Watch
 from .precomputing import with_precomputing
 from .store import Store
-from .watch import Watch
 
 
 def solve(kb: KnowledgeBase, task: Task, context: Context) -> list[Model]:

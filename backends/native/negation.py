@@ -7,9 +7,9 @@ from operator import itemgetter, neg
 from sweethub.engines.grounding import GroundRule, well_founded_model
 from sweethub.model import Predicate, Row, Rule
 
+from .relations import Table
 from .shapes import Form, Read
 from .store import Bound, Store
-from .tables import Table
 
 # Atoms that stand for every atom whose value is known already. The component's own come after them.
 _TRUE, _UNDEFINED, _FALSE = 1, 2, 3

@@ -9,9 +9,9 @@ from collections.abc import Sequence
 from enum import IntEnum, auto
 from typing import NamedTuple
 
-from .ordering import fan_out, join_order
+from .join_order import fan_out, join_order
+from .relations import Profile
 from .shapes import Condition, Kind, Shape
-from .tables import Profile
 
 _WORTH_A_SET = 4  # values, on average
 _LONGEST_SETWISE_JOIN = 10

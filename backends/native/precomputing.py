@@ -7,14 +7,14 @@ to its ``?X``, so every round would scan all of ``asked``. A table of the pairs 
 from collections.abc import Iterable, Iterator, Set
 from dataclasses import replace
 
-from sweethub.analysis.binding import schedule
-from sweethub.builtins.comparison import UNIFY
 from sweethub.model import Atom, Body, Builtin, Compound, Formula, Operation, Predicate, Rule, Var
+from sweethub.model.builtins.comparison import UNIFY
 from sweethub.model.names import helper_name
+from sweethub.model.safety import schedule
 from sweethub.model.traversal import variables
-from sweethub.passes.demand import is_safe
+from sweethub.passes.magic_sets import is_safe
 
-from .early import Component
+from .early_termination import Component
 
 _PAIRS = helper_name("computed")
 

@@ -15,10 +15,10 @@ from sweethub.model.names import helper_name
 from sweethub.model.traversal import term_variables, variables
 
 from .clauses import Clause
-from .fixpoint import close
-from .ordering import fan_out
+from .join_order import fan_out
+from .relations import Groups, Table
+from .semi_naive import close
 from .store import Bound, Store
-from .tables import Groups, Table
 
 _WORTH_PROPAGATING = 16  # values under a key, on average
 _KEYS = helper_name("keys")

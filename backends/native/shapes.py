@@ -10,7 +10,6 @@ from enum import IntEnum, auto
 from functools import lru_cache
 from typing import NamedTuple, TypeAlias
 
-from sweethub.builtins import comparison, evaluate
 from sweethub.model import (
     Aggregate,
     Atom,
@@ -26,6 +25,7 @@ from sweethub.model import (
     Term,
     Var,
 )
+from sweethub.model.builtins import comparison, evaluate
 from sweethub.model.traversal import variables
 
 

@@ -4,17 +4,17 @@ from collections.abc import Callable, Collection, Iterable, Sequence
 from enum import Enum, auto
 from functools import cache
 
-from sweethub.analysis.binding import rule_variables, scope_variables
-from sweethub.builtins import aggregate
-from sweethub.errors import Diagnostic, UnsupportedError
 from sweethub.model import Aggregate, Body, Facts, Predicate, Row, Rule, Term, Var
+from sweethub.model.builtins import aggregate
+from sweethub.model.errors import Diagnostic, UnsupportedError
+from sweethub.model.notation import formula_text
+from sweethub.model.safety import rule_variables, scope_variables
 from sweethub.model.traversal import term_variables, variables
-from sweethub.notation import formula_text
 
 from .clauses import Clause
+from .limits import Watch
+from .relations import Table
 from .shapes import Form, form_of
-from .tables import Table
-from .watch import Watch
 
 
 class Bound(Enum):

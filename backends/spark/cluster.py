@@ -9,14 +9,14 @@ from py4j.protocol import Py4JError  # type: ignore[import-untyped]
 from pyspark.errors import PySparkException
 from pyspark.sql import DataFrame
 
-from sweethub.context import Context
-from sweethub.errors import Diagnostic, EngineError, SweethubError
+from sweethub.engines.sql import driver
+from sweethub.engines.sql.dialects import SPARK, Sql, columns, named
+from sweethub.engines.sql.embedded import FileScan
+from sweethub.engines.sql.engine import Engine, Table
+from sweethub.jobs.context import Context
+from sweethub.jobs.plugins import Model, Task
 from sweethub.model import KnowledgeBase, Symbol
-from sweethub.plugins import Model, Task
-from sweethub.sql import driver
-from sweethub.sql.dialects import SPARK, Sql, columns, named
-from sweethub.sql.embedded import FileScan
-from sweethub.sql.engine import Engine, Table
+from sweethub.model.errors import Diagnostic, EngineError, SweethubError
 
 from .session import private_session
 

@@ -7,7 +7,7 @@ import threading
 from pyspark import SparkConf, SparkContext
 from pyspark.sql import SparkSession
 
-from sweethub.errors import Diagnostic, EngineError
+from sweethub.model.errors import Diagnostic, EngineError
 
 # The compiler counts on these. They hold in our own session, and leave the host's as it is.
 _REQUIRED = {

@@ -5,8 +5,8 @@ from collections.abc import Collection, Sequence
 from functools import cached_property
 from itertools import chain
 
-from sweethub.analysis.dependencies import Through
 from sweethub.analysis.modes import Pattern, Planner, height
+from sweethub.analysis.stratification import Through
 from sweethub.model import (
     Atom,
     Builtin,

@@ -12,10 +12,10 @@ names a goal to answer. The program's predicate number 3 becomes
 
 from collections.abc import Iterable, Iterator
 
-from sweethub.analysis.binding import scope_variables
 from sweethub.analysis.modes import Pattern
 from sweethub.model import Atom, Facts, KnowledgeBase, Predicate, Rule, Statement, Symbol, Term
 from sweethub.model.encoding import general_atom
+from sweethub.model.safety import scope_variables
 from sweethub.model.terms import make_list
 from sweethub.model.traversal import term_variables
 

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Set
 
-from sweethub.analysis.binding import rule_variables, usable_mode
 from sweethub.analysis.modes import (
     Pattern,
     Step,
@@ -11,7 +10,6 @@ from sweethub.analysis.modes import (
     given_variables,
     in_written_order,
 )
-from sweethub.builtins import arithmetic, comparison, lists
 from sweethub.model import (
     Aggregate,
     Atom,
@@ -27,8 +25,10 @@ from sweethub.model import (
     Term,
     Var,
 )
+from sweethub.model.builtins import arithmetic, comparison, lists
 from sweethub.model.names import FreshVariables
 from sweethub.model.procedures import Function, Relation
+from sweethub.model.safety import rule_variables, usable_mode
 from sweethub.model.terms import NIL, make_list
 from sweethub.model.traversal import atoms, statement_variables, term_variables, variables
 

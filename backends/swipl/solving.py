@@ -7,22 +7,28 @@ from collections.abc import Collection, Iterable
 from fractions import Fraction
 from pathlib import Path
 
-from sweethub.analysis.binding import unbound_variables
-from sweethub.builtins import aggregate
-from sweethub.context import Context
 from sweethub.engines.workers import run_job
-from sweethub.errors import Diagnostic, EngineError, LimitError, SweethubError, UnsupportedError
+from sweethub.jobs.context import Context
+from sweethub.jobs.plugins import Model, Task
 from sweethub.model import KnowledgeBase, Predicate, Row, Rule, Symbol, Term
+from sweethub.model.builtins import aggregate
+from sweethub.model.errors import (
+    Diagnostic,
+    EngineError,
+    LimitError,
+    SweethubError,
+    UnsupportedError,
+)
+from sweethub.model.safety import unbound_variables
 from sweethub.model.terms import make_list, term_depth
 from sweethub.model.traversal import atoms
-from sweethub.passes.demand import unbound_error
-from sweethub.plugins import Model, Task
+from sweethub.passes.magic_sets import unbound_error
 from sweethub.routing import translation
 
 from .catalogue import Catalogue
 from .codes import EncodedRows
 from .compiler import Compiler
-from .residue import Residue
+from .residual_program import Residue
 
 _WORKER = Path(__file__).with_name("worker.py")
 # The driver keeps the time itself, so that it can name the rule. It is killed only if it is late.

@@ -6,10 +6,10 @@ by trying every value of ``?N``.
 
 from typing import NamedTuple
 
-from ..builtins import comparison
-from ..model import Aggregate, Builtin, Expression, Statement, Var
-from ..model.procedures import Relation
-from ..model.traversal import body_of, head_of, term_variables, variables
+from sweethub.model import Aggregate, Builtin, Expression, Statement, Var
+from sweethub.model.builtins import comparison
+from sweethub.model.procedures import Relation
+from sweethub.model.traversal import body_of, head_of, term_variables, variables
 
 CONVERSE = {
     comparison.LESS: comparison.GREATER,

@@ -9,8 +9,7 @@ from collections.abc import Callable, Collection, Iterable, Mapping
 from fractions import Fraction
 from functools import cached_property
 
-from ..builtins import asp, comparison
-from ..model import (
+from sweethub.model import (
     Aggregate,
     And,
     Atom,
@@ -34,13 +33,15 @@ from ..model import (
     Typed,
     Var,
 )
-from ..model.datatypes import TEMPORAL_FUNCTORS
-from ..model.formulas import AGGREGATE_FUNCTIONS
-from ..model.terms import is_ground
-from ..model.traversal import atoms, subformulas, term_variables, variables
-from ..model.vocabulary import EQUAL, is_helper
-from .binding import scope_variables, usable_mode
-from .features import concluded_atoms
+from sweethub.model.builtins import asp, comparison
+from sweethub.model.datatypes import TEMPORAL_FUNCTORS
+from sweethub.model.feature_detection import concluded_atoms
+from sweethub.model.formulas import AGGREGATE_FUNCTIONS
+from sweethub.model.safety import scope_variables, usable_mode
+from sweethub.model.terms import is_ground
+from sweethub.model.traversal import atoms, subformulas, term_variables, variables
+from sweethub.model.vocabulary import EQUAL, is_helper
+
 from .graphs import strongly_connected
 from .values import (
     ANY_NUMBER,

@@ -7,10 +7,11 @@ only after ``rel(?R)``, wherever that stands in the body.
 from collections.abc import Iterable, Iterator, Set
 from typing import TypeAlias
 
-from ..model import Atom, Body, Compound, Formula, Predicate, Rule, Var
-from ..model.traversal import term_variables
-from .dependencies import DependencyGraph
+from sweethub.model import Atom, Body, Compound, Formula, Predicate, Rule, Var
+from sweethub.model.traversal import term_variables
+
 from .graphs import reachable
+from .stratification import DependencyGraph
 
 _Place: TypeAlias = tuple[Predicate, int]
 

@@ -2,9 +2,9 @@
 
 from collections.abc import Callable, Set
 
-from ..builtins.comparison import GREATER, GREATER_OR_EQUAL, LESS, LESS_OR_EQUAL
-from ..model import Body, Builtin, Var
-from .binding import schedule, scope_variables
+from sweethub.model import Body, Builtin, Var
+from sweethub.model.builtins.comparison import GREATER, GREATER_OR_EQUAL, LESS, LESS_OR_EQUAL
+from sweethub.model.safety import schedule, scope_variables
 
 # Between values that have an order, each of these holds just when the other does not.
 OPPOSITE_ORDERS = {

@@ -8,8 +8,7 @@ from collections.abc import Callable, Iterable, Set
 from dataclasses import dataclass
 from typing import NamedTuple, TypeAlias
 
-from ..builtins.lists import MEMBER
-from ..model import (
+from sweethub.model import (
     Aggregate,
     Atom,
     Body,
@@ -23,13 +22,21 @@ from ..model import (
     Term,
     Var,
 )
-from ..model.terms import is_list_cell, split_list
-from ..model.traversal import own_terms, term_variables, variables
-from .binding import can_run, rule_variables, schedule, scope_variables, unbound_variables
-from .dependencies import DependencyGraph
-from .equations import unified_sides
+from sweethub.model.builtins.lists import MEMBER
+from sweethub.model.equations import unified_sides
+from sweethub.model.safety import (
+    can_run,
+    rule_variables,
+    schedule,
+    scope_variables,
+    unbound_variables,
+)
+from sweethub.model.terms import is_list_cell, split_list
+from sweethub.model.traversal import own_terms, term_variables, variables
+
 from .graphs import reachable
 from .growth import Growth
+from .stratification import DependencyGraph
 
 Pattern: TypeAlias = tuple[bool, ...]  # for each argument of a call, whether it is ground
 Ranking: TypeAlias = Callable[[Formula, Set[Var]], int]

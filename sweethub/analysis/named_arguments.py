@@ -2,12 +2,12 @@
 
 from collections.abc import Iterable, Iterator, Set
 
-from ..context import Context
-from ..model import Atom, Builtin, Compound, Facts, KnowledgeBase, Row, Statement, Term, Var
-from ..model.slots import is_slot
-from ..model.traversal import atoms, body_of, head_of, subformulas, subterms
-from ..model.vocabulary import MORE_ARGUMENTS, MORE_SLOTS, is_helper, is_reserved
-from ..notation import Printer
+from sweethub.jobs.context import Context
+from sweethub.model import Atom, Builtin, Compound, Facts, KnowledgeBase, Row, Statement, Term, Var
+from sweethub.model.notation import Printer
+from sweethub.model.slots import is_slot
+from sweethub.model.traversal import atoms, body_of, head_of, subformulas, subterms
+from sweethub.model.vocabulary import MORE_ARGUMENTS, MORE_SLOTS, is_helper, is_reserved
 
 # A name, its number of arguments or None for any number, and a position among them
 Place = tuple[Term, int | None, int]

@@ -3,11 +3,11 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
-from ..builtins.comparison import DIFFERENT, OTHER_VALUE, SAME_VALUE, UNIFY
-from ..model import Atom, Builtin, Formula, KnowledgeBase, Mutex, Predicate, Var
-from ..model.traversal import substitute
-from ..model.unification import unify
-from .features import defined_predicates
+from sweethub.model import Atom, Builtin, Formula, KnowledgeBase, Mutex, Predicate, Var
+from sweethub.model.builtins.comparison import DIFFERENT, OTHER_VALUE, SAME_VALUE, UNIFY
+from sweethub.model.feature_detection import defined_predicates
+from sweethub.model.traversal import substitute
+from sweethub.model.unification import unify
 
 _SYMMETRIC = (DIFFERENT, UNIFY, OTHER_VALUE, SAME_VALUE)
 
@@ -23,7 +23,7 @@ class Opposition:
 
     @classmethod
     def of(cls, kb: KnowledgeBase) -> "Opposition":
-        return cls(kb.of_kind(Mutex), defined_predicates(kb))
+        return cls(kb.of_kind(Mutex), defined_predicates(kb.statements))
 
     def add(self, mutex: Mutex) -> None:
         for opposer in mutex.opposers:

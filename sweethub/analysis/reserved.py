@@ -6,11 +6,11 @@ passes and writers may take the shape of such an atom for granted.
 
 from collections.abc import Iterable, Iterator
 
-from ..builtins import find_function
-from ..context import Context
-from ..model import Facts, Iri, KnowledgeBase, Predicate, Statement, encoding
-from ..model.traversal import atoms, body_of, head_of
-from ..model.vocabulary import BUILTIN, MOLECULE_ARITIES, RESERVED, SILK, is_reserved
+from sweethub.jobs.context import Context
+from sweethub.model import Facts, Iri, KnowledgeBase, Predicate, Statement, encoding
+from sweethub.model.builtins import find_function
+from sweethub.model.traversal import atoms, body_of, head_of
+from sweethub.model.vocabulary import BUILTIN, MOLECULE_ARITIES, RESERVED, SILK, is_reserved
 
 _SILK_REMEDIES = {"opposes": "to oppose two literals, write the mutex !- a and b"}
 

@@ -6,7 +6,7 @@ from itertools import chain
 from operator import itemgetter
 from typing import TypeAlias
 
-from ..model import (
+from sweethub.model import (
     Atom,
     Compound,
     Facts,
@@ -18,9 +18,16 @@ from ..model import (
     Term,
     Var,
 )
-from ..model.terms import is_list_cell
-from ..model.traversal import body_of, head_of, own_terms, subformulas, subterms, term_variables
-from ..model.vocabulary import is_helper
+from sweethub.model.terms import is_list_cell
+from sweethub.model.traversal import (
+    body_of,
+    head_of,
+    own_terms,
+    subformulas,
+    subterms,
+    term_variables,
+)
+from sweethub.model.vocabulary import is_helper
 
 _Path: TypeAlias = tuple[int, ...]  # from a term to a part of it, by the positions of arguments
 _LONGEST_PATH = 3  # beyond this, any part of a term is taken to be the one

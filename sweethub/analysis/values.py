@@ -8,8 +8,8 @@ from enum import Flag, auto
 from functools import reduce
 from typing import NamedTuple
 
-from ..builtins import arithmetic, asp
-from ..model.procedures import Function
+from sweethub.model.builtins import arithmetic, asp
+from sweethub.model.procedures import Function
 
 INT32 = 2**31 - 1
 _VAST = 2**128  # a bound beyond this is no bound

@@ -11,7 +11,8 @@ from typing import NoReturn
 
 import click
 
-from ..errors import EngineError, SweethubError
+from sweethub.model.errors import EngineError, SweethubError
+
 from .terminal import clear_progress, discard_output, report
 
 # Each command's module is imported only when that command runs, to keep start-up short.

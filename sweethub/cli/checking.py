@@ -7,13 +7,14 @@ from typing import Any
 
 import click
 
-from ..context import Context
-from ..errors import Diagnostic, SweethubError, UnsupportedError
-from ..lint import Report, check
-from ..lint.summary import Summary
-from ..reading.loading import load
-from ..routing.translation import write
-from ..runtime.jobs import job
+from sweethub.authoring.lint import Report, check
+from sweethub.authoring.lint.summary import Summary
+from sweethub.jobs.context import Context
+from sweethub.jobs.job import job
+from sweethub.model.errors import Diagnostic, SweethubError, UnsupportedError
+from sweethub.reading.loading import load
+from sweethub.routing.translation import write
+
 from . import options
 from .terminal import counted, emit, report
 

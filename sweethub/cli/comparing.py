@@ -5,9 +5,10 @@ from typing import Any
 
 import click
 
-from .. import api
-from ..errors import UnsupportedError
-from ..results import Comparison, Outcome
+from sweethub.api import functions as api
+from sweethub.jobs.results import Comparison, Outcome
+from sweethub.model.errors import UnsupportedError
+
 from . import options
 from .rendering import as_json
 from .terminal import counted, emit, report, table

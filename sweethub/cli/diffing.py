@@ -5,13 +5,19 @@ from typing import Any
 
 import click
 
-from ..differences.comparing import Difference, Entry, conclusion_difference, statement_difference
-from ..model import KnowledgeBase
-from ..model.builder import merge
-from ..notation import Printer, statement_text
-from ..reading.loading import load
-from ..reasoning.running import conclusions_of_each
-from ..runtime.jobs import job
+from sweethub.authoring.differences.comparing import (
+    Difference,
+    Entry,
+    conclusion_difference,
+    statement_difference,
+)
+from sweethub.jobs.job import job
+from sweethub.model import KnowledgeBase
+from sweethub.model.builder import merge
+from sweethub.model.notation import Printer, statement_text
+from sweethub.reading.loading import load
+from sweethub.reasoning.running import conclusions_of_each
+
 from . import options
 from .rendering import as_json
 from .terminal import emit

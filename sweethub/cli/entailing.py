@@ -4,10 +4,11 @@ from typing import Any
 
 import click
 
-from ..notation import Printer
-from ..reading.loading import load
-from ..reasoning.entailment import not_entailed
-from ..runtime.jobs import job
+from sweethub.jobs.job import job
+from sweethub.model.notation import Printer
+from sweethub.reading.loading import load
+from sweethub.reasoning.entailment import not_entailed
+
 from . import options
 from .mistakes import checked_conclusion
 from .terminal import emit

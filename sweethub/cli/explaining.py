@@ -6,11 +6,12 @@ from typing import Any
 
 import click
 
-from ..explanation import explain
-from ..explanation.rendering import as_text
-from ..explanation.steps import FORMATS
-from ..reading.loading import load, parse_goal
-from ..runtime.jobs import job
+from sweethub.authoring.explanation import explain
+from sweethub.authoring.explanation.rendering import as_text
+from sweethub.authoring.explanation.steps import FORMATS
+from sweethub.jobs.job import job
+from sweethub.reading.loading import load, parse_goal
+
 from . import options
 from .mistakes import note_slips
 from .pictures import chosen_format, deliver, format_option

@@ -4,10 +4,11 @@ from typing import Any
 
 import click
 
-from ..diagrams.drawing import as_dot, as_mermaid, as_svg
-from ..diagrams.overview import predicate_diagram, rule_diagram
-from ..reading.loading import load
-from ..runtime.jobs import job
+from sweethub.authoring.diagrams.drawing import as_dot, as_mermaid, as_svg
+from sweethub.authoring.diagrams.overview import predicate_diagram, rule_diagram
+from sweethub.jobs.job import job
+from sweethub.reading.loading import load
+
 from . import options
 from .pictures import chosen_format, deliver, format_option
 

@@ -2,11 +2,12 @@
 
 import click
 
-from ..model import Feature
-from ..model.features import ALL_FEATURES
-from ..plugins import Converter, Format, Pass
-from ..routing.registry import installed
-from ..routing.routes import Step, left_over, reading_route, shortcut, writing_route
+from sweethub.jobs.plugins import Converter, Format, Pass
+from sweethub.model import Feature
+from sweethub.model.features import ALL_FEATURES
+from sweethub.routing.registry import installed
+from sweethub.routing.routes import Step, left_over, reading_route, shortcut, writing_route
+
 from .terminal import emit, report, table
 
 

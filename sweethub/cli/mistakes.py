@@ -4,10 +4,11 @@ import os
 
 import click
 
-from ..context import Context
-from ..errors import Diagnostic
-from ..model import KnowledgeBase, Query
-from ..reading import sources
+from sweethub.jobs.context import Context
+from sweethub.model import KnowledgeBase, Query
+from sweethub.model.errors import Diagnostic
+from sweethub.reading import sources
+
 from .terminal import report
 
 _WRITING = ("translate", "merge", "compile")
@@ -45,7 +46,7 @@ def _meant(name: str, command: click.Command) -> str:
 
 def note_slips(goal: Query, kb: KnowledgeBase, context: Context) -> None:
     """For a goal without answers, tell what suggests that it was mistyped."""
-    from ..lint.goals import goal_notes
+    from sweethub.authoring.lint.goals import goal_notes
 
     for note in goal_notes(goal, kb, context):
         report(note)

@@ -6,9 +6,10 @@ from typing import Any, TypeVar
 
 import click
 
-from .. import settings
-from ..context import Context
-from ..situated.procedures import load_procedures
+from sweethub.jobs import settings
+from sweethub.jobs.context import Context
+from sweethub.reasoning.situated.procedures import load_procedures
+
 from .mistakes import checked_files
 from .terminal import report, show_progress
 
@@ -166,7 +167,7 @@ def for_terminal(options: dict[str, Any]) -> dict[str, Any]:
     """The options, as the API takes them, with warnings and progress sent to standard error."""
     options = {**options, "on_warning": report, "on_progress": show_progress}
     if database := options.pop("database", None):
-        from ..situated.databases import table_sources
+        from sweethub.reasoning.situated.databases import table_sources
 
         guards = {name: options[name] for name in ("allow_network", "timeout")}
         tables = table_sources(database, Context(settings.Settings(**guards)))

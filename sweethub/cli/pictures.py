@@ -6,7 +6,8 @@ from typing import Any
 
 import click
 
-from ..runtime.outputs import write_text
+from sweethub.jobs.outputs import write_text
+
 from .options import Decorator
 from .terminal import emit
 

@@ -2,15 +2,15 @@
 
 from collections.abc import Iterator
 
-from ..context import Context
-from ..errors import Diagnostic, InputError
-from ..model import KnowledgeBase
-from ..notation import Printer
-from ..reading.detection import DEFAULT_FORMAT
-from ..results import Answers, Conclusions
-from ..routing.registry import installed
-from ..routing.translation import write
-from ..situated.acting import Action
+from sweethub.jobs.context import Context
+from sweethub.jobs.results import Action, Answers, Conclusions
+from sweethub.model import KnowledgeBase
+from sweethub.model.errors import Diagnostic, InputError
+from sweethub.model.notation import Printer
+from sweethub.reading.detection import DEFAULT_FORMAT
+from sweethub.routing.registry import installed
+from sweethub.routing.translation import write
+
 from .terminal import counted, table
 
 

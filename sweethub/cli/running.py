@@ -6,18 +6,19 @@ from typing import Any, TypeGuard
 
 import click
 
-from ..context import Context
-from ..errors import Diagnostic, InputError
-from ..model import Query
-from ..model.stored import StoredRows
-from ..reading.detection import formats_for, output_format
-from ..reading.loading import load, parse_goal
-from ..reading.sources import extension
-from ..reasoning.running import answers, conclusions
-from ..results import Conclusions
-from ..routing.registry import installed
-from ..runtime.jobs import job
-from ..runtime.outputs import replacing, write_text
+from sweethub.jobs.context import Context
+from sweethub.jobs.job import job
+from sweethub.jobs.outputs import replacing, write_text
+from sweethub.jobs.results import Conclusions
+from sweethub.model import Query
+from sweethub.model.errors import Diagnostic, InputError
+from sweethub.model.stored import StoredRows
+from sweethub.reading.detection import formats_for, output_format
+from sweethub.reading.loading import load, parse_goal
+from sweethub.reading.sources import extension
+from sweethub.reasoning.running import answers, conclusions
+from sweethub.routing.registry import installed
+
 from . import options
 from .mistakes import note_slips
 from .rendering import check_answer_format, render_answers, render_conclusions, warn_of_omissions

@@ -11,18 +11,19 @@ from typing import Any
 
 import click
 
-from .. import api
-from ..analysis.features import defined_predicates
-from ..errors import Diagnostic, EngineError, InputError, SweethubError
-from ..model import Facts, KnowledgeBase, Statement
-from ..model.traversal import atoms, body_of, head_of, label_of
-from ..model.vocabulary import is_reserved
-from ..notation import Printer
-from ..reading.detection import DEFAULT_FORMAT, formats_for
-from ..routing.registry import installed
-from ..runtime.jobs import job
-from ..session import Change, Session
-from ..session.endless import is_endless
+from sweethub.api import functions as api
+from sweethub.api.session import Change, Session
+from sweethub.jobs.job import job
+from sweethub.model import Facts, KnowledgeBase, Statement
+from sweethub.model.errors import Diagnostic, EngineError, InputError, SweethubError
+from sweethub.model.feature_detection import defined_predicates
+from sweethub.model.notation import Printer
+from sweethub.model.traversal import atoms, body_of, head_of, label_of
+from sweethub.model.vocabulary import is_reserved
+from sweethub.reading.detection import DEFAULT_FORMAT, formats_for
+from sweethub.reasoning.incremental.endless import is_endless
+from sweethub.routing.registry import installed
+
 from . import options
 from .line_editing import line_editing
 from .mistakes import checked_files, note_slips
@@ -236,7 +237,7 @@ def _paths(typed: str, start: str) -> list[str]:
 
 def _names(kb: KnowledgeBase) -> set[str]:
     """The user's predicates and labels, as they are typed."""
-    terms = {predicate.name for predicate in defined_predicates(kb)}
+    terms = {predicate.name for predicate in defined_predicates(kb.statements)}
     terms.update(a.name for s in kb.statements for a in atoms((*head_of(s), *body_of(s))))
     terms.update(label for s in kb.statements if (label := label_of(s)) is not None)
     return {Printer(kb.prefixes).term(term) for term in terms if not is_reserved(term)}

@@ -7,9 +7,9 @@ from collections.abc import Iterable, Sequence
 
 import click
 
-from ..errors import Diagnostic
-from ..runtime.deadline import stop_clock
-from ..runtime.outputs import unwritable
+from sweethub.jobs.deadline import stop_clock
+from sweethub.jobs.outputs import unwritable
+from sweethub.model.errors import Diagnostic
 
 _COLOURS = {"error": "red", "violation": "red", "warning": "yellow"}
 _QUIET_SECONDS = 1.0

@@ -4,13 +4,14 @@ from typing import Any
 
 import click
 
-from .. import api
-from ..model import Feature
-from ..model.features import ORDINARY
-from ..reading.detection import DEFAULT_FORMAT, formats_for
-from ..reading.loading import load
-from ..routing.translation import lower
-from ..runtime.jobs import job
+from sweethub.api import functions as api
+from sweethub.jobs.job import job
+from sweethub.model import Feature
+from sweethub.model.features import ORDINARY
+from sweethub.reading.detection import DEFAULT_FORMAT, formats_for
+from sweethub.reading.loading import load
+from sweethub.routing.translation import lower
+
 from . import options
 from .terminal import emit
 

@@ -1,1 +1,1 @@
-"""What backends share: worker processes, calls back to built-ins, and ground solving."""
+"""What backends share: worker processes, ground solving and the SQL compiler."""

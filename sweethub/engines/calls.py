@@ -5,12 +5,12 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from fractions import Fraction
 
-from ..builtins import evaluate
-from ..context import Context
-from ..model import Builtin, Expression, Origin, Row, Var
-from ..model.procedures import Mode
-from ..model.terms import term_depth
-from ..model.traversal import term_variables
+from sweethub.jobs.context import Context
+from sweethub.model import Builtin, Expression, Origin, Row, Var
+from sweethub.model.builtins import evaluate
+from sweethub.model.procedures import Mode
+from sweethub.model.terms import term_depth
+from sweethub.model.traversal import term_variables
 
 
 @dataclass(frozen=True)

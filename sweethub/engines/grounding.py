@@ -12,7 +12,7 @@ from itertools import chain, compress
 from operator import not_
 from typing import NamedTuple, TypeAlias
 
-from ..analysis.graphs import strongly_connected
+from sweethub.analysis.graphs import strongly_connected
 
 GroundRule: TypeAlias = tuple[int, Sequence[int]]
 

@@ -16,8 +16,8 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from ..context import Context
-from ..errors import Diagnostic, EngineError
+from sweethub.jobs.context import Context
+from sweethub.model.errors import Diagnostic, EngineError
 
 _WATCH_SECONDS = 0.05
 # Starting a worker costs more than a small job. One that has worked long is not worth its memory.

@@ -1,5 +1,6 @@
 """The one model that every reader, pass, writer and backend shares."""
 
+from . import notation
 from .features import Feature
 from .formulas import (
     Aggregate,
@@ -62,4 +63,5 @@ __all__ = [
     "Term",
     "Typed",
     "Var",
+    "notation",
 ]

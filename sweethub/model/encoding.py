@@ -11,11 +11,11 @@ from collections.abc import Iterable, Set
 from functools import lru_cache
 from typing import TypeGuard
 
-from . import Atom, Compound, Iri, Predicate, Symbol, Term, Var
 from . import vocabulary as names
 from .datatypes import TEMPORAL_FUNCTORS
+from .formulas import Atom, Predicate
 from .names import negated_name, unnegated_name
-from .terms import CONS
+from .terms import CONS, Compound, Iri, Symbol, Term, Var
 from .traversal import map_term
 
 PLAIN_OF: dict[Term, Iri] = {

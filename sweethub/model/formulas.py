@@ -12,6 +12,7 @@ from typing import NamedTuple, TypeAlias
 
 from .procedures import Function, Relation
 from .terms import Iri, Row, Term, Var
+from .text import as_text
 from .vocabulary import PREDICATE_SYNONYMS
 
 
@@ -48,9 +49,7 @@ class Atom:
         return tuple.__new__(Predicate, (self.name, len(self.args), self.neg))
 
     def __str__(self) -> str:
-        from ..notation import formula_text
-
-        return formula_text(self)
+        return as_text(self)
 
     def complement(self) -> Atom:
         return Atom(self.name, self.args, not self.neg)

@@ -5,12 +5,11 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, TypeVar
+from typing import TypeVar
 
+from .feature_detection import features_used
+from .features import Feature
 from .statements import Facts, Rule, Statement
-
-if TYPE_CHECKING:
-    from .features import Feature
 
 Kind = TypeVar("Kind")
 
@@ -34,9 +33,7 @@ class KnowledgeBase:
 
     @cached_property
     def features(self) -> frozenset[Feature]:
-        from ..analysis.features import features_used
-
-        return features_used(self)
+        return features_used(self.statements)
 
     def with_statements(self, statements: Iterable[Statement]) -> KnowledgeBase:
         return replace(self, statements=tuple(statements))

@@ -1,4 +1,4 @@
-"""What a built-in is. The built-ins themselves are listed in `sweethub.builtins`."""
+"""What a built-in is. The built-ins themselves are listed in `builtins`."""
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field

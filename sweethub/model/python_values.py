@@ -6,9 +6,21 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
-from . import Compound, Double, Iri, Symbol, Term, Typed, datatypes
+from . import datatypes
 from .numbers import decimal_text
-from .terms import NIL, exact, is_ground, make_list, split_list
+from .terms import (
+    NIL,
+    Compound,
+    Double,
+    Iri,
+    Symbol,
+    Term,
+    Typed,
+    exact,
+    is_ground,
+    make_list,
+    split_list,
+)
 from .vocabulary import XSD
 
 EMPTY_CELL = Symbol("")

@@ -1,5 +1,6 @@
 """Formulas and rules as terms, and back. A reified atom is the term that looks like it."""
 
+from .builtins import find_function, find_relation
 from .formulas import (
     And,
     Atom,
@@ -79,11 +80,12 @@ def unreify(term: Term) -> Formula:
         return negate(unreify(args[0]))
     if functor is IMPLIES and len(args) == 2:
         return Implies(unreify(args[0]), unreify(args[1]))
-    if functor is CALL and args:
-        from ..builtins import find_relation
-
-        if relation := find_relation(_builtin_name(args[0]), len(args) - 1):
-            return Builtin(relation, tuple(map(_unreify_expression, args[1:])))
+    if (
+        functor is CALL
+        and args
+        and (relation := find_relation(_builtin_name(args[0]), len(args) - 1))
+    ):
+        return Builtin(relation, tuple(map(_unreify_expression, args[1:])))
     return Atom(functor, args)
 
 
@@ -98,8 +100,6 @@ def unreify_rules(term: Term) -> list[Rule]:
 
 def _unreify_expression(term: Term) -> Expression:
     if isinstance(term, Compound) and term.functor is APPLY and term.args:
-        from ..builtins import find_function
-
         name, *args = term.args
         if function := find_function(_builtin_name(name), len(args)):
             return Operation(function, tuple(map(_unreify_expression, args)))

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 
 from .terms import Compound, Row, Term
+from .text import as_text
 from .vocabulary import MORE_SLOTS, SLOT
 
 
@@ -16,11 +17,10 @@ def is_slot(term: Term) -> bool:
 
 def arrange_slots(args: Iterable[Term]) -> Row:
     """Positional arguments in their order, then slots by name, then the rest of the slots."""
-    from ..notation import term_text
 
     def place(arg: Term) -> tuple[int, str]:
         if isinstance(arg, Compound) and is_slot(arg):
-            return 1, term_text(arg.args[0])
+            return 1, as_text(arg.args[0])
         return (2 if isinstance(arg, Compound) and arg.functor is MORE_SLOTS else 0), ""
 
     return tuple(sorted(args, key=place))

@@ -11,8 +11,10 @@ from __future__ import annotations
 import threading
 from collections.abc import Callable, Hashable, Iterable
 from fractions import Fraction
-from typing import Any, ClassVar, NoReturn, Self, TypeAlias, cast
+from typing import Any, ClassVar, NoReturn, Self, TypeAlias
 from weakref import ref
+
+from .text import as_text
 
 _INTERNING = threading.RLock()
 _FIRST_SWEEP = 1 << 12  # entries
@@ -70,9 +72,7 @@ class _Interned:
         return type(self), tuple(getattr(self, field) for field in self.__match_args__)
 
     def __str__(self) -> str:
-        from ..notation import term_text
-
-        return term_text(cast("Term", self))
+        return as_text(self)
 
     def __repr__(self) -> str:
         fields = ", ".join(repr(getattr(self, field)) for field in self.__match_args__)

@@ -1,8 +1,8 @@
 """The lowerings. Each is written once, and the router orders them by what they declare here."""
 
-from ..model import Feature as F
-from ..model.features import ALL_FEATURES, COURTEOUS, LLOYD_TOPOR, ORDINARY
-from ..plugins import Pass, lazy
+from sweethub.jobs.plugins import Pass, lazy
+from sweethub.model import Feature as F
+from sweethub.model.features import ALL_FEATURES, COURTEOUS, LLOYD_TOPOR, ORDINARY
 
 _HEADS = frozenset({F.CONJUNCTIVE_HEADS, F.HEAD_IMPLICATIONS})
 _BODIES = frozenset({F.DISJUNCTION, F.QUANTIFIERS})
@@ -11,12 +11,6 @@ _FRAMES = frozenset({F.FRAMES, F.INHERITANCE, F.SIGNATURES})
 _INDIRECT = _FRAMES | {F.OMNI, F.SCOPED, F.HILOG, F.EQUALITY, F.OPEN_ARGUMENTS}
 
 PASSES = [
-    Pass(
-        name="scoping",
-        description="scoped literals to predicates of their own, loading the files they name",
-        run=lazy(f"{__name__}.scoping", "lower_scopes"),
-        removes=frozenset({F.SCOPED}),
-    ),
     Pass(
         name="omni",
         description="omni rules to directional rules and mutexes",
@@ -100,7 +94,7 @@ PASSES = [
     Pass(
         name="guards",
         description="helper rules get the bindings of their callers",
-        run=lazy(f"{__name__}.demand", "guard_helpers"),
+        run=lazy(f"{__name__}.magic_sets", "guard_helpers"),
         removes=frozenset({F.UNBOUND_HELPERS}),
         after=ALL_FEATURES
         - ORDINARY

@@ -3,12 +3,12 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
-from ..context import Context
-from ..model import And, Atom, Forall, Implies, KnowledgeBase, Rule, Statement
-from ..model.builder import Builder
-from ..model.formulas import conjuncts
-from ..model.names import FreshVariables
-from ..model.traversal import statement_variables, substitute
+from sweethub.jobs.context import Context
+from sweethub.model import And, Atom, Forall, Implies, KnowledgeBase, Rule, Statement
+from sweethub.model.builder import Builder
+from sweethub.model.formulas import conjuncts
+from sweethub.model.names import FreshVariables
+from sweethub.model.traversal import statement_variables, substitute
 
 
 def split_heads(kb: KnowledgeBase, context: Context) -> KnowledgeBase:

@@ -3,12 +3,9 @@
 from collections.abc import Container, Set
 from dataclasses import replace
 
-from ..analysis.features import defined_predicates
-from ..analysis.opposition import general_atom
-from ..builtins import builtin_for
-from ..builtins.spellings import SYMBOLS
-from ..context import Context
-from ..model import (
+from sweethub.analysis.opposition import general_atom
+from sweethub.jobs.context import Context
+from sweethub.model import (
     Atom,
     Formula,
     Implies,
@@ -19,13 +16,16 @@ from ..model import (
     Source,
     Statement,
 )
-from ..model.formulas import And, conjuncts
-from ..model.traversal import atoms, body_of, map_atoms, map_children, with_body
-from ..notation import predicate_text
+from sweethub.model.builtins import builtin_for
+from sweethub.model.builtins.spellings import SYMBOLS
+from sweethub.model.feature_detection import defined_predicates
+from sweethub.model.formulas import And, conjuncts
+from sweethub.model.notation import predicate_text
+from sweethub.model.traversal import atoms, body_of, map_atoms, map_children, with_body
 
 
 def link_builtins(kb: KnowledgeBase, context: Context) -> KnowledgeBase:
-    defined = defined_predicates(kb)
+    defined = defined_predicates(kb.statements)
 
     def link(atom: Atom) -> Formula:
         return atom if atom.predicate in defined else builtin_for(atom) or atom
@@ -59,7 +59,7 @@ def settle_bare_names(
         for atom in atoms(body_of(statement)) if statement.origin.source in sources else ():
             if atom.name in SYMBOLS and builtin_for(atom):
                 used.setdefault(atom.predicate, statement.origin)
-    defined = defined_predicates(kb) if used else set()
+    defined = defined_predicates(kb.statements) if used else set()
     empty = []
     for predicate, origin in used.items():
         if predicate in defined:

@@ -9,11 +9,9 @@ from collections.abc import Iterable, Iterator
 from itertools import chain, permutations
 from typing import NamedTuple
 
-from ..analysis.features import statement_features
-from ..analysis.term_flow import Flow
-from ..builtins.comparison import UNIFY
-from ..context import Context
-from ..model import (
+from sweethub.analysis.term_flow import Flow
+from sweethub.jobs.context import Context
+from sweethub.model import (
     And,
     Atom,
     Builtin,
@@ -28,11 +26,14 @@ from ..model import (
     Term,
     Var,
 )
-from ..model.formulas import conjoin, conjuncts, disjoin
-from ..model.names import FreshVariables, is_anonymous
-from ..model.slots import arrange_slots, is_slot, slot
-from ..model.terms import NIL, is_list_cell, make_list, split_list
-from ..model.traversal import (
+from sweethub.model.builtins.comparison import UNIFY
+from sweethub.model.feature_detection import statement_features
+from sweethub.model.formulas import conjoin, conjuncts, disjoin
+from sweethub.model.names import FreshVariables, is_anonymous
+from sweethub.model.notation import term_text
+from sweethub.model.slots import arrange_slots, is_slot, slot
+from sweethub.model.terms import NIL, is_list_cell, make_list, split_list
+from sweethub.model.traversal import (
     body_of,
     head_of,
     map_children,
@@ -46,9 +47,9 @@ from ..model.traversal import (
     variables,
     with_body,
 )
-from ..model.unification import unify
-from ..model.vocabulary import MORE_ARGUMENTS, MORE_SLOTS
-from ..notation import term_text
+from sweethub.model.unification import unify
+from sweethub.model.vocabulary import MORE_ARGUMENTS, MORE_SLOTS
+
 from .rewriting import gathered, heads, instantiate, with_heads
 
 

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import replace
 from operator import is_, itemgetter
 
-from ..model import (
+from sweethub.model import (
     And,
     Atom,
     Body,
@@ -19,10 +19,10 @@ from ..model import (
     Var,
     encoding,
 )
-from ..model.builder import Builder
-from ..model.formulas import conjuncts
-from ..model.terms import is_ground
-from ..model.traversal import (
+from sweethub.model.builder import Builder
+from sweethub.model.formulas import conjuncts
+from sweethub.model.terms import is_ground
+from sweethub.model.traversal import (
     atoms,
     body_of,
     map_atom_terms,
@@ -32,7 +32,7 @@ from ..model.traversal import (
     term_variables,
     with_body,
 )
-from ..model.unification import unify
+from sweethub.model.unification import unify
 
 
 def heads(statement: Statement) -> tuple[Atom, ...]:

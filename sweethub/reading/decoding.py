@@ -3,9 +3,9 @@
 import codecs
 import re
 
-from ..context import Context
-from ..errors import Diagnostic, InputError
-from ..model import Origin, Source
+from sweethub.jobs.context import Context
+from sweethub.model import Origin, Source
+from sweethub.model.errors import Diagnostic, InputError
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

@@ -2,11 +2,12 @@
 
 import os
 
-from ..context import Context
-from ..errors import Diagnostic, InputError
-from ..model import Origin, Source
-from ..plugins import Format
-from ..routing.registry import installed
+from sweethub.jobs.context import Context
+from sweethub.jobs.plugins import Format
+from sweethub.model import Origin, Source
+from sweethub.model.errors import Diagnostic, InputError
+from sweethub.routing.registry import installed
+
 from .sources import extension
 from .trial import try_reading
 

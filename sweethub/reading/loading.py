@@ -6,14 +6,15 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from ..analysis.reserved import check_reserved
-from ..context import Context
-from ..errors import Diagnostic, InputError, UnsupportedError
-from ..model import KnowledgeBase, Origin, Query, Source
-from ..model.builder import Builder
-from ..plugins import Converter, Format
-from ..routing.registry import installed
-from ..routing.routes import reading_route
+from sweethub.analysis.reserved import check_reserved
+from sweethub.jobs.context import Context
+from sweethub.jobs.plugins import Converter, Format
+from sweethub.model import KnowledgeBase, Origin, Query, Source
+from sweethub.model.builder import Builder
+from sweethub.model.errors import Diagnostic, InputError, UnsupportedError
+from sweethub.routing.registry import installed
+from sweethub.routing.routes import reading_route
+
 from . import sources
 from .decoding import clean, decode
 from .detection import DEFAULT_FORMAT, binary_format, detect, formats_for
@@ -21,7 +22,7 @@ from .detection import DEFAULT_FORMAT, binary_format, detect, formats_for
 Prefixes = tuple[tuple[str, str], ...]
 
 _SNIFFED = 2**16
-_RULE_SETS = Path(__file__).parents[1] / "entailment"
+_RULE_SETS = Path(__file__).with_name("entailment")
 
 
 @dataclass(frozen=True)

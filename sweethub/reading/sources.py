@@ -10,10 +10,10 @@ from pathlib import Path
 from typing import BinaryIO
 from urllib.parse import unquote, urljoin, urlsplit
 
-from ..context import Context
-from ..errors import Diagnostic, InputError
-from ..model import Origin, Source
-from ..routing.registry import installed
+from sweethub.jobs.context import Context
+from sweethub.model import Origin, Source
+from sweethub.model.errors import Diagnostic, InputError
+from sweethub.routing.registry import installed
 
 STANDARD_INPUT = "-"
 CATALOG = "catalog-v001.xml"

@@ -3,11 +3,11 @@
 from dataclasses import replace
 from typing import NamedTuple
 
-from ..context import Context
-from ..errors import InputError, SweethubError
-from ..model import KnowledgeBase, Origin, Source
-from ..model.builder import Builder
-from ..plugins import Format
+from sweethub.jobs.context import Context
+from sweethub.jobs.plugins import Format
+from sweethub.model import KnowledgeBase, Origin, Source
+from sweethub.model.builder import Builder
+from sweethub.model.errors import InputError, SweethubError
 
 _LONGEST = 20_000
 

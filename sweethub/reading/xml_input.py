@@ -6,9 +6,10 @@ from typing import Any, cast
 
 from lxml import etree
 
-from ..context import Context
-from ..errors import Diagnostic, InputError, LimitError, SweethubError
-from ..model import Origin, Source
+from sweethub.jobs.context import Context
+from sweethub.model import Origin, Source
+from sweethub.model.errors import Diagnostic, InputError, LimitError, SweethubError
+
 from .decoding import has_no_break_spaces, with_plain_spaces
 
 Element = etree._Element

@@ -1,12 +1,13 @@
 """Finding what is violated in a knowledge base's well-founded model."""
 
-from ..context import Context
-from ..errors import Diagnostic
-from ..model import KnowledgeBase
-from ..notation import Printer
-from ..plugins import Task
+from sweethub.jobs.context import Context
+from sweethub.jobs.plugins import Task
+from sweethub.model import KnowledgeBase
+from sweethub.model.errors import Diagnostic
+from sweethub.model.notation import Printer
+
+from .integrity import conflict_watches, constraint_watches, signature_watches, solve_watching
 from .solving import program_of
-from .watches import conflict_watches, constraint_watches, signature_watches, solve_watching
 
 
 def violations(kb: KnowledgeBase, context: Context) -> list[Diagnostic]:

@@ -3,14 +3,15 @@
 import time
 from collections.abc import Iterable
 
-from ..context import Context
-from ..errors import EngineError, LimitError, UnsupportedError
-from ..model import KnowledgeBase, Query, Row
-from ..model.formulas import Predicate
-from ..notation import Printer
-from ..results import Answers, Comparison, Conclusions, Outcome, Truth
-from ..routing.registry import installed
-from ..runtime.deadline import on_the_clock
+from sweethub.jobs.context import Context
+from sweethub.jobs.deadline import on_the_clock
+from sweethub.jobs.results import Answers, Comparison, Conclusions, Outcome, Truth
+from sweethub.model import KnowledgeBase, Query, Row
+from sweethub.model.errors import EngineError, LimitError, UnsupportedError
+from sweethub.model.formulas import Predicate
+from sweethub.model.notation import Printer
+from sweethub.routing.registry import installed
+
 from .running import answers, conclusions
 
 Verdicts = dict[tuple[Predicate | None, Row], Truth]

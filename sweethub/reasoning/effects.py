@@ -5,13 +5,13 @@ Each effector gets a helper rule, so its literals are found whatever is shown an
 
 from collections.abc import Iterator
 
-from ..context import Context
-from ..model import Atom, Effector, KnowledgeBase, Rule
-from ..model.encoding import general_atom
-from ..model.names import helper_name
-from ..plugins import Model
-from ..results import sorted_rows
-from ..situated.acting import Action
+from sweethub.jobs.context import Context
+from sweethub.jobs.plugins import Model
+from sweethub.jobs.results import Action, sorted_rows
+from sweethub.model import Atom, Effector, KnowledgeBase, Rule
+from sweethub.model.encoding import general_atom
+from sweethub.model.names import helper_name
+
 from .presentation import present_term
 
 

@@ -3,10 +3,10 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from ..analysis.named_arguments import warn_of_mixed_arguments
-from ..context import Context
-from ..errors import Diagnostic, UnsupportedError
-from ..model import (
+from sweethub.analysis.named_arguments import warn_of_mixed_arguments
+from sweethub.jobs.context import Context
+from sweethub.jobs.plugins import Task
+from sweethub.model import (
     Atom,
     Body,
     Constraint,
@@ -21,18 +21,13 @@ from ..model import (
     Term,
     Var,
 )
-from ..model.formulas import FALSE, conjuncts
-from ..model.traversal import (
-    map_term,
-    map_terms,
-    statement_variables,
-    substitute,
-    variables,
-)
-from ..model.vocabulary import OWL, SKOLEM, is_skolem
-from ..notation import statement_text
-from ..passes.heads import as_table
-from ..plugins import Task
+from sweethub.model.errors import Diagnostic, UnsupportedError
+from sweethub.model.formulas import FALSE, conjuncts
+from sweethub.model.notation import statement_text
+from sweethub.model.traversal import map_term, map_terms, statement_variables, substitute, variables
+from sweethub.model.vocabulary import OWL, SKOLEM, is_skolem
+from sweethub.passes.heads import as_table
+
 from .checking import violations
 from .refutation import denials
 from .running import goal_rule

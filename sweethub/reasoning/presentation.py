@@ -8,11 +8,11 @@ from collections.abc import Collection, Iterable, Iterator
 from itertools import chain
 from weakref import finalize
 
-from ..model import Atom, Compound, Iri, KnowledgeBase, Predicate, Row, Term, encoding
-from ..model import vocabulary as names
-from ..model.slots import is_slot
-from ..model.stored import is_known_flat
-from ..model.traversal import map_atom_terms
+from sweethub.model import Atom, Compound, Iri, KnowledgeBase, Predicate, Row, Term, encoding
+from sweethub.model import vocabulary as names
+from sweethub.model.slots import is_slot
+from sweethub.model.stored import is_known_flat
+from sweethub.model.traversal import map_atom_terms
 
 Table = tuple[Predicate, Collection[Row]]
 

@@ -2,9 +2,9 @@
 
 from itertools import combinations
 
-from ..model import Atom, Body, Iri, Term, Var
-from ..model.terms import is_ground
-from ..model.vocabulary import EQUAL, MEMBER, OWL, RDF
+from sweethub.model import Atom, Body, Iri, Term, Var
+from sweethub.model.terms import is_ground
+from sweethub.model.vocabulary import EQUAL, MEMBER, OWL, RDF
 
 _ALL_DIFFERENT = Iri(OWL + "AllDifferent")
 _COMPLEMENT_OF = Iri(OWL + "complementOf")

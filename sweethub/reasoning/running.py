@@ -4,26 +4,27 @@ from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
 from itertools import chain
 
-from ..analysis.binding import scope_variables
-from ..analysis.dependencies import DependencyGraph
-from ..analysis.features import defined_predicates
-from ..analysis.named_arguments import warn_of_mixed_arguments
-from ..context import Context
-from ..errors import UnsupportedError
-from ..model import Atom, Compound, Feature, KnowledgeBase, Predicate, Query, Row, Rule, Var
-from ..model.names import helper_name
-from ..model.stored import difference, is_known_flat
-from ..model.traversal import atoms
-from ..notation import Printer
-from ..passes.courteous.naming import opposed_facts
-from ..plugins import Model, Task
-from ..results import Answers, Conclusions, Tables
-from ..situated.acting import Agenda
+from sweethub.analysis.named_arguments import warn_of_mixed_arguments
+from sweethub.analysis.stratification import DependencyGraph
+from sweethub.jobs.context import Context
+from sweethub.jobs.plugins import Model, Task
+from sweethub.jobs.results import Answers, Conclusions, Tables
+from sweethub.model import Atom, Compound, Feature, KnowledgeBase, Predicate, Query, Row, Rule, Var
+from sweethub.model.errors import UnsupportedError
+from sweethub.model.feature_detection import defined_predicates
+from sweethub.model.names import helper_name
+from sweethub.model.notation import Printer
+from sweethub.model.safety import scope_variables
+from sweethub.model.stored import difference, is_known_flat
+from sweethub.model.traversal import atoms
+from sweethub.passes.courteous.naming import opposed_facts
+
 from .effects import actions, effect_rules
+from .integrity import Watch, conflict_watches, constraint_watches, solve_watching, watched
 from .presentation import present, present_term
 from .selection import Selection
+from .situated.acting import Agenda
 from .solving import Solution, call, program_of, solve
-from .watches import Watch, conflict_watches, constraint_watches, solve_watching, watched
 
 _VIOLATIONS_SHOWN = 3
 
@@ -60,7 +61,7 @@ def _conclusions(
     effects = effect_rules(kb, context)
 
     def task_for(lowered: KnowledgeBase) -> Task:
-        visible = filter(selection.may_show, defined_predicates(lowered))
+        visible = filter(selection.may_show, defined_predicates(lowered.statements))
         return Task(frozenset([*visible, *(rule.atom.predicate for rule in effects.values())]))
 
     program = program_of(kb, context)
@@ -85,7 +86,7 @@ def _conclusions(
         warn_of_mixed_arguments(kb, kb.statements, context)
     results = [result(model) for model in solution.models]
     mentioned = chain(
-        defined_predicates(kb),
+        defined_predicates(kb.statements),
         (atom.predicate for rule in kb.rules for atom in atoms(rule.body)),
         (predicate for found in results for predicate in found._true),
     )

@@ -4,12 +4,13 @@ import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from ..context import Context
-from ..errors import Diagnostic, InputError
-from ..model import Atom, Iri, KnowledgeBase, Predicate, Symbol, Term
-from ..model.names import unnegated_name
-from ..model.vocabulary import SHOW, is_reserved
-from ..reading.loading import parse_goal
+from sweethub.jobs.context import Context
+from sweethub.model import Atom, Iri, KnowledgeBase, Predicate, Symbol, Term
+from sweethub.model.errors import Diagnostic, InputError
+from sweethub.model.names import unnegated_name
+from sweethub.model.vocabulary import SHOW, is_reserved
+from sweethub.reading.loading import parse_goal
+
 from .presentation import is_visible, may_show
 
 

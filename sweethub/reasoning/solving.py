@@ -3,10 +3,11 @@
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
-from ..analysis.dependencies import DependencyGraph
-from ..context import Context
-from ..errors import Diagnostic, EngineError, LimitError, UnsupportedError
-from ..model import (
+from sweethub.analysis.stratification import DependencyGraph
+from sweethub.engines.termination_check import refuse_if_endless
+from sweethub.jobs.context import Context
+from sweethub.jobs.plugins import Backend, Model, Task
+from sweethub.model import (
     Axiom,
     Constraint,
     Effector,
@@ -18,10 +19,9 @@ from ..model import (
     Rule,
     Sensor,
 )
-from ..plugins import Backend, Model, Task
-from ..routing.registry import installed
-from ..routing.translation import lower
-from .trial import refuse_if_endless
+from sweethub.model.errors import Diagnostic, EngineError, LimitError, UnsupportedError
+from sweethub.routing.registry import installed
+from sweethub.routing.translation import lower
 
 _AXIOMS_NAMED = 3
 
@@ -86,7 +86,7 @@ def solve(
 
 def lowered_program(program: KnowledgeBase, backend: Backend, context: Context) -> KnowledgeBase:
     if Feature.SENSORS in program.features:
-        from ..situated.sensing import attach_sensors
+        from .situated.sensing import attach_sensors
 
         flat = lower(program, backend.accepts | {Feature.SENSORS}, context, backend.name)
         program = attach_sensors(flat, context)

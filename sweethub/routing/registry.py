@@ -3,9 +3,9 @@
 from collections.abc import Iterable
 from functools import cache
 
-from ..errors import Diagnostic, InputError
-from ..plugins import Adapter, AnswerFormat, Backend, Component, Converter, Format, Pass
-from .entry_points import entry_points
+from sweethub.jobs.plugins import Adapter, AnswerFormat, Backend, Component, Converter, Format, Pass
+from sweethub.model.entry_points import entry_points
+from sweethub.model.errors import Diagnostic, InputError
 
 ENTRY_POINT_GROUP = "sweethub.plugins"
 

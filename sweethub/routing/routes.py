@@ -9,9 +9,10 @@ from collections.abc import Callable, Iterator
 from itertools import count
 from typing import TypeAlias
 
-from ..errors import Diagnostic, UnsupportedError
-from ..model import Feature
-from ..plugins import Converter, Format, Pass
+from sweethub.jobs.plugins import Converter, Format, Pass
+from sweethub.model import Feature
+from sweethub.model.errors import Diagnostic, UnsupportedError
+
 from .registry import installed
 
 Features: TypeAlias = frozenset[Feature]

@@ -3,15 +3,16 @@
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 
-from ..analysis.dependencies import DependencyGraph, Through
-from ..analysis.features import defined_predicates, statement_features
-from ..analysis.named_arguments import warn_of_mixed_arguments
-from ..context import Context
-from ..errors import Diagnostic, UnsupportedError
-from ..model import Axiom, Facts, Feature, KnowledgeBase, Predicate, Statement
-from ..model.vocabulary import is_helper
-from ..notation import predicate_text, statement_text
-from ..plugins import Converter, Format, Pass
+from sweethub.analysis.named_arguments import warn_of_mixed_arguments
+from sweethub.analysis.stratification import DependencyGraph, Through
+from sweethub.jobs.context import Context
+from sweethub.jobs.plugins import Converter, Format, Pass
+from sweethub.model import Axiom, Facts, Feature, KnowledgeBase, Predicate, Statement
+from sweethub.model.errors import Diagnostic, UnsupportedError
+from sweethub.model.feature_detection import defined_predicates, statement_features
+from sweethub.model.notation import predicate_text, statement_text
+from sweethub.model.vocabulary import is_helper
+
 from .registry import installed
 from .routes import TOLERATED, Features, left_over, lowering_route, writing_route
 
@@ -90,7 +91,7 @@ def cycle_text(cycle: Iterable[Predicate]) -> str:
 def _acceptable(
     kb: KnowledgeBase, accepts: Features, context: Context, target: str
 ) -> Iterator[Statement]:
-    defined = defined_predicates(kb)
+    defined = defined_predicates(kb.statements)
 
     def keep(statement: Statement) -> bool:
         excess = statement_features(statement, defined) - accepts

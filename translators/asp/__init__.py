@@ -2,9 +2,9 @@
 
 import re
 
+from sweethub.jobs.plugins import Format, lazy
 from sweethub.model import Feature
 from sweethub.model.features import ORDINARY
-from sweethub.plugins import Format, lazy
 
 _DIRECTIVE = re.compile(
     r"^(?:#(?:show|defined) -?\w+/\d+\.|#show\.|#const \w+ ?=.*\.|%! predicate \w+ = _)",

@@ -8,12 +8,13 @@ from itertools import chain, product
 from math import prod
 
 from sweethub.analysis.aggregate_bounds import CONVERSE, Bound, bounds_of
-from sweethub.analysis.binding import rule_variables, scope_variables
 from sweethub.analysis.flow import Scope, ValueFlow
 from sweethub.analysis.values import NOT_NUMBER, ORDERED_NOT_NUMBER
-from sweethub.builtins import comparison
 from sweethub.model import Aggregate, Atom, Body, Builtin, Formula, Naf, Statement, Term, Var
+from sweethub.model.builtins import comparison
 from sweethub.model.names import FreshVariables, is_anonymous
+from sweethub.model.notation.asp import COMPARISONS, VALUE_OF_NOTHING
+from sweethub.model.safety import rule_variables, scope_variables
 from sweethub.model.traversal import (
     body_of,
     head_of,
@@ -23,7 +24,6 @@ from sweethub.model.traversal import (
     subterms,
     term_variables,
 )
-from sweethub.notation.asp import COMPARISONS, VALUE_OF_NOTHING
 
 from .arithmetic import BuiltinWriter, InexpressibleError, not_integer
 from .datatypes import DatatypeTests

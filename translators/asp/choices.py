@@ -5,9 +5,9 @@ from dataclasses import replace
 
 from sweethub.model import Atom, Body, Naf, Origin, Rule
 from sweethub.model.names import digest, helper_name, stem
+from sweethub.model.notation import term_text
 from sweethub.model.traversal import atoms
 from sweethub.model.vocabulary import AUX
-from sweethub.notation import term_text
 
 _UNCHOSEN = "unchosen"
 

@@ -4,10 +4,8 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from itertools import chain, islice
 
-from sweethub.analysis.binding import rule_variables, schedule, usable_mode
 from sweethub.analysis.graphs import strongly_connected
-from sweethub.builtins import asp, evaluate
-from sweethub.context import Context
+from sweethub.jobs.context import Context
 from sweethub.model import (
     Aggregate,
     Atom,
@@ -23,6 +21,8 @@ from sweethub.model import (
     Term,
     Var,
 )
+from sweethub.model.builtins import asp, evaluate
+from sweethub.model.safety import rule_variables, schedule, usable_mode
 from sweethub.model.terms import is_list_cell, make_list, split_list
 from sweethub.model.traversal import (
     body_of,

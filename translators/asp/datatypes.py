@@ -9,8 +9,8 @@ from itertools import chain
 
 from sweethub.analysis.flow import ValueFlow
 from sweethub.analysis.values import INT32, Kind, Values
-from sweethub.builtins import asp, evaluate
 from sweethub.model import Builtin, Compound, Facts, Iri, KnowledgeBase, Predicate, Term, Var
+from sweethub.model.builtins import asp, evaluate
 from sweethub.model.datatypes import INTEGER_RANGES, STRING_PATTERNS, TEMPORAL_FUNCTORS, is_literal
 from sweethub.model.names import digest, helper_name, stem
 from sweethub.model.terms import is_ground

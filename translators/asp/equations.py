@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator, Set
 
-from sweethub.analysis.binding import schedule
-from sweethub.builtins import arithmetic, asp, comparison, evaluate
 from sweethub.model import Body, Builtin, Expression, Formula, Operation, Var
+from sweethub.model.builtins import arithmetic, asp, comparison, evaluate
+from sweethub.model.safety import schedule
 from sweethub.model.traversal import subterms, term_variables, variables
 
 

@@ -6,7 +6,6 @@ from collections.abc import Set
 import clingo
 from clingo.ast import AST, ASTType, BinaryOperator, ComparisonOperator, Sign, UnaryOperator
 
-from sweethub.builtins import arithmetic, asp, comparison
 from sweethub.model import (
     Atom,
     Builtin,
@@ -20,6 +19,7 @@ from sweethub.model import (
     Term,
     Var,
 )
+from sweethub.model.builtins import arithmetic, asp, comparison
 from sweethub.model.formulas import FALSE, TRUE, conjoin, disjoin
 from sweethub.model.names import FreshVariables
 from sweethub.model.numbers import parse_exact

@@ -3,12 +3,10 @@
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 
-from sweethub.analysis.dependencies import DependencyGraph, Through, uses
-from sweethub.analysis.features import defined_predicates
 from sweethub.analysis.flow import ValueFlow
 from sweethub.analysis.graphs import strongly_connected
-from sweethub.builtins import asp, comparison
-from sweethub.context import Context
+from sweethub.analysis.stratification import DependencyGraph, Through, uses
+from sweethub.jobs.context import Context
 from sweethub.model import (
     Atom,
     Builtin,
@@ -28,6 +26,8 @@ from sweethub.model import (
     Var,
 )
 from sweethub.model.builder import merge
+from sweethub.model.builtins import asp, comparison
+from sweethub.model.feature_detection import defined_predicates
 from sweethub.model.traversal import (
     atoms,
     body_of,
@@ -132,7 +132,7 @@ class _Linker:
         if not shown:
             return
         used = (a.predicate for s in (*self._kb.statements, *shown) for a in atoms(body_of(s)))
-        taken = defined_predicates(self._kb).union(used)
+        taken = defined_predicates(self._kb.statements).union(used)
         added: list[Statement] = []
         for rule in shown:
             term = rule.atom.args[0]
@@ -169,7 +169,9 @@ class _Linker:
         if used.isdisjoint(_SMODELS_TESTS):
             return
         tests = {
-            p for p in _SMODELS_TESTS.keys() - defined_predicates(self._kb) if p[:2] not in declared
+            p
+            for p in _SMODELS_TESTS.keys() - defined_predicates(self._kb.statements)
+            if p[:2] not in declared
         }
 
         def link(statement: Statement) -> list[Statement]:

@@ -1,6 +1,6 @@
 """What the reader leaves for linking, which needs all files. No note outlives that step."""
 
-from sweethub.builtins.asp import OPPOSITE
+from sweethub.model.builtins.asp import OPPOSITE
 from sweethub.model.names import helper_name
 from sweethub.model.procedures import Relation, arity
 

@@ -3,10 +3,8 @@
 from dataclasses import replace
 from typing import cast
 
-from sweethub.analysis.binding import rule_variables, scope_variables
 from sweethub.analysis.flow import Scope, ValueFlow
 from sweethub.analysis.values import NOT_NUMBER, NUMBER, Kind
-from sweethub.builtins import arithmetic, asp, comparison, evaluate, find_relation
 from sweethub.model import (
     Aggregate,
     And,
@@ -22,9 +20,11 @@ from sweethub.model import (
     Statement,
     Var,
 )
+from sweethub.model.builtins import arithmetic, asp, comparison, evaluate, find_relation
 from sweethub.model.formulas import FALSE, TRUE, conjoin, conjuncts, disjoin
 from sweethub.model.names import FreshVariables
 from sweethub.model.procedures import Relation
+from sweethub.model.safety import rule_variables, scope_variables
 from sweethub.model.traversal import (
     body_of,
     map_children,

@@ -3,10 +3,10 @@
 import re
 from collections.abc import Iterable
 
-from sweethub.context import Context
+from sweethub.jobs.context import Context
+from sweethub.jobs.plugins import Sink
 from sweethub.model import Iri, Origin, Predicate, Row, Rule, Source, Statement, Symbol
 from sweethub.model.vocabulary import SHOW, is_helper
-from sweethub.plugins import Sink
 from sweethub.reading.decoding import with_plain_spaces
 from sweethub.reading.detection import formats_for
 

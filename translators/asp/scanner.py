@@ -7,9 +7,9 @@ stray accented letter or on very deep nesting.
 import re
 from dataclasses import dataclass
 
-from sweethub.context import Context
+from sweethub.jobs.context import Context
+from sweethub.jobs.settings import Limits
 from sweethub.model import Origin, Source
-from sweethub.settings import Limits
 
 from .pools import unpooled
 from .spelling import LIST_CELL, STRING

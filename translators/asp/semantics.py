@@ -2,8 +2,8 @@
 
 from collections.abc import Container
 
-from sweethub.analysis.dependencies import DependencyGraph, Through
-from sweethub.context import Context
+from sweethub.analysis.stratification import DependencyGraph, Through
+from sweethub.jobs.context import Context
 from sweethub.model import Source
 from sweethub.routing.translation import cycle_text
 

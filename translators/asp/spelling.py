@@ -9,8 +9,8 @@ from fractions import Fraction
 from urllib.parse import unquote
 
 from sweethub.analysis.values import INT32
-from sweethub.builtins.asp import INFIMUM, MINUS, SUPREMUM, TUPLE
 from sweethub.model import Compound, Double, Iri, Row, Symbol, Term, Typed, Var
+from sweethub.model.builtins.asp import INFIMUM, MINUS, SUPREMUM, TUPLE
 from sweethub.model.datatypes import DECIMAL, DOUBLE, RATIONAL, as_literal, literal
 from sweethub.model.terms import CONS, NIL, is_list_cell
 from sweethub.model.vocabulary import AUX

@@ -5,8 +5,6 @@ from dataclasses import dataclass, replace
 
 from clingo.ast import AST, AggregateFunction, ASTType, Sign
 
-from sweethub.analysis.binding import scope_variables
-from sweethub.builtins import asp, comparison
 from sweethub.model import (
     Aggregate,
     And,
@@ -27,8 +25,10 @@ from sweethub.model import (
     Statement,
     Var,
 )
+from sweethub.model.builtins import asp, comparison
 from sweethub.model.formulas import FALSE, conjoin, conjuncts, disjoin
 from sweethub.model.procedures import Relation
+from sweethub.model.safety import scope_variables
 from sweethub.model.traversal import variables
 
 from . import notes

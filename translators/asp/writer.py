@@ -2,11 +2,9 @@
 
 from collections.abc import Iterator
 
-from sweethub.analysis.binding import unbound_variables
-from sweethub.analysis.dependencies import DependencyGraph
 from sweethub.analysis.flow import ValueFlow
-from sweethub.builtins.asp import MINUS
-from sweethub.context import Context
+from sweethub.analysis.stratification import DependencyGraph
+from sweethub.jobs.context import Context
 from sweethub.model import (
     Compound,
     Constraint,
@@ -20,6 +18,8 @@ from sweethub.model import (
     Term,
     Var,
 )
+from sweethub.model.builtins.asp import MINUS
+from sweethub.model.safety import unbound_variables
 from sweethub.model.traversal import atoms, body_of, head_of, own_terms, subformulas, subterms
 from sweethub.model.vocabulary import SHOW
 from sweethub.reasoning.presentation import is_visible

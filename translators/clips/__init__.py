@@ -2,9 +2,9 @@
 
 import re
 
+from sweethub.jobs.plugins import Format, lazy
 from sweethub.model import Feature
 from sweethub.model.features import ORDINARY
-from sweethub.plugins import Format, lazy
 
 _CONSTRUCT = re.compile(r"^[ \t]*\((?:def(?:rule|facts|template|global)\s|assert\s*\()", re.M)
 _ONLY_JESS = re.compile(r"^[ \t]*(?:/\*|\((?:defquery|import|require)\s|; Jess rules)", re.M)

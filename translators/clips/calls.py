@@ -10,11 +10,11 @@ from typing import NamedTuple
 
 from sweethub.analysis.flow import ValueFlow
 from sweethub.analysis.values import NOT_NUMBER, NUMBER, Kind, Values, integers, results
-from sweethub.builtins import arithmetic, comparison
 from sweethub.model import Builtin, Compound, Expression, Operation, Var
+from sweethub.model.builtins import arithmetic, comparison
 from sweethub.model.procedures import Function, Relation
 
-from ..sexpressions.forms import form_text
+from ..common.sexpressions.forms import form_text
 from .dialects import KIND_TESTS, ORDERS
 from .spelling import InexpressibleError, Spelling
 

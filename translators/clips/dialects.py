@@ -4,12 +4,12 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from sweethub.builtins import arithmetic, comparison, find_function, find_relation
 from sweethub.model import Iri
+from sweethub.model.builtins import arithmetic, comparison, find_function, find_relation
 from sweethub.model.procedures import Function, Relation
 from sweethub.model.vocabulary import LANG
 
-from ..sexpressions.forms import BLOCK_COMMENT, DOUBLE_QUOTED, LINE_COMMENT, lexicon
+from ..common.sexpressions.forms import BLOCK_COMMENT, DOUBLE_QUOTED, LINE_COMMENT, lexicon
 
 # With this among the comments at its top, a file's numerals with a point are exact, not doubles.
 EXACT_DECIMALS = ";! decimals are exact"

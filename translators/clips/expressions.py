@@ -6,7 +6,6 @@ from collections.abc import Callable, Mapping
 from functools import reduce
 from itertools import pairwise
 
-from sweethub.builtins import arithmetic, comparison
 from sweethub.model import (
     Builtin,
     Compound,
@@ -18,12 +17,13 @@ from sweethub.model import (
     Symbol,
     Term,
 )
+from sweethub.model.builtins import arithmetic, comparison
 from sweethub.model.formulas import FALSE, TRUE, conjoin, disjoin
 from sweethub.model.numbers import parse_exact
 from sweethub.model.procedures import Function
 from sweethub.model.terms import CONS, NIL
 
-from ..sexpressions.forms import (
+from ..common.sexpressions.forms import (
     Document,
     Form,
     Invalid,
@@ -33,7 +33,7 @@ from ..sexpressions.forms import (
     arguments,
     unquoted,
 )
-from ..sexpressions.words import NUMERAL, read_word
+from ..common.sexpressions.words import NUMERAL, read_word
 from .dialects import (
     EXACT_DECIMALS,
     JESS,

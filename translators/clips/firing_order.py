@@ -4,12 +4,12 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 
-from sweethub.analysis.dependencies import DependencyGraph, Through
-from sweethub.context import Context
+from sweethub.analysis.stratification import DependencyGraph, Through
+from sweethub.jobs.context import Context
 from sweethub.model import Atom, Compound, Naf, Rule
+from sweethub.model.notation import term_text
 from sweethub.model.traversal import atoms, map_atoms
 from sweethub.model.vocabulary import MORE_ARGUMENTS
-from sweethub.notation import term_text
 
 
 def warn_of_early_firing(ranked: Sequence[tuple[Rule, int]], context: Context) -> None:

@@ -4,14 +4,14 @@ import re
 from collections.abc import Iterator
 from dataclasses import replace
 
-from sweethub.errors import InputError
 from sweethub.model import Atom, KnowledgeBase, Query
+from sweethub.model.errors import InputError
 from sweethub.model.formulas import conjoin
+from sweethub.model.notation import formula_text
 from sweethub.model.traversal import map_atoms
-from sweethub.notation import formula_text
 from sweethub.reading.loading import parse_goal
 
-from ..sexpressions.forms import DOUBLE_QUOTED, LINE_COMMENT, Document, Invalid, Token
+from ..common.sexpressions.forms import DOUBLE_QUOTED, LINE_COMMENT, Document, Invalid, Token
 from .rules import signed_name
 
 _MARK = ";! ?- "

@@ -5,8 +5,9 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from weakref import WeakKeyDictionary
 
-from sweethub.builtins import evaluate
-from sweethub.context import Context
+from sweethub.jobs.collector import collector_paused
+from sweethub.jobs.context import Context
+from sweethub.jobs.plugins import Sink
 from sweethub.model import (
     Atom,
     Compound,
@@ -19,14 +20,13 @@ from sweethub.model import (
     Source,
     Term,
 )
+from sweethub.model.builtins import evaluate
 from sweethub.model.formulas import conjoin
 from sweethub.model.terms import make_list
 from sweethub.model.vocabulary import NEGATED, STRICT
-from sweethub.plugins import Sink
 from sweethub.reading.loading import fetch
-from sweethub.runtime.collector import collector_paused
 
-from ..sexpressions.forms import (
+from ..common.sexpressions.forms import (
     Document,
     Form,
     Invalid,
@@ -38,7 +38,7 @@ from ..sexpressions.forms import (
     unquoted,
     word_of,
 )
-from ..sexpressions.words import read_word
+from ..common.sexpressions.words import read_word
 from .dialects import CLIPS, JESS, UNNAMED, VIOLATION, Dialect
 from .expressions import Expressions
 from .firing_order import warn_of_early_firing

@@ -4,8 +4,6 @@ from collections import deque
 from collections.abc import Callable, Mapping
 from typing import TypeGuard
 
-from sweethub.analysis.binding import scope_variables
-from sweethub.builtins.comparison import DIFFERENT, UNIFY
 from sweethub.model import (
     Atom,
     Builtin,
@@ -18,13 +16,15 @@ from sweethub.model import (
     Symbol,
     Term,
 )
+from sweethub.model.builtins.comparison import DIFFERENT, UNIFY
 from sweethub.model.formulas import TRUE, conjoin, conjuncts, disjoin
 from sweethub.model.names import unnegated_name
+from sweethub.model.safety import scope_variables
 from sweethub.model.slots import arrange_slots, slot
 from sweethub.model.traversal import term_variables
 from sweethub.model.vocabulary import MORE_ARGUMENTS, is_reserved
 
-from ..sexpressions.forms import (
+from ..common.sexpressions.forms import (
     Document,
     Form,
     Invalid,

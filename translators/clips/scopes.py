@@ -9,7 +9,7 @@ from typing import NamedTuple
 from sweethub.model import Term, Var
 from sweethub.model.names import FreshVariables
 
-from ..sexpressions.forms import Invalid, Token, Unsupported
+from ..common.sexpressions.forms import Invalid, Token, Unsupported
 
 
 class Value(NamedTuple):

@@ -21,8 +21,8 @@ from sweethub.model.datatypes import TEMPORAL_FUNCTORS
 from sweethub.model.numbers import decimal_text
 from sweethub.model.traversal import body_of, head_of, own_terms, subformulas, subterms
 
-from ..sexpressions.forms import quoted
-from ..sexpressions.words import escaped_word, is_plain_text, plain_word
+from ..common.sexpressions.forms import quoted
+from ..common.sexpressions.words import escaped_word, is_plain_text, plain_word
 from .dialects import RESERVED_RELATIONS, Dialect
 from .structures import MOST_PARTS, opened_terms, structure_text
 

@@ -11,7 +11,7 @@ from sweethub.model import Compound, Iri, Term
 from sweethub.model.traversal import subterms
 from sweethub.model.vocabulary import LANG
 
-from ..sexpressions.forms import Form, Node, form_text, word_of
+from ..common.sexpressions.forms import Form, Node, form_text, word_of
 
 STRUCTURE = Iri(LANG + "structure")
 NEW_SYMBOL = "gensym*"

@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 from typing import NamedTuple, TypeAlias
 
-from ..sexpressions.forms import Form, Invalid, Node, Token, Unsupported, word_of
-from ..sexpressions.words import NUMERAL
+from ..common.sexpressions.forms import Form, Invalid, Node, Token, Unsupported, word_of
+from ..common.sexpressions.words import NUMERAL
 from .dialects import JESS, Dialect
 
 _MOST_DIGITS_OF_CARDINALITY = 4  # one number in a file must not fill the memory

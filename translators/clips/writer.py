@@ -3,12 +3,10 @@
 from collections import Counter, deque
 from collections.abc import Iterator, Sequence
 
-from sweethub.analysis.binding import rule_variables, schedule, unbound_variables
-from sweethub.analysis.dependencies import DependencyGraph, Through
 from sweethub.analysis.flow import ValueFlow
+from sweethub.analysis.stratification import DependencyGraph, Through
 from sweethub.analysis.values import NOTHING
-from sweethub.builtins.comparison import UNIFY
-from sweethub.context import Context
+from sweethub.jobs.context import Context
 from sweethub.model import (
     Atom,
     Builtin,
@@ -26,14 +24,16 @@ from sweethub.model import (
     Term,
     Var,
 )
+from sweethub.model.builtins.comparison import UNIFY
 from sweethub.model.encoding import with_sign
 from sweethub.model.names import FreshVariables, stem
+from sweethub.model.safety import rule_variables, schedule, unbound_variables
 from sweethub.model.traversal import own_terms, subformulas, subterms, term_variables, variables
 from sweethub.model.vocabulary import STRICT
 from sweethub.routing.translation import cycle_text
 
-from ..sexpressions.forms import form_text
-from ..sexpressions.words import plain_word, variable_word
+from ..common.sexpressions.forms import form_text
+from ..common.sexpressions.words import plain_word, variable_word
 from .calls import NEVER, CallWriter, NoValueError, Operand, all_of
 from .dialects import CLIPS, EXACT_DECIMALS, JESS, UNNAMED, VIOLATION, Dialect
 from .queries import query_comment

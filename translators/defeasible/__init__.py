@@ -2,9 +2,9 @@
 
 import re
 
+from sweethub.jobs.plugins import Format, lazy
 from sweethub.model import Feature
 from sweethub.model.features import COURTEOUS, ORDINARY
-from sweethub.plugins import Format, lazy
 
 _NAMED_RULE = re.compile(r"^ *\w+ ?:\s[^\n{}\[\]<]{0,500}(?:=>|~>|⇒)[^\n{}]{1,500}\.", re.MULTILINE)
 _RULE = re.compile(r"^[^\n{}<;%]{0,500}(?<![=*])(?:=>|~>|⇒)[^\n{}]{1,500}\.", re.MULTILINE)

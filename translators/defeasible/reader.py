@@ -3,7 +3,8 @@
 from dataclasses import replace
 from itertools import combinations, pairwise
 
-from sweethub.context import Context
+from sweethub.jobs.context import Context
+from sweethub.jobs.plugins import Sink
 from sweethub.model import (
     Atom,
     Body,
@@ -20,9 +21,8 @@ from sweethub.model import (
     Term,
 )
 from sweethub.model.formulas import conjuncts
+from sweethub.model.notation import term_text
 from sweethub.model.vocabulary import OVERRIDES, STRICT
-from sweethub.notation import term_text
-from sweethub.plugins import Sink
 
 from ..swsl.cursor import SyntaxProblem
 from ..swsl.reader import FileReader

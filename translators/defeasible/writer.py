@@ -5,8 +5,7 @@ from collections import Counter
 from collections.abc import Iterator, Mapping
 
 from sweethub.analysis.opposition import Opposition
-from sweethub.builtins.comparison import UNIFY
-from sweethub.context import Context
+from sweethub.jobs.context import Context
 from sweethub.model import (
     Atom,
     Body,
@@ -26,12 +25,13 @@ from sweethub.model import (
     Term,
     Var,
 )
+from sweethub.model.builtins.comparison import UNIFY
 from sweethub.model.constraints import as_rule
 from sweethub.model.datatypes import TEMPORAL_FUNCTORS
 from sweethub.model.names import is_anonymous
+from sweethub.model.notation.terms import IDENTIFIER, quoted
 from sweethub.model.traversal import own_terms, subformulas, subterms
 from sweethub.model.vocabulary import OVERRIDES, STRICT
-from sweethub.notation.terms import IDENTIFIER, quoted
 
 from ..swsl.writer import FilePrinter, usable_prefixes, write_file
 from .superiority import cycles

@@ -2,8 +2,8 @@
 
 import re
 
+from sweethub.jobs.plugins import Format, lazy
 from sweethub.model import Feature as F
-from sweethub.plugins import Format, lazy
 
 ACCEPTS = frozenset(
     {F.NAF, F.NAF_VARIABLES, F.BUILTINS, F.CONJUNCTIVE_HEADS, F.FRAMES, F.FUNCTIONS}

@@ -4,8 +4,8 @@ from functools import partial
 
 from sweethub.model.datatypes import DOUBLE, FLOAT, INTEGER_RANGES
 
-from ..triple_rules import traits as t
-from ..triple_rules.differences import (
+from ..common.triple_rules import traits as t
+from ..common.triple_rules.differences import (
     EQUALITIES,
     ORDERS,
     Difference,

@@ -7,8 +7,8 @@ from fractions import Fraction
 
 from sweethub.model import Double, Source
 
-from ..triple_rules.differences import EQUALITIES, ORDERS, Difference, Use, anywhere
-from ..triple_rules.traits import Trait
+from ..common.triple_rules.differences import EQUALITIES, ORDERS, Difference, Use, anywhere
+from ..common.triple_rules.traits import Trait
 
 _BARE = re.compile(r"(?<=[\s,(])-?[0-9]{1,30}\.[0-9]+(?:[eE]-[0-9]+)?(?=[\s,)])")
 _LARGEST = 1e38

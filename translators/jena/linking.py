@@ -3,14 +3,14 @@
 from dataclasses import replace
 
 from sweethub.analysis.values import Kind
-from sweethub.builtins.arithmetic import TRUNCATE
-from sweethub.context import Context
+from sweethub.jobs.context import Context
 from sweethub.model import Builtin, Formula, KnowledgeBase, Operation, Rule, Source
+from sweethub.model.builtins.arithmetic import TRUNCATE
 from sweethub.model.traversal import subformulas, with_body
 
+from ..common.triple_rules.differences import warn_of_differences
+from ..common.triple_rules.kinds import KindFlow, Kinds
 from ..owl.linking import link_lists
-from ..triple_rules.differences import warn_of_differences
-from ..triple_rules.kinds import KindFlow, Kinds
 from .differences import READING
 from .floats import float_differences
 from .vocabulary import WRAPS_AROUND

@@ -7,15 +7,15 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from sweethub.context import Context
+from sweethub.jobs.context import Context
 from sweethub.model import Compound, Iri, Origin, Source, Symbol, Term, Var
 from sweethub.model.datatypes import DOUBLE, INTEGER, parse_value
 from sweethub.model.names import FreshVariables
 from sweethub.model.vocabulary import OWL, RDF, RDFS, XSD
 
-from ..rdf.terms import read_iri, read_literal
-from ..triple_rules.problems import MalformedError
-from ..triple_rules.tokens import END, Tokens
+from ..common.rdf.terms import read_iri, read_literal
+from ..common.triple_rules.problems import MalformedError
+from ..common.triple_rules.tokens import END, Tokens
 
 _TOKEN = re.compile(
     r"""[\s,]+ | (?:\#|//)[^\n]*

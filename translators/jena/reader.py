@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from sweethub.builtins.vocabularies import JENA
-from sweethub.context import Context
+from sweethub.jobs.context import Context
+from sweethub.jobs.plugins import Sink
 from sweethub.model import (
     Atom,
     Body,
@@ -19,15 +19,15 @@ from sweethub.model import (
     Term,
     Var,
 )
+from sweethub.model.builtins.vocabularies import JENA
 from sweethub.model.formulas import conjoin, conjuncts
 from sweethub.model.traversal import map_term, substitute, term_variables, variables
 from sweethub.model.vocabulary import RESERVED, SKOLEM, is_skolem
-from sweethub.plugins import Sink
 
-from ..rdf.triples import triple_atom
-from ..triple_rules.own_guards import without_own_guards
-from ..triple_rules.problems import RefusedError, losing
-from ..triple_rules.vocabulary import HOLDS, call, every, new_node, some, test
+from ..common.rdf.triples import triple_atom
+from ..common.triple_rules.own_guards import without_own_guards
+from ..common.triple_rules.problems import RefusedError, losing
+from ..common.triple_rules.vocabulary import HOLDS, call, every, new_node, some, test
 from .parser import Call, Include, JenaRule, Parser, Pattern
 from .vocabulary import ARGUMENTS, NEGATIONS
 

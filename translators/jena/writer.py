@@ -9,12 +9,8 @@ from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
 
-from sweethub.analysis.binding import rule_variables
 from sweethub.analysis.values import INT32, NOT_NUMBER, NUMBER, Kind
-from sweethub.builtins import flatten
-from sweethub.builtins.comparison import UNIFY
-from sweethub.builtins.vocabularies import JENA
-from sweethub.context import Context
+from sweethub.jobs.context import Context
 from sweethub.model import (
     Atom,
     Builtin,
@@ -31,7 +27,12 @@ from sweethub.model import (
     Term,
     Var,
 )
+from sweethub.model.builtins import flatten
+from sweethub.model.builtins.comparison import UNIFY
+from sweethub.model.builtins.vocabularies import JENA
 from sweethub.model.datatypes import STRING, is_literal
+from sweethub.model.notation import formula_text
+from sweethub.model.safety import rule_variables
 from sweethub.model.traversal import (
     atoms,
     head_of,
@@ -41,17 +42,16 @@ from sweethub.model.traversal import (
     subterms,
     term_variables,
 )
-from sweethub.notation import formula_text
 
-from ..rdf.names import local_start
-from ..rdf.terms import escaped_literal, iri_text, is_name, literal_parts, with_xml_name
-from ..rdf.triples import atom_triple
-from ..triple_rules import programs
-from ..triple_rules.differences import warn_of_differences
-from ..triple_rules.kinds import KindFlow
-from ..triple_rules.patterns import over_triples
-from ..triple_rules.problems import RefusedError, losing
-from ..triple_rules.vocabulary import HOLDS, call, test
+from ..common.rdf.names import local_start
+from ..common.rdf.terms import escaped_literal, iri_text, is_name, literal_parts, with_xml_name
+from ..common.rdf.triples import atom_triple
+from ..common.triple_rules import programs
+from ..common.triple_rules.differences import warn_of_differences
+from ..common.triple_rules.kinds import KindFlow
+from ..common.triple_rules.patterns import over_triples
+from ..common.triple_rules.problems import RefusedError, losing
+from ..common.triple_rules.vocabulary import HOLDS, call, test
 from . import ACCEPTS
 from .differences import WRITING
 from .vocabulary import ARGUMENTS, NEGATIONS, WRAPS_AROUND

@@ -2,9 +2,9 @@
 
 import re
 
+from sweethub.jobs.plugins import Format, lazy
 from sweethub.model import Feature
 from sweethub.model.features import COURTEOUS, LLOYD_TOPOR, ORDINARY
-from sweethub.plugins import Format, lazy
 
 _SENTENCE = re.compile(
     r"^[ \t]*\((?:cl[-:](?:text|comment|module|imports)\s|forall\s*\(|<?=>\s+\(|iff?\s+\()", re.M

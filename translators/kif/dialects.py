@@ -4,11 +4,11 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from sweethub.builtins import arithmetic, comparison
 from sweethub.model import Builtin, Compound, Iri, Operation, Symbol
+from sweethub.model.builtins import arithmetic, comparison
 from sweethub.model.procedures import Function, Relation
 
-from ..sexpressions.forms import BLOCK_COMMENT, DOUBLE_QUOTED, LINE_COMMENT, lexicon
+from ..common.sexpressions.forms import BLOCK_COMMENT, DOUBLE_QUOTED, LINE_COMMENT, lexicon
 
 LIST, CELL = "listof", "cons"
 _SHARED = frozenset({"and", "or", "not", "forall", "exists", "=", "true", "false", LIST, CELL})

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from sweethub.context import Context
+from sweethub.jobs.context import Context
 from sweethub.model import (
     And,
     Atom,
@@ -19,10 +19,10 @@ from sweethub.model import (
     Rule,
     Statement,
 )
+from sweethub.model.notation import predicate_text
 from sweethub.model.terms import is_ground
 from sweethub.model.traversal import atoms, body_of, children, label_of
 from sweethub.model.vocabulary import OVERRIDES, STRICT
-from sweethub.notation import predicate_text
 
 
 def without_defeasibility(kb: KnowledgeBase, context: Context) -> list[Statement]:

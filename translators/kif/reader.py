@@ -2,15 +2,15 @@
 
 import re
 
-from sweethub.context import Context
+from sweethub.jobs.collector import collector_paused
+from sweethub.jobs.context import Context
+from sweethub.jobs.plugins import Sink
 from sweethub.model import Iri, Predicate, Row, Rule, Source, Symbol
 from sweethub.model.formulas import TRUE
 from sweethub.model.vocabulary import BUILTIN
-from sweethub.plugins import Sink
 from sweethub.reading.sources import extension
-from sweethub.runtime.collector import collector_paused
 
-from ..sexpressions.forms import (
+from ..common.sexpressions.forms import (
     Document,
     Form,
     Invalid,

@@ -5,9 +5,7 @@ from collections.abc import Callable, Mapping
 from functools import reduce
 from typing import TypeVar
 
-from sweethub.builtins import arithmetic, find_function, find_relation
-from sweethub.builtins.comparison import UNIFY
-from sweethub.context import Context
+from sweethub.jobs.context import Context
 from sweethub.model import (
     And,
     Atom,
@@ -25,13 +23,15 @@ from sweethub.model import (
     Var,
     datatypes,
 )
+from sweethub.model.builtins import arithmetic, find_function, find_relation
+from sweethub.model.builtins.comparison import UNIFY
 from sweethub.model.formulas import FALSE, TRUE, conjoin, disjoin, negate
 from sweethub.model.names import FreshVariables
 from sweethub.model.numbers import parse_exact
 from sweethub.model.terms import CONS, make_list
 from sweethub.model.vocabulary import BUILTIN, EQUAL, RESERVED
 
-from ..sexpressions.forms import (
+from ..common.sexpressions.forms import (
     Form,
     Invalid,
     Node,
@@ -41,7 +41,7 @@ from ..sexpressions.forms import (
     unquoted,
     word_of,
 )
-from ..sexpressions.words import NUMERAL, read_word
+from ..common.sexpressions.words import NUMERAL, read_word
 from .dialects import CELL, KIF, LIST, Dialect, is_numeric_equation
 
 Bound = Mapping[str, Var]

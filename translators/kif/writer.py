@@ -4,9 +4,7 @@ import math
 from collections.abc import Iterator
 from fractions import Fraction
 
-from sweethub.analysis.binding import rule_variables
-from sweethub.builtins import arithmetic
-from sweethub.context import Context
+from sweethub.jobs.context import Context
 from sweethub.model import (
     And,
     Atom,
@@ -31,10 +29,13 @@ from sweethub.model import (
     Var,
     datatypes,
 )
+from sweethub.model.builtins import arithmetic
 from sweethub.model.formulas import conjoin, disjoin, negate
 from sweethub.model.names import FreshVariables
+from sweethub.model.notation import formula_text
 from sweethub.model.numbers import decimal_text, double_text, integer_text
 from sweethub.model.procedures import Function, Relation
+from sweethub.model.safety import rule_variables
 from sweethub.model.terms import NIL, is_list_cell, split_list
 from sweethub.model.traversal import (
     body_of,
@@ -46,10 +47,15 @@ from sweethub.model.traversal import (
     variables,
 )
 from sweethub.model.vocabulary import BUILTIN, EQUAL
-from sweethub.notation import formula_text
 
-from ..sexpressions.forms import form_text, quoted
-from ..sexpressions.words import escaped_word, is_plain_text, plain_word, read_word, variable_word
+from ..common.sexpressions.forms import form_text, quoted
+from ..common.sexpressions.words import (
+    escaped_word,
+    is_plain_text,
+    plain_word,
+    read_word,
+    variable_word,
+)
 from .dialects import CELL, CLIF, KIF, LIST, Dialect, is_numeric_equation
 from .losses import warn_of_contraposition, without_defeasibility
 

@@ -3,12 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from sweethub.analysis.binding import certain_variables
-from sweethub.builtins.arithmetic import number
-from sweethub.builtins.comparison import SAME_VALUE, UNIFY
-from sweethub.builtins.conversion import to_number
-from sweethub.builtins.vocabularies import N3, RIF
-from sweethub.context import Context
+from sweethub.jobs.context import Context
 from sweethub.model import (
     Aggregate,
     Atom,
@@ -24,17 +19,22 @@ from sweethub.model import (
     Term,
     Var,
 )
+from sweethub.model.builtins.arithmetic import number
+from sweethub.model.builtins.comparison import SAME_VALUE, UNIFY
+from sweethub.model.builtins.conversion import to_number
+from sweethub.model.builtins.vocabularies import N3, RIF
 from sweethub.model.datatypes import TRUE_VALUE, canonical
 from sweethub.model.formulas import FALSE, TRUE, conjuncts
 from sweethub.model.names import FreshVariables
+from sweethub.model.safety import certain_variables
 from sweethub.model.terms import NIL, is_list_cell, make_list, split_list
 from sweethub.model.traversal import term_variables
 from sweethub.model.vocabulary import RDF, SKOLEM
 
-from ..rdf.terms import RDF_FIRST, RDF_NIL, RDF_REST
-from ..rdf.triples import triple_atom
-from ..triple_rules.problems import RefusedError
-from ..triple_rules.vocabulary import HOLDS, TERM, call, every, never, some, test
+from ..common.rdf.terms import RDF_FIRST, RDF_NIL, RDF_REST
+from ..common.rdf.triples import triple_atom
+from ..common.triple_rules.problems import RefusedError
+from ..common.triple_rules.vocabulary import HOLDS, TERM, call, every, never, some, test
 from . import vocabulary as n3
 from .collecting import FUNCTIONS, summaries
 from .parser import Node, Quoted, Triple

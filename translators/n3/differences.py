@@ -5,12 +5,12 @@ from dataclasses import replace
 from fractions import Fraction
 from functools import partial
 
-from sweethub.builtins.arithmetic import number
 from sweethub.model import Builtin, Double, Operation, Term, Typed
+from sweethub.model.builtins.arithmetic import number
 from sweethub.model.datatypes import LANGUAGE_TAG
 
-from ..triple_rules import traits as t
-from ..triple_rules.differences import (
+from ..common.triple_rules import traits as t
+from ..common.triple_rules.differences import (
     ORDERS,
     Difference,
     Use,
@@ -23,7 +23,7 @@ from ..triple_rules.differences import (
     pair,
     respelled,
 )
-from ..triple_rules.traits import Trait
+from ..common.triple_rules.traits import Trait
 
 _CODE = "n3-values"
 _values = partial(Difference, _CODE)

@@ -2,11 +2,11 @@
 
 from collections.abc import Set
 
-from sweethub.builtins.comparison import SAME_VALUE, UNIFY
 from sweethub.model import Body, Builtin, Expression, Operation, Var
+from sweethub.model.builtins.comparison import SAME_VALUE, UNIFY
 from sweethub.model.traversal import term_variables
 
-from ..triple_rules.vocabulary import call, test
+from ..common.triple_rules.vocabulary import call, test
 
 _PAIRS = [
     ("negate", "negate"),

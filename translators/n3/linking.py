@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from sweethub.analysis.values import NO_KIND, NUMBER, Kind
-from sweethub.context import Context
+from sweethub.jobs.context import Context
 from sweethub.model import (
     Builtin,
     Expression,
@@ -15,10 +15,10 @@ from sweethub.model import (
 )
 from sweethub.model.traversal import body_of, map_children, subformulas, with_body
 
+from ..common.triple_rules.differences import warn_of_differences
+from ..common.triple_rules.evidence import calendar_functors
+from ..common.triple_rules.kinds import NUMERAL, KindFlow, Kinds, applications, is_unknown
 from ..owl import linking as ontologies
-from ..triple_rules.differences import warn_of_differences
-from ..triple_rules.evidence import calendar_functors
-from ..triple_rules.kinds import NUMERAL, KindFlow, Kinds, applications, is_unknown
 from .differences import READING, STRING_ORDERS
 from .inverses import unconverted
 from .reader import may_be_turtle

@@ -6,16 +6,16 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple, TypeAlias
 
-from sweethub.context import Context
+from sweethub.jobs.context import Context
 from sweethub.model import Source, Term, Var
 from sweethub.model.names import stem
 from sweethub.model.vocabulary import RDF_TYPE
 
-from ..rdf.terms import read_iri
-from ..rdf.triples import SAME_AS
-from ..triple_rules.problems import MalformedError, RefusedError
-from ..triple_rules.tokens import END
-from ..triple_rules.turtle_terms import TermParser
+from ..common.rdf.terms import read_iri
+from ..common.rdf.triples import SAME_AS
+from ..common.triple_rules.problems import MalformedError, RefusedError
+from ..common.triple_rules.tokens import END
+from ..common.triple_rules.turtle_terms import TermParser
 from .vocabulary import IMPLIED_BY, IMPLIES
 
 _VERBS = {"a": RDF_TYPE, "@a": RDF_TYPE, "=": SAME_AS, "=>": IMPLIES, "<=": IMPLIED_BY[0]}

@@ -5,23 +5,23 @@ from collections.abc import Iterator, Mapping, Set
 from itertools import count
 
 from sweethub.analysis.inverses import with_inverses
-from sweethub.context import Context
-from sweethub.errors import InputError
+from sweethub.jobs.context import Context
+from sweethub.jobs.plugins import Sink
 from sweethub.model import Body, Constraint, Iri, Origin, Row, Rule, Source, Statement, Term, Var
 from sweethub.model.datatypes import FALSE_VALUE
+from sweethub.model.errors import InputError
 from sweethub.model.formulas import FALSE, conjoin
 from sweethub.model.traversal import substitute, variables
 from sweethub.model.vocabulary import OWL, RDF, RESERVED
-from sweethub.plugins import Sink
 
+from ..common.rdf.embedded import SHACL, SPIN_SYNTAX
+from ..common.rdf.graph import Graph
+from ..common.rdf.names import SWRL
+from ..common.rdf.parsing import parse_graph
+from ..common.rdf.terms import RDF_FIRST, RDF_NIL
+from ..common.triple_rules.problems import RefusedError
+from ..common.triple_rules.vocabulary import new_node
 from ..owl.reader import read_graph
-from ..rdf.embedded import SHACL, SPIN_SYNTAX
-from ..rdf.graph import Graph
-from ..rdf.names import SWRL
-from ..rdf.parsing import parse_graph
-from ..rdf.terms import RDF_FIRST, RDF_NIL
-from ..triple_rules.problems import RefusedError
-from ..triple_rules.vocabulary import new_node
 from .conditions import Premise, atom_of, formula_of
 from .inverses import inverse
 from .parser import Node, Parser, Quoted, Triple

@@ -3,19 +3,20 @@
 from fractions import Fraction
 
 from sweethub.analysis.values import NO_KIND, NUMBER, Kind
-from sweethub.builtins.comparison import UNIFY
-from sweethub.builtins.spellings import flatten, plain_terms
-from sweethub.builtins.vocabularies import N3
-from sweethub.context import Context
+from sweethub.jobs.context import Context
 from sweethub.model import Body, Builtin, Expression, Iri, Operation, Origin, Row, Term, Var
+from sweethub.model.builtins.comparison import UNIFY
+from sweethub.model.builtins.spellings import flatten
+from sweethub.model.builtins.vocabularies import N3
+from sweethub.model.builtins.vocabulary import plain_terms
 from sweethub.model.names import FreshVariables
 from sweethub.model.terms import make_list
 
-from ..rdf.triples import Triple
-from ..triple_rules.evidence import numeric_variables
-from ..triple_rules.kinds import NUMERAL, KindFlow
-from ..triple_rules.programs import unspellable
-from ..triple_rules.vocabulary import call, test
+from ..common.rdf.triples import Triple
+from ..common.triple_rules.evidence import numeric_variables
+from ..common.triple_rules.kinds import NUMERAL, KindFlow
+from ..common.triple_rules.programs import unspellable
+from ..common.triple_rules.vocabulary import call, test
 from . import vocabulary as n3
 from .substitutes import floored
 

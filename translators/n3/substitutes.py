@@ -2,15 +2,15 @@
 
 from collections.abc import Iterator
 
-from sweethub.context import Context
+from sweethub.jobs.context import Context
 from sweethub.model import Builtin, Formula, KnowledgeBase, Naf, Operation, Statement
 from sweethub.model.datatypes import DECIMAL, DOUBLE, FLOAT
 from sweethub.model.names import FreshVariables
 from sweethub.model.terms import make_list
 from sweethub.model.traversal import body_of, statement_variables, with_body
 
-from ..triple_rules.families import DATATYPE_TESTS, family_of
-from ..triple_rules.vocabulary import call, some, test
+from ..common.triple_rules.families import DATATYPE_TESTS, family_of
+from ..common.triple_rules.vocabulary import call, some, test
 
 
 def with_substitutes(kb: KnowledgeBase, context: Context) -> KnowledgeBase:

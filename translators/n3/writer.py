@@ -3,9 +3,7 @@
 from collections.abc import Iterator
 from functools import cache
 
-from sweethub.analysis.binding import unbound_variables
-from sweethub.builtins import flatten
-from sweethub.context import Context
+from sweethub.jobs.context import Context
 from sweethub.model import (
     Atom,
     Builtin,
@@ -20,21 +18,23 @@ from sweethub.model import (
     Typed,
     Var,
 )
+from sweethub.model.builtins import flatten
 from sweethub.model.datatypes import DECIMAL, DOUBLE, INTEGER, TEMPORAL_FUNCTORS, is_temporal
+from sweethub.model.safety import unbound_variables
 from sweethub.model.terms import NIL, is_list_cell, make_list, split_list
 from sweethub.model.traversal import atoms, head_of, variables
 from sweethub.model.vocabulary import RDF_TYPE, is_skolem
 
-from ..rdf.terms import iri_text
-from ..rdf.triples import Triple, atom_triple
-from ..rdf.turtle import turtle_term
-from ..triple_rules import programs
-from ..triple_rules.differences import warn_of_differences
-from ..triple_rules.kinds import KindFlow
-from ..triple_rules.patterns import over_triples
-from ..triple_rules.problems import RefusedError, losing
-from ..triple_rules.traits import NOT_FINITE
-from ..triple_rules.vocabulary import HOLDS, TERM
+from ..common.rdf.terms import iri_text
+from ..common.rdf.triples import Triple, atom_triple
+from ..common.rdf.turtle import turtle_term
+from ..common.triple_rules import programs
+from ..common.triple_rules.differences import warn_of_differences
+from ..common.triple_rules.kinds import KindFlow
+from ..common.triple_rules.patterns import over_triples
+from ..common.triple_rules.problems import RefusedError, losing
+from ..common.triple_rules.traits import NOT_FINITE
+from ..common.triple_rules.vocabulary import HOLDS, TERM
 from . import ACCEPTS
 from . import vocabulary as n3
 from .differences import WRITING

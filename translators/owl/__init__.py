@@ -3,8 +3,8 @@
 from collections.abc import Callable
 from functools import partial
 
+from sweethub.jobs.plugins import Adapter, Format, lazy
 from sweethub.model import Feature as F
-from sweethub.plugins import Adapter, Format, lazy
 
 _read = lazy(f"{__name__}.reader", "read")
 _write = lazy(f"{__name__}.writer", "write")

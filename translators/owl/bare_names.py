@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator, Set
 from dataclasses import replace
 from functools import partial
 
-from sweethub.context import Context
+from sweethub.jobs.context import Context
 from sweethub.model import (
     Constraint,
     Facts,
@@ -24,8 +24,8 @@ from sweethub.model.terms import is_list_cell, make_list, split_list
 from sweethub.model.traversal import atoms, body_of, head_of, map_statement_terms
 from sweethub.model.vocabulary import is_web_name
 
-from ..rdf.names import local_start
-from ..rdf.terms import is_name
+from ..common.rdf.names import local_start
+from ..common.rdf.terms import is_name
 from .detection import syntax_of
 from .vocabulary import is_vocabulary
 

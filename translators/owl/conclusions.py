@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 
-from sweethub.builtins.comparison import UNIFY
 from sweethub.model import (
     And,
     Atom,
@@ -16,12 +15,13 @@ from sweethub.model import (
     Term,
     Var,
 )
+from sweethub.model.builtins.comparison import UNIFY
 from sweethub.model.formulas import conjoin
 from sweethub.model.terms import is_ground
 from sweethub.model.traversal import atoms, map_atom_terms, substitute, substitute_term, variables
 from sweethub.model.vocabulary import EQUAL, RDF_TYPE
 
-from ..rdf.triples import triple_atom
+from ..common.rdf.triples import triple_atom
 from .conditions import (
     MOST_VALUES,
     Alternatives,

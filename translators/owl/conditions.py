@@ -9,15 +9,15 @@ from itertools import combinations, product
 from math import prod
 from typing import TypeAlias
 
-from sweethub.builtins import find_function, find_relation
-from sweethub.builtins.comparison import DIFFERENT, UNIFY
 from sweethub.model import Atom, Body, Builtin, Expression, Iri, Naf, Operation, Term, Var
+from sweethub.model.builtins import find_function, find_relation
+from sweethub.model.builtins.comparison import DIFFERENT, UNIFY
 from sweethub.model.datatypes import REAL, STRING, XML_LITERAL, is_known
 from sweethub.model.formulas import conjoin, disjoin
 from sweethub.model.names import FreshVariables, stem
 from sweethub.model.vocabulary import EQUAL, LANG_STRING, RDF_TYPE
 
-from ..rdf.triples import triple_atom
+from ..common.rdf.triples import triple_atom
 from .structure import Node, Part, as_node, as_term
 from .vocabulary import (
     BOTTOM_PROPERTIES,

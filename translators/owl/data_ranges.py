@@ -2,11 +2,11 @@
 
 import re
 
-from sweethub.builtins.comparison import UNIFY
 from sweethub.model import Builtin, Iri, Operation, Term, Var
+from sweethub.model.builtins.comparison import UNIFY
 from sweethub.model.datatypes import has_datatype
 
-from ..rdf.terms import is_name, is_rdf_term
+from ..common.rdf.terms import is_name, is_rdf_term
 from .conditions import BOUNDS, LENGTHS
 from .structure import Node, Part, make
 from .vocabulary import LITERAL, xsd

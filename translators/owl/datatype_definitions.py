@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from sweethub.context import Context
+from sweethub.jobs.context import Context
 from sweethub.model import Origin, Term
 
 from .structure import Node, Part, sorted_arguments

@@ -4,10 +4,7 @@ from collections.abc import Set
 from itertools import combinations, pairwise, permutations
 
 from sweethub.analysis.inverses import with_inverses
-from sweethub.builtins import builtin_for
-from sweethub.builtins.arithmetic import number
-from sweethub.builtins.comparison import EQUAL_VALUE, LESS, UNIFY
-from sweethub.context import Context
+from sweethub.jobs.context import Context
 from sweethub.model import (
     Atom,
     Axiom,
@@ -25,12 +22,15 @@ from sweethub.model import (
     Typed,
     Var,
 )
+from sweethub.model.builtins import builtin_for
+from sweethub.model.builtins.arithmetic import number
+from sweethub.model.builtins.comparison import EQUAL_VALUE, LESS, UNIFY
 from sweethub.model.formulas import conjuncts
 from sweethub.model.names import digest, helper_name
+from sweethub.model.notation import term_text
 from sweethub.model.terms import make_list
 from sweethub.model.traversal import atoms, head_of, term_variables
 from sweethub.model.vocabulary import EQUAL
-from sweethub.notation import term_text
 
 from .conclusions import Conclusions
 from .conditions import Alternatives, all_of

@@ -8,15 +8,15 @@ from dataclasses import replace
 from functools import partial
 from typing import TypeVar
 
-from sweethub.context import Context
+from sweethub.jobs.context import Context
 from sweethub.model import Origin, Term
 from sweethub.model.datatypes import TRUE_VALUE, as_literal
+from sweethub.model.notation import term_text
 from sweethub.model.vocabulary import RDF_TYPE, is_skolem
-from sweethub.notation import term_text
 
-from ..rdf.graph import Graph
-from ..rdf.terms import RDF_FIRST, is_name
-from ..rdf.triples import Triple
+from ..common.rdf.graph import Graph
+from ..common.rdf.terms import RDF_FIRST, is_name
+from ..common.rdf.triples import Triple
 from .structure import Node, Part, fault
 from .vocabulary import (
     CARDINALITIES,

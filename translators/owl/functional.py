@@ -6,15 +6,22 @@ from dataclasses import dataclass, field
 from functools import cache
 from urllib.parse import urljoin
 
-from sweethub.context import Context
-from sweethub.errors import Diagnostic, InputError
+from sweethub.jobs.context import Context
 from sweethub.model import Iri, Origin, Source, Term
 from sweethub.model.datatypes import STRING
+from sweethub.model.errors import Diagnostic, InputError
 from sweethub.model.numbers import integer_text, parse_exact
 
-from ..rdf.names import STANDARD_PREFIXES, Names
-from ..rdf.parsing import base_of
-from ..rdf.terms import escaped_literal, iri_text, is_name, literal_parts, read_iri, read_literal
+from ..common.rdf.names import STANDARD_PREFIXES, Names
+from ..common.rdf.parsing import base_of
+from ..common.rdf.terms import (
+    escaped_literal,
+    iri_text,
+    is_name,
+    literal_parts,
+    read_iri,
+    read_literal,
+)
 from .structure import SORT_OF, Node, Ontology, Part, fault, sorted_arguments
 
 # An IRI may hold the spaces of Unicode, such as a no-break one.

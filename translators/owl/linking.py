@@ -5,9 +5,8 @@ from collections.abc import Iterator
 from dataclasses import replace
 from functools import cache
 
-from sweethub.builtins.comparison import DIFFERENT
-from sweethub.builtins.lists import BUILTINS
-from sweethub.context import Context
+from sweethub.jobs.context import Context
+from sweethub.jobs.plugins import lazy
 from sweethub.model import (
     Aggregate,
     Atom,
@@ -24,14 +23,15 @@ from sweethub.model import (
     Statement,
     Term,
 )
+from sweethub.model.builtins.comparison import DIFFERENT
+from sweethub.model.builtins.lists import BUILTINS
+from sweethub.model.notation import term_text
 from sweethub.model.terms import NIL, is_list_cell
 from sweethub.model.traversal import atoms, body_of, own_terms, subformulas
 from sweethub.model.vocabulary import EQUAL, MEMBER, VALUE, is_skolem, is_web_name
-from sweethub.notation import term_text
-from sweethub.plugins import lazy
 
-from ..rdf.graph import Graph
-from ..rdf.terms import RDF_FIRST, RDF_NIL, RDF_REST, is_name
+from ..common.rdf.graph import Graph
+from ..common.rdf.terms import RDF_FIRST, RDF_NIL, RDF_REST, is_name
 from .bare_names import has_bare_names, resolve_bare_names
 from .vocabulary import DIFFERENT_FROM, SCHEMA_NAMES, THING, is_annotation_property, is_vocabulary
 
@@ -45,7 +45,7 @@ _CELLS = (Predicate(RDF_FIRST, 2), Predicate(RDF_REST, 2))
 _QUERY = re.compile(r"(?i)\bCONSTRUCT\s*(?:\{|WHERE\b)")  # as a SPIN or SHACL rule is cited
 # Only SPIN and SHACL rules need these, and other ontologies need not load them.
 _TRANSLATORS = __name__.rsplit(".", 2)[0]
-_TRIPLE_RULES = f"{_TRANSLATORS}.triple_rules"
+_TRIPLE_RULES = f"{_TRANSLATORS}.common.triple_rules"
 _warn_of_values = lazy(f"{_TRANSLATORS}.sparql.attached", "warn_of_values")
 _with_plain_arithmetic = lazy(f"{_TRIPLE_RULES}.calendar_arithmetic", "with_plain_arithmetic")
 _warn_of_extremes = lazy(f"{_TRIPLE_RULES}.extremes", "warn_of_extremes")

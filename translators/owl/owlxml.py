@@ -2,17 +2,17 @@
 
 from collections.abc import Iterator
 
-from sweethub.context import Context
+from sweethub.jobs.context import Context
 from sweethub.model import Iri, Source, Term, Typed
 from sweethub.model.datatypes import STRING
 from sweethub.model.numbers import integer_text, parse_exact
 from sweethub.model.vocabulary import OWL, is_skolem
 from sweethub.reading.xml_input import WHITE_SPACE, Element, origin_of, parse_xml
 
-from ..rdf.names import STANDARD_PREFIXES, Names
-from ..rdf.parsing import base_of
-from ..rdf.rdfxml import xml_text
-from ..rdf.terms import iri_text, is_name, literal_parts, read_iri, read_literal
+from ..common.rdf.names import STANDARD_PREFIXES, Names
+from ..common.rdf.parsing import base_of
+from ..common.rdf.rdfxml import xml_text
+from ..common.rdf.terms import iri_text, is_name, literal_parts, read_iri, read_literal
 from .functional import Draft, as_ontology, resolve
 from .structure import ENTITY_OF_SORT, Node, Ontology, Part, sorted_arguments
 from .vocabulary import DECLARATIONS, rdf

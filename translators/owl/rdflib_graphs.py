@@ -4,16 +4,16 @@ from functools import cache
 
 import rdflib
 
-from sweethub.context import Context
+from sweethub.jobs.context import Context
+from sweethub.jobs.plugins import Sink
 from sweethub.model import Iri, KnowledgeBase, Origin, Source, Term
 from sweethub.model.datatypes import STRING
 from sweethub.model.names import digest
 from sweethub.model.vocabulary import is_skolem
-from sweethub.plugins import Sink
 
-from ..rdf.graph import Graph
-from ..rdf.names import local_start
-from ..rdf.terms import iri_text, is_name, literal_parts, read_iri, read_literal
+from ..common.rdf.graph import Graph
+from ..common.rdf.names import local_start
+from ..common.rdf.terms import iri_text, is_name, literal_parts, read_iri, read_literal
 from .reader import read_graph
 from .writer import graph_triples
 

@@ -5,21 +5,21 @@ from collections.abc import Iterator
 from dataclasses import replace
 from functools import cache
 
-from sweethub.context import Context
-from sweethub.errors import Diagnostic, UnsupportedError
+from sweethub.jobs.context import Context
+from sweethub.jobs.plugins import Sink, lazy
 from sweethub.model import Iri, Origin, Source, Statement, Term, Typed
 from sweethub.model.datatypes import FALSE_VALUE, literal
+from sweethub.model.errors import Diagnostic, UnsupportedError
 from sweethub.model.names import stem
 from sweethub.model.traversal import atoms, body_of, head_of
 from sweethub.model.vocabulary import OWL, RDF, RDF_TYPE, RDFS, RESERVED, is_skolem
-from sweethub.plugins import Sink, lazy
 
-from ..rdf.embedded import EMBEDDED_RULES
-from ..rdf.graph import Graph
-from ..rdf.names import SWRL, SWRL_VARIABLE, Names
-from ..rdf.parsing import parse_graph
-from ..rdf.triples import LIST_TERM, BlankNodes, Triple
-from ..rdf.turtle import turtle_term
+from ..common.rdf.embedded import EMBEDDED_RULES
+from ..common.rdf.graph import Graph
+from ..common.rdf.names import SWRL, SWRL_VARIABLE, Names
+from ..common.rdf.parsing import parse_graph
+from ..common.rdf.triples import LIST_TERM, BlankNodes, Triple
+from ..common.rdf.turtle import turtle_term
 from . import dlp
 from .datatype_definitions import definitions, expanded
 from .detection import syntax_of

@@ -6,8 +6,8 @@ from sweethub.model import Builtin, Term, Var
 from sweethub.model.traversal import term_variables
 from sweethub.model.vocabulary import RDF_TYPE
 
-from ..rdf.terms import is_name
-from ..rdf.triples import SAME_AS, Triple
+from ..common.rdf.terms import is_name
+from ..common.rdf.triples import SAME_AS, Triple
 from .data_ranges import complement, take_range
 from .rule_forms import NotExpressibleError, RuleForm
 from .structure import Node, Part, fault, make

@@ -3,11 +3,12 @@
 from collections.abc import Iterable, Set
 from dataclasses import dataclass
 
-from sweethub.builtins import flatten
-from sweethub.builtins.comparison import UNIFY
 from sweethub.model import Atom, Builtin, Constraint, Formula, Operation, Rule, Term, Var
+from sweethub.model.builtins import flatten
+from sweethub.model.builtins.comparison import UNIFY
 from sweethub.model.formulas import conjuncts
 from sweethub.model.names import FreshVariables
+from sweethub.model.notation import formula_text, term_text
 from sweethub.model.terms import NIL, is_list_cell, split_list
 from sweethub.model.traversal import (
     head_of,
@@ -19,10 +20,9 @@ from sweethub.model.traversal import (
 )
 from sweethub.model.unification import unify
 from sweethub.model.vocabulary import RDF_TYPE, SUBCLASS
-from sweethub.notation import formula_text, term_text
 
-from ..rdf.terms import is_name, is_rdf_term
-from ..rdf.triples import SAME_AS, Triple, atom_triple
+from ..common.rdf.terms import is_name, is_rdf_term
+from ..common.rdf.triples import SAME_AS, Triple, atom_triple
 from .vocabulary import DIFFERENT_FROM
 
 

@@ -14,8 +14,8 @@ from urllib.parse import quote, unquote
 
 from sweethub.model import Iri, Term
 
-from ..rdf.names import SWRL_VARIABLE
-from ..rdf.terms import iri_text, is_name
+from ..common.rdf.names import SWRL_VARIABLE
+from ..common.rdf.terms import iri_text, is_name
 from .vocabulary import CARDINALITIES, CHARACTERISTICS, DECLARATIONS
 
 

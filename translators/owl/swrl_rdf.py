@@ -1,12 +1,12 @@
 """SWRL rules as triples, the way Protégé saves them."""
 
-from sweethub.context import Context
+from sweethub.jobs.context import Context
 from sweethub.model import Origin, Term
 from sweethub.model.vocabulary import RDF_TYPE, is_skolem
 
-from ..rdf.graph import Graph
-from ..rdf.terms import RDF_FIRST, RDF_NIL, RDF_REST
-from ..rdf.triples import Triple, collection
+from ..common.rdf.graph import Graph
+from ..common.rdf.terms import RDF_FIRST, RDF_NIL, RDF_REST
+from ..common.rdf.triples import Triple, collection
 from .from_rdf import Expressions, MalformedError, remove_structure
 from .structure import Node, Part, as_node, make
 from .to_rdf import Mapper

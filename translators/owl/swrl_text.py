@@ -5,16 +5,16 @@ from collections.abc import Callable, Iterator
 from functools import cache
 from typing import NoReturn
 
-from sweethub.context import Context
+from sweethub.jobs.context import Context
 from sweethub.model import Iri, Origin, Source, Symbol, Term
 from sweethub.model.datatypes import BOOLEAN, DECIMAL, DOUBLE, STRING, literal
-from sweethub.notation import term_text
-from sweethub.notation.terms import quoted
+from sweethub.model.notation import term_text
+from sweethub.model.notation.terms import quoted
 
-from ..rdf.names import STANDARD_PREFIXES, Names
-from ..rdf.parsing import base_of
-from ..rdf.terms import SYMBOL, is_name, read_iri, read_literal
-from ..rdf.turtle import turtle_term
+from ..common.rdf.names import STANDARD_PREFIXES, Names
+from ..common.rdf.parsing import base_of
+from ..common.rdf.terms import SYMBOL, is_name, read_iri, read_literal
+from ..common.rdf.turtle import turtle_term
 from .functional import IN_BRACKETS, node_text, resolve
 from .structure import Node, Ontology, Part, as_node, fault, make, variable, variable_name
 from .vocabulary import BUILTIN_LIBRARIES, LABEL, is_standard_datatype, owl

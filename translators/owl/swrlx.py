@@ -7,16 +7,16 @@ import re
 from collections.abc import Iterator
 from dataclasses import replace
 
-from sweethub.context import Context
+from sweethub.jobs.context import Context
 from sweethub.model import Iri, Source, Symbol, Term
 from sweethub.model.datatypes import INTEGER, STRING
 from sweethub.model.vocabulary import is_skolem
 from sweethub.reading.xml_input import Element, origin_of, parse_xml
 
-from ..rdf.names import STANDARD_PREFIXES, Names
-from ..rdf.parsing import base_of
-from ..rdf.rdfxml import xml_text
-from ..rdf.terms import (
+from ..common.rdf.names import STANDARD_PREFIXES, Names
+from ..common.rdf.parsing import base_of
+from ..common.rdf.rdfxml import xml_text
+from ..common.rdf.terms import (
     escaped_iri,
     escaped_literal,
     iri_text,

@@ -4,16 +4,16 @@ from collections.abc import Iterable, Iterator, Set
 from contextlib import suppress
 from dataclasses import replace
 
-from sweethub.analysis.binding import unbound_variables
-from sweethub.context import Context
+from sweethub.jobs.context import Context
 from sweethub.model import Axiom, Constraint, Iri, KnowledgeBase, Rule, Statement, Symbol, Term
+from sweethub.model.notation import statement_text, term_text
 from sweethub.model.origin import NOWHERE
+from sweethub.model.safety import unbound_variables
 from sweethub.model.traversal import canonical_variant
 from sweethub.model.vocabulary import BUILTIN, RDF_TYPE, is_skolem
-from sweethub.notation import statement_text, term_text
 
-from ..rdf.terms import is_name, is_rdf_term
-from ..rdf.triples import SAME_AS, Triple
+from ..common.rdf.terms import is_name, is_rdf_term
+from ..common.rdf.triples import SAME_AS, Triple
 from . import dlp
 from .functional import parse_axiom
 from .rolling import roll_up

@@ -6,7 +6,7 @@ from sweethub.model import Term, Typed
 from sweethub.model.datatypes import TRUE_VALUE
 from sweethub.model.vocabulary import RDF_TYPE
 
-from ..rdf.triples import BlankNodes, Triple, collection
+from ..common.rdf.triples import BlankNodes, Triple, collection
 from .structure import Node, Ontology, Part, as_node
 from .vocabulary import (
     CARDINALITIES,

@@ -2,16 +2,16 @@
 
 from collections.abc import Set
 
-from sweethub.builtins import spell
-from sweethub.builtins.comparison import DIFFERENT
-from sweethub.builtins.vocabularies import SWRL
 from sweethub.model import Builtin, Term, Var
+from sweethub.model.builtins import spell
+from sweethub.model.builtins.comparison import DIFFERENT
+from sweethub.model.builtins.vocabularies import SWRL
 from sweethub.model.names import FreshVariables
 from sweethub.model.terms import NIL, is_list_cell, split_list
 from sweethub.model.vocabulary import RDF_TYPE
 
-from ..rdf.terms import is_name
-from ..rdf.triples import SAME_AS, Triple
+from ..common.rdf.terms import is_name
+from ..common.rdf.triples import SAME_AS, Triple
 from .conditions import builtin, is_testable
 from .rule_forms import NotExpressibleError, RuleForm, individual_variables, test_terms
 from .structure import Node, Part, make, variable

@@ -5,7 +5,7 @@ from functools import cache
 from sweethub.model import Iri, Term
 from sweethub.model.vocabulary import BUILTIN, OWL, RDF, RDFS, XSD
 
-from ..rdf.names import SWRL, SWRLB
+from ..common.rdf.names import SWRL, SWRLB
 
 
 @cache

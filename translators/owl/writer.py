@@ -2,18 +2,18 @@
 
 from collections.abc import Iterable, Iterator
 
-from sweethub.context import Context
+from sweethub.jobs.context import Context
+from sweethub.jobs.plugins import lazy
 from sweethub.model import Atom, Facts, KnowledgeBase, Predicate, Rule, Source, Statement, Var
+from sweethub.model.notation import term_text
 from sweethub.model.vocabulary import RDF_TYPE, SUBCLASS, is_skolem, is_web_name
-from sweethub.notation import term_text
-from sweethub.plugins import lazy
 
-from ..rdf.floats import warn_of_floats
-from ..rdf.graph import Graph
-from ..rdf.names import Names
-from ..rdf.terms import is_name
-from ..rdf.triples import BlankNodes, Triple, fact_triples
-from ..rdf.writing import WRITERS, write_triples
+from ..common.rdf.floats import warn_of_floats
+from ..common.rdf.graph import Graph
+from ..common.rdf.names import Names
+from ..common.rdf.terms import is_name
+from ..common.rdf.triples import BlankNodes, Triple, fact_triples
+from ..common.rdf.writing import WRITERS, write_triples
 from .from_rdf import take_axioms
 from .rule_forms import NotExpressibleError, RuleForm
 from .structure import Node, Ontology, make

@@ -2,9 +2,9 @@
 
 import re
 
+from sweethub.jobs.plugins import Format, lazy
 from sweethub.model import Feature
 from sweethub.model.features import ORDINARY
-from sweethub.plugins import Format, lazy
 
 _DIRECTIVE = r"(?m)^:-\s*\(?(table|dynamic|discontiguous|module|use_module|encoding|op)\b"
 _NEGATION = r"\\\+|\btnot\(|\\=|=<"

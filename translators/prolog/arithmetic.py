@@ -1,6 +1,6 @@
 """Telling the user where a file's arithmetic may come out otherwise than in Prolog."""
 
-from sweethub.context import Context
+from sweethub.jobs.context import Context
 from sweethub.model import Origin, Term, Var
 from sweethub.model.traversal import subterms
 

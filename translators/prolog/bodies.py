@@ -8,9 +8,6 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Set
 from typing import NamedTuple
 
-from sweethub.analysis.binding import can_run, scope_variables
-from sweethub.builtins import assignment
-from sweethub.builtins.comparison import DIFFERENT, UNIFY
 from sweethub.model import (
     Aggregate,
     Atom,
@@ -26,8 +23,11 @@ from sweethub.model import (
     Term,
     Var,
 )
+from sweethub.model.builtins import assignment
+from sweethub.model.builtins.comparison import DIFFERENT, UNIFY
 from sweethub.model.formulas import FALSE, TRUE, conjoin, conjuncts, disjoin
 from sweethub.model.names import FreshVariables, helper_name, is_anonymous
+from sweethub.model.safety import can_run, scope_variables
 from sweethub.model.traversal import subformulas, substitute, subterms, term_variables, variables
 
 from . import idioms, library, names, procedures

@@ -5,9 +5,7 @@ from collections import Counter
 from collections.abc import Set
 from typing import NamedTuple
 
-from sweethub.analysis.binding import rule_variables, unbound_variables
 from sweethub.analysis.modes import Planner, aggregate_variables
-from sweethub.builtins.comparison import DIFFERENT, UNIFY
 from sweethub.model import (
     Aggregate,
     Atom,
@@ -24,6 +22,7 @@ from sweethub.model import (
     Term,
     Var,
 )
+from sweethub.model.builtins.comparison import DIFFERENT, UNIFY
 from sweethub.model.datatypes import (
     BOOLEAN,
     DECIMAL,
@@ -33,6 +32,7 @@ from sweethub.model.datatypes import (
     STRING_PATTERNS,
 )
 from sweethub.model.names import FreshVariables
+from sweethub.model.safety import rule_variables, unbound_variables
 from sweethub.model.traversal import (
     head_of,
     statement_variables,

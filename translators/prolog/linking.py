@@ -7,14 +7,14 @@ depends on all the facts. Such clauses wait in the knowledge base until every fi
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
-from sweethub.analysis.features import concluded_atoms
-from sweethub.context import Context
+from sweethub.jobs.context import Context
+from sweethub.jobs.plugins import Sink
 from sweethub.model import Axiom, KnowledgeBase, Origin, Predicate, Source, Statement
 from sweethub.model.builder import Builder
+from sweethub.model.feature_detection import concluded_atoms
+from sweethub.model.notation import predicate_text
 from sweethub.model.vocabulary import is_reserved
-from sweethub.notation import predicate_text
 from sweethub.passes.named_builtins import settle_bare_names
-from sweethub.plugins import Sink
 
 from .predicates import HOOKS, SYSTEM, home_of
 from .program import Clause, Program, Table, indicators_in, predicate_of

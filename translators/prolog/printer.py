@@ -6,9 +6,9 @@ from collections.abc import Iterable, Mapping
 from fractions import Fraction
 
 from sweethub.model import Compound, Double, Iri, Predicate, Symbol, Term, Typed, Var
+from sweethub.model.notation import terms as notation
 from sweethub.model.numbers import decimal_text, double_text, integer_text
 from sweethub.model.terms import NIL, is_list_cell, split_list
-from sweethub.notation import terms as notation
 
 from . import names
 from .operators import Operators

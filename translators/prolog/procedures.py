@@ -4,9 +4,9 @@ import math
 from collections.abc import Sequence
 from fractions import Fraction
 
-from sweethub.builtins import assignment, find_function, find_relation
-from sweethub.builtins.comparison import UNIFY
 from sweethub.model import Builtin, Compound, Double, Expression, Formula, Operation, Row, Term, Var
+from sweethub.model.builtins import assignment, find_function, find_relation
+from sweethub.model.builtins.comparison import UNIFY
 from sweethub.model.terms import NIL, is_list_cell, split_list
 
 from . import library

@@ -2,10 +2,10 @@
 
 import re
 
-from sweethub.context import Context
+from sweethub.jobs.context import Context
+from sweethub.jobs.plugins import Sink
 from sweethub.model import Origin, Row, Source, Symbol, Term
 from sweethub.model.terms import is_ground, term_depth
-from sweethub.plugins import Sink
 
 from .arithmetic import ArithmeticWatch
 from .directives import Declaration, Directives

@@ -10,8 +10,8 @@ from sweethub.analysis.graphs import reachable
 from sweethub.model import Atom, Formula, Origin, Rule, Symbol, Term, Var
 from sweethub.model.formulas import conjuncts
 from sweethub.model.names import digest, helper_name
+from sweethub.model.notation import statement_text
 from sweethub.model.traversal import atoms, canonical_variant, subformulas, variables
-from sweethub.notation import statement_text
 
 _ROLE = "condition"
 # In subformulas. A helper under naf costs a stratum, which not every target has, so it comes late.

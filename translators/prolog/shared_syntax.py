@@ -11,10 +11,10 @@ from dataclasses import dataclass, field
 from functools import partial
 from weakref import WeakKeyDictionary
 
-from sweethub.context import Context
-from sweethub.errors import InputError, UnsupportedError
+from sweethub.jobs.context import Context
+from sweethub.jobs.plugins import Sink
 from sweethub.model import Origin, Source, Term
-from sweethub.plugins import Sink
+from sweethub.model.errors import InputError, UnsupportedError
 from sweethub.reading.loading import fetch
 
 from .directives import Declaration, Directives

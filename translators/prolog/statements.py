@@ -2,8 +2,7 @@
 
 from collections.abc import Callable, Iterator
 
-from sweethub.analysis.binding import scope_variables
-from sweethub.context import Context
+from sweethub.jobs.context import Context
 from sweethub.model import (
     Body,
     Constraint,
@@ -19,6 +18,7 @@ from sweethub.model import (
 )
 from sweethub.model.formulas import conjuncts
 from sweethub.model.names import FreshVariables
+from sweethub.model.safety import scope_variables
 from sweethub.model.terms import split_list
 from sweethub.model.traversal import substitute, variables
 

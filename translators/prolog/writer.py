@@ -11,8 +11,7 @@ import jinja2
 
 from sweethub.analysis.flow import ValueFlow
 from sweethub.analysis.modes import Planner, height
-from sweethub.builtins.conversion import lexical_form
-from sweethub.context import Context
+from sweethub.jobs.context import Context
 from sweethub.model import (
     Aggregate,
     Atom,
@@ -31,6 +30,7 @@ from sweethub.model import (
     Term,
     Typed,
 )
+from sweethub.model.builtins.conversion import lexical_form
 from sweethub.model.datatypes import TEMPORAL_FUNCTORS, is_ill_formed
 from sweethub.model.traversal import atoms, body_of, head_of, own_terms, subformulas, subterms
 

@@ -2,9 +2,9 @@
 
 import re
 
+from sweethub.jobs.plugins import Format, lazy
 from sweethub.model import Feature
 from sweethub.model.features import ALL_FEATURES
-from sweethub.plugins import Format, lazy
 
 _ACCEPTS = ALL_FEATURES - {Feature.NAMED_BUILTINS, Feature.SCOPED, Feature.NON_HORN}
 _link = lazy(f"{__name__.rpartition('.')[0]}.owl.linking", "link_lists")

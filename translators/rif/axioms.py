@@ -6,7 +6,6 @@ The reader adds these statements where they can matter, and the writer leaves th
 from collections.abc import Iterator
 from dataclasses import replace
 
-from sweethub.builtins.table import by_name
 from sweethub.model import (
     Atom,
     Builtin,
@@ -19,6 +18,7 @@ from sweethub.model import (
     Term,
     Var,
 )
+from sweethub.model.builtins.table import by_name
 from sweethub.model.formulas import And
 from sweethub.model.procedures import Relation
 from sweethub.model.terms import make_list

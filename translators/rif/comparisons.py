@@ -1,9 +1,9 @@
 """We order every kind of value with one ``<``. RIF has a predicate for each kind."""
 
-from sweethub.builtins import comparison, dates
-from sweethub.builtins.arithmetic import number
-from sweethub.builtins.strings import COMPARE
 from sweethub.model import Builtin, Iri, Operation
+from sweethub.model.builtins import comparison, dates
+from sweethub.model.builtins.arithmetic import number
+from sweethub.model.builtins.strings import COMPARE
 from sweethub.model.datatypes import has_datatype
 from sweethub.model.vocabulary import XSD
 

@@ -6,13 +6,13 @@ There, annotations mean nothing, and individuals are never data values.
 from collections.abc import Iterator, Set
 from dataclasses import replace
 
-from sweethub.context import Context
+from sweethub.jobs.context import Context
+from sweethub.jobs.plugins import Sink
 from sweethub.model import Atom, Constraint, Facts, Iri, KnowledgeBase, Origin, Term, Var
 from sweethub.model.datatypes import is_known
 from sweethub.model.terms import make_list
 from sweethub.model.traversal import atoms, body_of, head_of
 from sweethub.model.vocabulary import MEMBER, OWL, RDF, RDFS, VALUE
-from sweethub.plugins import Sink
 from sweethub.reading.loading import load_linked
 
 from .axioms import holds

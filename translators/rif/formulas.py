@@ -6,10 +6,7 @@ such call becomes a fresh variable, and a *step* beside the formula that gives i
 
 from collections.abc import Callable
 
-from sweethub.builtins import find_function, find_relation
-from sweethub.builtins.comparison import UNIFY
-from sweethub.builtins.vocabularies import RIF as VOCABULARY
-from sweethub.context import Context
+from sweethub.jobs.context import Context
 from sweethub.model import (
     Aggregate,
     Atom,
@@ -33,14 +30,17 @@ from sweethub.model import (
     Typed,
     Var,
 )
+from sweethub.model.builtins import find_function, find_relation
+from sweethub.model.builtins.comparison import UNIFY
+from sweethub.model.builtins.vocabularies import RIF as VOCABULARY
 from sweethub.model.datatypes import is_ill_formed, is_literal, is_temporal
 from sweethub.model.formulas import AGGREGATE_FUNCTIONS, conjoin, conjuncts, negate
 from sweethub.model.names import FreshVariables
+from sweethub.model.notation import term_text
 from sweethub.model.reification import NotReifiableError, reify
 from sweethub.model.slots import arrange_slots, slot
 from sweethub.model.terms import NIL, is_list_cell, make_list
 from sweethub.model.vocabulary import BUILTIN, EQUAL, MEMBER, SUBCLASS, VALUE
-from sweethub.notation import term_text
 
 from .constants import value_of
 from .syntax import OTHER_ACTIONS, MalformedError, Node, declared, descendants

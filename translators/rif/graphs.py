@@ -1,6 +1,6 @@
 """What RIF forbids in an RDF graph that a document imports."""
 
-from sweethub.context import Context
+from sweethub.jobs.context import Context
 from sweethub.model import Origin
 from sweethub.model.datatypes import PLAIN_LITERAL
 from sweethub.reading.loading import fetch
@@ -10,8 +10,8 @@ _RDF_SYNTAXES = ("turtle", "ntriples", "rdfxml", "jsonld")
 
 def check_literals(location: str, origin: Origin, context: Context) -> None:
     """No literal may have the datatype rdf:PlainLiteral."""
+    from ..common.rdf.parsing import lines_with_datatype
     from ..owl.detection import syntax_of
-    from ..rdf.parsing import lines_with_datatype
 
     source = fetch(location, origin, context)
     if (syntax := syntax_of(source.text)) in _RDF_SYNTAXES:

@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator
 
-from sweethub.context import Context
+from sweethub.jobs.context import Context
+from sweethub.jobs.plugins import Sink
 from sweethub.model import Iri, Source, Term
 from sweethub.model.datatypes import is_known, literal
 from sweethub.model.vocabulary import RDF_TYPE
-from sweethub.plugins import Sink
 
 from . import axioms
 from .direct import import_ontology

@@ -2,7 +2,8 @@
 
 from dataclasses import replace
 
-from sweethub.context import Context
+from sweethub.jobs.context import Context
+from sweethub.jobs.plugins import Sink
 from sweethub.model import (
     Atom,
     Body,
@@ -21,7 +22,6 @@ from sweethub.model import (
 )
 from sweethub.model.formulas import FALSE, conjuncts
 from sweethub.model.vocabulary import MEMBER, RESERVED, VALUE
-from sweethub.plugins import Sink
 
 from . import axioms
 from .dialects import Checker

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from sweethub.builtins.spellings import RIF_PREDICATE
+from sweethub.model.builtins.namespaces import RIF_PREDICATE
 
 from .syntax import Node, declared, free_variables
 

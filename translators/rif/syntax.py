@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
-from sweethub.builtins.spellings import RIF_FUNCTION, RIF_PREDICATE
 from sweethub.model import Origin, Source
+from sweethub.model.builtins.namespaces import RIF_FUNCTION, RIF_PREDICATE
 from sweethub.model.vocabulary import OWL, RDF, RDFS, SILK, XSD
 
 RIF = "http://www.w3.org/2007/rif#"

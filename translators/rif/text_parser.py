@@ -3,11 +3,11 @@
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-from sweethub.context import Context
+from sweethub.jobs.context import Context
+from sweethub.jobs.plugins import Sink
 from sweethub.model import Origin, Source
 from sweethub.model.datatypes import DECIMAL, DOUBLE, INTEGER, PLAIN_LITERAL, STRING
 from sweethub.model.formulas import AGGREGATE_FUNCTIONS
-from sweethub.plugins import Sink
 
 from . import scanner
 from .constants import resolved, symbol_constant

@@ -3,11 +3,11 @@
 import re
 from collections.abc import Iterator
 
-from sweethub.context import Context
+from sweethub.jobs.context import Context
 from sweethub.model import KnowledgeBase
 from sweethub.model.datatypes import DECIMAL, INTEGER, LANGUAGE_TAG, PLAIN_LITERAL, STRING
+from sweethub.model.notation.terms import quoted
 from sweethub.model.vocabulary import RESERVED_PREFIXES
-from sweethub.notation.terms import quoted
 
 from .constants import SYMBOL
 from .dialects import SILK, TITLES

@@ -4,10 +4,7 @@ import re
 from collections.abc import Iterator
 from enum import Enum, auto
 
-from sweethub.analysis.features import concluded_atoms
-from sweethub.builtins.comparison import UNIFY
-from sweethub.builtins.vocabularies import RIF as VOCABULARY
-from sweethub.context import Context
+from sweethub.jobs.context import Context
 from sweethub.model import (
     Aggregate,
     And,
@@ -39,6 +36,9 @@ from sweethub.model import (
     Term,
     Var,
 )
+from sweethub.model.builtins.comparison import UNIFY
+from sweethub.model.builtins.vocabularies import RIF as VOCABULARY
+from sweethub.model.feature_detection import concluded_atoms
 from sweethub.model.formulas import conjoin
 from sweethub.model.names import digest
 from sweethub.model.origin import NOWHERE
@@ -48,7 +48,7 @@ from sweethub.model.terms import NIL, is_list_cell, split_list
 from sweethub.model.traversal import canonical_variant, label_of
 from sweethub.model.vocabulary import BUILTIN, EQUAL, OVERRIDES, SILK, STRICT, VALUE
 
-from ..rdf.floats import warn_of_floats
+from ..common.rdf.floats import warn_of_floats
 from . import axioms, dialects
 from .comparisons import specialised
 from .constants import constant_for

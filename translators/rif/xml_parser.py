@@ -3,10 +3,10 @@
 import re
 from collections.abc import Iterator
 
-from sweethub.context import Context
+from sweethub.jobs.context import Context
+from sweethub.jobs.plugins import Sink
 from sweethub.model import Source
 from sweethub.model.datatypes import PLAIN_LITERAL, STRING
-from sweethub.plugins import Sink
 from sweethub.reading.xml_input import Element, origin_of, stream_xml
 
 from .constants import resolved

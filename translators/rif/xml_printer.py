@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 
-from sweethub.context import Context
+from sweethub.jobs.context import Context
 from sweethub.model import KnowledgeBase
 
 from .dialects import SILK, TITLES

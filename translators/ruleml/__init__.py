@@ -2,9 +2,9 @@
 
 import re
 
+from sweethub.jobs.plugins import AnswerFormat, Format, lazy
 from sweethub.model import Feature
 from sweethub.model.features import ALL_FEATURES, ORDINARY
-from sweethub.plugins import AnswerFormat, Format, lazy
 
 _ROOT = re.compile(r"(?>\s|<\?.*?\?>|<!--.*?-->|<!\w[^<>]*>?|\]\s*>)*+<(?:[\w.-]+:)?(\w+)", re.S)
 _OWN_ROOTS = {"RuleML", "rulebase", "Rulebase", "Assert", "Protect", "answerSet"}

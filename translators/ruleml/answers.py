@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 
-from sweethub.context import Context
+from sweethub.jobs.context import Context
+from sweethub.jobs.results import Answers
 from sweethub.model import KnowledgeBase, Var
-from sweethub.results import Answers
 
 from .markup import DECLARATION, block, indented, inline
 from .sclp_terms import SclpTerms

@@ -2,9 +2,9 @@
 
 from enum import Enum, auto
 
-from sweethub.builtins import builtin_for, comparison, find_relation
 from sweethub.model import Atom, Builtin, Expression, Formula, Operation, Term, Var
 from sweethub.model import vocabulary as names
+from sweethub.model.builtins import builtin_for, comparison, find_relation
 from sweethub.model.formulas import conjoin
 from sweethub.model.numbers import parse_exact
 from sweethub.reading.xml_input import Element

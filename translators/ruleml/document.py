@@ -2,7 +2,7 @@
 
 from functools import cached_property
 
-from sweethub.context import Context
+from sweethub.jobs.context import Context
 from sweethub.model import Source, Var
 from sweethub.reading.xml_input import Element, origin_of
 

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Sequence
 
-from sweethub.builtins import builtin_for
 from sweethub.model import (
     Aggregate,
     And,
@@ -22,6 +21,7 @@ from sweethub.model import (
     Term,
     Var,
 )
+from sweethub.model.builtins import builtin_for
 from sweethub.model.formulas import AGGREGATE_FUNCTIONS, conjoin, conjuncts, disjoin, negate
 from sweethub.model.reification import NotReifiableError, reify
 from sweethub.model.traversal import variables

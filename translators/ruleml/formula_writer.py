@@ -3,8 +3,6 @@
 import re
 from collections.abc import Container, Set
 
-from sweethub.builtins import comparison
-from sweethub.builtins.vocabularies import SWRL
 from sweethub.model import (
     Aggregate,
     And,
@@ -33,6 +31,8 @@ from sweethub.model import (
     reification,
 )
 from sweethub.model import vocabulary as names
+from sweethub.model.builtins import comparison
+from sweethub.model.builtins.vocabularies import SWRL
 from sweethub.model.datatypes import as_literal
 from sweethub.model.formulas import conjuncts
 from sweethub.model.numbers import integer_text

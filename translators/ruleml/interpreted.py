@@ -6,9 +6,9 @@ definition of a name hides the built-in.
 
 from functools import cached_property
 
-from sweethub.builtins import arithmetic, find_function
-from sweethub.builtins.spellings import SWRLB
 from sweethub.model import Expression, Iri, Operation, Symbol, Term
+from sweethub.model.builtins import arithmetic, find_function
+from sweethub.model.builtins.namespaces import SWRLB
 from sweethub.model.procedures import Function
 from sweethub.model.vocabulary import BUILTIN
 from sweethub.reading.xml_input import Element
@@ -55,7 +55,7 @@ class Definitions:
     def operation(self, name: Term, args: tuple[Expression, ...]) -> Operation | None:
         """The built-in function of this name, applied."""
         if isinstance(name, Iri) and not name.text.startswith(BUILTIN):
-            from sweethub.builtins.vocabularies import RIF, SWRL
+            from sweethub.model.builtins.vocabularies import RIF, SWRL
 
             return RIF.operation(name, args) or SWRL.operation(name, args)
         function = self._function(name, len(args))

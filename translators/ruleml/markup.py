@@ -3,10 +3,10 @@
 from collections.abc import Callable, Container, Iterable, Iterator
 from functools import cached_property
 
-from sweethub.analysis.features import concluded_atoms
-from sweethub.builtins import find_function, find_relation
-from sweethub.context import Context
+from sweethub.jobs.context import Context
 from sweethub.model import Builtin, Facts, Iri, KnowledgeBase, Operation, Statement, Symbol, Term
+from sweethub.model.builtins import find_function, find_relation
+from sweethub.model.feature_detection import concluded_atoms
 from sweethub.model.vocabulary import BUILTIN
 
 from .interpreted import BARE_BUILTINS

@@ -4,12 +4,12 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import NamedTuple
 
-from sweethub.builtins.spellings import SWRLB
-from sweethub.context import Context
+from sweethub.jobs.context import Context
+from sweethub.jobs.plugins import Sink
 from sweethub.model import Atom, Rule, Source, Statement
+from sweethub.model.builtins.namespaces import SWRLB
+from sweethub.model.notation import term_text
 from sweethub.model.traversal import statement_variables
-from sweethub.notation import term_text
-from sweethub.plugins import Sink
 from sweethub.reading.xml_input import Element, origin_of, parse_xml
 
 from .document import Document

@@ -2,7 +2,7 @@
 
 from copy import deepcopy
 
-from sweethub.context import Context
+from sweethub.jobs.context import Context
 from sweethub.model import Source
 from sweethub.reading.xml_input import Element, origin_of
 

@@ -3,10 +3,7 @@
 from collections.abc import Iterator
 from functools import cached_property
 
-from sweethub.analysis.features import defined_predicates
-from sweethub.builtins import builtin_for
-from sweethub.builtins.spellings import SYMBOLS
-from sweethub.context import Context
+from sweethub.jobs.context import Context
 from sweethub.model import (
     And,
     Atom,
@@ -30,7 +27,10 @@ from sweethub.model import (
     Symbol,
     Term,
 )
+from sweethub.model.builtins import builtin_for
+from sweethub.model.builtins.spellings import SYMBOLS
 from sweethub.model.constraints import as_rule
+from sweethub.model.feature_detection import defined_predicates
 
 from .markup import DECLARATION, INDENT, Lines, block, builtin_iri, inline, statement_chunks
 from .procedures import WSPROC, Arities, declaration, note_arities
@@ -57,7 +57,7 @@ class _SclpWriter(SclpTerms):
 
     @cached_property
     def _defined(self) -> set[Predicate]:
-        return defined_predicates(self._kb)
+        return defined_predicates(self._kb.statements)
 
     @cached_property
     def _arities(self) -> Arities:

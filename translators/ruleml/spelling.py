@@ -8,8 +8,8 @@ import re
 from collections.abc import Container
 from urllib.parse import quote, unquote
 
-from sweethub.builtins import arithmetic
 from sweethub.model import Iri, Symbol, Term, Var
+from sweethub.model.builtins import arithmetic
 from sweethub.model.datatypes import as_literal, literal
 from sweethub.model.vocabulary import LANG, RESERVED, XSD
 

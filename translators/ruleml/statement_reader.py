@@ -3,7 +3,6 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from sweethub.analysis.binding import rule_variables, scope_variables
 from sweethub.model import (
     Aggregate,
     And,
@@ -21,6 +20,7 @@ from sweethub.model import (
     Var,
 )
 from sweethub.model.formulas import FALSE, conjoin, conjuncts
+from sweethub.model.safety import rule_variables, scope_variables
 from sweethub.model.traversal import (
     body_of,
     free_variables,

@@ -4,7 +4,6 @@ from abc import ABC, abstractmethod
 from dataclasses import dataclass, field
 from functools import cached_property
 
-from sweethub.builtins import assignment
 from sweethub.model import (
     Atom,
     Compound,
@@ -17,6 +16,7 @@ from sweethub.model import (
     Term,
     Var,
 )
+from sweethub.model.builtins import assignment
 from sweethub.model.names import FreshVariables
 from sweethub.model.slots import arrange_slots, slot
 from sweethub.model.terms import NIL, make_list, split_list

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from sweethub.context import Context
+from sweethub.jobs.context import Context
 from sweethub.model import (
     And,
     Atom,
@@ -22,8 +22,8 @@ from sweethub.model import (
     Term,
 )
 from sweethub.model.formulas import FALSE
+from sweethub.model.notation.statements import anonymous_variables
 from sweethub.model.vocabulary import MOLECULE_ARITIES
-from sweethub.notation.statements import anonymous_variables
 
 from . import spelling
 from .formula_writer import FormulaWriter

@@ -14,10 +14,10 @@ from sweethub.model.formulas import FALSE, TRUE, conjoin, conjuncts
 from sweethub.model.names import FreshVariables, digest
 from sweethub.model.traversal import atoms, substitute, term_variables, variables
 
-from ..rdf.triples import atom_triple
-from ..triple_rules.own_guards import without_own_guards
-from ..triple_rules.problems import RefusedError
-from ..triple_rules.vocabulary import every, literal_guard, never, new_node, some, test
+from ..common.rdf.triples import atom_triple
+from ..common.triple_rules.own_guards import without_own_guards
+from ..common.triple_rules.problems import RefusedError
+from ..common.triple_rules.vocabulary import every, literal_guard, never, new_node, some, test
 from . import syntax as s
 from .budget import Budget, check_cases
 from .expressions import Expressions, apart

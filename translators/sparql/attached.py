@@ -3,17 +3,17 @@
 from collections.abc import Mapping
 from dataclasses import replace
 
-from sweethub.context import Context
+from sweethub.jobs.context import Context
 from sweethub.model import Formula, KnowledgeBase, Origin, Rule, Source, Statement, Term, Typed
 from sweethub.model.vocabulary import RDF_TYPE, is_skolem
 
-from ..rdf.graph import Graph
-from ..rdf.names import STANDARD_PREFIXES
-from ..rdf.triples import SUBCLASS_OF, Triple
-from ..triple_rules.differences import warn_of_differences
-from ..triple_rules.kinds import KindFlow
-from ..triple_rules.problems import MalformedError
-from ..triple_rules.tokens import END
+from ..common.rdf.graph import Graph
+from ..common.rdf.names import STANDARD_PREFIXES
+from ..common.rdf.triples import SUBCLASS_OF, Triple
+from ..common.triple_rules.differences import warn_of_differences
+from ..common.triple_rules.kinds import KindFlow
+from ..common.triple_rules.problems import MalformedError
+from ..common.triple_rules.tokens import END
 from .algebra import EVERYTHING, THIS, Branch, rules_of
 from .differences import READING
 from .parser import Parser

@@ -5,7 +5,7 @@ from itertools import islice
 from sweethub.model import Formula, Term
 from sweethub.model.traversal import subformulas
 
-from ..triple_rules.problems import RefusedError
+from ..common.triple_rules.problems import RefusedError
 
 MOST_CASES = 2000
 MOST_CONDITIONS = 300_000

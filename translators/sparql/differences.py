@@ -2,10 +2,10 @@
 
 from functools import partial
 
-from sweethub.builtins import patterns
+from sweethub.model.builtins import patterns
 
-from ..triple_rules import traits as t
-from ..triple_rules.differences import (
+from ..common.triple_rules import traits as t
+from ..common.triple_rules.differences import (
     EQUALITIES,
     ORDERS,
     Difference,

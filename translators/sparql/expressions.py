@@ -8,15 +8,15 @@ from collections.abc import Callable, Set
 from itertools import product
 from math import prod
 
-from sweethub.builtins import find_function, find_relation
 from sweethub.model import Builtin, Expression, Formula, Iri, Operation, Var
+from sweethub.model.builtins import find_function, find_relation
 from sweethub.model.datatypes import FALSE_VALUE, TRUE_VALUE, is_known
 from sweethub.model.formulas import FALSE, TRUE
 from sweethub.model.names import FreshVariables
 from sweethub.model.traversal import substitute, variables
 
-from ..triple_rules.problems import RefusedError
-from ..triple_rules.vocabulary import call, every, never, some, test
+from ..common.triple_rules.problems import RefusedError
+from ..common.triple_rules.vocabulary import call, every, never, some, test
 from . import operators
 from .budget import Budget, check_cases
 from .syntax import Call, Exists, Expr, Group

@@ -2,15 +2,15 @@
 
 from collections.abc import Sequence, Set
 
-from sweethub.analysis.binding import certain_variables
-from sweethub.builtins.comparison import UNIFY
 from sweethub.model import Aggregate, Builtin, Formula, Or, Var
+from sweethub.model.builtins.comparison import UNIFY
 from sweethub.model.formulas import FALSE, TRUE, conjuncts
 from sweethub.model.names import FreshVariables
+from sweethub.model.safety import certain_variables
 from sweethub.model.traversal import atoms, subformulas
 
-from ..triple_rules.problems import RefusedError
-from ..triple_rules.vocabulary import call, every, never, some, test
+from ..common.triple_rules.problems import RefusedError
+from ..common.triple_rules.vocabulary import call, every, never, some, test
 from . import syntax as s
 from .budget import check_cases
 from .expressions import apart

@@ -3,13 +3,13 @@
 from collections import Counter
 from collections.abc import Callable
 
-from sweethub.context import Context
+from sweethub.jobs.context import Context
 from sweethub.model import Iri, Source, Term, Var
 from sweethub.model.vocabulary import RDF_TYPE
 
-from ..rdf.terms import RDF_FIRST, RDF_NIL, RDF_REST
-from ..triple_rules.problems import RefusedError
-from ..triple_rules.turtle_terms import TermParser
+from ..common.rdf.terms import RDF_FIRST, RDF_NIL, RDF_REST
+from ..common.triple_rules.problems import RefusedError
+from ..common.triple_rules.turtle_terms import TermParser
 from . import syntax as s
 
 _OTHER_FORMS = ("SELECT", "ASK", "DESCRIBE")

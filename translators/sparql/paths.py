@@ -7,8 +7,8 @@ from sweethub.model import Atom, Formula, Iri, Origin, Rule, Term, Var
 from sweethub.model.formulas import conjuncts
 from sweethub.model.names import digest, helper_name, stem
 
-from ..rdf.triples import triple_atom
-from ..triple_rules.vocabulary import every, some, test
+from ..common.rdf.triples import triple_atom
+from ..common.triple_rules.vocabulary import every, some, test
 from .syntax import ARGUMENT, ATOM_OF, Path, Pattern
 
 

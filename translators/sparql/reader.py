@@ -1,18 +1,18 @@
 """Reading a file of SPARQL queries."""
 
-from sweethub.context import Context
+from sweethub.jobs.context import Context
+from sweethub.jobs.plugins import Sink
 from sweethub.model import KnowledgeBase, Rule, Source, Statement, Var
 from sweethub.model.traversal import atoms, with_body
-from sweethub.plugins import Sink
 
-from ..triple_rules.calendar_arithmetic import with_plain_arithmetic
-from ..triple_rules.differences import warn_of_differences
-from ..triple_rules.evidence import literal_variables
-from ..triple_rules.extremes import warn_of_extremes
-from ..triple_rules.kinds import LITERAL, KindFlow
-from ..triple_rules.problems import MalformedError, RefusedError, losing
-from ..triple_rules.tokens import END
-from ..triple_rules.vocabulary import literal_guard
+from ..common.triple_rules.calendar_arithmetic import with_plain_arithmetic
+from ..common.triple_rules.differences import warn_of_differences
+from ..common.triple_rules.evidence import literal_variables
+from ..common.triple_rules.extremes import warn_of_extremes
+from ..common.triple_rules.kinds import LITERAL, KindFlow
+from ..common.triple_rules.problems import MalformedError, RefusedError, losing
+from ..common.triple_rules.tokens import END
+from ..common.triple_rules.vocabulary import literal_guard
 from .algebra import rules_of
 from .differences import READING
 from .parser import Parser

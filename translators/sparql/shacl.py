@@ -1,16 +1,16 @@
 """The rules that sh:rule attaches to shapes."""
 
 from sweethub.analysis.graphs import reachable
-from sweethub.context import Context
+from sweethub.jobs.context import Context
+from sweethub.jobs.plugins import Sink
 from sweethub.model import Formula, Iri, Origin, Rule, Term, Var
 from sweethub.model.formulas import FALSE, conjuncts
 from sweethub.model.vocabulary import OWL, RDF_TYPE, RDFS
-from sweethub.plugins import Sink
 
-from ..rdf.graph import Graph
-from ..rdf.triples import triple_atom
-from ..triple_rules.problems import losing
-from ..triple_rules.vocabulary import every, literal_guard, some, test
+from ..common.rdf.graph import Graph
+from ..common.rdf.triples import triple_atom
+from ..common.triple_rules.problems import losing
+from ..common.triple_rules.vocabulary import every, literal_guard, some, test
 from .algebra import THIS
 from .attached import instance_of, query_rules, remove_rules, text_of
 from .shapes import Shapes, sh, unsupported

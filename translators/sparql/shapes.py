@@ -4,17 +4,17 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from itertools import combinations
 
-from sweethub.context import Context
+from sweethub.jobs.context import Context
 from sweethub.model import Formula, Iri, Origin, Term, Var
 from sweethub.model.datatypes import FALSE_VALUE, TRUE_VALUE
 from sweethub.model.formulas import TRUE
 from sweethub.model.names import FreshVariables
 from sweethub.model.vocabulary import is_skolem
 
-from ..rdf.embedded import SHACL
-from ..rdf.graph import Graph
-from ..triple_rules.problems import RefusedError
-from ..triple_rules.vocabulary import call, every, never, some, test
+from ..common.rdf.embedded import SHACL
+from ..common.rdf.graph import Graph
+from ..common.triple_rules.problems import RefusedError
+from ..common.triple_rules.vocabulary import call, every, never, some, test
 from .algebra import THIS
 from .attached import instance_of, text_of
 from .budget import Repeats

@@ -2,16 +2,16 @@
 
 import re
 
-from sweethub.context import Context
+from sweethub.jobs.context import Context
+from sweethub.jobs.plugins import Sink
 from sweethub.model import Iri, Origin, Rule, Term, Var
 from sweethub.model.datatypes import TRUE_VALUE
 from sweethub.model.traversal import atoms
 from sweethub.model.vocabulary import OWL, RDFS
-from sweethub.plugins import Sink
 
-from ..rdf.embedded import SPIN, SPIN_SYNTAX
-from ..rdf.graph import Graph
-from ..triple_rules.problems import RefusedError, losing
+from ..common.rdf.embedded import SPIN, SPIN_SYNTAX
+from ..common.rdf.graph import Graph
+from ..common.triple_rules.problems import RefusedError, losing
 from .algebra import THIS
 from .attached import instance_of, query_rules, remove_rules, text_of
 from .paths import Paths

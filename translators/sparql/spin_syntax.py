@@ -2,15 +2,15 @@
 
 from collections.abc import Callable
 
-from sweethub.context import Context
+from sweethub.jobs.context import Context
 from sweethub.model import Iri, Origin, Term
 from sweethub.model.vocabulary import is_skolem
 
-from ..rdf.embedded import SPIN, SPIN_SYNTAX
-from ..rdf.graph import Graph
-from ..rdf.terms import iri_text, is_name
-from ..rdf.turtle import quoted_literal
-from ..triple_rules.problems import RefusedError
+from ..common.rdf.embedded import SPIN, SPIN_SYNTAX
+from ..common.rdf.graph import Graph
+from ..common.rdf.terms import iri_text, is_name
+from ..common.rdf.turtle import quoted_literal
+from ..common.triple_rules.problems import RefusedError
 from .attached import text_of
 from .budget import Repeats
 

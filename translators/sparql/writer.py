@@ -2,10 +2,8 @@
 
 from collections.abc import Iterator
 
-from sweethub.analysis.binding import scope_variables
 from sweethub.analysis.values import Kind
-from sweethub.builtins.comparison import UNIFY
-from sweethub.context import Context
+from sweethub.jobs.context import Context
 from sweethub.model import (
     Atom,
     Builtin,
@@ -18,21 +16,23 @@ from sweethub.model import (
     Term,
     Var,
 )
+from sweethub.model.builtins.comparison import UNIFY
 from sweethub.model.datatypes import RATIONAL, as_literal, is_known, is_literal
+from sweethub.model.notation import formula_text
+from sweethub.model.safety import scope_variables
 from sweethub.model.traversal import atoms, head_of
 from sweethub.model.vocabulary import RDF_TYPE, is_helper, is_skolem
-from sweethub.notation import formula_text
 
-from ..rdf.terms import iri_text, is_rdf_term
-from ..rdf.triples import atom_triple
-from ..rdf.turtle import turtle_term
-from ..triple_rules import programs
-from ..triple_rules.calendar_arithmetic import ON_NUMBERS
-from ..triple_rules.differences import warn_of_differences
-from ..triple_rules.families import DATATYPE_TESTS, Family, family_of
-from ..triple_rules.kinds import KindFlow
-from ..triple_rules.patterns import over_triples
-from ..triple_rules.problems import RefusedError, losing
+from ..common.rdf.terms import iri_text, is_rdf_term
+from ..common.rdf.triples import atom_triple
+from ..common.rdf.turtle import turtle_term
+from ..common.triple_rules import programs
+from ..common.triple_rules.calendar_arithmetic import ON_NUMBERS
+from ..common.triple_rules.differences import warn_of_differences
+from ..common.triple_rules.families import DATATYPE_TESTS, Family, family_of
+from ..common.triple_rules.kinds import KindFlow
+from ..common.triple_rules.patterns import over_triples
+from ..common.triple_rules.problems import RefusedError, losing
 from . import ACCEPTS, operators
 from .differences import WRITING
 from .syntax import ARGUMENT, ATOM_OF

@@ -1,8 +1,8 @@
 """A stratified program as tables and views for DuckDB."""
 
+from sweethub.jobs.plugins import Format, lazy
 from sweethub.model import Feature
 from sweethub.model.features import ORDINARY
-from sweethub.plugins import Format, lazy
 
 FORMATS = [
     Format(

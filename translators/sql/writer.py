@@ -4,20 +4,20 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cache
 from textwrap import indent
 
-from sweethub.analysis.binding import scope_variables
-from sweethub.analysis.dependencies import DependencyGraph, Through
-from sweethub.context import Context
+from sweethub.analysis.stratification import DependencyGraph, Through
+from sweethub.engines.sql.builtins import NotInSqlError
+from sweethub.engines.sql.compiler import Reading, check_rule, compile_rule
+from sweethub.engines.sql.dialects import DUCKDB, NO_ARGUMENTS, Sql, columns, empty_table, named
+from sweethub.engines.sql.program import Component, components
+from sweethub.jobs.context import Context
 from sweethub.model import Atom, Constraint, KnowledgeBase, Predicate, Query, Row, Rule, Symbol
 from sweethub.model.names import helper_name
+from sweethub.model.notation import predicate_text
+from sweethub.model.safety import scope_variables
 from sweethub.model.traversal import atoms, term_variables
 from sweethub.model.vocabulary import is_reserved
-from sweethub.notation import predicate_text
-from sweethub.passes.demand import is_safe, unbound_error
+from sweethub.passes.magic_sets import is_safe, unbound_error
 from sweethub.routing.translation import cycle_text
-from sweethub.sql.builtins import NotInSqlError
-from sweethub.sql.compiler import Reading, check_rule, compile_rule
-from sweethub.sql.dialects import DUCKDB, NO_ARGUMENTS, Sql, columns, empty_table, named
-from sweethub.sql.program import Component, components
 
 from .names import Names
 

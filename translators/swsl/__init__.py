@@ -2,9 +2,9 @@
 
 import re
 
+from sweethub.jobs.plugins import Format, lazy
 from sweethub.model import Feature
 from sweethub.model.features import ALL_FEATURES
-from sweethub.plugins import Format, lazy
 
 # A scope names another file, so a self-contained output has its scopes lowered.
 _BOTH = ALL_FEATURES - {Feature.SCOPED, Feature.NON_HORN}

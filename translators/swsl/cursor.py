@@ -1,6 +1,6 @@
 """Moving through the tokens of one statement."""
 
-from sweethub.context import Context
+from sweethub.jobs.context import Context
 from sweethub.model import Source
 
 from .tokens import OPENERS, Token

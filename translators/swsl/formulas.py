@@ -3,9 +3,7 @@
 from collections.abc import Callable
 from dataclasses import replace
 
-from sweethub.builtins import assignment, comparison, find_relation
-from sweethub.context import Context
-from sweethub.errors import Diagnostic, LimitError
+from sweethub.jobs.context import Context
 from sweethub.model import (
     Aggregate,
     And,
@@ -28,6 +26,8 @@ from sweethub.model import (
     Term,
 )
 from sweethub.model import vocabulary as names
+from sweethub.model.builtins import assignment, comparison, find_relation
+from sweethub.model.errors import Diagnostic, LimitError
 from sweethub.model.formulas import (
     AGGREGATE_FUNCTIONS,
     FALSE,
@@ -37,8 +37,8 @@ from sweethub.model.formulas import (
     disjoin,
     negate,
 )
+from sweethub.model.notation.formulas import COMPARISONS
 from sweethub.model.reification import NotReifiableError, reify, unreify
-from sweethub.notation.formulas import COMPARISONS
 
 from .cursor import SyntaxProblem
 from .molecules import MoleculeParser

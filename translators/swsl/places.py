@@ -1,6 +1,6 @@
 """Where a reader stands in its file."""
 
-from sweethub.context import Context
+from sweethub.jobs.context import Context
 from sweethub.model import Origin, Source
 
 _LONG_LINE = 1000

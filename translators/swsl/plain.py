@@ -9,12 +9,12 @@ from collections import deque
 from functools import cache
 from itertools import count
 
+from sweethub.jobs.plugins import Sink
 from sweethub.model import Atom, Formula, Iri, Naf, Origin, Predicate, Row, Rule, Symbol, Term, Var
 from sweethub.model.datatypes import TEMPORAL_FUNCTORS
+from sweethub.model.notation.terms import KEYWORDS
 from sweethub.model.numbers import parse_exact
 from sweethub.model.vocabulary import BUILTIN, LANG
-from sweethub.notation.terms import KEYWORDS
-from sweethub.plugins import Sink
 
 from .cursor import SyntaxProblem
 from .places import Places

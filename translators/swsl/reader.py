@@ -1,9 +1,9 @@
 """Reading a file: plain statements by regular expressions, and all else by the parser."""
 
-from sweethub.context import Context
+from sweethub.jobs.context import Context
+from sweethub.jobs.plugins import Sink
 from sweethub.model import Source
-from sweethub.notation.terms import KEYWORDS
-from sweethub.plugins import Sink
+from sweethub.model.notation.terms import KEYWORDS
 
 from .cursor import SyntaxProblem
 from .places import Places

@@ -4,7 +4,8 @@ import re
 from collections.abc import Iterator
 from dataclasses import replace
 
-from sweethub.context import Context
+from sweethub.jobs.context import Context
+from sweethub.jobs.plugins import Sink
 from sweethub.model import (
     Constraint,
     Forall,
@@ -22,10 +23,9 @@ from sweethub.model import (
 from sweethub.model import vocabulary as names
 from sweethub.model.datatypes import TEMPORAL_FUNCTORS
 from sweethub.model.formulas import disjoin, negate
+from sweethub.model.notation import term_text
+from sweethub.model.notation.terms import VALUE_CONSTRUCTORS, quoted
 from sweethub.model.traversal import map_children
-from sweethub.notation import term_text
-from sweethub.notation.terms import VALUE_CONSTRUCTORS, quoted
-from sweethub.plugins import Sink
 
 from .cursor import SyntaxProblem
 from .reader import FileReader

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from sweethub.jobs.plugins import Sink
 from sweethub.model import (
     Aggregate,
     Atom,
@@ -26,7 +27,6 @@ from sweethub.model import (
 )
 from sweethub.model.formulas import FALSE, Neg, conjuncts
 from sweethub.model.traversal import children
-from sweethub.plugins import Sink
 
 from .cursor import SyntaxProblem
 from .formulas import FormulaParser

@@ -3,9 +3,7 @@
 from abc import ABC, abstractmethod
 from fractions import Fraction
 
-from sweethub.builtins import arithmetic, evaluate, find_function
-from sweethub.builtins.comparison import UNIFY
-from sweethub.context import Context
+from sweethub.jobs.context import Context
 from sweethub.model import (
     Atom,
     Builtin,
@@ -22,11 +20,13 @@ from sweethub.model import (
     datatypes,
 )
 from sweethub.model import vocabulary as names
+from sweethub.model.builtins import arithmetic, evaluate, find_function
+from sweethub.model.builtins.comparison import UNIFY
 from sweethub.model.names import FreshVariables
+from sweethub.model.notation.terms import VALUE_CONSTRUCTORS, spellable
 from sweethub.model.numbers import parse_exact
 from sweethub.model.slots import arrange_slots, slot
 from sweethub.model.terms import NIL, exact, make_list
-from sweethub.notation.terms import VALUE_CONSTRUCTORS, spellable
 
 from .cursor import Cursor, SyntaxProblem
 from .tokens import Lexicon, Token, split_literal, unquote

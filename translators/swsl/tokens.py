@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
-from sweethub.notation.terms import PLAIN_LANGUAGE
+from sweethub.model.notation.terms import PLAIN_LANGUAGE
 
 NAME = r"[^\W\d]\w*"
 STRING = r'"(?>[^"\\]++|\\[\s\S])*+"'

@@ -2,11 +2,11 @@
 
 from collections.abc import Iterable, Iterator
 
-from sweethub.context import Context
+from sweethub.jobs.context import Context
 from sweethub.model import Facts, KnowledgeBase, Rule, Statement
+from sweethub.model.notation import Printer
+from sweethub.model.notation.terms import quoted, spellable
 from sweethub.model.traversal import atoms
-from sweethub.notation import Printer
-from sweethub.notation.terms import quoted, spellable
 
 from .terms import KNOWN_PREFIXES
 

@@ -4,8 +4,8 @@ import re
 from collections.abc import Mapping
 from functools import partial
 
+from sweethub.jobs.plugins import Adapter, AnswerFormat, Format, lazy
 from sweethub.model import Feature as F
-from sweethub.plugins import Adapter, AnswerFormat, Format, lazy
 
 _read_text = lazy(f"{__name__}.delimited", "read")
 _write_facts = lazy(f"{__name__}.writer", "write_facts")

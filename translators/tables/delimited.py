@@ -1,8 +1,8 @@
 """Reading CSV and TSV."""
 
-from sweethub.context import Context
+from sweethub.jobs.context import Context
+from sweethub.jobs.plugins import Sink
 from sweethub.model import Source
-from sweethub.plugins import Sink
 
 from .dialects import find_dialect, sample, split
 from .facts import add_facts

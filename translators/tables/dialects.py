@@ -9,9 +9,9 @@ from contextlib import suppress
 from dataclasses import dataclass
 from itertools import islice
 
-from sweethub.context import Context
-from sweethub.errors import Diagnostic, InputError
+from sweethub.jobs.context import Context
 from sweethub.model import Origin, Source
+from sweethub.model.errors import Diagnostic, InputError
 from sweethub.reading.sources import extension
 
 from .cells import PADDING

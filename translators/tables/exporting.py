@@ -5,14 +5,14 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
-from sweethub.context import Context
+from sweethub.engines.sql import cells
+from sweethub.engines.sql.dialects import case, columns
+from sweethub.engines.sql.embedded import Embedded, holder_of
+from sweethub.engines.sql.engine import Table
+from sweethub.engines.sql.numbers import is_decimal, is_integer, places
+from sweethub.jobs.context import Context
 from sweethub.model import Predicate, Row
-from sweethub.notation import Printer, term_text
-from sweethub.sql import cells
-from sweethub.sql.dialects import case, columns
-from sweethub.sql.embedded import Embedded, holder_of
-from sweethub.sql.engine import Table
-from sweethub.sql.numbers import is_decimal, is_integer, places
+from sweethub.model.notation import Printer, term_text
 
 from .cells import BOOLEAN, Kind
 from .layout import PREDICATE_COLUMN

@@ -2,10 +2,10 @@
 
 from collections.abc import Iterable, Iterator
 
-from sweethub.context import Context
+from sweethub.jobs.context import Context
+from sweethub.jobs.plugins import Sink
 from sweethub.model import Origin, Predicate, Row, Symbol, Term
 from sweethub.model.python_values import EMPTY_CELL
-from sweethub.plugins import Sink
 
 from .cells import Kind, read_cell, read_text
 from .decimal_marks import Doubt, Evidence, decimal_mark, weigh

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
-from sweethub.context import Context
+from sweethub.jobs.context import Context
 from sweethub.model import Origin, Source
 
 from .cells import PADDING

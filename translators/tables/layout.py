@@ -8,9 +8,9 @@ from typing import NamedTuple
 from unicodedata import normalize
 from urllib.parse import unquote, urlsplit
 
-from sweethub.context import Context
-from sweethub.errors import Diagnostic, InputError
+from sweethub.jobs.context import Context
 from sweethub.model import Origin, Source, Symbol
+from sweethub.model.errors import Diagnostic, InputError
 
 from .cells import Kind, read_cell
 

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from fractions import Fraction
 from itertools import chain, islice
 
-from sweethub.context import Context
+from sweethub.jobs.context import Context
 from sweethub.model import Double, Origin, Symbol, Term
 from sweethub.model.datatypes import is_temporal
 

@@ -1,9 +1,9 @@
 """Cells that hold a term in SWSL notation."""
 
-from sweethub.context import Context
-from sweethub.errors import InputError, UnsupportedError
+from sweethub.jobs.context import Context
 from sweethub.model import Facts, Origin, Source, Term
 from sweethub.model.builder import Builder
+from sweethub.model.errors import InputError, UnsupportedError
 from sweethub.reading.detection import DEFAULT_FORMAT
 from sweethub.routing.registry import installed
 

@@ -3,12 +3,12 @@
 from collections.abc import Iterable, Iterator, Mapping, Set
 from typing import Any
 
-from sweethub.context import Context
-from sweethub.errors import Diagnostic, InputError
+from sweethub.jobs.context import Context
+from sweethub.jobs.plugins import Sink
 from sweethub.model import Iri, Origin, Predicate, Row, Source, Symbol
+from sweethub.model.errors import Diagnostic, InputError
 from sweethub.model.python_values import cell_term
-from sweethub.plugins import Sink
-from sweethub.situated.data_sources import DataSource, Request, read_rows
+from sweethub.reasoning.situated.data_sources import DataSource, Request, read_rows
 
 
 def read(tables: object, source: Source, sink: Sink, context: Context) -> None:

@@ -8,12 +8,12 @@ from typing import Any
 
 import duckdb
 
-from sweethub.context import Context
-from sweethub.errors import Diagnostic, InputError
+from sweethub.engines.sql.embedded import OFFLINE
+from sweethub.jobs.context import Context
+from sweethub.jobs.plugins import Sink
 from sweethub.model import Origin, Predicate, Row, Source, Symbol, Term
+from sweethub.model.errors import Diagnostic, InputError
 from sweethub.model.python_values import EMPTY_CELL, cell_term
-from sweethub.plugins import Sink
-from sweethub.sql.embedded import OFFLINE
 
 from .cells import Kind, read_cell, read_text
 from .layout import PREDICATE_COLUMN, table_name

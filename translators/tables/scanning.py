@@ -8,11 +8,11 @@ from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
-from sweethub.context import Context
-from sweethub.errors import Diagnostic, EngineError, InputError
+from sweethub.engines.sql.embedded import Embedded, FileScan
+from sweethub.jobs.context import Context
+from sweethub.jobs.plugins import Sink
 from sweethub.model import Facts, Origin, Predicate, Source, Symbol
-from sweethub.plugins import Sink
-from sweethub.sql.embedded import Embedded, FileScan
+from sweethub.model.errors import Diagnostic, EngineError, InputError
 
 from . import scanning_csv, scanning_parquet
 from .layout import table_name

@@ -1,12 +1,12 @@
-"""The meaning that `cells` gives to text, as DuckDB expressions for the cells of `sweethub.sql`.
+"""The meaning that `cells` gives to text, as DuckDB expressions for the cells of the SQL compiler.
 
 An expression is NULL where only the Python reader knows the meaning.
 """
 
 import re
 
-from sweethub.sql import cells as marks
-from sweethub.sql.dialects import DUCKDB, Sql, case
+from sweethub.engines.sql import cells as marks
+from sweethub.engines.sql.dialects import DUCKDB, Sql, case
 
 from .cells import BOOLEAN, DOUBLE, GROUP_MARKS, INTEGER, MOMENTS, NOT_PLAIN, NUMBER, Kind
 

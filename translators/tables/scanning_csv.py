@@ -8,12 +8,12 @@ from dataclasses import replace
 from itertools import islice
 from pathlib import Path
 
-from sweethub.context import Context
+from sweethub.engines.sql.dialects import case, columns, named
+from sweethub.engines.sql.embedded import Embedded, FileScan, file_pattern
+from sweethub.jobs.context import Context
 from sweethub.model import Source
 from sweethub.reading.decoding import clean
 from sweethub.reading.sources import first_lines
-from sweethub.sql.dialects import case, columns, named
-from sweethub.sql.embedded import Embedded, FileScan, file_pattern
 
 from .cells import NUMBER, PADDING, Kind, read_cell
 from .decimal_marks import Doubt, decimal_mark, weigh

@@ -3,11 +3,11 @@
 import re
 from pathlib import Path
 
-from sweethub.context import Context
+from sweethub.engines.sql import cells
+from sweethub.engines.sql.dialects import case, columns, named
+from sweethub.engines.sql.embedded import Embedded, FileScan, file_pattern
+from sweethub.jobs.context import Context
 from sweethub.model import Source
-from sweethub.sql import cells
-from sweethub.sql.dialects import case, columns, named
-from sweethub.sql.embedded import Embedded, FileScan, file_pattern
 
 from .cells import Kind
 from .layout import PREDICATE_COLUMN

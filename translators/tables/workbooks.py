@@ -15,12 +15,12 @@ from typing import Any, NamedTuple
 import openpyxl
 from openpyxl.styles.numbers import is_datetime
 
-from sweethub.context import Context
-from sweethub.errors import Diagnostic, InputError, SweethubError
+from sweethub.jobs.context import Context
+from sweethub.jobs.plugins import Sink
 from sweethub.model import Origin, Source, Symbol
 from sweethub.model.datatypes import as_literal
+from sweethub.model.errors import Diagnostic, InputError, SweethubError
 from sweethub.model.python_values import cell_term
-from sweethub.plugins import Sink
 from sweethub.reading.decoding import decode
 
 from . import delimited

@@ -4,12 +4,12 @@ import re
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from fractions import Fraction
 
-from sweethub.context import Context
+from sweethub.jobs.context import Context
+from sweethub.jobs.results import Answers
 from sweethub.model import Double, Facts, Iri, KnowledgeBase, Row, Symbol, Term
 from sweethub.model.datatypes import as_literal
+from sweethub.model.notation import Printer, statement_text
 from sweethub.model.python_values import EMPTY_CELL
-from sweethub.notation import Printer, statement_text
-from sweethub.results import Answers
 
 from .cells import GROUP_MARKS, Kind, read_cell, read_text
 from .layout import PREDICATE_COLUMN

@@ -4,17 +4,17 @@ from collections import defaultdict
 from collections.abc import Collection, Iterable, Set
 from heapq import heappop, heappush
 
-from sweethub.analysis.dependencies import DependencyGraph
-from sweethub.context import Context
+from sweethub.analysis.stratification import DependencyGraph
+from sweethub.jobs.context import Context
+from sweethub.jobs.plugins import Model
 from sweethub.model import KnowledgeBase, Predicate, Row
 from sweethub.model.vocabulary import is_helper
-from sweethub.passes.demand import restrict_to_demand
-from sweethub.plugins import Model
+from sweethub.passes.magic_sets import restrict_to_demand
 
 from ..components import evaluate_component
+from ..limits import Watch
+from ..relations import Table
 from ..store import Extent, Store
-from ..tables import Table
-from ..watch import Watch
 from .program import Component, Program
 from .rederiving import Shift, rederive
 

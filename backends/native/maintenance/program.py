@@ -5,10 +5,10 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 
-from sweethub.analysis.dependencies import Through, uses
 from sweethub.analysis.graphs import strongly_connected
+from sweethub.analysis.stratification import Through, uses
 from sweethub.model import Predicate, Rule
-from sweethub.passes.demand import is_safe
+from sweethub.passes.magic_sets import is_safe
 
 from .triggers import Triggers
 

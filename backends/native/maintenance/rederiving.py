@@ -11,8 +11,8 @@ from typing import NamedTuple, TypeAlias
 
 from sweethub.model import Predicate, Row
 
+from ..relations import Table
 from ..store import Store
-from ..tables import Table
 from .triggers import Role, Trigger, Triggers
 
 Rows: TypeAlias = dict[Predicate, set[Row]]

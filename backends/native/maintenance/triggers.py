@@ -5,14 +5,14 @@ from dataclasses import dataclass
 from enum import Enum, auto
 from functools import cached_property
 
-from sweethub.analysis.binding import rule_variables
 from sweethub.model import Aggregate, Atom, Body, Naf, Predicate, Row, Rule
 from sweethub.model.names import helper_name
+from sweethub.model.safety import rule_variables
 from sweethub.model.traversal import atoms, substitute_term, variables
 
+from ..relations import Constants, Place, Table
 from ..shapes import Form
 from ..store import Bound, Store
-from ..tables import Constants, Place, Table
 
 _GROUPS = helper_name("groups")
 _NOBODY = helper_name("nobody")

@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from ...runtime.deferred import deferred_names
+from sweethub.jobs.deferred import deferred_names
 
 if TYPE_CHECKING:
     from .incremental import Compiler, Delta

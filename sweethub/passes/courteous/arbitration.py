@@ -11,9 +11,8 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
-from ...analysis.opposition import Opposition
-from ...builtins.comparison import UNIFY
-from ...model import (
+from sweethub.analysis.opposition import Opposition
+from sweethub.model import (
     Atom,
     Body,
     Builtin,
@@ -29,12 +28,14 @@ from ...model import (
     Statement,
     Term,
 )
-from ...model.formulas import conjoin, conjuncts, disjoin
-from ...model.names import FreshVariables
-from ...model.stored import prefixed
-from ...model.traversal import statement_variables, term_variables
-from ...model.unification import unify
-from ...model.vocabulary import OVERRIDES
+from sweethub.model.builtins.comparison import UNIFY
+from sweethub.model.formulas import conjoin, conjuncts, disjoin
+from sweethub.model.names import FreshVariables
+from sweethub.model.stored import prefixed
+from sweethub.model.traversal import statement_variables, term_variables
+from sweethub.model.unification import unify
+from sweethub.model.vocabulary import OVERRIDES
+
 from ..lloyd_topor import NoOrdinaryFormError, flatten_statement
 from .contenders import Contender, specialize
 from .locales import Locale, fill_pools, find_locales

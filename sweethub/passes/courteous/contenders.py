@@ -6,9 +6,8 @@ from functools import cached_property
 from itertools import chain
 from typing import Generic, TypeVar
 
-from ...analysis.opposition import general_atom
-from ...builtins.comparison import DIFFERENT
-from ...model import (
+from sweethub.analysis.opposition import general_atom
+from sweethub.model import (
     Atom,
     Body,
     Builtin,
@@ -21,9 +20,10 @@ from ...model import (
     Term,
     Var,
 )
-from ...model.names import FreshVariables
-from ...model.terms import is_ground
-from ...model.traversal import (
+from sweethub.model.builtins.comparison import DIFFERENT
+from sweethub.model.names import FreshVariables
+from sweethub.model.terms import is_ground
+from sweethub.model.traversal import (
     label_of,
     map_atom_terms,
     map_statement_terms,
@@ -32,8 +32,9 @@ from ...model.traversal import (
     substitute_term,
     term_variables,
 )
-from ...model.unification import unify
-from ...model.vocabulary import EMPTY_LABEL, STRICT
+from sweethub.model.unification import unify
+from sweethub.model.vocabulary import EMPTY_LABEL, STRICT
+
 from ..lloyd_topor.scopes import rename_locals
 
 Item = TypeVar("Item")

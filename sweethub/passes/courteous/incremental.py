@@ -4,12 +4,13 @@ from collections.abc import Hashable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from itertools import count
 
-from ...analysis.opposition import Opposition
-from ...model import Facts, Mutex, Predicate, Row, Rule, Sensor, Statement, Term
-from ...model.names import unnegated_name
-from ...model.origin import Origin
+from sweethub.analysis.opposition import Opposition
+from sweethub.model import Facts, Mutex, Predicate, Row, Rule, Sensor, Statement, Term
+from sweethub.model.names import unnegated_name
+from sweethub.model.origin import Origin
+
+from ..deltas import Delta, Ledger
 from ..heads import as_table
-from ..ledger import Delta, Ledger
 from .arbitration import Arbitration, Home, unopposed
 from .contenders import Contender, by_strictness, predicate_of
 from .naming import Names

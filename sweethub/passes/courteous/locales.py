@@ -8,8 +8,9 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
-from ...analysis.opposition import Opposition, implicit_mutex, views
-from ...model import Mutex, Predicate
+from sweethub.analysis.opposition import Opposition, implicit_mutex, views
+from sweethub.model import Mutex, Predicate
+
 from . import pools
 from .contenders import Conflicts, Contender, HeadIndex
 from .naming import UNREFUTED, Names, is_clause

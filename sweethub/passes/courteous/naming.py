@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator
 
-from ...model import Atom, Facts, Iri, KnowledgeBase, Predicate, Rule, Term
-from ...model.names import digest, helper_name, stem
-from ...model.traversal import atoms
-from ...model.vocabulary import AUX, is_helper
-from ...notation import predicate_text
+from sweethub.model import Atom, Facts, Iri, KnowledgeBase, Predicate, Rule, Term
+from sweethub.model.names import digest, helper_name, stem
+from sweethub.model.notation import predicate_text
+from sweethub.model.traversal import atoms
+from sweethub.model.vocabulary import AUX, is_helper
 
 CLAUSE = "clause"  # the first part of the name under which an omni clause is an opposer
 UNREFUTED, DEFEATED = "unrefuted", "defeated"

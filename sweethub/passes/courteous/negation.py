@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from ...model import (
+from sweethub.model import (
     Atom,
     Constraint,
     Effector,
@@ -15,9 +15,9 @@ from ...model import (
     Statement,
     Symbol,
 )
-from ...model.names import negated_name
-from ...model.traversal import atoms, body_of, label_of, map_atoms, with_body
-from ...notation import term_text
+from sweethub.model.names import negated_name
+from sweethub.model.notation import term_text
+from sweethub.model.traversal import atoms, body_of, label_of, map_atoms, with_body
 
 
 def ordinary_predicate(predicate: Predicate) -> Predicate:

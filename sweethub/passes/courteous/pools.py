@@ -3,11 +3,12 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
-from ...analysis.opposition import general_atom
-from ...model import Atom, Row, Rule, Term, Var
-from ...model.names import FreshVariables, is_anonymous
-from ...model.traversal import body_of, substitute_term, term_variables, variables
-from ...model.vocabulary import EMPTY_LABEL
+from sweethub.analysis.opposition import general_atom
+from sweethub.model import Atom, Row, Rule, Term, Var
+from sweethub.model.names import FreshVariables, is_anonymous
+from sweethub.model.traversal import body_of, substitute_term, term_variables, variables
+from sweethub.model.vocabulary import EMPTY_LABEL
+
 from .contenders import Contender, bind
 from .naming import Names
 from .priorities import Priorities

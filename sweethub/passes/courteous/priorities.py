@@ -2,9 +2,9 @@
 
 from collections.abc import Iterable
 
-from ...model import Compound, Facts, KnowledgeBase, Predicate, Row, Sensor, Term, Var
-from ...model.terms import is_ground
-from ...model.vocabulary import OVERRIDES
+from sweethub.model import Compound, Facts, KnowledgeBase, Predicate, Row, Sensor, Term, Var
+from sweethub.model.terms import is_ground
+from sweethub.model.vocabulary import OVERRIDES
 
 OVERRIDING = Predicate(OVERRIDES, 2)
 _ANY_PAIR = (Var("Winner"), Var("Loser"))

@@ -3,13 +3,14 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
-from ...analysis.opposition import Opposition
-from ...context import Context
-from ...model import Facts, KnowledgeBase, Mutex, Predicate, Rule, Sensor, Statement
-from ...model.names import digest
-from ...model.stored import StoredRows
-from ...model.vocabulary import is_helper
-from ...notation import predicate_text, statement_text
+from sweethub.analysis.opposition import Opposition
+from sweethub.jobs.context import Context
+from sweethub.model import Facts, KnowledgeBase, Mutex, Predicate, Rule, Sensor, Statement
+from sweethub.model.names import digest
+from sweethub.model.notation import predicate_text, statement_text
+from sweethub.model.stored import StoredRows
+from sweethub.model.vocabulary import is_helper
+
 from .arbitration import Arbitration, unopposed
 from .contenders import Contender, by_strictness, predicate_of
 from .naming import Names

@@ -8,9 +8,8 @@ those that occur: so the model stays finite, and what equality cannot touch pays
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from ...builtins.comparison import DIFFERENT
-from ...context import Context
-from ...model import (
+from sweethub.jobs.context import Context
+from sweethub.model import (
     Atom,
     Builtin,
     Compound,
@@ -24,10 +23,12 @@ from ...model import (
     Var,
     encoding,
 )
-from ...model import vocabulary as names
-from ..laws import by_law
+from sweethub.model import vocabulary as names
+from sweethub.model.builtins.comparison import DIFFERENT
+
+from ..background_rules import by_law
+from ..predicate_encoding import pinned_predicates, share_tables
 from ..rewriting import body_atoms, gathered, head_atoms, heads, map_all_atoms, with_heads
-from ..tables import pinned_predicates, share_tables
 from .bodies import Bodies
 from .functions import with_calls
 from .helpers import EQUAL, LINK, STATED, STATING, is_implied

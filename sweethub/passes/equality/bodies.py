@@ -3,9 +3,7 @@
 from collections.abc import Iterator, Sequence, Set
 from dataclasses import replace
 
-from ...analysis.binding import scope_variables
-from ...builtins.comparison import UNIFY
-from ...model import (
+from sweethub.model import (
     Aggregate,
     And,
     Atom,
@@ -23,10 +21,12 @@ from ...model import (
     Term,
     Var,
 )
-from ...model import vocabulary as names
-from ...model.formulas import conjoin, conjuncts, disjoin
-from ...model.names import FreshVariables
-from ...model.traversal import (
+from sweethub.model import vocabulary as names
+from sweethub.model.builtins.comparison import UNIFY
+from sweethub.model.formulas import conjoin, conjuncts, disjoin
+from sweethub.model.names import FreshVariables
+from sweethub.model.safety import scope_variables
+from sweethub.model.traversal import (
     atoms,
     body_of,
     map_children,
@@ -34,7 +34,8 @@ from ...model.traversal import (
     term_variables,
     with_body,
 )
-from ...model.unification import unify
+from sweethub.model.unification import unify
+
 from ..rewriting import heads
 from .helpers import EQUAL, LINK, OCCURS, PARTS, STATED, is_untouched, parts
 from .reach import Reach

@@ -8,10 +8,9 @@ from collections.abc import Iterable, Iterator, Sequence, Set
 from dataclasses import replace
 from itertools import chain
 
-from ...analysis.binding import can_run, rule_variables, schedule, scope_variables
-from ...analysis.term_flow import parts_of
-from ...context import Context
-from ...model import (
+from sweethub.analysis.term_flow import parts_of
+from sweethub.jobs.context import Context
+from sweethub.model import (
     Aggregate,
     Atom,
     Body,
@@ -27,10 +26,12 @@ from ...model import (
     Term,
     Var,
 )
-from ...model import vocabulary as names
-from ...model.formulas import conjuncts
-from ...model.names import FreshVariables, helper_name
-from ...model.traversal import (
+from sweethub.model import vocabulary as names
+from sweethub.model.formulas import conjuncts
+from sweethub.model.names import FreshVariables, helper_name
+from sweethub.model.notation import term_text
+from sweethub.model.safety import can_run, rule_variables, schedule, scope_variables
+from sweethub.model.traversal import (
     atoms,
     body_of,
     children,
@@ -42,7 +43,7 @@ from ...model.traversal import (
     variables,
     with_body,
 )
-from ...notation import term_text
+
 from ..lloyd_topor.scopes import rename_locals
 
 _CALLED = Predicate(helper_name("equal_call"), 1)

@@ -1,8 +1,9 @@
 """The predicates of lowered equality."""
 
-from ...model import Atom, Compound, Iri, Predicate, Statement, Term, encoding
-from ...model import vocabulary as names
-from ...model.names import helper_name
+from sweethub.model import Atom, Compound, Iri, Predicate, Statement, Term, encoding
+from sweethub.model import vocabulary as names
+from sweethub.model.names import helper_name
+
 from ..rewriting import head_atoms
 
 EQUAL = Predicate(encoding.EQUAL, 2)  # all pairs of equal terms, but for a term that is alone

@@ -2,9 +2,8 @@
 
 from collections.abc import Sequence, Set
 
-from ...analysis.inverses import OPPOSITE_ORDERS
-from ...builtins import arithmetic
-from ...model import (
+from sweethub.analysis.inverses import OPPOSITE_ORDERS
+from sweethub.model import (
     Atom,
     Builtin,
     Exists,
@@ -22,10 +21,11 @@ from ...model import (
     Var,
     encoding,
 )
-from ...model import vocabulary as names
-from ...model.formulas import conjoin
-from ...model.names import FreshVariables
-from ...model.traversal import (
+from sweethub.model import vocabulary as names
+from sweethub.model.builtins import arithmetic
+from sweethub.model.formulas import conjoin
+from sweethub.model.names import FreshVariables
+from sweethub.model.traversal import (
     atoms,
     body_of,
     map_children,
@@ -34,6 +34,7 @@ from ...model.traversal import (
     variables,
     with_body,
 )
+
 from .reach import equated_terms
 
 

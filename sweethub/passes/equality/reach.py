@@ -7,8 +7,8 @@ from functools import cached_property
 from itertools import chain
 from operator import itemgetter
 
-from ...analysis.term_flow import Flow, parts_of, written_terms
-from ...model import (
+from sweethub.analysis.term_flow import Flow, parts_of, written_terms
+from sweethub.model import (
     Atom,
     Compound,
     Facts,
@@ -23,8 +23,9 @@ from ...model import (
     Var,
     encoding,
 )
-from ...model import vocabulary as names
-from ...model.traversal import body_of, subterms, term_variables
+from sweethub.model import vocabulary as names
+from sweethub.model.traversal import body_of, subterms, term_variables
+
 from ..rewriting import body_atoms, head_atoms
 from .helpers import STATING
 

@@ -3,12 +3,24 @@
 from collections.abc import Iterator, Sequence, Set
 from dataclasses import replace
 
-from ...model import Atom, Facts, Mutex, Origin, Predicate, Rule, Sensor, Statement, Var, encoding
-from ...model import vocabulary as names
-from ...model.names import FreshVariables, digest, helper_name, stem
-from ...model.traversal import term_variables
-from ...notation import predicate_text, term_text
-from ..laws import by_law
+from sweethub.model import (
+    Atom,
+    Facts,
+    Mutex,
+    Origin,
+    Predicate,
+    Rule,
+    Sensor,
+    Statement,
+    Var,
+    encoding,
+)
+from sweethub.model import vocabulary as names
+from sweethub.model.names import FreshVariables, digest, helper_name, stem
+from sweethub.model.notation import predicate_text, term_text
+from sweethub.model.traversal import term_variables
+
+from ..background_rules import by_law
 from ..rewriting import body_atoms, head_atoms
 from .helpers import EQUAL, LINK, STATED, is_untouched
 from .reach import Reach

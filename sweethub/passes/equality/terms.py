@@ -3,10 +3,8 @@
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain
 
-from ...analysis.binding import scope_variables
-from ...analysis.term_flow import Flow, parts_of, written_terms
-from ...builtins.comparison import UNIFY
-from ...model import (
+from sweethub.analysis.term_flow import Flow, parts_of, written_terms
+from sweethub.model import (
     Atom,
     Builtin,
     Compound,
@@ -22,13 +20,16 @@ from ...model import (
     Var,
     encoding,
 )
-from ...model import vocabulary as names
-from ...model.formulas import disjoin
-from ...model.names import FreshVariables
-from ...model.slots import is_slot, slot
-from ...model.terms import is_ground
-from ...model.traversal import statement_variables, term_variables
-from ..laws import by_law
+from sweethub.model import vocabulary as names
+from sweethub.model.builtins.comparison import UNIFY
+from sweethub.model.formulas import disjoin
+from sweethub.model.names import FreshVariables
+from sweethub.model.safety import scope_variables
+from sweethub.model.slots import is_slot, slot
+from sweethub.model.terms import is_ground
+from sweethub.model.traversal import statement_variables, term_variables
+
+from ..background_rules import by_law
 from ..rewriting import body_atoms, head_atoms, with_conditions
 from .helpers import EQUAL, LINK, STATED, WRITTEN, parts
 from .reach import Reach

@@ -2,13 +2,21 @@
 
 from collections.abc import Sequence
 
-from ...analysis.features import defined_predicates
-from ...builtins.comparison import DIFFERENT
-from ...context import Context
-from ...model import Atom, Builtin, KnowledgeBase, Predicate, Statement, Var, encoding
-from ...model import vocabulary as names
+from sweethub.jobs.context import Context
+from sweethub.model import Atom, Builtin, KnowledgeBase, Predicate, Statement, Var, encoding
+from sweethub.model import vocabulary as names
+from sweethub.model.builtins.comparison import DIFFERENT
+from sweethub.model.feature_detection import defined_predicates
+
+from ..predicate_encoding import (
+    Source,
+    Web,
+    pinned_predicates,
+    read_through_views,
+    share,
+    specialise,
+)
 from ..rewriting import gathered
-from ..tables import Source, Web, pinned_predicates, read_through_views, share, specialise
 from .classes import class_rules, subclass_triples
 from .forms import form_facts
 from .inheritance import inheritance_rules
@@ -28,7 +36,7 @@ def lower_frames(kb: KnowledgeBase, context: Context) -> KnowledgeBase:
         *inheritance_rules(kb, statements),
     ]
     statements += LAYER.settle_all(implied)
-    defined = defined_predicates(kb)
+    defined = defined_predicates(kb.statements)
 
     def opaque(predicate: Predicate) -> bool:
         table = encoding.shared_table(predicate)
@@ -45,7 +53,7 @@ def lower_frames(kb: KnowledgeBase, context: Context) -> KnowledgeBase:
 
 def _same_as_triples(statements: Sequence[Statement], web: Web) -> list[Source]:
     """Equalities as triples, for a variable property to range over."""
-    stated = {p.name for p in defined_predicates(KnowledgeBase(tuple(statements)))}
+    stated = {p.name for p in defined_predicates(statements)}
     if stated.isdisjoint([names.EQUAL, encoding.SAME_AS, encoding.EQUAL]) or not web.resources:
         return []
     pair = (Var("X"), Var("Y"))

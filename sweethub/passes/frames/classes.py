@@ -3,12 +3,13 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from ...model import Atom, Facts, Iri, Mutex, Predicate, Rule, Statement, Term, Var, encoding
-from ...model import vocabulary as names
-from ...model.names import helper_name
-from ..laws import by_law
+from sweethub.model import Atom, Facts, Iri, Mutex, Predicate, Rule, Statement, Term, Var, encoding
+from sweethub.model import vocabulary as names
+from sweethub.model.names import helper_name
+
+from ..background_rules import by_law
+from ..predicate_encoding import Web
 from ..rewriting import body_atoms, head_atoms, overlap
-from ..tables import Web
 from .molecules import LAYER, as_molecule, first_origin
 
 _SUBCLASS = Predicate(names.SUBCLASS, 2)

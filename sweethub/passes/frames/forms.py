@@ -5,11 +5,12 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
-from ...model import Atom, Facts, KnowledgeBase, Row, Rule, Statement, Term, Var, encoding
-from ...model import vocabulary as names
+from sweethub.model import Atom, Facts, KnowledgeBase, Row, Rule, Statement, Term, Var, encoding
+from sweethub.model import vocabulary as names
+
+from ..predicate_encoding import Web
+from ..predicate_encoding.layer import as_triple
 from ..rewriting import move_facts
-from ..tables import Web
-from ..tables.layer import as_triple
 from .molecules import LAYER
 
 _FORM_OF_KIND: dict[Term, Term] = {

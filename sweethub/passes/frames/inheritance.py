@@ -8,9 +8,8 @@ states the method itself; if several are left, they cancel.
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
-from ...analysis.term_flow import written_terms
-from ...builtins.comparison import DIFFERENT
-from ...model import (
+from sweethub.analysis.term_flow import written_terms
+from sweethub.model import (
     Atom,
     Body,
     Builtin,
@@ -26,12 +25,14 @@ from ...model import (
     Var,
     encoding,
 )
-from ...model import vocabulary as names
-from ...model.names import FreshVariables, digest, helper_name, stem
-from ...model.traversal import statement_variables, substitute_term, term_variables
-from ...model.unification import unify
-from ...notation import term_text
-from ..laws import by_law
+from sweethub.model import vocabulary as names
+from sweethub.model.builtins.comparison import DIFFERENT
+from sweethub.model.names import FreshVariables, digest, helper_name, stem
+from sweethub.model.notation import term_text
+from sweethub.model.traversal import statement_variables, substitute_term, term_variables
+from sweethub.model.unification import unify
+
+from ..background_rules import by_law
 from ..rewriting import head_atoms, heads, instantiate, instantiate_atom, move_facts, with_heads
 from .classes import member, subclass
 from .molecules import ANY_METHOD, as_molecule, methods_of

@@ -3,11 +3,12 @@
 from collections.abc import Iterable
 from dataclasses import replace
 
-from ...analysis.features import concluded_atoms
-from ...model import Atom, Compound, Facts, Origin, Rule, Statement, Term, Var, encoding
-from ...model import vocabulary as names
+from sweethub.model import Atom, Compound, Facts, Origin, Rule, Statement, Term, Var, encoding
+from sweethub.model import vocabulary as names
+from sweethub.model.feature_detection import concluded_atoms
+
+from ..predicate_encoding import Layer
 from ..rewriting import head_atoms, map_all_atoms
-from ..tables import Layer
 
 ANY_METHOD = Var("Method")
 

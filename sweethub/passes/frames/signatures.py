@@ -3,8 +3,7 @@
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from ...builtins.comparison import GREATER, LESS, UNIFY
-from ...model import (
+from sweethub.model import (
     Aggregate,
     And,
     Atom,
@@ -27,11 +26,13 @@ from ...model import (
     Term,
     Var,
 )
-from ...model import vocabulary as names
-from ...model.datatypes import REAL, has_datatype
-from ...model.procedures import Relation, arity
-from ...model.traversal import substitute_term, term_variables
-from ..laws import by_law
+from sweethub.model import vocabulary as names
+from sweethub.model.builtins.comparison import GREATER, LESS, UNIFY
+from sweethub.model.datatypes import REAL, has_datatype
+from sweethub.model.procedures import Relation, arity
+from sweethub.model.traversal import substitute_term, term_variables
+
+from ..background_rules import by_law
 from .classes import member, subclass
 from .molecules import ANY_METHOD, first_origin, methods_of
 

@@ -1,11 +1,19 @@
 """HiLog to first-order rules: variables as formulas, as functions and as predicates."""
 
-from ...analysis.reserved import check_shapes
-from ...context import Context
-from ...model import Atom, Feature, Iri, KnowledgeBase, Predicate, Symbol, encoding
-from ...model.vocabulary import MOLECULE_ARITIES
+from sweethub.analysis.reserved import check_shapes
+from sweethub.jobs.context import Context
+from sweethub.model import Atom, Feature, Iri, KnowledgeBase, Predicate, Symbol, encoding
+from sweethub.model.vocabulary import MOLECULE_ARITIES
+
+from ..predicate_encoding import (
+    Layer,
+    Web,
+    pinned_predicates,
+    read_through_views,
+    share,
+    specialise,
+)
 from ..rewriting import gathered
-from ..tables import Layer, Web, pinned_predicates, read_through_views, share, specialise
 from .formulas import lower_formula_variables
 from .terms import encode_terms
 

@@ -9,11 +9,9 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from functools import cached_property
 
-from ...analysis.binding import scope_variables
-from ...analysis.term_flow import Flow, written_terms
-from ...builtins import builtin_for
-from ...context import Context
-from ...model import (
+from sweethub.analysis.term_flow import Flow, written_terms
+from sweethub.jobs.context import Context
+from sweethub.model import (
     And,
     Atom,
     Compound,
@@ -31,12 +29,15 @@ from ...model import (
     Var,
     encoding,
 )
-from ...model.formulas import conjuncts
-from ...model.names import FreshVariables, digest, helper_name
-from ...model.reification import NEG, REIFYING_FUNCTORS, RULE, reify, unreify, unreify_rules
-from ...model.slots import is_slot, slot
-from ...model.terms import NIL, is_ground
-from ...model.traversal import (
+from sweethub.model.builtins import builtin_for
+from sweethub.model.formulas import conjuncts
+from sweethub.model.names import FreshVariables, digest, helper_name
+from sweethub.model.notation import term_text
+from sweethub.model.reification import NEG, REIFYING_FUNCTORS, RULE, reify, unreify, unreify_rules
+from sweethub.model.safety import scope_variables
+from sweethub.model.slots import is_slot, slot
+from sweethub.model.terms import NIL, is_ground
+from sweethub.model.traversal import (
     atoms,
     body_of,
     map_atoms,
@@ -44,8 +45,8 @@ from ...model.traversal import (
     substitute_term,
     term_variables,
 )
-from ...model.vocabulary import EQUAL
-from ...notation import term_text
+from sweethub.model.vocabulary import EQUAL
+
 from ..heads import split_head
 from ..rewriting import heads, instantiate, map_body_atoms
 

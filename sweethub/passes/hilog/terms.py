@@ -5,7 +5,7 @@ It must still match ``f(a)``, so every term of that arity follows; other arities
 
 from collections.abc import Iterator
 
-from ...model import (
+from sweethub.model import (
     Atom,
     Compound,
     Facts,
@@ -17,7 +17,7 @@ from ...model import (
     Var,
     encoding,
 )
-from ...model.traversal import (
+from sweethub.model.traversal import (
     body_of,
     head_of,
     label_of,
@@ -28,7 +28,8 @@ from ...model.traversal import (
     subformulas,
     subterms,
 )
-from ...model.vocabulary import is_reserved
+from sweethub.model.vocabulary import is_reserved
+
 from ..rewriting import map_all_atoms, map_facts_terms, move_facts
 
 

@@ -3,10 +3,11 @@
 from collections import Counter
 from collections.abc import Callable, Sequence
 
-from ...analysis.binding import scope_variables
-from ...model import Atom, Body, Formula, Or, Var
-from ...model.formulas import conjoin, conjuncts
-from ...model.traversal import variables
+from sweethub.model import Atom, Body, Formula, Or, Var
+from sweethub.model.formulas import conjoin, conjuncts
+from sweethub.model.safety import scope_variables
+from sweethub.model.traversal import variables
+
 from .suppliers import Suppliers, bound_by_all
 
 # Makes a helper predicate over the variables that holds when any of the bodies does.

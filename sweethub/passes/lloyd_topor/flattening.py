@@ -3,10 +3,8 @@
 from collections.abc import Sequence, Set
 from dataclasses import replace
 
-from ...analysis.binding import rule_variables, scope_variables
-from ...analysis.equations import joins_patterns, solve_equations
-from ...analysis.graphs import reachable
-from ...model import (
+from sweethub.analysis.graphs import reachable
+from sweethub.model import (
     Aggregate,
     And,
     Atom,
@@ -26,9 +24,12 @@ from ...model import (
     Term,
     Var,
 )
-from ...model.formulas import conjoin, conjuncts, disjoin, negate
-from ...model.names import digest, helper_name, stem
-from ...model.traversal import (
+from sweethub.model.equations import joins_patterns, solve_equations
+from sweethub.model.formulas import conjoin, conjuncts, disjoin, negate
+from sweethub.model.names import digest, helper_name, stem
+from sweethub.model.notation import statement_text, term_text
+from sweethub.model.safety import rule_variables, scope_variables
+from sweethub.model.traversal import (
     atoms,
     body_of,
     canonical_variant,
@@ -36,8 +37,8 @@ from ...model.traversal import (
     variables,
     with_body,
 )
-from ...model.vocabulary import is_helper
-from ...notation import statement_text, term_text
+from sweethub.model.vocabulary import is_helper
+
 from .disjunctions import name_disjunctions, split_disjunction
 from .scopes import rename_locals
 

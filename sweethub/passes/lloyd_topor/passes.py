@@ -3,11 +3,9 @@
 from collections.abc import Callable, Iterable, Iterator, Set
 from dataclasses import replace
 
-from ...analysis.binding import rule_variables, scope_variables
-from ...analysis.equations import needs_solving
-from ...analysis.opposition import Opposition
-from ...context import Context
-from ...model import (
+from sweethub.analysis.opposition import Opposition
+from sweethub.jobs.context import Context
+from sweethub.model import (
     Aggregate,
     Atom,
     Body,
@@ -21,8 +19,17 @@ from ...model import (
     Statement,
     Var,
 )
-from ...model.traversal import body_of, canonical_variant, term_variables, variables, with_body
-from ...model.vocabulary import is_helper
+from sweethub.model.equations import needs_solving
+from sweethub.model.safety import rule_variables, scope_variables
+from sweethub.model.traversal import (
+    body_of,
+    canonical_variant,
+    term_variables,
+    variables,
+    with_body,
+)
+from sweethub.model.vocabulary import is_helper
+
 from ..heads import as_table
 from .flattening import Flattener, NoOrdinaryFormError, flatten_statement
 

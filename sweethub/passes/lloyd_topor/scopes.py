@@ -3,10 +3,10 @@
 from collections.abc import Iterable, Mapping
 from typing import TypeVar
 
-from ...analysis.binding import rule_variables, scope_variables
-from ...model import Aggregate, Exists, Forall, Formula, Implies, Naf, Query, Statement, Var
-from ...model.names import FreshVariables, is_anonymous
-from ...model.traversal import (
+from sweethub.model import Aggregate, Exists, Forall, Formula, Implies, Naf, Query, Statement, Var
+from sweethub.model.names import FreshVariables, is_anonymous
+from sweethub.model.safety import rule_variables, scope_variables
+from sweethub.model.traversal import (
     body_of,
     children,
     map_children,

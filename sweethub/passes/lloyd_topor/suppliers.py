@@ -2,10 +2,10 @@
 
 from collections.abc import Iterable, Set
 
-from ...analysis.binding import can_run, scope_variables
-from ...model import Aggregate, Atom, Body, Builtin, Formula, Or, Var
-from ...model.formulas import conjuncts
-from ...model.traversal import variables
+from sweethub.model import Aggregate, Atom, Body, Builtin, Formula, Or, Var
+from sweethub.model.formulas import conjuncts
+from sweethub.model.safety import can_run, scope_variables
+from sweethub.model.traversal import variables
 
 
 class Suppliers:

@@ -5,8 +5,7 @@ from itertools import product
 from math import prod
 from typing import TypeAlias
 
-from ...builtins.comparison import DIFFERENT, UNIFY
-from ...model import (
+from sweethub.model import (
     And,
     Atom,
     Builtin,
@@ -25,9 +24,11 @@ from ...model import (
     Term,
     Var,
 )
-from ...model.formulas import TRUE
-from ...model.names import FreshVariables, digest
-from ...model.traversal import (
+from sweethub.model.builtins.comparison import DIFFERENT, UNIFY
+from sweethub.model.formulas import TRUE
+from sweethub.model.names import FreshVariables, digest
+from sweethub.model.notation import statement_text
+from sweethub.model.traversal import (
     canonical_variant,
     free_variables,
     map_children,
@@ -37,8 +38,8 @@ from ...model.traversal import (
     substitute,
     subterms,
 )
-from ...model.vocabulary import SKOLEM
-from ...notation import statement_text
+from sweethub.model.vocabulary import SKOLEM
+
 from ..lloyd_topor import NoOrdinaryFormError
 
 # Each literal is an atom, a built-in, or naf of a built-in: those are never undefined.

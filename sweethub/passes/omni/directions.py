@@ -4,11 +4,9 @@ from collections.abc import Iterator, Set
 from dataclasses import replace
 from itertools import chain
 
-from ...analysis.features import defined_predicates
-from ...analysis.inverses import OPPOSITE_ORDERS
-from ...builtins import builtin_for
-from ...context import Context
-from ...model import (
+from sweethub.analysis.inverses import OPPOSITE_ORDERS
+from sweethub.jobs.context import Context
+from sweethub.model import (
     And,
     Atom,
     Body,
@@ -26,11 +24,14 @@ from ...model import (
     Statement,
     Symbol,
 )
-from ...model.encoding import is_users_compound
-from ...model.formulas import conjuncts
-from ...model.names import digest, helper_name, stem
-from ...model.traversal import canonical_variant, subterms, variables
-from ...notation import statement_text
+from sweethub.model.builtins import builtin_for
+from sweethub.model.encoding import is_users_compound
+from sweethub.model.feature_detection import defined_predicates
+from sweethub.model.formulas import conjuncts
+from sweethub.model.names import digest, helper_name, stem
+from sweethub.model.notation import statement_text
+from sweethub.model.traversal import canonical_variant, subterms, variables
+
 from ..courteous.naming import CLAUSE
 from ..heads import split_head, tabled
 from ..lloyd_topor import NoOrdinaryFormError
@@ -44,7 +45,7 @@ def lower_omni(kb: KnowledgeBase, context: Context) -> KnowledgeBase:
         if isinstance(statement, Rule) and _is_omni(statement.head)
     }
     others = (s for index, s in enumerate(kb.statements) if index not in clausal)
-    defined = defined_predicates(kb.with_statements(others))
+    defined = defined_predicates(others)
     # A clause that can conclude `lessThan` defines it. One that can conclude swrlb's does not.
     defined.update(
         literal.predicate

@@ -1,0 +1,108 @@
+"""Which predicates depend on which, and how."""
+
+from collections.abc import Iterable, Iterator
+from enum import Enum
+from functools import cached_property
+from typing import NamedTuple
+
+from sweethub.model import Aggregate, Atom, Forall, Formula, Implies, Naf, Predicate, Rule
+from sweethub.model.traversal import atoms, children
+
+from .graphs import reachable, shortest_path, strongly_connected
+
+
+class Through(Enum):
+    POSITIVE = "positive"
+    NAF = "naf"
+    AGGREGATE = "aggregate"
+
+
+class Dependency(NamedTuple):
+    head: Predicate
+    on: Predicate
+    through: Through
+    rule: Rule
+
+
+def uses(
+    body: Iterable[Formula], through: Through = Through.POSITIVE
+) -> Iterator[tuple[Atom, Through]]:
+    """Each atom of a body, and whether it stands under naf or in an aggregate."""
+    for formula in body:
+        if isinstance(formula, Atom):
+            yield formula, through
+        elif isinstance(formula, Aggregate) or through is Through.AGGREGATE:
+            yield from uses(children(formula), Through.AGGREGATE)
+        elif isinstance(formula, Naf | Forall):
+            yield from uses(children(formula), Through.NAF)
+        elif isinstance(formula, Implies):
+            yield from uses([formula.condition], Through.NAF)
+            yield from uses([formula.conclusion], through)
+        else:
+            yield from uses(children(formula), through)
+
+
+class DependencyGraph:
+    """The predicate dependency graph of some rules. It is exact for an ordinary program."""
+
+    def __init__(self, rules: Iterable[Rule]) -> None:
+        self.edges: dict[Predicate, list[Dependency]] = {}
+        for rule in rules:
+            for head in atoms([rule.head]):
+                predicate = head.predicate
+                edges = self.edges.setdefault(predicate, [])
+                for atom, through in uses(rule.body):
+                    edges.append(Dependency(predicate, atom.predicate, through, rule))
+
+    def successors(self, predicate: Predicate) -> list[Predicate]:
+        return [edge.on for edge in self.edges.get(predicate, ())]
+
+    def needed_by(self, predicates: Iterable[Predicate]) -> set[Predicate]:
+        """The predicates, and all that they depend on."""
+        return reachable(predicates, self.successors)
+
+    @cached_property
+    def components(self) -> list[list[Predicate]]:
+        """Sets of mutually recursive predicates, each listed after those that it depends on."""
+        return strongly_connected(self.edges, self.successors)
+
+    @cached_property
+    def component_of(self) -> dict[Predicate, int]:
+        return {p: index for index, members in enumerate(self.components) for p in members}
+
+    def recursion_through(self, through: Through) -> list[Dependency]:
+        """The dependencies of this kind that lie on a cycle."""
+        return [
+            edge
+            for edges in self.edges.values()
+            for edge in edges
+            if edge.through is through
+            and self.component_of[edge.head] == self.component_of[edge.on]
+        ]
+
+    def cycle(self, edge: Dependency) -> list[Predicate]:
+        """A shortest cycle through a recursive dependency, from its head back to its head."""
+        return [edge.head, *(shortest_path(edge.on, edge.head, self.successors) or ())]
+
+    @cached_property
+    def strata(self) -> dict[Predicate, int]:
+        """For each predicate, the most negations or aggregates on a chain of components below."""
+        strata: dict[Predicate, int] = {}
+        for members in self.components:
+            below = [
+                strata[edge.on] + (edge.through is not Through.POSITIVE)
+                for member in members
+                for edge in self.edges.get(member, ())
+                if edge.on in strata
+            ]
+            strata.update(dict.fromkeys(members, max(below, default=0)))
+        return strata
+
+    @cached_property
+    def three_valued(self) -> set[Predicate]:
+        """The predicates that may have undefined atoms: on or above recursion through naf."""
+        found = {edge.head for edge in self.recursion_through(Through.NAF)}
+        for members in self.components if found else ():
+            if any(on in found for member in members for on in self.successors(member)):
+                found.update(members)
+        return found

@@ -1,0 +1,137 @@
+"""The public functions. Each takes files, knowledge bases or other libraries' objects as input.
+
+``**options`` are the fields of `settings.Settings`, and are listed in docs/python.md.
+"""
+
+import os
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any
+
+from sweethub.jobs.context import Context
+from sweethub.jobs.job import job
+from sweethub.jobs.outputs import write_text
+from sweethub.jobs.results import Answers, Comparison, Conclusions
+from sweethub.model import Atom, KnowledgeBase, Query
+from sweethub.model.errors import Diagnostic, InputError
+from sweethub.reading import loading, sources
+from sweethub.reading.arguments import as_goal, as_names, flat_inputs, require
+from sweethub.reading.detection import DEFAULT_FORMAT, detect, output_format
+from sweethub.routing import translation
+from sweethub.routing.registry import installed
+from sweethub.routing.routes import shortcut
+
+_KB_WANTED = "pass a KnowledgeBase, as `load` or `Conclusions.as_facts` gives"
+
+
+def load(*inputs: object, format: str | None = None, **options: Any) -> KnowledgeBase:
+    """Read and merge the inputs, with all that they include."""
+    with job(options) as context:
+        return loading.load(flat_inputs(inputs), context, format)
+
+
+def loads(text: str, format: str = DEFAULT_FORMAT, **options: Any) -> KnowledgeBase:
+    """Read a string. What it includes is found from the working directory."""
+    require(text, str, "pass a str, or give a path to `load`")
+    return load(loading.Text(text, format), **options)
+
+
+def dumps(kb: KnowledgeBase, format: str = DEFAULT_FORMAT, **options: Any) -> str:
+    """Write a knowledge base in a format."""
+    require(kb, KnowledgeBase, _KB_WANTED)
+    with job(options) as context:
+        return "".join(translation.write(kb, format, context))
+
+
+def export(kb: KnowledgeBase, library: str, **options: Any) -> Any:
+    """Turn a knowledge base into another library's object, such as an ``"rdflib"`` graph."""
+    require(kb, KnowledgeBase, _KB_WANTED)
+    with job(options) as context:
+        adapter = installed().adapters.get(library)
+        if adapter is None or adapter.write is None:
+            known = ", ".join(a.name for a in installed().adapters.values() if a.write)
+            message = f"cannot export to {library!r}"
+            raise InputError(Diagnostic("bad-option", message, remedy=f"choose from {known}"))
+        return adapter.write(translation.lower(kb, adapter.accepts, context, library), context)
+
+
+def translate(
+    *inputs: object,
+    to: str | None = None,
+    output: str | os.PathLike[str] | None = None,
+    format: str | None = None,
+    **options: Any,
+) -> str:
+    """Merge the inputs and write them in the format ``to``, which may follow from ``output``.
+
+    This returns the text, or "" if it went to the file ``output``.
+    """
+    with job(options) as context:
+        if output is not None:
+            context.output_extension = sources.extension(os.fspath(output))
+        pieces = _translated(flat_inputs(inputs), format, to or output_format(output), context)
+        if output is None:
+            return "".join(pieces)
+        write_text(output, pieces)
+        return ""
+
+
+def _translated(
+    inputs: Sequence[object], format: str | None, to: str, context: Context
+) -> Iterator[str]:
+    registry = installed()
+    target = registry.format(to)
+    path = inputs[0] if len(inputs) == 1 and inputs[0] != sources.STANDARD_INPUT else None
+    if registry.converters and isinstance(path, str | os.PathLike):
+        source = loading.read_source(os.fspath(path), sources.locate(path), format, None, context)
+        if converters := shortcut(registry.format(format) if format else detect(source), target):
+            text = source.text
+            for converter in converters:
+                text = converter.convert(text, context)
+                context.end_step()
+            return iter([text])
+    # The dialect is asked of the output: the input may be in a larger one.
+    kb = loading.load(inputs, context.changed(dialect=None), format)
+    return translation.write(kb, to, context)
+
+
+def run(
+    *inputs: object,
+    show: Iterable[str] = (),
+    derived: bool = False,
+    format: str | None = None,
+    **options: Any,
+) -> Conclusions:
+    """All conclusions, or those of the predicates in ``show``. ``derived`` leaves out facts."""
+    from sweethub.reasoning.running import conclusions
+
+    with job(options) as context:
+        kb = loading.load(flat_inputs(inputs), context, format)
+        return conclusions(kb, context, as_names(show), derived)
+
+
+def query(
+    inputs: object, goal: str | Atom | Query, *, format: str | None = None, **options: Any
+) -> Answers:
+    """The answers to a goal in SWSL. ``inputs`` is one input or a list of them."""
+    from sweethub.reasoning.running import answers
+
+    with job(options) as context:
+        kb = loading.load(flat_inputs([inputs]), context, format)
+        return answers(kb, as_goal(goal, kb, context), context)
+
+
+def compare(
+    *inputs: object,
+    goal: str | Atom | Query | None = None,
+    backends: Iterable[str] | None = None,
+    format: str | None = None,
+    **options: Any,
+) -> Comparison:
+    """Run, or answer a goal, on each of ``backends``, or on every one that is installed."""
+    from sweethub.reasoning.comparing import compare_backends
+
+    with job(options) as context:
+        kb = loading.load(flat_inputs(inputs), context, format)
+        parsed = None if goal is None else as_goal(goal, kb, context)
+        names = None if backends is None else as_names(backends)
+        return compare_backends(kb, parsed, names, context)

@@ -1,0 +1,179 @@
+"""A knowledge base that changes, and keeps its conclusions up to date."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from typing import TYPE_CHECKING, Any
+
+from sweethub.jobs.context import Context
+from sweethub.jobs.job import job
+from sweethub.jobs.results import Answers, Conclusions
+from sweethub.model import Atom, KnowledgeBase, Query
+from sweethub.model.errors import SweethubError
+from sweethub.reading import loading
+from sweethub.reading.arguments import as_goal, flat_inputs
+from sweethub.reasoning.incremental.change import Change
+from sweethub.reasoning.incremental.inputs import gather
+from sweethub.reasoning.incremental.statement_store import Edit, Holdings
+
+if TYPE_CHECKING:
+    from sweethub.authoring.explanation import Explanation
+    from sweethub.reasoning.incremental.reasoner import Reasoner
+
+__all__ = ["Change", "Session"]
+
+
+class Session:
+    """Loads the inputs, as `load` does, and works out their conclusions.
+
+    Statements to add or remove are SWSL text, statements, atoms, reified formulas, knowledge bases,
+    `Path`s, or lists of those. An update that raises has changed nothing. ``options`` hold for
+    every call, and a ``timeout`` for each anew.
+
+    Without ``track``, no conclusion is worked out until it is asked for. That suits rules whose
+    conclusions are endless, or have variables that only a query binds.
+    """
+
+    def __init__(
+        self, *inputs: object, format: str | None = None, track: bool = True, **options: Any
+    ) -> None:
+        self._options = options
+        self._track = track
+        self._holdings = Holdings()
+        self._assumed: list[Edit] = []
+        self._reasoner: Reasoner | None = None
+        with job(options) as context:
+            loaded = loading.load(flat_inputs(inputs), context, format)
+            kb = gather([loaded], KnowledgeBase(), context)
+            self._anchor = kb.statements[:1]
+            self._holdings.learn_prefixes(kb)
+            self._holdings.apply(self._holdings.plan(kb, KnowledgeBase()))
+            self._start(context)
+
+    @property
+    def knowledge_base(self) -> KnowledgeBase:
+        """The statements as they are now, in the order in which they came."""
+        return self._holdings.knowledge_base()
+
+    @property
+    def prefixes(self) -> tuple[tuple[str, str], ...]:
+        """Those of all that was loaded or added. Text and goals may use them undeclared."""
+        return self._holdings.prefixes
+
+    def add(self, *statements: object) -> Change:
+        """Adding what is there already changes nothing."""
+        return self.update(add=statements)
+
+    def remove(self, *statements: object) -> Change:
+        """Each must be there, up to the names of its variables."""
+        return self.update(remove=statements)
+
+    def update(self, *, add: object = (), remove: object = ()) -> Change:
+        """Remove and then add, as one step."""
+        with job(self._options) as context:
+            new, old = (gather(given, self._scope(), context) for given in (add, remove))
+            edit = self._holdings.plan(new, old)
+            change = self._commit(edit, new, context)
+        if self._assumed:
+            self._assumed[-1].absorb(edit)
+        return change
+
+    @contextmanager
+    def assuming(self, *statements: object, without: object = ()) -> Iterator[Change]:
+        """Add some statements, and remove those in ``without``, for the length of a block.
+
+        However the block ends, all is then as it was before, whatever else it added or removed.
+        """
+        prefixes = self._holdings.prefixes
+        self._assumed.append(Edit())
+        try:
+            yield self.update(add=statements, remove=without)
+        finally:
+            self._holdings.prefixes = prefixes
+            self._restore(self._assumed.pop().inverse())
+
+    def query(self, goal: str | Atom | Query) -> Answers:
+        with job(self._options) as context:
+            goal = as_goal(goal, self._scope(), context)
+            try:
+                return self._ready().answers(goal, context)
+            except BaseException as error:
+                if not isinstance(error, SweethubError):
+                    self._reasoner = None  # an interruption may have left an index half built
+                raise
+
+    def conclusions(self) -> Conclusions:
+        with job(self._options) as context:
+            return self._ready().conclusions(context)
+
+    def explain(self, literal: str | Atom | Query) -> Explanation:
+        """Why a literal is true, false or undefined. ``str`` of the result is a tree of reasons."""
+        from sweethub.authoring.explanation import explain
+
+        with job(self._options) as context:
+            return explain(self.knowledge_base, literal, context)
+
+    def configure(self, *, track: bool | None = None, **options: Any) -> None:
+        """Go on under other options, such as another ``backend``, if the rules run under them."""
+        from sweethub.reasoning.incremental.reasoner import Reasoner
+
+        options = {**self._options, **options}
+        track = self._track if track is None else track
+        with job(options) as context:
+            reasoner = Reasoner(self._holdings, track, context)
+        self._options, self._track, self._reasoner = options, track, reasoner
+
+    def _scope(self) -> KnowledgeBase:
+        return KnowledgeBase(self._anchor, self._holdings.prefixes)
+
+    def _start(self, context: Context) -> None:
+        from sweethub.reasoning.incremental.reasoner import Reasoner, is_unlistable
+
+        try:
+            self._reasoner = Reasoner(self._holdings, self._track, context)
+        except SweethubError as error:
+            if not (self._track and is_unlistable(error)):
+                raise
+            self._track = False
+            self._reasoner = Reasoner(self._holdings, False, context)
+            cause = error.diagnostics[0]
+            message = f"queries work, but updates will not say what they change: {cause.message}"
+            context.warn("not-tracked", message, cause.origin)
+
+    def _ready(self) -> Reasoner:
+        """The reasoner, made anew if a failure left it half way. It has given its warnings."""
+        from sweethub.reasoning.incremental.reasoner import Reasoner
+
+        if self._reasoner is None:
+            with job({**self._quiet_options(), "timeout": None}) as context:
+                self._reasoner = Reasoner(self._holdings, self._track, context)
+        return self._reasoner
+
+    def _quiet_options(self) -> dict[str, Any]:
+        return {**self._options, "strict": False, "on_warning": lambda _: None}
+
+    def _commit(self, edit: Edit, source: KnowledgeBase, context: Context) -> Change:
+        reasoner, prefixes = self._ready(), self._holdings.prefixes
+        self._reasoner = None
+        try:
+            self._holdings.learn_prefixes(source)
+            self._holdings.apply(edit)
+            change = reasoner.update(edit, context)
+            context.end_step()
+        except BaseException:
+            self._holdings.prefixes = prefixes
+            self._holdings.apply(edit.inverse())
+            raise
+        if not reasoner.may_do_better_anew(edit):
+            self._reasoner = reasoner
+        return change
+
+    def _restore(self, edit: Edit) -> None:
+        """Go back to an earlier state. The statements do, even if the reasoner cannot follow."""
+        reasoner, self._reasoner = self._reasoner, None
+        self._holdings.apply(edit)
+        if reasoner is not None and not reasoner.may_do_better_anew(edit):
+            with suppress(SweethubError), job(self._quiet_options()) as context:
+                reasoner.update(edit, context)
+                self._reasoner = reasoner

@@ -1,0 +1,1 @@
+"""Help for the author of rules: explanations, likely mistakes, differences and pictures."""

@@ -1,0 +1,155 @@
+"""Choosing, among the possible reasons for each claim, some that do not go round in a circle.
+
+A claim is settled once all the claims of one of its reasons are. That is the well-founded order
+itself: failures may also lean on each other, as an unfounded set does, and an undefined negation
+may lead anywhere, since a loop is just what explains it. Nothing here recurses.
+"""
+
+from collections import defaultdict, deque
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from itertools import islice
+from typing import NamedTuple
+
+from sweethub.model import Origin
+
+from .matching import Truth
+
+_FIRST_REASONS = 3  # enough to find short proofs, without reading every instance of a rule
+ARGUMENT = "argument"  # the kind of a claim that a literal has a rule, whether or not that wins
+LINK = "link"  # the kind of a claim that is shown only as the claims below it
+CUT_SHORT = "not followed further"
+
+
+class Citation(NamedTuple):
+    """A statement and its place. A law of the language has no place."""
+
+    text: str
+    origin: Origin | None = None
+    is_fact: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Reason:
+    claims: Sequence["Claim"] = ()
+    cite: Callable[[], Citation | None] = lambda: None
+    note: str = ""
+
+
+@dataclass(frozen=True, eq=False)
+class Claim:
+    """Something to account for. Most claims are never shown, so their words come on demand."""
+
+    kind: str
+    say: Callable[[], str]
+    truth: Truth | None
+    reasons: Callable[[], Iterable[Reason]] = lambda: [Reason()]
+    is_failure: bool = False
+    may_loop: bool = False
+
+
+def justify(root: Claim, check_time: Callable[[], None]) -> dict[Claim, Reason]:
+    """A reason for the root, and for each claim that it leads to."""
+    search = _Search(check_time)
+    chosen: dict[Claim, Reason] = {}
+    pending = deque([root])
+    while pending:
+        claim = pending.popleft()
+        if claim not in chosen:
+            chosen[claim] = search.settle(claim)
+            pending.extend(chosen[claim].claims)
+    return chosen
+
+
+class _Search:
+    def __init__(self, check_time: Callable[[], None]) -> None:
+        self._check_time = check_time
+        self._settled: dict[Claim, Reason] = {}
+        self._tried: dict[Claim, list[Reason]] = {}  # of the claims that are still open
+        self._untried: dict[Claim, Iterator[Reason]] = {}
+        self._queue: deque[Claim] = deque()
+        self._missing: dict[Reason, int] = {}
+        self._waiting: dict[Claim, list[tuple[Claim, Reason]]] = defaultdict(list)
+
+    def settle(self, goal: Claim) -> Reason:
+        self._meet(goal)
+        while goal not in self._settled:
+            self._check_time()
+            if self._queue:
+                self._try_more(self._queue.popleft())
+            elif not self._settle_unfounded():
+                self._queue.extend(self._untried)
+                if not self._queue:
+                    self._cut()
+        return self._settled[goal]
+
+    def _meet(self, claim: Claim) -> None:
+        if claim not in self._settled and claim not in self._tried:
+            self._tried[claim] = []
+            self._untried[claim] = _lazily(claim)
+            self._queue.append(claim)
+
+    def _try_more(self, claim: Claim) -> None:
+        if claim not in self._untried:
+            return
+        # Failures are dear to follow up, so they start with one reason.
+        tried = self._tried[claim]
+        wanted = max(len(tried), 1 if claim.is_failure else _FIRST_REASONS)
+        enough = len(tried) + wanted
+        for reason in islice(self._untried[claim], wanted):
+            tried.append(reason)
+            missing = [c for c in dict.fromkeys(reason.claims) if c not in self._settled]
+            if claim.may_loop or not missing:
+                self._accept({claim: reason})
+                return
+            self._missing[reason] = len(missing)
+            for needed in missing:
+                self._waiting[needed].append((claim, reason))
+                self._meet(needed)
+        if len(tried) < enough:
+            del self._untried[claim]
+
+    def _accept(self, reasons: dict[Claim, Reason]) -> None:
+        ready = deque(reasons.items())
+        while ready:
+            claim, reason = ready.popleft()
+            if claim in self._settled:
+                continue
+            self._settled[claim] = reason
+            del self._tried[claim]
+            self._untried.pop(claim, None)
+            for user, its_reason in self._waiting.pop(claim, ()):
+                self._missing[its_reason] -= 1
+                if not self._missing[its_reason]:
+                    ready.append((user, its_reason))
+
+    def _settle_unfounded(self) -> bool:
+        """Settle the greatest set of failures that need only each other and what is settled."""
+        failures = {claim: Reason() for claim in self._tried if claim.is_failure}
+        doubtful = list(failures)
+        while doubtful:
+            claim = doubtful.pop()
+            if claim not in failures:
+                continue
+            for reason in self._tried[claim]:
+                if all(c in self._settled or c in failures for c in reason.claims):
+                    failures[claim] = reason
+                    break
+            else:
+                del failures[claim]
+                doubtful += (user for user, _ in self._waiting.get(claim, ()))
+        self._accept(failures)
+        return bool(failures)
+
+    def _cut(self) -> None:
+        """Leave a claim unexplained rather than explain it by itself: a failure, if possible."""
+        open_claims = list(self._tried)[::-1]
+        claim = min(
+            open_claims,
+            key=lambda c: (bool(self._tried[c]), c.kind == "literal" and not c.is_failure),
+        )
+        self._accept({claim: Reason(note=CUT_SHORT)})
+
+
+def _lazily(claim: Claim) -> Iterator[Reason]:
+    yield from claim.reasons()

@@ -1,0 +1,252 @@
+"""The author's words for what lowering has made of them."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+from functools import cached_property
+
+from sweethub.model import (
+    Atom,
+    Compound,
+    Facts,
+    Formula,
+    Iri,
+    KnowledgeBase,
+    Origin,
+    Predicate,
+    Query,
+    Rule,
+    Statement,
+    Term,
+    Var,
+    encoding,
+)
+from sweethub.model import vocabulary as names
+from sweethub.model.formulas import conjoin
+from sweethub.model.notation import Printer
+from sweethub.model.notation.formulas import LITERAL
+from sweethub.model.notation.statements import anonymous_variables
+from sweethub.model.reification import unreify
+from sweethub.model.traversal import (
+    atoms,
+    body_of,
+    head_of,
+    map_terms,
+    statement_variables,
+    substitute,
+    variables,
+)
+from sweethub.passes.background_rules import LawOrigin
+from sweethub.passes.rewriting import instantiate_atom
+from sweethub.reasoning.presentation import present, present_term
+
+from .matching import match
+from .quoting import Quotes
+from .search import Citation
+
+# What the helpers of inheritance say of an heir, a class and a method.
+_INHERITANCE = {
+    "source": "{heir} is below {of}, which states {method}",
+    "overridden": "a class nearer to {heir} than {of} states {method}",
+    "nearest": "{of} is a nearest class of {heir} that states {method}",
+    "blocked": "{heir} states {method} itself, or has two nearest classes that do",
+    "denied": "a class of {heir} that is not above {of} denies this {method}",
+}
+_ON_ONE_TERM = {
+    "equal_term": "{} occurs in the knowledge base",
+    "equal_written": "{} is written in the knowledge base",
+    "is_iri": "{} is an IRI",
+    "asked": "{} is asked for",
+}
+_RENAMED = {
+    "stated_subclass": encoding.PLAIN_OF[names.SUBCLASS],
+    "equal_stated": encoding.EQUAL,
+    "equal_link": encoding.EQUAL,
+}
+
+
+def helper_parts(name: Term) -> list[str]:
+    """The words of a helper's name, with its role first; none for any other name."""
+    if isinstance(name, Iri) and names.is_helper(name):
+        return name.text.removeprefix(names.AUX).split("_")
+    return []
+
+
+def _role(name: Term) -> str:
+    parts = helper_parts(name)
+    whole = "_".join(parts)
+    is_whole = whole in _ON_ONE_TERM or whole in _RENAMED or name is encoding.EQUAL_PARTS
+    return whole if is_whole or not parts else parts[0]
+
+
+def is_bookkeeping(formula: Formula) -> bool:
+    """Whether a condition was added by lowering, and tells the author nothing when it holds."""
+    return isinstance(formula, Atom) and _role(formula.name) in _ON_ONE_TERM
+
+
+def is_about_equality(formula: Formula) -> bool:
+    return isinstance(formula, Atom) and _role(formula.name).startswith("equal_")
+
+
+def is_inheritance(formula: Formula) -> bool:
+    return isinstance(formula, Atom) and _role(formula.name) in _INHERITANCE
+
+
+def is_glue(rule: Rule) -> bool:
+    """Whether a rule only links the tables of lowering."""
+    return _role(rule.atom.name) in ("goal", "any", "holds", "equal_parts", *_ON_ONE_TERM)
+
+
+def is_support(formula: Formula) -> bool:
+    """Whether an atom stands between a rule and its head, so that equals can be replaced."""
+    return isinstance(formula, Atom) and _role(formula.name) == "supports"
+
+
+class Wording(Printer):
+    """Prints the formulas of ``lowered``, and cites the statements of ``kb`` that they are from."""
+
+    def __init__(self, kb: KnowledgeBase, lowered: KnowledgeBase, aliases: Iterable[Rule]) -> None:
+        """In each of the ``aliases``, a helper stands for the body."""
+        prefixes = {**names.RESERVED_PREFIXES, **dict(kb.prefixes)}.items()
+        super().__init__(prefixes)
+        self._kb, self._lowered = kb, lowered
+        self._plain = Printer(prefixes)
+        self._quotes = Quotes(kb)
+        self._aliases: dict[Predicate, tuple[Atom, Formula]] = {
+            rule.atom.predicate: (rule.atom, conjoin(rule.body)) for rule in aliases
+        }
+        self._written_by_author = {*self._aliases}
+        self._molecules: dict[str, tuple[Atom, Atom]] = {}
+        for rule in lowered.rules:
+            self._learn(rule)
+
+    def say(self, formula: Formula) -> str:
+        if not variables([formula]):
+            return self.formula(map_terms(formula, present_term))
+        self.anonymous = self._plain.anonymous = anonymous_variables(Query((formula,)))
+        try:
+            return self.formula(map_terms(formula, present_term))
+        finally:
+            self.anonymous = self._plain.anonymous = frozenset()
+
+    def value(self, term: Term) -> str:
+        return self._plain.term(present_term(term))
+
+    def cite(self, source: Statement, origin: Origin) -> Citation | None:
+        if isinstance(origin, LawOrigin):
+            return Citation(origin.law)
+        if isinstance(source, Rule) and is_glue(source):
+            return None
+        written = self._written(source, origin)
+        if isinstance(source, Facts) and (written is None or not origin.column):
+            return Citation(origin.cited, origin, is_fact=True)
+        text = origin.cited or self._quotes.at(origin)
+        return Citation(
+            text or (self._plain if written else self).statement(written or source), origin
+        )
+
+    def own_variables(self, rule: Rule) -> list[Var]:
+        """The variables of a lowered rule that its author would know."""
+        written = self._written(rule, rule.origin)
+        return [] if written is None or rule.origin.cited else statement_variables(written)
+
+    def atom(self, atom: Atom) -> str:
+        if atom.predicate in self._aliases:
+            helper, meaning = self._aliases[atom.predicate]
+            meaning = substitute(meaning, match(helper.args, atom.args) or {})
+            printer = self._plain if atom.predicate in self._written_by_author else self
+            return printer.formula(meaning)
+        role = _role(atom.name)
+        if role in _RENAMED:
+            atom = replace(atom, name=_RENAMED[role])
+        elif role and (text := self._helper(role, replace(atom, neg=False))):
+            return f"neg {text}" if atom.neg else text
+        return self._plain.atom(self._presented(atom))
+
+    def _presented(self, atom: Atom) -> Atom:
+        for predicate, rows in present(self._lowered, atom.predicate, [atom.args]):
+            for row in rows:
+                return predicate.atom(row)
+        return replace(atom, name=encoding.MOLECULE_OF.get(atom.name, atom.name))
+
+    def _helper(self, role: str, atom: Atom) -> str | None:
+        args = [self.value(arg) for arg in atom.args]
+        if role in _ON_ONE_TERM and len(args) == 1:
+            return _ON_ONE_TERM[role].format(*args)
+        if role == "holds" and len(args) == 1:
+            return self._plain.formula(unreify(present_term(atom.args[0])), LITERAL)
+        if role == "equal_parts" and len(args) > 2:
+            shape = Compound(atom.args[1], atom.args[2:])
+            return f"{args[0]} has parts equal to those of {self.value(shape)}"
+        if role == "clause":
+            return "the clause"
+        if role == "unchosen":
+            name = "_".join(helper_parts(atom.name)[1:-1])
+            return f"({name}{'(' + ','.join(args) + ')' if args else ''} is not chosen)"
+        if role == "undefined":
+            return "undefined"
+        return self._inheritance(role, atom)
+
+    def _inheritance(self, role: str, atom: Atom) -> str | None:
+        known = self._molecules.get(helper_parts(atom.name)[-1])
+        if known is None or not atom.args:  # a compiled file may have been edited
+            return None
+        stated, molecule = known
+        if is_support(molecule):
+            helper, meaning = self._aliases[molecule.predicate]
+            molecule = instantiate_atom(
+                next(atoms([meaning])), match(helper.args, molecule.args) or {}
+            )
+        shared = len(atom.args) if role in ("stated", "blocked") else len(stated.args) - 1
+        values = match(stated.args[:shared], atom.args[:shared]) or {}
+        shown = self._presented(instantiate_atom(molecule, values))
+        if role == "stated":
+            return f"({self._plain.atom(shown)} is stated)"
+        is_frame = shown.name in names.MOLECULE_ARITIES
+        method = self.value(shown.args[1] if is_frame else shown.name)
+        heir, of = atom.args[0], atom.args[-2 if role == "denied" and len(atom.args) > 2 else -1]
+        wording = _INHERITANCE.get(role)
+        return (
+            wording
+            and f"({wording.format(heir=self.value(heir), of=self.value(of), method=method)})"
+        )
+
+    def _learn(self, rule: Rule) -> None:
+        """Find out from a rule what the helpers in it stand for."""
+        first = rule.body[0] if rule.body else None
+        if not isinstance(first, Atom):
+            return
+        role = _role(rule.atom.name)
+        if is_support(first) and not is_support(rule.atom):
+            self._aliases.setdefault(first.predicate, (first, rule.atom))
+        elif role == "any":
+            general = encoding.general_atom(rule.atom.predicate)
+            table = Iri(names.PLAIN + "_".join(helper_parts(rule.atom.name)[1:-1]))
+            self._aliases[general.predicate] = (general, Atom(table, general.args, first.neg))
+        elif (
+            _role(first.name) == "nearest"
+            and role in ("", "supports")
+            and isinstance(rule.body[1], Atom)
+        ):
+            # The rule that hands a value down: its head is what the helpers of this key speak of.
+            stated = replace(rule.body[1], args=(first.args[0], *rule.body[1].args[1:]))
+            self._molecules[helper_parts(first.name)[-1]] = (stated, rule.atom)
+
+    def _written(self, source: Statement, origin: Origin) -> Statement | None:
+        """The author's statement that a lowered one came from."""
+        found = self._by_origin.get(origin, ())
+        if len(found) < 2:
+            return found[0] if found else None
+        # Some formats give several statements one place.
+        used = {atom.name for atom in atoms((*head_of(source), *body_of(source)))}
+        likeness = {
+            s: len(used & {a.name for a in atoms((*head_of(s), *body_of(s)))}) for s in found
+        }
+        return source if source in found else max(found, key=likeness.__getitem__)
+
+    @cached_property
+    def _by_origin(self) -> dict[Origin, list[Statement]]:
+        found: dict[Origin, list[Statement]] = {}
+        for statement in self._kb.statements:
+            if not isinstance(statement, Facts):
+                found.setdefault(statement.origin, []).append(statement)
+        return found

@@ -1,0 +1,70 @@
+"""All that `check` says of a knowledge base: violations, likely mistakes, and a summary."""
+
+from dataclasses import dataclass
+
+from sweethub.analysis.named_arguments import warn_of_mixed_arguments
+from sweethub.jobs.context import Context
+from sweethub.model import Feature, KnowledgeBase
+from sweethub.model.errors import Diagnostic, UnsupportedError
+from sweethub.reasoning.solving import program_of
+from sweethub.reasoning.user_relations import Relations
+
+from ..explanation.contests import without_layers
+from . import foreign_idioms as habits
+from . import names, priorities, rules
+from .outcomes import from_the_model, not_checked
+from .summary import Summary, summarise
+
+__all__ = ["Report", "check"]
+
+
+@dataclass(frozen=True)
+class Report:
+    """There is no summary of a file that could not be read as the dialect that was asked for."""
+
+    findings: tuple[Diagnostic, ...]
+    summary: Summary | None = None
+
+    def count(self, severity: str) -> int:
+        return sum(finding.severity == severity for finding in self.findings)
+
+
+def check(kb: KnowledgeBase, context: Context) -> Report:
+    """The violations come first. Warnings are findings here, even under ``strict``."""
+    found: list[Diagnostic] = []
+    context = context.changed(semantics="wfs", strict=False, on_warning=found.append)
+    relations = Relations(kb)
+    found += names.undefined_predicates(kb, relations, context)
+    found += names.mixed_arities(kb, relations)
+    found += priorities.unknown_labels(kb, relations)
+    found += rules.closed_world_idioms(kb)
+    found += rules.lone_variables(kb)
+    found += rules.constants_for_variables(kb)
+    if Feature.SLOTS in kb.features:
+        warn_of_mixed_arguments(kb, kb.statements, context)
+    found += habits.prefixes_as_members(kb)
+    found += habits.compared_terms(kb)
+    program: KnowledgeBase | None = None
+    try:
+        program = without_layers(program_of(kb, context), context)
+    except UnsupportedError as refusal:
+        found += not_checked("the rules", refusal)
+        found += priorities.cycles(kb, ())
+    if program is not None:
+        found += rules.unsafe_rules(program)
+        found += rules.recursion_through_negation(program)
+        found += from_the_model(kb, program, context)
+    return Report(_in_order(found, kb), summarise(kb, program, context))
+
+
+def _in_order(found: list[Diagnostic], kb: KnowledgeBase) -> tuple[Diagnostic, ...]:
+    files = {
+        source: n for n, source in enumerate(dict.fromkeys(s.origin.source for s in kb.statements))
+    }
+
+    def place(finding: Diagnostic) -> tuple[int, ...]:
+        origin = finding.origin
+        where = (files.get(origin.source, len(files)), origin.line) if origin else (len(files), 0)
+        return (finding.severity != "violation", *where)
+
+    return tuple(sorted(dict.fromkeys(found), key=place))

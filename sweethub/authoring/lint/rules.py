@@ -1,0 +1,189 @@
+"""Mistakes that show in the shape of a rule, or of a few rules together."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator
+
+from sweethub.analysis.opposition import Opposition
+from sweethub.analysis.stratification import DependencyGraph, Through
+from sweethub.model import (
+    And,
+    Atom,
+    Constraint,
+    Facts,
+    Formula,
+    KnowledgeBase,
+    Mutex,
+    Naf,
+    Origin,
+    Rule,
+    Symbol,
+    Term,
+    Var,
+)
+from sweethub.model.encoding import general_atom
+from sweethub.model.errors import Diagnostic
+from sweethub.model.names import is_anonymous
+from sweethub.model.notation import Printer
+from sweethub.model.safety import unbound_variables
+from sweethub.model.traversal import atoms, statement_variables, subterms
+from sweethub.model.vocabulary import STRICT, is_helper, is_reserved
+from sweethub.passes.background_rules import LawOrigin
+from sweethub.passes.courteous.naming import is_clause
+from sweethub.passes.frames.molecules import LAYER
+from sweethub.passes.lloyd_topor import NoOrdinaryFormError, flatten_statement
+from sweethub.reasoning.user_relations import Relation, canonical, conclusions, relation_of
+
+from ..explanation.wording import is_support
+from .findings import is_generated, nearest, warning, written_terms
+
+
+def _shown(variable: Var) -> str:
+    return "?_" if is_anonymous(variable) else f"?{variable.name}"
+
+
+def lone_variables(kb: KnowledgeBase) -> Iterator[Diagnostic]:
+    for statement in kb.statements:
+        if not isinstance(statement, Rule | Mutex | Constraint) or is_generated(statement):
+            continue
+        counts = Counter(t for t in subterms(written_terms(statement)) if isinstance(t, Var))
+        for variable, count in counts.items():
+            if count == 1 and not variable.name.startswith("_"):
+                alike = nearest(variable.name, (v.name for v in counts if v is not variable))
+                remedy = "if any value will do, start its name with _"
+                remedy = f"did you mean ?{alike}? Or, {remedy}" if alike else remedy
+                message = f"{_shown(variable)} is used only once"
+                yield warning("singleton-variable", message, statement.origin, remedy)
+
+
+def constants_for_variables(kb: KnowledgeBase) -> Iterator[Diagnostic]:
+    """``p(X) :- q(X)`` is valid, and is about one thing that is named ``X``."""
+    suspects: dict[Term, Rule] = {}
+    for rule in kb.rules:
+        if rule.body and not is_generated(rule):
+            in_head = _capitalised_arguments([rule.head])
+            for symbol in _capitalised_arguments(rule.body):
+                if symbol in in_head:
+                    suspects.setdefault(symbol, rule)
+    if not suspects:
+        return
+    # A constant that some fact or conclusion brings in by itself is meant as one.
+    for rule in kb.rules:
+        for symbol in set(_capitalised_arguments([rule.head])).difference(
+            _capitalised_arguments(rule.body)
+        ):
+            suspects.pop(symbol, None)
+    for term in subterms({term for facts in kb.facts for row in facts.rows for term in row}):
+        suspects.pop(term, None)
+    for suspect, rule in suspects.items():
+        message = f"{suspect} is a constant, and no fact mentions it"
+        yield warning("unknown-constant", message, rule.origin, f"a variable is written ?{suspect}")
+
+
+def _capitalised_arguments(formulas: Iterable[Formula]) -> list[Symbol]:
+    """Of plain atoms: in a frame, capitals are usual for classes."""
+    plain = (atom for atom in atoms(formulas) if not is_reserved(atom.name))
+    arguments = (arg for atom in plain for arg in atom.args)
+    return [arg for arg in arguments if isinstance(arg, Symbol) and arg.name[:1].isupper()]
+
+
+def unsafe_rules(program: KnowledgeBase) -> Iterator[Diagnostic]:
+    """``program`` has no layers left, for they bind variables too."""
+    reported: set[Origin] = set()
+    for rule in program.rules:
+        is_ours = is_helper(rule.atom.name) and not is_support(rule.atom)
+        if is_ours or rule.origin in reported or isinstance(rule.origin, LawOrigin):
+            continue
+        if not rule.origin.implied and (unbound := _unbound(rule)):
+            reported.add(rule.origin)
+            message = (
+                f"nothing binds {', '.join(map(_shown, unbound))}, so `run` cannot use this rule"
+            )
+            remedy = (
+                "add a positive condition that gives it values, or only ask queries that bind it"
+            )
+            yield warning("unsafe-rule", message, rule.origin, remedy)
+
+
+def _unbound(rule: Rule) -> list[Var]:
+    try:
+        flat = flatten_statement(rule, may_split=True)
+    except NoOrdinaryFormError:
+        return []  # lowering refuses it, and says why
+    own = (part for part in flat if isinstance(part, Rule) and part.atom.name == rule.atom.name)
+    unbound = list(dict.fromkeys(v for part in own for v in unbound_variables(part)))
+    written = statement_variables(rule)
+    return [variable for variable in unbound if variable in written] or unbound
+
+
+def recursion_through_negation(program: KnowledgeBase) -> Iterator[Diagnostic]:
+    graph, printer = (
+        DependencyGraph([*program.rules, *_oppositions(program)]),
+        Printer(program.prefixes),
+    )
+    reported: set[int] = set()
+    for edge in graph.recursion_through(Through.NAF):
+        # A choice in ASP, inheritance and compiled priorities all loop through helpers on purpose.
+        if is_helper(edge.on.name) or graph.component_of[edge.head] in reported:
+            continue
+        cycle = [Relation(*p).text(printer) for p in graph.cycle(edge) if not is_helper(p.name)]
+        if not is_helper(edge.head.name) or is_support(edge.rule.atom):
+            reported.add(graph.component_of[edge.head])
+            closed = cycle if len(cycle) > 1 and cycle[0] == cycle[-1] else [cycle[-1], *cycle]
+            message = f"recursion through negation: {' -> '.join(closed)}"
+            remedy = (
+                "its literals may be undefined; `sweethub explain` shows the loop of any that is"
+            )
+            yield warning("negative-recursion", message, edge.rule.origin, remedy)
+
+
+def _oppositions(program: KnowledgeBase) -> Iterator[Rule]:
+    """A defeasible literal rests on the failure of the rules against it, as if by naf."""
+    opposition = Opposition.of(program)
+    defeasible = {facts.predicate for facts in program.facts if facts.label is not STRICT}
+    defeasible.update(rule.atom.predicate for rule in program.rules if rule.label is not STRICT)
+    # The directions of a clause always lean on each other's opposers.
+    clauses = {rule.origin for rule in program.rules if is_clause(rule.atom.name)}
+    for rule in program.rules:
+        if rule.origin in clauses or _is_idiom(rule, rule.atom):
+            continue
+        for rival in opposition.rivals(rule.atom.predicate):
+            if rival in defeasible and rival != rule.atom.predicate:
+                yield Rule(general_atom(rival), (Naf(And(rule.body)),), origin=rule.origin)
+
+
+def closed_world_idioms(kb: KnowledgeBase) -> Iterator[Diagnostic]:
+    """``neg p :- naf p`` opposes the very rules for ``p`` that decide whether it applies."""
+    idioms = [
+        (rule, rule.head)
+        for rule in kb.rules
+        if isinstance(rule.head, Atom) and _is_idiom(rule, rule.head)
+    ]
+    if not idioms:
+        return
+    defeasible: dict[Relation, list[Rule | Facts]] = defaultdict(list)
+    for source in (s for s in kb.statements if isinstance(s, Rule | Facts)):
+        heads = conclusions(source) if isinstance(source, Rule) else _general_atoms(source)
+        for head in heads if source.label is not STRICT else ():
+            defeasible[relation_of(head)].append(source)
+    printer = Printer(kb.prefixes)
+    for rule, head in idioms:
+        denied = head.complement()
+        for source in defeasible[relation_of(denied)][:1]:
+            message = (
+                f"this closed-world rule makes {printer.atom(denied)} undefined wherever "
+                f"the statement at {source.origin} would conclude it"
+            )
+            remedy = "label that statement {strict}; or drop the naf, and let it override this rule"
+            yield warning("closed-world-conflict", message, rule.origin, remedy)
+
+
+def _is_idiom(rule: Rule, head: Atom) -> bool:
+    denied = canonical(head.complement())
+    negated = (part.formula for part in rule.body if isinstance(part, Naf))
+    return any(isinstance(atom, Atom) and canonical(atom) == denied for atom in negated)
+
+
+def _general_atoms(facts: Facts) -> Iterator[Atom]:
+    """An atom for each relation that a table holds."""
+    tables = (table for table in LAYER.settle(facts) if isinstance(table, Facts))
+    return (general_atom(table.predicate) for table in tables)

@@ -1,0 +1,101 @@
+"""What a knowledge base uses, how it is layered, and where it can go."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+from sweethub.analysis.stratification import DependencyGraph, Through
+from sweethub.jobs.context import Context
+from sweethub.jobs.plugins import Backend, Format
+from sweethub.model import Facts, Feature, KnowledgeBase
+from sweethub.model.errors import SweethubError
+from sweethub.model.notation import Printer
+from sweethub.model.vocabulary import is_helper
+from sweethub.reasoning.solving import program_of
+from sweethub.reasoning.user_relations import Relation
+from sweethub.routing.registry import installed
+from sweethub.routing.routes import writing_route
+from sweethub.routing.translation import can_hold, lower, write
+
+# Only a writer knows its finer limits, so each is tried, on this much of the knowledge base.
+_STATEMENTS_TRIED = 300
+_ROWS_TRIED = 20
+_IDLE = {Feature.QUERIES, Feature.EFFECTORS, Feature.NON_HORN, Feature.CONSTRAINTS}
+
+
+@dataclass(frozen=True)
+class Summary:
+    features: list[str]
+    strata: list[list[str]]  # the predicates of each, from the bottom up
+    stratified: bool
+    formats: list[str]
+    backends: list[str]
+    sampled: bool  # the formats and backends were tried on a part, and judged by all its features
+
+
+def summarise(kb: KnowledgeBase, program: KnowledgeBase | None, context: Context) -> Summary:
+    """``program`` is the knowledge base without its layers, if they could be lowered."""
+    rules = program or kb
+    graph = DependencyGraph(rules.rules)
+    levels = {facts.predicate: 0 for facts in rules.facts} | graph.strata
+    printer = Printer(kb.prefixes)
+    strata: dict[int, set[str]] = {}
+    for predicate, level in levels.items():
+        if not is_helper(predicate.name):
+            strata.setdefault(level, set()).add(Relation(*predicate).text(printer))
+    trial = _Trial(kb, context)
+    registry = installed()
+    return Summary(
+        features=[feature.tag for feature in Feature if feature in kb.features],
+        strata=[sorted(strata[level]) for level in sorted(strata)],
+        stratified=not any(map(graph.recursion_through, (Through.NAF, Through.AGGREGATE))),
+        formats=sorted(f.name for f in registry.formats.values() if trial.is_written_by(f)),
+        backends=sorted(b.name for b in registry.backends.values() if trial.is_held_by(b)),
+        sampled=trial.is_sample,
+    )
+
+
+class _Trial:
+    def __init__(self, kb: KnowledgeBase, context: Context) -> None:
+        self._kb, self._context = kb, context
+        self._sample = kb.with_statements(
+            s.select(range(_ROWS_TRIED)) if isinstance(s, Facts) and s.rows[_ROWS_TRIED:] else s
+            for s in kb.statements[:_STATEMENTS_TRIED]
+        )
+        self.is_sample = self._sample != kb
+
+    def is_written_by(self, format: Format) -> bool:
+        def attempt(context: Context) -> bool:
+            route = writing_route(self._kb.features, format)
+            writer = next(step for step in route if isinstance(step, Format))
+            "".join(write(self._sample, format.name, context))
+            return self._fits(writer.accepts)
+
+        return self._succeeds(attempt)
+
+    def is_held_by(self, backend: Backend) -> bool:
+        accepts = backend.accepts | ({Feature.SENSORS} if backend.senses else set())
+
+        def attempt(context: Context) -> bool:
+            lower(program_of(self._sample, context), accepts, context, backend.name)
+            return self._fits(accepts | _IDLE)
+
+        return self._succeeds(attempt)
+
+    def _fits(self, accepts: frozenset[Feature]) -> bool:
+        """Whether the features that the sample lacks are held too."""
+        return can_hold(self._kb.features - self._sample.features, accepts)
+
+    def _succeeds(self, attempt: Callable[[Context], bool]) -> bool:
+        self._context.check_time()
+        # A job of its own, so that no refusal or warning of a trial reaches the user's.
+        quiet = replace(
+            self._context.settings,
+            lossy=False,
+            on_warning=lambda _: None,
+            timeout=self._context.seconds_left(),
+        )
+        try:
+            return attempt(Context(quiet))
+        except SweethubError:
+            self._context.check_time()
+            return False

@@ -1,0 +1,174 @@
+"""The built-ins that SQL computes exactly as the hub does. No other is compiled.
+
+A function without a value gives NULL, and a relation that does not hold gives false or NULL.
+"""
+
+from collections.abc import Callable, Sequence
+from functools import partial
+
+from sweethub.model.builtins import find_function, find_relation
+from sweethub.model.datatypes import FALSE_VALUE, TRUE_VALUE
+from sweethub.model.procedures import Function, Relation
+
+from . import cells, numbers
+from .dialects import Sql, case
+from .numbers import is_decimal, is_integer, is_number
+
+_ORDERS = {"less": "<", "lessOrEqual": "<=", "greater": ">", "greaterOrEqual": ">="}
+_TEMPORAL = "^[(][3-7],:_(date|time|duration)"
+_LONGEST_BOUND = 18  # characters of an integer that certainly fits 64 bits
+_MOST_GENERATED = 50_000_000
+
+
+class NotInSqlError(Exception):
+    """A rule cannot be compiled."""
+
+    def __init__(self, code: str, lacking: str) -> None:
+        self.code = code
+        self.message = f"SQL cannot hold {lacking}"
+        super().__init__(self.message)
+
+
+def apply(sql: Sql, procedure: Function | Relation, args: Sequence[str]) -> str:
+    name, count = procedure.name, len(args)
+    is_the_hubs = procedure in (find_function(name, count), find_relation(name, count))
+    body = SUPPORTED.get((name, count)) or SUPPORTED.get((name, None))
+    if body is None or not is_the_hubs:
+        raise unsupported(name)
+    return sql.call(name, args, partial(body, sql))
+
+
+def unsupported(name: str) -> NotInSqlError:
+    return NotInSqlError("unsupported-builtin", f"the built-in {name}")
+
+
+def integers(sql: Sql, low: str, high: str) -> str:
+    """For a select list: one row for each integer from ``low`` to ``high``."""
+
+    def bounded(which: int, low: str, high: str) -> str:
+        bounds = [f"TRY_CAST({bound} AS BIGINT)" for bound in (low, high)]
+        too_wide = sql.fail("sql-overflow", "this rule asks between for too wide a range")
+        return case(
+            (f"NOT ({is_integer(low)} AND {is_integer(high)})", "NULL"),
+            (f"greatest(length({low}), length({high})) > {_LONGEST_BOUND}", too_wide),
+            (f"{bounds[1]} - {bounds[0]} > {_MOST_GENERATED}", too_wide),
+            (f"{bounds[0]} <= {bounds[1]}", bounds[which]),
+        )
+
+    first, last = (sql.let([low, high], partial(bounded, which)) for which in (0, 1))
+    return sql.dialect.series.format(first, last)
+
+
+def _beyond(sql: Sql, name: str) -> str:
+    return sql.fail("unsupported-builtin", f"SQL cannot apply {name} to this kind of value")
+
+
+def _is_name(sql: Sql, cell: str) -> str:
+    return f"({sql.is_symbol(cell)} OR {sql.has_mark(cell, cells.IRI)})"
+
+
+def _both(sql: Sql, a: str, b: str, mark: str) -> str:
+    return f"{sql.has_mark(a, mark)} AND {sql.has_mark(b, mark)}"
+
+
+def _ordered(operator: str, sql: Sql, a: str, b: str) -> str:
+    def may_have_an_order(cell: str) -> str:
+        truths = f"{cell} IN ({sql.cell(TRUE_VALUE)}, {sql.cell(FALSE_VALUE)})"
+        marked = sql.has_mark(cell, cells.MOMENT, cells.STRING, cells.NOT_UNICODE)
+        return f"({marked} OR {truths} OR {sql.matches(cell, _TEMPORAL)})"
+
+    as_text = f"{a} {operator} {b}"
+    plain = (cells.MOMENT, cells.STRING)
+    return case(
+        (f"{is_number(sql, a)} AND {is_number(sql, b)}", numbers.compare(sql, operator, a, b)),
+        (_both(sql, a, b, cells.STRING), as_text),
+        (_both(sql, a, b, cells.MOMENT), f"length({a}) = length({b}) AND {as_text}"),
+        (f"{sql.has_mark(a, *plain)} AND {sql.has_mark(b, *plain)}", "false"),
+        (f"{may_have_an_order(a)} AND {may_have_an_order(b)}", _beyond(sql, "a comparison")),
+    )
+
+
+def _equal_value(sql: Sql, a: str, b: str) -> str:
+    identical = f"{a} = {b} AND NOT {is_number(sql, a)}"
+    same = f"coalesce({_ordered('=', sql, a, b)}, false)"
+    return case((identical, "true"), (f"{a} IS NOT NULL AND {b} IS NOT NULL", same))
+
+
+def _asp_ordered(operator: str, sql: Sql, a: str, b: str) -> str:
+    return case(
+        (f"{is_decimal(a)} AND {is_decimal(b)}", numbers.compare(sql, operator, a, b)),
+        (f"{a} IS NOT NULL AND {b} IS NOT NULL", _beyond(sql, "ASP's order of terms")),
+    )
+
+
+def _between(sql: Sql, low: str, high: str, n: str) -> str:
+    within = " AND ".join(numbers.compare(sql, "<=", *pair) for pair in ((low, n), (n, high)))
+    return case((" AND ".join(map(is_integer, (low, high, n))), within))
+
+
+def _negate(sql: Sql, a: str) -> str:
+    is_duration = sql.starts_with(a, "(6,:_duration,")
+    return case((is_duration, _beyond(sql, "negate")), otherwise=numbers.compute("negate", sql, a))
+
+
+def _asp_minus(sql: Sql, a: str) -> str:
+    negated = numbers.compute("negate", sql, a)
+    return case((is_decimal(a), negated), (f"{a} IS NOT NULL", _beyond(sql, "aspMinus")))
+
+
+def _kind_test(name: str, test: Callable[[Sql, str], str], sql: Sql, cell: str) -> str:
+    is_hidden = sql.has_mark(cell, cells.NOT_UNICODE)
+    return case((is_hidden, _beyond(sql, name)), otherwise=test(sql, cell))
+
+
+def _on_strings(name: str, compute: Callable[..., str], sql: Sql, *args: str) -> str:
+    """Text with a language is a string to these built-ins too, but lies in another kind of cell."""
+
+    def all_marked(*marks: str) -> str:
+        return " AND ".join(sql.has_mark(arg, *marks) for arg in args) or "true"
+
+    return case(
+        (all_marked(cells.STRING), compute(sql, *(f"substr({arg}, 2)" for arg in args))),
+        (all_marked(cells.STRING, cells.TYPED, cells.NOT_UNICODE), _beyond(sql, name)),
+    )
+
+
+def _concatenated(sql: Sql, *parts: str) -> str:
+    return " || ".join([sql.text(cells.STRING), *parts])
+
+
+_STRINGS: dict[str, Callable[..., str]] = {
+    "concat": _concatenated,
+    "stringLength": lambda sql, text: sql.as_text(f"length({text})"),
+    "contains": lambda sql, text, part: f"contains({text}, {part})",
+    "startsWith": lambda sql, text, part: sql.dialect.starts_with.format(text, part),
+    "endsWith": lambda sql, text, part: sql.dialect.ends_with.format(text, part),
+}
+_KINDS: dict[str, Callable[[Sql, str], str]] = {
+    "isNumber": is_number,
+    "isInteger": lambda sql, cell: is_integer(cell),
+    "isDecimal": lambda sql, cell: f"({is_decimal(cell)} OR {sql.has_mark(cell, cells.RATIO)})",
+    "isDouble": lambda sql, cell: sql.has_mark(cell, cells.DOUBLE),
+    "isString": lambda sql, cell: sql.has_mark(cell, cells.STRING),
+    "isSymbol": Sql.is_symbol,
+    "isName": _is_name,
+}
+# By name and arity, where None is any.
+SUPPORTED: dict[tuple[str, int | None], Callable[..., str]] = {
+    **{key: partial(numbers.compute, key[0]) for key in numbers.ON_DECIMALS},
+    **{(name, None): partial(_on_strings, name, how) for name, how in _STRINGS.items()},
+    **{(name, 1): partial(_kind_test, name, test) for name, test in _KINDS.items()},
+    **{(name, 2): partial(_ordered, operator) for name, operator in _ORDERS.items()},
+    **{
+        (f"asp{name[0].upper()}{name[1:]}", 2): partial(_asp_ordered, operator)
+        for name, operator in _ORDERS.items()
+    },
+    ("sameValue", 2): partial(_ordered, "="),
+    ("otherValue", 2): partial(_ordered, "<>"),
+    ("equalValue", 2): _equal_value,
+    ("unequalValue", 2): lambda sql, a, b: f"NOT {_equal_value(sql, a, b)}",
+    ("between", 3): _between,
+    ("plus", 1): lambda sql, a: case((is_number(sql, a), a)),
+    ("negate", 1): _negate,
+    ("aspMinus", 1): _asp_minus,
+}

@@ -1,0 +1,69 @@
+"""A short run on the built-in engine, which tells an endless recursion from a long one.
+
+Other engines do not say how many steps a recursion has taken, so they would go on to the limit on
+facts, which can take them an hour.
+"""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+from sweethub.analysis.termination import recursions_making_values, unbounded_rule
+from sweethub.jobs.context import Context
+from sweethub.jobs.plugins import Backend, Task
+from sweethub.model import Compound, Constraint, KnowledgeBase
+from sweethub.model.errors import LimitError, UnsupportedError
+from sweethub.model.stored import estimated_size
+from sweethub.passes.magic_sets import restrict_to_demand
+from sweethub.routing.registry import installed
+from sweethub.routing.translation import lower
+
+_ENGINE = "native"
+# A job that is larger than this is left to its own backend, and to the limit on facts.
+_MOST_GIVEN = 100_000
+_MOST_DERIVED = 1_000_000
+
+
+def refuse_if_endless(backend: Backend, kb: KnowledgeBase, task: Task, context: Context) -> None:
+    if backend.name != _ENGINE and recursions_making_values(kb.rules):
+        _try(kb, task, context, "limit-unbounded-steps", _has_unbounded_rule)
+
+
+def refuse_if_too_deep(kb: KnowledgeBase, task: Task, context: Context) -> None:
+    """For a bottom-up engine that has been building terms for many rounds."""
+    _try(kb, task, context, "limit-term-depth", lambda *_: True)
+
+
+def _try(
+    kb: KnowledgeBase,
+    task: Task,
+    context: Context,
+    refusal: str,
+    is_worth_trying: Callable[[KnowledgeBase, Task, Context], bool],
+) -> None:
+    engine = installed().backends.get(_ENGINE)
+    if engine is None or sum(estimated_size(facts.rows) for facts in kb.facts) > _MOST_GIVEN:
+        return
+    limits = context.settings.limits
+    trial = context.changed(
+        semantics="wfs", limits=replace(limits, facts=min(limits.facts, _MOST_DERIVED))
+    )
+    try:
+        program = kb.with_statements(s for s in kb.statements if not isinstance(s, Constraint))
+        program = lower(program, engine.accepts, trial, engine.name)
+        if is_worth_trying(program, task, trial):
+            list(engine.solve(program, task, trial))
+    except LimitError as limit:
+        if limit.diagnostics[0].code in (refusal, "limit-time"):
+            raise
+    except UnsupportedError:
+        pass  # the backend that was asked for may do better
+
+
+def _has_unbounded_rule(kb: KnowledgeBase, task: Task, context: Context) -> bool:
+    rules = restrict_to_demand(kb, task.wanted, context).rules
+    suspects = [unbounded_rule(*recursion) for recursion in recursions_making_values(rules)]
+    # Top-down, a goal may need only a few of endlessly many lists.
+    return any(
+        rule and not (task.goal_directed and Compound in map(type, rule.atom.args))
+        for rule in suspects
+    )

@@ -1,0 +1,49 @@
+"""Writing a file so that it is either the whole new text or the old one."""
+
+import os
+import stat
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from sweethub.model.errors import Diagnostic, InputError, LimitError
+
+
+@contextmanager
+def replacing(path: str | os.PathLike[str]) -> Iterator[Path]:
+    """A scratch file to fill. It takes the place of ``path`` if the block ends without an error."""
+    target = Path(os.path.realpath(path))
+    scratch = target.with_name(f".sweethub-{os.urandom(6).hex()}{target.suffix}")
+    try:
+        yield scratch
+        if target.exists():
+            scratch.chmod(stat.S_IMODE(target.stat().st_mode))
+        scratch.replace(target)
+    except OSError as error:
+        raise unwritable(path, error) from None
+    finally:
+        with suppress(OSError):
+            scratch.unlink()
+
+
+def write_text(path: str | os.PathLike[str], pieces: Iterable[str]) -> None:
+    if Path(path).exists() and not Path(path).is_file():  # a pipe or device must not be replaced
+        text = "".join(pieces)
+        try:
+            Path(path).write_text(text, "utf-8", "backslashreplace", "\n")
+        except OSError as error:
+            raise unwritable(path, error) from None
+        return
+    with (
+        replacing(path) as scratch,
+        scratch.open("x", encoding="utf-8", errors="backslashreplace", newline="\n") as file,
+    ):
+        file.writelines(pieces)
+        file.flush()
+        os.fsync(file.fileno())
+
+
+def unwritable(path: str | os.PathLike[str], error: OSError) -> InputError | LimitError:
+    diagnostic = Diagnostic("unwritable", f"cannot write {path}: {error.strerror or error}")
+    mistaken = FileNotFoundError | PermissionError | IsADirectoryError | NotADirectoryError
+    return InputError(diagnostic) if isinstance(error, mistaken) else LimitError(diagnostic)

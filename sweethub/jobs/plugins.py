@@ -1,0 +1,226 @@
+"""What a plug-in declares. Our own formats and backends use exactly these classes.
+
+An entry point in the group ``sweethub.plugins`` names one component or a list of them. All are
+loaded on every start, so keep that module light and put the work behind `lazy`.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Collection, Iterable, Mapping
+from dataclasses import dataclass, field
+from importlib import import_module
+from pathlib import Path
+from typing import Any, Protocol, TypeAlias
+
+from sweethub.model import Feature, KnowledgeBase, Origin, Predicate, Row, Source, Statement, Term
+from sweethub.model.errors import Diagnostic, EngineError
+
+from .context import Context
+from .results import Answers
+
+
+class Sink(Protocol):
+    """Where a reader puts what it reads."""
+
+    def add(self, statement: Statement) -> None:
+        """Add a statement. A rule that is a ground fact joins its predicate's table."""
+
+    def table(
+        self, predicate: Predicate, origin: Origin, label: Term | None = None
+    ) -> dict[Row, int]:
+        """The fast way in for ground facts: keep the result, and `setdefault(row, line)` on it."""
+
+    def prefix(self, name: str, namespace: str) -> None:
+        """Remember one of the author's prefixes, for the output."""
+
+    def include(
+        self,
+        target: str,
+        origin: Origin,
+        format: str | None = None,
+        optional: bool = False,
+        entailment: str | None = None,
+    ) -> None:
+        """Merge another file, named by a path or URL relative to this one, once this one is read.
+
+        An optional file that cannot be reached gives a warning instead of an error.
+        ``entailment`` replaces the setting of that name for the included file.
+        """
+
+    def provides(self, iri: str) -> None:
+        """Say that this file is the one that others include by this IRI."""
+
+
+Reader: TypeAlias = Callable[[Source, Sink, Context], None]
+Writer: TypeAlias = Callable[[KnowledgeBase, Context], Iterable[str]]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Format:
+    """A language, with a reader, a writer, both, or only `Converter`s that reach it.
+
+    ``accepts`` is what the writer can hold; the router removes the rest first. ``sniff`` scores a
+    file's first characters from 0 (not mine) to 1 (certainly mine). ``link`` is for a language
+    whose files affect each other: it runs once all are merged, and is told which were its own.
+    ``scan`` is offered a local file, by its name and path, before it is read, if the backend
+    ``scans``. It adds facts whose rows stay in the file, or returns False. ``export`` writes
+    tables of conclusions straight to a file, or returns False to leave them to ``write``.
+    """
+
+    name: str
+    description: str = ""
+    extensions: tuple[str, ...] = ()
+    aliases: tuple[str, ...] = ()
+    read: Reader | None = None
+    write: Writer | None = None
+    accepts: frozenset[Feature] = frozenset()
+    sniff: Callable[[str], float] | None = None
+    link: Callable[[KnowledgeBase, frozenset[Source], Context], KnowledgeBase] | None = None
+    binary: bool = False
+    scan: Callable[[str, Path, Sink, Context], bool] | None = None
+    export: Callable[[Mapping[Predicate, Collection[Row]], Path, Context], bool] | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Pass:
+    """A lowering. It removes some features, may add others, and keeps the meaning.
+
+    It runs only once the features in ``after`` are gone.
+    """
+
+    name: str
+    description: str = ""
+    run: Callable[[KnowledgeBase, Context], KnowledgeBase]
+    removes: frozenset[Feature]
+    adds: frozenset[Feature] = frozenset()
+    after: frozenset[Feature] = frozenset()
+    cost: float = 1
+
+
+@dataclass(frozen=True, kw_only=True)
+class Converter:
+    """A translator from the text of one format straight to the text of another."""
+
+    source: str
+    target: str
+    convert: Callable[[str, Context], str]
+    cost: float = 1
+
+
+@dataclass(frozen=True)
+class Task:
+    """What to compute: all rows of the ``wanted`` predicates.
+
+    The knowledge base holds only what those depend on. For a query, the one wanted predicate is a
+    helper whose rule has the goal as its body, and ``goal_directed`` is set: other predicates may
+    then be infinite or have unbound variables, so long as the goal binds them.
+    """
+
+    wanted: frozenset[Predicate]
+    goal_directed: bool = False
+
+
+@dataclass(frozen=True)
+class Model:
+    """Distinct ground rows by predicate. What is in neither mapping is false."""
+
+    true: Mapping[Predicate, Collection[Row]]
+    undefined: Mapping[Predicate, Collection[Row]] = field(default_factory=dict)
+
+
+class MaintainedModel(Protocol):
+    """The well-founded model of a program that starts empty and changes, for a `Session`.
+
+    The program is ordinary, and has no constraints. A model whose update has raised is thrown away.
+    """
+
+    def update(
+        self, added: KnowledgeBase, removed: KnowledgeBase, context: Context
+    ) -> tuple[Model, Model]:
+        """Take in statements and rows that are new, and drop some that are there.
+
+        This gives what was gained and what was lost. The caller is done with both before the next
+        update, and likewise with the result of `model`.
+        """
+
+    def model(self) -> Model:
+        """The rows of every predicate."""
+
+    def ask(self, rules: KnowledgeBase, wanted: Predicate, context: Context) -> Model:
+        """One predicate of some further rules, which read the model and leave it as it is."""
+
+
+def _nothing_missing() -> str | None:
+    return None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Backend:
+    """An engine.
+
+    ``solve`` gives one model under ``wfs``, and up to ``settings.models`` under ``stable``. Under
+    ``cautious`` and ``brave`` it gives one, or none if there is no stable model. ``missing`` says,
+    cheaply, how to install the engine if it is absent. ``auto`` tries backends by ``preference``,
+    lowest first, and never one whose preference is None; `compare` also leaves out those that are
+    ``on_request``. One that ``senses`` can call any `Builtin`, also one made for the run.
+    One that ``scans`` can read tables where they lie. With ``maintain``, a `Session` does not
+    solve again after each update.
+    """
+
+    name: str
+    description: str = ""
+    solve: Callable[[KnowledgeBase, Task, Context], Iterable[Model]]
+    accepts: frozenset[Feature]
+    semantics: frozenset[str] = frozenset({"wfs"})
+    missing: Callable[[], str | None] = _nothing_missing
+    preference: int | None = None
+    on_request: bool = False
+    senses: bool = True
+    scans: bool = False
+    maintain: Callable[[], MaintainedModel] | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class AnswerFormat:
+    """A way to write a query's answers, for ``query --format``."""
+
+    name: str
+    write: Callable[[Answers, Context], Iterable[str]]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Adapter:
+    """Lets the API take, and perhaps give, another library's objects, such as an RDF graph.
+
+    ``recognises`` is asked about every unknown input, so it must not import that library.
+    """
+
+    name: str
+    recognises: Callable[[object], bool]
+    read: Callable[[Any, Source, Sink, Context], None]
+    write: Callable[[KnowledgeBase, Context], object] | None = None
+    accepts: frozenset[Feature] = frozenset()
+
+
+Component: TypeAlias = Format | Pass | Converter | Backend | AnswerFormat | Adapter
+
+
+def lazy(module: str, function: str, extra: str | None = None) -> Callable[..., Any]:
+    """A function that is imported when it is first called.
+
+    ``extra`` names the sweethub extra that installs what the module needs.
+    """
+
+    def call(*args: object) -> object:
+        try:
+            return getattr(import_module(module), function)(*args)
+        except ModuleNotFoundError as error:
+            raise missing_library(error, extra) from error
+
+    return call
+
+
+def missing_library(error: ModuleNotFoundError, extra: str | None) -> EngineError:
+    remedy = f"install sweethub with the extra [{extra}]" if extra else "install it with pip"
+    message = f"the Python package {error.name!r} is not installed"
+    return EngineError(Diagnostic("missing-library", message, remedy=remedy))

@@ -1,0 +1,93 @@
+"""The options of one job. Each is a keyword of the Python API and a flag of the command line."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, fields
+from os import PathLike
+from typing import Any
+
+from sweethub.model.errors import Diagnostic, InputError
+
+SEMANTICS = ("wfs", "stable", "cautious", "brave")
+ENTAILMENTS = ("dlp", "rdfs", "owl-rl", "none")
+SCOPINGS = ("closed", "bounded")
+FORMS = ("compact", "textbook")
+DIALECTS = ("core", "bld")
+DECIMAL_MARKS = (".", ",")
+DELIMITERS = (",", ";", "|", ":", "tab", "\t")
+
+
+@dataclass(frozen=True)
+class Limits:
+    """Bounds that turn a runaway job into a quick refusal."""
+
+    file_size: int = field(default=2**31, metadata={"help": "bytes in one input file"})
+    nesting: int = field(default=500, metadata={"help": "levels of brackets or XML elements"})
+    include_depth: int = field(default=100, metadata={"help": "files in a chain of includes"})
+    entity_expansion: int = field(
+        default=100,
+        metadata={"help": "times that entities or nested forms may multiply a text's size"},
+    )
+    term_depth: int = field(default=2000, metadata={"help": "levels in a derived term"})
+    number_size: int = field(default=100_000, metadata={"help": "digits in a computed number"})
+    unbounded_steps: int = field(
+        default=10_000, metadata={"help": "steps of a recursion that nothing bounds, past its data"}
+    )
+    facts: int = field(default=50_000_000, metadata={"help": "derived facts"})
+
+
+@dataclass(frozen=True)
+class Settings:
+    backend: str = "auto"
+    semantics: str = "wfs"
+    models: int = 1  # how many stable models to find; 0 is all
+    form: str = "compact"
+    entailment: str = "dlp"
+    scoping: str = "closed"
+    dialect: str | None = None
+    base: str | None = None
+    iri_map: Mapping[str, str | PathLike[str]] = field(default_factory=dict)
+    encoding: str | None = None
+    decimal_mark: str | None = None
+    delimiter: str | None = None
+    header: int | None = None  # the line of a table's header; 0 if it has none
+    include_root: str | PathLike[str] | None = None
+    allow_network: bool = False
+    lossy: bool = False
+    strict: bool = False
+    timeout: float | None = None
+    memory_limit: str | None = None
+    limits: Limits = Limits()
+    procedures: Mapping[str, Callable[..., Any]] = field(default_factory=dict)
+    on_warning: Callable[[Diagnostic], object] | None = None
+    on_progress: Callable[[str], object] | None = None
+
+    def __post_init__(self) -> None:
+        _check_choice("semantics", self.semantics, SEMANTICS)
+        _check_choice("form", self.form, FORMS)
+        _check_choice("entailment", self.entailment, ENTAILMENTS)
+        _check_choice("scoping", self.scoping, SCOPINGS)
+        if self.dialect is not None:
+            _check_choice("dialect", self.dialect, DIALECTS)
+        if self.decimal_mark is not None:
+            _check_choice("decimal mark", self.decimal_mark, DECIMAL_MARKS)
+        if self.delimiter is not None:
+            _check_choice("delimiter", self.delimiter, DELIMITERS)
+        if self.header is not None and (not isinstance(self.header, int) or self.header < 0):
+            message = f"header must be a line's number, or 0 for none, not {self.header!r}"
+            raise InputError(Diagnostic("bad-option", message))
+
+    @classmethod
+    def from_options(cls, options: Mapping[str, Any]) -> "Settings":
+        """Settings from keywords, where ``limits`` is a mapping such as ``{"facts": 1000}``."""
+        for name in options:
+            _check_choice("option", name, tuple(f.name for f in fields(cls)))
+        limits = options.get("limits", {})
+        for name in limits:
+            _check_choice("limit", name, tuple(f.name for f in fields(Limits)))
+        return cls(**{**options, "limits": Limits(**limits)})
+
+
+def _check_choice(what: str, value: str, choices: tuple[str, ...]) -> None:
+    if value not in choices:
+        remedy = f"choose from {', '.join(choices)}"
+        raise InputError(Diagnostic("bad-option", f"unknown {what} {value!r}", remedy=remedy))

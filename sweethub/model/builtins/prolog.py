@@ -1,0 +1,72 @@
+"""What Prolog programs expect to find beyond the other built-ins."""
+
+from collections.abc import Iterable
+from fractions import Fraction
+from functools import cmp_to_key, reduce
+
+from ..procedures import Function, Relation
+from ..terms import NIL, Double, Iri, Row, Symbol, Term, make_list
+from .arithmetic import MAX, MIN, number
+from .definitions import MOST_ITEMS, anything, check_size, function, integer, items, mode, relation
+from .term_order import STANDARD_LESS
+
+
+def _sorted(found: list[Term]) -> Term:
+    order = cmp_to_key(lambda a, b: -STANDARD_LESS.test(a, b))  # sorting asks only "is a before b?"
+    return make_list(sorted(found, key=order))
+
+
+def _extreme(name: str, choose: Function) -> Function:
+    def fold(found: list[Term]) -> Term | None:
+        numbers = found and all(number(item) is not None for item in found)
+        return reduce(choose.apply, found) if numbers else None  # type: ignore[arg-type]
+
+    return function(name, fold, items)
+
+
+def _integer_list(low: int, high: int) -> Term | None:
+    check_size(high - low, MOST_ITEMS, "items")
+    return make_list(range(low, high + 1)) if low <= high else None
+
+
+def _selections(found: list[Term]) -> Iterable[Row]:
+    check_size(len(found) ** 2 // 2, MOST_ITEMS, "items")
+    rests = (make_list(found[:index] + found[index + 1 :]) for index in range(len(found)))
+    return dict.fromkeys(zip(found, rests, strict=True))
+
+
+def _numbered(name: str, first: int) -> Relation:
+    return relation(
+        name,
+        lambda n, found, item: 0 <= n - first < len(found) and found[n - first] == item,
+        *(integer, items, anything),
+        modes=(mode((0, 2), lambda found: list(enumerate(found, first)), items),),
+    )
+
+
+BUILTINS = (
+    relation("isAtom", lambda term: isinstance(term, Symbol | Iri) and term is not NIL, anything),
+    # Prolog's 2.5 is read as a decimal, and must still pass for a float.
+    relation("isFloat", lambda term: isinstance(term, Fraction | Double), anything),
+    relation(
+        "successor",
+        lambda a, b: a >= 0 and b == a + 1,
+        *(integer, integer),
+        modes=(
+            mode((1,), lambda a: [(a + 1,)] if a >= 0 else [], integer),
+            mode((0,), lambda b: [(b - 1,)] if b > 0 else [], integer),
+        ),
+    ),
+    relation(
+        "selected",
+        lambda item, found, rest: (item, rest) in _selections(found),
+        *(anything, items, anything),
+        modes=(mode((0, 2), _selections, items),),
+    ),
+    _numbered("itemFrom0", 0),
+    _numbered("itemFrom1", 1),
+    function("sortedItems", _sorted, items),
+    function("integerList", _integer_list, integer, integer),
+    _extreme("maxList", MAX),
+    _extreme("minList", MIN),
+)

@@ -1,0 +1,86 @@
+"""Diagnostics, and the errors that carry them. Each kind of error is one exit status."""
+
+from dataclasses import dataclass
+from typing import ClassVar
+
+from .origin import Origin
+
+_EXCERPT_WIDTH = 160
+
+
+@dataclass(frozen=True)
+class Diagnostic:
+    """One thing to tell the user. ``code`` is stable across releases; the wording is not."""
+
+    code: str
+    message: str
+    origin: Origin | None = None
+    remedy: str = ""
+    severity: str = "error"
+
+    def __str__(self) -> str:
+        place = f"{self.origin}: " if self.origin else ""
+        lines = [f"{place}{self.severity}[{self.code}]: {self.message}"]
+        if self.origin:
+            lines += _excerpt(self.origin)
+        if self.remedy:
+            lines.append(f"  help: {self.remedy}")
+        return "\n".join(lines)
+
+
+def _excerpt(origin: Origin) -> list[str]:
+    if origin.cited:
+        return [f"    {origin.cited}"]
+    line = origin.source.line(origin.line)
+    if not line.strip():
+        return []
+    start = max(0, origin.column - _EXCERPT_WIDTH // 2) if len(line) > _EXCERPT_WIDTH else 0
+    shown = "".join(c if c.isprintable() else " " for c in line[start : start + _EXCERPT_WIDTH])
+    if not origin.column:
+        return [f"    {shown}"]
+    return [f"    {shown}", "    " + " " * (origin.column - 1 - start) + "^"]
+
+
+class SweethubError(Exception):
+    """The base of every error that sweethub raises. ``diagnostics`` lists all that was found."""
+
+    exit_status: ClassVar[int] = 2
+
+    def __init__(self, *diagnostics: Diagnostic) -> None:
+        super().__init__(*diagnostics)
+        self.diagnostics = diagnostics
+
+    def __str__(self) -> str:
+        return "\n".join(map(str, self.diagnostics))
+
+
+class InputError(SweethubError):
+    """The input or the request is not valid."""
+
+    exit_status = 2
+
+
+class UnsupportedError(SweethubError):
+    """The input is valid, but the hub, the target or the backend cannot keep its meaning."""
+
+    exit_status = 3
+
+
+class LimitError(SweethubError):
+    """A limit on size, depth or time was reached."""
+
+    exit_status = 4
+
+
+class EngineError(SweethubError):
+    """An engine, an optional library or an outside service failed or is missing."""
+
+    exit_status = 4
+
+
+class SweethubWarning(UserWarning):
+    """How a warning reaches a Python caller who passed no ``on_warning``."""
+
+    def __init__(self, diagnostic: Diagnostic) -> None:
+        super().__init__(diagnostic)
+        self.diagnostic = diagnostic

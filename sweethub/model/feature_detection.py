@@ -1,0 +1,284 @@
+"""Finding the features that statements use."""
+
+from collections.abc import Iterable, Iterator, Sequence, Set
+from itertools import chain, filterfalse
+
+from . import encoding
+from . import vocabulary as names
+from .builtins import builtin_for
+from .datatypes import is_temporal
+from .equations import needs_solving
+from .features import Feature
+from .formulas import (
+    Aggregate,
+    And,
+    Atom,
+    Builtin,
+    Exists,
+    Expression,
+    Forall,
+    Formula,
+    Implies,
+    Naf,
+    Neg,
+    Or,
+    Predicate,
+    Scoped,
+)
+from .reification import REIFYING_FUNCTORS
+from .safety import rule_variables, scope_variables, unbound_variables
+from .statements import Axiom, Constraint, Effector, Facts, Mutex, Query, Rule, Sensor, Statement
+from .stored import is_known_flat
+from .terms import NIL, Compound, Iri, Symbol, Term, Var, is_list_cell
+from .traversal import (
+    atoms,
+    body_of,
+    children,
+    label_of,
+    own_terms,
+    subformulas,
+    subterms,
+    term_variables,
+    variables,
+)
+
+_OF_KIND: dict[type, Feature] = {
+    Mutex: Feature.MUTEXES,
+    Constraint: Feature.CONSTRAINTS,
+    Query: Feature.QUERIES,
+    Sensor: Feature.SENSORS,
+    Effector: Feature.EFFECTORS,
+    Axiom: Feature.NON_HORN,
+}
+_OF_BODY_FORMULA: dict[type, Feature] = {
+    Builtin: Feature.BUILTINS,
+    Aggregate: Feature.AGGREGATES,
+    Scoped: Feature.SCOPED,
+    Naf: Feature.NAF,
+    And: Feature.DISJUNCTION,
+    Or: Feature.DISJUNCTION,
+    Neg: Feature.QUANTIFIERS,
+    Implies: Feature.QUANTIFIERS,
+    Exists: Feature.QUANTIFIERS,
+    Forall: Feature.QUANTIFIERS,
+}
+_OF_HEAD_FORMULA: dict[type, Feature] = {
+    And: Feature.CONJUNCTIVE_HEADS,
+    Implies: Feature.HEAD_IMPLICATIONS,
+    Forall: Feature.HEAD_IMPLICATIONS,
+    Or: Feature.OMNI,
+    Neg: Feature.OMNI,
+    Exists: Feature.OMNI,
+}
+_OF_PREDICATE: dict[tuple[Term, int], tuple[Feature, ...]] = {
+    (names.VALUE, 3): (Feature.FRAMES,),
+    (names.FLAG, 2): (Feature.FRAMES,),
+    (names.MEMBER, 2): (Feature.FRAMES,),
+    (names.SUBCLASS, 2): (Feature.FRAMES,),
+    (names.RDF_TYPE, 2): (Feature.FRAMES,),
+    (names.INHERITABLE_VALUE, 3): (Feature.FRAMES, Feature.INHERITANCE),
+    (names.INHERITABLE_FLAG, 2): (Feature.FRAMES, Feature.INHERITANCE),
+    (names.SIGNATURE, 5): (Feature.FRAMES, Feature.SIGNATURES),
+    (names.FLAG_SIGNATURE, 2): (Feature.FRAMES, Feature.SIGNATURES),
+    (names.INHERITABLE_SIGNATURE, 5): (Feature.FRAMES, Feature.SIGNATURES),
+    (names.INHERITABLE_FLAG_SIGNATURE, 2): (Feature.FRAMES, Feature.SIGNATURES),
+    (names.EQUAL, 2): (Feature.EQUALITY,),
+    (encoding.SAME_AS, 2): (Feature.EQUALITY,),
+}
+_OF_FUNCTOR: dict[Term, Feature] = {
+    names.SLOT: Feature.SLOTS,
+    names.MORE_SLOTS: Feature.OPEN_ARGUMENTS,
+    names.MORE_ARGUMENTS: Feature.OPEN_ARGUMENTS,
+    **dict.fromkeys(REIFYING_FUNCTORS, Feature.REIFICATION),
+}
+_NEVER_SHARED = (names.OVERRIDES, encoding.SAME_AS)
+
+
+def features_used(statements: Sequence[Statement]) -> frozenset[Feature]:
+    defined = defined_predicates(statements)
+    others = filterfalse(_is_datalog, statements)
+    found = frozenset(chain.from_iterable(statement_features(s, defined) for s in others))
+    return found | _features_to_lower_again(statements, defined)
+
+
+def _is_datalog(statement: Statement) -> bool:
+    """A quick test that is true only of rules without any feature, as most in a large file are."""
+    if type(statement) is not Rule or statement.label is not None or statement.defeater:
+        return False
+    for atom in (statement.head, *statement.body):
+        if type(atom) is not Atom or atom.neg or type(atom.name) is not Symbol:
+            return False
+        if Compound in map(type, atom.args) or NIL in atom.args or builtin_for(atom):
+            return False
+    return True
+
+
+def _features_to_lower_again(
+    statements: Sequence[Statement], defined: Set[Predicate]
+) -> set[Feature]:
+    """What a plain query needs if the program that it asks was lowered earlier, and read back."""
+    found = set()
+    lowered = {encoding.with_sign(p).name for p in defined if names.is_reserved(p.name)}
+    if not lowered.isdisjoint(encoding.NAME_COLUMN):
+        asked = {atom.predicate for s in statements for atom in atoms(body_of(s))}
+        for table in filter(None, (table_to_share(p, defined) for p in asked)):
+            found.add(Feature.HILOG if table.name is encoding.APPLY else Feature.FRAMES)
+    if encoding.EQUAL_PARTS in lowered and encoding.GOALS_LOWERED not in defined:
+        rules = (s for s in statements if isinstance(s, Rule))
+        goals = (r for r in rules if isinstance(r.head, Atom) and encoding.is_goal(r.head.name))
+        if any(Compound in map(type, atom.args) for goal in goals for atom in atoms(goal.body)):
+            found.add(Feature.EQUALITY)
+    if arities := encoding.applied_arities(lowered):
+        formulas = subformulas(chain.from_iterable(map(body_of, statements)))
+        terms = subterms(chain.from_iterable(map(own_terms, formulas)))
+        if any(encoding.is_users_compound(term) and len(term.args) in arities for term in terms):
+            found.add(Feature.HILOG)
+    return found
+
+
+def table_to_share(predicate: Predicate, defined: Set[Predicate]) -> Predicate | None:
+    """The shared table in which to look for a predicate that has no statements of its own."""
+    if encoding.is_defined(predicate, defined) or predicate.name in _NEVER_SHARED:
+        return None
+    table = encoding.shared_table(predicate)
+    return table if table and encoding.is_defined(table, defined) else None
+
+
+def defined_predicates(statements: Iterable[Statement]) -> set[Predicate]:
+    """The predicates that have a fact, a rule or a sensor."""
+    defined = set()
+    for statement in statements:
+        if isinstance(statement, Rule):
+            defined.update([atom.predicate for atom in concluded_atoms(statement.head)])
+        elif isinstance(statement, Facts | Sensor):
+            defined.add(statement.predicate)
+    return defined
+
+
+def concluded_atoms(head: Formula) -> Iterator[Atom]:
+    if isinstance(head, Atom):
+        yield head
+    else:
+        for part in [head.conclusion] if isinstance(head, Implies) else children(head):
+            yield from concluded_atoms(part)
+
+
+def statement_features(statement: Statement, defined: Set[Predicate]) -> set[Feature]:
+    """``defined`` are the `defined_predicates`, which hide the built-ins of the same name."""
+    found: set[Feature] = set()
+    if type(statement) in _OF_KIND:
+        found.add(_OF_KIND[type(statement)])
+    if (label := label_of(statement)) is not None:
+        found.add(Feature.LABELS)
+        found.update({Feature.HILOG}.intersection(_term_features([label])))
+    if isinstance(statement, Facts | Sensor | Effector):
+        found.update(_predicate_features(statement.predicate))
+    if isinstance(statement, Facts):
+        found.update(_row_features(statement))
+    elif isinstance(statement, Rule):
+        found.update(_head_features(statement.head, defined))
+        if statement.defeater:
+            found.add(Feature.DEFEATERS)
+    elif isinstance(statement, Mutex):
+        for opposer in statement.opposers:
+            found.update(_atom_features(opposer))
+        if len(statement.opposers) > 2:
+            found.add(Feature.MULTIWAY_MUTEXES)
+    found.update(_body_features(body_of(statement), defined))
+    found.update(_binding_features(statement, found))
+    return found
+
+
+def _binding_features(statement: Statement, found: Set[Feature]) -> list[Feature]:
+    features = []
+    if Feature.NAF in found and _has_naf_variables(body_of(statement), rule_variables(statement)):
+        features.append(Feature.NAF_VARIABLES)
+    if Feature.BUILTINS in found and needs_solving(body_of(statement)):
+        features.append(Feature.QUANTIFIERS)  # the Lloyd-Topor pass solves such equations
+    if (
+        isinstance(statement, Rule)
+        and isinstance(statement.head, Atom)
+        and names.is_helper(statement.head.name)
+        and unbound_variables(statement)
+    ):
+        features.append(Feature.UNBOUND_HELPERS)
+    return features
+
+
+def _has_naf_variables(body: Iterable[Formula], shared: list[Var]) -> bool:
+    for formula in body:
+        if isinstance(formula, Naf) and not set(variables([formula])) <= set(shared):
+            return True
+        if isinstance(formula, Aggregate):
+            inside = [*shared, *term_variables(formula.terms), *scope_variables(formula.body)]
+            if _has_naf_variables(formula.body, inside):
+                return True
+        elif _has_naf_variables(children(formula), shared):
+            return True
+    return False
+
+
+def _head_features(head: Formula, defined: Set[Predicate]) -> Iterator[Feature]:
+    if isinstance(head, Atom):
+        yield from _atom_features(head)
+        return
+    if type(head) in _OF_HEAD_FORMULA:
+        yield _OF_HEAD_FORMULA[type(head)]
+    if isinstance(head, Builtin):
+        yield from (Feature.OMNI, Feature.BUILTINS)
+    elif isinstance(head, Implies):
+        yield from _body_features([head.condition], defined)
+        yield from _head_features(head.conclusion, defined)
+    else:
+        for part in children(head):
+            yield from _head_features(part, defined)
+
+
+def _body_features(body: Iterable[Formula], defined: Set[Predicate]) -> Iterator[Feature]:
+    for formula in subformulas(body):
+        if isinstance(formula, Atom):
+            yield from _atom_features(formula)
+            if formula.predicate not in defined and builtin_for(formula):
+                yield Feature.NAMED_BUILTINS
+            continue
+        if type(formula) in _OF_BODY_FORMULA:
+            yield _OF_BODY_FORMULA[type(formula)]
+        if isinstance(formula, Implies | Forall):
+            yield Feature.NAF
+        if isinstance(formula, Naf) and not isinstance(formula.formula, Atom | Builtin | Scoped):
+            yield Feature.QUANTIFIERS
+        yield from _term_features(own_terms(formula))
+
+
+def _atom_features(atom: Atom) -> list[Feature]:
+    features = _predicate_features(atom.predicate)
+    if any(type(arg) is Compound or arg is NIL for arg in atom.args):
+        features += _term_features(atom.args)
+    return features
+
+
+def _predicate_features(predicate: Predicate) -> list[Feature]:
+    features = list(_OF_PREDICATE.get((predicate.name, predicate.arity), ()))
+    if predicate.neg:
+        features.append(Feature.NEG)
+    if not isinstance(predicate.name, Symbol | Iri):
+        features += [Feature.HILOG, *_term_features([predicate.name])]
+    return features
+
+
+def _row_features(facts: Facts) -> Iterator[Feature]:
+    if is_known_flat(facts.rows):
+        return iter(())
+    values = set(chain.from_iterable(facts.rows))
+    compounds = [v for v in values if type(v) is Compound] if Compound in map(type, values) else []
+    return _term_features([*compounds, NIL] if NIL in values else compounds)
+
+
+def _term_features(terms: Iterable[Expression]) -> Iterator[Feature]:
+    for term in subterms(terms):
+        if term is NIL or is_list_cell(term):
+            yield Feature.LISTS
+        elif isinstance(term, Compound) and not is_temporal(term):
+            yield _OF_FUNCTOR.get(term.functor, Feature.FUNCTIONS)
+            if not isinstance(term.functor, Symbol | Iri):
+                yield Feature.HILOG

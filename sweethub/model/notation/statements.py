@@ -1,0 +1,93 @@
+"""Statements in SWSL notation."""
+
+from collections import Counter
+from collections.abc import Iterator
+
+from ..formulas import Body, Predicate
+from ..names import is_anonymous
+from ..statements import Axiom, Constraint, Effector, Facts, Mutex, Query, Rule, Sensor, Statement
+from ..terms import Compound, Term, Var
+from ..traversal import body_of, head_of, label_of, own_terms, subformulas, subterms
+from ..vocabulary import MOLECULE_ARITIES
+from .formulas import CONJUNCTION, IMPLICATION, FormulaPrinter
+
+
+class Printer(FormulaPrinter):
+    """Writes whole statements. With a ``width``, a longer one gets a line per condition."""
+
+    end = "."
+    width: int | None = None
+
+    def statement(self, statement: Statement) -> str:
+        self.anonymous = anonymous_variables(statement)
+        try:
+            return self._statement(statement)
+        finally:
+            self.anonymous = frozenset()
+
+    def facts(self, facts: Facts) -> Iterator[str]:
+        """One statement per fact."""
+        predicate, label = facts.predicate, self.label(facts.label)
+        if predicate.name in MOLECULE_ARITIES or not predicate.arity:
+            for row in facts.rows:
+                yield label + self.atom(predicate.atom(row)) + self.end
+            return
+        start = (
+            label + ("neg " if predicate.neg else "") + self.application(predicate.name, ())[:-1]
+        )
+        close, term = ")" + self.end, self.term
+        for row in facts.rows:
+            if Compound in map(type, row):
+                yield label + self.atom(predicate.atom(row)) + self.end
+            else:
+                yield start + ",".join(map(term, row)) + close
+
+    def label(self, label: Term | None) -> str:
+        return "" if label is None else f"{{{self.term(label)}}} "
+
+    def predicate(self, predicate: Predicate) -> str:
+        return f"{'neg ' if predicate.neg else ''}{self.term(predicate.name)}/{predicate.arity}"
+
+    def _statement(self, statement: Statement) -> str:
+        match statement:
+            case Rule(head, body, label, defeater):
+                start = self.label(label) + self.formula(head)
+                if not body and not defeater:
+                    return start + self.end
+                return self._with_body(start + (" <~" if defeater else " :-"), body)
+            case Facts():
+                return "\n".join(self.facts(statement))
+            case Mutex(opposers, given):
+                start = "!- " + " and ".join(map(self.atom, opposers))
+                return self._with_body(start + " |", given) if given else start + self.end
+            case Constraint(body, label):
+                return self._with_body(self.label(label) + "false :-", body)
+            case Query(body):
+                return self._with_body("?-", body)
+            case Sensor(predicate, bound, procedure):
+                modes = ",".join("bound" if needed else "free" for needed in bound)
+                sign = "neg " if predicate.neg else ""
+                sensed = f"{sign}{self.term(predicate.name)}({modes})"
+                return f"sensor {sensed} by {self.term(procedure)}{self.end}"
+            case Effector(predicate, procedure):
+                return f"effector {self.predicate(predicate)} by {self.term(procedure)}{self.end}"
+            case Axiom(text):
+                return text
+
+    def _with_body(self, start: str, body: Body) -> str:
+        within = CONJUNCTION if len(body) > 1 else IMPLICATION
+        parts = [self.formula(part, within) for part in body] or ["true"]
+        line = f"{start} {' and '.join(parts)}{self.end}"
+        if self.width is None or len(line) <= self.width:
+            return line
+        return start + "\n    " + " and\n    ".join(parts) + self.end
+
+
+def anonymous_variables(statement: Statement) -> frozenset[Var]:
+    """The variables that have no name of the author's and occur once."""
+    formulas = subformulas((*head_of(statement), *body_of(statement)))
+    terms = [term for formula in formulas for term in own_terms(formula)]
+    if (label := label_of(statement)) is not None:
+        terms.append(label)
+    counts = Counter(t for t in subterms(terms) if isinstance(t, Var) and is_anonymous(t))
+    return frozenset(variable for variable, count in counts.items() if count == 1)

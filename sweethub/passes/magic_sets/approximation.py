@@ -1,0 +1,133 @@
+"""Making guards two-valued, and keeping them out of recursion through naf and aggregates.
+
+A guard that copies an undefined literal would make what it guards undefined too, and one that
+closes a cycle through naf would make a stratified program unstratified. But a guard may always hold
+for too much. So such a naf is left out of its rules, and such an atom gives way to a *possible*
+copy of its predicate, whose own rules are loosened in the same way.
+"""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+
+from sweethub.analysis.graphs import reachable
+from sweethub.analysis.stratification import DependencyGraph, Through
+from sweethub.model import Aggregate, Atom, Facts, Formula, Naf, Predicate, Rule, Statement
+from sweethub.model.safety import rule_variables, schedule
+from sweethub.model.terms import is_ground
+from sweethub.model.traversal import atoms
+
+from .adornment import Rewriting
+from .program import Program
+from .safety import is_safe
+
+
+def approximate_guards(
+    rewriting: Rewriting, program: Program
+) -> tuple[list[Statement], set[Aggregate]]:
+    """The finished statements, and the aggregates that had to go although a guard needs them."""
+    approximation = _Approximation(rewriting, program)
+    statements = [
+        approximation.loosened(s, s.atom)
+        if isinstance(s, Rule) and s.atom.predicate in rewriting.guards
+        else s
+        for s in rewriting.statements
+    ]
+    statements += approximation.possible_copies()
+    return list(_tidied(statements, rewriting.guards)), approximation.entangled
+
+
+class _Approximation:
+    def __init__(self, rewriting: Rewriting, program: Program) -> None:
+        self.entangled: set[Aggregate] = set()
+        self._program = program
+        self._guards = rewriting.guards
+        self._statements = rewriting.statements
+        self._graph = DependencyGraph(s for s in self._statements if isinstance(s, Rule))
+        self._three_valued = program.graph.three_valued
+        self._nonmonotonic = self._above_a_negative_cycle()
+        self._copies: dict[Predicate, Predicate] = {}
+        self._uncopied: list[Predicate] = []
+
+    def loosened(self, rule: Rule, head: Atom) -> Rule:
+        kept = [self._loosened_literal(literal, rule.atom.predicate) for literal in rule.body]
+        body = tuple([literal for literal in kept if literal is not None])
+        lost = [
+            literal
+            for literal, new in zip(rule.body, kept, strict=True)
+            if new is None and isinstance(literal, Aggregate)
+        ]
+        if lost:
+            body = schedule(body, frozenset(), set(rule_variables(rule))).ordered
+        loose = replace(rule, head=head, body=body)
+        if lost and not is_safe(loose):
+            self.entangled.update(lost)
+        return loose
+
+    def possible_copies(self) -> Iterator[Statement]:
+        definitions: dict[Predicate, list[Rule | Facts]] = {}
+        for statement in self._statements if self._uncopied else ():
+            if isinstance(statement, Rule):
+                definitions.setdefault(statement.atom.predicate, []).append(statement)
+            elif isinstance(statement, Facts):
+                definitions.setdefault(statement.predicate, []).append(statement)
+        while self._uncopied:
+            predicate = self._uncopied.pop()
+            copy = self._copies[predicate]
+            for statement in definitions.get(predicate, ()):
+                if isinstance(statement, Facts):
+                    yield replace(statement, predicate=copy)
+                else:
+                    yield self.loosened(statement, copy.atom(statement.atom.args))
+
+    def _loosened_literal(self, literal: Formula, head: Predicate) -> Formula | None:
+        if isinstance(literal, Atom):
+            predicate = literal.predicate
+            if predicate in self._three_valued or (
+                predicate in self._nonmonotonic and self._on_a_cycle(head, predicate)
+            ):
+                return self._copy(predicate).atom(literal.args)
+            return literal
+        for atom in atoms([literal]):
+            if self._on_a_cycle(head, atom.predicate):
+                return None
+            # An aggregate is never undefined: it has a value, or is refused.
+            if isinstance(literal, Naf) and atom.predicate in self._three_valued:
+                return None
+        return literal
+
+    def _copy(self, predicate: Predicate) -> Predicate:
+        if predicate not in self._copies:
+            name = self._program.new_name("possible", predicate)
+            self._copies[predicate] = Predicate(name, predicate.arity)
+            self._uncopied.append(predicate)
+        return self._copies[predicate]
+
+    def _on_a_cycle(self, head: Predicate, used: Predicate) -> bool:
+        return self._graph.component_of[head] == self._graph.component_of[used]
+
+    def _above_a_negative_cycle(self) -> set[Predicate]:
+        """Predicates that reach a naf or aggregate of their own component, not through a guard."""
+        users: dict[Predicate, list[Predicate]] = {}
+        negating = []
+        for head, edges in self._graph.edges.items():
+            for edge in () if head in self._guards else edges:
+                if self._on_a_cycle(head, edge.on):
+                    users.setdefault(edge.on, []).append(head)
+                    if edge.through is not Through.POSITIVE:
+                        negating.append(head)
+        return reachable(negating, lambda predicate: users.get(predicate, ()))
+
+
+def _tidied(statements: Iterable[Statement], guards: set[Predicate]) -> Iterator[Statement]:
+    """Each rule of a guard only once, and as a fact where it is one."""
+    seen: set[Rule] = set()
+    for statement in statements:
+        if not isinstance(statement, Rule) or statement.atom.predicate not in guards:
+            yield statement
+        elif statement not in seen:
+            seen.add(statement)
+            head = statement.atom
+            if statement.body or not all(map(is_ground, head.args)):
+                yield statement
+            else:
+                yield Facts(head.predicate, (head.args,), origin=statement.origin)

@@ -1,0 +1,1 @@
+"""Keeping conclusions up to date while a knowledge base changes, for a `Session`."""

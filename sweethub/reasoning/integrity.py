@@ -1,0 +1,199 @@
+"""Conditions that must never hold: constraints, and conflicts between strict literals.
+
+Each becomes a helper rule, so that any backend finds the violations while it reasons.
+"""
+
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+from sweethub.analysis.term_flow import written_terms
+from sweethub.jobs.context import Context
+from sweethub.jobs.plugins import Model, Task
+from sweethub.jobs.results import sorted_rows
+from sweethub.model import (
+    Atom,
+    Body,
+    Constraint,
+    Facts,
+    Feature,
+    KnowledgeBase,
+    Mutex,
+    Origin,
+    Predicate,
+    Rule,
+    Var,
+)
+from sweethub.model.encoding import SAME_AS, root_name
+from sweethub.model.errors import Diagnostic, UnsupportedError
+from sweethub.model.feature_detection import concluded_atoms, defined_predicates
+from sweethub.model.formulas import conjoin
+from sweethub.model.names import helper_name
+from sweethub.model.notation import Printer
+from sweethub.model.reification import unreify
+from sweethub.model.safety import certain_variables
+from sweethub.model.terms import is_ground
+from sweethub.model.traversal import label_of, substitute
+from sweethub.model.vocabulary import EQUAL, STRICT
+from sweethub.passes.heads import split_head
+
+from .presentation import present_term
+from .solving import Solution, solve
+
+
+@dataclass(frozen=True)
+class Watch:
+    code: str
+    complaint: str
+    body: Body
+    origin: Origin
+    number: int = 0
+    wording: str = ""  # a template over the variables' names; without one the body is shown
+
+    @cached_property
+    def variables(self) -> tuple[Var, ...]:
+        return tuple(certain_variables(self.body))
+
+    @cached_property
+    def rule(self) -> Rule:
+        name = helper_name("watch", self.code.replace("-", "_"), str(self.number))
+        return Rule(Atom(name, self.variables), self.body, origin=self.origin)
+
+    @property
+    def predicate(self) -> Predicate:
+        return self.rule.atom.predicate
+
+    def violations(self, model: Model, printer: Printer, severity: str) -> list[Diagnostic]:
+        found = []
+        for row in sorted_rows(model.true.get(self.predicate, ())):
+            bindings = dict(zip(self.variables, map(present_term, row), strict=True))
+            if self.wording:
+                texts = {v.name: printer.term(term) for v, term in bindings.items()}
+                instance = self.wording.format_map(texts)
+            else:
+                instance = printer.formula(substitute(conjoin(self.body), bindings))
+            message = f"{self.complaint}: {instance}"
+            found.append(Diagnostic(self.code, message, self.origin, severity=severity))
+        return found
+
+
+def constraint_watches(kb: KnowledgeBase) -> list[Watch]:
+    return [
+        Watch("constraint-violated", "a constraint is violated", c.body, c.origin, number)
+        for number, c in enumerate(kb.of_kind(Constraint))
+    ]
+
+
+def signature_watches(kb: KnowledgeBase) -> list[Watch]:
+    if Feature.SIGNATURES not in kb.features:
+        return []
+    from sweethub.passes.frames import signature_constraints
+
+    return [
+        Watch("signature-violated", "a signature is violated", c.body, c.origin, number, wording)
+        for number, (c, wording) in enumerate(signature_constraints(kb))
+    ]
+
+
+def conflict_watches(kb: KnowledgeBase) -> list[Watch]:
+    """Opposed literals can all be true only if each is strict, so that is all there is to test."""
+    if not any(label_of(statement) is STRICT for statement in kb.statements):
+        return []
+    clashes = [(m.opposers + m.given, m.origin) for m in kb.of_kind(Mutex)]
+    clashes += [((atom, atom.complement()), origin) for atom, origin in _strict_negations(kb)]
+    # Every formula is too many to try, so a variable head is tried on what its rule gives it.
+    # Under equality even that would make new terms occur, and so add to the conclusions.
+    if (rules := list(_strict_formulas(kb))) and not _may_equate(kb):
+        clashes += [((*r.body, r.atom, r.atom.complement()), r.origin) for r in rules]
+    return [
+        Watch("strict-conflict", "strict literals are in conflict", body, origin, number)
+        for number, (body, origin) in enumerate(clashes)
+    ]
+
+
+def _may_equate(kb: KnowledgeBase) -> bool:
+    """A reified equation counts, since a variable head may state it."""
+    written = map(root_name, written_terms(kb))
+    return Feature.EQUALITY in kb.features or not {EQUAL, SAME_AS}.isdisjoint(written)
+
+
+def _strict_negations(kb: KnowledgeBase) -> Iterator[tuple[Atom, Origin]]:
+    defined = defined_predicates(kb.statements)
+    indirect = kb.features & {Feature.HILOG, Feature.FRAMES, Feature.OMNI}
+    hides_neg = Feature.OMNI in indirect or any(_strict_formulas(kb))
+    seen = set()
+    for predicate, origin in (*_strict_heads(kb.statements), *_reified_negations(kb)):
+        if not (predicate.neg or hides_neg) or _is_formula_variable(predicate):
+            continue
+        positive = predicate._replace(neg=False)
+        if positive not in seen and (indirect or positive in defined):
+            seen.add(positive)
+            name = positive.name if is_ground(positive.name) else Var("Predicate")
+            yield Atom(name, tuple(Var(f"X{i}") for i in range(positive.arity))), origin
+
+
+def _is_formula_variable(predicate: Predicate) -> bool:
+    return isinstance(predicate.name, Var) and not predicate.arity
+
+
+def _strict_formulas(kb: KnowledgeBase) -> Iterator[Rule]:
+    """The strict rules that conclude whatever formula a variable stands for."""
+    if Feature.HILOG not in kb.features:
+        return
+    for rule in kb.rules:
+        for part in split_head(rule) if rule.label is STRICT else ():
+            if isinstance(part.head, Atom) and _is_formula_variable(part.head.predicate):
+                yield part
+
+
+def _reified_negations(kb: KnowledgeBase) -> Iterator[tuple[Predicate, Origin]]:
+    """Those that a strict variable head may state, perhaps as one part of a formula."""
+    if (rule := next(_strict_formulas(kb), None)) is not None:
+        for formula in map(unreify, written_terms(kb)):
+            if isinstance(formula, Atom) and formula.neg:
+                yield formula.predicate, rule.origin
+
+
+def _strict_heads(statements: Iterable[object]) -> Iterator[tuple[Predicate, Origin]]:
+    for statement in statements:
+        if isinstance(statement, Facts) and statement.label is STRICT:
+            yield statement.predicate, statement.origin
+        elif isinstance(statement, Rule) and statement.label is STRICT:
+            yield from ((a.predicate, statement.origin) for a in concluded_atoms(statement.head))
+
+
+def watched(program: KnowledgeBase, watches: Iterable[Watch]) -> KnowledgeBase:
+    rules = tuple(watch.rule for watch in watches)
+    return program.with_statements(program.statements + rules) if rules else program
+
+
+def solve_watching(
+    program: KnowledgeBase,
+    watches: list[Watch],
+    task_for: Callable[[KnowledgeBase], Task],
+    context: Context,
+) -> Solution:
+    """Solve with the watches wanted too.
+
+    A watch changes no conclusion, so one that cannot be evaluated is reported and left out.
+    """
+
+    def watching(lowered: KnowledgeBase) -> Task:
+        task = task_for(lowered)
+        return replace(task, wanted=task.wanted | {watch.predicate for watch in watches})
+
+    unchecked: list[Diagnostic] = []
+    while True:
+        try:
+            solution = solve(watched(program, watches), watching, context)
+            break
+        except UnsupportedError as refusal:
+            cause = refusal.diagnostics[0]
+            others = [watch for watch in watches if watch.origin != cause.origin]
+            if len(others) == len(watches):
+                raise
+            watches = others
+            unchecked.append(cause)
+    for cause in unchecked:
+        context.warn("not-checked", f"this could not be checked: {cause.message}", cause.origin)
+    return solution

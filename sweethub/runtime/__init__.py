@@ -1,1 +1,0 @@
-"""What surrounds a job: its clock, its memory, its imports and its output files."""

@@ -1,0 +1,130 @@
+"""Below the limits nothing overflows the stack, and past them the refusal names limit and place."""
+
+import pytest
+
+import sweethub
+from tests.crosscutting.hardening.everything import WRITTEN
+from tests.support import CORE_BACKENDS, answers, cli, conclusions, ignore, round_trip
+
+NESTING = 500
+PREFIX = 'prefix e = "http://e.org/".\n'
+TURTLE = "@prefix : <http://e.org/>.\n"
+
+
+def nested(opening, inside, closing, levels):
+    return opening * levels + inside + closing * levels
+
+
+def chain(link, item, links):
+    return link.join([item] * (links + 1))
+
+
+def each(pattern, count, between=" "):
+    return between.join(pattern.format(n=n, next=n + 1) for n in range(count))
+
+
+# Each concludes e#g(e#a). A job allows 20,000 frames, so the list shows any recursion on its items.
+LARGE = {
+    "list": f"e#p(e#a,[{each('{n}', 21_000, ',')}]). e#g(?X) :- e#p(?X,?_).",
+    "body": f"{each('e#q{n}(e#a).', 1000)} e#g(?X) :- {each('e#q{n}(?X)', 1000, ' and ')}.",
+    "alternatives": f"e#q999(e#a). e#g(?X) :- {each('e#q{n}(?X)', 1000, ' or ')}.",
+    "sum": f"e#p(e#a,1). e#g(?X) :- e#p(?X,?N) and {chain(' + ', '?N', 200)} > 0.",
+    "term": f"e#p(e#a,{nested('e#f(', '1', ')', NESTING - 1)}). e#g(?X) :- e#p(?X,?_).",
+}
+HIERARCHIES = {
+    "rules": f"c0(a). {each('c{next}(?X) :- c{n}(?X).', 10_000)} g(?X) :- c10000(?X).",
+    "classes": f"a:c0. {each('c{n}::c{next}.', 10_000)} g(?X) :- ?X:c10000.",
+}
+RULEML = (
+    '<RuleML xmlns="http://ruleml.org/spec"><Assert><Atom><Rel>p</Rel>{}</Atom></Assert></RuleML>'
+)
+DEEP = {
+    "swsl term": lambda n: nested("f(", "a", ")", n) + ".",
+    "swsl sum": lambda n: f"p(?Y) :- ?Y is {chain('+', '1', n)}.",
+    "swsl product": lambda n: f"p(?Y) :- ?Y is {chain('*', '1', n)}.",
+    "swsl applications": lambda n: f"p(f{'(a)' * n}).",
+    "prolog term": lambda n: nested("f(", "a", ")", n) + ".",
+    "prolog sum": lambda n: f"p(Y) :- Y is {chain('+', '1', n)}.",
+    "asp term": lambda n: nested("f(", "a", ")", n) + ".",
+    "defeasible term": lambda n: nested("f(", "a", ")", n) + ".",
+    "kif term": lambda n: nested("(f ", "a", ")", n),
+    "ruleml term": lambda n: RULEML.format(nested("<Expr><Fun>f</Fun>", "", "</Expr>", n)),
+    "turtle triples": lambda n: f"{TURTLE}:a :p :b, {nested('<<( :a :p ', ':b', ' )>>', n)}.",
+}
+
+
+def read_deep(name, levels):
+    return sweethub.loads(DEEP[name](levels), name.split()[0], lossy=True, on_warning=ignore)
+
+
+@pytest.mark.parametrize("backend", CORE_BACKENDS)
+@pytest.mark.parametrize("name", LARGE)
+def test_large_on_a_backend(name, backend):
+    found, _ = answers(PREFIX + LARGE[name], "e#g(?X)", backend=backend)
+    assert found == {'_"http://e.org/a"'}
+
+
+@pytest.mark.parametrize("name", LARGE)
+def test_large_in_every_writer(name):
+    kb = sweethub.loads(PREFIX + LARGE[name] + " e#p(e#b,e#c).")
+    # The syntaxes of RDF and OWL share one writer, and are slow on a long list.
+    formats = ("swsl", "prolog", "asp", "kif", "clips", "ruleml", "rif", "n3", "swrl")
+    for format in formats if name == "list" else WRITTEN:
+        assert sweethub.dumps(kb, format, lossy=True, on_warning=ignore)
+
+
+@pytest.mark.parametrize("name", LARGE)
+def test_large_is_explained(name):
+    result = cli("explain", "-", "--from", "swsl", "-q", "e#g(e#a)", input=PREFIX + LARGE[name])
+    assert "true" in result.stdout
+
+
+@pytest.mark.parametrize("name", ["body", "sum", "term"])
+def test_large_is_checked(name):
+    assert cli("check", "-", "--from", "swsl", input=PREFIX + LARGE[name]).exit_code == 0
+
+
+@pytest.mark.parametrize("format", ["swsl", "prolog"])
+def test_a_list_of_100_000_items_is_read_back(format):
+    kb = sweethub.loads(f"p([{each('{n}', 100_000, ',')}]).")
+    assert round_trip(kb, format).facts[0].rows == kb.facts[0].rows
+
+
+@pytest.mark.parametrize("name", HIERARCHIES)
+def test_a_hierarchy_10_000_deep(name):
+    assert answers(HIERARCHIES[name], "g(?X)")[0] == {"a"}
+
+
+@pytest.mark.parametrize("name", DEEP)
+def test_just_under_the_nesting_limit(name):
+    assert len(conclusions(read_deep(name, NESTING - 5))[0]) == 1
+
+
+@pytest.mark.parametrize("levels", [NESTING + 5, 40_000])
+@pytest.mark.parametrize("name", DEEP)
+def test_past_the_nesting_limit(name, levels):
+    with pytest.raises(sweethub.LimitError, match=r"<string>:\d.*the nesting limit is 500"):
+        read_deep(name, levels)
+
+
+def test_xml_that_is_too_deep_for_its_parser():
+    with pytest.raises(sweethub.LimitError, match="the XML parser cannot read"):
+        sweethub.loads(DEEP["ruleml term"](5000), "ruleml", limits={"nesting": 10_000})
+
+
+def test_conditions_within_conditions_are_refused_before_they_multiply():
+    with pytest.raises(sweethub.LimitError, match="levels of if"):
+        sweethub.loads(f"p :- {nested('if ', 'q', ' then q else r', 40)}.")
+
+
+def test_a_chain_of_else_if_does_not_multiply():
+    assert conclusions(f"r. p :- {'if q then q else ' * 40} r.")[0] == {"p", "r"}
+
+
+@pytest.mark.parametrize(("files", "limits"), [(100, {}), (1500, {"include_depth": 1500})])
+def test_a_chain_of_includes(folder, files, limits):
+    home = folder({f"{n}.swsl": f'include "{n + 1}.swsl".' for n in range(files + 1)})
+    with pytest.raises(sweethub.LimitError, match=rf"{files}\.swsl:1.*include-depth limit"):
+        sweethub.load(home / "0.swsl", limits=limits)
+    (home / f"{files}.swsl").write_text("p.")
+    assert conclusions(sweethub.load(home / "0.swsl", limits=limits))[0] == {"p"}

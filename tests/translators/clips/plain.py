@@ -1,0 +1,72 @@
+"""A plain CLIPS, with nothing of ours in it."""
+
+import tempfile
+from pathlib import Path
+
+import sweethub
+from sweethub.model import Compound
+from sweethub.translators.clips.structures import STRUCTURE
+from sweethub.translators.common.sexpressions.words import escaped_word
+from tests.support import conclusions, ignore, needs
+
+
+def plain_facts(text, strategy="DEPTH"):
+    """The facts that CLIPS holds after it has run a program, each as CLIPS text."""
+    needs("clips")
+    import clips
+
+    engine = clips.Environment()
+    engine.strategy = clips.Strategy[strategy]
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "program.clp")
+        path.write_text(text, encoding="utf-8")
+        engine.load(str(path))
+    engine.reset()
+    engine.run()
+    assert next(engine.activations(), None) is None, "an error has stopped the engine"
+
+    def term(value):
+        if isinstance(value, clips.Symbol) and value in built:
+            functor, *args = map(term, built[value])
+            return Compound(functor, tuple(args))
+        header = text.partition("\n")[0] if text.startswith(";") else ""
+        return sweethub.loads(f"{header}\n(assert (p {field(value)}))", "clips").facts[0].rows[0][0]
+
+    facts = [fact for fact in engine.facts() if fact.template.name != STRUCTURE.text]
+    described = [tuple(fact) for fact in engine.facts() if fact.template.name == STRUCTURE.text]
+    built = {row[0]: row[1:] for row in described if row[0].startswith("gen")}
+
+    def field(value):
+        if isinstance(value, clips.Symbol) and value in built:
+            return escaped_word(term(value))
+        if isinstance(value, tuple):
+            return " ".join(map(field, value))
+        if type(value) is str:
+            return '"' + value.replace("\\", "\\\\").replace('"', '\\"') + '"'
+        return str(value)
+
+    def fields(fact):
+        if fact.template.implied:
+            return field(tuple(fact))
+        return " ".join(f"({slot} {field(value)})" for slot, value in fact)
+
+    templates = [
+        f"(deftemplate {t.name} "
+        + " ".join(f"({'multi' * s.multifield}slot {s.name})" for s in t.slots)
+        + ")"
+        for t in engine.templates()
+        if not t.implied
+    ]
+    return templates, [f"({fact.template.name} {fields(fact)})" for fact in facts]
+
+
+def plain_conclusions(text, strategy="DEPTH"):
+    """Those facts, in the form that `conclusions` gives."""
+    templates, facts = plain_facts(text, strategy)
+    first_line = text.partition("\n")[0] if text.startswith(";") else ""
+    listing = "\n".join([first_line, *templates, "(deffacts all", *facts, ")"])
+    return conclusions(listing, "clips")
+
+
+def written(text, format="clips", **options):
+    return sweethub.dumps(sweethub.loads(text), format, **{"on_warning": ignore, **options})

@@ -1,0 +1,95 @@
+import pytest
+
+import sweethub
+from sweethub.model.errors import InputError, UnsupportedError
+from tests.support import conclusions, ignore
+from tests.translators.common.triple_rules import consumers
+
+HEADER = """@prefix e: <http://e.org/>.
+# a comment
+// and another
+-> (e:a e:n 7). -> (e:b e:n -9). -> (e:c e:n 1.5). -> (e:a e:p e:b). -> (e:b e:p e:c).
+-> (e:a e:s 'it\\'s'). -> (e:b e:s "12"^^xsd:integer).
+"""
+RULES = {
+    "forward": "[two: (?x e:p ?y), (?y e:p ?z) -> (?x e:r ?z) (?z rdf:type e:End)]",
+    "backward": "-> table(e:r). [(?x e:r ?y) <- (?x e:p ?y)]"
+    " [(?x e:r ?z) <- (?x e:r ?y) (?y e:p ?z)]",
+    "nested": "[(?x e:p ?y) -> [(?x e:r ?n) <- (?y e:n ?n)]]",
+    "quotient": "[(?x e:n ?n) quotient(?n, 2, ?h) -> (?x e:r ?h)]",
+    "tests": "(?x e:n ?n) addOne(?n ?m) ge(?m 2) notEqual(?x, e:c) -> (?x e:r ?m).",
+    "kinds": "[(e:a ?p ?v) notEqual(?p e:r) notLiteral(?v) -> (e:z e:r ?v)]",
+    "text": "[(?x e:s ?s) regex(?s, 'it.*') strConcat(?s, '!', ?t) -> (?x e:r ?t)]",
+    "iri": "[(?x e:s 12) uriConcat(?x, '2', ?y) -> (?x e:r ?y)]",
+    "no value": "[noValue(?x e:p) (?x e:n ?n) -> (?x e:r ?n)]"
+    " [(?x e:n ?n) noValue(?y e:p ?x) -> (?x e:r 0)]",
+    "own guard": "[(?x e:p ?y) noValue(?x e:r ?y) -> (?x e:r ?y)]",
+    "default": "-> (e:a e:r 1). [(?x e:n ?n) noValue(?x e:r) -> (?x e:r 0)]",
+    "groups": "[(?x e:s ?s) regex(?s, '(.*)t(z)?(.*)', ?a, ?b, ?c) -> (?x e:r ?a) (?x e:r ?b)]",
+    "functor": "[(?x e:p ?y) -> (?x e:f pair(?y, 1))] [(?x e:f pair(?y ?n)) -> (?y e:r ?n)]",
+    "skolem": "[(?x e:p ?y) makeSkolem(?k ?x) -> (?k e:of ?x) (?k e:to ?y)]"
+    " [(?k e:of ?x) (?k e:to ?y) -> (?y e:r ?x)]",
+}
+
+
+def derived(literals):
+    return {literal for literal in literals if literal.startswith('_"http://e.org/r"')}
+
+
+@pytest.fixture(scope="module")
+def jena_results(tmp_path_factory):
+    texts = {name: HEADER + rules for name, rules in RULES.items()}
+    return consumers.jena(texts, tmp_path_factory.mktemp("jena"))
+
+
+@pytest.mark.parametrize("name", RULES)
+def test_we_derive_what_jena_derives(name, jena_results):
+    expected = derived(consumers.triples(jena_results[name]))
+    assert expected
+    assert derived(conclusions(HEADER + RULES[name], "jena")[0]) == expected
+
+
+@pytest.mark.parametrize(
+    ("value", "call", "codes"),
+    [
+        ("'2.5'^^xsd:decimal", "sum(?v 1 ?w)", ["jena-arithmetic"]),
+        ("'2.5'^^xsd:decimal", "lessThan(?v 3)", []),
+        ("'3000000000'^^xsd:long", "difference(0 ?v ?w)", ["jena-arithmetic"]),
+        ("2.5", "sum(?v 1 ?w)", []),
+        ("'a'", "lessThan(?v 'b')", ["jena-order"]),
+        ("'a'", "lessThan(?v 3)", []),
+    ],
+)
+def test_values_that_jena_treats_otherwise_are_warned_of(value, call, codes):
+    found = []
+    text = f"{HEADER} -> (e:a e:v {value}). [(?x e:v ?v) {call} -> (?x e:r ?v)]"
+    sweethub.loads(text, "jena", on_warning=found.append)
+    assert [warning.code for warning in found] == codes
+
+
+def test_include_and_rule_names(folder):
+    folder({"a.rules": "@include <b.rules>.", "b.rules": HEADER + RULES["forward"]})
+    kb = sweethub.load("a.rules")
+    assert [(str(rule.label), rule.origin.line) for rule in kb.rules] == [("two", 6)]
+    assert "[two:" in sweethub.dumps(kb, "jena")
+
+
+@pytest.mark.parametrize(
+    ("text", "named"),
+    [
+        ("[(?x e:p ?y) -> (?y e:r ?x) remove(0)]", "remove"),
+        ("[(?x e:p ?y) makeTemp(?t) -> (?x e:r ?t)]", "makeTemp"),
+        ("[(?x e:p ?y) custom(?y) -> (?x e:r ?y)]", "custom"),
+        ("@include <RDFS>.", "RDFS"),
+    ],
+)
+def test_refusals_name_the_construct_and_lose_one_rule(text, named):
+    with pytest.raises(UnsupportedError, match=named):
+        sweethub.loads(HEADER + text, "jena")
+    assert not sweethub.loads(HEADER + text, "jena", lossy=True, on_warning=ignore).rules
+
+
+def test_every_syntax_error_is_reported():
+    with pytest.raises(InputError) as error:
+        sweethub.loads("[(?x p) -> ]\n[(?x no:p ?y) -> ]\n[(?x p ?y) -> (?y p", "jena")
+    assert [d.origin.line for d in error.value.diagnostics] == [1, 2, 3]

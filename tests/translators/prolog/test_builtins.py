@@ -1,0 +1,169 @@
+"""Each built-in that we write computes in a plain swipl what it computes in the hub."""
+
+import random
+import re
+from fractions import Fraction
+from itertools import chain
+
+import pytest
+
+import sweethub
+from sweethub.model import (
+    Atom,
+    Builtin,
+    Facts,
+    Iri,
+    KnowledgeBase,
+    Operation,
+    Predicate,
+    Rule,
+    Symbol,
+    Var,
+    datatypes,
+)
+from sweethub.model.builtins import find_function, find_relation
+from sweethub.model.builtins.comparison import UNIFY
+from sweethub.model.errors import UnsupportedError
+from sweethub.translators.prolog import library
+from tests.support import as_kb, conclusions, round_trip
+from tests.translators.prolog import grid
+from tests.translators.prolog.plain import solutions
+
+_QUOTED_OR_FLOAT = r"""("[^"]*"|'[^']*')|\d\.\d+(?![\deIN])"""
+
+VALUES = """
+prefix xsd = "http://www.w3.org/2001/XMLSchema#".
+v(0). v(1). v(3). v(-7). v(2.5). v(-0.5). v(1.0e0). v(-2.5e0). v(a). v(e). v("a"). v("ab").
+v("a"@en). v(_"http://e.org/a"). v([]). v([3,1,3]). v([a]). v(f(a)). v('-'(a)).
+v("true"^^xsd#boolean). v("false"^^xsd#boolean).
+"""
+TIMES = """
+v(_date(2020,1,31)). v(_date(2020,2,30)). v(_date(2020,2,1,60)). v(_time(10,0,0.5)).
+v(_time(11,0,0,120)). v(_dateTime(2020,1,1,0,0,0)). v(_dateTime(2019,12,31,23,0,0,-60)).
+v(_duration(1,0,0,0,0,0)). v(_duration(0,13,0,0,0,0)). v(_duration(0,0,40,0,0,0)). v(1).
+"""
+
+
+def rule_for(name, count):
+    """A rule that lists a built-in's results. It has ``count`` arguments, with any result."""
+    args = tuple(Var(f"X{n}") for n in range(count))
+    if relation := find_relation(name, count):
+        outputs = relation.modes[-1].outputs if relation.modes else ()
+        builtin = Builtin(relation, args)
+    else:
+        outputs = (count - 1,)
+        builtin = Builtin(UNIFY, (args[-1], Operation(find_function(name, count - 1), args[:-1])))
+    inputs = [Atom(Symbol("v"), (arg,)) for n, arg in enumerate(args) if n not in outputs]
+    return Rule(Atom(Symbol(f"is_{name}"), args), (*inputs, builtin))
+
+
+def assert_alike(values, builtins):
+    assert_rules_alike(values, [rule_for(name, count) for name, count in builtins])
+
+
+def assert_rules_alike(values, rules):
+    kb = as_kb(values)
+    kb = kb.with_statements([*kb.statements, *rules])
+    heads = {rule.atom.predicate for rule in kb.rules}
+    goals = [f"{head.name.name}({', '.join('_' * head.arity)})" for head in heads if head.arity]
+    goals += [head.name.name for head in heads if not head.arity]
+    found, _ = solutions(sweethub.dumps(kb, "prolog"), goals)
+    # Decimals are rationals here, so a float outside quotes is a double.
+    found = re.sub(_QUOTED_OR_FLOAT, lambda m: m[1] or m[0] + "e0", found)
+    expected = derived(kb)
+    assert sorted(conclusions(found, "prolog")[0] ^ expected) == []
+    assert derived(round_trip(kb, "prolog")) == expected
+
+
+def derived(kb):
+    return conclusions(kb, derived=True)[0]
+
+
+def is_written(statements):
+    try:
+        return bool(sweethub.dumps(KnowledgeBase(statements), "prolog"))
+    except UnsupportedError as refusal:
+        assert refusal.diagnostics[0].code == "unsupported-builtin"
+        return False
+
+
+@pytest.mark.parametrize(
+    "kinds",
+    [
+        pytest.param([*grid.KINDS], id="all"),
+        pytest.param([*grid.NUMBERS], id="numbers"),
+        pytest.param([k for k in grid.KINDS if "doubles" not in k and k != "dates"], id="exact"),
+    ],
+)
+def test_the_whole_table_on_values_of_every_kind(kinds):
+    rng = random.Random(1)
+    values = [value for kind in kinds for value in grid.KINDS[kind]]
+    samples = Facts(Predicate(Symbol("v"), 1), tuple((value,) for value in values))
+    has_doubles = "doubles" in kinds
+    statements = []
+    for call in grid.calls():
+        if has_doubles or call.builtin.name not in library.DOUBLE_MAKERS:
+            case = call.statements(call.rows(values, rng, 40 if call.outputs else 20))
+            statements += case if is_written((samples, *case)) else ()
+    assert len(statements) > 300
+    assert_rules_alike(KnowledgeBase((samples,)), statements)
+
+
+def test_arithmetic_on_every_pair_of_numbers():
+    halfway = [2**54 + 2, 2**54 + 6, Fraction(3, 2**1075)]  # each lies between two doubles
+    values = [*chain(*grid.NUMBERS.values()), *halfway]
+    names = "add multiply divide rem mod power max less sameValue standardLess aspLess".split()
+    chosen = [call for call in grid.calls() if call.builtin.name in names and call.width == 2]
+    cases = [call.statements(call.rows(values, None, len(values) ** 2)) for call in chosen]
+    assert_rules_alike("", chain.from_iterable(cases))
+
+
+def test_comparisons_and_aggregates_where_doubles_meet_exact_numbers():
+    text = """prefix xsd = "http://www.w3.org/2001/XMLSchema#".
+    v(tenth,0.1). v(tenth,0.1e0). v(one,1). v(one,1.0e0). v(far,1.0e308). v(far,1.5e308).
+    v(endless,"INF"^^xsd#double). v(endless,9007199254740993). v(odd,1). v(odd,a).
+    v(order,0.1e0). v(order,0.2e0). v(order,0.3e0).
+    key(?K) :- v(?K,?_) or ?K = none.
+    above(?X) :- v(?_,?X) and ?X > 0.1. below(?X) :- v(?_,?X) and ?X + 0 < 0.1e0.
+    small(?X) :- v(?_,?X) and ?X < 1. large(?X) :- v(?_,?X) and ?X > 9007199254740992.0e0.
+    """
+    for function in ("sum", "min", "max"):
+        text += f"{function}Of(?K,?N) :- key(?K) and ?N = {function}{{?X | v(?K,?X)}}. "
+    assert_rules_alike(text, [])
+
+
+def test_text_of_every_value_but_doubles():
+    values = """v(0). v(-7). v(2.5). v(-0.05). v(_rational(-1,3)). v(a). v("aB"). v("a"@en). v([]).
+    v(f(a)). v(_"http://e.org/a"). v("<a:b>"). v("<1:b>"). v('<:>'). v("$x"). v("."). v("[]").
+    v(_boolean(true))."""
+    assert_alike(values, [("toString", 2), ("toSymbol", 2), ("concatText", 3), ("isIri", 1)])
+
+
+@pytest.mark.parametrize("value", ["1.5e0", "_date(2020,1,1)", '"Straße"'])
+def test_text_that_prolog_would_spell_otherwise_is_refused(value):
+    kb = as_kb(f"v({value}). t(?T) :- v(?X) and ?T is upperCase(toString(?X)).")
+    with pytest.raises(UnsupportedError, match="in a program with"):
+        sweethub.dumps(kb, "prolog")
+
+
+def test_on_dates_times_and_durations():
+    assert_alike(TIMES, [("isAtomic", 1), *((name, 2) for name in library.COMPARISON_SIGNS)])
+
+
+def test_datatypes():
+    named = [value for value in vars(datatypes).values() if isinstance(value, Iri)]
+    types = {*named, *datatypes.INTEGER_RANGES, Iri("http://e.org/t")} - {
+        *datatypes.STRING_PATTERNS
+    }
+    value = Var("X")
+    rules = [
+        Rule(
+            Atom(Symbol(name), (value, datatype)),
+            (Atom(Symbol("v"), (value,)), Builtin(find_relation(name, 2), (value, datatype))),
+        )
+        for name in sorted(library.DATATYPE_TESTS)
+        for datatype in sorted(types, key=lambda iri: iri.text)
+    ]
+    more = """v(255). v(-129). v(4294967296). v(_rational(1,3)). v(1.0e300). v("x"^^xsd#int).
+    v("a:b"^^xsd#anyURI). v("t"^^_"http://e.org/t"). v(_dateTime(2020,1,1,0,0,0,60))."""
+    assert_rules_alike(VALUES + TIMES + more, rules)

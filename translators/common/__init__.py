@@ -1,0 +1,1 @@
+"""What several translators share. Every other package beside this one is a language."""

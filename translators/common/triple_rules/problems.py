@@ -1,0 +1,35 @@
+"""Giving up on one statement, and going on with the next."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from sweethub.jobs.context import Context
+from sweethub.model import Origin
+
+
+class MalformedError(Exception):
+    """The statement is not valid. ``offset`` is the place in the text that shows it."""
+
+    def __init__(self, message: str, offset: int, remedy: str = "") -> None:
+        super().__init__(message)
+        self.message, self.offset, self.remedy = message, offset, remedy
+
+
+class RefusedError(Exception):
+    """The statement is valid, but its meaning cannot be kept."""
+
+    def __init__(self, code: str, message: str, remedy: str = "") -> None:
+        super().__init__(message)
+        self.code, self.message, self.remedy = code, message, remedy
+
+    def report(self, origin: Origin, context: Context) -> None:
+        context.lose(self.code, self.message, origin, self.remedy)
+
+
+@contextmanager
+def losing(origin: Origin, context: Context) -> Iterator[None]:
+    """A refusal in the block ends it, and is reported as the loss of the statement."""
+    try:
+        yield
+    except RefusedError as refusal:
+        refusal.report(origin, context)

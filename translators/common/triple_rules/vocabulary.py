@@ -1,0 +1,46 @@
+"""Our names for what a triple cannot state, and the built-ins that all three languages need."""
+
+from sweethub.model import Builtin, Compound, Expression, Formula, Iri, Naf, Operation, Row, Term
+from sweethub.model.builtins.table import by_name
+from sweethub.model.formulas import FALSE, TRUE, conjoin, disjoin
+from sweethub.model.procedures import Function, Relation
+from sweethub.model.vocabulary import RESERVED
+
+HOLDS = Iri(RESERVED + "holds")  # links a predicate to the arguments of an atom that is no triple
+TERM = Iri(RESERVED + "term")  # the first item of a list that stands for a function term
+
+
+def test(name: str, *args: Expression) -> Builtin:
+    relation = by_name()[name]
+    assert isinstance(relation, Relation)
+    return Builtin(relation, args)
+
+
+def call(name: str, *args: Expression) -> Operation:
+    function = by_name()[name]
+    assert isinstance(function, Function)
+    return Operation(function, args)
+
+
+def every(*parts: Formula) -> Formula:
+    return FALSE if FALSE in parts else conjoin(parts)
+
+
+def some(*parts: Formula) -> Formula:
+    return TRUE if TRUE in parts else disjoin(parts)
+
+
+def never(formula: Formula) -> Formula:
+    if formula in (TRUE, FALSE):
+        return FALSE if formula == TRUE else TRUE
+    return Naf(formula)
+
+
+def literal_guard(subject: Term) -> Formula:
+    """CONSTRUCT leaves out a triple whose subject is a literal."""
+    return Naf(test("isLiteral", subject))
+
+
+def new_node(functor: Iri, args: Row) -> Term:
+    """The blank node that a rule makes for these values."""
+    return Compound(functor, args) if args else functor
