@@ -2,6 +2,7 @@
 
 from collections.abc import Set
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 from sweethub.analysis.aggregate_bounds import CONVERSE, bounds_of
 from sweethub.analysis.flow import Scope, ValueFlow
@@ -24,12 +25,16 @@ from sweethub.model import (
     Var,
 )
 from sweethub.model.builtins import arithmetic, comparison
-from sweethub.model.notation.asp import COMPARISONS, OPERATORS, PARTIAL_OPERATORS, VALUE_OF_NOTHING
 from sweethub.model.safety import rule_variables, schedule, scope_variables, usable_mode
 from sweethub.model.terms import is_ground
 from sweethub.model.traversal import term_variables, variables
 
 from .coding import Codes
+
+if TYPE_CHECKING:  # The checkers know `sweethub.translators` by the name of its folder.
+    from translators.asp import operators
+else:
+    from sweethub.translators.asp import operators
 
 
 class RuleWriter:
@@ -117,7 +122,7 @@ class _BodyWriter:
                 else self._codes[arg]
                 for arg in args
             ]
-        elif relation in COMPARISONS or (relation is comparison.BETWEEN and not negated):
+        elif relation in operators.COMPARISONS or (relation is comparison.BETWEEN and not negated):
             texts = [self._integer(arg, negated, scope) for arg in args]
         else:
             return None
@@ -130,7 +135,7 @@ class _BodyWriter:
         if relation is comparison.UNIFY:
             return f"{texts[0]}={texts[1]}"
         # As tuples, or clingo would make intervals of the bounds that it can derive.
-        return f"({texts[0]},){COMPARISONS[relation]}({texts[1]},)"
+        return f"({texts[0]},){operators.COMPARISONS[relation]}({texts[1]},)"
 
     def _integer(self, expression: Expression, total: bool, scope: Scope | None) -> str | None:
         """The text, if it and all its parts are surely small integers, or else have no value.
@@ -143,14 +148,14 @@ class _BodyWriter:
         if not isinstance(expression, Operation):
             return self._codes[expression]
         function = expression.function
-        if function in PARTIAL_OPERATORS and total:
+        if function in operators.PARTIAL_OPERATORS and total:
             return None
         if all(self._flow.of(arg, scope).low >= 0 for arg in expression.args):
             function = arithmetic.REMAINDER if function is arithmetic.MODULO else function
         args = [self._integer(arg, total, scope) for arg in expression.args]
-        if function not in OPERATORS or None in args:
+        if function not in operators.OPERATORS or None in args:
             return None
-        return OPERATORS[function].template.format(*[f"({arg})" for arg in args])
+        return operators.OPERATORS[function].template.format(*[f"({arg})" for arg in args])
 
     def _call(self, builtin: Builtin, negated: bool, bound: Set[Var]) -> str:
         mode = None if bound >= set(variables([builtin])) else usable_mode(builtin, bound)
@@ -172,12 +177,12 @@ class _BodyWriter:
         limits = [self._integer(limit, False, None) for _, _, limit in bounds]
         if bounds and None not in limits:
             absorbed += [literal for literal, _, _ in bounds]
-            text = f"{text} {COMPARISONS[bounds[-1].relation]} {limits[-1]}"
+            text = f"{text} {operators.COMPARISONS[bounds[-1].relation]} {limits[-1]}"
             if len(bounds) == 2:
-                text = f"{limits[0]} {COMPARISONS[CONVERSE[bounds[0].relation]]} {text}"
+                text = f"{limits[0]} {operators.COMPARISONS[CONVERSE[bounds[0].relation]]} {text}"
             return text
         result = self._codes[aggregate.result]
-        empty = VALUE_OF_NOTHING.get(aggregate.function)
+        empty = operators.VALUE_OF_NOTHING.get(aggregate.function)
         return f"{result}={text}" + (f",{result}!={empty}" if empty else "")
 
 

@@ -33,7 +33,7 @@ from sweethub.model import (
     Typed,
     Var,
 )
-from sweethub.model.builtins import asp, comparison
+from sweethub.model.builtins import comparison
 from sweethub.model.datatypes import TEMPORAL_FUNCTORS
 from sweethub.model.feature_detection import concluded_atoms
 from sweethub.model.formulas import AGGREGATE_FUNCTIONS
@@ -52,6 +52,7 @@ from .values import (
     NOTHING,
     NUMBER,
     ORDERED_NOT_NUMBER,
+    ORDERS,
     Kind,
     Values,
     integers,
@@ -69,17 +70,6 @@ _KINDS = {
     Symbol: Kind.NAME,
     Iri: Kind.NAME,
     Typed: Kind.LITERAL,
-}
-# For each order: which argument is the lower one, and by how much at least.
-_ORDERS = {
-    comparison.LESS: (0, 1),
-    comparison.LESS_OR_EQUAL: (0, 0),
-    comparison.GREATER: (1, 1),
-    comparison.GREATER_OR_EQUAL: (1, 0),
-    asp.BEFORE: (0, 1),
-    asp.BEFORE_OR_SAME: (0, 0),
-    asp.AFTER: (1, 1),
-    asp.AFTER_OR_SAME: (1, 0),
 }
 _CHANGES_BEFORE_WIDENING = 3
 
@@ -304,8 +294,8 @@ class ValueFlow:
         """The variables that the body compares with numbers, with the bounds that this sets."""
         tested: Scope = {}
         for literal in body:
-            if isinstance(literal, Builtin) and literal.relation in _ORDERS:
-                lower, gap = _ORDERS[literal.relation]
+            if isinstance(literal, Builtin) and literal.relation in ORDERS:
+                lower, gap = ORDERS[literal.relation]
                 a, b = literal.args[lower], literal.args[1 - lower]
                 below, above = self.of(a, scope), self.of(b, scope)
                 if type(a) is Var and a in scope and _is_integer(above):

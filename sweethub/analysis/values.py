@@ -8,8 +8,8 @@ from enum import Flag, auto
 from functools import reduce
 from typing import NamedTuple
 
-from sweethub.model.builtins import arithmetic, asp
-from sweethub.model.procedures import Function
+from sweethub.model.builtins import arithmetic, comparison
+from sweethub.model.procedures import Function, Relation
 
 INT32 = 2**31 - 1
 _VAST = 2**128  # a bound beyond this is no bound
@@ -121,14 +121,26 @@ def _bits(a: Values, b: Values) -> Values:
     return _within(2 ** int(largest).bit_length() if largest < math.inf else largest, a, b)
 
 
-def _power(base: Values, exponent: Values) -> Values:
+def power_bounds(base: Values, exponent: Values) -> Values:
     if base.magnitude <= 1:
         return _within(1, base)
     times = max(exponent.high, 0)
     return _within(base.magnitude**times if times < math.log2(_VAST) else math.inf, base)
 
 
-_BOUNDS: dict[Function, Callable[..., Values]] = {
+# A language that has built-ins of its own may add them to these three tables.
+
+# For each order: which argument is the lower one, and by how much at least.
+ORDERS: dict[Relation, tuple[int, int]] = {
+    comparison.LESS: (0, 1),
+    comparison.LESS_OR_EQUAL: (0, 0),
+    comparison.GREATER: (1, 1),
+    comparison.GREATER_OR_EQUAL: (1, 0),
+}
+# What a function gives on arguments of any kind.
+RESULTS: dict[Function, Callable[..., Values]] = {arithmetic.DIVIDE: lambda a, b: ANY_NUMBER}
+# What a function of numbers gives on integers.
+BOUNDS: dict[Function, Callable[..., Values]] = {
     arithmetic.PLUS: lambda a: integers(a.low, a.high),
     arithmetic.NEGATE: lambda a: integers(-a.high, -a.low),
     arithmetic.ABS: lambda a: integers(0, a.magnitude),
@@ -141,8 +153,7 @@ _BOUNDS: dict[Function, Callable[..., Values]] = {
     arithmetic.MODULO: lambda a, b: _within(b.magnitude, b),
     arithmetic.MIN: lambda a, b: integers(min(a.low, b.low), min(a.high, b.high)),
     arithmetic.MAX: lambda a, b: integers(max(a.low, b.low), max(a.high, b.high)),
-    asp.POWER: _power,
-    arithmetic.POWER: lambda a, b: _power(a, b) if b.low >= 0 else ANY_NUMBER,
+    arithmetic.POWER: lambda a, b: power_bounds(a, b) if b.low >= 0 else ANY_NUMBER,
     arithmetic.BIT_NOT: lambda a: integers(-a.high - 1, -a.low - 1),
     arithmetic.BIT_AND: _bits,
     arithmetic.BIT_OR: _bits,
@@ -152,18 +163,12 @@ _BOUNDS: dict[Function, Callable[..., Values]] = {
 
 def results(function: Function, args: Sequence[Values]) -> Values:
     """What a function can give on such arguments."""
-    if function is asp.OPPOSITE:
-        numbers = results(arithmetic.NEGATE, args)
-        if not args[0].may_be(Kind.NAME | Kind.COMPOUND):
-            return numbers
-        inner = args[0].flattened()
-        return numbers.join(Values(Kind.COMPOUND, inner=inner)).join(args[0].inside())
-    if function is arithmetic.DIVIDE:
-        return ANY_NUMBER
-    if function not in _BOUNDS or (function is arithmetic.NEGATE and args[0].may_be(Kind.TEMPORAL)):
+    if function in RESULTS:
+        return RESULTS[function](*args)
+    if function not in BOUNDS or (function is arithmetic.NEGATE and args[0].may_be(Kind.TEMPORAL)):
         return ANYTHING
     if not all(values.may_be(NUMBER) for values in args):
         return NOTHING
     if any(values.may_be(Kind.FRACTIONAL) for values in args):
         return ANY_NUMBER
-    return _BOUNDS[function](*args)
+    return BOUNDS[function](*args)

@@ -6,12 +6,14 @@ from typing import NamedTuple
 from sweethub.analysis.flow import Scope, ValueFlow
 from sweethub.analysis.values import INT32, NO_KIND, NOT_NUMBER, NUMBER, Kind, Values, results
 from sweethub.model import Builtin, Expression, Operation
-from sweethub.model.builtins import arithmetic, asp, comparison, evaluate, term_order
-from sweethub.model.notation.asp import ATOMIC, COMPARISONS, OPERATORS, PARTIAL_OPERATORS, Operator
+from sweethub.model.builtins import arithmetic, comparison, evaluate
 from sweethub.model.procedures import Function, Relation
 from sweethub.model.traversal import term_variables
 
+from ..prolog import term_order
+from . import builtins as asp
 from .datatypes import DatatypeTests, is_string
+from .operators import ATOMIC, COMPARISONS, OPERATORS, PARTIAL_OPERATORS, Operator
 from .orders import IS_NUMBER, OUR_ORDER
 from .spelling import TermWriter
 

@@ -13,7 +13,6 @@ from sweethub.analysis.values import NOT_NUMBER, ORDERED_NOT_NUMBER
 from sweethub.model import Aggregate, Atom, Body, Builtin, Formula, Naf, Statement, Term, Var
 from sweethub.model.builtins import comparison
 from sweethub.model.names import FreshVariables, is_anonymous
-from sweethub.model.notation.asp import COMPARISONS, VALUE_OF_NOTHING
 from sweethub.model.safety import rule_variables, scope_variables
 from sweethub.model.traversal import (
     body_of,
@@ -27,6 +26,7 @@ from sweethub.model.traversal import (
 
 from .arithmetic import BuiltinWriter, InexpressibleError, not_integer
 from .datatypes import DatatypeTests
+from .operators import COMPARISONS, VALUE_OF_NOTHING
 from .predicates import PredicateNames
 from .spelling import VARIABLE, TermWriter
 

@@ -21,7 +21,7 @@ from sweethub.model import (
     Term,
     Var,
 )
-from sweethub.model.builtins import asp, evaluate
+from sweethub.model.builtins import evaluate
 from sweethub.model.safety import rule_variables, schedule, usable_mode
 from sweethub.model.terms import is_list_cell, make_list, split_list
 from sweethub.model.traversal import (
@@ -37,6 +37,7 @@ from sweethub.model.traversal import (
 from sweethub.model.unification import unify
 from sweethub.model.vocabulary import SHOW
 
+from . import builtins as asp
 from . import notes
 
 _MOST_STEPS = 20_000  # past this, the rule is kept, and is smaller than its facts

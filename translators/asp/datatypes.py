@@ -10,7 +10,7 @@ from itertools import chain
 from sweethub.analysis.flow import ValueFlow
 from sweethub.analysis.values import INT32, Kind, Values
 from sweethub.model import Builtin, Compound, Facts, Iri, KnowledgeBase, Predicate, Term, Var
-from sweethub.model.builtins import asp, evaluate
+from sweethub.model.builtins import evaluate
 from sweethub.model.datatypes import INTEGER_RANGES, STRING_PATTERNS, TEMPORAL_FUNCTORS, is_literal
 from sweethub.model.names import digest, helper_name, stem
 from sweethub.model.terms import is_ground
@@ -23,6 +23,7 @@ from sweethub.model.traversal import (
     term_variables,
 )
 
+from . import builtins as asp
 from .spelling import TermWriter, identifier
 
 _RELATIONS = frozenset({"hasDatatype", "lacksDatatype", "outsideDatatype"})

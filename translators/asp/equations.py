@@ -3,9 +3,11 @@
 from collections.abc import Iterator, Set
 
 from sweethub.model import Body, Builtin, Expression, Formula, Operation, Var
-from sweethub.model.builtins import arithmetic, asp, comparison, evaluate
+from sweethub.model.builtins import arithmetic, comparison, evaluate
 from sweethub.model.safety import schedule
 from sweethub.model.traversal import subterms, term_variables, variables
+
+from . import builtins as asp
 
 
 def solve_equations(body: Body, bound: Set[Var]) -> Body:

@@ -19,12 +19,13 @@ from sweethub.model import (
     Term,
     Var,
 )
-from sweethub.model.builtins import arithmetic, asp, comparison
+from sweethub.model.builtins import arithmetic, comparison
 from sweethub.model.formulas import FALSE, TRUE, conjoin, disjoin
 from sweethub.model.names import FreshVariables
 from sweethub.model.numbers import parse_exact
 from sweethub.model.procedures import Relation
 
+from . import builtins as asp
 from . import notes
 from .plain import Legend
 from .scanner import StatementError, Tokens

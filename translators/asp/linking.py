@@ -26,7 +26,7 @@ from sweethub.model import (
     Var,
 )
 from sweethub.model.builder import merge
-from sweethub.model.builtins import asp, comparison
+from sweethub.model.builtins import comparison
 from sweethub.model.feature_detection import defined_predicates
 from sweethub.model.traversal import (
     atoms,
@@ -39,6 +39,7 @@ from sweethub.model.traversal import (
 from sweethub.model.vocabulary import SHOW, STRICT, is_helper
 from sweethub.passes.named_builtins import settle_bare_names
 
+from . import builtins as asp
 from . import notes, orders
 from .constants import computed_rows, constant_values, with_constants
 from .directives import shown_name

@@ -1,8 +1,9 @@
 """What the reader leaves for linking, which needs all files. No note outlives that step."""
 
-from sweethub.model.builtins.asp import OPPOSITE
 from sweethub.model.names import helper_name
 from sweethub.model.procedures import Relation, arity
+
+from .builtins import OPPOSITE
 
 CONSTANT = helper_name("asp-const")  # (name, value, rank): the highest rank holds
 HIDDEN = helper_name("asp-hide")  # (name, arity)

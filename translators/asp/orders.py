@@ -20,7 +20,7 @@ from sweethub.model import (
     Statement,
     Var,
 )
-from sweethub.model.builtins import arithmetic, asp, comparison, evaluate, find_relation
+from sweethub.model.builtins import arithmetic, comparison, evaluate, find_relation
 from sweethub.model.formulas import FALSE, TRUE, conjoin, conjuncts, disjoin
 from sweethub.model.names import FreshVariables
 from sweethub.model.procedures import Relation
@@ -35,6 +35,7 @@ from sweethub.model.traversal import (
     with_body,
 )
 
+from . import builtins as asp
 from . import notes
 
 IS_NUMBER = cast(Relation, find_relation("isNumber", 1))

@@ -10,10 +10,11 @@ from urllib.parse import unquote
 
 from sweethub.analysis.values import INT32
 from sweethub.model import Compound, Double, Iri, Row, Symbol, Term, Typed, Var
-from sweethub.model.builtins.asp import INFIMUM, MINUS, SUPREMUM, TUPLE
 from sweethub.model.datatypes import DECIMAL, DOUBLE, RATIONAL, as_literal, literal
 from sweethub.model.terms import CONS, NIL, is_list_cell
 from sweethub.model.vocabulary import AUX
+
+from .builtins import INFIMUM, MINUS, SUPREMUM, TUPLE
 
 IDENTIFIER = r"[_']*[a-z][A-Za-z0-9_']*"
 VARIABLE = r"[_']*[A-Z][A-Za-z0-9_']*"

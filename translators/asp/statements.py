@@ -25,12 +25,13 @@ from sweethub.model import (
     Statement,
     Var,
 )
-from sweethub.model.builtins import asp, comparison
+from sweethub.model.builtins import comparison
 from sweethub.model.formulas import FALSE, conjoin, conjuncts, disjoin
 from sweethub.model.procedures import Relation
 from sweethub.model.safety import scope_variables
 from sweethub.model.traversal import variables
 
+from . import builtins as asp
 from . import notes
 from .choices import choice_rules
 from .equations import solve_equations

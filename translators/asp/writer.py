@@ -18,7 +18,6 @@ from sweethub.model import (
     Term,
     Var,
 )
-from sweethub.model.builtins.asp import MINUS
 from sweethub.model.safety import unbound_variables
 from sweethub.model.traversal import atoms, body_of, head_of, own_terms, subformulas, subterms
 from sweethub.model.vocabulary import SHOW
@@ -26,6 +25,7 @@ from sweethub.reasoning.presentation import is_visible
 
 from .arithmetic import InexpressibleError
 from .bodies import CONDITIONAL, StatementWriter
+from .builtins import MINUS
 from .choices import find_choices
 from .datatypes import DatatypeTests
 from .predicates import PredicateNames, forbids_both, signatures

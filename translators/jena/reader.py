@@ -19,7 +19,6 @@ from sweethub.model import (
     Term,
     Var,
 )
-from sweethub.model.builtins.vocabularies import JENA
 from sweethub.model.formulas import conjoin, conjuncts
 from sweethub.model.traversal import map_term, substitute, term_variables, variables
 from sweethub.model.vocabulary import RESERVED, SKOLEM, is_skolem
@@ -29,7 +28,7 @@ from ..common.triple_rules.own_guards import without_own_guards
 from ..common.triple_rules.problems import RefusedError, losing
 from ..common.triple_rules.vocabulary import HOLDS, call, every, new_node, some, test
 from .parser import Call, Include, JenaRule, Parser, Pattern
-from .vocabulary import ARGUMENTS, NEGATIONS
+from .vocabulary import ARGUMENTS, JENA, NEGATIONS
 
 _RULE_SETS = {"rdfs": "rdfs", "owl": "owl-rl", "owlmicro": "owl-rl", "owlmini": "owl-rl"}
 _TABLING = ("table", "tableAll")  # every predicate is tabled here

@@ -29,7 +29,6 @@ from sweethub.model import (
 )
 from sweethub.model.builtins import flatten
 from sweethub.model.builtins.comparison import UNIFY
-from sweethub.model.builtins.vocabularies import JENA
 from sweethub.model.datatypes import STRING, is_literal
 from sweethub.model.notation import formula_text
 from sweethub.model.safety import rule_variables
@@ -54,7 +53,7 @@ from ..common.triple_rules.problems import RefusedError, losing
 from ..common.triple_rules.vocabulary import HOLDS, call, test
 from . import ACCEPTS
 from .differences import WRITING
-from .vocabulary import ARGUMENTS, NEGATIONS, WRAPS_AROUND
+from .vocabulary import ARGUMENTS, JENA, NEGATIONS, WRAPS_AROUND
 
 _WIDTH = 100
 _DELIMITERS = re.compile(r"[()\[\],']")

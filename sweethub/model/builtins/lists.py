@@ -54,6 +54,14 @@ def _filtered(found: Items, others: Items, keep: bool) -> Term:
     return make_list(item for item in found if (item in members) is keep)
 
 
+def _extreme(name: str, choose: Function) -> Function:
+    def fold(found: list[Term]) -> Term | None:
+        numbers = found and all(arithmetic.number(item) is not None for item in found)
+        return reduce(choose.apply, found) if numbers else None  # type: ignore[arg-type]
+
+    return function(name, fold, items)
+
+
 def _folding(name: str, step: Function, start: Term) -> Function:
     def fold(found: Items) -> Term | None:
         total: Term | None = start
@@ -168,4 +176,6 @@ BUILTINS = (
     ),
     _folding("sumList", arithmetic.ADD, 0),
     _folding("productList", arithmetic.MULTIPLY, 1),
+    _extreme("maxList", arithmetic.MAX),
+    _extreme("minList", arithmetic.MIN),
 )

@@ -1,37 +1,32 @@
-"""The one table of built-ins, by name. A function and a relation never share a name."""
+"""The one table of built-ins, by name. A function and a relation never share a name.
+
+Built-ins that only one language has are in that language's package. It declares them as an entry
+point, whose name is the title of their family. Files in any language can then name them.
+"""
 
 from collections.abc import Sequence
 from functools import cache
 
+from ..entry_points import entry_points
 from ..procedures import Function, Relation
+
+ENTRY_POINT_GROUP = "sweethub.builtins"
 
 
 @cache
 def families() -> dict[str, Sequence[Function | Relation]]:
     """Loaded on first use, so that a job without named built-ins does not pay for them."""
-    from . import (
-        arithmetic,
-        asp,
-        comparison,
-        conversion,
-        dates,
-        iris,
-        lists,
-        prolog,
-        strings,
-        term_order,
-    )
+    from . import arithmetic, comparison, conversion, dates, iris, lists, strings
 
     return {
-        "Comparison": (*comparison.BUILTINS, *term_order.BUILTINS),
+        "Comparison": comparison.BUILTINS,
         "Numbers": arithmetic.BUILTINS,
         "Kinds and casts": conversion.BUILTINS,
         "Strings": strings.BUILTINS,
         "IRIs": iris.BUILTINS,
         "Lists": lists.BUILTINS,
         "Dates, times and durations": dates.BUILTINS,
-        "ASP": asp.BUILTINS,
-        "Prolog": prolog.BUILTINS,
+        **{point.name: point.load() for point in sorted(entry_points(ENTRY_POINT_GROUP))},
     }
 
 

@@ -1,4 +1,4 @@
-"""What RIF, SWRL, Notation3 and Jena call the built-ins.
+"""What RIF, SWRL and Notation3 call the built-ins. These names are IRIs, which any file may use.
 
 A table lists ``theirs=ours``, or one name where the two agree. ``theirs=~ours`` takes the
 arguments in reverse order.
@@ -24,7 +24,7 @@ _UNITS: dict[object, Term] = {
 }
 
 
-def _table(
+def spelling_table(
     namespace: str | None, layout: Layout, entries: str, folding: bool = False
 ) -> Iterator[Spelling]:
     for entry in entries.split():
@@ -85,8 +85,8 @@ _RIF_FUNCTIONS = """
 """
 RIF = Vocabulary(
     [
-        *_table(RIF_PREDICATE, Layout.PLAIN, _RIF_PREDICATES),
-        *_table(RIF_FUNCTION, Layout.PLAIN, _RIF_FUNCTIONS),
+        *spelling_table(RIF_PREDICATE, Layout.PLAIN, _RIF_PREDICATES),
+        *spelling_table(RIF_FUNCTION, Layout.PLAIN, _RIF_FUNCTIONS),
         *(Spelling(Iri(RIF_PREDICATE + name), r) for name, r in dates.XPATH_RELATIONS.items()),
         *(Spelling(Iri(RIF_FUNCTION + name), f) for name, f in dates.XPATH_FUNCTIONS.items()),
         *_rif_guards_and_casts(),
@@ -121,12 +121,12 @@ _SWRL = """
 """
 SWRL = Vocabulary(
     [
-        *_table(SWRLB, Layout.RESULT_FIRST, _SWRL, folding=True),
+        *spelling_table(SWRLB, Layout.RESULT_FIRST, _SWRL, folding=True),
         *(  # the time zone may be left out
             Spelling(Iri(SWRLB + kind), by_name()[f"{kind}Parts"], implied=("",))
             for kind in dates.MOMENTS
         ),
-        *_table(SWRLM, Layout.RESULT_FIRST, "sqrt log=ln"),
+        *spelling_table(SWRLM, Layout.RESULT_FIRST, "sqrt log=ln"),
     ]
 )
 
@@ -169,22 +169,8 @@ _N3_ON_TERMS = """
 """
 N3 = Vocabulary(
     [
-        *_table(SWAP, Layout.LIST_THEN_RESULT, _N3_ON_LISTS, folding=True),
-        *_table(SWAP, Layout.RESULT_LAST, _N3_ON_TERMS),
-        *_table(EYE, Layout.RESULT_LAST, "length reverse min=minList max=maxList"),
-    ]
-)
-
-_JENA = """
-    equal=equalValue notEqual=unequalValue lessThan=less greaterThan=greater le=lessOrEqual
-    ge=greaterOrEqual sum=add difference=subtract product=multiply quotient=divide min max
-    strConcat=concatText regex=matchesWhole isLiteral isBNode=isBlank isFunctor=isCompound
-    isDType=hasDatatype listContains=~member listNotContains=~notMember listLength=length
-    listEntry=itemAt
-"""
-JENA = Vocabulary(
-    [
-        *_table(None, Layout.RESULT_LAST, _JENA),
-        Spelling(Symbol("addOne"), arithmetic.ADD, Layout.RESULT_LAST, implied=(1,)),
+        *spelling_table(SWAP, Layout.LIST_THEN_RESULT, _N3_ON_LISTS, folding=True),
+        *spelling_table(SWAP, Layout.RESULT_LAST, _N3_ON_TERMS),
+        *spelling_table(EYE, Layout.RESULT_LAST, "length reverse min=minList max=maxList"),
     ]
 )

@@ -4,8 +4,9 @@ from sweethub.model import Symbol
 from sweethub.model.builtins.namespaces import RIF_FUNCTION, RIF_PREDICATE, SWAP, SWRLB, SWRLM
 from sweethub.model.builtins.spellings import SYMBOLS
 from sweethub.model.builtins.table import families
-from sweethub.model.builtins.vocabularies import JENA, N3, RIF, SWRL
+from sweethub.model.builtins.vocabularies import N3, RIF, SWRL
 from sweethub.model.procedures import Function
+from sweethub.translators.jena.vocabulary import JENA
 from tests.support import ROOT
 
 PAGE = ROOT / "docs" / "builtins.md"

@@ -17,13 +17,14 @@ from sweethub.model.builtins import (
 )
 from sweethub.model.builtins.namespaces import SWAP, SWRLB
 from sweethub.model.builtins.table import by_name, families
-from sweethub.model.builtins.vocabularies import JENA, N3, RIF, SWRL
+from sweethub.model.builtins.vocabularies import N3, RIF, SWRL
 from sweethub.model.datatypes import literal
 from sweethub.model.errors import LimitError
 from sweethub.model.names import FreshVariables
 from sweethub.model.procedures import Function
 from sweethub.model.terms import make_list
 from sweethub.model.vocabulary import XSD
+from sweethub.translators.jena.vocabulary import JENA
 
 
 def xsd(lexical, name):

@@ -13,10 +13,10 @@ import pytest
 
 import sweethub
 from sweethub.model.builtins.table import by_name
-from sweethub.model.builtins.vocabularies import JENA
 from sweethub.model.errors import UnsupportedError
 from sweethub.model.notation import term_text
 from sweethub.model.procedures import Function
+from sweethub.translators.jena.vocabulary import JENA
 from sweethub.translators.sparql import operators
 from tests.support import conclusions, ignore
 from tests.translators.common.triple_rules import consumers

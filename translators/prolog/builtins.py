@@ -2,26 +2,28 @@
 
 from collections.abc import Iterable
 from fractions import Fraction
-from functools import cmp_to_key, reduce
+from functools import cmp_to_key
 
-from ..procedures import Function, Relation
-from ..terms import NIL, Double, Iri, Row, Symbol, Term, make_list
-from .arithmetic import MAX, MIN, number
-from .definitions import MOST_ITEMS, anything, check_size, function, integer, items, mode, relation
-from .term_order import STANDARD_LESS
+from sweethub.model.builtins.definitions import (
+    MOST_ITEMS,
+    anything,
+    check_size,
+    function,
+    integer,
+    items,
+    mode,
+    relation,
+)
+from sweethub.model.procedures import Relation
+from sweethub.model.terms import NIL, Double, Iri, Row, Symbol, Term, make_list
+
+from . import term_order
 
 
 def _sorted(found: list[Term]) -> Term:
-    order = cmp_to_key(lambda a, b: -STANDARD_LESS.test(a, b))  # sorting asks only "is a before b?"
+    # Sorting asks only whether one term comes before another.
+    order = cmp_to_key(lambda a, b: -term_order.STANDARD_LESS.test(a, b))
     return make_list(sorted(found, key=order))
-
-
-def _extreme(name: str, choose: Function) -> Function:
-    def fold(found: list[Term]) -> Term | None:
-        numbers = found and all(number(item) is not None for item in found)
-        return reduce(choose.apply, found) if numbers else None  # type: ignore[arg-type]
-
-    return function(name, fold, items)
 
 
 def _integer_list(low: int, high: int) -> Term | None:
@@ -67,6 +69,5 @@ BUILTINS = (
     _numbered("itemFrom1", 1),
     function("sortedItems", _sorted, items),
     function("integerList", _integer_list, integer, integer),
-    _extreme("maxList", MAX),
-    _extreme("minList", MIN),
+    *term_order.BUILTINS,
 )

@@ -3,10 +3,12 @@
 from fractions import Fraction
 from typing import Any
 
-from ..procedures import Function, Relation, arity
-from ..terms import Compound, Double, Iri, Symbol, Term, Typed
-from . import arithmetic
-from .definitions import function, integer
+from sweethub.analysis import values
+from sweethub.analysis.values import Kind, Values
+from sweethub.model.builtins import arithmetic
+from sweethub.model.builtins.definitions import function, integer
+from sweethub.model.procedures import Function, Relation, arity
+from sweethub.model.terms import Compound, Double, Iri, Symbol, Term, Typed
 
 INFIMUM = Symbol("#inf")
 SUPREMUM = Symbol("#sup")
@@ -76,3 +78,16 @@ AFTER = Relation("aspGreater", arity(2), lambda a, b: _precedes(b, a))
 AFTER_OR_SAME = Relation("aspGreaterOrEqual", arity(2), lambda a, b: not _precedes(a, b))
 
 BUILTINS = (OPPOSITE, POWER, BEFORE, BEFORE_OR_SAME, AFTER, AFTER_OR_SAME)
+
+
+def _opposites(operand: Values) -> Values:
+    numbers = values.results(arithmetic.NEGATE, [operand])
+    if not operand.may_be(Kind.NAME | Kind.COMPOUND):
+        return numbers
+    return numbers.join(Values(Kind.COMPOUND, inner=operand.flattened())).join(operand.inside())
+
+
+# What type inference needs to know of these built-ins.
+values.RESULTS[OPPOSITE] = _opposites
+values.BOUNDS[POWER] = values.power_bounds
+values.ORDERS.update({BEFORE: (0, 1), BEFORE_OR_SAME: (0, 0), AFTER: (1, 1), AFTER_OR_SAME: (1, 0)})

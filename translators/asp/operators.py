@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from ..builtins import arithmetic, comparison
+from sweethub.model.builtins import arithmetic, comparison
 
 
 class Operator(NamedTuple):

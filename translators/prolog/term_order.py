@@ -3,9 +3,9 @@
 import math
 from typing import Any
 
-from ..procedures import Relation, arity
-from ..terms import NIL, Compound, Double, Iri, Symbol, Term, Typed
-from .arithmetic import number
+from sweethub.model.builtins.arithmetic import number
+from sweethub.model.procedures import Relation, arity
+from sweethub.model.terms import NIL, Compound, Double, Iri, Symbol, Term, Typed
 
 _NUMBER, _STRING, _NIL, _NAME, _TYPED, _COMPOUND = range(6)
 
