@@ -28,7 +28,7 @@ lint: $(VENV)/.spark
 	$(BIN)/mypy --strict $(SOURCES)
 
 docs: $(VENV)/.developing
-	$(BIN)/python docs/tables.py
+	$(BIN)/python -m docs.generators.tables
 
 clean:
 	rm -rf $(VENV) build *.egg-info

@@ -25,7 +25,7 @@ from benchmarks.measuring import (
 
 _HERE = Path(__file__).resolve().parent
 RESULTS = _HERE / "results.json"
-PAGE = _HERE.parent / "docs" / "performance.md"
+PAGE = _HERE.parent / "docs" / "reference" / "performance.md"
 
 
 def run_case(

@@ -26,7 +26,7 @@ from benchmarks.workloads import Workload
 from sweethub.engines.sql.embedded import OFFLINE
 
 RESULTS = Path(__file__).resolve().with_name("scale.json")
-PAGE = RESULTS.parents[1] / "docs" / "scale.md"
+PAGE = RESULTS.parents[1] / "docs" / "reference" / "scale.md"
 
 MEMORY_LIMIT = "2GB"
 BY_HAND = "by hand"

@@ -1,6 +1,6 @@
 """The public functions. Each takes files, knowledge bases or other libraries' objects as input.
 
-``**options`` are the fields of `settings.Settings`, and are listed in docs/python.md.
+``**options`` are the fields of `settings.Settings`, and are listed in docs/reference/python.md.
 """
 
 import os

@@ -16,7 +16,7 @@ _ARGUES: dict[str | None, str] = {
 
 @dataclass(frozen=True)
 class Step:
-    """``kind`` and the other fields are described in docs/explain.md."""
+    """``kind`` and the other fields are described in docs/reference/explain.md."""
 
     kind: str
     text: str

@@ -14,7 +14,7 @@ import sysconfig
 
 import pytest
 
-from docs import tables
+from docs.generators import tables
 from tests.support import ROOT, needs
 
 PAGES = tables.pages()

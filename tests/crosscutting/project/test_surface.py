@@ -17,7 +17,13 @@ from sweethub.jobs.settings import Limits, Settings
 from tests.support import ROOT
 
 PINNED = Path(__file__).with_name("surface.txt").read_text("utf-8").splitlines()
-MANUAL = ["python", "plugins", "sessions", "situated", "data-sources"]
+MANUAL = [
+    "reference/python",
+    "reference/sessions",
+    "reference/situated",
+    "reference/data-sources",
+    "contributing/plugins",
+]
 
 # The members that are public besides a constructor's arguments.
 MEMBERS = {
@@ -105,6 +111,6 @@ def test_the_manual_names_all_that_is_public(name):
 
 
 def test_the_manual_names_every_flag():
-    text = "".join(page.read_text("utf-8") for page in (ROOT / "docs").glob("*.md"))
+    text = "".join(page.read_text("utf-8") for page in ROOT.glob("docs/**/*.md"))
     flags = set(re.findall(r"--[\w-]+", " ".join(command_surface())))
     assert flags - {"--output", "--query"} <= set(re.findall(r"--[\w-]+", text))  # as -o and -q

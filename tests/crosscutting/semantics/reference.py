@@ -1,8 +1,8 @@
 """What a courteous program means, worked out the slow and obvious way.
 
 This shares no code with sweethub. A literal is its text, such as ``neg p(?X)``. Every statement is
-instantiated over `CONSTANTS`, the four steps of docs/courteous.md become ground definitions, and
-the alternating fixpoint gives their well-founded model.
+instantiated over `CONSTANTS`, the four steps of docs/reference/courteous.md become ground
+definitions, and the alternating fixpoint gives their well-founded model.
 """
 
 import re

@@ -1,4 +1,4 @@
-"""The table in docs/builtins.md is the code's. Run this file as a module to write it anew."""
+"""The table in docs/reference/builtins.md is the code's. Run this module to rewrite it."""
 
 from sweethub.model import Symbol
 from sweethub.model.builtins.namespaces import RIF_FUNCTION, RIF_PREDICATE, SWAP, SWRLB, SWRLM
@@ -9,7 +9,7 @@ from sweethub.model.procedures import Function
 from sweethub.translators.jena.vocabulary import JENA
 from tests.support import ROOT
 
-PAGE = ROOT / "docs" / "builtins.md"
+PAGE = ROOT / "docs" / "reference" / "builtins.md"
 MARK = "<!-- The rest is written by: python -m tests.sweethub.model.builtins.test_reference -->\n"
 PREFIXES = {
     RIF_FUNCTION: "func:",

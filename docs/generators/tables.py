@@ -14,7 +14,7 @@ from sweethub.model import Feature
 from sweethub.routing.registry import installed
 from sweethub.routing.translation import can_hold
 
-ROOT = Path(__file__).resolve().parent.parent
+ROOT = Path(__file__).resolve().parents[2]
 MARKED = re.compile(r"(<!-- table: (\w+) -->\n).*?(<!-- end -->)", re.DOTALL)
 # Steps on the way down, which no author writes.
 INTERNAL = {Feature.UNBOUND_HELPERS, Feature.NAMED_BUILTINS}

@@ -1,4 +1,6 @@
-"""Runs the public test suites and rewrites conformance.md: ``python -m docs.conformance SUITES``.
+"""Runs the public test suites and rewrites the page on conformance.
+
+Run it as ``python -m docs.generators.conformance SUITES``.
 
 SUITES is a folder with the suites wfs, ruleml, ontologies, owl2rl, n3 and rif. All but ontologies
 have a MANIFEST.tsv. They are other people's data, and are not part of this project.
@@ -16,10 +18,11 @@ from pathlib import Path
 
 from click.testing import CliRunner, Result
 
-from docs.tables import markdown
+from docs.generators.tables import markdown
 from sweethub.cli import commands
 
 HERE = Path(__file__).resolve().parent
+PAGE = HERE.parent / "reference" / "conformance.md"
 BASE = ["--base", "http://example.org/test"]
 RIF_CASES = "http://www.w3.org/2005/rules/test/repository/tc/"
 
@@ -197,4 +200,4 @@ def reason(case: str, miss: Exception, reasons: dict[str, str], root: Path) -> s
 if __name__ == "__main__":
     if len(sys.argv) != 2:
         sys.exit(__doc__)
-    (HERE / "conformance.md").write_text(page(Path(sys.argv[1]).resolve()), "utf-8")
+    PAGE.write_text(page(Path(sys.argv[1]).resolve()), "utf-8")
