@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 from .api.functions import compare, dumps, export, load, loads, query, run, translate
 from .jobs.context import Context
-from .jobs.deferred import deferred_names
+from .jobs.lazy_imports import deferred_names
 from .jobs.plugins import Backend, Converter, Format, MaintainedModel, Model, Pass, Sink, Task, lazy
 from .jobs.results import Action, Answer, Answers, Comparison, Conclusions, Outcome
 from .model import (

@@ -9,9 +9,9 @@ from collections.abc import Callable, Collection
 from dataclasses import replace
 from functools import cache
 
-from sweethub.analysis.flow import ValueFlow
 from sweethub.analysis.stratification import DependencyGraph
-from sweethub.analysis.values import INT32
+from sweethub.analysis.type_inference.fixpoint import ValueFlow
+from sweethub.analysis.type_inference.values import INT32
 from sweethub.jobs.context import Context
 from sweethub.model import (
     Aggregate,

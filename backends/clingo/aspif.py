@@ -8,7 +8,7 @@ import os
 import re
 from typing import BinaryIO
 
-from sweethub.engines.grounding import well_founded_model
+from sweethub.engines.well_founded import well_founded_model
 from sweethub.jobs.context import Context
 from sweethub.jobs.plugins import Model
 from sweethub.model.errors import Diagnostic, EngineError

@@ -8,7 +8,7 @@ import re
 from collections.abc import Collection, Iterable, Iterator
 from functools import cached_property
 
-from sweethub.analysis.values import INT32
+from sweethub.analysis.type_inference.values import INT32
 from sweethub.model import Compound, Predicate, Row, Term, Var
 from sweethub.model.terms import CONS
 

@@ -6,8 +6,8 @@ Grounding cannot say which rule it is at. The parts can, so that a limit names t
 from collections.abc import Collection, Iterator
 from typing import TypeAlias
 
-from sweethub.analysis.flow import ValueFlow
 from sweethub.analysis.stratification import DependencyGraph
+from sweethub.analysis.type_inference.fixpoint import ValueFlow
 from sweethub.model import Atom, Constraint, Facts, KnowledgeBase, Origin, Predicate, Rule
 
 from .coding import Codes

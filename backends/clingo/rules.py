@@ -5,9 +5,9 @@ from functools import cached_property
 from typing import TYPE_CHECKING
 
 from sweethub.analysis.aggregate_bounds import CONVERSE, bounds_of
-from sweethub.analysis.flow import Scope, ValueFlow
-from sweethub.analysis.values import INT32, Kind
-from sweethub.engines.calls import Call
+from sweethub.analysis.type_inference.fixpoint import Scope, ValueFlow
+from sweethub.analysis.type_inference.values import INT32, Kind
+from sweethub.engines.builtin_calls import Call
 from sweethub.model import (
     Aggregate,
     Atom,

@@ -12,7 +12,7 @@ from dataclasses import dataclass, field
 from itertools import count
 
 from sweethub.analysis.stratification import DependencyGraph
-from sweethub.engines.calls import Call
+from sweethub.engines.builtin_calls import Call
 from sweethub.model import (
     Aggregate,
     Atom,
@@ -33,9 +33,9 @@ from sweethub.model.encoding import general_atom
 from sweethub.model.safety import rule_variables, schedule, scope_variables, usable_mode
 from sweethub.model.traversal import atoms, term_variables, variables
 
+from .callbacks import Calls, Elements, Groups, Handover, Target
 from .coding import Bound, Codes
 from .flattening import is_pattern
-from .handovers import Calls, Elements, Groups, Handover, Target
 
 _IDENTITY = {UNIFY: "eq", DIFFERENT: "neq"}
 

@@ -5,16 +5,16 @@ from dataclasses import replace
 from pathlib import Path
 
 from sweethub.engines.workers import run_job
-from sweethub.jobs.collector import collector_paused
 from sweethub.jobs.context import Context
+from sweethub.jobs.garbage_collection import collector_paused
 from sweethub.jobs.plugins import Model, Task
 from sweethub.model import KnowledgeBase, Origin, Predicate, Row
 from sweethub.model.errors import SweethubError
 from sweethub.passes.magic_sets import require_safe, restrict_to_demand
 
+from .callbacks import Fact, Groups
 from .coding import Bound
 from .flattening import flatten_atoms
-from .handovers import Fact, Groups
 from .program import Program
 
 _WORKER = Path(__file__).with_name("worker.py")

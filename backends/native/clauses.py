@@ -10,7 +10,7 @@ from sweethub.model.errors import SweethubError
 from sweethub.model.terms import is_ground
 
 from .codegen import Join, compile_join
-from .limits import FUEL, Watch
+from .limits import FUEL, LimitMonitor
 from .planning import plan
 from .relations import Constants, Profile, Table
 from .shapes import Form, Shape
@@ -30,16 +30,21 @@ class _RowList(list[Row]):
 class Clause:
     """``tables`` has one table for each of the form's reads. New rows go to ``head``, if any."""
 
-    __slots__ = ("_constants", "_joins", "_watch", "form", "head", "origin", "tables")
+    __slots__ = ("_constants", "_joins", "_monitor", "form", "head", "origin", "tables")
 
     def __init__(
-        self, form: Form, tables: list[Table], head: Table | None, origin: Origin, watch: Watch
+        self,
+        form: Form,
+        tables: list[Table],
+        head: Table | None,
+        origin: Origin,
+        monitor: LimitMonitor,
     ) -> None:
         self.form = form
         self.tables = tables
         self.head = head
         self.origin = origin
-        self._watch = watch
+        self._monitor = monitor
         self._joins: dict[tuple[int | None, ...], Join] = {}
         self._constants = [
             (number, Constants.of(read.atom.args))
@@ -64,7 +69,7 @@ class Clause:
             new = self.head.add_rows(out)
         else:
             new = self.head.add_groups(join.column, out)
-        self._watch.count(new.size if new else 0)
+        self._monitor.count(new.size if new else 0)
         return new or None
 
     def solutions(self, inputs: Row = ()) -> Collection[Row]:
@@ -84,7 +89,7 @@ class Clause:
         if join is None:
             return ()
         out: Collection[Row] = self._run(join, tables, inputs, collection)
-        self._watch.check(0)
+        self._monitor.check(0)
         if isinstance(out, dict) and join.column is not None:
             return Table.of_groups(len(self.form.shape.output), join.column, out)
         return out
@@ -113,11 +118,11 @@ class Clause:
         return join
 
     def _run(self, join: Join, tables: Sequence[Table], inputs: Row, collection: type = set) -> Any:
-        self._watch.origin = self.origin
+        self._monitor.origin = self.origin
         layouts = [layout_of(tables[read]) for read, layout_of in join.layouts]
         try:
             given = inputs + self.form.constants
-            return join.run(layouts, given, self._watch, self._pause, collection)
+            return join.run(layouts, given, self._monitor, self._pause, collection)
         except SweethubError as error:
             # A built-in that gives up does not know which rule called it.
             placed = (replace(d, origin=d.origin or self.origin) for d in error.diagnostics)
@@ -127,5 +132,5 @@ class Clause:
         """Check the limits in the middle of a join, and give the fuel for its next stretch."""
         found = sum(map(len, out.values())) if isinstance(out, dict) else len(out)
         known = self.head.size if self.head else 0
-        self._watch.check(max(found - known, len(stage)))
+        self._monitor.check(max(found - known, len(stage)))
         return max(FUEL, len(out)) if isinstance(out, dict) else FUEL

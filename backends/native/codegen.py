@@ -28,7 +28,7 @@ _CALL_FUEL = 50  # a procedure may take as long as many rows
 
 
 class Join(NamedTuple):
-    """``run(layouts, given, watch, pause, collection)`` gives rows, or groups on ``column``."""
+    """``run(layouts, given, monitor, pause, collection)`` gives rows, or groups on ``column``."""
 
     run: Callable[..., Any]
     layouts: tuple[tuple[int, Callable[[Table], object]], ...]  # which table, and what of it
@@ -84,7 +84,7 @@ class _Writer:
             self._step(step)
         self._output()
         head = [
-            "def join(layouts, given, watch, pause, collection):",
+            "def join(layouts, given, monitor, pause, collection):",
             f"    {_row(f't{number}' for number in range(len(self.layouts)))} = layouts",
             f"    {_row(_names(self._shape.given))} = given",
             f"    out = {'collection()' if self.column is None else 'defaultdict(set)'}",
@@ -118,7 +118,7 @@ class _Writer:
                 self._skip_if(" == ".join(names))
             case Kind.APPLY | Kind.AGGREGATE:
                 self._burn(_CALL_FUEL)
-                self._line(f"value = watch.computed(x{condition.source}{_row(names[1:])})")
+                self._line(f"value = monitor.computed(x{condition.source}{_row(names[1:])})")
                 self._skip_if("value is None")
                 self._assign(condition.slots[:1], "value")
             case Kind.HOLDS:
@@ -158,7 +158,7 @@ class _Writer:
                 self._assign([part], f"x{whole}.args[{position}]")
         else:
             self._assign([whole], f"Compound(x{parts[0]}, {_row(_names(parts[1:]))})")
-            self._line(f"if x{whole}.depth > watch.max_depth: watch.too_deep()")
+            self._line(f"if x{whole}.depth > monitor.max_depth: monitor.too_deep()")
 
     def _relation(self, condition: Condition) -> None:
         relation, names = f"x{condition.source}", _names(condition.slots)
@@ -179,7 +179,7 @@ class _Writer:
         self._loop(f"{relation}.modes[{mode}].solve{_row(inputs)}", found, sized=False)
         self._burn(_CALL_FUEL)
         for slot in found:
-            self._line(f"watch.computed(x{slot})")
+            self._line(f"monitor.computed(x{slot})")
 
     # A set at a time
 

@@ -4,15 +4,15 @@ from collections.abc import Iterable, Iterator
 
 from sweethub.analysis.graphs import strongly_connected
 from sweethub.analysis.stratification import uses
-from sweethub.jobs.collector import collector_paused
 from sweethub.jobs.context import Context
+from sweethub.jobs.garbage_collection import collector_paused
 from sweethub.jobs.plugins import Model, Task
 from sweethub.model import KnowledgeBase, Predicate, Rule
 from sweethub.passes.magic_sets import restrict_to_demand
 
 from .components import evaluate_component
 from .early_termination import endless_tail, proves_early
-from .limits import Watch
+from .limits import LimitMonitor
 from .precomputing import with_precomputing
 from .store import Store
 
@@ -20,7 +20,7 @@ from .store import Store
 def solve(kb: KnowledgeBase, task: Task, context: Context) -> list[Model]:
     with collector_paused():
         kb = restrict_to_demand(kb, task.wanted, context)
-        store = Store(kb.facts, Watch(context))
+        store = Store(kb.facts, LimitMonitor(context))
         components = list(with_precomputing(_components(kb.rules)))
         tail = endless_tail(components, task.wanted)
         for members, rules in components[: len(components) - len(tail)]:

@@ -12,7 +12,7 @@ FUEL = 200_000  # rows that a join may visit between two looks at the clock
 _PROGRESS_INTERVAL = 0.25
 
 
-class Watch:
+class LimitMonitor:
     """Counts what is derived, reports progress, and names the rule that goes past a limit."""
 
     def __init__(self, context: Context) -> None:

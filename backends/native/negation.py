@@ -4,7 +4,7 @@ from collections.abc import Hashable, Iterable, Iterator, Sequence, Set
 from itertools import chain, compress, count, repeat, starmap
 from operator import itemgetter, neg
 
-from sweethub.engines.grounding import GroundRule, well_founded_model
+from sweethub.engines.well_founded import GroundRule, well_founded_model
 from sweethub.model import Predicate, Row, Rule
 
 from .relations import Table
@@ -21,7 +21,7 @@ def solve_negation(
     """The members hold too few rows as true and too many as possible. Make both exact."""
     grounder = _Grounder(members, store)
     ground = chain(grounder.facts(), chain.from_iterable(starmap(grounder.instances, forms)))
-    model = well_founded_model(ground, [_UNDEFINED], store.watch.context.check_time)
+    model = well_founded_model(ground, [_UNDEFINED], store.monitor.context.check_time)
     true, undefined = set(model.true), set(model.undefined)
     for predicate, numbers in grounder.numbers.items():
         rows = store[predicate].possible  # in the order of their numbers

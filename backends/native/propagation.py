@@ -78,13 +78,13 @@ class Propagation:
         """The closure of a table that holds at least what the other rules give. It is used up."""
         groups = table.groups(self._column)
         sources = self._sources(groups, bound, store)
-        store.watch.origin = self._rules[0].rule.origin
+        store.monitor.origin = self._rules[0].rule.origin
         for keys in strongly_connected(sources, lambda key: sources.get(key, ())):
             values: set[Term] = set()
             for source in set(keys).union(*[sources.get(key, ()) for key in keys]):
                 values.update(groups.get(source, ()))
             for key in keys:
-                store.watch.count(len(values) - len(groups.get(key, ())))
+                store.monitor.count(len(values) - len(groups.get(key, ())))
                 groups[key] = values.copy()
         return Table.of_groups(table.arity, self._column, groups)
 

@@ -12,7 +12,7 @@ from sweethub.model.safety import rule_variables, scope_variables
 from sweethub.model.traversal import term_variables, variables
 
 from .clauses import Clause
-from .limits import Watch
+from .limits import LimitMonitor
 from .relations import Table
 from .shapes import Form, form_of
 
@@ -51,8 +51,8 @@ class Extent:
 
 
 class Store:
-    def __init__(self, facts: Iterable[Facts], watch: Watch) -> None:
-        self.watch = watch
+    def __init__(self, facts: Iterable[Facts], monitor: LimitMonitor) -> None:
+        self.monitor = monitor
         self._extents: dict[Predicate, Extent] = {}
         self._facts: dict[Predicate, list[Collection[Row]]] = {}
         for table in facts:
@@ -84,7 +84,7 @@ class Store:
             self[predicate].possible if negated == certain else self[predicate].true
             for _, predicate, negated in form.reads
         ]
-        return Clause(form, tables, head, rule.origin, self.watch)
+        return Clause(form, tables, head, rule.origin, self.monitor)
 
     def is_total(self, form: Form) -> bool:
         return all(self[read.predicate].is_total for read in form.reads)

@@ -23,7 +23,7 @@ from sweethub.model import (
 )
 from sweethub.model.traversal import own_terms, subformulas
 
-from .catalogue import Catalogue
+from .numbering import Catalogue
 
 # A tabled call without variables is complete at its first answer, and its other rules never run.
 # The ground instances of those are needed too, so over-approximations have one more argument.

@@ -20,7 +20,7 @@ from sweethub.model.terms import make_list
 from sweethub.model.traversal import term_variables
 
 from .calls import Calls, goal
-from .catalogue import Catalogue
+from .numbering import Catalogue
 from .rules import RuleCompiler
 
 

@@ -2,12 +2,12 @@
 
 from collections.abc import Callable
 
-from sweethub.engines.grounding import well_founded_model
+from sweethub.engines.well_founded import well_founded_model
 
 _UNDEFINED = 0  # in a body, it stands for an undefined literal of a lower component
 
 
-class Residue:
+class ResidualProgram:
     """A batch holds every rule of each atom that no earlier batch has settled."""
 
     def __init__(self, check_time: Callable[[], object]) -> None:

@@ -33,7 +33,7 @@ from sweethub.model.terms import NIL, make_list
 from sweethub.model.traversal import atoms, statement_variables, term_variables, variables
 
 from .calls import Calls, goal, is_pattern
-from .catalogue import Catalogue
+from .numbering import Catalogue
 
 # The driver computes these itself on exact numbers. For all else it asks the hub.
 _TWINS = frozenset(

@@ -25,10 +25,10 @@ from sweethub.model.traversal import atoms
 from sweethub.passes.magic_sets import unbound_error
 from sweethub.routing import translation
 
-from .catalogue import Catalogue
-from .codes import EncodedRows
+from .coding import EncodedRows
 from .compiler import Compiler
-from .residual_program import Residue
+from .numbering import Catalogue
+from .residual_program import ResidualProgram
 
 _WORKER = Path(__file__).with_name("worker.py")
 # The driver keeps the time itself, so that it can name the rule. It is killed only if it is late.
@@ -47,7 +47,7 @@ class _Job:
         self._codes = self._catalogue.codes
         self._compiler = Compiler(kb, self._catalogue, task.goal_directed)
         self._planner = self._compiler.calls.planner
-        self._residue = Residue(context.check_time)
+        self._residual = ResidualProgram(context.check_time)
         self._true: dict[Predicate, Collection[Row]] = {}
         self._undefined: dict[Predicate, Collection[Row]] = {}
         self._derived = 0
@@ -95,7 +95,7 @@ class _Job:
                 self._collect(catalogue.predicates.items[int(number)], truth, int(count), rows)
                 return "true"
             case "ground", _:
-                return json.dumps(self._residue.settle(json.loads(rest)))
+                return json.dumps(self._residual.settle(json.loads(rest)))
             case "test", [number, args]:
                 holds = catalogue.relations.items[int(number)].test(*self._codes.items(args))
                 return "true" if holds else "false"

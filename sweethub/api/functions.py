@@ -7,9 +7,9 @@ import os
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
+from sweethub.jobs.atomic_output import write_text
 from sweethub.jobs.context import Context
 from sweethub.jobs.job import job
-from sweethub.jobs.outputs import write_text
 from sweethub.jobs.results import Answers, Comparison, Conclusions
 from sweethub.model import Atom, KnowledgeBase, Query
 from sweethub.model.errors import Diagnostic, InputError

@@ -15,7 +15,7 @@ from sweethub.reading import loading
 from sweethub.reading.arguments import as_goal, flat_inputs
 from sweethub.reasoning.incremental.change import Change
 from sweethub.reasoning.incremental.inputs import gather
-from sweethub.reasoning.incremental.statement_store import Edit, Holdings
+from sweethub.reasoning.incremental.statement_store import Edit, StatementStore
 
 if TYPE_CHECKING:
     from sweethub.authoring.explanation import Explanation
@@ -40,26 +40,26 @@ class Session:
     ) -> None:
         self._options = options
         self._track = track
-        self._holdings = Holdings()
+        self._store = StatementStore()
         self._assumed: list[Edit] = []
         self._reasoner: Reasoner | None = None
         with job(options) as context:
             loaded = loading.load(flat_inputs(inputs), context, format)
             kb = gather([loaded], KnowledgeBase(), context)
             self._anchor = kb.statements[:1]
-            self._holdings.learn_prefixes(kb)
-            self._holdings.apply(self._holdings.plan(kb, KnowledgeBase()))
+            self._store.learn_prefixes(kb)
+            self._store.apply(self._store.plan(kb, KnowledgeBase()))
             self._start(context)
 
     @property
     def knowledge_base(self) -> KnowledgeBase:
         """The statements as they are now, in the order in which they came."""
-        return self._holdings.knowledge_base()
+        return self._store.knowledge_base()
 
     @property
     def prefixes(self) -> tuple[tuple[str, str], ...]:
         """Those of all that was loaded or added. Text and goals may use them undeclared."""
-        return self._holdings.prefixes
+        return self._store.prefixes
 
     def add(self, *statements: object) -> Change:
         """Adding what is there already changes nothing."""
@@ -73,7 +73,7 @@ class Session:
         """Remove and then add, as one step."""
         with job(self._options) as context:
             new, old = (gather(given, self._scope(), context) for given in (add, remove))
-            edit = self._holdings.plan(new, old)
+            edit = self._store.plan(new, old)
             change = self._commit(edit, new, context)
         if self._assumed:
             self._assumed[-1].absorb(edit)
@@ -85,12 +85,12 @@ class Session:
 
         However the block ends, all is then as it was before, whatever else it added or removed.
         """
-        prefixes = self._holdings.prefixes
+        prefixes = self._store.prefixes
         self._assumed.append(Edit())
         try:
             yield self.update(add=statements, remove=without)
         finally:
-            self._holdings.prefixes = prefixes
+            self._store.prefixes = prefixes
             self._restore(self._assumed.pop().inverse())
 
     def query(self, goal: str | Atom | Query) -> Answers:
@@ -121,22 +121,22 @@ class Session:
         options = {**self._options, **options}
         track = self._track if track is None else track
         with job(options) as context:
-            reasoner = Reasoner(self._holdings, track, context)
+            reasoner = Reasoner(self._store, track, context)
         self._options, self._track, self._reasoner = options, track, reasoner
 
     def _scope(self) -> KnowledgeBase:
-        return KnowledgeBase(self._anchor, self._holdings.prefixes)
+        return KnowledgeBase(self._anchor, self._store.prefixes)
 
     def _start(self, context: Context) -> None:
         from sweethub.reasoning.incremental.reasoner import Reasoner, is_unlistable
 
         try:
-            self._reasoner = Reasoner(self._holdings, self._track, context)
+            self._reasoner = Reasoner(self._store, self._track, context)
         except SweethubError as error:
             if not (self._track and is_unlistable(error)):
                 raise
             self._track = False
-            self._reasoner = Reasoner(self._holdings, False, context)
+            self._reasoner = Reasoner(self._store, False, context)
             cause = error.diagnostics[0]
             message = f"queries work, but updates will not say what they change: {cause.message}"
             context.warn("not-tracked", message, cause.origin)
@@ -147,23 +147,23 @@ class Session:
 
         if self._reasoner is None:
             with job({**self._quiet_options(), "timeout": None}) as context:
-                self._reasoner = Reasoner(self._holdings, self._track, context)
+                self._reasoner = Reasoner(self._store, self._track, context)
         return self._reasoner
 
     def _quiet_options(self) -> dict[str, Any]:
         return {**self._options, "strict": False, "on_warning": lambda _: None}
 
     def _commit(self, edit: Edit, source: KnowledgeBase, context: Context) -> Change:
-        reasoner, prefixes = self._ready(), self._holdings.prefixes
+        reasoner, prefixes = self._ready(), self._store.prefixes
         self._reasoner = None
         try:
-            self._holdings.learn_prefixes(source)
-            self._holdings.apply(edit)
+            self._store.learn_prefixes(source)
+            self._store.apply(edit)
             change = reasoner.update(edit, context)
             context.end_step()
         except BaseException:
-            self._holdings.prefixes = prefixes
-            self._holdings.apply(edit.inverse())
+            self._store.prefixes = prefixes
+            self._store.apply(edit.inverse())
             raise
         if not reasoner.may_do_better_anew(edit):
             self._reasoner = reasoner
@@ -172,7 +172,7 @@ class Session:
     def _restore(self, edit: Edit) -> None:
         """Go back to an earlier state. The statements do, even if the reasoner cannot follow."""
         reasoner, self._reasoner = self._reasoner, None
-        self._holdings.apply(edit)
+        self._store.apply(edit)
         if reasoner is not None and not reasoner.may_do_better_anew(edit):
             with suppress(SweethubError), job(self._quiet_options()) as context:
                 reasoner.update(edit, context)

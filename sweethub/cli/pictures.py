@@ -6,7 +6,7 @@ from typing import Any
 
 import click
 
-from sweethub.jobs.outputs import write_text
+from sweethub.jobs.atomic_output import write_text
 
 from .options import Decorator
 from .terminal import emit

@@ -6,9 +6,9 @@ from typing import Any, TypeGuard
 
 import click
 
+from sweethub.jobs.atomic_output import replacing, write_text
 from sweethub.jobs.context import Context
 from sweethub.jobs.job import job
-from sweethub.jobs.outputs import replacing, write_text
 from sweethub.jobs.results import Conclusions
 from sweethub.model import Query
 from sweethub.model.errors import Diagnostic, InputError

@@ -21,7 +21,7 @@ from sweethub.model.notation import Printer
 from sweethub.model.traversal import atoms, body_of, head_of, label_of
 from sweethub.model.vocabulary import is_reserved
 from sweethub.reading.detection import DEFAULT_FORMAT, formats_for
-from sweethub.reasoning.incremental.endless import is_endless
+from sweethub.reasoning.incremental.termination import is_endless
 from sweethub.routing.registry import installed
 
 from . import options

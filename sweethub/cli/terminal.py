@@ -7,8 +7,8 @@ from collections.abc import Iterable, Sequence
 
 import click
 
+from sweethub.jobs.atomic_output import unwritable
 from sweethub.jobs.deadline import stop_clock
-from sweethub.jobs.outputs import unwritable
 from sweethub.model.errors import Diagnostic
 
 _COLOURS = {"error": "red", "violation": "red", "warning": "yellow"}

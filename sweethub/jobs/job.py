@@ -7,9 +7,9 @@ from typing import Any
 
 from sweethub.model.errors import Diagnostic, LimitError
 
-from .collector import collector_paused
 from .context import Context
 from .deadline import on_the_clock
+from .garbage_collection import collector_paused
 from .settings import Settings
 
 # Code recurses on nesting and on the depth of terms, a few frames a level; `Limits` bounds both.

@@ -6,11 +6,13 @@ from sweethub.model import Origin
 
 
 @dataclass(frozen=True, slots=True)
-class LawOrigin(Origin):
-    """The place of a statement that called for a law, and the law in words, for explanations."""
+class BackgroundOrigin(Origin):
+    """The place of a statement that calls for a background rule, and that rule in words."""
 
-    law: str = ""
+    description: str = ""
 
 
-def by_law(origin: Origin, law: str) -> LawOrigin:
-    return LawOrigin(**{f.name: getattr(origin, f.name) for f in fields(Origin)}, law=law)
+def background_origin(origin: Origin, description: str) -> BackgroundOrigin:
+    return BackgroundOrigin(
+        **{f.name: getattr(origin, f.name) for f in fields(Origin)}, description=description
+    )

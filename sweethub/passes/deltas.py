@@ -17,7 +17,7 @@ class Delta:
     removed: tuple[Statement, ...] = ()
 
 
-class Ledger:
+class ReferenceCounts:
     """Counts the reasons for each statement and row. It is there so long as it has any."""
 
     def __init__(self) -> None:

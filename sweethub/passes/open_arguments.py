@@ -9,7 +9,7 @@ from collections.abc import Iterable, Iterator
 from itertools import chain, permutations
 from typing import NamedTuple
 
-from sweethub.analysis.term_flow import Flow
+from sweethub.analysis.reaching_terms import ReachingTerms
 from sweethub.jobs.context import Context
 from sweethub.model import (
     And,
@@ -120,7 +120,7 @@ def close_arguments(kb: KnowledgeBase, context: Context) -> KnowledgeBase:
     opened = [statement for statement in statements if _is_open(statement)]
     open_names = {head.name for statement in opened for head in heads(statement)}
     is_indirect = not kb.features.isdisjoint([Feature.HILOG, Feature.FRAMES, Feature.EQUALITY])
-    flow = Flow(kb, lambda predicate: is_indirect or predicate.name in open_names)
+    flow = ReachingTerms(kb, lambda predicate: is_indirect or predicate.name in open_names)
     shapes = _Shapes()
     shapes.note(statements)
     # Without recursion, each rule can lengthen a shape once. Any longer one would grow for ever.
@@ -225,7 +225,7 @@ def _replaced(formula: Formula, old: Compound, new: Compound) -> Formula:
     return map_terms(formula, lambda term: map_term(term, lambda t: new if t is old else t))
 
 
-def _close(statement: Statement, shapes: _Shapes, flow: Flow) -> list[Statement] | None:
+def _close(statement: Statement, shapes: _Shapes, flow: ReachingTerms) -> list[Statement] | None:
     """The statement for each shape of its head, or None if those are not known."""
     fresh = FreshVariables(statement_variables(statement))
     head = _first_open(head_of(statement))
@@ -271,7 +271,7 @@ def _giving_rest(head: Compound, statement: Statement) -> Compound | None:
 
 
 def _of_head(
-    head: Compound, statement: Statement, shapes: _Shapes, flow: Flow
+    head: Compound, statement: Statement, shapes: _Shapes, flow: ReachingTerms
 ) -> list[_Shape] | None:
     """The shapes of an open head: those that its lists give it, or else all that are in use."""
     call = _call(head)

@@ -1,4 +1,4 @@
-"""Small rewritings of statements that the layers share."""
+"""Small rewritings of statements that the passes for frames, HiLog and equality share."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import replace

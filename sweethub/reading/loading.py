@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from sweethub.analysis.reserved import check_reserved
+from sweethub.analysis.reserved_names import check_reserved
 from sweethub.jobs.context import Context
 from sweethub.jobs.plugins import Converter, Format
 from sweethub.model import KnowledgeBase, Origin, Query, Source

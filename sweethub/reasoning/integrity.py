@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from sweethub.analysis.term_flow import written_terms
+from sweethub.analysis.reaching_terms import written_terms
 from sweethub.jobs.context import Context
 from sweethub.jobs.plugins import Model, Task
 from sweethub.jobs.results import sorted_rows
@@ -42,7 +42,7 @@ from .solving import Solution, solve
 
 
 @dataclass(frozen=True)
-class Watch:
+class IntegrityCheck:
     code: str
     complaint: str
     body: Body
@@ -77,25 +77,27 @@ class Watch:
         return found
 
 
-def constraint_watches(kb: KnowledgeBase) -> list[Watch]:
+def constraint_checks(kb: KnowledgeBase) -> list[IntegrityCheck]:
     return [
-        Watch("constraint-violated", "a constraint is violated", c.body, c.origin, number)
+        IntegrityCheck("constraint-violated", "a constraint is violated", c.body, c.origin, number)
         for number, c in enumerate(kb.of_kind(Constraint))
     ]
 
 
-def signature_watches(kb: KnowledgeBase) -> list[Watch]:
+def signature_checks(kb: KnowledgeBase) -> list[IntegrityCheck]:
     if Feature.SIGNATURES not in kb.features:
         return []
     from sweethub.passes.frames import signature_constraints
 
     return [
-        Watch("signature-violated", "a signature is violated", c.body, c.origin, number, wording)
+        IntegrityCheck(
+            "signature-violated", "a signature is violated", c.body, c.origin, number, wording
+        )
         for number, (c, wording) in enumerate(signature_constraints(kb))
     ]
 
 
-def conflict_watches(kb: KnowledgeBase) -> list[Watch]:
+def conflict_checks(kb: KnowledgeBase) -> list[IntegrityCheck]:
     """Opposed literals can all be true only if each is strict, so that is all there is to test."""
     if not any(label_of(statement) is STRICT for statement in kb.statements):
         return []
@@ -106,7 +108,7 @@ def conflict_watches(kb: KnowledgeBase) -> list[Watch]:
     if (rules := list(_strict_formulas(kb))) and not _may_equate(kb):
         clashes += [((*r.body, r.atom, r.atom.complement()), r.origin) for r in rules]
     return [
-        Watch("strict-conflict", "strict literals are in conflict", body, origin, number)
+        IntegrityCheck("strict-conflict", "strict literals are in conflict", body, origin, number)
         for number, (body, origin) in enumerate(clashes)
     ]
 
@@ -162,37 +164,37 @@ def _strict_heads(statements: Iterable[object]) -> Iterator[tuple[Predicate, Ori
             yield from ((a.predicate, statement.origin) for a in concluded_atoms(statement.head))
 
 
-def watched(program: KnowledgeBase, watches: Iterable[Watch]) -> KnowledgeBase:
-    rules = tuple(watch.rule for watch in watches)
+def with_checks(program: KnowledgeBase, checks: Iterable[IntegrityCheck]) -> KnowledgeBase:
+    rules = tuple(check.rule for check in checks)
     return program.with_statements(program.statements + rules) if rules else program
 
 
-def solve_watching(
+def solve_with_checks(
     program: KnowledgeBase,
-    watches: list[Watch],
+    checks: list[IntegrityCheck],
     task_for: Callable[[KnowledgeBase], Task],
     context: Context,
 ) -> Solution:
-    """Solve with the watches wanted too.
+    """Solve with the checks wanted too.
 
-    A watch changes no conclusion, so one that cannot be evaluated is reported and left out.
+    A check changes no conclusion, so one that cannot be evaluated is reported and left out.
     """
 
     def watching(lowered: KnowledgeBase) -> Task:
         task = task_for(lowered)
-        return replace(task, wanted=task.wanted | {watch.predicate for watch in watches})
+        return replace(task, wanted=task.wanted | {check.predicate for check in checks})
 
     unchecked: list[Diagnostic] = []
     while True:
         try:
-            solution = solve(watched(program, watches), watching, context)
+            solution = solve(with_checks(program, checks), watching, context)
             break
         except UnsupportedError as refusal:
             cause = refusal.diagnostics[0]
-            others = [watch for watch in watches if watch.origin != cause.origin]
-            if len(others) == len(watches):
+            others = [check for check in checks if check.origin != cause.origin]
+            if len(others) == len(checks):
                 raise
-            watches = others
+            checks = others
             unchecked.append(cause)
     for cause in unchecked:
         context.warn("not-checked", f"this could not be checked: {cause.message}", cause.origin)

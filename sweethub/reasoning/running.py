@@ -20,7 +20,13 @@ from sweethub.model.traversal import atoms
 from sweethub.passes.courteous.naming import opposed_facts
 
 from .effects import actions, effect_rules
-from .integrity import Watch, conflict_watches, constraint_watches, solve_watching, watched
+from .integrity import (
+    IntegrityCheck,
+    conflict_checks,
+    constraint_checks,
+    solve_with_checks,
+    with_checks,
+)
 from .presentation import present, present_term
 from .selection import Selection
 from .situated.acting import Agenda
@@ -54,9 +60,9 @@ def _conclusions(
 ) -> tuple[Conclusions, list[str]]:
     """The conclusions, and the names in ``show`` that stand for no predicate."""
     selection = Selection(kb, show, context)
-    watches = conflict_watches(kb)
+    checks = conflict_checks(kb)
     if context.settings.semantics == "wfs":
-        watches += constraint_watches(kb)
+        checks += constraint_checks(kb)
 
     effects = effect_rules(kb, context)
 
@@ -66,7 +72,7 @@ def _conclusions(
 
     program = program_of(kb, context)
     program = program.with_statements((*program.statements, *effects.values()))
-    solution = solve_watching(program, watches, task_for, context)
+    solution = solve_with_checks(program, checks, task_for, context)
 
     def shown(tables: Tables) -> Tables:
         tables = presented(
@@ -81,7 +87,7 @@ def _conclusions(
         agenda = Agenda(actions(effects, model), context)
         return Conclusions(true, undefined, solution.backend.name, kb.prefixes, _agenda=agenda)
 
-    _warn_of_problems(solution, watches, kb, context)
+    _warn_of_problems(solution, checks, kb, context)
     if Feature.SLOTS in solution.program.features:
         warn_of_mixed_arguments(kb, kb.statements, context)
     results = [result(model) for model in solution.models]
@@ -101,14 +107,14 @@ def answers(kb: KnowledgeBase, goal: Query, context: Context) -> Answers:
     rule = goal_rule(goal, variables)
     predicate = rule.atom.predicate
     well_founded = context.settings.semantics == "wfs"
-    watches = conflict_watches(kb) if well_founded else []
-    program = watched(program_of(kb, context), watches)
+    checks = conflict_checks(kb) if well_founded else []
+    program = with_checks(program_of(kb, context), checks)
     task = Task(frozenset({predicate}), goal_directed=well_founded)
     solution = solve(program.with_statements((*program.statements, rule)), lambda _: task, context)
     _warn_of_problems(solution, [], kb, context)
     if Feature.SLOTS in solution.program.features:
         warn_of_mixed_arguments(kb, (*kb.statements, goal), context)
-    _warn_of_conflicts_below(predicate, solution, watches, kb, context)
+    _warn_of_conflicts_below(predicate, solution, checks, kb, context)
     context.end_step()
     names = tuple(variable.name for variable in variables)
 
@@ -163,18 +169,18 @@ def _without(tables: Tables, others: Tables) -> Tables:
 
 
 def _warn_of_problems(
-    solution: Solution, watches: list[Watch], kb: KnowledgeBase, context: Context
+    solution: Solution, checks: list[IntegrityCheck], kb: KnowledgeBase, context: Context
 ) -> None:
     if not solution.models:
         context.warn("no-stable-model", "the program has no stable model")
         return
-    warn_of_violations(solution.models[0], watches, Printer(kb.prefixes), context)
+    warn_of_violations(solution.models[0], checks, Printer(kb.prefixes), context)
 
 
 def warn_of_violations(
-    model: Model, watches: Iterable[Watch], printer: Printer, context: Context
+    model: Model, checks: Iterable[IntegrityCheck], printer: Printer, context: Context
 ) -> None:
-    found = [v for watch in watches for v in watch.violations(model, printer, "warning")]
+    found = [v for check in checks for v in check.violations(model, printer, "warning")]
     for violation in found[:_VIOLATIONS_SHOWN]:
         context.warn(violation.code, violation.message, violation.origin)
     if more := len(found[_VIOLATIONS_SHOWN:]):
@@ -182,22 +188,26 @@ def warn_of_violations(
 
 
 def _warn_of_conflicts_below(
-    goal: Predicate, solution: Solution, watches: list[Watch], kb: KnowledgeBase, context: Context
+    goal: Predicate,
+    solution: Solution,
+    checks: list[IntegrityCheck],
+    kb: KnowledgeBase,
+    context: Context,
 ) -> None:
     """Look for strict conflicts among the predicates that a goal rests on.
 
     That takes those predicates in full, so it is left out where they may be infinite or unbound.
     """
-    if not watches or solution.program.features & {Feature.FUNCTIONS, Feature.LISTS}:
+    if not checks or solution.program.features & {Feature.FUNCTIONS, Feature.LISTS}:
         return
     graph = DependencyGraph(solution.program.rules)
     needed = graph.needed_by([goal])
-    watches = [w for w in watches if not needed.isdisjoint(graph.successors(w.predicate))]
-    if not watches:
+    checks = [w for w in checks if not needed.isdisjoint(graph.successors(w.predicate))]
+    if not checks:
         return
-    task = Task(frozenset(watch.predicate for watch in watches), goal_directed=True)
+    task = Task(frozenset(check.predicate for check in checks), goal_directed=True)
     try:
         models = call(solution.backend, solution.program, task, context)
     except UnsupportedError:
         return
-    _warn_of_problems(replace(solution, models=models), watches, kb, context)
+    _warn_of_problems(replace(solution, models=models), checks, kb, context)

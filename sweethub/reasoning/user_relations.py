@@ -33,7 +33,7 @@ from sweethub.model.formulas import TRUE
 from sweethub.model.notation import Printer
 from sweethub.model.terms import is_ground
 from sweethub.model.traversal import conditions_of, map_children, subformulas
-from sweethub.passes.frames.molecules import LAYER
+from sweethub.passes.frames.molecules import SCHEME
 
 _SUBCLASS_OF = Iri(names.RDFS + "subClassOf")
 _INHERITED_FROM: dict[Term, Term] = {
@@ -87,7 +87,7 @@ def canonical(atom: Atom) -> Atom:
     """The atom in its relation's own table."""
     if atom.name is encoding.SAME_AS and len(atom.args) == 2:
         return replace(atom, name=names.EQUAL)
-    return LAYER.settle_atom(atom)
+    return SCHEME.settle_atom(atom)
 
 
 def relation_of(atom: Atom) -> Relation:
@@ -139,7 +139,7 @@ class Relations:
     def _add(self, statement: Statement) -> None:
         heads: list[Relation] = []
         if isinstance(statement, Facts):
-            for table in LAYER.settle(statement):
+            for table in SCHEME.settle(statement):
                 assert isinstance(table, Facts)
                 heads.append(relation_of(encoding.general_atom(table.predicate)))
                 self.fact_counts[heads[-1]] += len(table.rows)

@@ -3,8 +3,16 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
-from sweethub.analysis.flow import Scope, ValueFlow
-from sweethub.analysis.values import INT32, NO_KIND, NOT_NUMBER, NUMBER, Kind, Values, results
+from sweethub.analysis.type_inference.fixpoint import Scope, ValueFlow
+from sweethub.analysis.type_inference.values import (
+    INT32,
+    NO_KIND,
+    NOT_NUMBER,
+    NUMBER,
+    Kind,
+    Values,
+    results,
+)
 from sweethub.model import Builtin, Expression, Operation
 from sweethub.model.builtins import arithmetic, comparison, evaluate
 from sweethub.model.procedures import Function, Relation

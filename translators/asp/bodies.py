@@ -8,8 +8,8 @@ from itertools import chain, product
 from math import prod
 
 from sweethub.analysis.aggregate_bounds import CONVERSE, Bound, bounds_of
-from sweethub.analysis.flow import Scope, ValueFlow
-from sweethub.analysis.values import NOT_NUMBER, ORDERED_NOT_NUMBER
+from sweethub.analysis.type_inference.fixpoint import Scope, ValueFlow
+from sweethub.analysis.type_inference.values import NOT_NUMBER, ORDERED_NOT_NUMBER
 from sweethub.model import Aggregate, Atom, Body, Builtin, Formula, Naf, Statement, Term, Var
 from sweethub.model.builtins import comparison
 from sweethub.model.names import FreshVariables, is_anonymous

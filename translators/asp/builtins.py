@@ -3,8 +3,8 @@
 from fractions import Fraction
 from typing import Any
 
-from sweethub.analysis import values
-from sweethub.analysis.values import Kind, Values
+from sweethub.analysis.type_inference import values
+from sweethub.analysis.type_inference.values import Kind, Values
 from sweethub.model.builtins import arithmetic
 from sweethub.model.builtins.definitions import function, integer
 from sweethub.model.procedures import Function, Relation, arity

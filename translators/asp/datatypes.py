@@ -7,8 +7,8 @@ the file that pass a test are listed in a helper predicate.
 from functools import cached_property
 from itertools import chain
 
-from sweethub.analysis.flow import ValueFlow
-from sweethub.analysis.values import INT32, Kind, Values
+from sweethub.analysis.type_inference.fixpoint import ValueFlow
+from sweethub.analysis.type_inference.values import INT32, Kind, Values
 from sweethub.model import Builtin, Compound, Facts, Iri, KnowledgeBase, Predicate, Term, Var
 from sweethub.model.builtins import evaluate
 from sweethub.model.datatypes import INTEGER_RANGES, STRING_PATTERNS, TEMPORAL_FUNCTORS, is_literal

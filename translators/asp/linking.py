@@ -3,9 +3,9 @@
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 
-from sweethub.analysis.flow import ValueFlow
 from sweethub.analysis.graphs import strongly_connected
 from sweethub.analysis.stratification import DependencyGraph, Through, uses
+from sweethub.analysis.type_inference.fixpoint import ValueFlow
 from sweethub.jobs.context import Context
 from sweethub.model import (
     Atom,

@@ -3,8 +3,8 @@
 from dataclasses import replace
 from typing import cast
 
-from sweethub.analysis.flow import Scope, ValueFlow
-from sweethub.analysis.values import NOT_NUMBER, NUMBER, Kind
+from sweethub.analysis.type_inference.fixpoint import Scope, ValueFlow
+from sweethub.analysis.type_inference.values import NOT_NUMBER, NUMBER, Kind
 from sweethub.model import (
     Aggregate,
     And,

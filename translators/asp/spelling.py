@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterable
 from fractions import Fraction
 from urllib.parse import unquote
 
-from sweethub.analysis.values import INT32
+from sweethub.analysis.type_inference.values import INT32
 from sweethub.model import Compound, Double, Iri, Row, Symbol, Term, Typed, Var
 from sweethub.model.datatypes import DECIMAL, DOUBLE, RATIONAL, as_literal, literal
 from sweethub.model.terms import CONS, NIL, is_list_cell

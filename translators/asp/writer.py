@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 
-from sweethub.analysis.flow import ValueFlow
 from sweethub.analysis.stratification import DependencyGraph
+from sweethub.analysis.type_inference.fixpoint import ValueFlow
 from sweethub.jobs.context import Context
 from sweethub.model import (
     Compound,

@@ -8,8 +8,15 @@ from collections.abc import Callable, Mapping
 from functools import reduce
 from typing import NamedTuple
 
-from sweethub.analysis.flow import ValueFlow
-from sweethub.analysis.values import NOT_NUMBER, NUMBER, Kind, Values, integers, results
+from sweethub.analysis.type_inference.fixpoint import ValueFlow
+from sweethub.analysis.type_inference.values import (
+    NOT_NUMBER,
+    NUMBER,
+    Kind,
+    Values,
+    integers,
+    results,
+)
 from sweethub.model import Builtin, Compound, Expression, Operation, Var
 from sweethub.model.builtins import arithmetic, comparison
 from sweethub.model.procedures import Function, Relation

@@ -5,8 +5,8 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from weakref import WeakKeyDictionary
 
-from sweethub.jobs.collector import collector_paused
 from sweethub.jobs.context import Context
+from sweethub.jobs.garbage_collection import collector_paused
 from sweethub.jobs.plugins import Sink
 from sweethub.model import (
     Atom,
@@ -42,10 +42,10 @@ from ..common.sexpressions.words import read_word
 from .dialects import CLIPS, JESS, UNNAMED, VIOLATION, Dialect
 from .expressions import Expressions
 from .firing_order import warn_of_early_firing
+from .function_terms import is_structure, only_names_a_term
 from .queries import read_queries
 from .rules import RuleReader, is_constant, procedural, signed_name, unqualified
 from .scopes import Scope, Value, is_global, variable_name
-from .structures import is_structure, only_names_a_term
 from .templates import Template, read_template
 
 _NEGATED_RELATION = re.compile(rf"\(\s*({NEGATED}[^\s()]+)")

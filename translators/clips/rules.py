@@ -35,8 +35,8 @@ from ..common.sexpressions.forms import (
     word_of,
 )
 from .expressions import Expressions, sequence
+from .function_terms import STRUCTURE
 from .scopes import FACT_ADDRESS, Scope, Value, is_global, variable_name
-from .structures import STRUCTURE
 from .templates import Slot, Template, given_slots
 
 _OUTPUT = frozenset({"printout", "print", "println", "format"})

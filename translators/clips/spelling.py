@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from fractions import Fraction
 from itertools import chain
 
-from sweethub.analysis.values import NO_KIND, Kind
+from sweethub.analysis.type_inference.values import NO_KIND, Kind
 from sweethub.model import (
     Compound,
     Double,
@@ -24,7 +24,7 @@ from sweethub.model.traversal import body_of, head_of, own_terms, subformulas, s
 from ..common.sexpressions.forms import quoted
 from ..common.sexpressions.words import escaped_word, is_plain_text, plain_word
 from .dialects import RESERVED_RELATIONS, Dialect
-from .structures import MOST_PARTS, opened_terms, structure_text
+from .function_terms import MOST_PARTS, opened_terms, structure_text
 
 _KINDS = {
     int: Kind.INTEGER,

@@ -3,9 +3,9 @@
 from collections import Counter, deque
 from collections.abc import Iterator, Sequence
 
-from sweethub.analysis.flow import ValueFlow
 from sweethub.analysis.stratification import DependencyGraph, Through
-from sweethub.analysis.values import NOTHING
+from sweethub.analysis.type_inference.fixpoint import ValueFlow
+from sweethub.analysis.type_inference.values import NOTHING
 from sweethub.jobs.context import Context
 from sweethub.model import (
     Atom,
@@ -36,10 +36,10 @@ from ..common.sexpressions.forms import form_text
 from ..common.sexpressions.words import plain_word, variable_word
 from .calls import NEVER, CallWriter, NoValueError, Operand, all_of
 from .dialects import CLIPS, EXACT_DECIMALS, JESS, UNNAMED, VIOLATION, Dialect
+from .function_terms import NEW_SYMBOL, STRUCTURE, structure_text
 from .queries import query_comment
-from .shapes import by_position, find_templates
 from .spelling import InexpressibleError, Spelling
-from .structures import NEW_SYMBOL, STRUCTURE, structure_text
+from .template_relations import by_position, find_templates
 
 _HIGHEST_SALIENCE = 10_000  # and its negative is the lowest
 

@@ -4,7 +4,7 @@ from functools import partial
 
 from sweethub.model.datatypes import DOUBLE, FLOAT, INTEGER_RANGES
 
-from ..common.triple_rules import traits as t
+from ..common.triple_rules import value_classes as t
 from ..common.triple_rules.differences import (
     EQUALITIES,
     ORDERS,

@@ -8,7 +8,7 @@ from fractions import Fraction
 from sweethub.model import Double, Source
 
 from ..common.triple_rules.differences import EQUALITIES, ORDERS, Difference, Use, anywhere
-from ..common.triple_rules.traits import Trait
+from ..common.triple_rules.value_classes import ValueClass
 
 _BARE = re.compile(r"(?<=[\s,(])-?[0-9]{1,30}\.[0-9]+(?:[eE]-[0-9]+)?(?=[\s,)])")
 _LARGEST = 1e38
@@ -21,8 +21,8 @@ def float_differences(sources: Iterable[Source]) -> list[Difference]:
     if not inexact:
         return []
     floats = set(map(_as_float, inexact))
-    bare = Trait((Double,), lambda number: number.value in inexact)
-    close = Trait((Fraction, Double), lambda number: _as_float(number) in floats)
+    bare = ValueClass((Double,), lambda number: number.value in inexact)
+    close = ValueClass((Fraction, Double), lambda number: _as_float(number) in floats)
 
     def is_at_the_bound(use: Use) -> bool:
         sides = (use.args, use.args[::-1])

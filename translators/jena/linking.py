@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from sweethub.analysis.values import Kind
+from sweethub.analysis.type_inference.values import Kind
 from sweethub.jobs.context import Context
 from sweethub.model import Builtin, Formula, KnowledgeBase, Operation, Rule, Source
 from sweethub.model.builtins.arithmetic import TRUNCATE

@@ -24,8 +24,8 @@ from sweethub.model.traversal import map_term, substitute, term_variables, varia
 from sweethub.model.vocabulary import RESERVED, SKOLEM, is_skolem
 
 from ..common.rdf.triples import triple_atom
-from ..common.triple_rules.own_guards import without_own_guards
 from ..common.triple_rules.problems import RefusedError, losing
+from ..common.triple_rules.self_negation import without_own_guards
 from ..common.triple_rules.vocabulary import HOLDS, call, every, new_node, some, test
 from .parser import Call, Include, JenaRule, Parser, Pattern
 from .vocabulary import ARGUMENTS, JENA, NEGATIONS

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
 
-from sweethub.analysis.values import INT32, NOT_NUMBER, NUMBER, Kind
+from sweethub.analysis.type_inference.values import INT32, NOT_NUMBER, NUMBER, Kind
 from sweethub.jobs.context import Context
 from sweethub.model import (
     Atom,

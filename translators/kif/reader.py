@@ -2,8 +2,8 @@
 
 import re
 
-from sweethub.jobs.collector import collector_paused
 from sweethub.jobs.context import Context
+from sweethub.jobs.garbage_collection import collector_paused
 from sweethub.jobs.plugins import Sink
 from sweethub.model import Iri, Predicate, Row, Rule, Source, Symbol
 from sweethub.model.formulas import TRUE

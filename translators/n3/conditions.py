@@ -36,7 +36,7 @@ from ..common.rdf.triples import triple_atom
 from ..common.triple_rules.problems import RefusedError
 from ..common.triple_rules.vocabulary import HOLDS, TERM, call, every, never, some, test
 from . import vocabulary as n3
-from .collecting import FUNCTIONS, summaries
+from .aggregates import FUNCTIONS, summaries
 from .parser import Node, Quoted, Triple
 
 _SCOPED = (n3.INCLUDES, n3.NOT_INCLUDES, n3.COLLECT_ALL_IN, n3.FOR_ALL_IN, n3.FIND_ALL)

@@ -9,7 +9,7 @@ from sweethub.model import Builtin, Double, Operation, Term, Typed
 from sweethub.model.builtins.arithmetic import number
 from sweethub.model.datatypes import LANGUAGE_TAG
 
-from ..common.triple_rules import traits as t
+from ..common.triple_rules import value_classes as t
 from ..common.triple_rules.differences import (
     ORDERS,
     Difference,
@@ -23,7 +23,7 @@ from ..common.triple_rules.differences import (
     pair,
     respelled,
 )
-from ..common.triple_rules.traits import Trait
+from ..common.triple_rules.value_classes import ValueClass
 
 _CODE = "n3-values"
 _values = partial(Difference, _CODE)
@@ -44,16 +44,16 @@ def _has_escape(value: str | Typed) -> bool:
     return bool(re.search(r'["\\\x00-\x1f]', value if isinstance(value, str) else value.lexical))
 
 
-_NEGATIVE = Trait(t.NUMBER_TYPES, lambda value: (number(value) or 0) < 0, t.ARITHMETIC)
-_NEGATIVE_HALF = Trait((Fraction, Double), _is_negative_half, t.ARITHMETIC)
-_LONG = Trait((int,), lambda value: abs(value) > 2**53, t.ARITHMETIC)
-_ESCAPED = Trait((str, Typed), _has_escape, t.EDITS)
-_GROWING = Trait((str,), lambda value: len(value.upper()) != len(value), t.EDITS)  # as ß to SS
-_NO_TAG = Trait((str,), lambda value: not re.fullmatch(LANGUAGE_TAG, value))
-_NO_POSITION = Trait(t.ALL_TYPES, lambda value: not isinstance(value, int) or value < 0)
+_NEGATIVE = ValueClass(t.NUMBER_TYPES, lambda value: (number(value) or 0) < 0, t.ARITHMETIC)
+_NEGATIVE_HALF = ValueClass((Fraction, Double), _is_negative_half, t.ARITHMETIC)
+_LONG = ValueClass((int,), lambda value: abs(value) > 2**53, t.ARITHMETIC)
+_ESCAPED = ValueClass((str, Typed), _has_escape, t.EDITS)
+_GROWING = ValueClass((str,), lambda value: len(value.upper()) != len(value), t.EDITS)  # as ß to SS
+_NO_TAG = ValueClass((str,), lambda value: not re.fullmatch(LANGUAGE_TAG, value))
+_NO_POSITION = ValueClass(t.ALL_TYPES, lambda value: not isinstance(value, int) or value < 0)
 # The difference of two dates is a duration.
 _MOMENT = replace(t.MOMENT, kept_by=t.ARITHMETIC - {"subtract", "subtractValues"})
-_NO_IRI = Trait(t.ALL_TYPES, lambda value: not t.NAME.holds(value))
+_NO_IRI = ValueClass(t.ALL_TYPES, lambda value: not t.NAME.holds(value))
 
 
 def _of_plain_terms(use: Use) -> bool:
@@ -78,7 +78,7 @@ def _takes_a_part_for_text(use: Use) -> bool:
 def _orders_the_text_of_others(use: Use) -> bool:
     converted = (a for a in use.args if isinstance(a, Operation) and a.function.name == "toString")
     odd = (t.NUMBER, t.BOOLEAN, t.TAGGED, t.LIST)
-    return any(use.may_have(text.args[0], trait) for text in converted for trait in odd)
+    return any(use.may_have(text.args[0], value_class) for text in converted for value_class in odd)
 
 
 _BOTH_WAYS = (

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from sweethub.analysis.values import NO_KIND, NUMBER, Kind
+from sweethub.analysis.type_inference.values import NO_KIND, NUMBER, Kind
 from sweethub.jobs.context import Context
 from sweethub.model import (
     Builtin,
@@ -16,8 +16,8 @@ from sweethub.model import (
 from sweethub.model.traversal import body_of, map_children, subformulas, with_body
 
 from ..common.triple_rules.differences import warn_of_differences
-from ..common.triple_rules.evidence import calendar_functors
 from ..common.triple_rules.kinds import NUMERAL, KindFlow, Kinds, applications, is_unknown
+from ..common.triple_rules.usage_types import calendar_functors
 from ..owl import linking as ontologies
 from .differences import READING, STRING_ORDERS
 from .inverses import unconverted

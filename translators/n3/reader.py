@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator, Mapping, Set
 from itertools import count
 
-from sweethub.analysis.inverses import with_inverses
+from sweethub.analysis.inverse_builtins import with_inverses
 from sweethub.jobs.context import Context
 from sweethub.jobs.plugins import Sink
 from sweethub.model import Body, Constraint, Iri, Origin, Row, Rule, Source, Statement, Term, Var

@@ -2,7 +2,7 @@
 
 from fractions import Fraction
 
-from sweethub.analysis.values import NO_KIND, NUMBER, Kind
+from sweethub.analysis.type_inference.values import NO_KIND, NUMBER, Kind
 from sweethub.jobs.context import Context
 from sweethub.model import Body, Builtin, Expression, Iri, Operation, Origin, Row, Term, Var
 from sweethub.model.builtins.comparison import UNIFY
@@ -13,9 +13,9 @@ from sweethub.model.names import FreshVariables
 from sweethub.model.terms import make_list
 
 from ..common.rdf.triples import Triple
-from ..common.triple_rules.evidence import numeric_variables
 from ..common.triple_rules.kinds import NUMERAL, KindFlow
 from ..common.triple_rules.programs import unspellable
+from ..common.triple_rules.usage_types import numeric_variables
 from ..common.triple_rules.vocabulary import call, test
 from . import vocabulary as n3
 from .substitutes import floored

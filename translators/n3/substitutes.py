@@ -9,7 +9,7 @@ from sweethub.model.names import FreshVariables
 from sweethub.model.terms import make_list
 from sweethub.model.traversal import body_of, statement_variables, with_body
 
-from ..common.triple_rules.families import DATATYPE_TESTS, family_of
+from ..common.triple_rules.datatype_tests import DATATYPE_TESTS, family_of
 from ..common.triple_rules.vocabulary import call, some, test
 
 

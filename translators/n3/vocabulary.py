@@ -4,8 +4,7 @@ import re
 from functools import cache, lru_cache
 
 from sweethub.model import Iri
-from sweethub.model.builtins.namespaces import EYE as EYE
-from sweethub.model.builtins.namespaces import RIF_FUNCTION, RIF_PREDICATE, SWAP
+from sweethub.model.builtins.namespaces import EYE, RIF_FUNCTION, RIF_PREDICATE, SWAP
 
 LOG, MATH, STRING, LIST = (f"{SWAP}{name}#" for name in ("log", "math", "string", "list"))
 TIME = f"{SWAP}time#"

@@ -33,7 +33,7 @@ from ..common.triple_rules.differences import warn_of_differences
 from ..common.triple_rules.kinds import KindFlow
 from ..common.triple_rules.patterns import over_triples
 from ..common.triple_rules.problems import RefusedError, losing
-from ..common.triple_rules.traits import NOT_FINITE
+from ..common.triple_rules.value_classes import NOT_FINITE
 from ..common.triple_rules.vocabulary import HOLDS, TERM
 from . import ACCEPTS
 from . import vocabulary as n3

@@ -3,7 +3,7 @@
 from collections.abc import Set
 from itertools import combinations, pairwise, permutations
 
-from sweethub.analysis.inverses import with_inverses
+from sweethub.analysis.inverse_builtins import with_inverses
 from sweethub.jobs.context import Context
 from sweethub.model import (
     Atom,

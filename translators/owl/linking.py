@@ -46,9 +46,9 @@ _QUERY = re.compile(r"(?i)\bCONSTRUCT\s*(?:\{|WHERE\b)")  # as a SPIN or SHACL r
 # Only SPIN and SHACL rules need these, and other ontologies need not load them.
 _TRANSLATORS = __name__.rsplit(".", 2)[0]
 _TRIPLE_RULES = f"{_TRANSLATORS}.common.triple_rules"
-_warn_of_values = lazy(f"{_TRANSLATORS}.sparql.attached", "warn_of_values")
-_with_plain_arithmetic = lazy(f"{_TRIPLE_RULES}.calendar_arithmetic", "with_plain_arithmetic")
-_warn_of_extremes = lazy(f"{_TRIPLE_RULES}.extremes", "warn_of_extremes")
+_warn_of_values = lazy(f"{_TRANSLATORS}.sparql.attached_rules", "warn_of_values")
+_with_plain_arithmetic = lazy(f"{_TRIPLE_RULES}.date_arithmetic", "with_plain_arithmetic")
+_warn_of_extremes = lazy(f"{_TRIPLE_RULES}.min_max", "warn_of_extremes")
 
 
 def link(kb: KnowledgeBase, sources: frozenset[Source], context: Context) -> KnowledgeBase:

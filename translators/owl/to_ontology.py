@@ -16,7 +16,8 @@ from ..common.rdf.terms import is_name, is_rdf_term
 from ..common.rdf.triples import SAME_AS, Triple
 from . import dlp
 from .functional import parse_axiom
-from .rolling import roll_up
+from .normalization import tidy
+from .rolling_up import roll_up
 from .rule_forms import (
     NotExpressibleError,
     RuleForm,
@@ -25,7 +26,6 @@ from .rule_forms import (
     rule_form,
 )
 from .structure import Node, as_node, entities, make
-from .tidying import tidy
 from .to_swrl import swrl_rule
 from .vocabulary import DIFFERENT_FROM, LABEL, ONTOLOGY, is_annotation_property, is_vocabulary
 

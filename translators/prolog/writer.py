@@ -9,8 +9,8 @@ from pathlib import Path
 
 import jinja2
 
-from sweethub.analysis.flow import ValueFlow
 from sweethub.analysis.modes import Planner, height
+from sweethub.analysis.type_inference.fixpoint import ValueFlow
 from sweethub.jobs.context import Context
 from sweethub.model import (
     Aggregate,

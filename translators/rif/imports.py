@@ -9,7 +9,7 @@ from sweethub.model.datatypes import is_known, literal
 from sweethub.model.vocabulary import RDF_TYPE
 
 from . import axioms
-from .direct import import_ontology
+from .direct_semantics import import_ontology
 from .graphs import check_literals
 from .safeness import unsafe_variables
 from .syntax import IRI, Document, Node, conclusions, descendants

@@ -15,14 +15,14 @@ from sweethub.model.names import FreshVariables, digest
 from sweethub.model.traversal import atoms, substitute, term_variables, variables
 
 from ..common.rdf.triples import atom_triple
-from ..common.triple_rules.own_guards import without_own_guards
 from ..common.triple_rules.problems import RefusedError
+from ..common.triple_rules.self_negation import without_own_guards
 from ..common.triple_rules.vocabulary import every, literal_guard, never, new_node, some, test
 from . import syntax as s
-from .budget import Budget, check_cases
 from .expressions import Expressions, apart
 from .grouping import Grouping
 from .paths import Paths
+from .size_limits import Budget, check_cases
 
 
 class Branch(NamedTuple):

@@ -4,7 +4,7 @@ from functools import partial
 
 from sweethub.model.builtins import patterns
 
-from ..common.triple_rules import traits as t
+from ..common.triple_rules import value_classes as t
 from ..common.triple_rules.differences import (
     EQUALITIES,
     ORDERS,
@@ -28,7 +28,7 @@ _SEARCHES = "contains startsWith endsWith substringBefore substringAfter matches
 _ON_PLAIN_TEXT = "languageMatches withLanguage withDatatype md5 sha1 sha256 sha512"
 _DATE_PARTS = "year month day hours minutes seconds timezone zoneText"
 _ON_NUMBERS = " ".join([*t.ARITHMETIC, "round floor ceiling isNumber cast substring"])
-_NO_FLAGS = t.Trait((str,), lambda flags: patterns.matches("", "", flags) is None)
+_NO_FLAGS = t.ValueClass((str,), lambda flags: patterns.matches("", "", flags) is None)
 
 _BOTH_WAYS = (
     _values(

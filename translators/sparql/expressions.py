@@ -18,7 +18,7 @@ from sweethub.model.traversal import substitute, variables
 from ..common.triple_rules.problems import RefusedError
 from ..common.triple_rules.vocabulary import call, every, never, some, test
 from . import operators
-from .budget import Budget, check_cases
+from .size_limits import Budget, check_cases
 from .syntax import Call, Exists, Expr, Group
 
 Case = tuple[Formula, Expression]  # when the condition holds, the expression gives the value

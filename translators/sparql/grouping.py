@@ -12,8 +12,8 @@ from sweethub.model.traversal import atoms, subformulas
 from ..common.triple_rules.problems import RefusedError
 from ..common.triple_rules.vocabulary import call, every, never, some, test
 from . import syntax as s
-from .budget import check_cases
 from .expressions import apart
+from .size_limits import check_cases
 
 Solutions = tuple[Formula, frozenset[Var]]  # a condition, and the variables that it binds
 

@@ -5,13 +5,13 @@ from sweethub.jobs.plugins import Sink
 from sweethub.model import KnowledgeBase, Rule, Source, Statement, Var
 from sweethub.model.traversal import atoms, with_body
 
-from ..common.triple_rules.calendar_arithmetic import with_plain_arithmetic
+from ..common.triple_rules.date_arithmetic import with_plain_arithmetic
 from ..common.triple_rules.differences import warn_of_differences
-from ..common.triple_rules.evidence import literal_variables
-from ..common.triple_rules.extremes import warn_of_extremes
 from ..common.triple_rules.kinds import LITERAL, KindFlow
+from ..common.triple_rules.min_max import warn_of_extremes
 from ..common.triple_rules.problems import MalformedError, RefusedError, losing
 from ..common.triple_rules.tokens import END
+from ..common.triple_rules.usage_types import literal_variables
 from ..common.triple_rules.vocabulary import literal_guard
 from .algebra import rules_of
 from .differences import READING

@@ -12,7 +12,7 @@ from ..common.rdf.triples import triple_atom
 from ..common.triple_rules.problems import losing
 from ..common.triple_rules.vocabulary import every, literal_guard, some, test
 from .algebra import THIS
-from .attached import instance_of, query_rules, remove_rules, text_of
+from .attached_rules import instance_of, query_rules, remove_rules, text_of
 from .shapes import Shapes, sh, unsupported
 from .syntax import Path
 

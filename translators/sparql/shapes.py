@@ -16,9 +16,9 @@ from ..common.rdf.graph import Graph
 from ..common.triple_rules.problems import RefusedError
 from ..common.triple_rules.vocabulary import call, every, never, some, test
 from .algebra import THIS
-from .attached import instance_of, text_of
-from .budget import Repeats
+from .attached_rules import instance_of, text_of
 from .paths import Paths
+from .size_limits import Repeats
 from .syntax import Path
 
 _PATHS = {"inversePath": "^", "zeroOrMorePath": "*", "oneOrMorePath": "+", "zeroOrOnePath": "?"}

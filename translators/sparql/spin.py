@@ -13,7 +13,7 @@ from ..common.rdf.embedded import SPIN, SPIN_SYNTAX
 from ..common.rdf.graph import Graph
 from ..common.triple_rules.problems import RefusedError, losing
 from .algebra import THIS
-from .attached import instance_of, query_rules, remove_rules, text_of
+from .attached_rules import instance_of, query_rules, remove_rules, text_of
 from .paths import Paths
 from .spin_syntax import query_text
 

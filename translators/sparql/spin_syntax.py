@@ -11,8 +11,8 @@ from ..common.rdf.graph import Graph
 from ..common.rdf.terms import iri_text, is_name
 from ..common.rdf.turtle import quoted_literal
 from ..common.triple_rules.problems import RefusedError
-from .attached import text_of
-from .budget import Repeats
+from .attached_rules import text_of
+from .size_limits import Repeats
 
 _INFIX = {
     "eq": "=",

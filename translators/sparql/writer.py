@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from sweethub.analysis.values import Kind
+from sweethub.analysis.type_inference.values import Kind
 from sweethub.jobs.context import Context
 from sweethub.model import (
     Atom,
@@ -27,9 +27,9 @@ from ..common.rdf.terms import iri_text, is_rdf_term
 from ..common.rdf.triples import atom_triple
 from ..common.rdf.turtle import turtle_term
 from ..common.triple_rules import programs
-from ..common.triple_rules.calendar_arithmetic import ON_NUMBERS
+from ..common.triple_rules.datatype_tests import DATATYPE_TESTS, Family, family_of
+from ..common.triple_rules.date_arithmetic import ON_NUMBERS
 from ..common.triple_rules.differences import warn_of_differences
-from ..common.triple_rules.families import DATATYPE_TESTS, Family, family_of
 from ..common.triple_rules.kinds import KindFlow
 from ..common.triple_rules.patterns import over_triples
 from ..common.triple_rules.problems import RefusedError, losing

@@ -12,11 +12,11 @@ from sweethub.model.vocabulary import is_helper
 from sweethub.passes.magic_sets import restrict_to_demand
 
 from ..components import evaluate_component
-from ..limits import Watch
+from ..limits import LimitMonitor
 from ..relations import Table
 from ..store import Extent, Store
+from .delete_rederive import RowDelta, rederive
 from .program import Component, Program
-from .rederiving import Shift, rederive
 
 _WORTH_PREPARING = 2000  # rows
 _FIRST_ARGUMENT = ((0,),)
@@ -41,9 +41,9 @@ class Materialization:
     ) -> tuple[Model, Model]:
         is_first = self._store is None
         if self._store is None:
-            self._store = _OpenStore((), Watch(context))
-        self._store.watch = Watch(context)
-        fact_shifts: dict[Predicate, Shift] = defaultdict(lambda: Shift(set(), set()))
+            self._store = _OpenStore((), LimitMonitor(context))
+        self._store.monitor = LimitMonitor(context)
+        fact_shifts: dict[Predicate, RowDelta] = defaultdict(lambda: RowDelta(set(), set()))
         for facts in removed.facts:
             self._facts[facts.predicate].difference_update(facts.rows)
             fact_shifts[facts.predicate].lost.update(facts.rows)
@@ -81,7 +81,7 @@ class Materialization:
         # Demand takes all that it is not shown the rules of to be two-valued.
         if all(self._extents[predicate].is_total for predicate in read):
             rules = restrict_to_demand(rules, [wanted], context)
-        store = Store(rules.facts, Watch(context))
+        store = Store(rules.facts, LimitMonitor(context))
         for predicate in read:
             known = self._extents[predicate]
             store[predicate].true, store[predicate].possible = known.true, known.possible
@@ -107,15 +107,15 @@ class _Revision:
         self,
         store: Store,
         facts: dict[Predicate, set[Row]],
-        fact_shifts: dict[Predicate, Shift],
+        fact_shifts: dict[Predicate, RowDelta],
         redefined: Set[Predicate],
     ) -> None:
         self._store = store
         self._facts = facts
         self._fact_shifts = fact_shifts
         self._redefined = redefined
-        self._true: dict[Predicate, Shift] = {}
-        self._undefined: dict[Predicate, Shift] = {}
+        self._true: dict[Predicate, RowDelta] = {}
+        self._undefined: dict[Predicate, RowDelta] = {}
 
     def gained(self) -> Model:
         return Model(
@@ -172,6 +172,6 @@ class _Revision:
                 self._undefined[p] = shift
 
 
-def _shift(before: Collection[Row], after: Collection[Row]) -> Shift:
+def _shift(before: Collection[Row], after: Collection[Row]) -> RowDelta:
     old, new = set(before), set(after)
-    return Shift(new - old, old - new) if old else Shift(new, old)
+    return RowDelta(new - old, old - new) if old else RowDelta(new, old)

@@ -39,7 +39,7 @@ from sweethub.model.traversal import (
 from sweethub.model.unification import unify
 
 from .matching import Bindings, Truth, best, ground_positions, match
-from .truth_values import Tables
+from .truth_values import TruthValues
 
 _TEST, _NARROWED, _BRANCHING, _GATHERING, _OPEN, _NEGATIVE, _ENDLESS = range(7)
 _RANKS: dict[type, int] = {
@@ -80,7 +80,7 @@ _Outcomes = list[tuple[Bindings, Truth]]
 
 
 class Conditions:
-    def __init__(self, tables: Tables, context: Context) -> None:
+    def __init__(self, tables: TruthValues, context: Context) -> None:
         self._tables = tables
         self._context = context
 

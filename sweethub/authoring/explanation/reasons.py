@@ -25,7 +25,7 @@ from sweethub.model import (
 from sweethub.model.formulas import conjuncts
 from sweethub.model.terms import is_ground
 from sweethub.model.traversal import substitute
-from sweethub.passes.background_rules import LawOrigin
+from sweethub.passes.background_rules import BackgroundOrigin
 from sweethub.passes.rewriting import instantiate_atom
 from sweethub.reading import sources
 from sweethub.reading.loading import load_linked
@@ -33,9 +33,9 @@ from sweethub.reading.scoping import scope_questions
 from sweethub.reasoning.running import goal_rule, reported_variables
 from sweethub.reasoning.solving import program_of
 
+from .candidates import Candidate, Contests, Instance, without_layers
 from .conditions import Condition, Reading, counterexample
-from .contests import Candidate, Contests, Instance, without_layers
-from .disputes import Disputes
+from .conflicts import Disputes
 from .matching import Truth, match
 from .search import ARGUMENT, CUT_SHORT, LINK, Citation, Claim, Reason
 from .wording import Wording, is_about_equality, is_bookkeeping, is_glue, is_inheritance, is_support
@@ -144,7 +144,9 @@ class Reasons:
         formulas = [premise.formula for premise in candidate.premises]
         if len(formulas) == 1 and isinstance(formulas[0], Atom) and is_support(formulas[0]):
             behind = self.contests.contenders(formulas[0])
-            candidate = next((c for c in behind if not isinstance(c.origin, LawOrigin)), candidate)
+            candidate = next(
+                (c for c in behind if not isinstance(c.origin, BackgroundOrigin)), candidate
+            )
         return self.wording.cite(candidate.source, candidate.origin)
 
     def _given(self, condition: Condition) -> Claim:
@@ -216,7 +218,7 @@ class Reasons:
     def _attempts(self, body: Body, instance: Instance | None) -> tuple[list[Claim], int]:
         """The readings of a body that get furthest, and how many others there are."""
         failures = [r for r in self._conditions.readings(body) if r.left]
-        if instance and isinstance(instance.rule.origin, LawOrigin):
+        if instance and isinstance(instance.rule.origin, BackgroundOrigin):
             failures = [failure for failure in failures if self._is_near_miss(failure, instance)]
         failures.sort(key=lambda failure: -len(failure.held))
         distinct: dict[Formula, Reading] = {}
@@ -249,7 +251,7 @@ class Reasons:
     def _describe_attempt(self, failure: Reading, instance: Instance | None) -> str:
         if instance is None:
             return "this case fails"
-        if isinstance(instance.rule.origin, LawOrigin):
+        if isinstance(instance.rule.origin, BackgroundOrigin):
             return "it does not follow"
         values = {v: instance.value(v, failure) for v in self.wording.own_variables(instance.rule)}
         known = [
@@ -315,5 +317,5 @@ def _cases_note(count: int) -> str:
 
 def _is_worth_showing(condition: Condition, origin: Origin | None) -> bool:
     formula = condition.formula
-    is_technical = isinstance(origin, LawOrigin) and isinstance(formula, Builtin)
+    is_technical = isinstance(origin, BackgroundOrigin) and isinstance(formula, Builtin)
     return condition.truth is not Truth.TRUE or not (is_technical or is_bookkeeping(formula))

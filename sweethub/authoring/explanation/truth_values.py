@@ -59,8 +59,8 @@ class _Run:
         return self._tables[predicate]
 
 
-class Tables:
-    """``kb`` has no layers left, but still has its priorities and its connectives."""
+class TruthValues:
+    """``kb`` has frames, HiLog and equality lowered, but keeps its priorities and connectives."""
 
     def __init__(self, kb: KnowledgeBase, context: Context) -> None:
         self.runs = 0
@@ -182,8 +182,8 @@ def can_sense(sensor: Sensor, pattern: Atom) -> bool:
 
 def sensed(sensor: Sensor, pattern: Atom, context: Context) -> Iterator[Row]:
     """What a sensor says. The job remembers its readings, so the backend saw the same."""
-    from sweethub.reasoning.situated.sensing import Readings
+    from sweethub.reasoning.situated.sensing import SensorCache
 
     if can_sense(sensor, pattern):
-        rows = Readings(context).rows(sensor, tuple(compress(pattern.args, sensor.bound)))
+        rows = SensorCache(context).rows(sensor, tuple(compress(pattern.args, sensor.bound)))
         yield from (row for row in rows if match(pattern.args, row) is not None)

@@ -35,7 +35,7 @@ from sweethub.model.traversal import (
     substitute,
     variables,
 )
-from sweethub.passes.background_rules import LawOrigin
+from sweethub.passes.background_rules import BackgroundOrigin
 from sweethub.passes.rewriting import instantiate_atom
 from sweethub.reasoning.presentation import present, present_term
 
@@ -132,8 +132,8 @@ class Wording(Printer):
         return self._plain.term(present_term(term))
 
     def cite(self, source: Statement, origin: Origin) -> Citation | None:
-        if isinstance(origin, LawOrigin):
-            return Citation(origin.law)
+        if isinstance(origin, BackgroundOrigin):
+            return Citation(origin.description)
         if isinstance(source, Rule) and is_glue(source):
             return None
         written = self._written(source, origin)

@@ -9,10 +9,10 @@ from sweethub.model.errors import Diagnostic, UnsupportedError
 from sweethub.reasoning.solving import program_of
 from sweethub.reasoning.user_relations import Relations
 
-from ..explanation.contests import without_layers
+from ..explanation.candidates import without_layers
 from . import foreign_idioms as habits
 from . import names, priorities, rules
-from .outcomes import from_the_model, not_checked
+from .semantic_checks import from_the_model, not_checked
 from .summary import Summary, summarise
 
 __all__ = ["Report", "check"]

@@ -32,8 +32,8 @@ from sweethub.model.vocabulary import EMPTY_LABEL
 from sweethub.passes.courteous.naming import is_clause
 from sweethub.passes.rewriting import instantiate_atom
 
-from ..explanation.contests import Candidate, Contests
-from ..explanation.disputes import settling
+from ..explanation.candidates import Candidate, Contests
+from ..explanation.conflicts import settling
 from ..explanation.matching import Truth, match
 from ..explanation.wording import Wording
 from ..priorities import PRIORITY
@@ -43,7 +43,7 @@ _MOST_LISTED = 20  # for one mutex
 
 
 class Conflicts:
-    """``program`` is the knowledge base without its layers."""
+    """``program`` is the knowledge base with frames, HiLog and equality lowered."""
 
     def __init__(self, kb: KnowledgeBase, program: KnowledgeBase, context: Context) -> None:
         self._kb, self._program, self._context = kb, program, context

@@ -27,9 +27,9 @@ from sweethub.model.notation import Printer
 from sweethub.model.safety import unbound_variables
 from sweethub.model.traversal import atoms, statement_variables, subterms
 from sweethub.model.vocabulary import STRICT, is_helper, is_reserved
-from sweethub.passes.background_rules import LawOrigin
+from sweethub.passes.background_rules import BackgroundOrigin
 from sweethub.passes.courteous.naming import is_clause
-from sweethub.passes.frames.molecules import LAYER
+from sweethub.passes.frames.molecules import SCHEME
 from sweethub.passes.lloyd_topor import NoOrdinaryFormError, flatten_statement
 from sweethub.reasoning.user_relations import Relation, canonical, conclusions, relation_of
 
@@ -87,11 +87,11 @@ def _capitalised_arguments(formulas: Iterable[Formula]) -> list[Symbol]:
 
 
 def unsafe_rules(program: KnowledgeBase) -> Iterator[Diagnostic]:
-    """``program`` has no layers left, for they bind variables too."""
+    """``program`` has frames, HiLog and equality lowered, since they bind variables too."""
     reported: set[Origin] = set()
     for rule in program.rules:
         is_ours = is_helper(rule.atom.name) and not is_support(rule.atom)
-        if is_ours or rule.origin in reported or isinstance(rule.origin, LawOrigin):
+        if is_ours or rule.origin in reported or isinstance(rule.origin, BackgroundOrigin):
             continue
         if not rule.origin.implied and (unbound := _unbound(rule)):
             reported.add(rule.origin)
@@ -185,5 +185,5 @@ def _is_idiom(rule: Rule, head: Atom) -> bool:
 
 def _general_atoms(facts: Facts) -> Iterator[Atom]:
     """An atom for each relation that a table holds."""
-    tables = (table for table in LAYER.settle(facts) if isinstance(table, Facts))
+    tables = (table for table in SCHEME.settle(facts) if isinstance(table, Facts))
     return (general_atom(table.predicate) for table in tables)

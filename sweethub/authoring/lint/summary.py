@@ -33,7 +33,7 @@ class Summary:
 
 
 def summarise(kb: KnowledgeBase, program: KnowledgeBase | None, context: Context) -> Summary:
-    """``program`` is the knowledge base without its layers, if they could be lowered."""
+    """``program`` is ``kb`` with frames, HiLog and equality lowered, if that was possible."""
     rules = program or kb
     graph = DependencyGraph(rules.rules)
     levels = {facts.predicate: 0 for facts in rules.facts} | graph.strata

@@ -32,8 +32,8 @@ from .builtins import NotInSqlError
 from .compiler import Reading, check_rule, compile_rule
 from .dialects import Dialect, Sql, columns
 from .engine import ELSEWHERE, Engine, Table
-from .look_ahead import gives_more_than
 from .program import Component, components, merge_alike
+from .row_limit import gives_more_than
 
 # A term that repeats a part is spelled out in a cell, and so can double in each round.
 _LONGEST_CELL = 10_000_000

@@ -2,15 +2,15 @@
 
 from typing import TYPE_CHECKING
 
-from sweethub.jobs.deferred import deferred_names
+from sweethub.jobs.lazy_imports import deferred_names
 
 if TYPE_CHECKING:
+    from .batch import compile_courteous
     from .incremental import Compiler, Delta
-    from .whole import compile_courteous
 else:
     __getattr__ = deferred_names(
         __name__,
-        {"Compiler": ".incremental", "Delta": ".incremental", "compile_courteous": ".whole"},
+        {"Compiler": ".incremental", "Delta": ".incremental", "compile_courteous": ".batch"},
     )
 
 __all__ = ["Compiler", "Delta", "compile_courteous"]

@@ -46,7 +46,7 @@ from .priorities import Priorities
 
 
 @dataclass(frozen=True)
-class Home:
+class Destination:
     """Where the rows of a table go: to ``predicate``, each after the terms of ``prefix``."""
 
     predicate: Predicate
@@ -84,13 +84,13 @@ class Arbitration:
         self._pool_of = {member: pool for _, pool in pools for member in pool.members}
         self._refutations = {pool: list(self._refute(locale, pool)) for locale, pool in pools}
 
-    def home(self, table: Contender) -> Home:
+    def home(self, table: Contender) -> Destination:
         pool = self._pool_of.get(table)
         if pool is None:
-            return Home(ordinary_predicate(table.head.predicate))
+            return Destination(ordinary_predicate(table.head.predicate))
         if source := self._source(table, pool):
-            return Home(source.predicate)
-        return Home(pool.candidate_of(table).predicate, pool.prefix(table))
+            return Destination(source.predicate)
+        return Destination(pool.candidate_of(table).predicate, pool.prefix(table))
 
     def rules_of(self, member: Contender) -> list[Statement]:
         """What one contender becomes (transform 2), apart from the rows of a table."""

@@ -9,9 +9,9 @@ from sweethub.model import Facts, Mutex, Predicate, Row, Rule, Sensor, Statement
 from sweethub.model.names import unnegated_name
 from sweethub.model.origin import Origin
 
-from ..deltas import Delta, Ledger
+from ..deltas import Delta, ReferenceCounts
 from ..heads import as_table
-from .arbitration import Arbitration, Home, unopposed
+from .arbitration import Arbitration, Destination, unopposed
 from .contenders import Contender, by_strictness, predicate_of
 from .naming import Names
 from .negation import ordinary_predicate
@@ -29,7 +29,7 @@ class _Table:
 
     contender: Contender
     facts: Facts  # without rows: the predicate, label and origin
-    home: Home
+    home: Destination
     rows: dict[Row, None]
 
 
@@ -45,7 +45,7 @@ class Compiler:
         self._form = form
         self._names = Names()
         self._opposition = Opposition()
-        self._output = Ledger()
+        self._output = ReferenceCounts()
         self._numbers: dict[Predicate, Iterator[int]] = {}
         self._contenders: dict[Predicate, dict[Contender, None]] = {}
         self._held: dict[Statement, list[Contender]] = {}
@@ -118,7 +118,7 @@ class Compiler:
         key = (facts.predicate, facts.label)
         if key not in self._tables:
             empty = replace(facts, rows=(), lines=())
-            home = Home(ordinary_predicate(facts.predicate))
+            home = Destination(ordinary_predicate(facts.predicate))
             self._tables[key] = _Table(self._enter(empty), empty, home, {})
         return self._tables[key]
 
@@ -163,7 +163,7 @@ class Compiler:
                     self._move(table, arbitration.home(member))
             self._put(predicate, arbitration.rules_for(predicate))
 
-    def _move(self, table: _Table, home: Home) -> None:
+    def _move(self, table: _Table, home: Destination) -> None:
         if home != table.home:
             self._count(table.home, table.rows, -1, table.facts.origin)
             self._count(home, table.rows, +1, table.facts.origin)
@@ -172,5 +172,5 @@ class Compiler:
     def _put(self, source: Hashable, statements: Iterable[Statement]) -> None:
         self._output.put(source, list(map(as_table, statements)))
 
-    def _count(self, home: Home, rows: Iterable[Row], step: int, origin: Origin) -> None:
+    def _count(self, home: Destination, rows: Iterable[Row], step: int, origin: Origin) -> None:
         self._output.count([home.hold(Facts(home.predicate, tuple(rows), origin=origin))], step)

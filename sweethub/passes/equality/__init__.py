@@ -26,16 +26,16 @@ from sweethub.model import (
 from sweethub.model import vocabulary as names
 from sweethub.model.builtins.comparison import DIFFERENT
 
-from ..background_rules import by_law
+from ..background_rules import background_origin
 from ..predicate_encoding import pinned_predicates, share_tables
 from ..rewriting import body_atoms, gathered, head_atoms, heads, map_all_atoms, with_heads
+from .affected_arguments import AffectedArguments, Equated, equated_terms
 from .bodies import Bodies
+from .congruence import limit_building, term_rules
 from .functions import with_calls
 from .helpers import EQUAL, LINK, STATED, STATING, is_implied
 from .operands import with_equal_operands
-from .reach import Equated, Reach, equated_terms
 from .replacement import opposed_predicates, replacement_rules, through_candidates
-from .terms import limit_building, term_rules
 
 _X, _Y, _Z = map(Var, "XYZ")
 
@@ -50,12 +50,12 @@ def lower_equality(kb: KnowledgeBase, context: Context) -> KnowledgeBase:
     opposed = opposed_predicates(statements)
     stated = EQUAL if Predicate(names.EQUAL, 2) in opposed else STATED
     is_open = context.for_output and _is_open_to_data(statements, equalities, context)
-    reach = Reach(statements, equated, is_open)
+    reach = AffectedArguments(statements, equated, is_open)
     statements = limit_building(kb.with_statements(statements), reach)
     statements = [
         part for s in through_candidates(statements, opposed, reach) for part in _state(s, stated)
     ]
-    reach = Reach(statements, equated, is_open)
+    reach = AffectedArguments(statements, equated, is_open)
     implied = [*replacement_rules(statements, opposed, reach), *term_rules(statements, reach)]
     if any(h.name is names.EQUAL for s in equalities for h in head_atoms(s)):
         implied += _equivalence_rules(stated, equalities[0].origin)
@@ -156,7 +156,7 @@ def _equivalence_rules(stated: Predicate, origin: Origin) -> list[Rule]:
     # A functional property says of every value that it equals itself, which links nothing.
     different = (stated.atom((_X, _Y)), Builtin(DIFFERENT, (_X, _Y)))
     link = LINK.atom((_X, _Y))
-    origin = by_law(origin, "equality is symmetric and transitive")
+    origin = background_origin(origin, "equality is symmetric and transitive")
     return [
         Rule(link, different, origin=origin),
         Rule(LINK.atom((_Y, _X)), different, origin=origin),

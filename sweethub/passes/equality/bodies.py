@@ -37,13 +37,13 @@ from sweethub.model.traversal import (
 from sweethub.model.unification import unify
 
 from ..rewriting import heads
+from .affected_arguments import AffectedArguments
+from .congruence import ground_terms
 from .helpers import EQUAL, LINK, OCCURS, PARTS, STATED, is_untouched, parts
-from .reach import Reach
-from .terms import ground_terms
 
 
 class Bodies:
-    def __init__(self, kb: KnowledgeBase, reach: Reach) -> None:
+    def __init__(self, kb: KnowledgeBase, reach: AffectedArguments) -> None:
         self._kb = kb
         self._reach = reach
         self._ranges_at: Origin | None = None  # a statement that ranges over all terms
@@ -72,7 +72,7 @@ class Bodies:
 class _Rewriting:
     """The rewriting of one statement's body."""
 
-    def __init__(self, reach: Reach, fresh: FreshVariables) -> None:
+    def __init__(self, reach: AffectedArguments, fresh: FreshVariables) -> None:
         self._reach = reach
         self._fresh = fresh
         self.ranges_over_terms = False

@@ -8,7 +8,7 @@ from collections.abc import Iterable, Iterator, Sequence, Set
 from dataclasses import replace
 from itertools import chain
 
-from sweethub.analysis.term_flow import parts_of
+from sweethub.analysis.reaching_terms import parts_of
 from sweethub.jobs.context import Context
 from sweethub.model import (
     Aggregate,

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence, Set
 
-from sweethub.analysis.inverses import OPPOSITE_ORDERS
+from sweethub.analysis.inverse_builtins import OPPOSITE_ORDERS
 from sweethub.model import (
     Atom,
     Builtin,
@@ -35,7 +35,7 @@ from sweethub.model.traversal import (
     with_body,
 )
 
-from .reach import equated_terms
+from .affected_arguments import equated_terms
 
 
 def with_equal_operands(kb: KnowledgeBase) -> Sequence[Statement]:

@@ -20,10 +20,10 @@ from sweethub.model.names import FreshVariables, digest, helper_name, stem
 from sweethub.model.notation import predicate_text, term_text
 from sweethub.model.traversal import term_variables
 
-from ..background_rules import by_law
+from ..background_rules import background_origin
 from ..rewriting import body_atoms, head_atoms
+from .affected_arguments import AffectedArguments
 from .helpers import EQUAL, LINK, STATED, is_untouched
-from .reach import Reach
 
 
 def opposed_predicates(statements: Sequence[Statement]) -> set[Predicate]:
@@ -37,7 +37,7 @@ def opposed_predicates(statements: Sequence[Statement]) -> set[Predicate]:
 
 
 def through_candidates(
-    statements: Sequence[Statement], opposed: Set[Predicate], reach: Reach
+    statements: Sequence[Statement], opposed: Set[Predicate], reach: AffectedArguments
 ) -> Iterator[Statement]:
     """Put a helper between each rule that can be in conflict and its head.
 
@@ -71,7 +71,7 @@ def through_candidates(
 
 
 def replacement_rules(
-    statements: Sequence[Statement], opposed: Set[Predicate], reach: Reach
+    statements: Sequence[Statement], opposed: Set[Predicate], reach: AffectedArguments
 ) -> Iterator[Rule]:
     origins: dict[Predicate, Origin] = {}
     for statement in statements:
@@ -100,5 +100,5 @@ def replacement(predicate: Predicate, column: int, origin: Origin) -> Rule:
     known = encoding.general_atom(predicate)
     equal = Var("Equal")
     head = predicate.atom((*known.args[:column], equal, *known.args[column + 1 :]))
-    origin = by_law(origin, "equals may replace equals")
+    origin = background_origin(origin, "equals may replace equals")
     return Rule(head, (LINK.atom((equal, known.args[column])), known), origin=origin)

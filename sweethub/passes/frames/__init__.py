@@ -18,36 +18,36 @@ from ..predicate_encoding import (
 )
 from ..rewriting import gathered
 from .classes import class_rules, subclass_triples
-from .forms import form_facts
 from .inheritance import inheritance_rules
-from .molecules import LAYER, as_plain
+from .molecules import SCHEME, as_plain
 from .signatures import SignatureCheck, signature_constraints, signature_rules
+from .written_forms import form_facts
 
 __all__ = ["SignatureCheck", "lower_frames", "signature_constraints"]
 
 
 def lower_frames(kb: KnowledgeBase, context: Context) -> KnowledgeBase:
     web = Web(kb)
-    statements = LAYER.settle_all(kb.statements)
+    statements = SCHEME.settle_all(kb.statements)
     implied = [
         *class_rules(statements),
         *subclass_triples(statements, web),
         *signature_rules(statements),
         *inheritance_rules(kb, statements),
     ]
-    statements += LAYER.settle_all(implied)
+    statements += SCHEME.settle_all(implied)
     defined = defined_predicates(kb.statements)
 
     def opaque(predicate: Predicate) -> bool:
         table = encoding.shared_table(predicate)
         return predicate.name in (names.EQUAL, encoding.SAME_AS) or table in defined
 
-    statements = web.split(specialise(statements, LAYER, opaque), LAYER)
+    statements = web.split(specialise(statements, SCHEME, opaque), SCHEME)
     pinned = pinned_predicates(statements)
-    if LAYER.open_heads(statements) and encoding.SAME_AS in web.resources:
+    if SCHEME.open_heads(statements) and encoding.SAME_AS in web.resources:
         pinned.append(Predicate(encoding.SAME_AS, 2))
-    statements = share(statements, LAYER, pinned)
-    statements = read_through_views(statements, LAYER, lambda: _same_as_triples(statements, web))
+    statements = share(statements, SCHEME, pinned)
+    statements = read_through_views(statements, SCHEME, lambda: _same_as_triples(statements, web))
     return gathered(kb, [*map(as_plain, statements), *web.facts(statements), *form_facts(kb, web)])
 
 

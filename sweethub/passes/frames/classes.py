@@ -7,10 +7,10 @@ from sweethub.model import Atom, Facts, Iri, Mutex, Predicate, Rule, Statement, 
 from sweethub.model import vocabulary as names
 from sweethub.model.names import helper_name
 
-from ..background_rules import by_law
+from ..background_rules import background_origin
 from ..predicate_encoding import Web
 from ..rewriting import body_atoms, head_atoms, overlap
-from .molecules import LAYER, as_molecule, first_origin
+from .molecules import SCHEME, as_molecule, first_origin
 
 _SUBCLASS = Predicate(names.SUBCLASS, 2)
 _STATED = Predicate(helper_name("stated_subclass"), 2)
@@ -38,9 +38,9 @@ def class_rules(statements: Sequence[Statement]) -> Iterator[Statement]:
         elif isinstance(statement, Rule) and statement.atom.predicate == _SUBCLASS:
             yield replace(statement, head=_STATED.atom(statement.atom.args), label=None)
     link = step.atom((_LOW, _MIDDLE))
-    chained = by_law(origin, "a subclass of a subclass is a subclass")
+    chained = background_origin(origin, "a subclass of a subclass is a subclass")
     yield Rule(subclass(_LOW, _HIGH), (link, subclass(_MIDDLE, _HIGH)), origin=chained)
-    raised = by_law(origin, "a member of a class is a member of its superclasses")
+    raised = background_origin(origin, "a member of a class is a member of its superclasses")
     yield Rule(member(_OBJECT, _MIDDLE), (member(_OBJECT, _LOW), link), origin=raised)
 
 
@@ -70,9 +70,9 @@ def subclass_triples(statements: Sequence[Statement], web: Web) -> Iterator[Rule
     head = Atom(_SUBCLASS_OF, (_LOW, _HIGH))
     triple = Atom(encoding.VALUE, (_LOW, _SUBCLASS_OF, _HIGH))
     is_asked = any(
-        atom.predicate == head.predicate or overlap(triple, LAYER.as_shared(atom) or atom)
+        atom.predicate == head.predicate or overlap(triple, SCHEME.as_shared(atom) or atom)
         for atom in body_atoms(statements)
     )
     if is_asked and web.resources:
-        origin = by_law(origin, ":: between IRIs implies rdfs:subClassOf")
+        origin = background_origin(origin, ":: between IRIs implies rdfs:subClassOf")
         yield Rule(head, (subclass(_LOW, _HIGH), *web.test(_LOW), *web.test(_HIGH)), origin=origin)

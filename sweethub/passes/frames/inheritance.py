@@ -8,7 +8,7 @@ states the method itself; if several are left, they cancel.
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
-from sweethub.analysis.term_flow import written_terms
+from sweethub.analysis.reaching_terms import written_terms
 from sweethub.model import (
     Atom,
     Body,
@@ -32,7 +32,7 @@ from sweethub.model.notation import term_text
 from sweethub.model.traversal import statement_variables, substitute_term, term_variables
 from sweethub.model.unification import unify
 
-from ..background_rules import by_law
+from ..background_rules import background_origin
 from ..rewriting import head_atoms, heads, instantiate, instantiate_atom, move_facts, with_heads
 from .classes import member, subclass
 from .molecules import ANY_METHOD, as_molecule, methods_of
@@ -76,7 +76,7 @@ def inheritance_rules(kb: KnowledgeBase, settled: Sequence[Statement]) -> Iterat
             of_class, of_member = _Method(inheritable, pattern), _Method(inherited, pattern)
             stated = [copy for m in (of_class, of_member) for copy in _as_stated(settled, m)]
             yield from stated
-            heirs = _Heirs(of_class, stated, has_equality, by_law(origin, "inheritance"))
+            heirs = _Heirs(of_class, stated, has_equality, background_origin(origin, "inheritance"))
             yield from heirs.rules(of_class, subclass)
             yield from heirs.rules(of_member, member)
 

@@ -7,7 +7,7 @@ from sweethub.model import Atom, Compound, Facts, Origin, Rule, Statement, Term,
 from sweethub.model import vocabulary as names
 from sweethub.model.feature_detection import concluded_atoms
 
-from ..predicate_encoding import Layer
+from ..predicate_encoding import EncodingScheme
 from ..rewriting import head_atoms, map_all_atoms
 
 ANY_METHOD = Var("Method")
@@ -25,7 +25,7 @@ def _as_shared(atom: Atom) -> Atom | None:
     return Atom(plain, args, atom.neg) if plain in encoding.NAME_COLUMN else None
 
 
-LAYER = Layer(_as_shared, frozenset(encoding.NAME_COLUMN) - {encoding.APPLY})
+SCHEME = EncodingScheme(_as_shared, frozenset(encoding.NAME_COLUMN) - {encoding.APPLY})
 
 
 def as_molecule(atom: Atom) -> Atom:

@@ -32,7 +32,7 @@ from sweethub.model.datatypes import REAL, has_datatype
 from sweethub.model.procedures import Relation, arity
 from sweethub.model.traversal import substitute_term, term_variables
 
-from ..background_rules import by_law
+from ..background_rules import background_origin
 from .classes import member, subclass
 from .molecules import ANY_METHOD, first_origin, methods_of
 
@@ -56,7 +56,7 @@ def signature_rules(statements: Sequence[Statement]) -> Iterator[Rule]:
         if origin := first_origin(statements, inheritable):
             rest = (ANY_METHOD, Var("Result"), _MIN, _MAX)[: names.MOLECULE_ARITIES[inherited] - 1]
             offer = Atom(inheritable, (_CLASS, *rest))
-            origin = by_law(origin, "signatures are inherited")
+            origin = background_origin(origin, "signatures are inherited")
             for kind, below in ((inheritable, subclass), (inherited, member)):
                 body = (offer, below(_OBJECT, _CLASS))
                 yield Rule(Atom(kind, (_OBJECT, *rest)), body, origin=origin)

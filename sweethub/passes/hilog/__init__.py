@@ -1,12 +1,12 @@
 """HiLog to first-order rules: variables as formulas, as functions and as predicates."""
 
-from sweethub.analysis.reserved import check_shapes
+from sweethub.analysis.reserved_names import check_shapes
 from sweethub.jobs.context import Context
 from sweethub.model import Atom, Feature, Iri, KnowledgeBase, Predicate, Symbol, encoding
 from sweethub.model.vocabulary import MOLECULE_ARITIES
 
 from ..predicate_encoding import (
-    Layer,
+    EncodingScheme,
     Web,
     pinned_predicates,
     read_through_views,
@@ -24,7 +24,7 @@ def _as_shared(atom: Atom) -> Atom | None:
     return Atom(encoding.APPLY, (atom.name, *atom.args), atom.neg)
 
 
-LAYER = Layer(_as_shared, frozenset({encoding.APPLY}))
+SCHEME = EncodingScheme(_as_shared, frozenset({encoding.APPLY}))
 
 
 def lower_hilog(kb: KnowledgeBase, context: Context) -> KnowledgeBase:
@@ -42,7 +42,7 @@ def lower_hilog(kb: KnowledgeBase, context: Context) -> KnowledgeBase:
     check_shapes(kb.statements, context)
     kb = encode_terms(kb)
     web = Web(kb)
-    statements = specialise(LAYER.settle_all(kb.statements), LAYER, opaque)
-    statements = web.split(statements, LAYER)
-    statements = share(statements, LAYER, pinned_predicates(statements))
-    return gathered(kb, [*read_through_views(statements, LAYER), *web.facts(statements)])
+    statements = specialise(SCHEME.settle_all(kb.statements), SCHEME, opaque)
+    statements = web.split(statements, SCHEME)
+    statements = share(statements, SCHEME, pinned_predicates(statements))
+    return gathered(kb, [*read_through_views(statements, SCHEME), *web.facts(statements)])

@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from functools import cached_property
 
-from sweethub.analysis.term_flow import Flow, written_terms
+from sweethub.analysis.reaching_terms import ReachingTerms, written_terms
 from sweethub.jobs.context import Context
 from sweethub.model import (
     And,
@@ -80,7 +80,7 @@ class _Shapes:
         self._defined = list(dict.fromkeys(defined))
         self._names = {encoding.root_name(predicate.name) for predicate in self._defined}
         self._any_name = any(map(_is_open, self._names))
-        self._flow = Flow(
+        self._flow = ReachingTerms(
             kb,
             lambda p: opaque(p) or not isinstance(p.name, Symbol | Iri) or self._may_conclude(p),
             by_position=True,

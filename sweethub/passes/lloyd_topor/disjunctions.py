@@ -8,7 +8,7 @@ from sweethub.model.formulas import conjoin, conjuncts
 from sweethub.model.safety import scope_variables
 from sweethub.model.traversal import variables
 
-from .suppliers import Suppliers, bound_by_all
+from .binders import Binders, bound_by_all
 
 # Makes a helper predicate over the variables that holds when any of the bodies does.
 Define = Callable[[Sequence[Var], Sequence[Body]], Atom]
@@ -47,15 +47,15 @@ class _Namer:
         self._define = define
         self._uses = Counter([*outside, *(v for part in body for v in variables([part]))])
         self._shared = {*outside, *scope_variables(body)}
-        self._suppliers = Suppliers(self._shared)
-        self._suppliers.add(body)
+        self._binders = Binders(self._shared)
+        self._binders.add(body)
         self._assumed: set[Var] = set()
         self._choices = {i: part for i, part in enumerate(body) if isinstance(part, Or)}
 
     def run(self) -> Body:
         self._name_the_ready()
-        self._assumed = set(self._outside) - self._suppliers.bound
-        self._suppliers.assume(self._outside)
+        self._assumed = set(self._outside) - self._binders.bound
+        self._binders.assume(self._outside)
         self._name_the_ready()
         if self._choices:
             self._untangle(next(iter(self._choices)))
@@ -75,7 +75,7 @@ class _Namer:
     def _loose(self, choice: Or) -> set[Var]:
         """The variables that the rest shares with a disjunction, and that it leaves unbound."""
         interface = set(self._interface(choice))
-        given = {variable for variable in interface if variable in self._suppliers.bound}
+        given = {variable for variable in interface if variable in self._binders.bound}
         return interface - bound_by_all(choice, given, self._shared)
 
     def _name(self, index: int) -> None:
@@ -85,11 +85,11 @@ class _Namer:
         callers = (v for branch in branches for v in variables(branch) if v in self._assumed)
         atom = self._define(list(dict.fromkeys([*args, *callers])), branches)
         self._body[index] = atom
-        self._suppliers.add([atom])
+        self._binders.add([atom])
 
     def _guarded(self, branch: Body, interface: Sequence[Var]) -> Body:
         own = set(variables(part for part in branch if isinstance(part, Atom)))
-        return self._suppliers.of(v for v in interface if v not in own) + branch
+        return self._binders.of(v for v in interface if v not in own) + branch
 
     def _untangle(self, index: int) -> None:
         """Move whatever uses a variable that only some branches bind into each of the branches."""

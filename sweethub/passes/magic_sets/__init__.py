@@ -14,7 +14,7 @@ from sweethub.jobs.context import Context
 from sweethub.model import KnowledgeBase, Predicate
 from sweethub.model.vocabulary import is_helper
 
-from .adornment import Rewriting
+from .adornment import AdornedProgram
 from .approximation import approximate_guards
 from .inlining import inline_stop_tests
 from .program import Program
@@ -73,7 +73,7 @@ def _guard(
     program: Program, whole: set[Predicate], context: Context
 ) -> tuple[KnowledgeBase, dict[Call, Predicate | None]]:
     while True:
-        rewriting = Rewriting(program, whole, context)
+        rewriting = AdornedProgram(program, whole, context)
         if not rewriting.guards:
             return program.kb.with_statements(rewriting.statements), rewriting.asked
         statements, entangled = approximate_guards(rewriting, program)

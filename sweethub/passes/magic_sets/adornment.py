@@ -35,7 +35,7 @@ from sweethub.model.traversal import (
 from sweethub.model.vocabulary import is_helper
 
 from .program import Program
-from .sideways_passing import Call, Pattern, Sideways, aggregate_scope, pattern_of
+from .sideways_passing import Call, Pattern, SidewaysPassing, aggregate_scope, pattern_of
 
 _FEW_FACTS = 16  # a table this small narrows a call as well as a constant does
 _LONGEST_PREFIX = 8  # beyond this it gets a helper, or a long body would be repeated for each call
@@ -63,7 +63,7 @@ class _Caller:
     demands: list[tuple[Predicate | None, Rule]] = field(default_factory=list)  # by callee
 
 
-class Rewriting:
+class AdornedProgram:
     """The program with guards whose rules repeat their callers' literals as they stand.
 
     The ``whole`` predicates, and any that is called without arguments, are left unrestricted.
@@ -72,7 +72,7 @@ class Rewriting:
     def __init__(self, program: Program, whole: Set[Predicate], context: Context) -> None:
         self.guards: set[Predicate] = set()  # with the helpers that hold long prefixes
         self._program = program
-        self._sideways = Sideways(program, program.can_call)
+        self._sideways = SidewaysPassing(program, program.can_call)
         self._goals = whole
         self._whole = {predicate for predicate in program.rules if predicate in whole}
         self._guard_of: dict[Call, Predicate] = {}

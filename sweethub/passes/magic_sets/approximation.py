@@ -16,13 +16,13 @@ from sweethub.model.safety import rule_variables, schedule
 from sweethub.model.terms import is_ground
 from sweethub.model.traversal import atoms
 
-from .adornment import Rewriting
+from .adornment import AdornedProgram
 from .program import Program
 from .safety import is_safe
 
 
 def approximate_guards(
-    rewriting: Rewriting, program: Program
+    rewriting: AdornedProgram, program: Program
 ) -> tuple[list[Statement], set[Aggregate]]:
     """The finished statements, and the aggregates that had to go although a guard needs them."""
     approximation = _Approximation(rewriting, program)
@@ -37,7 +37,7 @@ def approximate_guards(
 
 
 class _Approximation:
-    def __init__(self, rewriting: Rewriting, program: Program) -> None:
+    def __init__(self, rewriting: AdornedProgram, program: Program) -> None:
         self.entangled: set[Aggregate] = set()
         self._program = program
         self._guards = rewriting.guards

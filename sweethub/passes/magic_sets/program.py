@@ -25,7 +25,7 @@ from sweethub.model.stored import estimated_size
 from sweethub.model.traversal import atoms, term_variables
 
 from .safety import is_safe
-from .sideways_passing import Call, Pattern, Sideways
+from .sideways_passing import Call, Pattern, SidewaysPassing
 
 
 class Program:
@@ -130,7 +130,7 @@ class Program:
             relying.setdefault(callee, set()).add(call)
             return self._answerable[callee]
 
-        sideways = Sideways(self, assume)
+        sideways = SidewaysPassing(self, assume)
         while pending:
             call = pending.pop()
             rules = self.rules[call[0]]
@@ -158,6 +158,6 @@ class Program:
         return found
 
 
-def _runs(rule: Rule, pattern: Pattern, sideways: Sideways) -> bool:
+def _runs(rule: Rule, pattern: Pattern, sideways: SidewaysPassing) -> bool:
     bound = set(term_variables(rule.atom.args[position] for position in pattern))
     return sideways.runs(rule.body, bound, set(rule_variables(rule)), rule.atom.predicate)

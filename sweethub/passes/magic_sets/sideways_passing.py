@@ -59,7 +59,7 @@ def aggregate_scope(aggregate: Aggregate, shared: Set[Var]) -> set[Var]:
     return {*outer, *term_variables(aggregate.terms), *scope_variables(aggregate.body)}
 
 
-class Sideways:
+class SidewaysPassing:
     def __init__(self, program: Callees, can_call: Callable[[Predicate, Pattern], bool]) -> None:
         self._program = program
         self._can_call = can_call

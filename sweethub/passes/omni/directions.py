@@ -4,7 +4,7 @@ from collections.abc import Iterator, Set
 from dataclasses import replace
 from itertools import chain
 
-from sweethub.analysis.inverses import OPPOSITE_ORDERS
+from sweethub.analysis.inverse_builtins import OPPOSITE_ORDERS
 from sweethub.jobs.context import Context
 from sweethub.model import (
     And,

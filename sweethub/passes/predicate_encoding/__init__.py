@@ -8,14 +8,14 @@ anything:
 - an open atom in a body reads a view of the tables that it can match (`read_through_views`).
 """
 
-from .layer import Layer
+from .scheme import EncodingScheme
 from .sharing import pinned_predicates, share, share_tables
 from .specialising import specialise
 from .views import Source, read_through_views
 from .web import Web
 
 __all__ = [
-    "Layer",
+    "EncodingScheme",
     "Source",
     "Web",
     "pinned_predicates",

@@ -33,7 +33,7 @@ from ..rewriting import (
     with_conditions,
     with_heads,
 )
-from .layer import Layer
+from .scheme import EncodingScheme
 
 
 def pinned_predicates(statements: Sequence[Statement]) -> list[Predicate]:
@@ -47,22 +47,22 @@ def pinned_predicates(statements: Sequence[Statement]) -> list[Predicate]:
 
 
 def share(
-    statements: Sequence[Statement], layer: Layer, pinned: Sequence[Predicate]
+    statements: Sequence[Statement], scheme: EncodingScheme, pinned: Sequence[Predicate]
 ) -> list[Statement]:
     """Open heads as atoms of their shared tables, and with them all that they can conclude."""
-    open_heads = layer.open_heads(statements)
+    open_heads = scheme.open_heads(statements)
     for predicate in pinned if open_heads else ():
-        statements = [part for s in statements for part in _set_apart(s, predicate, layer)]
-    statements = [with_heads(s, [layer.as_shared(h) or h for h in heads(s)]) for s in statements]
+        statements = [part for s in statements for part in _set_apart(s, predicate, scheme)]
+    statements = [with_heads(s, [scheme.as_shared(h) or h for h in heads(s)]) for s in statements]
     defined = defined_predicates(statements)
     if (
-        layer.shared_names.isdisjoint(encoding.with_sign(p).name for p in defined)
+        scheme.shared_names.isdisjoint(encoding.with_sign(p).name for p in defined)
         and not open_heads
     ):
         return statements
 
     def is_reached(predicate: Predicate, shared: Atom) -> bool:
-        return shared.name in layer.shared_names and (
+        return shared.name in scheme.shared_names and (
             any(overlap(head, shared) for head in open_heads)
             or table_to_share(predicate, defined) is not None
         )
@@ -96,16 +96,18 @@ def share_tables(
     return list(map(move, statements))
 
 
-def _set_apart(statement: Statement, pinned: Predicate, layer: Layer) -> Iterator[Statement]:
+def _set_apart(
+    statement: Statement, pinned: Predicate, scheme: EncodingScheme
+) -> Iterator[Statement]:
     """The instances of an open statement that speak of a pinned predicate, and what is left."""
     pattern = encoding.shared_atom(encoding.general_atom(pinned))
     for head in heads(statement):
-        shared = layer.as_shared(head)
+        shared = scheme.as_shared(head)
         if pattern is None or shared is None or not overlap(pattern, shared):
             continue
         apart = renamed_apart(pattern, FreshVariables(statement_variables(statement)))
-        for instance in layer.settle(instantiate(statement, unify(apart.args, shared.args) or {})):
-            yield from _set_apart(instance, pinned, layer)
+        for instance in scheme.settle(instantiate(statement, unify(apart.args, shared.args) or {})):
+            yield from _set_apart(instance, pinned, scheme)
         if isinstance(statement, Rule):
             pairs = zip(shared.args, apart.args, strict=True)
             differences = [(a, b) for a, b in pairs if a != b and not isinstance(b, Var)]

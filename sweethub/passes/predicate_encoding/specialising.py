@@ -27,32 +27,32 @@ from sweethub.model.terms import is_ground
 from sweethub.model.traversal import atoms, body_of, subformulas
 
 from ..rewriting import heads, instantiate, overlap
-from .layer import Layer, as_triple, name_variable
+from .scheme import EncodingScheme, as_triple, name_variable
 
 MOST_COPIES = 500  # of one rule; beyond that, one rule over a shared table is the better program
 
 
 def specialise(
-    statements: Sequence[Statement], layer: Layer, opaque: Callable[[Predicate], bool]
+    statements: Sequence[Statement], scheme: EncodingScheme, opaque: Callable[[Predicate], bool]
 ) -> list[Statement]:
     """``opaque`` says which predicates a later pass may give more facts."""
-    rows_of = _plain_facts(statements, layer, opaque)
+    rows_of = _plain_facts(statements, scheme, opaque)
     result: list[Statement] = []
     for statement in statements:
         pending, made = [statement], 0
         while pending:
             current = pending.pop()
-            copies = _copies(current, layer, rows_of, MOST_COPIES - made)
+            copies = _copies(current, scheme, rows_of, MOST_COPIES - made)
             made += len(copies)
             if copies:
-                pending += reversed(layer.settle_all(copies))
+                pending += reversed(scheme.settle_all(copies))
             else:
                 result.append(current)
     return result
 
 
 def _plain_facts(
-    statements: Sequence[Statement], layer: Layer, opaque: Callable[[Predicate], bool]
+    statements: Sequence[Statement], scheme: EncodingScheme, opaque: Callable[[Predicate], bool]
 ) -> Callable[[Predicate], list[Facts]]:
     """A function that gives a predicate's tables if nothing else can conclude it, else none."""
     tables: dict[Predicate, list[Facts]] = defaultdict(list)
@@ -62,7 +62,7 @@ def _plain_facts(
     rules = [statement for statement in statements if isinstance(statement, Rule)]
     derived = {rule.atom.predicate for rule in rules}
     derived.update(s.predicate for s in statements if isinstance(s, Sensor))
-    open_heads = layer.open_heads(rules)
+    open_heads = scheme.open_heads(rules)
     open_heads += filter(None, [as_triple(head) for head in open_heads if name_variable(head)])
 
     @cache
@@ -78,9 +78,12 @@ def _plain_facts(
 
 
 def _copies(
-    statement: Statement, layer: Layer, rows_of: Callable[[Predicate], list[Facts]], most: int
+    statement: Statement,
+    scheme: EncodingScheme,
+    rows_of: Callable[[Predicate], list[Facts]],
+    most: int,
 ) -> list[Statement]:
-    wanted = _name_variables(statement, layer) if isinstance(statement, Rule | Mutex) else set()
+    wanted = _name_variables(statement, scheme) if isinstance(statement, Rule | Mutex) else set()
     for condition in body_of(statement) if wanted else ():
         if not isinstance(condition, Atom):
             continue
@@ -95,9 +98,9 @@ def _copies(
     return []
 
 
-def _name_variables(statement: Statement, layer: Layer) -> set[Var]:
+def _name_variables(statement: Statement, scheme: EncodingScheme) -> set[Var]:
     body = body_of(statement)
-    shared = filter(None, map(layer.as_shared, (*heads(statement), *atoms(body))))
+    shared = filter(None, map(scheme.as_shared, (*heads(statement), *atoms(body))))
     found = set(filter(None, map(name_variable, shared)))
     for formula in subformulas(body) if found else ():
         if isinstance(formula, Exists | Forall):

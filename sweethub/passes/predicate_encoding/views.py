@@ -20,7 +20,7 @@ from sweethub.model.names import digest, helper_name, stem
 from sweethub.model.notation import formula_text
 
 from ..rewriting import map_body_atoms, overlap
-from .layer import Layer, name_pattern
+from .scheme import EncodingScheme, name_pattern
 
 
 class Source(NamedTuple):
@@ -32,21 +32,24 @@ class Source(NamedTuple):
 
 def read_through_views(
     statements: Sequence[Statement],
-    layer: Layer,
+    scheme: EncodingScheme,
     more_sources: Callable[[], Iterable[Source]] = tuple,
 ) -> list[Statement]:
-    views = _Views(statements, layer, more_sources)
+    views = _Views(statements, scheme, more_sources)
     rewritten = [views.rewrite(statement) for statement in statements]
     return [*rewritten, *(rule for rules in views.rules.values() for rule in rules)]
 
 
 class _Views:
     def __init__(
-        self, statements: Sequence[Statement], layer: Layer, more: Callable[[], Iterable[Source]]
+        self,
+        statements: Sequence[Statement],
+        scheme: EncodingScheme,
+        more: Callable[[], Iterable[Source]],
     ) -> None:
         self.rules: dict[Predicate, list[Rule]] = {}
         self._statements = statements
-        self._layer = layer
+        self._scheme = scheme
         self._more = more
         self._matches: dict[Atom, list[Source]] = {}
 
@@ -54,7 +57,7 @@ class _Views:
         return map_body_atoms(statement, lambda atom: self._read(atom, statement.origin))
 
     def _read(self, atom: Atom, origin: Origin) -> Atom:
-        shared = self._layer.as_shared(atom)
+        shared = self._scheme.as_shared(atom)
         if shared is None:
             return atom
         sources = self._matching(name_pattern(shared))
@@ -90,6 +93,6 @@ class _Views:
             own = encoding.general_atom(predicate)
             shared = encoding.shared_atom(own) or own
             # An equality is found in its closure, not where it was stated.
-            if shared.name in self._layer.shared_names and own.name is not encoding.SAME_AS:
+            if shared.name in self._scheme.shared_names and own.name is not encoding.SAME_AS:
                 sources.append(Source(shared, (own,)))
         return [*sources, *self._more()]

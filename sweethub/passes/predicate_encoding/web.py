@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property
 
-from sweethub.analysis.term_flow import written_terms
+from sweethub.analysis.reaching_terms import written_terms
 from sweethub.model import (
     And,
     Atom,
@@ -29,7 +29,7 @@ from sweethub.model.traversal import body_of, subformulas
 from sweethub.model.vocabulary import VALUE
 
 from ..rewriting import body_atoms, heads, map_body_atoms, with_conditions, with_heads
-from .layer import Layer, as_triple, name_variable
+from .scheme import EncodingScheme, as_triple, name_variable
 
 _MAKE_IRIS = ("toIri", "iriString")
 
@@ -89,11 +89,11 @@ class Web:
                 return [Facts(Predicate(encoding.IS_RESOURCE, 1), rows, origin=statement.origin)]
         return []
 
-    def split(self, statements: Sequence[Statement], layer: Layer) -> list[Statement]:
+    def split(self, statements: Sequence[Statement], scheme: EncodingScheme) -> list[Statement]:
         """Give each open membership or HiLog atom a second reading, as a frame."""
 
         def reading(atom: Atom) -> tuple[Atom, Term] | None:
-            shared = layer.as_shared(atom)
+            shared = scheme.as_shared(atom)
             if shared is None:
                 return None
             name, triple = name_variable(shared), as_triple(shared)

@@ -26,11 +26,11 @@ from sweethub.model.traversal import atoms, body_of, head_of
 from sweethub.model.vocabulary import NEGATED, PLAIN, SHOW, is_helper
 from sweethub.passes.courteous import Compiler
 from sweethub.passes.courteous.negation import ordinary_statement
-from sweethub.passes.deltas import Delta, Ledger, TableKey
+from sweethub.passes.deltas import Delta, ReferenceCounts, TableKey
 from sweethub.passes.lloyd_topor import flatten_bodies, project_naf_variables
 from sweethub.routing.translation import lower
 
-from ..integrity import Watch, conflict_watches, constraint_watches, watched
+from ..integrity import IntegrityCheck, conflict_checks, constraint_checks, with_checks
 from ..solving import program_of
 
 _COMPILABLE = (
@@ -61,7 +61,7 @@ _TELLING_FACTS = {
     encoding.FORM_OF_FACT,
     encoding.EQUAL_PARTS,
 }
-_REWRITTEN = "rewritten"  # the source, in a ledger, of the rules that the first stage gives
+_REWRITTEN = "rewritten"  # the key under which the rules from the first stage are counted
 _TARGET = "a session"
 
 
@@ -85,35 +85,35 @@ def _features(statement: Statement) -> set[Feature]:
 class Lowering:
     def __init__(self, form: str) -> None:
         self.is_local = True
-        self.watches: list[Watch] = []
+        self.checks: list[IntegrityCheck] = []
         self.presentable = KnowledgeBase()  # holds the facts that say how to show conclusions
         self._rules: dict[Statement, None] = {}  # all statements but the facts
         self._sizes: Counter[TableKey] = Counter()
         self._to_rewrite: dict[Statement, None] = {}
         self._sources: set[Hashable] = set()
-        self._compilable = Ledger()
+        self._compilable = ReferenceCounts()
         self._compiler = Compiler(form)
-        self._flat = Ledger()
+        self._flat = ReferenceCounts()
 
     def update(self, delta: Delta, whole: Callable[[], KnowledgeBase], context: Context) -> Delta:
         """``whole`` gives the knowledge base as it is after the change."""
         reshaped = self._note(delta)
         was_local = self.is_local
         self.is_local = all(map(is_local, delta.added if was_local else whole().statements))
-        old_watches = self.watches
+        old_checks = self.checks
         if reshaped:
-            self.watches = _watches(self.outline(), context)
+            self.checks = _checks(self.outline(), context)
         if self.is_local != was_local:
             self._compilable.clear()
             self._to_rewrite.clear()
-            self.presentable, old_watches, reshaped = KnowledgeBase(), [], True
+            self.presentable, old_checks, reshaped = KnowledgeBase(), [], True
             delta = Delta(without_axioms(whole()).statements + _axioms(delta))
         added = program_of(KnowledgeBase(delta.added), context).statements
         if self.is_local:
             removed = program_of(without_axioms(KnowledgeBase(delta.removed)), context).statements
-            if old_watches != self.watches:
-                added += tuple(watch.rule for watch in self.watches)
-                removed += tuple(watch.rule for watch in old_watches)
+            if old_checks != self.checks:
+                added += tuple(check.rule for check in self.checks)
+                removed += tuple(check.rule for check in old_checks)
             self._lower_locally(Delta(added, removed), reshaped, context)
         else:
             self._lower_again(whole(), context)
@@ -173,13 +173,13 @@ class Lowering:
         return [s for s in lowered if not isinstance(s, Facts) or s.rows]
 
     def _lowered(self, kb: KnowledgeBase, context: Context, *more: Rule) -> KnowledgeBase:
-        program = watched(program_of(without_axioms(kb), context), self.watches)
+        program = with_checks(program_of(without_axioms(kb), context), self.checks)
         program = program.with_statements(program.statements + more)
         return lower(program, _COMPILABLE, context, _TARGET)
 
     def _lower_again(self, kb: KnowledgeBase, context: Context) -> None:
         self.presentable = self._lowered(kb, context)
-        # A source for each table lets the ledger pass over those that are as they were.
+        # A source for each table lets the counting skip the tables that have not changed.
         parts: dict[Hashable, list[Statement]] = defaultdict(list)
         for s in self.presentable.statements:
             parts[(s.predicate, s.label) if isinstance(s, Facts) else _REWRITTEN].append(s)
@@ -245,10 +245,10 @@ def _axioms(delta: Delta) -> tuple[Statement, ...]:
     return tuple(KnowledgeBase(delta.added).of_kind(Axiom))
 
 
-def _watches(outline: KnowledgeBase, context: Context) -> list[Watch]:
+def _checks(outline: KnowledgeBase, context: Context) -> list[IntegrityCheck]:
     if context.settings.semantics != "wfs":
         return []
-    return conflict_watches(outline) + constraint_watches(outline)
+    return conflict_checks(outline) + constraint_checks(outline)
 
 
 def _enter(statements: dict[Statement, None], statement: Statement, step: int) -> None:

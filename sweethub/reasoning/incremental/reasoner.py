@@ -17,10 +17,10 @@ from ..presentation import is_visible, present_term
 from ..selection import Selection
 from ..solving import candidates
 from .change import Change
-from .endless import is_endless
 from .live_model import LiveModel
 from .lowering import Lowering, is_local, without_axioms
-from .statement_store import Edit, Holdings
+from .statement_store import Edit, StatementStore
+from .termination import is_endless
 
 
 def is_unlistable(error: SweethubError) -> bool:
@@ -29,10 +29,10 @@ def is_unlistable(error: SweethubError) -> bool:
 
 
 class Reasoner:
-    """It follows the holdings from edit to edit. Once `update` has raised, it is of no more use."""
+    """It follows the store from edit to edit. Once `update` has raised, it is of no more use."""
 
-    def __init__(self, holdings: Holdings, track: bool, context: Context) -> None:
-        self._holdings = holdings
+    def __init__(self, store: StatementStore, track: bool, context: Context) -> None:
+        self._store = store
         self._track = track
         self._backend = next(iter(candidates(context)))
         self._lowering = Lowering(context.settings.form)
@@ -42,16 +42,16 @@ class Reasoner:
         if track and self._backend.maintain and context.settings.semantics == "wfs":
             self._live = LiveModel(self._backend.maintain())
         self._could_maintain = self._live is not None
-        everything = Delta(holdings.knowledge_base().statements)
+        everything = Delta(store.knowledge_base().statements)
         if not self._maintain(everything, self._lower(everything, context), context) and track:
             self.conclusions(context)
 
     def update(self, edit: Edit, context: Context) -> Change:
-        """Follow an edit that the holdings have just taken."""
+        """Follow an edit that the store has just taken."""
         delta = edit.delta()
         by_rows = self._lowering.is_local and all(map(is_local, delta.added))
         if self._live and not by_rows:
-            self._known = self._known or self._from_model(self._holdings.before(edit), context)
+            self._known = self._known or self._from_model(self._store.before(edit), context)
         before, self._known = self._known, None
         ordinary = self._lower(delta, context)
         shifts = self._maintain(delta, ordinary, context)
@@ -62,9 +62,9 @@ class Reasoner:
             after = self.conclusions(context)
             if before is None:
                 quiet = context.restarted(strict=False, on_warning=lambda _: None)
-                before = running.conclusions(self._holdings.before(edit), quiet)
+                before = running.conclusions(self._store.before(edit), quiet)
             gained, lost = _beyond(after, before), _beyond(before, after)
-        prefixes = self._holdings.prefixes
+        prefixes = self._store.prefixes
         added, removed = (KnowledgeBase(s, prefixes) for s in (ordinary.added, ordinary.removed))
         return Change(gained, lost, added, removed)
 
@@ -76,7 +76,7 @@ class Reasoner:
     def conclusions(self, context: Context) -> Conclusions:
         if self._known is None and self._live:
             local = self._lowering.is_local
-            kb = KnowledgeBase() if local else self._holdings.knowledge_base()
+            kb = KnowledgeBase() if local else self._store.knowledge_base()
             self._known = self._from_model(kb, context)
         elif self._known is None:
             if self._could_maintain:
@@ -88,7 +88,7 @@ class Reasoner:
     def answers(self, goal: Query, context: Context) -> Answers:
         variables = running.reported_variables(goal)
         rule = running.goal_rule(goal, variables)
-        whole = self._holdings.knowledge_base
+        whole = self._store.knowledge_base
         self._warn_of_mixed_arguments([goal], context)
         if self._live and (rules := self._lowering.goal_program(rule, whole, context)):
             context.end_step()
@@ -103,12 +103,12 @@ class Reasoner:
                     {tuple(map(present_term, row)) for row in tables.get(wanted, ())}
                     for tables in (model.true, model.undefined)
                 )
-                names, prefixes = tuple(v.name for v in variables), self._holdings.prefixes
+                names, prefixes = tuple(v.name for v in variables), self._store.prefixes
                 return Answers(goal, names, true, undefined, self._backend.name, prefixes)
         return running.answers(self._stated(), goal, context)
 
     def _stated(self) -> KnowledgeBase:
-        return without_axioms(self._holdings.knowledge_base())
+        return without_axioms(self._store.knowledge_base())
 
     def _lower(self, delta: Delta, context: Context) -> Delta:
         suspects = delta.added
@@ -116,12 +116,12 @@ class Reasoner:
             places = named_places(delta.added)
             if not places <= self._named:
                 self._named |= places
-                suspects = self._holdings.knowledge_base().statements
+                suspects = self._store.knowledge_base().statements
         self._warn_of_mixed_arguments(suspects, context)
-        return self._lowering.update(delta, self._holdings.knowledge_base, context)
+        return self._lowering.update(delta, self._store.knowledge_base, context)
 
     def _warn_of_mixed_arguments(self, statements: Iterable[Statement], context: Context) -> None:
-        warn_at_places(self._named, statements, Printer(self._holdings.prefixes), context)
+        warn_at_places(self._named, statements, Printer(self._store.prefixes), context)
 
     def _maintain(
         self, delta: Delta, ordinary: Delta, context: Context
@@ -138,8 +138,8 @@ class Reasoner:
                 raise
             self._live = None  # a fresh run has more ways out, so it has the last word
             return None
-        printer = Printer(self._holdings.prefixes)
-        running.warn_of_violations(gained, self._lowering.watches, printer, context)
+        printer = Printer(self._store.prefixes)
+        running.warn_of_violations(gained, self._lowering.checks, printer, context)
         return gained, lost
 
     def _from_model(self, kb: KnowledgeBase, context: Context) -> Conclusions:
@@ -161,7 +161,7 @@ class Reasoner:
             )
             for tables in (model.true, model.undefined)
         )
-        return Conclusions(true, undefined, self._backend.name, self._holdings.prefixes)
+        return Conclusions(true, undefined, self._backend.name, self._store.prefixes)
 
 
 def _beyond(these: Conclusions, those: Conclusions) -> Conclusions:

@@ -42,7 +42,7 @@ class Edit:
         return Delta(_statements(self.added.values()), _statements(self.removed.values()))
 
 
-class Holdings:
+class StatementStore:
     def __init__(self) -> None:
         self.prefixes: tuple[tuple[str, str], ...] = ()
         self._places: dict[Hashable, Place] = {}

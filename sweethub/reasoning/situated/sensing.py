@@ -33,11 +33,11 @@ from sweethub.model.safety import rule_variables, schedule, scope_variables
 from sweethub.model.traversal import atoms, body_of, head_of, term_variables, variables, with_body
 
 from .data_sources import DataSource, Request, read_rows
-from .opposed import set_sensed_candidates_apart
+from .opposed_sensors import set_sensed_candidates_apart
 from .procedures import Procedure, described, find_procedure, invoke
 
 
-class Readings:
+class SensorCache:
     """What the procedures said in this run. Each is asked once for each distinct input."""
 
     def __init__(self, context: Context) -> None:
@@ -115,7 +115,7 @@ def attach_sensors(kb: KnowledgeBase, context: Context) -> KnowledgeBase:
     by an engine's join order, so that all backends ask the same sensors.
     """
     kb = set_sensed_candidates_apart(kb)
-    readings = Readings(context)
+    readings = SensorCache(context)
     sensors = list(kb.of_kind(Sensor))
     listing = [s for s in sensors if not any(s.bound)]
     rules = [_listing_rule(sensor, readings) for sensor in listing]
@@ -128,12 +128,12 @@ def attach_sensors(kb: KnowledgeBase, context: Context) -> KnowledgeBase:
     return kb.with_statements(map(caller.statement, kb.statements))
 
 
-def _listing_rule(sensor: Sensor, readings: Readings) -> Rule:
+def _listing_rule(sensor: Sensor, readings: SensorCache) -> Rule:
     head = general_atom(sensor.predicate)
     return Rule(head, (Builtin(_relation((sensor,), readings), head.args),), origin=sensor.origin)
 
 
-def _relation(sensors: Sequence[Sensor], readings: Readings) -> Relation:
+def _relation(sensors: Sequence[Sensor], readings: SensorCache) -> Relation:
     """All that these sensors give, once every argument that any of them needs is bound."""
     positions = range(sensors[0].predicate.arity)
     inputs = [i for i in positions if any(sensor.bound[i] for sensor in sensors)]
@@ -158,7 +158,10 @@ def _relation(sensors: Sequence[Sensor], readings: Readings) -> Relation:
 
 class _Caller:
     def __init__(
-        self, sensors: Mapping[Predicate, list[Sensor]], defined: Set[Predicate], readings: Readings
+        self,
+        sensors: Mapping[Predicate, list[Sensor]],
+        defined: Set[Predicate],
+        readings: SensorCache,
     ) -> None:
         self._sensors = sensors
         self._defined = defined

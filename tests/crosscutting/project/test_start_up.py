@@ -27,7 +27,7 @@ def test_a_plain_query_loads_no_part_that_it_does_not_use(folder):
     )
     unused = {
         "api.session",
-        "passes.courteous.whole",
+        "passes.courteous.batch",
         "passes.lloyd_topor",
         "reasoning.situated.endpoints",
     }

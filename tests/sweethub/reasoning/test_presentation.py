@@ -3,8 +3,8 @@
 import pytest
 
 import sweethub
+from tests.crosscutting.semantics.frames_hilog_equality import WEB
 from tests.support import cli, conclusions, round_trip
-from tests.sweethub.passes.layers.cases import WEB
 
 
 def shown(program, **options):

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import sweethub
 from sweethub.model import Compound
-from sweethub.translators.clips.structures import STRUCTURE
+from sweethub.translators.clips.function_terms import STRUCTURE
 from sweethub.translators.common.sexpressions.words import escaped_word
 from tests.support import conclusions, ignore, needs
 

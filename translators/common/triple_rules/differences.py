@@ -7,17 +7,17 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from sweethub.analysis.flow import Scope
-from sweethub.analysis.values import NOTHING, Kind, Values
+from sweethub.analysis.type_inference.fixpoint import Scope
+from sweethub.analysis.type_inference.values import NOTHING, Kind, Values
 from sweethub.jobs.context import Context
 from sweethub.model import Atom, Body, Builtin, Expression, Formula, Iri, Operation, Statement, Var
 from sweethub.model.terms import is_ground
 from sweethub.model.traversal import body_of
 from sweethub.model.vocabulary import VALUE
 
-from . import traits
+from . import value_classes as value_classes
 from .kinds import KindFlow, applications, full_scope
-from .traits import Trait
+from .value_classes import ValueClass
 
 ORDERS = "less lessOrEqual greater greaterOrEqual"
 EQUALITIES = "sameValue otherValue equalValue unequalValue"
@@ -36,22 +36,22 @@ def _shown_type(literal: Formula) -> tuple[Expression, type] | None:
 
 
 class _Reach:
-    """Which traits the data can bring to the expressions of one body."""
+    """Which classes of value the data can bring to the expressions of one body."""
 
     def __init__(self, body: Body, flow: KindFlow) -> None:
         self.body, self.flow = body, flow
-        self._scopes: dict[Trait, Scope] = {}
+        self._scopes: dict[ValueClass, Scope] = {}
         self._types = dict(filter(None, map(_shown_type, body)))
 
-    def values(self, expression: Expression, trait: Trait) -> Values:
-        if not self.flow.has(trait):  # where the tracing is lost, it would mark all values
+    def values(self, expression: Expression, value_class: ValueClass) -> Values:
+        if not self.flow.has(value_class):  # where the tracing is lost, it would mark all values
             return NOTHING
-        if expression in self._types and self._types[expression] not in trait.types:
+        if expression in self._types and self._types[expression] not in value_class.types:
             return NOTHING
-        tracer = self.flow.tracer(trait)
-        if trait not in self._scopes:
-            self._scopes[trait] = full_scope(tracer, self.body)
-        return tracer.of(expression, self._scopes[trait])
+        tracer = self.flow.tracer(value_class)
+        if value_class not in self._scopes:
+            self._scopes[value_class] = full_scope(tracer, self.body)
+        return tracer.of(expression, self._scopes[value_class])
 
 
 @dataclass(frozen=True)
@@ -61,14 +61,14 @@ class Use:
     args: tuple[Expression, ...]
     reach: _Reach
 
-    def may_have(self, expression: Expression, trait: Trait) -> bool:
+    def may_have(self, expression: Expression, value_class: ValueClass) -> bool:
         if not isinstance(expression, Operation) and is_ground(expression):
-            return trait.holds(expression)
-        return self.reach.values(expression, trait).may_be(Kind.MARKED)
+            return value_class.holds(expression)
+        return self.reach.values(expression, value_class).may_be(Kind.MARKED)
 
-    def may_hold(self, items: Expression, trait: Trait) -> bool:
-        """Whether a list may have an item with this trait."""
-        return self.reach.values(items, trait).inside().may_be(Kind.MARKED)
+    def may_hold(self, items: Expression, value_class: ValueClass) -> bool:
+        """Whether a list may have an item of this class."""
+        return self.reach.values(items, value_class).inside().may_be(Kind.MARKED)
 
 
 Condition = Callable[[Use], bool]
@@ -104,13 +104,16 @@ def _arising(
         yield from (found for found in by_builtin.get(name, ()) if found.arises(use))
 
 
-def anywhere(*wanted: Trait) -> Condition:
-    return lambda use: any(use.may_have(arg, trait) for arg in use.args for trait in wanted)
+def anywhere(*wanted: ValueClass) -> Condition:
+    return lambda use: any(
+        use.may_have(arg, value_class) for arg in use.args for value_class in wanted
+    )
 
 
-def at(place: int, *wanted: Trait) -> Condition:
+def at(place: int, *wanted: ValueClass) -> Condition:
     return lambda use: (
-        place < len(use.args) and any(use.may_have(use.args[place], trait) for trait in wanted)
+        place < len(use.args)
+        and any(use.may_have(use.args[place], value_class) for value_class in wanted)
     )
 
 
@@ -122,30 +125,30 @@ def either(*conditions: Condition) -> Condition:
     return lambda use: any(condition(use) for condition in conditions)
 
 
-def pair(one: Trait, other: Trait) -> Condition:
-    """The two arguments have these traits, in either order."""
+def pair(one: ValueClass, other: ValueClass) -> Condition:
+    """The two arguments are of these classes, in either order."""
     return either(both(at(0, one), at(1, other)), both(at(1, one), at(0, other)))
 
 
-def alike(*wanted: Trait) -> Condition:
-    """The two arguments have the same one of these traits."""
-    return either(*(both(at(0, trait), at(1, trait)) for trait in wanted))
+def alike(*wanted: ValueClass) -> Condition:
+    """The two arguments are both of the same one of these classes."""
+    return either(*(both(at(0, value_class), at(1, value_class)) for value_class in wanted))
 
 
 def respelled(use: Use) -> bool:
     """Whether an argument may be a number whose text here is not the one that its file has."""
-    return anywhere(traits.DOUBLE)(use) or (
-        anywhere(traits.EXACT)(use) and anywhere(use.reach.flow.spelled.padded)(use)
+    return anywhere(value_classes.DOUBLE)(use) or (
+        anywhere(value_classes.EXACT)(use) and anywhere(use.reach.flow.spelled.padded)(use)
     )
 
 
 def retyped(use: Use) -> bool:
     """Whether the first argument may be a number whose datatype is not the one in its file."""
-    return at(0, traits.NUMBER)(use) and at(0, use.reach.flow.spelled.retyped)(use)
+    return at(0, value_classes.NUMBER)(use) and at(0, use.reach.flow.spelled.retyped)(use)
 
 
 def double_by_zero(use: Use) -> bool:
-    if not both(anywhere(traits.DOUBLE), at(1, traits.ZERO))(use):
+    if not both(anywhere(value_classes.DOUBLE), at(1, value_classes.ZERO))(use):
         return False
     return not any(
         isinstance(part, Builtin)
@@ -157,4 +160,4 @@ def double_by_zero(use: Use) -> bool:
 
 def no_pattern(code: str, builtins: str) -> Difference:
     message = "this pattern may be no regular expression of XPath, and then has no result here"
-    return Difference(code, builtins, at(1, traits.NOT_A_PATTERN), message)
+    return Difference(code, builtins, at(1, value_classes.NOT_A_PATTERN), message)

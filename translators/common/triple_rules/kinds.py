@@ -6,8 +6,8 @@ from fractions import Fraction
 from functools import cached_property
 from itertools import chain
 
-from sweethub.analysis.flow import ValueFlow
-from sweethub.analysis.values import NOT_NUMBER, NUMBER, Kind, Values, join_all
+from sweethub.analysis.type_inference.fixpoint import ValueFlow
+from sweethub.analysis.type_inference.values import NOT_NUMBER, NUMBER, Kind, Values, join_all
 from sweethub.model import (
     Aggregate,
     Body,
@@ -30,9 +30,9 @@ from sweethub.model.formulas import conjuncts
 from sweethub.model.terms import is_list_cell
 from sweethub.model.traversal import body_of, head_of, own_terms, subformulas, subterms
 
-from . import traits
-from .spelled import Spelled
-from .traits import Tracer, Trait, made_by
+from . import value_classes as value_classes
+from .number_spellings import NumberSpellings
+from .value_classes import Tracer, ValueClass, made_by
 
 LITERAL = NUMBER | Kind.STRING | Kind.LITERAL | Kind.TEMPORAL
 NUMERAL = Kind.MARKED  # a string that spells a number
@@ -51,9 +51,9 @@ _RESULTS = {
 class KindFlow:
     def __init__(self, kb: KnowledgeBase) -> None:
         self._kb = kb
-        self.spelled = Spelled(kb)
-        self._tracers: dict[Trait, Tracer] = {}
-        self._present: dict[Trait, bool] = {}
+        self.spelled = NumberSpellings(kb)
+        self._tracers: dict[ValueClass, Tracer] = {}
+        self._present: dict[ValueClass, bool] = {}
 
     @cached_property
     def _is_closed(self) -> bool:
@@ -61,7 +61,7 @@ class KindFlow:
 
     @cached_property
     def _flow(self) -> ValueFlow:
-        return ValueFlow(self._kb, self._is_closed, traits.NUMERAL.holds)
+        return ValueFlow(self._kb, self._is_closed, value_classes.NUMERAL.holds)
 
     def within(self, body: Body) -> Kinds:
         """The kinds of the expressions in this body. Nothing is computed until one is asked for."""
@@ -81,17 +81,17 @@ class KindFlow:
         possible = self.within(body)
         return lambda expression: self._stated if is_unknown(k := possible(expression)) else k
 
-    def tracer(self, trait: Trait) -> Tracer:
-        if trait not in self._tracers:
-            self._tracers[trait] = Tracer(self._kb, self._is_closed, trait)
-        return self._tracers[trait]
+    def tracer(self, value_class: ValueClass) -> Tracer:
+        if value_class not in self._tracers:
+            self._tracers[value_class] = Tracer(self._kb, self._is_closed, value_class)
+        return self._tracers[value_class]
 
-    def has(self, trait: Trait) -> bool:
-        """Whether a value with this trait is stated anywhere, or is made by a built-in."""
-        if trait not in self._present:
-            values = (value for kind in trait.types for value in self._by_type.get(kind, ()))
-            self._present[trait] = any(map(trait.holds, values))
-        return self._present[trait]
+    def has(self, value_class: ValueClass) -> bool:
+        """Whether a value of this class is stated anywhere, or is made by a built-in."""
+        if value_class not in self._present:
+            values = (value for kind in value_class.types for value in self._by_type.get(kind, ()))
+            self._present[value_class] = any(map(value_class.holds, values))
+        return self._present[value_class]
 
     def aggregated(self, body: Body) -> Iterator[tuple[str, Kind]]:
         """The function of each aggregate in this body, and the kinds that it ranges over."""
@@ -151,7 +151,9 @@ class KindFlow:
 
     @cached_property
     def _stated(self) -> Kind:
-        samples = {(type(value), traits.NUMERAL.holds(value)): value for value in self._values}
+        samples = {
+            (type(value), value_classes.NUMERAL.holds(value)): value for value in self._values
+        }
         return join_all(self._flow.of(value, {}) for value in samples.values()).kinds
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 from sweethub.analysis.graphs import strongly_connected
 from sweethub.analysis.stratification import Through, uses
-from sweethub.analysis.values import Kind
+from sweethub.analysis.type_inference.values import Kind
 from sweethub.jobs.context import Context
 from sweethub.model import (
     Atom,
@@ -44,10 +44,10 @@ from sweethub.model.vocabulary import (
 
 from ..rdf.names import Names
 from ..rdf.triples import atom_triple
-from .evidence import literal_variables
 from .kinds import LITERAL, KindFlow, is_unknown
 from .patterns import Key, is_open, key_of, overlap
 from .problems import RefusedError
+from .usage_types import literal_variables
 from .vocabulary import literal_guard
 
 Clause = Rule | Constraint

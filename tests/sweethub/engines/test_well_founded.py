@@ -2,7 +2,7 @@ import random
 
 import pytest
 
-from sweethub.engines.grounding import well_founded_model
+from sweethub.engines.well_founded import well_founded_model
 
 
 def least_model(rules, assumed, given):

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
-from sweethub.analysis.flow import ValueFlow
-from sweethub.analysis.values import Kind, Values, results
+from sweethub.analysis.type_inference.fixpoint import ValueFlow
+from sweethub.analysis.type_inference.values import Kind, Values, results
 from sweethub.model import (
     Aggregate,
     Compound,
@@ -55,7 +55,7 @@ _MADE_BY: dict[str | Expression, Term] = {
 
 
 @dataclass(frozen=True)
-class Trait:
+class ValueClass:
     """The values of these types that pass the test. ``kept_by`` are functions that hand it on."""
 
     types: tuple[type, ...]
@@ -75,22 +75,22 @@ def made_by(operation: Operation) -> Iterator[Term]:
 
 
 class Tracer(ValueFlow):
-    """Marks the values that have a trait."""
+    """Marks the values of one class."""
 
-    def __init__(self, kb: KnowledgeBase, closed: bool, trait: Trait) -> None:
-        super().__init__(kb, closed, trait.holds)
-        self._trait = trait
+    def __init__(self, kb: KnowledgeBase, closed: bool, value_class: ValueClass) -> None:
+        super().__init__(kb, closed, value_class.holds)
+        self._value_class = value_class
 
     def of(self, expression: Expression, scope: Mapping[Var, Values]) -> Values:
         if not isinstance(expression, Operation):
             return super().of(expression, scope)
         name, args = expression.function.name, [self.of(arg, scope) for arg in expression.args]
         givers = args if name in ARITHMETIC else args[:1]
-        kept = name in self._trait.kept_by and any(a.may_be(Kind.MARKED) for a in givers)
+        kept = name in self._value_class.kept_by and any(a.may_be(Kind.MARKED) for a in givers)
         # Every list has lists inside, as its tails. LIST_OF_LISTS tells where an item is one.
-        picks = name in _PICKS and self._trait is not LIST
+        picks = name in _PICKS and self._value_class is not LIST
         picked = picks and args[0].flattened().may_be(Kind.MARKED)
-        made = any(map(self._trait.holds, made_by(expression)))
+        made = any(map(self._value_class.holds, made_by(expression)))
         return _with_mark(results(expression.function, args), kept or picked or made)
 
     def of_aggregate(self, aggregate: Aggregate, scope: Mapping[Var, Values]) -> Values:
@@ -119,40 +119,44 @@ def _is_relative(term: Term) -> bool:
     return not isinstance(term, str) or ":" not in term
 
 
-def _dated(*functors: Term) -> Trait:
-    return Trait((Compound,), lambda value: value.functor in functors, ARITHMETIC)
+def _dated(*functors: Term) -> ValueClass:
+    return ValueClass((Compound,), lambda value: value.functor in functors, ARITHMETIC)
 
 
 _LITERAL_TYPES = (*NUMBER_TYPES, str, Typed)
 ALL_TYPES = (Iri, Symbol, Compound, *_LITERAL_TYPES)
 
-NUMBER = Trait(NUMBER_TYPES, kept_by=ARITHMETIC)
-EXACT = Trait((int, Fraction), kept_by=ARITHMETIC)
-DECIMAL = Trait((Fraction,), kept_by=ARITHMETIC)
-DOUBLE = Trait((Double,), kept_by=ARITHMETIC)
-FRACTIONAL = Trait((Fraction, Double), kept_by=ARITHMETIC)
-NAN = Trait((Double,), lambda value: math.isnan(value.value), ARITHMETIC)
-NOT_FINITE = Trait((Double,), lambda value: not math.isfinite(value.value), ARITHMETIC)
-ZERO = Trait(NUMBER_TYPES, lambda value: arithmetic.number(value) == 0, frozenset({"toNumber"}))
-HUGE = Trait((int,), lambda value: not -(2**63) <= value < 2**63, ARITHMETIC)
-STRING = Trait((str,), kept_by=EDITS)
-NUMERAL = Trait((str,), lambda value: to_number(value) is not None)
-EMPTY = Trait((str,), lambda value: not value)
-TAGGED = Trait((Typed,), lambda value: value.language, EDITS)
-BOOLEAN = Trait((Typed,), lambda value: value.datatype is datatypes.BOOLEAN)
-OPAQUE = Trait((Typed,), _is_opaque)  # such as an xsd:anyURI or an xsd:gYear
-LITERAL = Trait((*_LITERAL_TYPES, Compound), datatypes.is_literal, ARITHMETIC | EDITS)
-NAME = Trait((Symbol, Iri), lambda value: value is not NIL)
-BLANK = Trait((Iri, Compound), lambda value: is_skolem(getattr(value, "functor", value)))
-LIST = Trait((Symbol, Compound), lambda value: value is NIL or is_list_cell(value))
-LIST_OF_LISTS = Trait((Compound,), lambda cell: is_list_cell(cell) and LIST.holds(cell.args[0]))
+NUMBER = ValueClass(NUMBER_TYPES, kept_by=ARITHMETIC)
+EXACT = ValueClass((int, Fraction), kept_by=ARITHMETIC)
+DECIMAL = ValueClass((Fraction,), kept_by=ARITHMETIC)
+DOUBLE = ValueClass((Double,), kept_by=ARITHMETIC)
+FRACTIONAL = ValueClass((Fraction, Double), kept_by=ARITHMETIC)
+NAN = ValueClass((Double,), lambda value: math.isnan(value.value), ARITHMETIC)
+NOT_FINITE = ValueClass((Double,), lambda value: not math.isfinite(value.value), ARITHMETIC)
+ZERO = ValueClass(
+    NUMBER_TYPES, lambda value: arithmetic.number(value) == 0, frozenset({"toNumber"})
+)
+HUGE = ValueClass((int,), lambda value: not -(2**63) <= value < 2**63, ARITHMETIC)
+STRING = ValueClass((str,), kept_by=EDITS)
+NUMERAL = ValueClass((str,), lambda value: to_number(value) is not None)
+EMPTY = ValueClass((str,), lambda value: not value)
+TAGGED = ValueClass((Typed,), lambda value: value.language, EDITS)
+BOOLEAN = ValueClass((Typed,), lambda value: value.datatype is datatypes.BOOLEAN)
+OPAQUE = ValueClass((Typed,), _is_opaque)  # such as an xsd:anyURI or an xsd:gYear
+LITERAL = ValueClass((*_LITERAL_TYPES, Compound), datatypes.is_literal, ARITHMETIC | EDITS)
+NAME = ValueClass((Symbol, Iri), lambda value: value is not NIL)
+BLANK = ValueClass((Iri, Compound), lambda value: is_skolem(getattr(value, "functor", value)))
+LIST = ValueClass((Symbol, Compound), lambda value: value is NIL or is_list_cell(value))
+LIST_OF_LISTS = ValueClass(
+    (Compound,), lambda cell: is_list_cell(cell) and LIST.holds(cell.args[0])
+)
 DATE = _dated(temporal.DATE)
 DATE_TIME = _dated(temporal.DATE_TIME)
 TIME = _dated(temporal.TIME)
 MOMENT = _dated(*datatypes.MOMENT_TYPES)
 DURATION = _dated(temporal.DURATION)
-NOT_A_STRING = Trait(ALL_TYPES, lambda value: not isinstance(value, str), ARITHMETIC)
-NOT_A_PATTERN = Trait(ALL_TYPES, lambda value: not LIST.holds(value) and _is_no_pattern(value))
-NOT_AN_IRI = Trait(
+NOT_A_STRING = ValueClass(ALL_TYPES, lambda value: not isinstance(value, str), ARITHMETIC)
+NOT_A_PATTERN = ValueClass(ALL_TYPES, lambda value: not LIST.holds(value) and _is_no_pattern(value))
+NOT_AN_IRI = ValueClass(
     (*_LITERAL_TYPES, Compound), _is_relative, frozenset({"concat", "concatText", "toString"})
 )

@@ -7,7 +7,7 @@ from functools import cached_property
 from itertools import chain
 from operator import itemgetter
 
-from sweethub.analysis.term_flow import Flow, parts_of, written_terms
+from sweethub.analysis.reaching_terms import ReachingTerms, parts_of, written_terms
 from sweethub.model import (
     Atom,
     Compound,
@@ -66,7 +66,7 @@ class Equated:
 def equated_terms(kb: KnowledgeBase) -> Equated:
     stating = [Predicate(name, 2) for name in STATING]
     rules = [rule for rule in kb.rules if rule.atom.predicate in stating]
-    flow = Flow(kb, lambda predicate: predicate.name in _EQUALITIES)
+    flow = ReachingTerms(kb, lambda predicate: predicate.name in _EQUALITIES)
     derived = flow.reaching([(rule, side) for rule in rules for side in rule.atom.args], deep=True)
     rows = (row for facts in kb.facts if facts.predicate in stating for row in facts.rows)
     stated = parts_of(chain.from_iterable(rows))
@@ -78,7 +78,7 @@ def equated_terms(kb: KnowledgeBase) -> Equated:
     )
 
 
-class Reach:
+class AffectedArguments:
     """The arguments that may hold a term equality touches, if ``is_open`` in later facts."""
 
     def __init__(self, statements: Sequence[Statement], equated: Equated, is_open: bool) -> None:

@@ -1,6 +1,6 @@
 """SPARQL's MIN and MAX order all terms. Ours order only what ``<`` does."""
 
-from sweethub.analysis.values import NUMBER, Kind
+from sweethub.analysis.type_inference.values import NUMBER, Kind
 from sweethub.jobs.context import Context
 from sweethub.model import KnowledgeBase, Source
 

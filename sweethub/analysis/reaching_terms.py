@@ -33,7 +33,7 @@ _Path: TypeAlias = tuple[int, ...]  # from a term to a part of it, by the positi
 _LONGEST_PATH = 3  # beyond this, any part of a term is taken to be the one
 
 
-class Flow:
+class ReachingTerms:
     """Follows a variable back through the rules to the terms that are written in the program.
 
     ``opaque`` says which predicates may hold more than their own rules and facts give.

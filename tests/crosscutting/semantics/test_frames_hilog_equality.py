@@ -6,8 +6,8 @@ import pytest
 
 import sweethub
 from sweethub.reasoning.running import reported_variables
+from tests.crosscutting.semantics.frames_hilog_equality import CASES, WEB
 from tests.support import CORE_BACKENDS, answers, conclusions, round_trip
-from tests.sweethub.passes.layers.cases import CASES, WEB
 
 TIMEOUT = 60
 FINITE = [case for case in CASES if case.finite]

@@ -22,7 +22,7 @@ _MANY_ROWS = 2000
 _LARGE_PART = 0.25
 
 
-class Shift(NamedTuple):
+class RowDelta(NamedTuple):
     """How a set of rows changed."""
 
     gained: set[Row]
@@ -32,11 +32,11 @@ class Shift(NamedTuple):
 def rederive(
     members: Set[Predicate],
     triggers: Triggers,
-    inputs: Mapping[Predicate, Shift],
-    fact_shifts: Mapping[Predicate, Shift],
+    inputs: Mapping[Predicate, RowDelta],
+    fact_shifts: Mapping[Predicate, RowDelta],
     facts: Mapping[Predicate, Set[Row]],
     store: Store,
-) -> dict[Predicate, Shift] | None:
+) -> dict[Predicate, RowDelta] | None:
     """Bring the members up to date with their facts, and with inputs that have changed already.
 
     This gives their own shifts, or None if it left them alone because too much is in doubt.
@@ -54,13 +54,13 @@ def rederive(
         store[predicate].true.remove_rows(rows)
     added = run.derive({p: shift.gained for p, shift in fact_shifts.items()}, doubted)
     return {
-        p: Shift(added[p] - doubted[p], doubted[p] - added[p])
+        p: RowDelta(added[p] - doubted[p], doubted[p] - added[p])
         for p in doubted.keys() | added.keys()
     }
 
 
 @contextmanager
-def _before(inputs: Mapping[Predicate, Shift], store: Store) -> Iterator[None]:
+def _before(inputs: Mapping[Predicate, RowDelta], store: Store) -> Iterator[None]:
     """The inputs as they were before the update."""
     for predicate, (gained, lost) in inputs.items():
         store[predicate].true.add_rows(lost)
@@ -72,7 +72,9 @@ def _before(inputs: Mapping[Predicate, Shift], store: Store) -> Iterator[None]:
 
 
 class _Run:
-    def __init__(self, triggers: Triggers, inputs: Mapping[Predicate, Shift], store: Store) -> None:
+    def __init__(
+        self, triggers: Triggers, inputs: Mapping[Predicate, RowDelta], store: Store
+    ) -> None:
         self._triggers = triggers
         self._store = store
         self._gained = {predicate: shift.gained for predicate, shift in inputs.items()}

@@ -27,7 +27,7 @@ _MAKES_TERMS = {Feature.FUNCTIONS, Feature.LISTS, Feature.BUILTINS, Feature.REIF
 
 
 def from_the_model(kb: KnowledgeBase, program: KnowledgeBase, context: Context) -> list[Diagnostic]:
-    """``program`` is the knowledge base without its layers."""
+    """``program`` is the knowledge base with frames, HiLog and equality lowered."""
     try:
         is_trial = context.settings.limits == Limits() and _may_be_infinite(program, context)
     except UnsupportedError as refusal:

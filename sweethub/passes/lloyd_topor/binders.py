@@ -8,7 +8,7 @@ from sweethub.model.safety import can_run, scope_variables
 from sweethub.model.traversal import variables
 
 
-class Suppliers:
+class Binders:
     """The variables bound so far, each with literals that suffice to bind it."""
 
     def __init__(self, shared: Set[Var]) -> None:
@@ -55,10 +55,10 @@ def bound_by_all(choice: Or, given: Set[Var], shared: Set[Var]) -> set[Var]:
 
 
 def _bound_by(body: Body, given: Set[Var], shared: Set[Var]) -> set[Var]:
-    suppliers = Suppliers(shared)
-    suppliers.assume(v for v in variables(body) if v in given)
-    suppliers.add(body)
+    binders = Binders(shared)
+    binders.assume(v for v in variables(body) if v in given)
+    binders.add(body)
     for part in body:
         if isinstance(part, Or):
-            suppliers.assume(bound_by_all(part, suppliers.bound, shared))
-    return {*given, *suppliers.bound}
+            binders.assume(bound_by_all(part, binders.bound, shared))
+    return {*given, *binders.bound}

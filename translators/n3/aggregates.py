@@ -4,15 +4,16 @@ from collections import Counter
 from collections.abc import Iterator
 
 from sweethub.model import Iri, Term, Var
+from sweethub.model.builtins.namespaces import EYE
 
 from . import vocabulary as n3
 from .parser import Node, Quoted, Triple
 
 FUNCTIONS: dict[Term, str] = {
-    **dict.fromkeys(map(Iri, (n3.LIST + "length", n3.EYE + "length")), "count"),
+    **dict.fromkeys(map(Iri, (n3.LIST + "length", EYE + "length")), "count"),
     Iri(n3.MATH + "memberCount"): "count",
     **{Iri(n3.MATH + name): name for name in ("sum", "min", "max")},
-    **{Iri(n3.EYE + name): name for name in ("min", "max")},
+    **{Iri(EYE + name): name for name in ("min", "max")},
 }
 
 

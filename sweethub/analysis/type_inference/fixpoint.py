@@ -42,7 +42,7 @@ from sweethub.model.terms import is_ground
 from sweethub.model.traversal import atoms, subformulas, term_variables, variables
 from sweethub.model.vocabulary import EQUAL, is_helper
 
-from .graphs import strongly_connected
+from ..graphs import strongly_connected
 from .values import (
     ANY_NUMBER,
     ANYTHING,

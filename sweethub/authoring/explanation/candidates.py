@@ -42,9 +42,9 @@ from sweethub.routing.translation import lower
 
 from .conditions import Condition, Conditions, Reading, filled, named_apart
 from .matching import Bindings, RowIndex, Truth, best, match
-from .truth_values import Tables, sensed
+from .truth_values import TruthValues, sensed
 
-# What is explained as it stands. Only the layers above these are lowered first.
+# These features are explained as they stand. All others are lowered first.
 _AS_WRITTEN = (
     ORDINARY
     | COURTEOUS
@@ -108,7 +108,7 @@ class Contests:
 
     def __init__(self, kb: KnowledgeBase, context: Context) -> None:
         """``kb`` is `without_layers`."""
-        self.tables = Tables(kb, context)
+        self.tables = TruthValues(kb, context)
         self.conditions = Conditions(self.tables, context)
         self._context = context
         self._facts: dict[Predicate, list[tuple[Facts, RowIndex]]] = defaultdict(list)

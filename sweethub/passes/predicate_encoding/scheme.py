@@ -11,8 +11,8 @@ from ..rewriting import heads, map_all_atoms, move_facts
 
 
 @dataclass(frozen=True)
-class Layer:
-    """``as_shared`` gives an atom that the layer lowers as one of a shared table, else None."""
+class EncodingScheme:
+    """``as_shared`` gives an atom that this scheme lowers as one of a shared table, else None."""
 
     as_shared: Callable[[Atom], Atom | None]
     shared_names: frozenset[Term]

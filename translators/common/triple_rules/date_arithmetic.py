@@ -2,14 +2,14 @@
 
 from dataclasses import replace
 
-from sweethub.analysis.values import NUMBER, Kind
+from sweethub.analysis.type_inference.values import NUMBER, Kind
 from sweethub.model import Builtin, Expression, Formula, Iri, KnowledgeBase, Operation, Statement
 from sweethub.model.datatypes import MOMENT_TYPES
 from sweethub.model.temporal import DURATION
 from sweethub.model.traversal import body_of, map_children, subformulas, with_body
 
-from .evidence import calendar_functors
 from .kinds import KindFlow, Kinds
+from .usage_types import calendar_functors
 from .vocabulary import call
 
 ON_NUMBERS = {"addValues": "add", "subtractValues": "subtract"}

@@ -12,28 +12,28 @@ from sweethub.model.builtins.conversion import to_number
 from sweethub.model.datatypes import FLOAT, INTEGER, INTEGER_RANGES
 from sweethub.model.vocabulary import XSD
 
-from .traits import Trait
+from .value_classes import ValueClass
 
 _PADDED = re.compile(r"(?<![\w./#:-])-?[0-9]{1,50}\.[0-9]{0,50}0(?![\w/#]|\.[0-9])")
 _DATATYPE = re.compile(r"""(?:\^\^|datatype=["'])[^\s"'^]{0,60}[:#;]([A-Za-z]+)""")
 
 
-class Spelled:
+class NumberSpellings:
     def __init__(self, kb: KnowledgeBase) -> None:
         self._kb = kb
 
     @cached_property
-    def padded(self) -> Trait:
+    def padded(self) -> ValueClass:
         """The numbers that are written with a last digit 0 after the point, as 1.50 or 2.0."""
-        return Trait((int, Fraction), set(map(to_number, self._found(_PADDED))).__contains__)
+        return ValueClass((int, Fraction), set(map(to_number, self._found(_PADDED))).__contains__)
 
     @cached_property
-    def retyped(self) -> Trait:
+    def retyped(self) -> ValueClass:
         """The numbers that may be written with another datatype than they have here."""
         named = {XSD + name for name in self._found(_DATATYPE)}
         narrow = any(kind.text in named for kind in INTEGER_RANGES if kind is not INTEGER)
         types = (int, Double) if FLOAT.text in named else (int,)
-        return Trait(types, lambda n: narrow or isinstance(n, Double) or self.padded.holds(n))
+        return ValueClass(types, lambda n: narrow or isinstance(n, Double) or self.padded.holds(n))
 
     def _found(self, pattern: re.Pattern[str]) -> set[str]:
         sources = {id(s.origin.source): s.origin.source for s in self._kb.statements}

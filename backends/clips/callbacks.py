@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import TypeAlias
 
-from sweethub.engines.calls import Call
+from sweethub.engines.builtin_calls import Call
 from sweethub.jobs.context import Context
 from sweethub.model import Aggregate, Expression, Origin, Row, Term, Var
 from sweethub.model.builtins import aggregate

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain
 
-from sweethub.analysis.term_flow import Flow, parts_of, written_terms
+from sweethub.analysis.reaching_terms import ReachingTerms, parts_of, written_terms
 from sweethub.model import (
     Atom,
     Builtin,
@@ -29,14 +29,14 @@ from sweethub.model.slots import is_slot, slot
 from sweethub.model.terms import is_ground
 from sweethub.model.traversal import statement_variables, term_variables
 
-from ..background_rules import by_law
+from ..background_rules import background_origin
 from ..rewriting import body_atoms, head_atoms, with_conditions
+from .affected_arguments import AffectedArguments
 from .helpers import EQUAL, LINK, STATED, WRITTEN, parts
-from .reach import Reach
 from .replacement import replacement
 
 
-def term_rules(statements: Sequence[Statement], reach: Reach) -> Iterator[Rule]:
+def term_rules(statements: Sequence[Statement], reach: AffectedArguments) -> Iterator[Rule]:
     """List the compound terms that occur and that equality touches, and link the congruent."""
     arities: dict[int, Origin] = {}
     with_slots: Origin | None = None
@@ -50,7 +50,7 @@ def term_rules(statements: Sequence[Statement], reach: Reach) -> Iterator[Rule]:
     for arity, origin in arities.items():
         shape = Compound(Var("Functor"), tuple(Var(f"X{i + 1}") for i in range(arity)))
         one, other = parts(Var("One"), shape), parts(Var("Other"), shape)
-        origin = by_law(origin, "terms with equal parts are equal")
+        origin = background_origin(origin, "terms with equal parts are equal")
         yield Rule(LINK.atom((Var("One"), Var("Other"))), (one, other), origin=origin)
         yield from (replacement(one.predicate, column, origin) for column in range(1, arity + 2))
     if with_slots:
@@ -62,10 +62,14 @@ def _slot_rule(origin: Origin) -> Rule:
     name, value = Var("Name"), Var("Value")
     named = slot(name, value)
     known = parts(slot(name, Var("Known")), named)
-    return Rule(parts(named, named), (known,), origin=by_law(origin, "equals may replace equals"))
+    return Rule(
+        parts(named, named), (known,), origin=background_origin(origin, "equals may replace equals")
+    )
 
 
-def _occurrences(statement: Statement, reach: Reach) -> Iterator[tuple[Compound, Atom | None]]:
+def _occurrences(
+    statement: Statement, reach: AffectedArguments
+) -> Iterator[tuple[Compound, Atom | None]]:
     """Each compound term that occurs; one with variables comes with the head that builds it."""
     if isinstance(statement, Facts):
         if reach.columns(statement.predicate):
@@ -81,7 +85,7 @@ def _occurrences(statement: Statement, reach: Reach) -> Iterator[tuple[Compound,
     )
 
 
-def _built(statement: Statement, reach: Reach) -> list[Compound]:
+def _built(statement: Statement, reach: AffectedArguments) -> list[Compound]:
     """The terms that a rule's head builds from what its body binds, if equality touches them."""
     if not isinstance(statement, Rule):
         return []
@@ -100,13 +104,13 @@ def _compounds(terms: Iterable[Term]) -> list[Compound]:
     return list(dict.fromkeys(term for term in parts_of(terms) if type(term) is Compound))
 
 
-def limit_building(kb: KnowledgeBase, reach: Reach) -> list[Statement]:
+def limit_building(kb: KnowledgeBase, reach: AffectedArguments) -> list[Statement]:
     """Keep rules from building on built terms that only replacement brings them.
 
     ``spouse(?X) :=: ?Y :- married(?X,?Y)`` would otherwise go on to ``spouse(spouse(al))`` and
     beyond. Nothing is lost, because the rule also meets the term that was replaced.
     """
-    flow = Flow(kb, lambda predicate: predicate.name in (names.EQUAL, encoding.EQUAL))
+    flow = ReachingTerms(kb, lambda predicate: predicate.name in (names.EQUAL, encoding.EQUAL))
 
     def limits(statement: Statement) -> Iterator[Formula]:
         for variable in term_variables(_built(statement, reach)):

@@ -9,8 +9,8 @@ from sweethub.model.origin import NOWHERE
 from sweethub.model.vocabulary import EMPTY_LABEL, STRICT
 from sweethub.passes.courteous.naming import is_clause
 
+from .candidates import Candidate, Contest, Contests, Refutation, priority
 from .conditions import Condition
-from .contests import Candidate, Contest, Contests, Refutation, priority
 from .matching import Truth
 from .search import Citation, Claim, Reason
 from .wording import Wording

@@ -9,9 +9,9 @@ from sweethub.model import Atom, Facts, KnowledgeBase, Row, Rule, Statement, Ter
 from sweethub.model import vocabulary as names
 
 from ..predicate_encoding import Web
-from ..predicate_encoding.layer import as_triple
+from ..predicate_encoding.scheme import as_triple
 from ..rewriting import move_facts
-from .molecules import LAYER
+from .molecules import SCHEME
 
 _FORM_OF_KIND: dict[Term, Term] = {
     names.VALUE: encoding.AS_FRAME,
@@ -82,8 +82,8 @@ def _written(statement: Rule | Facts) -> Iterator[_Written]:
         parts = [(statement.atom, statement)]
     else:
         general = encoding.general_atom(statement.predicate)
-        is_molecule = LAYER.as_shared(general) is not None
-        groups = LAYER.facts_by_name(statement) if is_molecule else [(general.args, statement)]
+        is_molecule = SCHEME.as_shared(general) is not None
+        groups = SCHEME.facts_by_name(statement) if is_molecule else [(general.args, statement)]
         parts = [(statement.predicate.atom(columns), facts) for columns, facts in groups]
     for atom, part in parts:
         if triple := _as_triple(atom):
@@ -93,7 +93,7 @@ def _written(statement: Rule | Facts) -> Iterator[_Written]:
 def _as_triple(atom: Atom) -> Atom | None:
     if atom.name is names.INHERITABLE_VALUE:
         atom = Atom(names.VALUE, atom.args)
-    shared = LAYER.as_shared(atom) or encoding.shared_atom(atom)
+    shared = SCHEME.as_shared(atom) or encoding.shared_atom(atom)
     if shared is None or (atom.name not in _FORM_OF_KIND and not encoding.is_resource(atom.name)):
         return None
     if shared.name is encoding.MEMBER and isinstance(shared.args[1], Var):

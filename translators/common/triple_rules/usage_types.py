@@ -8,7 +8,7 @@ from sweethub.model.traversal import subterms
 
 from .differences import ORDERS
 from .kinds import applications
-from .traits import ARITHMETIC, EDITS
+from .value_classes import ARITHMETIC, EDITS
 
 _COMPARISONS = frozenset({*ORDERS.split(), "sameValue", "otherValue"})
 _ON_NUMBERS = ARITHMETIC | {"floor", "ceiling", "round", "div", "quotient"}

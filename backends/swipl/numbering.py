@@ -6,7 +6,7 @@ from typing import Generic, TypeVar
 from sweethub.model import Predicate, Rule
 from sweethub.model.procedures import Function, Mode, Relation
 
-from .codes import Codes
+from .coding import Codes
 
 Item = TypeVar("Item", bound=Hashable)
 

@@ -4,8 +4,8 @@ import random
 
 import pytest
 
+from tests.crosscutting.semantics.frames_hilog_equality import WEB
 from tests.support import answers
-from tests.sweethub.passes.layers.cases import WEB
 
 NODES = ["e#a", "e#b", "e#p", "e#C"]
 VERBS = ["e#p", "e#q", "rdf#type"]
