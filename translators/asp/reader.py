@@ -10,6 +10,7 @@ from sweethub.model.vocabulary import SHOW, is_helper
 from sweethub.reading.decoding import with_plain_spaces
 from sweethub.reading.detection import formats_for
 
+from ..common.parsing import Places
 from . import directives, notes, scanner
 from .plain import (
     ARGUMENT,
@@ -39,7 +40,7 @@ class _Reader:
     def __init__(self, source: Source, sink: Sink, context: Context) -> None:
         self._source, self._sink, self._context = source, sink, context
         self._text = _OWN_COMMENT.sub(lambda line: with_plain_spaces(line[0], STRING), source.text)
-        self._places = scanner.Places(source)
+        self._places = Places(source)
         self._constants, self._legend = Constants(), Legend()
         self._atoms = FlatAtoms(self._constants, self._legend)
         self._tables: dict[tuple[str, int], dict[Row, int]] = {}

@@ -9,8 +9,9 @@ from dataclasses import dataclass
 
 from sweethub.jobs.context import Context
 from sweethub.jobs.settings import Limits
-from sweethub.model import Origin, Source
+from sweethub.model import Origin
 
+from ..common.parsing import BAD, EOF, Lexer, NestedComment, ParseError
 from .pools import unpooled
 from .spelling import LIST_CELL, STRING
 
@@ -18,8 +19,17 @@ from .spelling import LIST_CELL, STRING
 BLANK = r"(?>\s++|%(?![*]|! ).*|\#!.*)*+"
 
 _BLANK = re.compile(BLANK)
-_TOKEN = re.compile(rf"{BLANK}(\#?[\w']++|{STRING}|:-|:~|\.\.|%\*|%! .*|\S|)", re.ASCII)
-_IN_BLOCK_COMMENT = re.compile(r"%\*|\*%|%.*")
+_BLOCK_COMMENT = NestedComment("%*", "*%", hiding="%.*")
+LEXER = Lexer(
+    {
+        "word": rf"(?a:#?[\w']++)|{STRING}|:-|:~|\.\.",
+        # A decimal point ends no statement, but the dot in "X=1.2{a;b}" does.
+        "end": r"(?!(?<=\d)\.\d++(?!\s*[{#<]))\.",
+        "sign": r"\S",
+    },
+    comment=r"%(?![*]).*|#!.*",
+    nested_comment=_BLOCK_COMMENT,
+)
 _END_OF_SCRIPT = re.compile(r"#end\s*\.")
 _SUFFIX = re.compile(r"\s*\[[^\[\]\n]*\]")
 _HAVE_SUFFIX = frozenset({":~", "#const", "#external", "#heuristic"})
@@ -27,12 +37,12 @@ _OPERATORS = frozenset({*"+-*/\\^?&~|", ".."})
 _MOST_LIST_CELLS = 10_000  # what clingo's parser surely survives
 
 
-class StatementError(Exception):
+class StatementError(ParseError):
     """A statement that is not read. ``code`` is None if it is invalid, else names the loss."""
 
     def __init__(self, message: str, offset: int, code: str | None = None, remedy: str = ""):
-        super().__init__(message)
-        self.message, self.offset, self.code, self.remedy = message, offset, code, remedy
+        super().__init__(offset, message, remedy)
+        self.code = code
 
 
 @dataclass
@@ -63,44 +73,35 @@ def skip_blank(text: str, position: int) -> int:
         position = blank.end() if blank else position
         if not text.startswith("%*", position):
             return position
-        position = _after_block_comment(text, position)
+        end = _BLOCK_COMMENT.end(text, position)
+        if end is None:
+            raise _open_comment(position)
+        position = end
 
 
-def _after_block_comment(text: str, start: int) -> int:
-    depth = 0
-    for mark in _IN_BLOCK_COMMENT.finditer(text, start):
-        depth += {"%*": 1, "*%": -1}.get(mark[0], 0)
-        if not depth:
-            return mark.end()
-    raise StatementError("this comment is never closed with *%", start)
+def _open_comment(start: int) -> StatementError:
+    return StatementError("this comment is never closed with *%", start)
 
 
 def scan(text: str, position: int, limit: int) -> Tokens:
     """The statement that starts at the position."""
     words: list[str] = []
     offsets: list[int] = []
-    while (token := _TOKEN.match(text, position, limit)) and (word := token[1]):
-        position = token.end()
-        if word == "%*":
-            position = _after_block_comment(text, token.start(1))
-        elif not (word.isspace() or word.startswith("%! ")):
-            words.append(word)
-            offsets.append(token.start(1))
-            if word == "#script" and len(words) == 1:
-                end = _END_OF_SCRIPT.search(text, position)
-                return Tokens(words, offsets, end.end() if end else limit)
-            if word == "." and not _is_decimal_point(text, position):
-                break
+    for token in LEXER.scan(text, position, limit, until="end"):
+        if token.kind == BAD:
+            raise _open_comment(token.start)
+        if token.kind != EOF:
+            words.append(token.text)
+            offsets.append(token.start)
+        if token.text == "#script" and len(words) == 1:
+            end = _END_OF_SCRIPT.search(text, token.end)
+            return Tokens(words, offsets, end.end() if end else limit)
+    position = token.end
     if words and words[0] in _HAVE_SUFFIX and (suffix := _SUFFIX.match(text, position, limit)):
         words.append("".join(suffix[0].split()))
         offsets.append(position)
         position = suffix.end()
     return Tokens(words, offsets, position)
-
-
-def _is_decimal_point(text: str, after: int) -> bool:
-    # In "X=1.2{a;b}" the dot does end a statement.
-    return bool(re.match(r"\d\.\d++(?!\s*(?:[{#]|<))", text[max(0, after - 2) : after + 40]))
 
 
 def check_words(tokens: Tokens) -> None:
@@ -156,22 +157,3 @@ def check_lists(tokens: Tokens) -> None:
     if tokens.words.count(LIST_CELL) > _MOST_LIST_CELLS:
         message = f"lists of over {_MOST_LIST_CELLS:,} items are read in plain rules and facts only"
         raise StatementError(message, tokens.start, "asp-long-list")
-
-
-class Places:
-    """The origins of offsets that never decrease, in linear time overall."""
-
-    def __init__(self, source: Source) -> None:
-        self._source = source
-        self._offset, self._line, self._line_start = 0, 1, 0
-
-    def line(self, offset: int) -> int:
-        text = self._source.text
-        if breaks := text.count("\n", self._offset, offset):
-            self._line += breaks
-            self._line_start = text.rfind("\n", self._offset, offset) + 1
-        self._offset = offset
-        return self._line
-
-    def origin(self, offset: int) -> Origin:
-        return Origin(self._source, self.line(offset), offset - self._line_start + 1)

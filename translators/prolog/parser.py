@@ -4,15 +4,19 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import NamedTuple
 
-from sweethub.model import Compound, Double, Symbol, Term, Var
+from sweethub.jobs.context import Context
+from sweethub.model import Compound, Double, Source, Symbol, Term, Var
 from sweethub.model.names import FreshVariables
 from sweethub.model.terms import NIL, make_list
 
+from ..common.parsing import Cursor, ParseError, Token
 from .operators import MOST, Operator, Operators
-from .tokens import PrologSyntaxError, Token
+from .tokens import LEXER, NUMBERS, clause_tokens
 
 _CURLY = Symbol("{}")
 _NAMES = ("name", "quoted")
+_AFTER_A_TERM = frozenset({")", "]", "}", ",", "|", "end"})
+_CLASH = "the operators' priorities clash"
 
 
 class TooDeepError(Exception):
@@ -32,6 +36,8 @@ class Parsed(NamedTuple):
     term: Term
     offsets: dict[Term, int]  # where each atom and compound term first stands
     fresh: FreshVariables
+    decimals: list[Term]  # the numbers that are written with a point
+    end: int
 
 
 class _Pending(NamedTuple):
@@ -42,67 +48,60 @@ class _Pending(NamedTuple):
     left: Term | None
 
 
-def parse(tokens: list[Token], syntax: Syntax) -> Parsed:
-    return _Parser(tokens, syntax).clause()
-
-
-class _Parser:
-    def __init__(self, tokens: list[Token], syntax: Syntax) -> None:
-        self._tokens = tokens
-        self._position = 0
+class ClauseParser(Cursor):
+    def __init__(self, source: Source, context: Context, syntax: Syntax) -> None:
+        super().__init__(LEXER, source, context)
+        self.most_depth = syntax.nesting + 2  # the clause and its arguments are no nesting
         self._syntax = syntax
-        self._operators = syntax.operators
-        self._depth = 0
+
+    def clause(self, text: str, offset: int) -> Parsed:
+        tokens, self._values = clause_tokens(text, offset)
+        self.load(tokens)
+        self._operators = self._syntax.operators
         self._offsets: dict[Term, int] = {}
         self._fresh = FreshVariables(Var(t.text) for t in tokens if t.kind == "variable")
+        term = self._term()
+        end = self.expect("end", "an operator or a full stop").end
+        decimals = [value for token, value in self._values.items() if token.kind == "decimal"]
+        return Parsed(term, self._offsets, self._fresh, decimals, end)
 
-    def clause(self) -> Parsed:
-        term = self._term(stops="")
-        if self._next.kind != "end":
-            raise self._unexpected("an operator or a full stop")
-        return Parsed(term, self._offsets, self._fresh)
+    def expected(self, wanted: str) -> ParseError:
+        text = self.text if self.kind in NUMBERS else str(self._values.get(self.token, self.text))
+        found = "the end of the clause" if self.kind == "end" else repr(text[:40])
+        return self.error(self.expected_message.format(wanted=wanted, found=found))
 
-    @property
-    def _next(self) -> Token:
-        return self._tokens[self._position]
+    def too_deep(self, token: Token) -> Exception:
+        return TooDeepError()
 
-    def _take(self) -> Token:
-        self._position += 1
-        return self._tokens[self._position - 1]
+    def _close(self, bracket: str) -> None:
+        if not self.accept(bracket):
+            raise self.expected(f"an operator or '{bracket}'")
 
-    def _accept(self, mark: str) -> bool:
-        found = self._next.kind == "punctuation" and self._next.text == mark
-        self._position += found
-        return found
+    def _name(self, token: Token) -> str:
+        return str(self._values[token]) if token.kind == "quoted" else token.text
 
-    def _expect(self, mark: str) -> None:
-        if not self._accept(mark):
-            raise self._unexpected(f"an operator or '{mark}'")
-
-    def _unexpected(self, wanted: str) -> PrologSyntaxError:
-        token = self._next
-        found = "the end of the clause" if token.kind == "end" else repr(token.text[:40])
-        return PrologSyntaxError(f"expected {wanted}, found {found}", token.start)
-
-    def _term(self, stops: str) -> Term:
+    def _term(self, stops: str = "") -> Term:
         """A term up to a closing bracket or one of the ``stops``."""
-        self._depth += 1
-        if self._depth > self._syntax.nesting + 2:  # the clause and its arguments are no nesting
-            raise TooDeepError
         pending: list[_Pending] = []
-        while True:
-            while operator := self._prefix_operator():
-                pending.append(_Pending(self._take(), operator, None))
-            term, priority = self._primary(), 0
-            while operator := self._postfix_operator():
+        with self.nested():
+            while True:
+                while operator := self._prefix_operator():
+                    pending.append(_Pending(self.take(), operator, None))
+                term, priority = self._primary(), 0
+                while operator := self._postfix_operator():
+                    term = self._reduce(pending, term, priority, operator)
+                    term, priority = self._compound(self.take(), (term,)), operator.priority
+                operator = self._infix_operator(stops)
                 term = self._reduce(pending, term, priority, operator)
-                term, priority = self._compound(self._take(), (term,)), operator.priority
-            operator = self._infix_operator(stops)
-            term = self._reduce(pending, term, priority, operator)
-            if operator is None:
-                self._depth -= 1
-                return term
-            pending.append(_Pending(self._take(), operator, term))
+                if operator is None:
+                    return term
+                pending.append(_Pending(self.take(), operator, term))
+
+    def _argument(self) -> Term:
+        return self._term(stops=",")
+
+    def _element(self) -> Term:
+        return self._term(stops=",|")
 
     def _reduce(
         self, pending: list[_Pending], term: Term, priority: int, following: Operator | None
@@ -112,114 +111,104 @@ class _Parser:
         while pending and pending[-1].operator.priority <= most:
             name, operator, left = pending.pop()
             if priority > operator.right and left is not None:
-                raise PrologSyntaxError("the operators' priorities clash", name.start)
+                raise ParseError(name.start, _CLASH)
             term = self._compound(name, (term,) if left is None else (left, term))
             priority = operator.priority
         if priority > most:
-            raise PrologSyntaxError("the operators' priorities clash", self._next.start)
+            raise self.error(_CLASH)
         return term
 
-    def _opens_arguments(self, position: int) -> bool:
-        name, after = self._tokens[position : position + 2]
-        return after.kind == "punctuation" and after.text == "(" and after.start == name.stop
+    def _opens_arguments(self, ahead: int) -> bool:
+        after = self.peek(ahead + 1)
+        return after.kind == "(" and after.start == self.peek(ahead).end
 
     def _is_signed_number(self) -> bool:
-        sign, after = self._tokens[self._position : self._position + 2]
-        return sign.text in ("-", "+") and after.start == sign.stop and _is_number(after)
+        if self.text not in ("-", "+"):
+            return False
+        return self.peek(1).kind in NUMBERS and self.peek(1).start == self.token.end
 
-    def _starts_term(self, position: int) -> bool:
-        token = self._tokens[position]
-        if token.kind in ("punctuation", "end"):
-            return token.text in "([{"
+    def _term_follows(self) -> bool:
+        """Whether a term starts after the next token."""
+        token = self.peek(1)
         if token.kind != "name" or token.text not in self._operators.infix:
-            return True
+            return token.kind not in _AFTER_A_TERM
         return (
             token.text in self._operators.prefix
-            or self._opens_arguments(position)
-            or self._tokens[position + 1].text in (")", ",", "]", "}", "|", ".")
+            or self._opens_arguments(1)
+            or self.peek(2).kind in _AFTER_A_TERM
         )
 
     def _prefix_operator(self) -> Operator | None:
-        token = self._next
-        operator = self._operators.prefix.get(token.text) if token.kind == "name" else None
-        if operator is None or self._opens_arguments(self._position) or self._is_signed_number():
+        operator = self._operators.prefix.get(self.text) if self.kind == "name" else None
+        if operator is None or self._opens_arguments(0) or self._is_signed_number():
             return None
-        return operator if self._starts_term(self._position + 1) else None
+        return operator if self._term_follows() else None
 
     def _postfix_operator(self) -> Operator | None:
-        token = self._next
-        operator = self._operators.postfix.get(token.text) if token.kind in _NAMES else None
-        if operator and token.text in self._operators.infix:
-            return None if self._starts_term(self._position + 1) else operator
+        if self.kind not in _NAMES:
+            return None
+        name = self._name(self.token)
+        operator = self._operators.postfix.get(name)
+        if operator and name in self._operators.infix:
+            return None if self._term_follows() else operator
         return operator
 
     def _infix_operator(self, stops: str) -> Operator | None:
-        token = self._next
-        if token.kind == "punctuation":
-            return None if token.text in stops else self._operators.infix.get(token.text)
-        is_name = token.kind == "name" or (token.kind == "quoted" and token.text not in ",|")
-        return self._operators.infix.get(token.text) if is_name else None
+        if self.kind in (",", "|"):
+            return None if self.text in stops else self._operators.infix.get(self.text)
+        if self.kind == "name":
+            return self._operators.infix.get(self.text)
+        if self.kind == "quoted" and (name := self._name(self.token)) not in ",|":
+            return self._operators.infix.get(name)
+        return None
 
     def _primary(self) -> Term:
-        token = self._next
-        if token.kind == "end" or (token.kind == "punctuation" and token.text not in "([{"):
-            raise self._unexpected("a term")
-        if token.kind == "name" and self._is_signed_number():
-            self._take()
-            return _signed(token.text, self._take().value)
-        self._take()
+        if self.kind in _AFTER_A_TERM:
+            raise self.expected("a term")
+        if self.kind == "name" and self._is_signed_number():
+            return _signed(self.take().text, self._values[self.take()])
+        token = self.take()
         match token.kind:
             case "name" | "quoted":
                 return self._named(token)
             case "variable":
                 return self._fresh() if token.text == "_" else Var(token.text)
             case "string":
-                return _quoted_text(token.text, self._syntax.double_quotes)
+                return _quoted_text(str(self._values[token]), self._syntax.double_quotes)
             case "codes":
-                return _quoted_text(token.text, "codes")
-            case "punctuation":
-                return self._bracketed(token)
-        return token.value
+                return _quoted_text(str(self._values[token]), "codes")
+            case "(" | "[" | "{":
+                return self._in_brackets(token)
+        return self._values[token]
 
     def _named(self, name: Token) -> Term:
-        if not self._opens_arguments(self._position - 1):
-            self._offsets.setdefault(Symbol(name.text), name.start)
-            return Symbol(name.text)
-        self._take()
-        if self._accept(")"):
-            return self._compound(name, ())
-        args = self._sequence(stops=",")
-        self._expect(")")
-        return self._compound(name, tuple(args))
+        if self.kind != "(" or self.token.start != self.taken_end:
+            symbol = Symbol(self._name(name))
+            self._offsets.setdefault(symbol, name.start)
+            return symbol
+        self.take()
+        args = () if self.kind == ")" else tuple(self.separated(self._argument))
+        self._close(")")
+        return self._compound(name, args)
 
-    def _bracketed(self, bracket: Token) -> Term:
+    def _in_brackets(self, bracket: Token) -> Term:
         if bracket.text == "[":
-            if self._accept("]"):
+            if self.accept("]"):
                 return self._named(bracket._replace(text=NIL.name))
-            items = self._sequence(stops=",|")
-            tail = self._term(stops=",|") if self._accept("|") else NIL
-            self._expect("]")
+            items = self.separated(self._element)
+            tail = self._element() if self.accept("|") else NIL
+            self._close("]")
             return make_list(items, tail)
-        if bracket.text == "{" and self._accept("}"):
+        if bracket.text == "{" and self.accept("}"):
             return self._named(bracket._replace(text=_CURLY.name))
-        inner = self._term(stops="")
-        self._expect(")" if bracket.text == "(" else "}")
+        inner = self._term()
+        self._close(self.brackets[bracket.text])
         return inner if bracket.text == "(" else Compound(_CURLY, (inner,))
 
-    def _sequence(self, stops: str) -> list[Term]:
-        items = [self._term(stops)]
-        while self._accept(","):
-            items.append(self._term(stops))
-        return items
-
     def _compound(self, name: Token, args: tuple[Term, ...]) -> Term:
-        term = Compound(Symbol(name.text), args)
+        term = Compound(Symbol(self._name(name)), args)
         self._offsets.setdefault(term, name.start)
         return term
-
-
-def _is_number(token: Token) -> bool:
-    return token.kind in ("number", "decimal")
 
 
 def _signed(sign: str, number: Term) -> Term:

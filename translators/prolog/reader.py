@@ -7,13 +7,14 @@ from sweethub.jobs.plugins import Sink
 from sweethub.model import Origin, Row, Source, Symbol, Term
 from sweethub.model.terms import is_ground, term_depth
 
+from ..common.parsing import ParseError
 from .arithmetic import ArithmeticWatch
 from .directives import Declaration, Directives
 from .grammar import grammar_rule
 from .idioms import TRUE_GOAL
 from .linking import hand_over
 from .names import SUPPORT, term_of
-from .parser import Parsed, Syntax, TooDeepError, parse
+from .parser import ClauseParser, Parsed, Syntax, TooDeepError
 from .predicates import Indicator
 from .program import (
     Clause,
@@ -28,7 +29,7 @@ from .program import (
 )
 from .shared_syntax import shared_syntax
 from .statements import CONSTRAINT_HEADS, QUERY_HEAD, report
-from .tokens import CLAUSE_END, LAYOUT, PrologSyntaxError, clause_tokens, skip_clause
+from .tokens import CLAUSE_END, LAYOUT, skip_clause
 
 _NAME = r"[a-z][A-Za-z0-9_]*+|'[^'\\\n]*+'"
 _CONSTANT = rf"""{_NAME}|-?[0-9]++(?:\.[0-9]++)?|"[^"\\\n]*+\""""
@@ -59,8 +60,8 @@ class _Reader:
         self._arithmetic = ArithmeticWatch()
         self._constants: dict[str, Term] = {}
         self._plain_tables: dict[Indicator, Table] = {}
-        self._line = 1
-        self._counted = 0  # the offset up to which lines have been counted
+        self._parser = ClauseParser(source, context, self._syntax)
+        self._places = self._parser.places
 
     def program(self) -> Program:
         text = self._source.text
@@ -74,12 +75,6 @@ class _Reader:
         self._sink.include(path, origin)
         return shared_syntax(self._sink).operators_of(self._context, 1, path, origin, syntax)
 
-    def _origin(self, offset: int) -> Origin:
-        text = self._source.text
-        self._line += text.count("\n", self._counted, offset)
-        self._counted = offset
-        return Origin(self._source, self._line, offset - text.rfind("\n", 0, offset))
-
     def _plain_facts(self, offset: int) -> int:
         """Read facts of known predicates for as long as they hold only simple constants."""
         text, constants, tables = self._source.text, self._constants, self._plain_tables
@@ -88,17 +83,15 @@ class _Reader:
             table = tables.get((fact[1].strip("'"), len(texts)))
             if table is None:
                 break
-            start = fact.start(1)
-            self._line += text.count("\n", self._counted, start)
-            self._counted = start
-            row = tuple([constants.get(t) or self._constant(t) for t in texts])
-            self._add_row(table, row)
-            if not self._line % _LINES_BETWEEN_CHECKS:
+            line = self._places.line(fact.start(1))
+            row = tuple([constants.get(t) or self._constant(t, line) for t in texts])
+            _add_row(table, row, line)
+            if not line % _LINES_BETWEEN_CHECKS:
                 self._context.check_time()
             offset = fact.end()
         return offset
 
-    def _constant(self, text: str) -> Term:
+    def _constant(self, text: str, line: int) -> Term:
         if text[0].isalpha():
             term: Term = Symbol(text)
         elif text.isdecimal() and len(text) < 20:
@@ -106,43 +99,35 @@ class _Reader:
         elif text[0] == "'":
             term = term_of(Symbol(text[1:-1]))
         else:
-            term = parse(clause_tokens(text + " .", 0), self._syntax).term
+            term = self._parser.clause(text + " .", 0).term
             if text[0] != '"' and "." in text:
-                self._arithmetic.see_decimal(term, Origin(self._source, self._line))
+                self._arithmetic.see_decimal(term, Origin(self._source, line))
         self._constants[text] = term
         return term
 
-    def _add_row(self, table: Table, row: Row) -> None:
-        if row in table.rows:
-            table.repeats = True
-        else:
-            table.rows[row] = self._line
-
     def _clause(self, offset: int) -> int:
         """Read the clause or directive that starts here, and give the offset of the next."""
-        text, origin = self._source.text, self._origin(offset)
+        text, origin = self._source.text, self._places.origin(offset)
         self._context.check_time(origin)
         try:
-            tokens = clause_tokens(text, offset)
-            parsed = parse(tokens, self._syntax)
+            parsed = self._parser.clause(text, offset)
             self._check_depth(parsed.term)
-        except PrologSyntaxError as error:
-            self._context.error("syntax", str(error), self._origin(max(offset, error.offset)))
-            return max(skip_clause(text, offset), self._counted)
+        except ParseError as error:
+            self._parser.report("syntax", error)
+            return skip_clause(text, offset)
         except TooDeepError:
             what = "a clause is nested too deeply"
             raise self._context.over_limit("nesting", origin, what) from None
         if parsed.term is Symbol("end_of_file"):
             return len(text)
-        for token in tokens:
-            if token.kind == "decimal":
-                self._arithmetic.see_decimal(token.value, origin)
+        for decimal in parsed.decimals:
+            self._arithmetic.see_decimal(decimal, origin)
         clause = Clause(None, parsed.term, parsed, origin, offset)
         try:
             self._sort(clause, parsed)
         except RefusalError as refusal:
             report(refusal, clause.origin_of(refusal.at), self._context)
-        return tokens[-1].stop
+        return parsed.end
 
     def _check_depth(self, clause: Term) -> None:
         """Operators nest terms without brackets. Only a body's chains of goals may be long."""
@@ -189,7 +174,7 @@ class _Reader:
         elif body is TRUE_GOAL and is_ground(head):
             self._arithmetic.see_clause(clause)
             table = self._table(indicator, clause.origin)
-            self._add_row(table, tuple(map(term_of, arguments(head))))
+            _add_row(table, tuple(map(term_of, arguments(head))), clause.origin.line)
         else:
             self._add_clause(clause)
             self._program.clauses.setdefault(self._program.claim(indicator), []).append(clause)
@@ -205,6 +190,13 @@ class _Reader:
             self._program.entries.append(self._program.tables[predicate])
         self._plain_tables[indicator] = self._program.tables[predicate]
         return self._program.tables[predicate]
+
+
+def _add_row(table: Table, row: Row, line: int) -> None:
+    if row in table.rows:
+        table.repeats = True
+    else:
+        table.rows[row] = line
 
 
 def _end(pattern: re.Pattern[str], text: str, offset: int) -> int:

@@ -17,10 +17,11 @@ from sweethub.model import Origin, Source, Term
 from sweethub.model.errors import InputError, UnsupportedError
 from sweethub.reading.loading import fetch
 
+from ..common.parsing import ParseError
 from .directives import Declaration, Directives
-from .parser import Syntax, TooDeepError, parse
+from .parser import ClauseParser, Syntax, TooDeepError
 from .program import Program, RefusalError, arguments, indicator_of
-from .tokens import LAYOUT, PrologSyntaxError, clause_tokens, skip_clause
+from .tokens import LAYOUT, skip_clause
 
 _EXTENSIONS = (".pl", ".P", ".prolog")
 _DIRECTIVE = re.compile(rf"{LAYOUT}:-", re.DOTALL)
@@ -55,7 +56,7 @@ class SharedSyntax:
                 Program(source), own, partial(self.operators_of, context, depth + 1)
             )
             self._exported[source.location] = directives.exported_operators
-            for directive in _directives(source.text, own):
+            for directive in _directives(ClauseParser(source, context, own)):
                 with suppress(RefusalError):
                     directives.obey(directive, Origin(source))
         return list(self._exported[source.location])
@@ -69,13 +70,14 @@ def shared_syntax(sink: Sink) -> SharedSyntax:
     return _OF_LOAD.setdefault(sink, SharedSyntax())
 
 
-def _directives(text: str, syntax: Syntax) -> Iterator[Term]:
+def _directives(parser: ClauseParser) -> Iterator[Term]:
+    text = parser.source.text
     last = max((found.end() for found in _MAYBE_DIRECTIVE.finditer(text)), default=0)
     offset = 0
     while offset < last:
         if _DIRECTIVE.match(text, offset):
-            with suppress(PrologSyntaxError, TooDeepError):
-                clause = parse(clause_tokens(text, offset), syntax).term
+            with suppress(ParseError, TooDeepError):
+                clause = parser.clause(text, offset).term
                 if indicator_of(clause) == (":-", 1):
                     yield arguments(clause)[0]
         offset = skip_clause(text, offset)

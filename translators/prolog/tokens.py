@@ -3,104 +3,84 @@
 import math
 import re
 from fractions import Fraction
-from typing import NamedTuple
 
 from sweethub.model import Double, Term
 from sweethub.model.numbers import parse_exact
 from sweethub.model.terms import exact
 
-LAYOUT = r"(?>\s++|%[^\n]*+|/\*.*?\*/)*+"
+from ..common.parsing import BAD, EOF, Lexer, ParseError, Token
+
+_COMMENT = r"%[^\n]*+|/\*.*?\*/"
+LAYOUT = rf"(?>\s++|{_COMMENT})*+"
 CLAUSE_END = r"\.(?=[\s%]|\Z)"
 
 _ESCAPE = r"\\(?:x[0-9a-fA-F]+\\?|[0-7]+\\?|u[0-9a-fA-F]{4}|U[0-9a-fA-F]{8}|c\s*|\n[ \t]*|.)"
-_DIGITS = r"[0-9]+(?:_\s*[0-9]+|\ [0-9]{3}(?![0-9]))*"
-_TOKEN = re.compile(
-    rf"""{LAYOUT}(?:
-      (?P<word>[^\W0-9]\w*)
-    | (?P<punctuation>[()\[\]{{}},|])
-    | (?P<end>{CLAUSE_END})
-    | (?P<code>0'(?:{_ESCAPE}|''|[^\n]))
-    | (?P<based>0x[0-9a-fA-F]+|0o[0-7]+|0b[01]+|(?:[2-9]|[12][0-9]|3[0-6])'[0-9a-zA-Z]+)
-    | (?P<rational>[0-9]+r[0-9]+)
-    | (?P<double>[0-9]+(?:\.[0-9]+(?:Inf|NaN)|(?:\.[0-9]+)?[eE][+-]?[0-9]+))
-    | (?P<decimal>[0-9]+\.[0-9]+)
-    | (?P<integer>{_DIGITS})
-    | (?P<quoted>(?P<quote>['"`])(?>{_ESCAPE}|(?P=quote){{2}}|(?!(?P=quote))[^\\])*+(?P=quote))
-    | (?P<comment>/\*)
-    | (?P<symbol>[!;]|[-+*/\\^<>=~:.?@\#&$]+|[^\x00-\xa0\w\s]+)
-    | (?P<eof>\Z)
-    | (?P<other>.)
-    )""",
-    re.VERBOSE | re.DOTALL,
+_QUOTES = {"quoted": "'", "string": '"', "codes": "`"}
+LEXER = Lexer(
+    {
+        "variable": r"[A-Z_]\w*",
+        "mark": r"[()\[\]{},|]",
+        "end": CLAUSE_END,
+        "open_comment": r"/\*",
+        "name": r"[a-z]\w*|[!;]|[-+*/\\^<>=~:.?@#&$]+|[^\x00-\xa0\w\s]+",
+        "word": r"[^\W0-9]\w*",  # a name or a variable, which a pattern cannot tell beyond ASCII
+        "code": rf"0'(?:{_ESCAPE}|''|[^\n])",
+        "based": r"0x[0-9a-fA-F]+|0o[0-7]+|0b[01]+|(?:[2-9]|[12][0-9]|3[0-6])'[0-9a-zA-Z]+",
+        "rational": r"[0-9]+r[0-9]+",
+        "double": r"[0-9]+(?:\.[0-9]+(?:Inf|NaN)|(?:\.[0-9]+)?[eE][+-]?[0-9]+)",
+        "decimal": r"[0-9]+\.[0-9]+",
+        "integer": r"[0-9]+(?:_\s*[0-9]+| [0-9]{3}(?![0-9]))*",
+        **{kind: rf"{q}(?>{_ESCAPE}|{q}{q}|[^{q}\\])*+{q}" for kind, q in _QUOTES.items()},
+    },
+    comment=_COMMENT,
+    flags=re.DOTALL,
 )
+NUMBERS = frozenset({"code", "based", "rational", "double", "decimal", "integer"})
+_NEED_A_LOOK = frozenset({*NUMBERS, *_QUOTES, "word", "open_comment", BAD, EOF})
 _SINGLE_ESCAPES = dict(zip("abefnrstv\\'\"`", "\a\b\x1b\f\n\r \t\v\\'\"`", strict=True))
-_QUOTED_KINDS = {"'": "quoted", '"': "string", "`": "codes"}
 
 
-class PrologSyntaxError(Exception):
-    def __init__(self, message: str, offset: int) -> None:
-        super().__init__(message)
-        self.offset = offset
-
-
-class Token(NamedTuple):
-    """``kind`` is name, quoted, variable, string, codes, number, decimal, punctuation or end."""
-
-    kind: str
-    text: str
-    start: int
-    stop: int
-    value: Term = 0  # of a number or a decimal
-
-
-def clause_tokens(text: str, offset: int) -> list[Token]:
-    """The tokens from here up to and with the next full stop."""
-    tokens: list[Token] = []
-    while not tokens or tokens[-1].kind != "end":
-        found = _TOKEN.match(text, offset)
-        assert found and found.lastgroup
-        if found.lastgroup == "eof":
-            raise PrologSyntaxError("the clause has no full stop", max(0, offset - 1))
-        tokens.append(_token(found.lastgroup, found[found.lastgroup], found.end()))
-        offset = found.end()
-    return tokens
+def clause_tokens(text: str, offset: int) -> tuple[list[Token], dict[Token, Term]]:
+    """The tokens up to and with the next full stop, and the values of numbers and quoted texts."""
+    tokens = list(LEXER.scan(text, offset, until="end"))
+    values = {}
+    for index, token in enumerate(tokens):
+        if token.kind not in _NEED_A_LOOK:
+            continue
+        if token.kind == "word":
+            tokens[index] = token._replace(kind="variable" if token.text[0].isupper() else "name")
+        elif token.kind == EOF:
+            last = tokens[index - 1].end if index else offset
+            raise ParseError(max(0, last - 1), "the clause has no full stop")
+        else:
+            values[token] = _value(token)
+    return tokens, values
 
 
 def skip_clause(text: str, offset: int) -> int:
     """Where the clause after a faulty one starts."""
-    for found in _TOKEN.finditer(text, offset):
+    for found in LEXER.matches(text, offset):
         if found.lastgroup == "end":
             return found.end()
-        if found.lastgroup == "comment":
+        if found.lastgroup == "open_comment":
             break
     return len(text)
 
 
-def _token(kind: str, text: str, stop: int) -> Token:
-    start = stop - len(text)
-    match kind:
-        case "word":
-            return Token(
-                "variable" if text[0] == "_" or text[0].isupper() else "name", text, start, stop
-            )
-        case "punctuation" | "end":
-            return Token(kind, text, start, stop)
-        case "symbol":
-            return Token("name", text, start, stop)
-        case "quoted":
-            return Token(_QUOTED_KINDS[text[0]], _unquoted(text[1:-1], text[0], start), start, stop)
-        case "decimal":
-            return Token(kind, text, start, stop, parse_exact(text))
-        case "comment":
-            raise PrologSyntaxError("this comment is never closed", start)
-        case "other":
-            unclosed = text in _QUOTED_KINDS
-            message = "this quote is never closed" if unclosed else f"unexpected character {text!r}"
-            raise PrologSyntaxError(message, start)
+def _value(token: Token) -> Term:
+    kind, text, start = token
+    if kind in _QUOTES:
+        return _unquoted(text[1:-1], text[0], start)
+    if kind == "open_comment":
+        raise ParseError(start, "this comment is never closed")
+    if kind == BAD:
+        unclosed = text in _QUOTES.values()
+        message = "this quote is never closed" if unclosed else f"unexpected character {text!r}"
+        raise ParseError(start, message)
     try:
-        return Token("number", text, start, stop, _number(kind, text, start))
+        return _number(kind, text, start)
     except (ValueError, TypeError, ZeroDivisionError):
-        raise PrologSyntaxError(f"{text[:40]} is not a number", start) from None
+        raise ParseError(start, f"{text[:40]} is not a number") from None
 
 
 def _number(kind: str, text: str, start: int) -> Term:
@@ -113,6 +93,8 @@ def _number(kind: str, text: str, start: int) -> Term:
         case "rational":
             numerator, denominator = map(parse_exact, text.split("r"))
             return exact(Fraction(numerator, denominator))
+        case "decimal":
+            return parse_exact(text)
         case "double":
             special = {"Inf": math.inf, "NaN": math.nan}.get(text[-3:])
             return Double(float(text) if special is None else special)
@@ -134,7 +116,7 @@ def _unquoted(body: str, quote: str, start: int) -> str:
         except ValueError:
             code = -1
         if not 0 <= code <= 0x10FFFF or 0xD800 <= code <= 0xDFFF:
-            raise PrologSyntaxError(f"unknown escape {escape[:12]}", start + 1 + found.start())
+            raise ParseError(start + 1 + found.start(), f"unknown escape {escape[:12]}")
         return chr(code)
 
     if "\\" not in body and quote not in body:

@@ -1,0 +1,168 @@
+"""Cutting a text into tokens by a table of patterns, and finding the comments between them."""
+
+import re
+import sys
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+EOF = "eof"  # the kind of the empty token after the last one
+BAD = "bad"  # a character that starts no token, or the opening of a comment that is never closed
+_MARK = "mark"
+_COMMENT = "comment"
+_NESTED = "nested_comment"
+
+
+class Token(NamedTuple):
+    """``kind`` is a key of the lexer's table, or the text itself for a mark or a keyword."""
+
+    kind: str
+    text: str
+    start: int
+
+    @property
+    def end(self) -> int:
+        return self.start + len(self.text)
+
+
+class Comments(NamedTuple):
+    """The comments of one statement. Those ``after`` it start on the line where it ends."""
+
+    before: list[Token]
+    within: list[Token]
+    after: list[Token]
+
+
+@dataclass(frozen=True)
+class NestedComment:
+    """A comment that may hold others. Its marks do not count in what ``hiding`` matches."""
+
+    opening: str
+    closing: str
+    hiding: str = "(?!)"
+
+    @cached_property
+    def _marks(self) -> re.Pattern[str]:
+        return re.compile(f"{any_of([self.opening, self.closing])}|{self.hiding}")
+
+    def end(self, text: str, start: int) -> int | None:
+        """Where the comment that opens at ``start`` ends, if it does."""
+        depth = 0
+        for mark in self._marks.finditer(text, start):
+            depth += (mark[0] == self.opening) - (mark[0] == self.closing)
+            if not depth:
+                return mark.end()
+        return None
+
+
+def any_of(texts: Iterable[str]) -> str:
+    """The pattern of the longest of these texts that fits."""
+    return "|".join(map(re.escape, sorted(texts, key=len, reverse=True)))
+
+
+class Lexer:
+    """``table`` gives the pattern of each kind of token, and the first that matches wins.
+
+    A token that the row "mark" matches has its own text as its kind, and so has a keyword.
+    ``space`` is the pattern of one character that is skipped, and ``comment`` that of a comment.
+    """
+
+    def __init__(
+        self,
+        table: Mapping[str, str],
+        *,
+        space: str = r"\s",
+        comment: str = "(?!)",
+        nested_comment: NestedComment | None = None,
+        keywords: Iterable[str] = (),
+        flags: int = 0,
+    ) -> None:
+        self._table, self._space, self._comment, self._flags = table, space, comment, flags
+        self._nested = nested_comment
+        self._keywords = frozenset(keywords)
+        if both := self._keywords & {*table, EOF, BAD}:
+            raise ValueError(f"{min(both)} is both a keyword and a kind of token")
+
+    def matches(self, text: str, start: int = 0) -> Iterator[re.Match[str]]:
+        """The bare matches, for a loop that needs no cursor. ``lastgroup`` is the table's row.
+
+        Marks and keywords get no kinds of their own here, and nested comments are not skipped.
+        """
+        return self._token.finditer(text, start)
+
+    def scan(
+        self, text: str, start: int = 0, stop: int = sys.maxsize, until: str = EOF
+    ) -> Iterator[Token]:
+        """The tokens up to and with the first of the kind ``until``, or else with `EOF`."""
+        keywords, make = self._keywords, tuple.__new__  # a NamedTuple's own constructor is slow
+        stop = min(stop, len(text))
+        while start < stop:
+            for found in self._token.finditer(text, start, stop):
+                kind = found.lastgroup or EOF
+                word, offset = found[kind], found.start(kind)
+                if kind == _MARK or word in keywords:
+                    kind = word
+                elif kind == _NESTED:
+                    break
+                yield make(Token, (kind, word, offset))
+                if kind == until or not word:
+                    return
+            end = self._nested_end(text, offset)
+            if end is None:
+                yield Token(BAD, word, offset)
+            start = end or stop
+        yield Token(EOF, "", stop)
+
+    def parts(self, text: str, token: Token) -> re.Match[str]:
+        """The token matched again, for the named groups inside its pattern."""
+        return next(self.matches(text, token.start))
+
+    def comments(self, text: str, previous_end: int, end: int) -> Comments:
+        """The comments of the statement that ends at ``end``, given where the one before it does.
+
+        For the first statement of a text, ``previous_end`` is 0. For the comments below the last
+        one, ``end`` is the length of the text. Each comment belongs to exactly one statement.
+        """
+        tokens = [token for token in self.scan(text, previous_end, end) if token.text]
+        before = list(self._comments_from(text, previous_end))
+        if previous_end:
+            del before[: len(self._trailing(text, previous_end))]
+        within = [c for token in tokens[:-1] for c in self._comments_from(text, token.end)]
+        return Comments(before, within, self._trailing(text, end))
+
+    def _trailing(self, text: str, offset: int) -> list[Token]:
+        comments = self._comments_from(text, offset)
+        return [comment for comment in comments if text.find("\n", offset, comment.start) < 0]
+
+    def _comments_from(self, text: str, offset: int) -> Iterator[Token]:
+        """Those between here and the next token."""
+        while found := self._next_comment.match(text, offset):
+            start = found.start(found.lastgroup or "")
+            end = self._nested_end(text, start) if found.lastgroup == _NESTED else found.end()
+            if end is None:
+                return
+            yield Token(_COMMENT, text[start:end], start)
+            offset = end
+
+    def _nested_end(self, text: str, start: int) -> int | None:
+        return self._nested.end(text, start) if self._nested else None
+
+    @cached_property
+    def _token(self) -> re.Pattern[str]:
+        rows = self._rows({**self._nested_row, **self._table, EOF: r"\Z", BAD: r"[\s\S]"})
+        skipped = f"{self._space}*+(?>(?:{self._comment}){self._space}*+)*+"
+        return re.compile(skipped + rows, self._flags)
+
+    @cached_property
+    def _next_comment(self) -> re.Pattern[str]:
+        rows = self._rows({_COMMENT: self._comment, **self._nested_row})
+        return re.compile(f"{self._space}*+{rows}", self._flags)
+
+    @property
+    def _nested_row(self) -> dict[str, str]:
+        return {_NESTED: re.escape(self._nested.opening)} if self._nested else {}
+
+    @staticmethod
+    def _rows(table: Mapping[str, str]) -> str:
+        return "(?:" + "|".join(f"(?P<{kind}>{pattern})" for kind, pattern in table.items()) + ")"
