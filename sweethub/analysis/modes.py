@@ -35,8 +35,8 @@ from sweethub.model.terms import is_list_cell, split_list
 from sweethub.model.traversal import own_terms, term_variables, variables
 
 from .graphs import reachable
-from .growth import Growth
 from .stratification import DependencyGraph
+from .termination import GrowingArguments
 
 Pattern: TypeAlias = tuple[bool, ...]  # for each argument of a call, whether it is ground
 Ranking: TypeAlias = Callable[[Formula, Set[Var]], int]
@@ -88,7 +88,9 @@ class Planner:
             self.rules.setdefault(rule.atom.predicate, []).append(rule)
         self.graph = DependencyGraph(rule for own in self.rules.values() for rule in own)
         self.loose = self._loose_predicates()
-        self.growth = Growth((rule for own in self.rules.values() for rule in own), self.graph)
+        self.growth = GrowingArguments(
+            (rule for own in self.rules.values() for rule in own), self.graph
+        )
         self._grounding_calls: dict[tuple[Predicate, Pattern], bool] = {}
 
     def _loose_predicates(self) -> set[Predicate]:

@@ -1,13 +1,16 @@
-"""Recursions that make each value from an earlier one, while nothing in them tests those values.
+"""Termination: which recursions make ever new values, and which arguments receive them.
 
-Such a recursion ends only when its data runs out, as in the depth of each node of a tree. So if it
-goes on for longer than its data could carry it, it is all but certainly endless.
+Both analyses here start from the argument positions where a rule makes a value, and follow those
+values through the rules. `GrowingArguments` serves to order a body so that it ends, and
+`unbounded_rule` finds a recursion that cannot be expected to end in any order.
 """
 
 from collections.abc import Iterable, Iterator, Sequence, Set
+from typing import TypeAlias
 
 from sweethub.model import (
     Atom,
+    Body,
     Builtin,
     Compound,
     Expression,
@@ -21,7 +24,10 @@ from sweethub.model.builtins import arithmetic, comparison
 from sweethub.model.terms import is_ground, is_list_cell
 from sweethub.model.traversal import term_variables, variables
 
+from .graphs import reachable
 from .stratification import DependencyGraph
+
+_Place: TypeAlias = tuple[Predicate, int]  # a predicate, and the position of one of its arguments
 
 # For `left RELATION right`, which way the left side can go for ever without making it false.
 _OPEN_TOWARDS = {
@@ -30,8 +36,43 @@ _OPEN_TOWARDS = {
     comparison.LESS: -1,
     comparison.LESS_OR_EQUAL: -1,
 }
-# These come back to values that they gave before, so a long run says nothing.
+# These can repeat a value, so a recursion through them may end by itself however long it runs.
 _CYCLIC = (arithmetic.MODULO, arithmetic.REMAINDER, arithmetic.MIN, arithmetic.MAX)
+
+
+class GrowingArguments:
+    """The argument positions that can hold ever deeper terms.
+
+    A call that binds none of them may never finish. The closure ``tc(?R)`` also applies to
+    ``tc(tc(e))`` and so on without end. So ``tc(?R)(a,?Y)`` must wait until ``rel(?R)`` has run,
+    wherever that stands in the body.
+    """
+
+    def __init__(self, rules: Iterable[Rule], graph: DependencyGraph) -> None:
+        rules = list(rules)
+        built = [place for rule in rules for place in _built_places(rule, graph)]
+        self._places = _places_reached(built, rules)
+
+    def is_endless(self, literal: Formula, bound: Set[Var]) -> bool:
+        """Whether a call leaves open every argument that grows, and so may never finish."""
+        if not self._places or not isinstance(literal, Atom):
+            return False
+        predicate = literal.predicate
+        growing = [arg for i, arg in enumerate(literal.args) if (predicate, i) in self._places]
+        return bool(growing) and not any(bound >= set(term_variables([arg])) for arg in growing)
+
+    def awaited(self, body: Body) -> dict[Formula, set[Var]]:
+        """The calls that should wait, each with the variables of which one must be bound first."""
+        if not self._places:
+            return {}
+        places = [found for atom in _atoms(body) for found in _variable_places(atom)]
+        limited = {variable for variable, place in places if place not in self._places}
+        awaited: dict[Formula, set[Var]] = {}
+        for atom in _atoms(body):
+            deep = {v for v, place in _variable_places(atom) if place in self._places}
+            if not deep.isdisjoint(limited):
+                awaited[atom] = deep
+        return awaited
 
 
 def recursions_making_values(rules: Sequence[Rule]) -> list[tuple[set[Predicate], list[Rule]]]:
@@ -44,7 +85,7 @@ def recursions_making_values(rules: Sequence[Rule]) -> list[tuple[set[Predicate]
     own: dict[int, list[Rule]] = {
         index[rule.atom.predicate]: []
         for rule in making
-        if any(index[atom.predicate] == index[rule.atom.predicate] for atom in _atoms(rule))
+        if any(index[atom.predicate] == index[rule.atom.predicate] for atom in _atoms(rule.body))
     }
     for rule in rules:
         own.get(index[rule.atom.predicate], []).append(rule)
@@ -52,19 +93,70 @@ def recursions_making_values(rules: Sequence[Rule]) -> list[tuple[set[Predicate]
 
 
 def unbounded_rule(members: Set[Predicate], rules: Iterable[Rule]) -> Rule | None:
-    """The rule that makes the values of such a recursion, if these predicates are one."""
-    recursive = [rule for rule in rules if any(a.predicate in members for a in _atoms(rule))]
+    """A rule of this recursion that makes each value from an earlier one, if nothing tests them.
+
+    Such a recursion ends only when its data runs out, as in the depth of each node of a tree. So if
+    it goes on for longer than its data could carry it, it is all but certainly endless.
+    """
+    recursive = [rule for rule in rules if any(a.predicate in members for a in _atoms(rule.body))]
     makers = [rule for rule in recursive if any(map(_is_made, _sides(rule)))]
     if not makers:
         return None
-    places = _changing_places(recursive)
+    places = _places_reached([p for rule in recursive for p in _made_places(rule)], recursive)
     if any(_may_stop(rule, places) for rule in recursive):
         return None
     return next((rule for rule in makers if _changing_variables(rule, places)), None)
 
 
-def _atoms(rule: Rule) -> Iterator[Atom]:
-    return (literal for literal in rule.body if isinstance(literal, Atom))
+def _places_reached(starts: Sequence[_Place], rules: Iterable[Rule]) -> set[_Place]:
+    """These places, and all those to which the rules pass their values on."""
+    if not starts:
+        return set()
+    edges: dict[_Place, list[_Place]] = {}
+    for rule in rules:
+        in_head: dict[Var, list[_Place]] = {}
+        for variable, place in _variable_places(rule.atom):
+            in_head.setdefault(variable, []).append(place)
+        for atom in _atoms(rule.body):
+            for variable, place in _variable_places(atom):
+                edges.setdefault(place, []).extend(in_head.get(variable, ()))
+    return reachable(starts, lambda place: edges.get(place, ()))
+
+
+def _variable_places(atom: Atom) -> Iterator[tuple[Var, _Place]]:
+    for position, arg in enumerate(atom.args):
+        yield from ((variable, (atom.predicate, position)) for variable in term_variables([arg]))
+
+
+def _built_places(rule: Rule, graph: DependencyGraph) -> list[_Place]:
+    """The arguments of the head in which a recursive rule builds a new term."""
+    head = rule.atom
+    if Compound not in map(type, head.args):
+        return []
+    positive, component = _atoms(rule.body), graph.component_of[head.predicate]
+    if all(graph.component_of.get(atom.predicate) != component for atom in positive):
+        return []
+    matched = {arg for atom in positive for arg in atom.args}
+    return [
+        (head.predicate, position)
+        for position, arg in enumerate(head.args)
+        if type(arg) is Compound and not arg.ground and arg not in matched
+    ]
+
+
+def _made_places(rule: Rule) -> list[_Place]:
+    """The arguments of the head that get a computed value or a new list."""
+    computed = set(variables(_equations(rule))) - set(variables(_atoms(rule.body)))
+    return [
+        (rule.atom.predicate, position)
+        for position, arg in enumerate(rule.atom.args)
+        if _is_made(arg) or not computed.isdisjoint(term_variables([arg]))
+    ]
+
+
+def _atoms(body: Body) -> list[Atom]:
+    """The atoms that are not under naf or in an aggregate."""
+    return [literal for literal in body if isinstance(literal, Atom)]
 
 
 def _is_equation(literal: Formula) -> bool:
@@ -83,52 +175,27 @@ def _is_made(side: Expression) -> bool:
     return isinstance(side, Operation) or (is_list_cell(side) and not is_ground(side))
 
 
-def _changing_places(rules: Sequence[Rule]) -> set[tuple[Predicate, int]]:
-    """The arguments that a rule gives a made value, and those to which it is handed on."""
-    places: set[tuple[Predicate, int]] = set()
-    readers: dict[Predicate, list[Rule]] = {}
-    for rule in rules:
-        for atom in _atoms(rule):
-            readers.setdefault(atom.predicate, []).append(rule)
-    due = list(rules)
-    while due:
-        rule = due.pop()
-        matched = set(variables(_atoms(rule)))
-        made = set(variables(_equations(rule))) - matched
-        made |= _changing_variables(rule, places)
-        predicate = rule.atom.predicate
-        found = {
-            (predicate, position)
-            for position, arg in enumerate(rule.atom.args)
-            if _is_made(arg) or not made.isdisjoint(term_variables([arg]))
-        }
-        if not found <= places:
-            places |= found
-            due += readers.get(predicate, ())
-    return places
-
-
-def _taken(rule: Rule, places: Set[tuple[Predicate, int]]) -> list[Expression]:
+def _taken(rule: Rule, places: Set[_Place]) -> list[Expression]:
     """What the body's atoms have at these places."""
     return [
         arg
-        for atom in _atoms(rule)
+        for atom in _atoms(rule.body)
         for position, arg in enumerate(atom.args)
         if (atom.predicate, position) in places
     ]
 
 
-def _changing_variables(rule: Rule, places: Set[tuple[Predicate, int]]) -> set[Var]:
-    """Those that are taken from these places, and those that are computed from them."""
+def _changing_variables(rule: Rule, places: Set[_Place]) -> set[Var]:
+    """The variables that take a value from these places, or are computed from such a value."""
     changing = set(term_variables(_taken(rule, places)))
-    matched = set(variables(_atoms(rule)))
+    matched = set(variables(_atoms(rule.body)))
     equations = [set(variables([equation])) for equation in _equations(rule)]
     while more := {v for each in equations if each & changing for v in each - matched - changing}:
         changing |= more
     return changing
 
 
-def _may_stop(rule: Rule, places: Set[tuple[Predicate, int]]) -> bool:
+def _may_stop(rule: Rule, places: Set[_Place]) -> bool:
     """Whether the rule may fail for some values of the recursion, or repeat one."""
     taken = _taken(rule, places)
     if any(isinstance(arg, Compound) for arg in taken):

@@ -5,10 +5,10 @@ import struct
 from collections.abc import Iterable
 from fractions import Fraction
 
+from sweethub.analysis.type_inference.tracing import ValueClass
 from sweethub.model import Double, Source
 
 from ..common.triple_rules.differences import EQUALITIES, ORDERS, Difference, Use, anywhere
-from ..common.triple_rules.value_classes import ValueClass
 
 _BARE = re.compile(r"(?<=[\s,(])-?[0-9]{1,30}\.[0-9]+(?:[eE]-[0-9]+)?(?=[\s,)])")
 _LARGEST = 1e38

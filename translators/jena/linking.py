@@ -9,7 +9,7 @@ from sweethub.model.builtins.arithmetic import TRUNCATE
 from sweethub.model.traversal import subformulas, with_body
 
 from ..common.triple_rules.differences import warn_of_differences
-from ..common.triple_rules.kinds import KindFlow, Kinds
+from ..common.triple_rules.expression_types import ExpressionTypes, Kinds
 from ..owl.linking import link_lists
 from .differences import READING
 from .floats import float_differences
@@ -24,7 +24,7 @@ def link(kb: KnowledgeBase, sources: frozenset[Source], context: Context) -> Kno
     own = [rule for rule in kb.rules if rule.origin.source in sources]
     plain = {id(rule): with_body(rule, tuple(map(_untruncated, rule.body))) for rule in own}
     kb = kb.with_statements(plain.get(id(s), s) for s in kb.statements)
-    flow = KindFlow(kb)
+    flow = ExpressionTypes(kb)
     for rule in plain.values():
         _warn_of_kinds(rule, flow, context)
     warn_of_differences([*READING, *float_differences(sources)], own, flow, context)
@@ -41,7 +41,7 @@ def _untruncated(formula: Formula) -> Formula:
     return formula
 
 
-def _warn_of_kinds(rule: Rule, flow: KindFlow, context: Context) -> None:
+def _warn_of_kinds(rule: Rule, flow: ExpressionTypes, context: Context) -> None:
     kinds = flow.seen_within(rule.body)
     for builtin in (part for part in subformulas(rule.body) if isinstance(part, Builtin)):
         if _orders_strings(builtin, kinds):

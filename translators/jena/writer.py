@@ -47,7 +47,7 @@ from ..common.rdf.terms import escaped_literal, iri_text, is_name, literal_parts
 from ..common.rdf.triples import atom_triple
 from ..common.triple_rules import programs
 from ..common.triple_rules.differences import warn_of_differences
-from ..common.triple_rules.kinds import KindFlow
+from ..common.triple_rules.expression_types import ExpressionTypes
 from ..common.triple_rules.patterns import over_triples
 from ..common.triple_rules.problems import RefusedError, losing
 from ..common.triple_rules.vocabulary import HOLDS, call, test
@@ -107,7 +107,7 @@ class _Document:
         self._kb, self.context = kb, context
         self.names = programs.output_names(kb)
         self.new_nodes = programs.NewNodes(kb)
-        self.flow = KindFlow(kb)
+        self.flow = ExpressionTypes(kb)
 
     def facts(self) -> Iterator[str]:
         for facts in self._kb.facts:

@@ -5,6 +5,7 @@ from dataclasses import replace
 from fractions import Fraction
 from functools import partial
 
+from sweethub.analysis.type_inference.tracing import ARITHMETIC, ValueClass
 from sweethub.model import Builtin, Double, Operation, Term, Typed
 from sweethub.model.builtins.arithmetic import number
 from sweethub.model.datatypes import LANGUAGE_TAG
@@ -23,7 +24,6 @@ from ..common.triple_rules.differences import (
     pair,
     respelled,
 )
-from ..common.triple_rules.value_classes import ValueClass
 
 _CODE = "n3-values"
 _values = partial(Difference, _CODE)
@@ -44,15 +44,15 @@ def _has_escape(value: str | Typed) -> bool:
     return bool(re.search(r'["\\\x00-\x1f]', value if isinstance(value, str) else value.lexical))
 
 
-_NEGATIVE = ValueClass(t.NUMBER_TYPES, lambda value: (number(value) or 0) < 0, t.ARITHMETIC)
-_NEGATIVE_HALF = ValueClass((Fraction, Double), _is_negative_half, t.ARITHMETIC)
-_LONG = ValueClass((int,), lambda value: abs(value) > 2**53, t.ARITHMETIC)
+_NEGATIVE = ValueClass(t.NUMBER_TYPES, lambda value: (number(value) or 0) < 0, ARITHMETIC)
+_NEGATIVE_HALF = ValueClass((Fraction, Double), _is_negative_half, ARITHMETIC)
+_LONG = ValueClass((int,), lambda value: abs(value) > 2**53, ARITHMETIC)
 _ESCAPED = ValueClass((str, Typed), _has_escape, t.EDITS)
 _GROWING = ValueClass((str,), lambda value: len(value.upper()) != len(value), t.EDITS)  # as ß to SS
 _NO_TAG = ValueClass((str,), lambda value: not re.fullmatch(LANGUAGE_TAG, value))
 _NO_POSITION = ValueClass(t.ALL_TYPES, lambda value: not isinstance(value, int) or value < 0)
 # The difference of two dates is a duration.
-_MOMENT = replace(t.MOMENT, kept_by=t.ARITHMETIC - {"subtract", "subtractValues"})
+_MOMENT = replace(t.MOMENT, kept_by=ARITHMETIC - {"subtract", "subtractValues"})
 _NO_IRI = ValueClass(t.ALL_TYPES, lambda value: not t.NAME.holds(value))
 
 

@@ -16,7 +16,13 @@ from sweethub.model import (
 from sweethub.model.traversal import body_of, map_children, subformulas, with_body
 
 from ..common.triple_rules.differences import warn_of_differences
-from ..common.triple_rules.kinds import NUMERAL, KindFlow, Kinds, applications, is_unknown
+from ..common.triple_rules.expression_types import (
+    NUMERAL,
+    ExpressionTypes,
+    Kinds,
+    applications,
+    is_unknown,
+)
 from ..common.triple_rules.usage_types import calendar_functors
 from ..owl import linking as ontologies
 from .differences import READING, STRING_ORDERS
@@ -33,13 +39,13 @@ def link(kb: KnowledgeBase, sources: frozenset[Source], context: Context) -> Kno
     own = [s for s in kb.statements if s.origin.source in sources - plain and body_of(s)]
     if any(map(ontologies.matches_lists, own)):
         kb = ontologies.with_lists(kb, context)
-    data = KindFlow(kb)
+    data = ExpressionTypes(kb)
     _warn_of_aggregates(own, data, context)
     if not any(isinstance(f, Builtin) for s in own for f in subformulas(body_of(s))):
         return kb
     conversions = _conversions(data)
     bare = {id(s): _with_conversions(s, lambda _: NO_KIND, conversions) for s in own}
-    flow = KindFlow(kb.with_statements(bare.get(id(s), s) for s in kb.statements))
+    flow = ExpressionTypes(kb.with_statements(bare.get(id(s), s) for s in kb.statements))
     warn_of_differences(READING, bare.values(), flow, context)
     warn_of_differences(STRING_ORDERS, own, flow, context)
     needed = {}
@@ -70,7 +76,9 @@ def _with_computed_numbers(kinds: Kinds, given: Kinds) -> Kinds:
     return lambda e: kinds(e) or (NO_KIND if is_unknown(given(e)) else given(e) & NUMBER)
 
 
-def _warn_of_aggregates(statements: list[Statement], flow: KindFlow, context: Context) -> None:
+def _warn_of_aggregates(
+    statements: list[Statement], flow: ExpressionTypes, context: Context
+) -> None:
     for statement in statements:
         for function, kinds in flow.aggregated(body_of(statement)):
             if function == "sum" and kinds & (NUMERAL | Kind.TEMPORAL):
@@ -79,7 +87,7 @@ def _warn_of_aggregates(statements: list[Statement], flow: KindFlow, context: Co
                 context.warn("n3-conversion", message, statement.origin, remedy)
 
 
-def _conversions(flow: KindFlow) -> dict[str, Kind]:
+def _conversions(flow: ExpressionTypes) -> dict[str, Kind]:
     """The conversions that the reader puts around arguments, and the kinds that they matter for."""
     others = Kind.LITERAL if flow.has_opaque_literals else NO_KIND
     others |= Kind.TEMPORAL if flow.calendar_functors else NO_KIND

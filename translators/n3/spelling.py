@@ -13,7 +13,7 @@ from sweethub.model.names import FreshVariables
 from sweethub.model.terms import make_list
 
 from ..common.rdf.triples import Triple
-from ..common.triple_rules.kinds import NUMERAL, KindFlow
+from ..common.triple_rules.expression_types import NUMERAL, ExpressionTypes
 from ..common.triple_rules.programs import unspellable
 from ..common.triple_rules.usage_types import numeric_variables
 from ..common.triple_rules.vocabulary import call, test
@@ -38,7 +38,12 @@ _NEGATED_TEXT_TESTS = ("notMatches", "unequalIgnoringCase")  # in EYE they hold 
 
 class Speller:
     def __init__(
-        self, flow: KindFlow, body: Body, fresh: FreshVariables, origin: Origin, context: Context
+        self,
+        flow: ExpressionTypes,
+        body: Body,
+        fresh: FreshVariables,
+        origin: Origin,
+        context: Context,
     ) -> None:
         self._fresh, self._origin, self._context = fresh, origin, context
         self._flow, self._known = flow, flow.seen_within(body)

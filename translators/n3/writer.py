@@ -30,7 +30,7 @@ from ..common.rdf.triples import Triple, atom_triple
 from ..common.rdf.turtle import turtle_term
 from ..common.triple_rules import programs
 from ..common.triple_rules.differences import warn_of_differences
-from ..common.triple_rules.kinds import KindFlow
+from ..common.triple_rules.expression_types import ExpressionTypes
 from ..common.triple_rules.patterns import over_triples
 from ..common.triple_rules.problems import RefusedError, losing
 from ..common.triple_rules.value_classes import NOT_FINITE
@@ -79,7 +79,7 @@ class _Document:
         self.context = context
         self.names = programs.output_names(kb, n3.PREFIXES.items())
         self.new_nodes = programs.NewNodes(kb)
-        self.flow = KindFlow(kb)
+        self.flow = ExpressionTypes(kb)
         self.constant = cache(self._constant)
 
     def facts(self, facts: Facts) -> Iterator[str]:

@@ -11,7 +11,7 @@ from ..common.rdf.graph import Graph
 from ..common.rdf.names import STANDARD_PREFIXES
 from ..common.rdf.triples import SUBCLASS_OF, Triple
 from ..common.triple_rules.differences import warn_of_differences
-from ..common.triple_rules.kinds import KindFlow
+from ..common.triple_rules.expression_types import ExpressionTypes
 from ..common.triple_rules.problems import MalformedError
 from ..common.triple_rules.tokens import END
 from .algebra import EVERYTHING, THIS, Branch, rules_of
@@ -59,7 +59,7 @@ def query_rules(
 
 
 def warn_of_values(kb: KnowledgeBase, rules: list[Statement], context: Context) -> None:
-    warn_of_differences(READING, rules, KindFlow(kb), context)
+    warn_of_differences(READING, rules, ExpressionTypes(kb), context)
 
 
 def remove_rules(graph: Graph, links: list[Triple]) -> None:

@@ -2,6 +2,7 @@
 
 from functools import partial
 
+from sweethub.analysis.type_inference.tracing import ARITHMETIC, ValueClass
 from sweethub.model.builtins import patterns
 
 from ..common.triple_rules import value_classes as t
@@ -27,8 +28,8 @@ _arithmetic = partial(Difference, "sparql-arithmetic")
 _SEARCHES = "contains startsWith endsWith substringBefore substringAfter matches replace"
 _ON_PLAIN_TEXT = "languageMatches withLanguage withDatatype md5 sha1 sha256 sha512"
 _DATE_PARTS = "year month day hours minutes seconds timezone zoneText"
-_ON_NUMBERS = " ".join([*t.ARITHMETIC, "round floor ceiling isNumber cast substring"])
-_NO_FLAGS = t.ValueClass((str,), lambda flags: patterns.matches("", "", flags) is None)
+_ON_NUMBERS = " ".join([*ARITHMETIC, "round floor ceiling isNumber cast substring"])
+_NO_FLAGS = ValueClass((str,), lambda flags: patterns.matches("", "", flags) is None)
 
 _BOTH_WAYS = (
     _values(

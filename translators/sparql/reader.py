@@ -7,7 +7,7 @@ from sweethub.model.traversal import atoms, with_body
 
 from ..common.triple_rules.date_arithmetic import with_plain_arithmetic
 from ..common.triple_rules.differences import warn_of_differences
-from ..common.triple_rules.kinds import LITERAL, KindFlow
+from ..common.triple_rules.expression_types import LITERAL, ExpressionTypes
 from ..common.triple_rules.min_max import warn_of_extremes
 from ..common.triple_rules.problems import MalformedError, RefusedError, losing
 from ..common.triple_rules.tokens import END
@@ -46,7 +46,7 @@ def link(kb: KnowledgeBase, sources: frozenset[Source], context: Context) -> Kno
     """Drop the guards against literals, and the arithmetic of dates, that no data can reach."""
     kb = with_plain_arithmetic(kb)
     warn_of_extremes(kb, sources, context)
-    flow = KindFlow(kb)
+    flow = ExpressionTypes(kb)
     warn_of_differences(READING, (r for r in kb.rules if r.origin.source in sources), flow, context)
 
     def simplified(statement: Statement) -> Statement:

@@ -30,7 +30,7 @@ from ..common.triple_rules import programs
 from ..common.triple_rules.datatype_tests import DATATYPE_TESTS, Family, family_of
 from ..common.triple_rules.date_arithmetic import ON_NUMBERS
 from ..common.triple_rules.differences import warn_of_differences
-from ..common.triple_rules.kinds import KindFlow
+from ..common.triple_rules.expression_types import ExpressionTypes
 from ..common.triple_rules.patterns import over_triples
 from ..common.triple_rules.problems import RefusedError, losing
 from . import ACCEPTS, operators
@@ -69,7 +69,7 @@ class _Document:
         self._kb, self.context = kb, context
         self._names = programs.output_names(kb)
         self.new_nodes = programs.NewNodes(kb)
-        self.flow = KindFlow(kb)
+        self.flow = ExpressionTypes(kb)
 
     def facts(self, encoded: bool) -> Iterator[tuple[Atom, str]]:
         """The facts that are encoded, or the others, each with its pattern."""

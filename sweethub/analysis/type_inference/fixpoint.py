@@ -1,6 +1,6 @@
-"""Which values can reach the variables of a rule.
+"""The fixpoint over the columns of predicates, one set of mutually recursive ones at a time.
 
-This shows where a target's narrower arithmetic, or its other order of terms, makes no difference.
+It shows where a target's narrower arithmetic, or its other order of terms, makes no difference.
 """
 
 import math
@@ -36,7 +36,7 @@ from sweethub.model import (
 from sweethub.model.builtins import comparison
 from sweethub.model.datatypes import TEMPORAL_FUNCTORS
 from sweethub.model.feature_detection import concluded_atoms
-from sweethub.model.formulas import AGGREGATE_FUNCTIONS
+from sweethub.model.formulas import AGGREGATE_FUNCTIONS, conjuncts
 from sweethub.model.safety import scope_variables, usable_mode
 from sweethub.model.terms import is_ground
 from sweethub.model.traversal import atoms, subformulas, term_variables, variables
@@ -75,11 +75,11 @@ _CHANGES_BEFORE_WIDENING = 3
 
 
 class ValueFlow:
-    """The work is done on demand, so predicates that no question concerns cost nothing.
+    """Infers the values of expressions. A predicate is only solved once a question concerns it.
 
-    With ``closed``, the knowledge base is an ordinary program and all that there is. Without, it
-    may use any feature, and a predicate that it does not define may hold anything. The constants
-    and functors that are ``marked`` are traced as `Kind.MARKED`.
+    With ``closed``, the knowledge base is an ordinary program, and no data will be added to it.
+    Otherwise it may use any feature, and a predicate that it does not define may hold anything.
+    The constants and functors that are ``marked`` are traced as `Kind.MARKED`.
     """
 
     def __init__(
@@ -96,7 +96,7 @@ class ValueFlow:
         self._stored: dict[tuple[Predicate, tuple[int, ...], Row], Columns] = {}
 
     def scope(self, body: Body, outer: Mapping[Var, Values] | None = None) -> Scope:
-        """The values of the variables that a body binds, before its comparisons have a say."""
+        """The values of the variables that a body binds, not yet narrowed by its comparisons."""
         scope = dict(outer or {})
         waiting: list[Formula] = []
         for literal in body:
@@ -108,7 +108,20 @@ class ValueFlow:
         shared = set(scope_variables(body)) if waiting else set()
         while waiting:
             stuck = [literal for literal in waiting if not self._bind(literal, scope, shared)]
-            waiting = stuck if len(stuck) < len(waiting) else self._give_up(stuck, scope)
+            waiting = stuck if len(stuck) < len(waiting) else self._bind_to_anything(stuck, scope)
+        return scope
+
+    def full_scope(self, body: Body) -> Scope:
+        """Like `scope`, with the variables under naf, in one alternative or in an aggregate too."""
+        scope = self.scope(body)
+        for formula in subformulas(body):
+            if isinstance(formula, Naf):
+                scope = self.scope(conjuncts(formula.formula), scope) | scope
+            elif isinstance(formula, Aggregate):
+                scope = self.scope(formula.body, scope) | scope
+            elif isinstance(formula, Or):
+                for part in formula.parts:
+                    scope = self.scope(conjuncts(part), scope) | scope
         return scope
 
     def of(self, expression: Expression, scope: Mapping[Var, Values]) -> Values:
@@ -124,7 +137,7 @@ class ValueFlow:
             if values.may_be(ORDERED_NOT_NUMBER):
                 return values
             return values.meet(ANY_NUMBER._replace(kinds=NUMBER | Kind.WIDE))
-        if aggregate.function not in AGGREGATE_FUNCTIONS:  # a reader's own, yet to be linked
+        if aggregate.function not in AGGREGATE_FUNCTIONS:  # a reader's placeholder, before linking
             return ANYTHING
         if aggregate.function == "count":
             values = integers(1, 1)
@@ -135,7 +148,7 @@ class ValueFlow:
             rows * n if rows and n else 0 for n in (min(values.low, 0), max(values.high, 0))
         )
         counted = [atom.predicate in self._rules for atom in atoms(aggregate.body)] == [False]
-        if not counted and not integers(low, high).fits:  # too loose a bound to be told to anyone
+        if not counted and not integers(low, high).fits:  # the estimate is too loose for a message
             low, high = -math.inf if low else 0, math.inf if high else 0
         return integers(low, high)
 
@@ -168,7 +181,7 @@ class ValueFlow:
         return found
 
     @cached_property
-    def _has_side_doors(self) -> bool:
+    def _has_indirect_rows(self) -> bool:
         """Whether a predicate can get rows that its own rules and facts do not give it."""
         return (
             any(p.name is EQUAL or not is_ground(p.name) for p in (*self._rules, *self._rows))
@@ -178,7 +191,7 @@ class ValueFlow:
 
     def _is_open(self, predicate: Predicate) -> bool:
         return not self._closed and (
-            self._has_side_doors
+            self._has_indirect_rows
             or not (isinstance(predicate.name, Symbol) or is_helper(predicate.name))
             or not (predicate in self._rules or predicate in self._rows)
         )
@@ -192,7 +205,7 @@ class ValueFlow:
         return tuple(map(Values.join, self._derived[predicate], self._stored_columns(atom)))
 
     def _stored_columns(self, atom: Atom) -> Columns:
-        """Of the facts that have the atom's constants."""
+        """The values in each column of the facts that have the atom's constants."""
         predicate = atom.predicate
         fixed = tuple(index for index, arg in enumerate(atom.args) if is_ground(arg))
         key = (predicate, fixed, tuple(atom.args[index] for index in fixed))
@@ -274,7 +287,7 @@ class ValueFlow:
                 return known(*args)
         return True
 
-    def _give_up(self, stuck: list[Formula], scope: Scope) -> list[Formula]:
+    def _bind_to_anything(self, stuck: list[Formula], scope: Scope) -> list[Formula]:
         """Let the first relation that has a way to bind its variables bind them to anything."""
         for literal in stuck:
             if isinstance(literal, Builtin) and usable_mode(literal, scope.keys()):

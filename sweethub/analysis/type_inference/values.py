@@ -12,7 +12,7 @@ from sweethub.model.builtins import arithmetic, comparison
 from sweethub.model.procedures import Function, Relation
 
 INT32 = 2**31 - 1
-_VAST = 2**128  # a bound beyond this is no bound
+_VAST = 2**128  # a larger bound is treated as infinite
 
 
 class Kind(Flag):
@@ -35,7 +35,7 @@ ORDERED_NOT_NUMBER = Kind.STRING | Kind.LITERAL | Kind.TEMPORAL  # what else `<`
 
 
 class Values(NamedTuple):
-    """At least all values that can occur. ``inner`` covers the arguments of terms, at any depth."""
+    """A superset of the values that can occur. ``inner`` is that of all parts of compound terms."""
 
     kinds: Kind = NO_KIND
     low: float = math.inf
@@ -79,7 +79,7 @@ class Values(NamedTuple):
         return Values(self.kinds & other.kinds, low, high, inner)
 
     def widened(self, earlier: Values) -> Values:
-        """Without the bounds that have moved, so that a fixpoint is reached."""
+        """Widening: each bound that has moved becomes infinite, so that a fixpoint is reached."""
         return Values(
             self.kinds,
             -math.inf if self.low < earlier.low < math.inf else self.low,

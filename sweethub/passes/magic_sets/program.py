@@ -4,8 +4,8 @@ from collections.abc import Iterable, Iterator, Set
 from functools import cached_property
 from itertools import count
 
-from sweethub.analysis.growth import Growth
 from sweethub.analysis.stratification import DependencyGraph, Through
+from sweethub.analysis.termination import GrowingArguments
 from sweethub.model import (
     Aggregate,
     Atom,
@@ -68,8 +68,8 @@ class Program:
         return {predicate for number in found for predicate in graph.components[number]}
 
     @cached_property
-    def growth(self) -> Growth:
-        return Growth(self.kb.rules, self.graph)
+    def growth(self) -> GrowingArguments:
+        return GrowingArguments(self.kb.rules, self.graph)
 
     @cached_property
     def infinite(self) -> set[Predicate]:

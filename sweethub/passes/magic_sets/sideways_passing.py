@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence, Set
 from enum import IntEnum, auto
 from typing import Protocol, TypeAlias
 
-from sweethub.analysis.growth import Growth
+from sweethub.analysis.termination import GrowingArguments
 from sweethub.model import Aggregate, Atom, Body, Builtin, Formula, Naf, Predicate, Rule, Var
 from sweethub.model.builtins.comparison import UNIFY
 from sweethub.model.safety import can_run, scope_variables
@@ -22,7 +22,7 @@ class Callees(Protocol):
     def rules(self) -> Mapping[Predicate, Sequence[Rule]]: ...
 
     @property
-    def growth(self) -> Growth: ...
+    def growth(self) -> GrowingArguments: ...
 
     @property
     def infinite(self) -> Set[Predicate]: ...

@@ -8,7 +8,7 @@ from sweethub.model.datatypes import MOMENT_TYPES
 from sweethub.model.temporal import DURATION
 from sweethub.model.traversal import body_of, map_children, subformulas, with_body
 
-from .kinds import KindFlow, Kinds
+from .expression_types import ExpressionTypes, Kinds
 from .usage_types import calendar_functors
 from .vocabulary import call
 
@@ -21,7 +21,7 @@ def with_plain_arithmetic(kb: KnowledgeBase) -> KnowledgeBase:
     own = [s for s in kb.statements if plain.get(id(s), s) != s]
     if not own:
         return kb
-    flow = KindFlow(kb)
+    flow = ExpressionTypes(kb)
     if flow.calendar_functors or any(map(_makes_moments, own)):
         plain = {id(s): _narrowed(s, flow.within(body_of(s))) for s in own}
     return kb.with_statements(plain.get(id(s), s) for s in kb.statements)

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from sweethub.analysis.type_inference.fixpoint import Scope
+from sweethub.analysis.type_inference.tracing import ValueClass
 from sweethub.analysis.type_inference.values import NOTHING, Kind, Values
 from sweethub.jobs.context import Context
 from sweethub.model import Atom, Body, Builtin, Expression, Formula, Iri, Operation, Statement, Var
@@ -15,9 +16,8 @@ from sweethub.model.terms import is_ground
 from sweethub.model.traversal import body_of
 from sweethub.model.vocabulary import VALUE
 
-from . import value_classes as value_classes
-from .kinds import KindFlow, applications, full_scope
-from .value_classes import ValueClass
+from . import value_classes
+from .expression_types import ExpressionTypes, applications
 
 ORDERS = "less lessOrEqual greater greaterOrEqual"
 EQUALITIES = "sameValue otherValue equalValue unequalValue"
@@ -38,19 +38,19 @@ def _shown_type(literal: Formula) -> tuple[Expression, type] | None:
 class _Reach:
     """Which classes of value the data can bring to the expressions of one body."""
 
-    def __init__(self, body: Body, flow: KindFlow) -> None:
+    def __init__(self, body: Body, flow: ExpressionTypes) -> None:
         self.body, self.flow = body, flow
         self._scopes: dict[ValueClass, Scope] = {}
         self._types = dict(filter(None, map(_shown_type, body)))
 
     def values(self, expression: Expression, value_class: ValueClass) -> Values:
-        if not self.flow.has(value_class):  # where the tracing is lost, it would mark all values
+        if not self.flow.has(value_class):  # an unknown value would count as marked
             return NOTHING
         if expression in self._types and self._types[expression] not in value_class.types:
             return NOTHING
         tracer = self.flow.tracer(value_class)
         if value_class not in self._scopes:
-            self._scopes[value_class] = full_scope(tracer, self.body)
+            self._scopes[value_class] = tracer.full_scope(self.body)
         return tracer.of(expression, self._scopes[value_class])
 
 
@@ -82,7 +82,10 @@ class Difference(NamedTuple):
 
 
 def warn_of_differences(
-    table: Sequence[Difference], statements: Iterable[Statement], flow: KindFlow, context: Context
+    table: Sequence[Difference],
+    statements: Iterable[Statement],
+    flow: ExpressionTypes,
+    context: Context,
 ) -> None:
     by_builtin: dict[str, list[Difference]] = {}
     for difference in table:
@@ -95,7 +98,7 @@ def warn_of_differences(
 
 
 def _arising(
-    by_builtin: dict[str, list[Difference]], body: Body, flow: KindFlow
+    by_builtin: dict[str, list[Difference]], body: Body, flow: ExpressionTypes
 ) -> Iterator[Difference]:
     reach = _Reach(body, flow)
     for part in applications(body):

@@ -4,13 +4,13 @@ from sweethub.analysis.type_inference.values import NUMBER, Kind
 from sweethub.jobs.context import Context
 from sweethub.model import KnowledgeBase, Source
 
-from .kinds import KindFlow
+from .expression_types import ExpressionTypes
 
 _ORDERED_FAMILIES = (NUMBER, Kind.STRING, Kind.TEMPORAL)
 
 
 def warn_of_extremes(kb: KnowledgeBase, sources: frozenset[Source], context: Context) -> None:
-    flow = KindFlow(kb)
+    flow = ExpressionTypes(kb)
     for rule in (rule for rule in kb.rules if rule.origin.source in sources):
         for function, kinds in flow.aggregated(rule.body):
             if function in ("min", "max") and not _is_ordered(kinds):

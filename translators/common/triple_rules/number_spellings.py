@@ -7,12 +7,11 @@ import re
 from fractions import Fraction
 from functools import cached_property
 
+from sweethub.analysis.type_inference.tracing import ValueClass
 from sweethub.model import Double, KnowledgeBase
 from sweethub.model.builtins.conversion import to_number
 from sweethub.model.datatypes import FLOAT, INTEGER, INTEGER_RANGES
 from sweethub.model.vocabulary import XSD
-
-from .value_classes import ValueClass
 
 _PADDED = re.compile(r"(?<![\w./#:-])-?[0-9]{1,50}\.[0-9]{0,50}0(?![\w/#]|\.[0-9])")
 _DATATYPE = re.compile(r"""(?:\^\^|datatype=["'])[^\s"'^]{0,60}[:#;]([A-Za-z]+)""")

@@ -44,7 +44,7 @@ from sweethub.model.vocabulary import (
 
 from ..rdf.names import Names
 from ..rdf.triples import atom_triple
-from .kinds import LITERAL, KindFlow, is_unknown
+from .expression_types import LITERAL, ExpressionTypes, is_unknown
 from .patterns import Key, is_open, key_of, overlap
 from .problems import RefusedError
 from .usage_types import literal_variables
@@ -185,7 +185,7 @@ def _skolems(formulas: Body) -> list[Term]:
     return [term for term in subterms(terms) if is_skolem(term)]
 
 
-def subject_may_be_literal(head: Atom, body: Body, flow: KindFlow) -> bool:
+def subject_may_be_literal(head: Atom, body: Body, flow: ExpressionTypes) -> bool:
     """Whether a rule is seen to conclude a triple that RDF forbids."""
     subject = head.args[0]
     if any((t := atom_triple(a)) and t[0] == subject for a in body if isinstance(a, Atom)):
@@ -198,7 +198,9 @@ def subject_may_be_literal(head: Atom, body: Body, flow: KindFlow) -> bool:
     return bool(found & LITERAL)
 
 
-def warn_of_names_as_text(clause: Clause, flow: KindFlow, context: Context, target: str) -> None:
+def warn_of_names_as_text(
+    clause: Clause, flow: ExpressionTypes, context: Context, target: str
+) -> None:
     """A symbol is written as an IRI, so its text there is not its name."""
     kinds = flow.seen_within(clause.body)
     pending = [arg for f in subformulas(clause.body) if isinstance(f, Builtin) for arg in f.args]

@@ -1,5 +1,6 @@
 """What a rule itself tells of its variables, for when it comes without its data."""
 
+from sweethub.analysis.type_inference.tracing import ARITHMETIC
 from sweethub.model import Body, Builtin, Compound, Expression, Operation, Term, Var
 from sweethub.model.builtins.arithmetic import number
 from sweethub.model.builtins.comparison import UNIFY
@@ -7,8 +8,8 @@ from sweethub.model.datatypes import is_temporal
 from sweethub.model.traversal import subterms
 
 from .differences import ORDERS
-from .kinds import applications
-from .value_classes import ARITHMETIC, EDITS
+from .expression_types import applications
+from .value_classes import EDITS
 
 _COMPARISONS = frozenset({*ORDERS.split(), "sameValue", "otherValue"})
 _ON_NUMBERS = ARITHMETIC | {"floor", "ceiling", "round", "div", "quotient"}

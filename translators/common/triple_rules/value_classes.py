@@ -1,25 +1,16 @@
-"""Properties of values on which engines differ, and tracing them from the data to a built-in."""
+"""The classes of value on which the engines for N3, SPARQL and Jena differ from ours."""
 
 import math
-from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any
 
-from sweethub.analysis.type_inference.fixpoint import ValueFlow
-from sweethub.analysis.type_inference.values import Kind, Values, results
+from sweethub.analysis.type_inference.tracing import ARITHMETIC, ValueClass
 from sweethub.model import (
-    Aggregate,
     Compound,
     Double,
-    Expression,
     Iri,
-    KnowledgeBase,
-    Operation,
     Symbol,
     Term,
     Typed,
-    Var,
     datatypes,
     temporal,
 )
@@ -30,78 +21,11 @@ from sweethub.model.terms import NIL, is_list_cell
 from sweethub.model.vocabulary import is_skolem
 
 NUMBER_TYPES = (int, Fraction, Double)
-ARITHMETIC = frozenset(
-    "add subtract multiply divide negate plus abs min max power mod rem".split()
-    + "addValues subtractValues toNumber".split()
-)
 # Their result takes its language tag from their first argument.
 EDITS = frozenset(
     "concat substring substringBefore substringAfter upperCase lowerCase replace".split()
     + "normalizeSpace translate capitalize literalText".split()
 )
-_PICKS = ("first", "last", "itemAt", "minList", "maxList")  # they give what is inside a list
-_A_DOUBLE, _A_DECIMAL = Double(1.5), Fraction(3, 2)
-_MADE_BY: dict[str | Expression, Term] = {
-    **{
-        function.name: _A_DOUBLE
-        for function in arithmetic.BUILTINS
-        if 1 in function.arities and isinstance(function.apply(Fraction(1, 2)), Double)
-    },
-    **dict.fromkeys(("add", "subtract", "addValues", "subtractValues", "mod", "rem"), 0),
-    "withLanguage": datatypes.literal("", language="en"),
-    **dict.fromkeys((datatypes.DOUBLE, datatypes.FLOAT), _A_DOUBLE),
-    datatypes.DECIMAL: _A_DECIMAL,
-}
-
-
-@dataclass(frozen=True)
-class ValueClass:
-    """The values of these types that pass the test. ``kept_by`` are functions that hand it on."""
-
-    types: tuple[type, ...]
-    test: Callable[[Any], object] = lambda _: True
-    kept_by: frozenset[str] = frozenset()
-
-    def holds(self, term: Term) -> bool:
-        return type(term) in self.types and bool(self.test(term))
-
-
-def made_by(operation: Operation) -> Iterator[Term]:
-    """An example of what an operation may give, though none of its arguments is like that."""
-    name = operation.function.name
-    key = operation.args[1] if name in ("cast", "withDatatype") else name
-    if key in _MADE_BY:
-        yield _MADE_BY[key]
-
-
-class Tracer(ValueFlow):
-    """Marks the values of one class."""
-
-    def __init__(self, kb: KnowledgeBase, closed: bool, value_class: ValueClass) -> None:
-        super().__init__(kb, closed, value_class.holds)
-        self._value_class = value_class
-
-    def of(self, expression: Expression, scope: Mapping[Var, Values]) -> Values:
-        if not isinstance(expression, Operation):
-            return super().of(expression, scope)
-        name, args = expression.function.name, [self.of(arg, scope) for arg in expression.args]
-        givers = args if name in ARITHMETIC else args[:1]
-        kept = name in self._value_class.kept_by and any(a.may_be(Kind.MARKED) for a in givers)
-        # Every list has lists inside, as its tails. LIST_OF_LISTS tells where an item is one.
-        picks = name in _PICKS and self._value_class is not LIST
-        picked = picks and args[0].flattened().may_be(Kind.MARKED)
-        made = any(map(self._value_class.holds, made_by(expression)))
-        return _with_mark(results(expression.function, args), kept or picked or made)
-
-    def of_aggregate(self, aggregate: Aggregate, scope: Mapping[Var, Values]) -> Values:
-        items = self.of(aggregate.terms[0], self.scope(aggregate.body, scope))
-        marked = aggregate.function != "count" and items.may_be(Kind.MARKED)
-        return _with_mark(super().of_aggregate(aggregate, scope), marked)
-
-
-def _with_mark(values: Values, marked: bool) -> Values:
-    kinds = values.kinds | Kind.MARKED if marked else values.kinds & ~Kind.MARKED
-    return values._replace(kinds=kinds)
 
 
 def _is_opaque(value: Typed) -> bool:
@@ -146,7 +70,10 @@ OPAQUE = ValueClass((Typed,), _is_opaque)  # such as an xsd:anyURI or an xsd:gYe
 LITERAL = ValueClass((*_LITERAL_TYPES, Compound), datatypes.is_literal, ARITHMETIC | EDITS)
 NAME = ValueClass((Symbol, Iri), lambda value: value is not NIL)
 BLANK = ValueClass((Iri, Compound), lambda value: is_skolem(getattr(value, "functor", value)))
-LIST = ValueClass((Symbol, Compound), lambda value: value is NIL or is_list_cell(value))
+# Every list has lists inside, as its tails. LIST_OF_LISTS tells where an item is one.
+LIST = ValueClass(
+    (Symbol, Compound), lambda value: value is NIL or is_list_cell(value), as_item=False
+)
 LIST_OF_LISTS = ValueClass(
     (Compound,), lambda cell: is_list_cell(cell) and LIST.holds(cell.args[0])
 )

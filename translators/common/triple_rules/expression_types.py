@@ -1,4 +1,4 @@
-"""Which kinds of value the data at hand can bring to a rule's expressions."""
+"""What the readers and writers of triple rules ask of type inference, for one knowledge base."""
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator
@@ -7,6 +7,7 @@ from functools import cached_property
 from itertools import chain
 
 from sweethub.analysis.type_inference.fixpoint import ValueFlow
+from sweethub.analysis.type_inference.tracing import Tracer, ValueClass, made_by
 from sweethub.analysis.type_inference.values import NOT_NUMBER, NUMBER, Kind, Values, join_all
 from sweethub.model import (
     Aggregate,
@@ -16,23 +17,18 @@ from sweethub.model import (
     Expression,
     Feature,
     KnowledgeBase,
-    Naf,
     Operation,
-    Or,
     Symbol,
     Term,
-    Typed,
     Var,
     temporal,
 )
-from sweethub.model.datatypes import BOOLEAN, TEMPORAL_FUNCTORS
-from sweethub.model.formulas import conjuncts
+from sweethub.model.datatypes import TEMPORAL_FUNCTORS
 from sweethub.model.terms import is_list_cell
 from sweethub.model.traversal import body_of, head_of, own_terms, subformulas, subterms
 
-from . import value_classes as value_classes
+from . import value_classes
 from .number_spellings import NumberSpellings
-from .value_classes import Tracer, ValueClass, made_by
 
 LITERAL = NUMBER | Kind.STRING | Kind.LITERAL | Kind.TEMPORAL
 NUMERAL = Kind.MARKED  # a string that spells a number
@@ -48,7 +44,7 @@ _RESULTS = {
 }
 
 
-class KindFlow:
+class ExpressionTypes:
     def __init__(self, kb: KnowledgeBase) -> None:
         self._kb = kb
         self.spelled = NumberSpellings(kb)
@@ -71,13 +67,13 @@ class KindFlow:
             if isinstance(expression, Operation) and expression.function.name in _RESULTS:
                 return _RESULTS[expression.function.name]
             if not scopes:
-                scopes.append(full_scope(self._flow, body))
+                scopes.append(self._flow.full_scope(body))
             return self._flow.of(expression, scopes[0]).kinds
 
         return kinds
 
     def seen_within(self, body: Body) -> Kinds:
-        """As `within`, but where the analysis is lost, the kinds that the facts have anywhere."""
+        """Like `within`, but an expression that could be anything gets the kinds of all facts."""
         possible = self.within(body)
         return lambda expression: self._stated if is_unknown(k := possible(expression)) else k
 
@@ -110,8 +106,7 @@ class KindFlow:
     @cached_property
     def has_opaque_literals(self) -> bool:
         """Whether there is a literal that is no text, number, truth value, date or duration."""
-        typed = (value for value in self._constants if isinstance(value, Typed))
-        return any(not value.language and value.datatype is not BOOLEAN for value in typed)
+        return any(map(value_classes.OPAQUE.holds, self._constants))
 
     @cached_property
     def calendar_functors(self) -> set[Term]:
@@ -155,20 +150,6 @@ class KindFlow:
             (type(value), value_classes.NUMERAL.holds(value)): value for value in self._values
         }
         return join_all(self._flow.of(value, {}) for value in samples.values()).kinds
-
-
-def full_scope(flow: ValueFlow, body: Body) -> dict[Var, Values]:
-    """The values of all variables, with those under naf, in one alternative or in an aggregate."""
-    scope = flow.scope(body)
-    for formula in subformulas(body):
-        if isinstance(formula, Naf):
-            scope = flow.scope(conjuncts(formula.formula), scope) | scope
-        elif isinstance(formula, Aggregate):
-            scope = flow.scope(formula.body, scope) | scope
-        elif isinstance(formula, Or):
-            for part in formula.parts:
-                scope = flow.scope(conjuncts(part), scope) | scope
-    return scope
 
 
 def applications(body: Body) -> Iterator[Builtin | Operation]:
