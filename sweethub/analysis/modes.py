@@ -1,7 +1,7 @@
-"""Ordering bodies for an engine that runs them from left to right, as Prolog does.
+"""Mode analysis: ordering bodies for an engine that runs them from left to right, as Prolog does.
 
-`binding.schedule` takes every atom to bind its variables. Top-down that holds only of some calls:
-``big(?X) :- ?X > 5`` can test a value, but cannot find one.
+`safety.schedule` assumes that every atom binds its variables. Top-down, that is true only of some
+calls: ``big(?X) :- ?X > 5`` can test a value, but cannot find one.
 """
 
 from collections.abc import Callable, Iterable, Set
@@ -163,7 +163,7 @@ class Planner:
         return predicate not in self.loose or self._grounds(predicate, call_pattern(literal, known))
 
     def _grounds(self, predicate: Predicate, pattern: Pattern) -> bool:
-        """Whether such a call gives only ground answers. A recursive one is taken on trust."""
+        """Whether such a call gives only ground answers. A recursive call is assumed to do so."""
         call = (predicate, pattern)
         if call not in self._grounding_calls:
             self._grounding_calls[call] = True

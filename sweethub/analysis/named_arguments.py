@@ -38,7 +38,7 @@ def warn_at_places(
 
 
 def _is_authors_rule(statement: Statement) -> bool:
-    """A compiled rule hands whole arguments on, named or not, and means to."""
+    """Whether the author wrote it. A compiled rule passes named arguments on intentionally."""
     return not isinstance(statement, Facts) and not any(
         (isinstance(part, Atom) and is_helper(part.name))
         or (

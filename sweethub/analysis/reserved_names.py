@@ -1,7 +1,8 @@
 """Refusing a reserved predicate that the hub would never have written, and warning of SILK's.
 
-Any format can spell the hub's own names, as it must to hold a lowered program. Past this check,
-passes and writers may take the shape of such an atom for granted.
+Any format can spell the hub's own names, because it must be able to hold a lowered program. So a
+file can also misuse them. After this check, passes and writers may assume that such an atom has the
+arguments that they expect.
 """
 
 from collections.abc import Iterable, Iterator

@@ -1,4 +1,4 @@
-"""Built-ins that clingo cannot evaluate exactly. It asks us, and we ask their own objects."""
+"""Built-ins that an engine cannot evaluate exactly. It calls back, and the hub evaluates them."""
 
 import math
 from collections.abc import Iterator
@@ -15,7 +15,11 @@ from sweethub.model.traversal import term_variables
 
 @dataclass(frozen=True)
 class Call:
-    """One literal. With a ``mode`` it gives rows of outputs; a test gives the empty row or none."""
+    """A built-in literal that an engine asks us to evaluate.
+
+    With a ``mode``, each solution is a row of outputs. Without, it is a test: one empty row means
+    that it holds, and no row that it fails.
+    """
 
     builtin: Builtin
     mode: Mode | None

@@ -12,10 +12,11 @@ from .terms import Row, term_depth
 
 @dataclass(frozen=True, eq=False)
 class StoredRows(Sequence[Row]):
-    """A sequence like any other, and never empty. An engine that knows ``place`` reads it there.
+    """Rows that are loaded on first use. There is always at least one.
 
-    Each row is the terms of ``prefix``, and then a row of that place. ``subtract`` is a
-    `difference` that is computed at that place.
+    ``place`` says where they lie, so that an engine which understands it can read them there. Each
+    row is the terms of ``prefix``, followed by a stored row. ``subtract`` computes a `difference`
+    without loading them.
     """
 
     place: object

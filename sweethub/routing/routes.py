@@ -24,7 +24,7 @@ Edge: TypeAlias = tuple[float, Step | None, State]
 _END = ""
 _READ = _WRITE = 1.0
 _LOSS = 1000.0  # for each feature that the target cannot hold: dearer than any chain of passes
-# A helper stays unbound only where the user's own rule is, and that is no loss in itself.
+# A helper rule can only be unsafe if the user's own rule is, so lowering has lost nothing by it.
 TOLERATED = frozenset({Feature.UNBOUND_HELPERS})
 _BLEMISH = 10.0
 
@@ -78,7 +78,7 @@ def reading_route(format: Format) -> list[Step]:
 def lowering_route(features: Features, accepts: Features, hopeful: bool = False) -> list[Pass]:
     """The passes that leave the fewest features outside ``accepts``.
 
-    A ``hopeful`` route is the best one should no pass add anything.
+    A pass may add features of its own. A ``hopeful`` route assumes that none does.
     """
 
     def edges(state: State) -> Iterator[Edge]:

@@ -72,7 +72,8 @@ def can_hold(features: Features, accepts: Features) -> bool:
 
 
 def _refuse_recursive_aggregates(kb: KnowledgeBase) -> None:
-    # While frames or HiLog remain, different relations share a predicate and cycles may be false.
+    # Until frames and HiLog are lowered, different relations share one predicate, so a cycle among
+    # predicates need not be a real one.
     if Feature.AGGREGATES not in kb.features or kb.features & {Feature.FRAMES, Feature.HILOG}:
         return
     graph = DependencyGraph(kb.rules)

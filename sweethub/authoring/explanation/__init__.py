@@ -1,8 +1,8 @@
 """Why a literal is true, false or undefined, in the rules as the author wrote them.
 
-A backend says what is true (`tables`). The rules are read against that model (`conditions`,
-`contests`), which gives the possible reasons for each claim (`reasons`). Of those, `search` picks
-ones that do not rest on themselves.
+A backend says what is true (`truth_values`). The rules are checked against that model
+(`conditions`, `candidates`), which gives the possible reasons for each claim (`reasons`). Of those,
+`search` picks reasons that are not circular.
 """
 
 from sweethub.jobs.context import Context

@@ -1,4 +1,11 @@
-"""The rules that speak for a literal, and how they fare against its opposers."""
+"""The rules that could conclude a literal, and how they fare against the rules that oppose it.
+
+The terms are those of courteous logic programs. A *candidate* for a literal is a fact, or a rule
+instance whose body holds. The literals that a mutex sets against each other are its *opposers*. A
+candidate is *refuted* if each other opposer has a candidate of higher priority; it does not matter
+whether those are refuted in turn. A literal is concluded if it has an unrefuted candidate, unless
+each other opposer of some mutex has one too.
+"""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -52,7 +59,7 @@ _AS_WRITTEN = (
 )
 
 
-def without_layers(program: KnowledgeBase, context: Context) -> KnowledgeBase:
+def lower_for_explaining(program: KnowledgeBase, context: Context) -> KnowledgeBase:
     return lower(program, _AS_WRITTEN, context, "explain")
 
 
@@ -70,7 +77,7 @@ class Candidate:
 
 
 class Contest(NamedTuple):
-    """An instance of a mutex, as one literal sees it. Each of the others has a candidate."""
+    """An instance of a mutex on one literal, where each of the ``others`` has a candidate."""
 
     mutex: Mutex
     others: tuple[Atom, ...]
@@ -78,7 +85,7 @@ class Contest(NamedTuple):
 
 
 class Refutation(NamedTuple):
-    """A candidate of each other opposer that outranks the loser."""
+    """Why a candidate is refuted: for each other opposer, a candidate of higher priority."""
 
     contest: Contest
     winners: tuple[Candidate, ...]
@@ -86,7 +93,7 @@ class Refutation(NamedTuple):
 
 
 class Instance(NamedTuple):
-    """A rule, with what a pattern tells of its variables."""
+    """A rule, with the bindings that make its head fit the atom that was asked about."""
 
     rule: Rule
     bindings: Bindings
@@ -104,10 +111,10 @@ def priority(winner: Candidate, loser: Candidate) -> Atom:
 
 
 class Contests:
-    """The four steps of courteous reasoning, for one literal at a time."""
+    """Finds the candidates of one literal at a time, and judges them."""
 
     def __init__(self, kb: KnowledgeBase, context: Context) -> None:
-        """``kb`` is `without_layers`."""
+        """``kb`` is a result of `lower_for_explaining`."""
         self.tables = TruthValues(kb, context)
         self.conditions = Conditions(self.tables, context)
         self._context = context
@@ -146,7 +153,7 @@ class Contests:
                 yield Instance(replace(rule, body=self._apart(rule)), bindings)
 
     def candidates(self, pattern: Atom) -> Iterator[Candidate]:
-        """One for each way in which a fact, a sensor or a rule speaks for an instance."""
+        """A candidate for each fact, sensor reading and rule instance that fits the pattern."""
         predicate = pattern.predicate
         yield from self.facts(pattern)
         for sensor in self.sensors(predicate):
@@ -169,7 +176,8 @@ class Contests:
         """Whether a candidate holds and is not refuted."""
         refuted = best(refutation.truth for refutation in self.refutations(candidate))
         if refuted and candidate.truth is Truth.UNDEFINED:
-            # Only what is a candidate can be refuted, so a doubt about that stays a doubt.
+            # A refutation needs the loser to be a candidate. If that is undefined, then the
+            # refutation is at most undefined too.
             same = (c.truth for c in self.contenders(candidate.literal) if c == candidate)
             refuted = min(refuted, best(same))
         return min(candidate.truth, refuted.opposite)
@@ -178,7 +186,7 @@ class Contests:
         return best(map(self.survives, self.contenders(literal)))
 
     def threat(self, contest: Contest) -> Truth:
-        """Whether a contest defeats its literal, should that be unrefuted."""
+        """Whether the other opposers are all unrefuted, and so keep the literal from holding."""
         return min(contest.given.truth, *map(self.unrefuted, contest.others))
 
     def standing(self, contest: Contest, at_least: Truth) -> list[Candidate]:
@@ -205,7 +213,7 @@ class Contests:
         return found
 
     def _contenders(self, pattern: Atom) -> list[Candidate]:
-        """The `candidates`, each once and at its truest."""
+        """The `candidates` without repeats. Of equal ones, a true one hides an undefined one."""
         found: dict[Candidate, Candidate] = {}
         for candidate in self.candidates(pattern):
             if candidate not in found or found[candidate].truth < candidate.truth:

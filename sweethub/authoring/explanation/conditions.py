@@ -62,7 +62,10 @@ class Condition(NamedTuple):
 
 
 class Reading(NamedTuple):
-    """One way through a body. ``left`` is what it did not get past, the obstacle first."""
+    """One attempt to satisfy a body.
+
+    ``left`` are the conditions that it did not satisfy, beginning with the one that stopped it.
+    """
 
     bindings: Bindings
     held: tuple[Condition, ...]
@@ -181,7 +184,8 @@ class Conditions:
         found = Truth.FALSE
         for reading in self.readings((counterexample(formula),)):
             if reading.is_stuck:
-                return None  # what cannot be tried has not failed
+                # The formula cannot be evaluated yet, which is not the same as being false.
+                return None
             if (found := max(found, reading.truth)) is Truth.TRUE:
                 return []
         return [({}, found.opposite)]

@@ -17,7 +17,7 @@ from .wording import Wording
 
 
 class Claims(Protocol):
-    """The maker of the claims that a dispute rests on."""
+    """What `Disputes` needs from its caller, which makes the claims about conditions and rules."""
 
     contests: Contests
     wording: Wording
@@ -73,7 +73,10 @@ class Disputes:
     def _refuted(
         self, loser: Candidate, known: Candidate | None, truth: Truth = Truth.TRUE
     ) -> Claim:
-        """``known`` is a winner that needs no showing, because it is what is being explained."""
+        """The claim that a candidate is refuted.
+
+        ``known`` is the winner, if that is the literal being explained and so is not shown again.
+        """
 
         def say() -> str:
             if known:
@@ -153,7 +156,10 @@ class Disputes:
         return self._reasons.once(("opposer", rival), lambda: Claim("opposer", say, None, reasons))
 
     def _mutex(self, contest: Contest) -> list[Claim]:
-        """The author's mutex, with its condition. That of neg, or of a clause, needs no words."""
+        """The claim that cites the author's mutex and its condition.
+
+        The implicit mutex of neg, and that of an omni clause, are not cited.
+        """
         mutex = contest.mutex
         if mutex.origin is NOWHERE or any(is_clause(other.name) for other in contest.others):
             return []

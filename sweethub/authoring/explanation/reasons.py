@@ -33,7 +33,7 @@ from sweethub.reading.scoping import scope_questions
 from sweethub.reasoning.running import goal_rule, reported_variables
 from sweethub.reasoning.solving import program_of
 
-from .candidates import Candidate, Contests, Instance, without_layers
+from .candidates import Candidate, Contests, Instance, lower_for_explaining
 from .conditions import Condition, Reading, counterexample
 from .conflicts import Disputes
 from .matching import Truth, match
@@ -82,7 +82,7 @@ class Reasons:
         program = program.with_statements((*program.statements, self._goal))
         is_scoped = Feature.SCOPED in program.features
         self._questions = scope_questions(program, context) if is_scoped else {}
-        lowered = without_layers(program, context)
+        lowered = lower_for_explaining(program, context)
         self.contests = Contests(lowered, context)
         self.wording = Wording(kb, lowered, [self._goal, *self._questions.values()])
         self._conditions = self.contests.conditions
@@ -137,7 +137,7 @@ class Reasons:
         return [self.condition(c) for c in conditions if _is_worth_showing(c, origin)]
 
     def given(self, conditions: Iterable[Condition], origin: Origin | None = None) -> list[Claim]:
-        """Conditions that only set the scene, and so are not explained in their turn."""
+        """Conditions that are shown as context, with no explanation of their own."""
         return [self._given(c) for c in conditions if _is_worth_showing(c, origin)]
 
     def cite(self, candidate: Candidate) -> Citation | None:
@@ -239,7 +239,11 @@ class Reasons:
         return claims, len(distinct) - len(furthest)
 
     def _is_near_miss(self, failure: Reading, instance: Instance) -> bool:
-        """Every literal could follow by some law of equality, so most attempts are noise."""
+        """Whether a failed attempt is worth showing.
+
+        The rules of equality could conclude any literal, so an attempt that fails at once on an
+        equality is left out, unless that equality is the literal being explained.
+        """
         head = instantiate_atom(instance.rule.atom, instance.bindings)
         obstacle = failure.left[0]
         return (

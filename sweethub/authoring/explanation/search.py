@@ -1,8 +1,11 @@
 """Choosing, among the possible reasons for each claim, some that do not go round in a circle.
 
-A claim is settled once all the claims of one of its reasons are. That is the well-founded order
-itself: failures may also lean on each other, as an unfounded set does, and an undefined negation
-may lead anywhere, since a loop is just what explains it. Nothing here recurses.
+A reason is a list of further claims, and a claim is *settled* once all the claims of one of its
+reasons are. Two kinds of circle are allowed, as in the well-founded semantics. Failures may explain
+each other, since they form an unfounded set. And an undefined negation may lead back to itself,
+since that loop is why it is undefined.
+
+The search uses queues, not recursion, because proofs can be deeper than the stack.
 """
 
 from collections import defaultdict, deque
@@ -22,7 +25,7 @@ CUT_SHORT = "not followed further"
 
 
 class Citation(NamedTuple):
-    """A statement and its place. A law of the language has no place."""
+    """A statement and its place. A background rule, such as that of transitivity, has no place."""
 
     text: str
     origin: Origin | None = None
@@ -38,7 +41,7 @@ class Reason:
 
 @dataclass(frozen=True, eq=False)
 class Claim:
-    """Something to account for. Most claims are never shown, so their words come on demand."""
+    """A statement to be explained. Most are never shown, so the text is made on demand."""
 
     kind: str
     say: Callable[[], str]
@@ -92,7 +95,7 @@ class _Search:
     def _try_more(self, claim: Claim) -> None:
         if claim not in self._untried:
             return
-        # Failures are dear to follow up, so they start with one reason.
+        # A failure is expensive to explain, so only one of its reasons is tried at first.
         tried = self._tried[claim]
         wanted = max(len(tried), 1 if claim.is_failure else _FIRST_REASONS)
         enough = len(tried) + wanted
@@ -142,7 +145,7 @@ class _Search:
         return bool(failures)
 
     def _cut(self) -> None:
-        """Leave a claim unexplained rather than explain it by itself: a failure, if possible."""
+        """Break a circle by leaving one claim unexplained, a failure if there is one."""
         open_claims = list(self._tried)[::-1]
         claim = min(
             open_claims,

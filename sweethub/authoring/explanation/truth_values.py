@@ -1,7 +1,8 @@
 """The truth of literals, as a backend computes it, for those that an explanation asks about.
 
-One goal-directed run settles the goal and all that it calls. Its guards say which calls those were,
-so nearly every later question is a look-up, however large or infinite the whole model is.
+One goal-directed run computes the goal and all that it calls. The guards of its magic sets record
+which calls those were. So nearly every later question is a look-up, even if the whole model is
+large or infinite.
 """
 
 from collections import Counter, defaultdict

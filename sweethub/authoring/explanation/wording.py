@@ -227,7 +227,8 @@ class Wording(Printer):
             and role in ("", "supports")
             and isinstance(rule.body[1], Atom)
         ):
-            # The rule that hands a value down: its head is what the helpers of this key speak of.
+            # This is the rule by which an heir inherits a value. Remember its molecules, so that
+            # the helpers with the same key can be shown in those terms.
             stated = replace(rule.body[1], args=(first.args[0], *rule.body[1].args[1:]))
             self._molecules[helper_parts(first.name)[-1]] = (stated, rule.atom)
 

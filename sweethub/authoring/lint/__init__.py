@@ -9,7 +9,7 @@ from sweethub.model.errors import Diagnostic, UnsupportedError
 from sweethub.reasoning.solving import program_of
 from sweethub.reasoning.user_relations import Relations
 
-from ..explanation.candidates import without_layers
+from ..explanation.candidates import lower_for_explaining
 from . import foreign_idioms as habits
 from . import names, priorities, rules
 from .semantic_checks import from_the_model, not_checked
@@ -46,7 +46,7 @@ def check(kb: KnowledgeBase, context: Context) -> Report:
     found += habits.compared_terms(kb)
     program: KnowledgeBase | None = None
     try:
-        program = without_layers(program_of(kb, context), context)
+        program = lower_for_explaining(program_of(kb, context), context)
     except UnsupportedError as refusal:
         found += not_checked("the rules", refusal)
         found += priorities.cycles(kb, ())

@@ -1,7 +1,7 @@
-"""Standoffs: literals that all have an unrefuted rule, so that none is concluded.
+"""Standoffs: opposed literals that all have an unrefuted rule, so that none is concluded.
 
-The backend lists the suspects, which are opposers that all have a rule and are all false. Only
-those are then judged one by one.
+Judging every conflict would be slow. So the backend first lists the opposed literals that are all
+false although each has a rule that applies, and only those are judged one by one.
 """
 
 from collections.abc import Callable, Iterator
@@ -81,7 +81,8 @@ class Conflicts:
     def _as_argument(self, source: Rule | Facts) -> Rule | Facts | None:
         name = self._argued.get(_predicate(source))
         if name is None or (isinstance(source, Rule) and source.defeater):
-            return None  # to block is all that a defeater is for
+            # A defeater is meant to block a conclusion, so its standoffs are no mistake.
+            return None
         if isinstance(source, Facts):
             return replace(source, predicate=Predicate(name, source.predicate.arity), label=None)
         return replace(source, head=Atom(name, source.atom.args), label=None)

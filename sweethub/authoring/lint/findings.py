@@ -14,7 +14,7 @@ def warning(code: str, message: str, origin: Origin | None, remedy: str = "") ->
 
 
 def is_generated(statement: Statement) -> bool:
-    """Whether a statement came from an axiom or a compiler, and so has no slips of the pen."""
+    """Whether a statement came from an axiom or a compiler, and so cannot have typing mistakes."""
     if statement.origin.cited or statement.origin.implied:
         return True
     return any(is_helper(atom.name) for atom in atoms((*head_of(statement), *body_of(statement))))

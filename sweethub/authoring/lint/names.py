@@ -45,7 +45,8 @@ def undefined_predicates(
 
 
 def _undefined(kb: KnowledgeBase, relations: Relations) -> dict[Relation, Statement]:
-    # An ontology need not have members for each of its classes, nor a default its exception.
+    # It is normal for a class of an ontology to have no members, and for the exception to a default
+    # to have no facts.
     excused = {use.relation for use in relations.uses if is_generated(use.statement)}
     used = [
         (use.relation, use.statement)

@@ -28,7 +28,8 @@ def unknown_labels(kb: KnowledgeBase, relations: Relations) -> Iterator[Diagnost
         pairs.update((h.args, rule.origin) for h in conclusions(rule) if h.predicate == PRIORITY)
     known = {*labels, EMPTY_LABEL, STRICT}
     if any(use.relation.name is PRIORITY.name for use in relations.uses):
-        # Rules may chain priorities through a rank that labels nothing.
+        # If rules read the priorities, a name between two others may be a mere rank, which labels
+        # no rule.
         known |= {high for high, _ in pairs} & {low for _, low in pairs}
     patterns = [label for label in labels if not is_ground(label)]
     printer = Printer(kb.prefixes)

@@ -137,11 +137,14 @@ def recursion_through_negation(program: KnowledgeBase) -> Iterator[Diagnostic]:
 
 
 def _oppositions(program: KnowledgeBase) -> Iterator[Rule]:
-    """A defeasible literal rests on the failure of the rules against it, as if by naf."""
+    """The dependencies that conflicts add, written as rules.
+
+    A defeasible literal holds only if the rules against it fail, which works like naf.
+    """
     opposition = Opposition.of(program)
     defeasible = {facts.predicate for facts in program.facts if facts.label is not STRICT}
     defeasible.update(rule.atom.predicate for rule in program.rules if rule.label is not STRICT)
-    # The directions of a clause always lean on each other's opposers.
+    # The rules made from one omni clause always depend on each other in this way.
     clauses = {rule.origin for rule in program.rules if is_clause(rule.atom.name)}
     for rule in program.rules:
         if rule.origin in clauses or _is_idiom(rule, rule.atom):

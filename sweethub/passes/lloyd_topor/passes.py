@@ -72,8 +72,9 @@ def _is_flat_aggregate(formula: Formula) -> bool:
 def _splitting_test(kb: KnowledgeBase) -> Callable[[Statement], bool]:
     """Tells which statements mean the same as one copy for each branch of a disjunction.
 
-    A rule that may be opposed does not: it is one candidate, true if any branch is, whereas an
-    undefined copy of it could never be refuted for certain.
+    A rule that may be opposed does not. Suppose that one branch is true and another undefined. The
+    whole rule then applies, and a rule of higher priority refutes it. But the copy for the
+    undefined branch would only possibly be refuted.
     """
     opposition = Opposition.of(kb)
     is_unknown = bool(kb.features & _CONFLICTS and kb.features & _ALIASES)

@@ -38,7 +38,8 @@ from .program import Program
 from .sideways_passing import Call, Pattern, SidewaysPassing, aggregate_scope, pattern_of
 
 _FEW_FACTS = 16  # a table this small narrows a call as well as a constant does
-_LONGEST_PREFIX = 8  # beyond this it gets a helper, or a long body would be repeated for each call
+# A longer prefix is put into a helper, or a long body would be repeated for each of its calls.
+_LONGEST_PREFIX = 8
 
 
 @dataclass
@@ -173,7 +174,11 @@ class AdornedProgram:
             caller.demands.append((predicate, rule))
 
     def _is_best_whole(self, callee: Predicate, negated: bool, head: Predicate | None) -> bool:
-        """A guard gains little inside a recursion that runs in full, and may lose it a naf."""
+        """Whether to compute the callee in full, with no guard.
+
+        That is best if its naf may be what ends a recursion, since a guard would have to drop that
+        naf. And inside a recursion that is computed in full anyway, a guard saves little.
+        """
         program = self._program
         return callee in program.stop_tests or (
             head in self._whole
@@ -203,12 +208,17 @@ class AdornedProgram:
         args = [atom.args[position] for position in pattern]
         if not prefix.narrow.isdisjoint(term_variables(args)):
             return True
-        # Outside a query, a helper's constants are tags such as rule labels, and all get asked for.
+        # Outside a query, the constants in a call of a helper are tags such as rule labels. Every
+        # tag is asked for by some rule, so they do not narrow the call.
         in_query = head is None or (head in self._goals and is_helper(head.name))
         return any(map(is_ground, args)) and (in_query or not is_helper(atom.name))
 
     def _is_worth_asking(self, literal: Formula, callee: Predicate) -> bool:
-        """A naf binds nothing, so it is repeated only where it may be what ends a recursion."""
+        """Whether to copy a literal into the rule of the callee's guard.
+
+        A naf binds nothing, so one of a derived predicate is copied only where it may be what keeps
+        the callee finite.
+        """
         program = self._program
         return (
             not isinstance(literal, Naf)

@@ -1,9 +1,12 @@
 """Making guards two-valued, and keeping them out of recursion through naf and aggregates.
 
-A guard that copies an undefined literal would make what it guards undefined too, and one that
-closes a cycle through naf would make a stratified program unstratified. But a guard may always hold
-for too much. So such a naf is left out of its rules, and such an atom gives way to a *possible*
-copy of its predicate, whose own rules are loosened in the same way.
+A guard's rule copies literals from the body that makes the call, which can do harm in two ways. An
+undefined literal would make the guard undefined, and with it the rule that it guards. And a literal
+that closes a cycle through naf would make a stratified program unstratified.
+
+It is always safe for a guard to hold for more arguments than are needed. So a harmful naf is left
+out of the guard's rule. A harmful atom is replaced by a *possible* copy of its predicate, whose own
+rules are loosened in the same way.
 """
 
 from collections.abc import Iterable, Iterator

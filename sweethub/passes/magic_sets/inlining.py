@@ -1,8 +1,8 @@
-"""Keeping the naf that ends a recursion in force.
+"""Inlining a negated predicate that ends a recursion, so that the recursion still ends.
 
-In ``n(?Y) :- n(?X) and naf done(?X) and ?Y is ?X + 1``, a guard for ``done`` would have to come
-from ``n`` without that naf, and be infinite. So the rules of such a test are put in its place, each
-as an aggregate that counts no solutions, and need no guard.
+Take ``n(?Y) :- n(?X) and naf done(?X) and ?Y is ?X + 1``. A guard for ``done`` would be computed
+from ``n`` without that naf, and so be infinite. Instead, ``naf done(?X)`` is replaced by one test
+for each rule of ``done``: that the count of its body's solutions is 0. Those need no guard.
 """
 
 from collections.abc import Iterator

@@ -1,7 +1,8 @@
 """Giving an aggregate private copies of the predicates below it.
 
-An aggregate's value cannot be overestimated. If it feeds a call to a predicate that it also ranges
-over, one shared copy would put the aggregate on a cycle with that predicate's guard.
+Suppose that an aggregate ranges over ``p``, and its value is an argument of another call of ``p``.
+Then the guard of ``p`` depends on the aggregate, and the aggregate on that guard. `approximation`
+cannot break this cycle, because an aggregate's value must be exact. A private copy of ``p`` does.
 """
 
 from collections.abc import Iterator, Set

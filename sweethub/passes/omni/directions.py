@@ -46,7 +46,8 @@ def lower_omni(kb: KnowledgeBase, context: Context) -> KnowledgeBase:
     }
     others = (s for index, s in enumerate(kb.statements) if index not in clausal)
     defined = defined_predicates(others)
-    # A clause that can conclude `lessThan` defines it. One that can conclude swrlb's does not.
+    # A plain name such as `lessThan` is the author's own predicate if a clause can conclude it. An
+    # IRI such as swrlb:lessThan stays a built-in.
     defined.update(
         literal.predicate
         for rules in clausal.values()
@@ -103,7 +104,8 @@ def _directions(
         else:
             tests += _failure_of(literal)
     if any(map(has_witness, tests)):
-        # The test would fail on the witness's name, and so deny what the axiom says.
+        # A skolem term stands for the unknown value. A built-in would fail on that term, although
+        # the axiom says that it holds of the value.
         message = "the value that is said to exist is unknown, so the test of it is not used"
         context.warn("omni-unknown-value", message, rule.origin)
         return

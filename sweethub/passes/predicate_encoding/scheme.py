@@ -12,7 +12,11 @@ from ..rewriting import heads, map_all_atoms, move_facts
 
 @dataclass(frozen=True)
 class EncodingScheme:
-    """``as_shared`` gives an atom that this scheme lowers as one of a shared table, else None."""
+    """How frames, or HiLog, are put into tables.
+
+    ``as_shared`` rewrites an atom of that feature as an atom of a shared table, and gives None for
+    any other atom. ``shared_names`` are the names of those tables.
+    """
 
     as_shared: Callable[[Atom], Atom | None]
     shared_names: frozenset[Term]
@@ -23,7 +27,7 @@ class EncodingScheme:
         return list(dict.fromkeys(map(name_pattern, filter(None, found))))
 
     def settle(self, statement: Statement) -> Iterable[Statement]:
-        """The statement with each atom that spells out its name in that name's own table."""
+        """Move each atom whose method, class or predicate is known to that name's own table."""
         if isinstance(statement, Facts):
             return self._settle_facts(statement)
         return [map_all_atoms(statement, self.settle_atom)]

@@ -35,7 +35,7 @@ _MAKE_IRIS = ("toIri", "iriString")
 
 
 class Web:
-    """The IRIs of a program. Its terms are only read if some statement needs to know."""
+    """Tells which names of a program are IRIs. Its terms are only read on the first question."""
 
     def __init__(self, kb: KnowledgeBase) -> None:
         self._kb = kb
