@@ -1,5 +1,7 @@
 import itertools
 import random
+import subprocess
+import sys
 from fractions import Fraction
 
 import pytest
@@ -220,3 +222,12 @@ def test_sums_of_many_and_flattening():
         Builtin(comparison.UNIFY, (Var("_1"), Operation(arithmetic.ADD, (1, 2)))),
         Builtin(comparison.UNIFY, (total, Operation(arithmetic.ADD, (Var("_1"), 3)))),
     ]
+
+
+def test_a_language_need_not_be_in_use_for_its_built_ins_to_be_named():
+    """In a new process, since other tests have imported those languages."""
+    rules = """prefix builtin = "urn:sweethub:builtin:".
+    p(a). q(?X) :- p(?X) and builtin#aspLess(1,?X) and builtin#standardLess(1,?X)."""
+    command = [sys.executable, "-m", "sweethub", "run", "-", "--from", "swsl"]
+    done = subprocess.run(command, input=rules, capture_output=True, text=True, check=True)
+    assert "q(a)." in done.stdout.split()
