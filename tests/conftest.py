@@ -39,14 +39,22 @@ def folder(tmp_path, monkeypatch):
 
 @pytest.fixture
 def server():
-    """A loopback server of the test's own, which records the paths that it is asked for."""
+    """A loopback server of the test's own, which records the paths that it is asked for.
+
+    A page is a text, or a status with headers and a body, or a function from the request's headers.
+    """
 
     class Handler(BaseHTTPRequestHandler):
         def do_GET(self):
             httpd.asked.append(self.path)
-            self.send_response(200 if self.path in httpd.pages else 404)
+            page = httpd.pages.get(self.path, (404, {}, ""))
+            page = page(self.headers) if callable(page) else page
+            status, headers, body = (200, {}, page) if isinstance(page, str) else page
+            self.send_response(status)
+            for name, value in headers.items():
+                self.send_header(name, value)
             self.end_headers()
-            self.wfile.write(httpd.pages.get(self.path, "").encode())
+            self.wfile.write(body.encode() if isinstance(body, str) else body)
 
         def log_message(self, *_):
             pass

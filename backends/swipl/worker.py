@@ -3,8 +3,10 @@
 That text is ASCII and holds only the hub's own codes, so pyswip never sees a user's data.
 """
 
+import sys
 from collections.abc import Callable
 from functools import cache
+from importlib import import_module, util
 from pathlib import Path
 from typing import Any
 
@@ -21,8 +23,25 @@ def _program(text: Any) -> bool:
     return True
 
 
+def _start_without_user_settings() -> None:
+    """An init file or a pack may set flags that change what a program means.
+
+    Importing pyswip starts Prolog with both, unless it is running already.
+    """
+    spec = util.find_spec("pyswip")
+    assert spec and spec.loader
+    package = sys.modules["pyswip"] = util.module_from_spec(spec)
+    core = import_module("pyswip.core")
+    args = ["./", "-q", "--nosignals", "-f", "none", "--no-packs"]
+    args += [f"--home={core.SWI_HOME_DIR}"] if core.SWI_HOME_DIR else []
+    if not core.PL_initialise(len(args), args):
+        raise RuntimeError("SWI-Prolog did not start")
+    spec.loader.exec_module(package)
+
+
 @cache
 def _engine() -> Any:
+    _start_without_user_settings()
     from pyswip import Prolog, registerForeign
 
     registerForeign(_exchange, "exchange", 2)

@@ -79,6 +79,7 @@ class Format:
     binary: bool = False
     scan: Callable[[str, Path, Sink, Context], bool] | None = None
     export: Callable[[Mapping[Predicate, Collection[Row]], Path, Context], bool] | None = None
+    media_types: tuple[str, ...] = ()  # to ask a server for, the main one first
 
 
 @dataclass(frozen=True, kw_only=True)

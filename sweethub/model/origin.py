@@ -17,6 +17,7 @@ class Source:
     location: str = ""  # an absolute URL, against which includes resolve; empty for a string
     data: bytes = field(default=b"", repr=False)
     prefixes: tuple[tuple[str, str], ...] = field(default=(), repr=False)  # declared elsewhere
+    media_type: str = field(default="", repr=False)  # if a server gave one
 
     @cached_property
     def _lines(self) -> list[str]:

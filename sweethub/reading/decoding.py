@@ -19,9 +19,13 @@ _NO_BREAK_SPACES = "\u00a0\u2007\u202f"
 _NAME_IT = "name its encoding with --encoding, such as --encoding cp1250"
 
 
-def decode(data: bytes, name: str, context: Context) -> str:
-    """The text, without a byte-order mark and with ``\\n`` for every line end."""
-    certain = _marked_encoding(data) or context.settings.encoding or _wide_encoding(data)
+def decode(data: bytes, name: str, context: Context, charset: str = "") -> str:
+    """The text, without a byte-order mark and with ``\\n`` for every line end.
+
+    ``charset`` is what a server said. It outranks an XML declaration (RFC 7303, 3.2).
+    """
+    stated = _marked_encoding(data) or context.settings.encoding or _if_known(charset)
+    certain = stated or _wide_encoding(data)
     text = _decode_as(data, certain, name) if certain else _decode_unmarked(data, name, context)
     return clean(text)
 
@@ -45,6 +49,15 @@ def with_plain_spaces(text: str, data: str) -> str:
 
 def _marked_encoding(data: bytes) -> str | None:
     return next((encoding for mark, encoding in _MARKS if data.startswith(mark)), None)
+
+
+def _if_known(charset: str) -> str | None:
+    """Servers also say things like "binary" and "none"."""
+    try:
+        b"text".decode(charset, "ignore")
+    except (LookupError, ValueError):
+        return None
+    return charset
 
 
 def _wide_encoding(data: bytes) -> str | None:
@@ -79,10 +92,10 @@ def _decode_unmarked(data: bytes, name: str, context: Context) -> str:
 def _decode_as(data: bytes, encoding: str, name: str) -> str:
     try:
         return data.decode(encoding)
-    except LookupError:
-        message = f"there is no encoding {encoding!r}"
-        raise InputError(Diagnostic("encoding", message, Origin(Source(name)), _NAME_IT)) from None
     except UnicodeDecodeError as error:
         origin = Origin(Source(name), data.count(b"\n", 0, error.start) + 1)
         message = f"byte 0x{data[error.start]:02x} is not valid {encoding}"
         raise InputError(Diagnostic("encoding", message, origin, _NAME_IT)) from None
+    except (LookupError, ValueError):
+        message = f"there is no encoding {encoding!r}"
+        raise InputError(Diagnostic("encoding", message, Origin(Source(name)), _NAME_IT)) from None

@@ -43,7 +43,8 @@ class _Scores(dict[Format, float]):
         registry = installed()
         converted = {converter.source for converter in registry.converters}
         self.readable = [f for f in registry.formats.values() if f.read or f.name in converted]
-        claimed = (f for f in formats_for(source.name) if f in self.readable)
+        claimed = [f for f in formats_for(source.name) if f in self.readable]
+        claimed = claimed or [f for f in self.readable if source.media_type in f.media_types]
         self.named = max(claimed, key=self.__getitem__, default=None)
 
     def __missing__(self, format: Format) -> float:

@@ -2,7 +2,7 @@
 
 import os
 from collections import deque
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -41,7 +41,7 @@ class _Include:
     format: str | None
     optional: bool
     context: Context
-    depth: int
+    includers: tuple[str, ...]  # the files that led to the one that asks, the nearest first
 
 
 class Loader(Builder):
@@ -51,7 +51,7 @@ class Loader(Builder):
         super().__init__()
         self._known_prefixes = known_prefixes
         self._context = context
-        self._depth = 0
+        self._includers: tuple[str, ...] = ()
         self._read: set[str] = set()
         self._includes: deque[_Include] = deque()
         self._to_link: dict[Format, list[Source]] = {}
@@ -66,7 +66,7 @@ class Loader(Builder):
         entailment: str | None = None,
     ) -> None:
         context = self._context.changed(entailment=entailment) if entailment else self._context
-        self._includes.append(_Include(target, origin, format, optional, context, self._depth + 1))
+        self._includes.append(_Include(target, origin, format, optional, context, self._includers))
 
     def provides(self, iri: str) -> None:
         self._read.add(iri)
@@ -123,10 +123,12 @@ class Loader(Builder):
     def _follow(self, include: _Include) -> None:
         if include.target in self._read:
             return
-        if include.depth > self._context.settings.limits.include_depth:
+        if len(include.includers) >= self._context.settings.limits.include_depth:
             raise self._context.over_limit("include_depth", include.origin, "includes go too deep")
-        location = sources.resolve(include.target, include.origin.source.location, self._context)
-        outer, self._context, self._depth = self._context, include.context, include.depth
+        base = include.origin.source.location
+        location = sources.resolve(include.target, base, self._context, include.includers)
+        outer, self._context = self._context, include.context
+        self._includers = (base, *include.includers)
         try:
             self._read_file(
                 sources.display_name(location), location, include.format, include.origin
@@ -152,8 +154,10 @@ class Loader(Builder):
             self._add_rule_set()
         else:
             source = read_source(name, location, format, origin, self._context)
-            self._read.add(location)
-            self.parse(source, format)
+            is_new = source.location not in self._read  # a redirect may lead to a known file
+            self._read.update(filter(None, (location, source.location)))
+            if is_new:
+                self.parse(source, format)
 
     def _scan(self, name: str, location: str, format: str | None, origin: Origin | None) -> bool:
         """Leave a table in its file, if the backend can read it there."""
@@ -210,8 +214,10 @@ class Loader(Builder):
 def read_source(
     name: str, location: str, format: str | None, origin: Origin | None, context: Context
 ) -> Source:
-    data = sources.read_bytes(location, origin, context)
-    location = "" if location == sources.STANDARD_INPUT else location
+    content = sources.read(location, origin, context, _media_types(format))
+    if content.location not in ("", location) and not formats_for(name):
+        name = content.location
+    data, location = content.data, content.location
     candidates = [installed().format(format)] if format else formats_for(name)
     found = binary_format(data)
     if any(candidate.binary for candidate in candidates) or (found and not format):
@@ -220,13 +226,21 @@ def read_source(
         message = f"this is no {format} text: it starts like a file in the format {found.name}"
         remedy = f"leave out --from, or pass --from {found.name}"
         raise InputError(Diagnostic("wrong-format", message, Origin(Source(name)), remedy))
-    return Source(name, decode(data, name, context), location)
+    text = decode(data, name, context, content.charset)
+    return Source(name, text, location, media_type=content.media_type)
 
 
-def fetch(target: str, origin: Origin, context: Context) -> Source:
+def _media_types(format: str | None) -> Sequence[str]:
+    """What to ask a server for: the types of this format, or the main type of each."""
+    if format:
+        return installed().format(format).media_types
+    return [f.media_types[0] for f in installed().formats.values() if f.read and f.media_types]
+
+
+def fetch(target: str, origin: Origin, context: Context, format: str | None = None) -> Source:
     """A file that a reader needs as it reads, such as a JSON-LD context. It is like an include."""
     location = sources.resolve(target, origin.source.location, context)
-    return read_source(sources.display_name(location), location, None, origin, context)
+    return read_source(sources.display_name(location), location, format, origin, context)
 
 
 def load(

@@ -6,14 +6,23 @@ A location is an absolute URL. Everything else in the hub works on what this mod
 import os
 import re
 import sys
-from pathlib import Path
-from typing import BinaryIO
+from collections.abc import Sequence
+from functools import partial
+from pathlib import Path, PurePath
+from typing import TYPE_CHECKING, BinaryIO
 from urllib.parse import unquote, urljoin, urlsplit
 
 from sweethub.jobs.context import Context
 from sweethub.model import Origin, Source
 from sweethub.model.errors import Diagnostic, InputError
 from sweethub.routing.registry import installed
+
+from . import catalogs, file_urls, network
+from .decoding import decode
+from .network import Content
+
+if TYPE_CHECKING:
+    from .xml_input import Element
 
 STANDARD_INPUT = "-"
 CATALOG = "catalog-v001.xml"
@@ -22,7 +31,7 @@ _URL = re.compile(r"[A-Za-z][A-Za-z0-9+.-]+:")  # a one-letter scheme is a Windo
 # No file has these in its name, and the system raises an error instead of saying so. The surrogates
 # that are left out stand for the bytes of a name that is not UTF-8.
 _NOT_IN_A_PATH = re.compile("[\0\ud800-\udc7f\udd00-\udfff]")
-_NETWORK_SECONDS = 60
+_MAP_IT = "point it to a local file with --map IRI_PREFIX=PATH"
 _PIECE = 2**20
 
 
@@ -44,17 +53,24 @@ def locate_input(path: str | os.PathLike[str]) -> str:
     return Path(path).absolute().as_uri() if is_nameless else locate(path)
 
 
-def resolve(target: str, base: str, context: Context) -> str:
-    """The location that a file at ``base`` means by ``target``, a relative path or a URL."""
+def resolve(target: str, base: str, context: Context, includers: Sequence[str] = ()) -> str:
+    """The location that a file at ``base`` means by ``target``, a relative path or a URL.
+
+    ``includers`` are the files that led to it, the nearest first. Their catalogs count too.
+    """
     if _URL.match(target):
         if target.lower().startswith("file:") and not target[5:].startswith("/"):
             return resolve(unquote(target[5:]), base, context)
-        return _mapped(target, context) or _catalogued(target, base, context) or _normalised(target)
+        if mapped := _mapped(target, context):
+            return mapped
+        url = _catalogued(target, [base, *includers], context) or target
+        return _normalised_for(url, base, context)
     if base and not is_local(base):
-        return resolve(urljoin(base, target), "", context)
-    folder = local_path(base).parent if base else Path.cwd()
+        return resolve(urljoin(base, target), base, context, includers)
+    folder = _folder_of(base)
     spellings = [folder / text for text in (target, unquote(target), target.replace("\\", "/"))]
-    return _existing(spellings)
+    barred = [path for path in spellings if _is_barred(path, base, context)]
+    return barred[0].as_uri() if barred else _existing(spellings)
 
 
 def is_local(location: str) -> bool:
@@ -62,13 +78,12 @@ def is_local(location: str) -> bool:
 
 
 def local_path(location: str) -> Path:
-    path = unquote(urlsplit(location).path, errors="surrogateescape")
-    return Path(path[1:] if os.name == "nt" and path[2:3] == ":" else path)
+    return Path(file_urls.path_of(location))
 
 
 def display_name(location: str) -> str:
     """A location as the user would write it: relative, if it is below the working directory."""
-    if not is_local(location):
+    if not is_local(location) or _is_unmounted(location):
         return "<stdin>" if location == STANDARD_INPUT else location
     path = local_path(location)
     return str(path.relative_to(Path.cwd()) if path.is_relative_to(Path.cwd()) else path)
@@ -78,24 +93,34 @@ def extension(name: str) -> str:
     return Path(urlsplit(name).path if _URL.match(name) else name).suffix.lower()
 
 
-def read_bytes(location: str, origin: Origin | None, context: Context) -> bytes:
-    """A file's content. ``origin`` is the statement that asked for it, or None for the user."""
+def read(
+    location: str, origin: Origin | None, context: Context, wanted: Sequence[str] = ()
+) -> Content:
+    """A file's content. ``origin`` is the statement that asked for it, or None for the user.
+
+    ``wanted`` are the media types to ask a server for.
+    """
     limit = context.settings.limits.file_size
     if origin is not None:
         check_permitted(location, origin, context)
+    if _is_unmounted(location):
+        reason = f"it lies on the host {file_urls.host_of(location)}"
+        raise _unreachable(location, reason, origin, f"mount that, and {_MAP_IT}")
     try:
         if location == STANDARD_INPUT:
-            data = _read_stream(sys.stdin.buffer, limit)
+            content = Content(_read_stream(sys.stdin.buffer, limit), "")
         elif is_local(location):
-            data = _read_file(local_path(location), origin, context)
+            content = Content(_read_file(local_path(location), origin, context), location)
         else:
-            data = _download(location, origin, context)
+            _check_network(location, origin, context)
+            content = network.download(location, wanted, origin, context)
     except (OSError, ValueError) as error:
         reason = getattr(error, "strerror", "") or str(error)
-        raise _unreachable(location, reason, origin, _likely_meant(location, error)) from None
-    if len(data) > limit:
+        remedy = _likely_meant(location, error) if is_local(location) else ""
+        raise _unreachable(location, reason, origin, remedy) from None
+    if len(content.data) > limit:
         raise context.over_limit("file_size", origin, f"{display_name(location)} is too large")
-    return data
+    return content
 
 
 def _likely_meant(location: str, error: Exception) -> str:
@@ -116,7 +141,7 @@ def regular_file(location: str, origin: Origin | None, context: Context) -> Path
     """The path at which an engine may read a file by itself, and more than once."""
     if origin is not None:
         check_permitted(location, origin, context)
-    if not is_local(location):
+    if not is_local(location) or _is_unmounted(location):
         return None
     path = local_path(location)
     # An engine takes a path as text, and a backslash in it as a separator.
@@ -154,28 +179,16 @@ def _read_stream(stream: BinaryIO, limit: int) -> bytes:
     return bytes(content)
 
 
-def _download(location: str, origin: Origin | None, context: Context) -> bytes:
+def _check_network(location: str, origin: Origin | None, context: Context) -> None:
     if urlsplit(location).scheme not in ("http", "https"):
-        remedy = "point it to a local file with --map IRI_PREFIX=PATH"
-        raise _unreachable(location, "only file, http and https URLs can be read", origin, remedy)
+        raise _unreachable(location, "only file, http and https URLs can be read", origin, _MAP_IT)
     if not context.settings.allow_network:
-        remedy = "point it to a local file with --map IRI_PREFIX=PATH, or pass --allow-network"
-        raise _unreachable(location, "the network is off", origin, remedy)
-    from http.client import HTTPException
-    from urllib.request import urlopen
+        raise _network_is_off(location, origin)
 
-    content = bytearray()
-    try:
-        with urlopen(location, timeout=context.seconds_left() or _NETWORK_SECONDS) as reply:
-            while len(content) <= context.settings.limits.file_size and (part := reply.read1()):
-                content += part
-                context.check_time(origin)
-            if reply.length and len(content) <= context.settings.limits.file_size:
-                raise ValueError("the reply ended early")
-    except (HTTPException, TimeoutError) as error:
-        context.check_time(origin)
-        raise ValueError(str(error) or "the reply is broken") from None
-    return bytes(content)
+
+def _network_is_off(location: str, origin: Origin | None) -> UnreachableError:
+    remedy = f"{_MAP_IT}, or pass --allow-network"
+    return _unreachable(location, "the network is off", origin, remedy)
 
 
 def check_permitted(location: str, origin: Origin, context: Context) -> None:
@@ -187,6 +200,8 @@ def check_permitted(location: str, origin: Origin, context: Context) -> None:
         return
     if origin.source.location and not is_local(origin.source.location):
         raise _unreachable(location, "a file from the network may not name local files", origin)
+    if _is_barred(file_urls.path_of(location), origin.source.location, context):
+        raise _network_is_off(location, origin)
     root = context.settings.include_root
     if root is not None and not path.is_relative_to(os.path.realpath(root)):
         raise _unreachable(location, "it lies outside the folder given as --include-root", origin)
@@ -199,12 +214,42 @@ def _unreachable(
     return UnreachableError(Diagnostic("unreachable", message, origin, remedy))
 
 
+def _is_unmounted(location: str) -> bool:
+    """Only Windows can read from another host by a path."""
+    return is_local(location) and not file_urls.IS_WINDOWS and bool(file_urls.host_of(location))
+
+
+def _folder_of(base: str) -> PurePath:
+    return file_urls.path_of(base).parent if base else Path.cwd()
+
+
+def _is_barred(path: PurePath, base: str, context: Context) -> bool:
+    """Whether the file at ``base`` may not even look for this path, as it is on another share."""
+    share = file_urls.share_of(path)
+    if not share:
+        return False
+    if base and not is_local(base):
+        return True
+    return share != file_urls.share_of(_folder_of(base)) and not context.settings.allow_network
+
+
 def _normalised(url: str) -> str:
-    url = url.partition("#")[0]
-    return locate(local_path(url)) if url.lower().startswith("file:") else url
+    url = _plain(url)
+    return locate(local_path(url)) if is_local(url) and not _is_unmounted(url) else url
 
 
-def _existing(spellings: list[Path]) -> str:
+def _normalised_for(url: str, base: str, context: Context) -> str:
+    """The same for a URL that a file names. Reading a barred one will say what is wrong."""
+    url = _plain(url)
+    is_barred = is_local(url) and _is_barred(file_urls.path_of(url), base, context)
+    return url if is_barred else _normalised(url)
+
+
+def _plain(url: str) -> str:
+    return re.sub(r"(?i)^file:", "file:", url.partition("#")[0])
+
+
+def _existing(spellings: Sequence[PurePath]) -> str:
     """The first that exists, as it is or with a known extension, which imports often leave out."""
     formats = installed().formats.values()
     suffixes = ["", *(suffix for format in formats for suffix in format.extensions)]
@@ -222,18 +267,28 @@ def _mapped(iri: str, context: Context) -> str | None:
     return _existing([Path(iri_map[prefix]) / rest])
 
 
-def _catalogued(iri: str, base: str, context: Context) -> str | None:
+def _catalogued(iri: str, bases: Sequence[str], context: Context) -> str | None:
     """Protégé records where it found each import in a catalog beside the ontology."""
-    catalog = local_path(base).with_name(CATALOG) if is_local(base) else None
-    if catalog is None or not catalog.is_file():
+    local = [base for base in bases if is_local(base)]
+    beside = [local_path(base).with_name(CATALOG) for base in local]
+    found = [path.as_uri() for path in beside if os.path.isfile(path)]  # noqa: PTH113
+    if not found:
         return None
-    from .decoding import decode
-    from .xml_input import parse_xml
+    asker = Origin(Source(display_name(local[0]), location=local[0]))
+    return catalogs.look_up(iri, found, partial(_read_catalog, asker, context))
 
-    name, asker = display_name(catalog.as_uri()), Source(display_name(base), location=base)
-    text = decode(read_bytes(locate(catalog), Origin(asker), context), name, context)
-    for entry in parse_xml(Source(name, text), context).iter("{*}uri"):
-        target = entry.get("uri")
-        if entry.get("name") == iri and target:
-            return _normalised(urljoin(base, target))
-    return None
+
+def _read_catalog(asker: Origin, context: Context, url: str) -> "Element | None":
+    from .xml_input import parse_xml  # lxml is slow to load
+
+    location = _normalised_for(url, asker.source.location, context)
+    name = display_name(location)
+    try:
+        content = read(location, asker, context, ["application/xml"])
+        text = decode(content.data, name, context, content.charset)
+        return parse_xml(Source(name, text), context)
+    except InputError as error:
+        fault = error.diagnostics[0]
+        message = f"going on without a catalog: {fault.message}"
+        context.warn("catalog-skipped", message, fault.origin, fault.remedy)
+        return None

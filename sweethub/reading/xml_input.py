@@ -15,7 +15,7 @@ from .decoding import has_no_break_spaces, with_plain_spaces
 Element = etree._Element
 WHITE_SPACE = " \t\r\n"  # an IRI may end in a no-break space
 
-_EXTERNAL_ENTITY = re.compile(r"<!ENTITY\s+([^\s%]\S*)\s+(?:SYSTEM|PUBLIC)\b")
+_EXTERNAL_ENTITY = re.compile(r"<!ENTITY\s+(%\s+)?([^\s%]\S*)\s+(?:SYSTEM|PUBLIC)\b")
 _INTERNAL_ENTITY = re.compile(r"""<!ENTITY\s+(?:%\s+)?(\S+)\s+(?:"([^"]*)"|'([^']*)')""")
 _ESCAPED_MARK = re.compile(r"&#(?:0*3[78]|x0*2[56]);")  # & or %, which start a reference once read
 _REFERENCE = re.compile(r"[&%]([^\s&%;#<>]+);")
@@ -172,8 +172,9 @@ def check_entities(source: Source, context: Context) -> None:
     if "<!ENTITY" not in text:
         return
     for external in _EXTERNAL_ENTITY.finditer(text):
-        if f"&{external[1]};" in text:
-            message = f"the entity {external[1]!r} names another file, which is never read"
+        is_parameter, name = external.groups()
+        if f"{'%' if is_parameter else '&'}{name};" in text:
+            message = f"the entity {name!r} names another file, which is never read"
             origin = source.origin_at(external.start())
             remedy = "write its text in place, or include the file as a rule base"
             raise InputError(Diagnostic("xml-external-entity", message, origin, remedy))

@@ -27,6 +27,7 @@ FORMATS = [
         name="n3",
         description="Notation3 rules, as EYE runs them",
         extensions=(".n3",),
+        media_types=("text/n3",),
         aliases=("notation3",),
         read=lazy(f"{__name__}.reader", "read"),
         write=lazy(f"{__name__}.writer", "write"),

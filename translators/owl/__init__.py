@@ -14,6 +14,14 @@ _link = lazy(f"{__name__}.linking", "link")
 _TRIPLES = frozenset({F.FRAMES, F.EQUALITY, F.LISTS, F.LABELS})
 _GRAPHS = _TRIPLES | {F.FUNCTIONS}  # of which only skolem terms can be written, as blank nodes
 _RULES = _TRIPLES | {F.CONSTRAINTS, F.BUILTINS, F.CONJUNCTIVE_HEADS, F.NON_HORN}
+_MEDIA_TYPES = {
+    "turtle": ("text/turtle", "application/x-turtle", "application/trig"),
+    "ntriples": ("application/n-triples", "application/n-quads"),
+    "rdfxml": ("application/rdf+xml",),
+    "jsonld": ("application/ld+json", "application/json"),
+    "owlxml": ("application/owl+xml",),
+    "ofn": ("text/owl-functional",),
+}
 
 
 def _sniff(syntax: str | None, text: str) -> float:
@@ -50,6 +58,7 @@ def _syntax(name: str, description: str, extensions: str, aliases: str = "") -> 
         write=partial(_write, "swrl", name),
         accepts=_RULES - {F.NON_HORN} if name.startswith("swrl") else _RULES | _GRAPHS,
         sniff=partial(_sniff, name),
+        media_types=_MEDIA_TYPES.get(name, ()),
         link=_link,
     )
 

@@ -27,6 +27,7 @@ FORMATS = [
         name="rif",
         description="RIF Core, BLD and RIF-SILK as XML; reads the assert-only part of PRD",
         extensions=(".rif",),
+        media_types=("application/rif+xml",),
         read=lazy(f"{__name__}.xml_parser", "read"),
         write=lazy(f"{__name__}.xml_printer", "write"),
         accepts=_ACCEPTS,

@@ -25,7 +25,7 @@ class _Transport(zeep.Transport):
 
     def load(self, url: str) -> bytes:
         location = sources.resolve(url, self._origin.source.location, self._context)
-        return sources.read_bytes(location, self._origin, self._context)
+        return sources.read(location, self._origin, self._context).data
 
 
 def operation(args: Row, origin: Origin, context: Context) -> Procedure:

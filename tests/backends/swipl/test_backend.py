@@ -1,3 +1,7 @@
+import os
+import subprocess
+import sys
+
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -181,3 +185,13 @@ def test_missing_says_how_to_install(monkeypatch):
     monkeypatch.setenv("PATH", "")
     monkeypatch.delenv("LIBSWIPL_PATH", raising=False)
     assert "swi-prolog-nox" in BACKEND.missing()
+
+
+def test_the_users_init_file_is_not_loaded(folder):
+    needs("swipl")
+    init = ":- set_prolog_flag(iso, true), open(loaded, write, S), close(S).\n"
+    home = folder({"swi-prolog/init.pl": init, "a.swsl": "p :- naf q."})
+    command = [sys.executable, "-m", "sweethub", "run", "a.swsl", "--backend", "swipl"]
+    environment = {**os.environ, "XDG_CONFIG_HOME": str(home)}
+    assert subprocess.run(command, env=environment, capture_output=True, text=True).stdout == "p.\n"
+    assert not (home / "loaded").exists()

@@ -146,6 +146,14 @@ def test_no_external_entity_is_read(folder, server, format, doctype, content):
     assert server.asked == []
 
 
+@pytest.mark.parametrize("format", XML_FORMATS)
+def test_an_external_parameter_entity_is_refused_by_name(folder, format):
+    outside = (folder({"empty.dtd": ""}) / "empty.dtd").as_uri()
+    text = xml_with(format, f'<!DOCTYPE r [<!ENTITY % x SYSTEM "{outside}"> %x;]>', "text")
+    with pytest.raises(sweethub.InputError, match="xml-external-entity"):
+        sweethub.loads(text, format)
+
+
 @pytest.mark.parametrize("ampersand", ["&", "&#38;"])
 @pytest.mark.parametrize("format", XML_FORMATS)
 def test_entities_cannot_blow_up(format, ampersand):

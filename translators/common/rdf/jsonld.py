@@ -81,7 +81,7 @@ class _Inliner:
         if len(chain) > self._context.settings.limits.include_depth:
             raise self._context.over_limit("include_depth", origin, "contexts name each other")
         if url not in self.fetched:
-            named = fetch(part, origin, self._context)
+            named = fetch(part, origin, self._context, "jsonld")
             document = self.visit(_load(named, self._context), named, 0, (*chain, url))
             if not isinstance(document, dict) or "@context" not in document:
                 raise InputError(Diagnostic("jsonld-context", f"{part} has no @context", origin))
