@@ -4,8 +4,14 @@ BIN := $(abspath $(VENV))/bin
 SOURCES := sweethub translators backends
 DEMO := demo_kbs/returns
 POLICY := $(DEMO)/policy.swsl $(DEMO)/law.ruleml $(DEMO)/orders.pl
+FLOORS := build/floors
+# Trust, the readers, and one use of each other dependency.
+FLOOR_TESTS := tests/crosscutting/hardening/test_trust.py tests/sweethub/reading \
+	$(wildcard tests/translators/*/test_read*.py) tests/translators/owl tests/translators/tables \
+	tests/sweethub/model/builtins tests/sweethub/reasoning/situated tests/sweethub/cli \
+	tests/backends/clips tests/backends/duckdb
 
-.PHONY: demo test test-spark lint docs clean
+.PHONY: demo test test-floors test-spark lint docs clean
 
 demo: $(VENV)/.installed
 	@mkdir -p build
@@ -17,6 +23,9 @@ demo: $(VENV)/.installed
 
 test: $(VENV)/.developing
 	$(BIN)/python -m pytest -n auto
+
+test-floors: $(FLOORS)/.installed
+	$(FLOORS)/bin/python -m pytest -n auto $(FLOOR_TESTS)
 
 test-spark: $(VENV)/.spark
 	SWEETHUB_TEST_SPARK=1 $(BIN)/python -m pytest tests/backends/spark
@@ -45,6 +54,12 @@ $(VENV)/.developing: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --editable '.[all,dev]'
 	$(BIN)/python -m compileall -q $(SOURCES)
 	@touch $@ $(VENV)/.installed
+
+$(FLOORS)/.installed: pyproject.toml .ci/floors.py
+	$(PYTHON) -m venv --clear $(FLOORS)
+	$(FLOORS)/bin/python .ci/floors.py > $(FLOORS)/constraints.txt
+	$(FLOORS)/bin/python -m pip install --quiet --constraint $(FLOORS)/constraints.txt --editable '.[all,dev]'
+	@touch $@
 
 $(VENV)/.spark: $(VENV)/.developing
 	$(BIN)/python -m pip install --quiet --editable '.[spark]'
