@@ -17,6 +17,7 @@ from sweethub.model import (
     Implies,
     Iri,
     KnowledgeBase,
+    Naf,
     Predicate,
     Row,
     Rule,
@@ -28,6 +29,7 @@ from sweethub.model import (
 from sweethub.model.builder import merge
 from sweethub.model.builtins import comparison
 from sweethub.model.feature_detection import defined_predicates
+from sweethub.model.safety import unbound_variables
 from sweethub.model.traversal import (
     atoms,
     body_of,
@@ -83,6 +85,7 @@ class _Linker:
         self._rewrite(self._computed)
         if values or len(self._kb.rules) != sum(isinstance(s, Rule) for s in before):
             self._kb = merge([self._kb])  # new facts join their tables, and may be repeats
+        self._warn_of_unsafe_rules()
         self._warn_of_recursion()
         self._use_our_order()
         self._make_strict()
@@ -188,6 +191,13 @@ class _Linker:
             return [with_body(statement, tuple(map_atoms(f, test) for f in body_of(statement)))]
 
         self._rewrite(link)
+
+    def _warn_of_unsafe_rules(self) -> None:
+        for rule in (s for s in self._own if isinstance(s, Rule)):
+            is_flat = all(isinstance(f, Atom | Naf | Builtin) for f in rule.body)
+            for variable in unbound_variables(rule) if is_flat else ():
+                message = f"clingo rejects this rule: '{variable.name}' is unsafe"
+                self._context.warn("asp-unsafe", message, rule.origin)
 
     def _warn_of_recursion(self) -> None:
         rules = [rule for rule in self._own if isinstance(rule, Rule)]

@@ -12,6 +12,7 @@ from sweethub.reading.detection import formats_for
 
 from ..common.parsing import Places
 from . import directives, notes, scanner
+from .choices import is_unchosen
 from .plain import (
     ARGUMENT,
     FLAT_FACT,
@@ -188,7 +189,9 @@ class _Reader:
 
     def _add_shown(self) -> None:
         """A list of all but the helpers only hides those, and they are hidden anyway."""
-        defined = {p for p in self._defined if p.name not in notes.ALL}
+        defined = {
+            p for p in self._defined if p.name not in notes.ALL and not is_unchosen(p.atom(()))
+        }
         visible = {
             (directives.shown_name(name, neg), arity)
             for name, arity, neg in defined
