@@ -1,6 +1,5 @@
 """Where CLIPS and Jess differ, and what their reader and writer must agree on."""
 
-import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 
@@ -9,6 +8,7 @@ from sweethub.model.builtins import arithmetic, comparison, find_function, find_
 from sweethub.model.procedures import Function, Relation
 from sweethub.model.vocabulary import LANG
 
+from ..common.parsing import Lexer
 from ..common.sexpressions.forms import BLOCK_COMMENT, DOUBLE_QUOTED, LINE_COMMENT, lexicon
 
 # With this among the comments at its top, a file's numerals with a point are exact, not doubles.
@@ -57,7 +57,7 @@ _TRIGONOMETRY = {n: named_function(n) for n in "sin cos tan asin acos atan sinh 
 _IN_WORD = r'[^\s"()&|<~;\x00-\x1f\x7f]'
 
 
-def _lexicon(comment: str, not_first: str = "") -> re.Pattern[str]:
+def _lexicon(comment: str, not_first: str = "") -> Lexer:
     return lexicon(
         comment,
         variable=rf"\$?\?{_IN_WORD}*+",
@@ -70,7 +70,7 @@ def _lexicon(comment: str, not_first: str = "") -> re.Pattern[str]:
 @dataclass(frozen=True)
 class Dialect:
     name: str
-    tokens: re.Pattern[str]
+    tokens: Lexer
     largest_integer: int
     real_functions: Mapping[str, Function]  # those of one number that give a double
     rounding: Function

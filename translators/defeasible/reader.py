@@ -24,10 +24,9 @@ from sweethub.model.formulas import conjuncts
 from sweethub.model.notation import term_text
 from sweethub.model.vocabulary import OVERRIDES, STRICT
 
-from ..swsl.cursor import SyntaxProblem
+from ..common.parsing import EOF, ParseError, Token
 from ..swsl.reader import FileReader
 from ..swsl.statements import StatementParser
-from ..swsl.tokens import Token
 from .superiority import cycles
 from .tokens import ARROW, DEFEATER_ARROW, LEXICON, STRICT_ARROW, as_swsl
 
@@ -58,10 +57,10 @@ class TheoryParser(StatementParser):
         super().start(tokens if is_declaration else as_swsl(tokens))
 
     def molecule(self, subject: Term) -> None:
-        raise self.unexpected("',' or an arrow")
+        raise self.expected("',' or an arrow")
 
     def parse(self, origin: Origin, sink: Sink) -> int:
-        word = self.peek().text
+        word = self.text
         if (word == "prefix" and self.peek(1).kind == "name") or (
             word == "include" and self.peek(1).kind in ("string", "iri")
         ):
@@ -86,9 +85,9 @@ class TheoryParser(StatementParser):
     def _theory_statement(self, origin: Origin) -> list[Statement]:
         if self.accept("?-"):
             return [Query(self._conditions(), origin)]
-        if self.peek().text == "conflict" and self.peek(1).kind in ("::", *_LITERAL_STARTS):
+        if self.text == "conflict" and self.peek(1).kind in ("::", *_LITERAL_STARTS):
             return self._conflict(origin)
-        if self.peek().text == "C" and self._outer_kinds()[:4] == ["name", "(", "=", "{"]:
+        if self.text == "C" and self._outer_kinds()[:4] == ["name", "(", "=", "{"]:
             return self._conflict_set(origin)
         kinds = self._outer_kinds()
         if ">" in kinds and ARROW not in kinds:
@@ -98,7 +97,7 @@ class TheoryParser(StatementParser):
     def _outer_kinds(self) -> list[str]:
         """The kinds of the tokens from here on, with each bracketed group as its first."""
         kinds, ahead = [], 0
-        while (kind := self.peek(ahead).kind) not in ("end", "eof"):
+        while (kind := self.peek(ahead).kind) not in ("end", EOF):
             kinds.append(kind)
             ahead = self.past(ahead)
         return kinds
@@ -110,11 +109,11 @@ class TheoryParser(StatementParser):
             self.expect(":")
         body = () if is_fact or self.kind == ARROW else self._conditions()
         arrow = STRICT_ARROW if is_fact else self.expect(ARROW, f"',' or {_ARROWS}").text
-        first = self.peek()
+        first = self.token
         literals, arithmetic = self._literals()
         if len(literals) != 1:
             remedy = f"a rule needs {_ARROWS}" if is_fact else "write one rule for each"
-            raise SyntaxProblem(first, "a fact or a rule's head is one literal", remedy)
+            raise ParseError(first.start, "a fact or a rule's head is one literal", remedy)
         rule = Rule(literals[0], body + arithmetic, name, arrow == DEFEATER_ARROW, origin)
         if name is not None:
             (self._strict_names if arrow == STRICT_ARROW else self._defeasible_names).add(name)
@@ -127,28 +126,26 @@ class TheoryParser(StatementParser):
 
     def _literals(self) -> tuple[list[Atom], Body]:
         """Literals that may be concluded, and the conditions that work out their arithmetic."""
-        first = self.peek()
+        first = self.token
         formula, arithmetic = self.head()
         parts = conjuncts(formula)
         literals = [part for part in parts if isinstance(part, Atom)]
         if len(literals) < len(parts):
-            raise SyntaxProblem(first, "only an atom or its negation can be concluded")
+            raise ParseError(first.start, "only an atom or its negation can be concluded")
         return literals, tuple(arithmetic)
 
     def _conditions(self) -> Body:
-        first, body = self.peek(), self.body()
+        first, body = self.token, self.body()
         for part in body:
             if not isinstance(part.formula if isinstance(part, Naf) else part, Atom | Builtin):
                 message = "conditions are literals and comparisons, joined by commas"
-                raise SyntaxProblem(first, message, "for alternatives, write one rule for each")
+                raise ParseError(first.start, message, "for alternatives, write one rule for each")
         return body
 
     def _ranking(self, origin: Origin) -> list[Statement]:
-        labels = [self.label_term()]
-        while self.accept(">"):
-            labels.append(self.label_term())
+        labels = self.separated(self.label_term, ">")
         if len(labels) == 1:
-            raise self.unexpected(f"'>', or a rule with {_ARROWS}")
+            raise self.expected(f"'>', or a rule with {_ARROWS}")
         for pair in pairwise(labels):
             self._superiority.setdefault(pair, origin)
         return [Rule(Atom(OVERRIDES, pair), origin=origin) for pair in pairwise(labels)]
@@ -159,7 +156,7 @@ class TheoryParser(StatementParser):
         self.accept("::")
         literals, arithmetic = self._literals()
         if len(literals) < 2:
-            raise SyntaxProblem(keyword, "a conflict is between two or more literals")
+            raise ParseError(keyword.start, "a conflict is between two or more literals")
         given = self._given() + arithmetic
         return [Mutex(pair, given, origin) for pair in combinations(literals, 2)]
 
@@ -169,7 +166,7 @@ class TheoryParser(StatementParser):
         self.expect("(")
         subjects, arithmetic = self._literals()
         if len(subjects) != 1:
-            raise SyntaxProblem(keyword, "a conflict set belongs to one literal")
+            raise ParseError(keyword.start, "a conflict set belongs to one literal")
         for kind in (")", "=", "{"):
             self.expect(kind)
         rivals, more_arithmetic = self._literals()

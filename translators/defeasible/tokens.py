@@ -3,11 +3,10 @@
 Terms, arithmetic and comparisons are SWSL's, so its parser reads them once the spelling is undone.
 """
 
-import re
 from collections.abc import Iterator
-from functools import cached_property
 
-from ..swsl.tokens import NAME, OPENERS, QUOTED, STRING, TAGGED_STRING, Lexicon, Token
+from ..common.parsing import Token, any_of
+from ..swsl.tokens import NAME, OPENERS, QUOTED, STRING, Lexicon
 
 ARROW = ":-"  # the kind of all three arrows; the text tells them apart
 STRICT_ARROW, DEFEASIBLE_ARROW, DEFEATER_ARROW = "->", "=>", "~>"
@@ -37,28 +36,24 @@ _BOUNDARIES = frozenset({None, ",", ":", "::", "|", "?-", ARROW, "neg", "naf", "
 
 
 class DefeasibleLexicon(Lexicon):
-    @cached_property
-    def pattern(self) -> re.Pattern[str]:
-        return re.compile(
-            rf"""(?> [\s\ufeff\u200b]++ | (?: % | \# | // ) [^\n]*+ )*+
-            (?: (?P<comment> /\* )
-              | (?P<iri> {self.iri} )
-              | (?P<qname> {NAME} \# (?: \w+ | {STRING} ) )
-              | (?P<name> {NAME} )
-              | (?P<variable> \? (?: \w+ | {QUOTED} ) )
-              | (?P<number> [0-9]+ (?: \.[0-9]+ )? (?: [eE][+-]?[0-9]+ )? )
-              | (?P<string> {TAGGED_STRING} )
-              | (?P<quoted> {QUOTED} )
-              | (?P<end> {self.end} )
-              | (?P<sign> {"|".join(map(re.escape, _SIGNS))} )
-              | (?P<eof> \Z )
-              | (?P<bad> [\s\S] ) )""",
-            re.VERBOSE,
-        )
+    def table(self) -> dict[str, str]:
+        table = super().table() | {
+            "qname": rf"{NAME}#(?:\w+|{STRING})",
+            "variable": rf"\?(?:\w+|{QUOTED})",
+            "mark": any_of(_SIGNS),
+        }
+        del table["skolem"]
+        return table
 
 
 LEXICON = DefeasibleLexicon(
-    end=r"\.", prefix_mark="#", iri=f"_{STRING}", skolem="", initial="[a-z]", negation="[~¬-]"
+    end=r"\.",
+    prefix_mark="#",
+    iri=f"_{STRING}",
+    skolem="",
+    initial="[a-z]",
+    negation="[~¬-]",
+    line_comment="%|#|//",
 )
 
 

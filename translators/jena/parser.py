@@ -13,16 +13,18 @@ from sweethub.model.datatypes import DOUBLE, INTEGER, parse_value
 from sweethub.model.names import FreshVariables
 from sweethub.model.vocabulary import OWL, RDF, RDFS, XSD
 
+from ..common.parsing import Cursor, Lexer, ParseError
 from ..common.rdf.terms import read_iri, read_literal
-from ..common.triple_rules.problems import MalformedError
-from ..common.triple_rules.tokens import END, Tokens
 
-_TOKEN = re.compile(
-    r"""[\s,]+ | (?:\#|//)[^\n]*
-    | (?P<string>'(?>[^'\\]++|\\.)*+'|"(?>[^"\\]++|\\.)*+")
-    | (?P<mark>[()\[\]'"])
-    | (?P<word>(?:\^\^)?<[^\x00-\x20<>]*:[^\x00-\x20<>]*>|[^\s,()\[\]'"]+)""",
-    re.VERBOSE | re.DOTALL,
+_LEXER = Lexer(
+    {
+        "string": "|".join(rf"{q}(?>[^{q}\\]++|\\.)*+{q}" for q in "\"'"),
+        "mark": r"""[()\[\]'"]""",
+        "word": r"""(?:\^\^)?<[^\x00-\x20<>]*:[^\x00-\x20<>]*>|[^\s,()\[\]'"]+""",
+    },
+    space=r"[\s,]",
+    comment=r"(?:#|//)[^\n]*+",
+    flags=re.DOTALL,
 )
 _KNOWN_PREFIXES = {
     "rdf": RDF,
@@ -34,7 +36,6 @@ _KNOWN_PREFIXES = {
 }
 _SCHEMES = ("http", "https", "urn", "file", "ftp", "mailto")
 _ARROWS = ("->", "<-")
-_MOST_ERRORS = 50
 
 
 class Pattern(NamedTuple):
@@ -62,57 +63,50 @@ class Include(NamedTuple):
     origin: Origin
 
 
-class Parser(Tokens):
+class Parser(Cursor):
+    expected_message = "expected {wanted}, but found {found}"
+    eof_name = "the end"
+
     def __init__(self, source: Source, context: Context) -> None:
-        super().__init__(_TOKEN, source, context)
+        super().__init__(_LEXER, source, context)
+        self.load_all()
         self.prefixes: dict[str, str] = {}
-        self.fresh = FreshVariables(Var(text[1:]) for text in self.texts if text.startswith("?"))
+        self.fresh = FreshVariables(Var(t.text[1:]) for t in self.tokens if t.text.startswith("?"))
 
     def items(self) -> Iterator[JenaRule | Include]:
-        errors = 0
-        while self.kind != END and errors < _MOST_ERRORS:
-            self.context.check_time()
-            start, origin = self.index, self.origin()
-            try:
-                if self.accept("@prefix"):
-                    name = self.take().removesuffix(":")
-                    self.prefixes[name] = self._directive_argument(origin)
-                elif self.accept("@include"):
-                    yield Include(self._directive_argument(origin), origin)
-                else:
-                    yield self._rule()
-            except MalformedError as error:
-                errors += 1
-                self.report("jena-syntax", error)
-                self._skip_rule(start)
+        return self.statements(self._item, "jena-syntax", ends=(".", "]"))
+
+    def _item(self) -> JenaRule | Include | None:
+        origin = self.origin()
+        if self.accept_word("@prefix"):
+            name = self.take().text.removesuffix(":")
+            self.prefixes[name] = self._directive_argument(origin)
+            return None
+        if self.accept_word("@include"):
+            return Include(self._directive_argument(origin), origin)
+        return self._rule()
 
     def _directive_argument(self, origin: Origin) -> str:
-        if self.kind != "word" or self.line() != origin.line:
+        if self.kind != "word" or self.origin().line != origin.line:
             raise self.expected("an IRI")
-        text = self.take()
-        self.accept(".")
+        text = self.take().text
+        self.accept_word(".")
         return text.removesuffix(".").removeprefix("<").removesuffix(">")
-
-    def _skip_rule(self, start: int) -> None:
-        for index, depth in self.bracket_depths(start):
-            if index >= self.index and depth <= 0 and self.texts[index] in (".", "]"):
-                return self.seek(index + 1)
-        return self.seek_end()
 
     def _rule(self) -> JenaRule:
         origin = self.origin()
         closer = "]" if self.accept("[") else "."
-        name = self.take()[:-1] if self.kind == "word" and self.text.endswith(":") else ""
+        name = self.take().text[:-1] if self.kind == "word" and self.text.endswith(":") else ""
         left = []
         while self.text not in _ARROWS:
             left.append(self._clause("'->' or '<-'"))
-        backward = self.take() == "<-"
+        backward = self.take().text == "<-"
         right = []
         while self.text not in (".", "]"):
             right.append(self._clause(f"'{closer}'"))
-        self.expect(closer)
+        self.expect_word(closer)
         if closer == "]":
-            self.accept(".")
+            self.accept_word(".")
         body, head = (right, left) if backward else (left, right)
         return JenaRule(name, body, head, backward, origin)
 
@@ -121,29 +115,26 @@ class Parser(Tokens):
             with self.nested():
                 return self._rule()
         if self.text == "(":
-            offset, nodes = self.offsets[self.index], self._nodes()
+            offset, nodes = self.token.start, self._nodes()
             if len(nodes) != 3:
-                raise MalformedError(f"a triple has three parts, not {len(nodes)}", offset)
+                raise ParseError(offset, f"a triple has three parts, not {len(nodes)}")
             return Pattern(*nodes)
-        if self.kind != "word" or self.texts[self.index + 1] != "(":
+        if self.kind != "word" or self.peek(1).text != "(":
             raise self.expected(f"a triple, a built-in or {or_else}")
-        return Call(self.take(), self._nodes())
+        return Call(self.take().text, self._nodes())
 
     def _nodes(self) -> tuple[Term, ...]:
         self.expect("(")
-        nodes = []
         with self.nested():
-            while not self.accept(")"):
-                nodes.append(self._node())
-        return tuple(nodes)
+            return tuple(self.until(")", self._node))
 
     def _node(self) -> Term:
         if self.kind == "string":
             return self._literal()
         if self.kind != "word" or self.text in _ARROWS:
             raise self.expected("a term or ')'")
-        if self.texts[self.index + 1] == "(":
-            return Compound(Symbol(self.take()), self._nodes())
+        if self.peek(1).text == "(":
+            return Compound(Symbol(self.take().text), self._nodes())
         term = self._word(self.text)
         self.take()
         return term
@@ -158,7 +149,7 @@ class Parser(Tokens):
         if re.match(r"-?[0-9]", text):
             number = parse_value(text, DOUBLE if "." in text else INTEGER)
             if number is None:
-                raise self.malformed(f"{text} is not a number")
+                raise self.error(f"{text} is not a number")
             return number
         return self._name(text)
 
@@ -170,16 +161,16 @@ class Parser(Tokens):
             return Symbol(text)
         namespace = self.prefixes.get(prefix, _KNOWN_PREFIXES.get(prefix))
         if namespace is None and prefix not in _SCHEMES:
-            raise self.malformed(f"the prefix {prefix}: is not declared", "declare it with @prefix")
+            raise self.error(f"the prefix {prefix}: is not declared", "declare it with @prefix")
         return read_iri(text if namespace is None else namespace + local)
 
     def _literal(self) -> Term:
-        quoted = self.take()[1:-1]
+        quoted = self.take().text[1:-1]
         lexical = re.sub(r"(?s)\\(.)", r"\1", quoted)  # so in Jena, \n is the letter n
         if not self.text.startswith("^^"):
             return lexical
         datatype = self._name(self.text[2:])
         if not isinstance(datatype, Iri):
-            raise self.malformed("a datatype must be an IRI")
+            raise self.error("a datatype must be an IRI")
         self.take()
         return read_literal(lexical, datatype)

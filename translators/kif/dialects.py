@@ -1,6 +1,5 @@
 """Where KIF and CLIF differ."""
 
-import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
@@ -8,6 +7,7 @@ from sweethub.model import Builtin, Compound, Iri, Operation, Symbol
 from sweethub.model.builtins import arithmetic, comparison
 from sweethub.model.procedures import Function, Relation
 
+from ..common.parsing import Lexer
 from ..common.sexpressions.forms import BLOCK_COMMENT, DOUBLE_QUOTED, LINE_COMMENT, lexicon
 
 LIST, CELL = "listof", "cons"
@@ -23,7 +23,7 @@ def is_numeric_equation(builtin: Builtin) -> bool:
 
 @dataclass(frozen=True)
 class Dialect:
-    tokens: re.Pattern[str]
+    tokens: Lexer
     header: str
     quote: str
     implies: str

@@ -13,14 +13,12 @@ from sweethub.model.vocabulary import RDF_TYPE
 
 from ..common.rdf.terms import read_iri
 from ..common.rdf.triples import SAME_AS
-from ..common.triple_rules.problems import MalformedError, RefusedError
-from ..common.triple_rules.tokens import END
+from ..common.triple_rules.problems import RefusedError
 from ..common.triple_rules.turtle_terms import TermParser
 from .vocabulary import IMPLIED_BY, IMPLIES
 
 _VERBS = {"a": RDF_TYPE, "@a": RDF_TYPE, "=": SAME_AS, "=>": IMPLIES, "<=": IMPLIED_BY[0]}
 _CLOSERS = frozenset({".", "]", "}", ""})
-_MOST_ERRORS = 50
 
 
 @dataclass(eq=False)
@@ -50,41 +48,32 @@ class Parser(TermParser):
         self._blank_nodes = 0
         self._bare_names = False
 
-    def statements(self) -> Iterator[list[Triple]]:
-        errors = 0
-        while self.kind != END and errors < _MOST_ERRORS:
-            self.context.check_time()
-            start = self.index
-            self._formula = self._document
-            self._document.triples = []
-            try:
-                if self._statement():
-                    self.expect(".")
-                yield self._document.triples
-            except MalformedError as error:
-                errors += 1
-                self.report("n3-syntax", error)
-                self._skip_statement(start)
-            except RefusedError as refusal:
-                refusal.report(self.origin(), self.context)
-                self._skip_statement(start)
+    def triples_by_statement(self) -> Iterator[list[Triple]]:
+        return self.statements(self._outer_statement, "n3-syntax", ends=(".",))
 
     def namespace(self, prefix: str) -> str:
         if not prefix and prefix not in self.prefixes:
             return self.base.partition("#")[0] + "#"
         return super().namespace(prefix)
 
-    def _skip_statement(self, start: int) -> None:
-        for index, depth in self.bracket_depths(start):
-            if index >= self.index and depth <= 0 and self.texts[index] == ".":
-                return self.seek(index + 1)
-        return self.seek_end()
+    def _outer_statement(self) -> list[Triple] | None:
+        start = self.index
+        self._formula = self._document
+        self._document.triples = []
+        try:
+            if self._statement():
+                self.expect(".")
+        except RefusedError as refusal:
+            refusal.report(self.origin(), self.context)
+            self.skip_statement(start, ends=(".",))
+            return None
+        return self._document.triples
 
     def _statement(self) -> bool:
         """Read one, and say whether a full stop must end it."""
         if self.kind in ("tag", "word") and (dotted := self._directive()) is not None:
             return dotted
-        offset = self.offsets[self.index]
+        offset = self.token.start
         subject = self._path()
         if self.text not in _CLOSERS:
             self._properties(subject, offset)
@@ -102,7 +91,7 @@ class Parser(TermParser):
             self.base_declaration()
         elif word in ("@forAll", "@forSome"):
             self._quantifier()
-        elif self.accept("@keywords"):
+        elif self.accept_word("@keywords"):
             self._bare_names = True
             while self.kind == "word" or self.text == ",":
                 self.take()
@@ -111,7 +100,7 @@ class Parser(TermParser):
         return word.startswith("@")
 
     def _quantifier(self) -> None:
-        universal = self.take() == "@forAll"
+        universal = self.take().text == "@forAll"
         if universal and self._formula is not self._document:
             remedy = "declare the variable outside the rule, or use log:forAllIn"
             raise RefusedError("n3-quantifier", "@forAll inside a formula is not read", remedy)
@@ -137,16 +126,16 @@ class Parser(TermParser):
                 pass
             if self.text in _CLOSERS:
                 return
-            offset = self.offsets[self.index]
+            offset = self.token.start
 
     def _verb(self) -> tuple[Node, bool]:
         if self.text in _VERBS:
-            return _VERBS[self.take()], False
+            return _VERBS[self.take().text], False
         if self.text in ("is", "@is"):
             self.take()
             verb = self._path()
-            if not self.accept("@of"):
-                self.expect("of")
+            if not self.accept_word("@of"):
+                self.expect_word("of")
             return verb, True
         inverse = self.text == "<-"
         if inverse or self.text in ("has", "@has"):
@@ -156,7 +145,7 @@ class Parser(TermParser):
     def _path(self) -> Node:
         node = self._item()
         while self.text in ("!", "^"):
-            offset, forward = self.offsets[self.index], self.take() == "!"
+            offset, forward = self.token.start, self.take().text == "!"
             verb, other = self._item(), self._blank()
             pair = (node, other) if forward else (other, node)
             self._formula.triples.append(Triple(pair[0], verb, pair[1], offset))
@@ -169,13 +158,14 @@ class Parser(TermParser):
             name = self.name()
             return self._quantified.get(name, name)
         if kind == "variable":
-            return Var(self.take()[1:])
+            return Var(self.take().text[1:])
         if kind == "blank":
-            labels, label = self._formula.labels, self.take()
+            labels, label = self._formula.labels, self.take().text
             return labels.get(label) or labels.setdefault(label, self._blank())
         if self.text in ("(", "[", "{"):
             with self.nested():
-                return {"(": self._list, "[": self._description, "{": self._quoted}[self.take()]()
+                inside = {"(": self._list, "[": self._description, "{": self._quoted}
+                return inside[self.take().text]()
         if self.text == "<<":
             raise RefusedError("rdf-triple-term", "a triple term cannot be the value of a fact")
         if kind == "word" and self._bare_names and self.text not in ("true", "false"):
@@ -184,17 +174,14 @@ class Parser(TermParser):
         return self.constant()
 
     def _bare_name(self) -> Term:
-        return read_iri(self.namespace("") + self.take())
+        return read_iri(self.namespace("") + self.take().text)
 
     def _list(self) -> Node:
-        items = []
-        while not self.accept(")"):
-            items.append(self._path())
-        return items
+        return self.until(")", self._path)
 
     def _description(self) -> Node:
-        offset = self.offsets[self.index]
-        node = self._item() if self.accept("id") else self._blank()
+        offset = self.token.start
+        node = self._item() if self.accept_word("id") else self._blank()
         if self.text != "]":
             self._properties(node, offset)
         self.expect("]")

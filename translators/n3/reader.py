@@ -90,18 +90,20 @@ class _Reader:
         self._functors = (source.skolem(f"f{number}") for number in count(1))
 
     def read(self) -> None:
-        for triples in self._parser.statements():
+        for triples in self._parser.triples_by_statement():
             try:
                 statements = [s for triple in triples for s in self._statements(triple)]
             except RefusedError as refusal:
-                refusal.report(self._parser.origin(min(t.offset for t in triples)), self._context)
+                refusal.report(
+                    self._parser.places.origin(min(t.offset for t in triples)), self._context
+                )
                 continue
             for statement in statements:
                 self._sink.add(statement)
         self._parser.share_prefixes(self._sink)
 
     def _statements(self, triple: Triple) -> Iterator[Statement]:
-        origin = self._parser.origin(triple.offset)
+        origin = self._parser.places.origin(triple.offset)
         if triple.verb in _ARROWS:
             yield from self._rules(triple, (), origin)
         else:

@@ -12,6 +12,7 @@ from sweethub.model.datatypes import STRING
 from sweethub.model.errors import Diagnostic, InputError
 from sweethub.model.numbers import integer_text, parse_exact
 
+from ..common.parsing import Lexer, Places
 from ..common.rdf.names import STANDARD_PREFIXES, Names
 from ..common.rdf.parsing import base_of
 from ..common.rdf.terms import (
@@ -27,18 +28,20 @@ from .structure import SORT_OF, Node, Ontology, Part, fault, sorted_arguments
 # An IRI may hold the spaces of Unicode, such as a no-break one.
 IN_BRACKETS = r"[^<>\x00-\x20]*"
 _NAME = rf"""<{IN_BRACKETS}>|[^\s()<>"=^@\#]*:[^\s()<>"=^\#]*"""
-_TOKEN = re.compile(
-    rf"""(?>\s+|\#[^\n]*)*+(?:
-        Prefix\s*\(\s*(?P<prefix>[^\s():=]*):\s*=\s*<(?P<namespace>{IN_BRACKETS})>\s*\)
-      | (?P<open>[A-Za-z]*)\s*\(
-      | (?P<close>\))
-      | (?P<name>{_NAME})
-      | (?P<literal>"(?P<text>(?>[^"\\]+|\\.)*+)"
-            (?:@(?P<language>[A-Za-z0-9-]+)|\s*\^\^\s*(?P<datatype>{_NAME}))?)
-      | (?P<number>[0-9]+)(?![^\s()])
-      | (?P<other>[^\s()]+)
-      | (?P<end>\Z))""",
-    re.VERBOSE | re.DOTALL,
+_LEXER = Lexer(
+    {
+        "declaration": r"Prefix\s*\(\s*(?P<prefix>[^\s():=]*):\s*=\s*"
+        rf"<(?P<namespace>{IN_BRACKETS})>\s*\)",
+        "open": r"(?P<keyword>[A-Za-z]*+)\s*+\(",
+        "close": r"\)",
+        "name": _NAME,
+        "literal": r'"(?P<text>(?>[^"\\]+|\\.)*+)"'
+        rf"(?:@(?P<language>[A-Za-z0-9-]+)|\s*\^\^\s*(?P<datatype>{_NAME}))?",
+        "number": r"[0-9]+(?![^\s()])",
+        "other": r"[^\s()]+",
+    },
+    comment=r"#[^\n]*+",
+    flags=re.DOTALL,
 )
 _ESCAPE = re.compile(r'\\(["\\])')
 _SCHEME = re.compile(r"[A-Za-z][A-Za-z0-9+.-]*:")
@@ -128,12 +131,12 @@ class _Parser:
         self._context = context
         self._base = base_of(source, context)
         self._names: dict[str, Term | None] = {}
-        self._line, self._counted = 1, 0
+        self._places = Places(source)
         self.prefixes: dict[str, str] = {}
 
     def parse(self) -> list[Part]:
         stack = [Draft("", 1)]
-        for token in _TOKEN.finditer(self._source.text):
+        for token in _LEXER.matches(self._source.text):
             match token.lastgroup:
                 case "open":
                     stack.append(self._open(token, stack))
@@ -146,7 +149,7 @@ class _Parser:
                     stack[-1].add(self._literal(token))
                 case "number":
                     stack[-1].add(parse_exact(token["number"]))
-                case "namespace":
+                case "declaration":
                     self.prefixes[token["prefix"]] = resolve(token["namespace"], self._base)
                 case "close" | "other" as group:
                     self._error(f"unexpected {token[group][:40]!r}", token.start(group))
@@ -158,15 +161,14 @@ class _Parser:
         return stack[0].args
 
     def _open(self, token: re.Match[str], stack: list[Draft]) -> Draft:
-        self._line += self._source.text.count("\n", self._counted, token.start("open"))
-        self._counted = token.start("open")
+        line = self._places.line(token.start("open"))
         if len(stack) > self._context.settings.limits.nesting:
-            origin = Origin(self._source, self._line)
+            origin = Origin(self._source, line)
             raise self._context.over_limit("nesting", origin, "brackets nest too deeply")
-        kind = token["open"]
+        kind = token["keyword"]
         if not kind and stack[-1].kind == "HasKey":
             kind = _UNNAMED[len(stack[-1].args) > 1]
-        return Draft(kind, self._line)
+        return Draft(kind, line)
 
     def _close(self, draft: Draft) -> Node | None:
         self._context.check_time()
@@ -201,7 +203,7 @@ class _Parser:
         return read_literal(_ESCAPE.sub(r"\1", token["text"]), datatype, token["language"] or "")
 
     def _error(self, message: str, offset: int) -> None:
-        self._context.error("owl-syntax", message, self._source.origin_at(offset))
+        self._context.error("owl-syntax", message, self._places.origin(offset))
 
 
 def node_text(node: Node, name: Callable[[Term], str]) -> str:

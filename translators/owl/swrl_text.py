@@ -3,14 +3,14 @@
 import re
 from collections.abc import Callable, Iterator
 from functools import cache
-from typing import NoReturn
 
 from sweethub.jobs.context import Context
-from sweethub.model import Iri, Origin, Source, Symbol, Term
+from sweethub.model import Iri, Source, Symbol, Term
 from sweethub.model.datatypes import BOOLEAN, DECIMAL, DOUBLE, STRING, literal
 from sweethub.model.notation import term_text
 from sweethub.model.notation.terms import quoted
 
+from ..common.parsing import EOF, Cursor, Lexer, ParseError
 from ..common.rdf.names import STANDARD_PREFIXES, Names
 from ..common.rdf.parsing import base_of
 from ..common.rdf.terms import SYMBOL, is_name, read_iri, read_literal
@@ -32,30 +32,27 @@ _WORD = r"[^\W\d]\w*(?:[.-]\w+)*"
 _PREFIX = r"[^\W\d][\w.-]*+"
 _NAME = rf"<{IN_BRACKETS}>|(?:{_PREFIX})?:\w(?:\w|-(?!>)|\.(?=\w))*|{_WORD}"
 _STRING = r'"(?>[^"\\\n]|\\.)*+"'
-_TOKEN = re.compile(
-    rf"""(?>\s+|(?:\#|//)[^\n]*)*+(?:
-        (?P<prefix>@?(?i:prefix)[\s(]+(?P<short>{_PREFIX})?:\s*=?\s*<(?P<long>{IN_BRACKETS})>[^\S\n]*[.)]?)
-      | (?P<label>(?P<title>\w[\w.-]*|{_STRING})[^\S\n]*:(?=\s))
-      | (?P<variable>\?(?:\w*:)?\w+(?:-\w+)*)
-      | (?P<literal>(?P<text>{_STRING})
-            (?:@(?P<language>[A-Za-z0-9-]+)|\^\^(?P<datatype>{_NAME}))?)
-      | (?P<number>[+-]?[0-9]+(?:\.[0-9]+)?(?:[eE][+-]?[0-9]+)?)
-      | (?P<arrow>->|=>|→|⇒)
-      | (?P<name>{_NAME})
-      | (?P<and>\^|∧|&)
-      | (?P<mark>\S)
-      | (?P<end>\Z))""",
-    re.VERBOSE,
+_LEXER = Lexer(
+    {
+        "prefix": rf"@?(?i:prefix)[\s(]+(?P<short>{_PREFIX})?:\s*=?\s*"
+        rf"<(?P<long>{IN_BRACKETS})>[^\S\n]*[.)]?",
+        "label": rf"(?P<title>\w[\w.-]*|{_STRING})[^\S\n]*:(?=\s)",
+        "variable": r"\?(?:\w*:)?\w+(?:-\w+)*",
+        "literal": rf"(?P<text>{_STRING})"
+        rf"(?:@(?P<language>[A-Za-z0-9-]+)|\^\^(?P<datatype>{_NAME}))?",
+        "number": r"[+-]?[0-9]+(?:\.[0-9]+)?(?:[eE][+-]?[0-9]+)?",
+        "arrow": "->|=>|→|⇒",
+        "name": _NAME,
+        "and": r"\^|∧|&",
+        "mark": r"\S",
+    },
+    comment=r"(?:#|//)[^\n]*+",
 )
 _ESCAPE = re.compile(r"\\(?:u([0-9A-Fa-f]{4})|(.))")
 _CONTROLS = {"n": "\n", "r": "\r", "t": "\t"}
 _RELATIONS = {"sameAs": "SameIndividualAtom", "differentFrom": "DifferentIndividualsAtom"}
 _RELATION_IRIS: dict[Term, str] = {owl(word): kind for word, kind in _RELATIONS.items()}
 _KEYWORDS = {*_RELATIONS, "true", "false"}
-
-
-class _SyntaxError(Exception):
-    pass
 
 
 def parse_swrl_text(source: Source, context: Context) -> Ontology:
@@ -68,63 +65,60 @@ def _unquoted(text: str) -> str:
     )
 
 
-class _Parser:
+class _Parser(Cursor):
+    too_deep_message = "lists nest too deeply"
+
     def __init__(self, source: Source, context: Context) -> None:
-        self._source = source
-        self._context = context
+        super().__init__(_LEXER, source, context)
         self._base = base_of(source, context)
         self._ontology = Ontology()
         self._blank_nodes: dict[str, Term] = {}
-        self._tokens = _TOKEN.finditer(source.text)
-        self._token = next(self._tokens)
 
     def parse(self) -> Ontology:
-        line, counted = 1, 0
-        while (kind := self._token.lastgroup or "") != "end":
-            self._context.check_time()
-            line += self._source.text.count("\n", counted, self._token.start(kind))
-            counted = self._token.start(kind)
-            if prefix := self._accept("prefix"):
+        while self.kind != EOF:
+            self.context.check_time()
+            if token := self.accept("prefix"):
+                prefix = _LEXER.parts(self.source.text, token)
                 self._ontology.prefixes[prefix["short"] or ""] = resolve(prefix["long"], self._base)
                 continue
             try:
-                self._ontology.axioms.append(self._rule(line))
-            except _SyntaxError:
+                self._ontology.axioms.append(self._rule())
+            except ParseError as error:
+                self.report("swrl-syntax", error)
                 self._skip_line()
         return self._ontology
 
-    def _rule(self, line: int) -> Node:
+    def _rule(self) -> Node:
+        line = self.places.line(self.token.start)
         notes: tuple[Node, ...] = ()
-        if label := self._accept("label"):
-            title = _unquoted(label["title"]) if label["title"][0] == '"' else label["title"]
-            notes = (make("Annotation", LABEL, title),)
-        body = [] if self._token.lastgroup == "arrow" else self._atoms()
-        if self._accept("arrow"):
-            empty = self._accept("name", "false") or self._at("mark", ".") or self._at("end")
+        if label := self.accept("label"):
+            title = _LEXER.parts(self.source.text, label)["title"]
+            notes = (make("Annotation", LABEL, _unquoted(title) if title[0] == '"' else title),)
+        body = [] if self.kind == "arrow" else self._atoms()
+        if self.accept("arrow"):
+            empty = self.accept_word("false") or self.kind in (".", EOF)
             head = [] if empty else self._atoms()
-        elif self._at("mark", "."):
+        elif self.kind == ".":
             body, head = [], body
         else:
-            self._fail("expected ^ or ->")
-        self._accept("mark", ".")
+            raise self.error("expected ^ or ->")
+        self.accept(".")
         return Node("DLSafeRule", (make("Body", *body), make("Head", *head)), notes, line)
 
     def _atoms(self) -> list[Node]:
         atoms = [self._atom()]
-        while self._accept("and") or self._accept("mark", ","):
+        while self.accept_any(("and", ",")):
             atoms.append(self._atom())
         return atoms
 
     def _atom(self) -> Node:
-        token = self._token
-        if not self._at("name"):
-            self._fail("expected an atom, such as Person(?p)")
-        name = self._name(token["name"])
-        self._accept("name")
-        if not self._accept("mark", "("):
-            self._fail("expected (")
-        args = self._arguments(1)
-        if relation := _RELATIONS.get(token["name"]) or _RELATION_IRIS.get(name):
+        if self.kind != "name":
+            raise self.error("expected an atom, such as Person(?p)")
+        name, token = self._name(self.text), self.take()
+        if not self.accept("("):
+            raise self.error("expected (")
+        args = self._arguments()
+        if relation := _RELATIONS.get(token.text) or _RELATION_IRIS.get(name):
             node = make(relation, *args)
         elif len(args) not in (1, 2) or is_builtin_name(name):
             node = make("BuiltInAtom", name, *args)
@@ -133,24 +127,22 @@ class _Parser:
         else:
             node = make("ObjectPropertyAtom", name, *args)
         if problem := fault(node):
-            self._context.error("swrl-syntax", problem, self._source.origin_at(token.start("name")))
-            raise _SyntaxError
+            raise ParseError(token.start, problem)
         return node
 
-    def _arguments(self, depth: int) -> list[Part]:
-        if depth > self._context.settings.limits.nesting:
-            raise self._context.over_limit("nesting", self._origin(), "lists nest too deeply")
+    def _arguments(self) -> list[Part]:
         args: list[Part] = []
-        while not self._accept("mark", ")"):
-            if args and not self._accept("mark", ","):
-                self._fail("expected , or )")
-            nested = self._accept("mark", "(")
-            args.append(make("List", *self._arguments(depth + 1)) if nested else self._argument())
+        with self.nested():
+            while not self.accept(")"):
+                if args and not self.accept(","):
+                    raise self.error("expected , or )")
+                args.append(self._argument())
         return args
 
     def _argument(self) -> Part:
-        token, kind = self._token, self._token.lastgroup or ""
-        text = token[kind]
+        if self.accept("("):
+            return make("List", *self._arguments())
+        kind, text = self.kind, self.text
         part: Part
         if kind == "variable":
             part = variable(text[1:].rpartition(":")[2])
@@ -159,14 +151,18 @@ class _Parser:
         elif kind == "name":
             part = literal(text, BOOLEAN) if text in ("true", "false") else self._name(text)
         elif kind == "literal":
-            datatype = self._name(token["datatype"]) if token["datatype"] else STRING
-            if not isinstance(datatype, Iri):
-                self._fail("a datatype is an IRI, such as xsd:integer")
-            part = read_literal(_unquoted(token["text"]), datatype, token["language"] or "")
+            part = self._literal()
         else:
-            self._fail("expected a variable, a name or a literal")
-        self._accept(kind)
+            raise self.error("expected a variable, a name or a literal")
+        self.take()
         return part
+
+    def _literal(self) -> Term:
+        parts = _LEXER.parts(self.source.text, self.token)
+        datatype = self._name(parts["datatype"]) if parts["datatype"] else STRING
+        if not isinstance(datatype, Iri):
+            raise self.error("a datatype is an IRI, such as xsd:integer")
+        return read_literal(_unquoted(parts["text"]), datatype, parts["language"] or "")
 
     def _name(self, text: str) -> Term:
         prefixes = self._ontology.prefixes
@@ -174,38 +170,20 @@ class _Parser:
             return read_iri(resolve(text[1:-1], self._base))
         prefix, colon, local = text.rpartition(":")
         if prefix == "_":
-            fresh = self._source.skolem(f"n{len(self._blank_nodes)}")
+            fresh = self.source.skolem(f"n{len(self._blank_nodes)}")
             return self._blank_nodes.setdefault(local, fresh)
         if (namespace := prefixes.get(prefix, _PREFIXES.get(prefix))) is not None:
             return read_iri(namespace + local)
-        if not prefix and self._context.settings.base:
+        if not prefix and self.context.settings.base:
             return Iri(self._base + "#" * (self._base[-1] not in "#/:") + local)
         if colon:
-            self._fail(f"the prefix {prefix}: is not declared", f"add @prefix {prefix}: <...> .")
+            remedy = f"add @prefix {prefix}: <...> ."
+            raise self.error(f"the prefix {prefix}: is not declared", remedy)
         return Symbol(local)
 
-    def _at(self, kind: str, text: str | None = None) -> bool:
-        return self._token.lastgroup == kind and text in (None, self._token[kind])
-
-    def _accept(self, kind: str, text: str | None = None) -> re.Match[str] | None:
-        if not self._at(kind, text):
-            return None
-        token, self._token = self._token, next(self._tokens, self._token)
-        return token
-
     def _skip_line(self) -> None:
-        end = self._source.text.find("\n", self._token.start(self._token.lastgroup or ""))
-        self._tokens = _TOKEN.finditer(
-            self._source.text, end if end >= 0 else len(self._source.text)
-        )
-        self._token = next(self._tokens)
-
-    def _origin(self) -> Origin:
-        return self._source.origin_at(self._token.start(self._token.lastgroup or ""))
-
-    def _fail(self, message: str, remedy: str = "") -> NoReturn:
-        self._context.error("swrl-syntax", message, self._origin(), remedy)
-        raise _SyntaxError
+        end = self.source.text.find("\n", self.token.start)
+        self.move_to(end if end >= 0 else len(self.source.text))
 
 
 def is_builtin_name(name: Term) -> bool:

@@ -3,7 +3,7 @@
 import re
 import sys
 
-from .syntax import MalformedError
+from ..common.parsing import Lexer
 
 # A hyphen may stand in a name, but not as the start of an arrow; nor may a name end in a dot.
 _NAME_REST = r"(?>\w|-(?!>)|\.(?=[\w-]))*+"
@@ -27,16 +27,14 @@ FACT = re.compile(
     )(?!\(|\s*+(?::-|[=\#\[]))""",
     re.VERBOSE | re.DOTALL,
 )
-_TOKEN = re.compile(
-    rf"""\s*+(?:
-        (?P<constant>{_CONSTANT})
-      | (?P<variable>\?(?:\w{_NAME_REST}|{_STRING}))
-      | (?P<name>{NAME})
-      | (?P<mark>\(\*|\*\)|:-|->|\#\#|\$\{{|[()\[\]{{}}=\#|])
-      | (?P<end>\Z)
-      | (?P<stray>.)
-    )""",
-    re.VERBOSE | re.DOTALL,
+LEXER = Lexer(
+    {
+        "constant": _CONSTANT,
+        "variable": rf"\?(?:\w{_NAME_REST}|{_STRING})",
+        "name": NAME,
+        "mark": r"\(\*|\*\)|:-|->|##|\$\{|[()\[\]{}=#|]",
+    },
+    flags=re.DOTALL,
 )
 _ESCAPE = re.compile(r"\\(?:u([0-9A-Fa-f]{4})|U([0-9A-Fa-f]{8})|(.))", re.DOTALL)
 _ESCAPED = {"t": "\t", "b": "\b", "n": "\n", "r": "\r", "f": "\f", '"': '"', "'": "'", "\\": "\\"}
@@ -52,49 +50,3 @@ def unquoted(token: str) -> str:
         return chr(code) if code <= sys.maxunicode else escape[0]
 
     return _ESCAPE.sub(character, token[1:-1])
-
-
-class Scanner:
-    """``kind``, ``token`` and ``start`` describe the token that is next to be taken."""
-
-    def __init__(self, text: str) -> None:
-        self.text = text
-        self._counted, self._line, self._line_start = 0, 1, 0
-        self.move_to(0)
-
-    def move_to(self, offset: int) -> None:
-        found = _TOKEN.match(self.text, offset)
-        assert found and found.lastgroup  # the pattern matches everywhere
-        self.kind, self.token = found.lastgroup, found[found.lastgroup]
-        self.start, self.end = found.span(self.kind)
-        self.touches_previous = self.start == offset
-
-    def take(self) -> str:
-        token = self.token
-        self.move_to(self.end)
-        return token
-
-    def skip(self, token: str) -> bool:
-        """Take the token if it is next."""
-        return self.token == token and bool(self.take())
-
-    def expect(self, token: str) -> None:
-        if not self.skip(token):
-            raise self.unexpected(repr(token))
-
-    def following(self) -> str:
-        found = _TOKEN.match(self.text, self.end)
-        return found[0].strip() if found else ""
-
-    def unexpected(self, wanted: str) -> MalformedError:
-        found = "the end of the file" if self.kind == "end" else repr(self.token[:40])
-        remedies = {",": "RIF separates items by white space", '"': "close the string"}
-        return MalformedError(f"expected {wanted}, found {found}", remedies.get(self.token, ""))
-
-    def place(self, offset: int) -> tuple[int, int]:
-        """The line and column of an offset. Offsets must be asked for in rising order."""
-        if lines := self.text.count("\n", self._counted, offset):
-            self._line += lines
-            self._line_start = self.text.rfind("\n", self._counted, offset) + 1
-        self._counted = max(offset, self._counted)
-        return self._line, offset - self._line_start + 1

@@ -1,18 +1,18 @@
 """RIF's presentation syntax to its abstract syntax."""
 
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 
 from sweethub.jobs.context import Context
 from sweethub.jobs.plugins import Sink
-from sweethub.model import Origin, Source
+from sweethub.model import Source
 from sweethub.model.datatypes import DECIMAL, DOUBLE, INTEGER, PLAIN_LITERAL, STRING
 from sweethub.model.formulas import AGGREGATE_FUNCTIONS
 
+from ..common.parsing import EOF, Cursor, ParseError
 from . import scanner
 from .constants import resolved, symbol_constant
 from .reader import read_document
-from .scanner import Scanner, unquoted
+from .scanner import unquoted
 from .syntax import (
     LOCAL,
     OTHER_ACTIONS,
@@ -36,6 +36,7 @@ _KEYWORDS = frozenset(
 )
 _OPENING = ("(", "[", "{", "${", "(*")
 _CLOSING = (")", "]", "}", "*)")
+_REMEDIES = {",": "RIF separates items by white space", '"': "close the string"}
 
 
 def read(source: Source, sink: Sink, context: Context) -> None:
@@ -46,84 +47,73 @@ def parse(source: Source, context: Context) -> Document:
     return _Parser(source, context).document()
 
 
-class _Parser(Scanner):
+class _Parser(Cursor):
+    too_deep_message = "brackets nest too deeply"
+
     def __init__(self, source: Source, context: Context) -> None:
-        super().__init__(source.text)
-        self._source = source
-        self._context = context
+        super().__init__(scanner.LEXER, source, context)
         self._document = Document()
         self._prefixes = {**STANDARD_PREFIXES, **dict(source.prefixes)}
         self._base = context.settings.base
         self._constants: dict[str, Node] = {}
-        self._depth = 0
 
     def document(self) -> Document:
         try:
             self._file()
-            if self.kind != "end":
-                raise self.unexpected("the end of the file")
-        except MalformedError as error:
-            self._report(error)
+            if self.kind != EOF:
+                raise self.expected("the end of the file")
+        except ParseError as error:
+            self.report("rif-syntax", error)
         return self._document
 
-    def _origin(self) -> Origin:
-        return Origin(self._source, *self.place(self.start))
+    def remedy(self) -> str:
+        return _REMEDIES.get(self.text, "")
 
-    def _report(self, error: MalformedError) -> None:
-        self._context.error("rif-syntax", str(error), self._origin(), error.remedy)
-
-    @contextmanager
-    def _nested(self) -> Iterator[None]:
-        if self._depth >= self._context.settings.limits.nesting:
-            raise self._context.over_limit("nesting", self._origin(), "brackets nest too deeply")
-        self._depth += 1
-        try:
-            yield
-        finally:
-            self._depth -= 1
+    def _place(self, offset: int) -> tuple[int, int]:
+        return self.places.line(offset), self.places.column(offset)
 
     def _file(self) -> None:
         self._skip_annotation_of("Document")
-        if self.skip("Document"):
+        if self.accept_word("Document"):
             self.expect("(")
             self._directives()
-            if self.token == "Group":
+            if self.text == "Group":
                 self._group()
-            if not self.skip(")"):
-                raise self.unexpected("a directive, 'Group' or ')'")
+            if not self.accept(")"):
+                raise self.expected("a directive, 'Group' or ')'")
             return
         self._directives()
-        if self.token == "Group":
+        if self.text == "Group":
             self._group()
-        elif self.kind != "end":
+        elif self.kind != EOF:
             content = bare_document(self._sentence())
             self._document.sentences, self._document.bare = content.sentences, content.bare
 
     def _skip_annotation_of(self, *keywords: str) -> None:
         """Nothing of these annotations is kept, and their prefixes may not be declared yet."""
-        if self.token == "(*":
-            start = self.start
-            self._skip_brackets(start)
-            if self.token not in keywords:
-                self.move_to(start)
+        if self.text == "(*":
+            start = self.index
+            self._skip_brackets(self.token.start)
+            if self.text not in keywords:
+                self.seek(start)
 
     def _skip_brackets(self, beyond: int) -> None:
         """Move on to just after a bracket past ``beyond`` that closes all that were opened."""
         depth = 0
-        while self.kind != "end" and (depth or self.token not in _CLOSING):
-            depth += (self.token in _OPENING) - (self.token in _CLOSING)
-            done = not depth and self.token in _CLOSING and self.start >= beyond
+        while self.kind != EOF and (depth or self.text not in _CLOSING):
+            depth += (self.text in _OPENING) - (self.text in _CLOSING)
+            done = not depth and self.text in _CLOSING and self.token.start >= beyond
             self.take()
-            if done and self.token not in (":-", "Then", *_INFIXES):
+            if done and self.text not in (":-", "Then", *_INFIXES):
                 return
 
     def _directives(self) -> None:
         while True:
             self._skip_annotation_of("Import", "Group")
-            if self.token not in ("Dialect", "Base", "Prefix", "Import"):
+            if self.text not in ("Dialect", "Base", "Prefix", "Import"):
                 return
-            line, column = self.place(self.start)
-            keyword = self.take()
+            line, column = self._place(self.token.start)
+            keyword = self.take().text
             self.expect("(")
             if keyword == "Dialect":
                 self._name()
@@ -135,85 +125,86 @@ class _Parser(Scanner):
             else:
                 iris = [
                     self._bracketed_iri(),
-                    *([] if self.token == ")" else [self._bracketed_iri()]),
+                    *([] if self.text == ")" else [self._bracketed_iri()]),
                 ]
                 node = Node("Import", tuple(map(const, iris)), line=line, column=column)
                 self._document.imports.append(node)
             self.expect(")")
 
     def _name(self) -> str:
-        if self.kind != "name":
-            raise self.unexpected("a name")
-        return self.take()
+        return self.expect("name", "a name").text
 
     def _bracketed_iri(self) -> str:
-        if self.kind != "constant" or self.token[0] != "<":
-            raise self.unexpected("an IRI in angle brackets")
-        return self._iri(self.take())
+        if self.kind != "constant" or self.text[0] != "<":
+            raise self.expected("an IRI in angle brackets")
+        return self._iri(self.take().text)
 
     def _group(self) -> None:
-        self.expect("Group")
+        self.expect_word("Group")
         while self.kind == "constant":  # PRD's strategy and priority: no order matters to asserts
             self.take()
         self.expect("(")
-        with self._nested():
+        with self.nested():
             while True:
                 self._facts()
                 self._skip_annotation_of("Group")
-                if self.token == "Group":
+                if self.text == "Group":
                     self._group()
-                elif self.kind == "end" or self.token in _CLOSING:
-                    return self.expect(")")
+                elif self.kind == EOF or self.text in _CLOSING:
+                    self.expect(")")
+                    return
                 else:
                     self._sentence_or_report()
 
     def _facts(self) -> None:
         """A short cut through a run of plain facts."""
-        offset, sentences, known = self.start, self._document.sentences, self._constants
-        while found := scanner.FACT.match(self.text, offset):
+        offset, sentences, known = self.token.start, self._document.sentences, self._constants
+        while found := scanner.FACT.match(self.source.text, offset):
             tag = str(found.lastgroup)
             tokens = [found["first"], *scanner.CONSTANT.findall(found[tag])]
             try:
                 parts = tuple([known.get(token) or self._constant(token) for token in tokens])
-            except MalformedError:
+            except ParseError:
                 break
             fact = flat_fact(tag, parts)
-            fact.line, fact.column = self.place(found.start("first"))
+            start = found.start("first")
+            fact.line, fact.column = self.places.line(start), self.places.column(start)
             sentences.append(fact)
             offset = found.end()
-            self._context.check_time()
-        self.move_to(offset)
+            self.context.check_time()
+        if offset > self.token.start:
+            self.move_to(offset)
 
     def _sentence_or_report(self) -> None:
-        self._context.check_time()
-        start = self.start
+        self.context.check_time()
+        start = self.index
         try:
             self._document.sentences.append(self._sentence())
-        except MalformedError as error:
-            fault = self.start
-            self._report(error)
-            self.move_to(start)
+        except ParseError as error:
+            fault = self.token.start
+            self.report("rif-syntax", error)
+            self.seek(start)
             self._skip_brackets(fault)
 
     def _sentence(self) -> Node:
-        line, column = self.place(self.start)
+        line, column = self._place(self.token.start)
         annotation = self._annotation()
         node = self._formula()
-        if self.skip(":-"):
+        if self.accept(":-"):
             node = Node("Implies", (self._formula(), node))
         return Node(node.tag, node.parts, node.text, node.datatype, line, column, annotation)
 
     def _annotation(self) -> tuple[Node, ...]:
-        if not self.skip("(*"):
+        if not self.accept("(*"):
             return ()
-        with self._nested():
+        with self.nested():
             return self._until("*)", self._formula)
 
     def _until(self, closing: str, item: Callable[[], Node]) -> tuple[Node, ...]:
         items = []
-        while not self.skip(closing):
-            if self.kind == "end" or self.token in (*_CLOSING, ":-"):
-                raise self.unexpected(repr(closing))
+        while not self.accept(closing):
+            if self.kind == EOF or self.text in (*_CLOSING, ":-"):
+                raise self.expected(repr(closing))
             items.append(item())
         return tuple(items)
 
@@ -225,18 +216,18 @@ class _Parser(Scanner):
 
     def _formula(self) -> Node:
         self._annotation()
-        with self._nested():
-            if self.token == "(":
+        with self.nested():
+            if self.text == "(":
                 return self._bracketed(self._sentence)[0]
-            return self._keyword_formula() if self.token in _KEYWORDS else self._atomic()
+            return self._keyword_formula() if self.text in _KEYWORDS else self._atomic()
 
     def _keyword_formula(self) -> Node:
-        keyword = self.token
+        keyword = self.text
         if keyword in OTHER_ACTIONS:
-            self._skip_brackets(self.start)
+            self._skip_brackets(self.token.start)
             return Node(keyword)
         if keyword in ("Then", "Document", "Group", "Prefix", "Import", "Base"):
-            raise self.unexpected("a formula")
+            raise self.expected("a formula")
         self.take()
         if keyword in QUANTIFIERS:
             return self._quantified(keyword)
@@ -248,13 +239,13 @@ class _Parser(Scanner):
             return Node(keyword, self._bracketed(self._formula, self._term))
         if keyword == "If":
             condition = self._formula()
-            self.expect("Then")
+            self.expect_word("Then")
             return Node("Implies", (condition, self._formula()))
         self.expect("(")
         return Node(keyword, self._until(")", self._action if keyword == "Do" else self._formula))
 
     def _action(self) -> Node:
-        if self.token == "(":
+        if self.text == "(":
             return Node("actionVar", self._bracketed(self._variable, self._formula))
         return self._formula()
 
@@ -262,24 +253,22 @@ class _Parser(Scanner):
         parts = [self._variable()]
         while self.kind == "variable":
             parts.append(self._variable())
-        if keyword == "Forall" and self.skip("such"):
-            self.expect("that")
-            while self.token != "(":
+        if keyword == "Forall" and self.accept_word("such"):
+            self.expect_word("that")
+            while self.text != "(":
                 parts.append(Node("pattern", (self._formula(),)))
         return Node(keyword, (*parts, *self._bracketed(self._sentence)))
 
     def _variable(self) -> Node:
         self._annotation()
-        if self.kind != "variable":
-            raise self.unexpected("a variable")
-        name = self.take()[1:]
+        name = self.expect("variable", "a variable").text[1:]
         return Node("Var", text=unquoted(name) if name[0] == '"' else name)
 
     def _atomic(self) -> Node:
         term = self._term("a formula")
-        if self.token in _INFIXES:
-            return Node(_INFIXES[self.take()], (term, self._term()))
-        if self.skip("["):
+        if self.text in _INFIXES:
+            return Node(_INFIXES[self.take().text], (term, self._term()))
+        if self.accept("["):
             return Node("Frame", (term, *self._until("]", lambda: self._slot(self._term()))))
         if term.tag == "External" and term.parts[0].tag == "Expr":
             return Node("External", (Node("Atom", term.parts[0].parts),))
@@ -290,48 +279,48 @@ class _Parser(Scanner):
         return Node("slot", (key, self._term()))
 
     def _argument(self) -> Node:
-        if self.kind == "name" and self.following() == "->":
-            return self._slot(Node("Name", text=self.take()))
+        if self.kind == "name" and self.peek(1).text == "->":
+            return self._slot(Node("Name", text=self.take().text))
         term = self._term()
-        return self._slot(term) if self.token == "->" else term
+        return self._slot(term) if self.text == "->" else term
 
     def _term(self, wanted: str = "a term") -> Node:
         self._annotation()
-        with self._nested():
+        with self.nested():
             term = self._primary(wanted)
             return self._applied(term)
 
     def _applied(self, term: Node) -> Node:
         # Only a constant's arguments may stand apart from it, and a rule in brackets is not those.
-        apart = term.tag == "Const" and self.token == "(" and self.following() not in _KEYWORDS
-        if self.token != "(" or not (self.touches_previous or apart):
+        apart = term.tag == "Const" and self.text == "(" and self.peek(1).text not in _KEYWORDS
+        if self.text != "(" or not (self.token.start == self.taken_end or apart):
             return term
         self.take()
         term = Node("Expr", (term, *self._until(")", self._argument)))
-        if self.token != "(":
+        if self.text != "(":
             return term
-        with self._nested():
+        with self.nested():
             return self._applied(term)
 
     def _primary(self, wanted: str) -> Node:
         if self.kind == "constant":
-            node = self._constant(self.token)
+            node = self._constant(self.text)
             self.take()
             return node
         if self.kind == "variable":
             return self._variable()
-        if self.skip("${"):
+        if self.accept("${"):
             formula = self._sentence()
             self.expect("}")
             return formula
-        if self.kind != "name" or self.token in _KEYWORDS:
-            raise self.unexpected(wanted)
-        name = self.take()
+        if self.kind != "name" or self.text in _KEYWORDS:
+            raise self.expected(wanted)
+        name = self.take().text
         if name == "External":
             return Node("External", self._bracketed(self._term))
         if name == "List":
             return self._list()
-        if name.lower() in AGGREGATE_FUNCTIONS and self.skip("{"):
+        if name.lower() in AGGREGATE_FUNCTIONS and self.accept("{"):
             parts = (
                 Node("Name", text=name.lower()),
                 *self._until("|", self._term),
@@ -344,9 +333,9 @@ class _Parser(Scanner):
     def _list(self) -> Node:
         self.expect("(")
         items = []
-        while self.token not in (")", "|"):
+        while self.text not in (")", "|"):
             items.append(self._term())
-        if self.skip("|"):
+        if self.accept("|"):
             items.append(Node("rest", (self._term(),)))
         self.expect(")")
         return Node("List", tuple(items))
@@ -368,9 +357,12 @@ class _Parser(Scanner):
 
     def _iri(self, token: str) -> str:
         if token[0] == "<":
-            return resolved(token[1:-1], self._base)
+            try:
+                return resolved(token[1:-1], self._base)
+            except MalformedError as error:
+                raise self.error(str(error), error.remedy) from None
         prefix, _, local = token.partition(":")
         if prefix not in self._prefixes:
             remedy = f"add Prefix({prefix or 'name'} <...>) before the group"
-            raise MalformedError(f"the prefix {prefix!r} is not declared", remedy)
+            raise self.error(f"the prefix {prefix!r} is not declared", remedy)
         return self._prefixes[prefix] + local

@@ -7,13 +7,12 @@ from sweethub.jobs.context import Context
 from sweethub.model import Formula, KnowledgeBase, Origin, Rule, Source, Statement, Term, Typed
 from sweethub.model.vocabulary import RDF_TYPE, is_skolem
 
+from ..common.parsing import EOF, ParseError
 from ..common.rdf.graph import Graph
 from ..common.rdf.names import STANDARD_PREFIXES
 from ..common.rdf.triples import SUBCLASS_OF, Triple
 from ..common.triple_rules.differences import warn_of_differences
 from ..common.triple_rules.expression_types import ExpressionTypes
-from ..common.triple_rules.problems import MalformedError
-from ..common.triple_rules.tokens import END
 from .algebra import EVERYTHING, THIS, Branch, rules_of
 from .differences import READING
 from .parser import Parser
@@ -47,11 +46,11 @@ def query_rules(
     rules = []
     try:
         parser.prologue()
-        while parser.kind != END or not parser.index:
+        while parser.kind != EOF or not parser.index:
             rules += rules_of(parser.query(), parser.fresh, origin, given)
             parser.prologue()
-    except MalformedError as error:
-        line = parser.origin(error.offset).line
+    except ParseError as error:
+        line = parser.places.origin(error.offset).line
         message = f"in line {line} of this rule's query: {error.message}"
         context.error("sparql-syntax", message, origin, error.remedy)
     cited = replace(origin, cited=" ".join(text.split()))

@@ -63,12 +63,11 @@ class Parser(TermParser):
         return s.Construct(template, blanks, where, self._mentions(start))
 
     def skip_query(self, start: int) -> None:
-        for index, depth in self.bracket_depths(start):
-            word = self.texts[index].upper()
+        for depth in self.walk(start):
+            word = self.text.upper()
             anywhere = word in ("CONSTRUCT", "PREFIX", "BASE")
-            if index > start and (anywhere or (depth <= 0 and word in (";", *_OTHER_FORMS))):
-                return self.seek(index)
-        return self.seek_end()
+            if self.index > start and (anywhere or (depth <= 0 and word in (";", *_OTHER_FORMS))):
+                return
 
     def _refuse(self, *words: str) -> None:
         if self.at_keyword(*words):
@@ -85,7 +84,7 @@ class Parser(TermParser):
             self._refuse("GRAPH")
             self._triples(patterns)
             if any(isinstance(pattern.path, s.Path) for pattern in patterns[-1:]):
-                raise self.malformed("a template cannot hold a property path")
+                raise self.error("a template cannot hold a property path")
             if self.text != "}":
                 self.expect(".")
         return patterns
@@ -155,7 +154,7 @@ class Parser(TermParser):
 
     def _aggregate(self, found: list[s.Aggregate]) -> Var:
         """A variable that stands for the aggregate's value."""
-        function = self.take().lower()
+        function = self.take().text.lower()
         self.expect("(")
         distinct = self.keyword("DISTINCT")
         value = None if function == "count" and self.accept("*") else self._expression()
@@ -192,9 +191,7 @@ class Parser(TermParser):
 
     def _values(self) -> s.Values:
         bracketed = self.accept("(")
-        columns = [] if bracketed else [self._variable()]
-        while bracketed and not self.accept(")"):
-            columns.append(self._variable())
+        columns = self.until(")", self._variable) if bracketed else [self._variable()]
         self.expect("{")
         rows = []
         while not self.accept("}"):
@@ -208,7 +205,7 @@ class Parser(TermParser):
     def _variable(self) -> Var:
         if self.kind != "variable":
             raise self.expected("a variable")
-        return Var(self.take()[1:])
+        return Var(self.take().text[1:])
 
     def _triples(self, patterns: list[s.Pattern]) -> None:
         before = len(patterns)
@@ -236,14 +233,14 @@ class Parser(TermParser):
         if self.kind == "variable":
             return self._variable()
         if self.kind == "blank":
-            label = self.take()
+            label = self.take().text
             return self._labels.get(label) or self._labels.setdefault(label, self._blank())
         if self.text == "<<":
             raise RefusedError("rdf-triple-term", "a triple term cannot be the value of a fact")
         if self.text not in ("[", "("):
             return self.constant()
         with self.nested():
-            if self.take() == "(":
+            if self.take().text == "(":
                 return self._collection(patterns)
             node = self._blank()
             if self.text != "]":
@@ -252,9 +249,7 @@ class Parser(TermParser):
             return node
 
     def _collection(self, patterns: list[s.Pattern]) -> Term:
-        items = []
-        while not self.accept(")"):
-            items.append(self._node(patterns))
+        items = self.until(")", lambda: self._node(patterns))
         rest: Term = RDF_NIL
         for item in reversed(items):
             cell = self._blank()
@@ -270,9 +265,7 @@ class Parser(TermParser):
         return self._joined("|", lambda: self._joined("/", self._step))
 
     def _joined(self, operator: str, part: Callable[[], s.Path | Term]) -> s.Path | Term:
-        parts = [part()]
-        while self.accept(operator):
-            parts.append(part())
+        parts = self.separated(part, operator)
         return parts[0] if len(parts) == 1 else s.Path(operator, tuple(parts))
 
     def _step(self) -> s.Path | Term:
@@ -287,11 +280,11 @@ class Parser(TermParser):
         else:
             path = self._property()
         if self.text in ("?", "*", "+"):
-            path = s.Path(self.take(), (path,))
+            path = s.Path(self.take().text, (path,))
         return s.Path("^", (path,)) if inverse else path
 
     def _property(self) -> Term:
-        return RDF_TYPE if self.accept("a") else self.name()
+        return RDF_TYPE if self.accept_word("a") else self.name()
 
     def _other_properties(self) -> s.Path:
         forward: list[Term] = []
@@ -311,15 +304,13 @@ class Parser(TermParser):
             return self._connected("||", lambda: self._connected("&&", self._comparison))
 
     def _connected(self, operator: str, part: Callable[[], s.Expr]) -> s.Expr:
-        parts = [part()]
-        while self.accept(operator):
-            parts.append(part())
+        parts = self.separated(part, operator)
         return parts[0] if len(parts) == 1 else s.Call(operator, tuple(parts))
 
     def _comparison(self) -> s.Expr:
         left = self._sum(self._product(self._unary()))
         if self.text in _COMPARISONS:
-            return s.Call(self.take(), (left, self._sum(self._product(self._unary()))))
+            return s.Call(self.take().text, (left, self._sum(self._product(self._unary()))))
         negated = self.keyword("NOT")
         if self.keyword("IN"):
             among = s.Call("||", tuple(s.Call("=", (left, item)) for item in self._arguments()))
@@ -330,7 +321,7 @@ class Parser(TermParser):
 
     def _sum(self, left: s.Expr) -> s.Expr:
         if self.text in ("+", "-"):
-            operator = self.take()
+            operator = self.take().text
         elif self.kind == "number" and self.text[0] in "+-":  # as in ?x -1
             operator = "+"
         else:
@@ -342,18 +333,16 @@ class Parser(TermParser):
         if self.text not in ("*", "/"):
             return left
         with self.nested():
-            return self._product(s.Call(self.take(), (left, self._unary())))
+            return self._product(s.Call(self.take().text, (left, self._unary())))
 
     def _unary(self) -> s.Expr:
         if self.text in ("!", "+", "-"):
-            return s.Call(self.take(), (self._primary(),))
+            return s.Call(self.take().text, (self._primary(),))
         return self._primary()
 
     def _primary(self) -> s.Expr:
-        if self.accept("("):
-            inner = self._expression()
-            self.expect(")")
-            return inner
+        if self.kind == "(":
+            return self.bracketed("(", self._expression)
         if self.kind == "variable":
             return self._variable()
         if self.keyword("NOT"):
@@ -365,7 +354,7 @@ class Parser(TermParser):
         if self._aggregates is not None and self.at_keyword(*_AGGREGATES):
             return self._aggregate(self._aggregates)
         if self.kind == "word" and not self.at_keyword("TRUE", "FALSE"):
-            return s.Call(self.take().upper(), self._arguments())
+            return s.Call(self.take().text.upper(), self._arguments())
         constant = self.constant()
         if isinstance(constant, Iri) and self.text == "(":
             return s.Call(constant, self._arguments())

@@ -5,12 +5,12 @@ from sweethub.jobs.plugins import Sink
 from sweethub.model import KnowledgeBase, Rule, Source, Statement, Var
 from sweethub.model.traversal import atoms, with_body
 
+from ..common.parsing import EOF, ParseError
 from ..common.triple_rules.date_arithmetic import with_plain_arithmetic
 from ..common.triple_rules.differences import warn_of_differences
 from ..common.triple_rules.expression_types import LITERAL, ExpressionTypes
 from ..common.triple_rules.min_max import warn_of_extremes
-from ..common.triple_rules.problems import MalformedError, RefusedError, losing
-from ..common.triple_rules.tokens import END
+from ..common.triple_rules.problems import RefusedError, losing
 from ..common.triple_rules.usage_types import literal_variables
 from ..common.triple_rules.vocabulary import literal_guard
 from .algebra import rules_of
@@ -20,17 +20,17 @@ from .parser import Parser
 
 def read(source: Source, sink: Sink, context: Context) -> None:
     parser = Parser(source, context)
-    while parser.kind != END:
+    while parser.kind != EOF:
         context.check_time()
         start = parser.index
         try:
             parser.prologue()
             parser.share_prefixes(sink)
-            if parser.kind == END:
+            if parser.kind == EOF:
                 break
             start, origin = parser.index, parser.origin()
             query = parser.query()
-        except MalformedError as error:
+        except ParseError as error:
             parser.report("sparql-syntax", error)
             parser.skip_query(start)
         except RefusedError as refusal:

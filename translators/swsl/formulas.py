@@ -40,10 +40,9 @@ from sweethub.model.formulas import (
 from sweethub.model.notation.formulas import COMPARISONS
 from sweethub.model.reification import NotReifiableError, reify, unreify
 
-from .cursor import SyntaxProblem
+from ..common.parsing import EOF, ParseError, Token
 from .molecules import MoleculeParser
 from .terms import ARITHMETIC_SIGNS
-from .tokens import Token
 
 _RELATIONS = {sign: relation for relation, sign in COMPARISONS.items()}
 _RELATIONS["<="] = comparison.LESS_OR_EQUAL
@@ -56,7 +55,7 @@ _QUANTIFIERS: dict[str, type[Exists | Forall]] = {
 }
 _AFTER_A_LITERAL = frozenset(
     {"and", "or", ",", "==>", "<==", "<==>", "then", "else", ":-", "<~", "|", ")", "}", "]"}
-    | {"end", "eof"}
+    | {"end", EOF}
 )
 _MOST_DOUBLINGS = 12  # <==> holds its two sides twice, and `if` its condition
 
@@ -90,7 +89,7 @@ class FormulaParser(MoleculeParser):
             left, links = self._disjunction(), 0
             if self.accept("==>"):
                 return Implies(left, self._formula())
-            while sign := self.accept("<==", "<==>"):
+            while sign := self.accept_any(("<==", "<==>")):
                 right, links = self._disjunction(), self.lengthen(links)
                 backward = Implies(right, left)
                 left = backward if sign.kind == "<==" else self._equivalence(backward, sign)
@@ -107,23 +106,20 @@ class FormulaParser(MoleculeParser):
         if self._doublings > _MOST_DOUBLINGS:
             message = f"more than {_MOST_DOUBLINGS} levels of {sign.text} are too much to expand"
             remedy = "define an inner one by a rule of its own"
-            origin = self.source.origin_at(sign.start)
+            origin = self.places.origin(sign.start)
             raise LimitError(Diagnostic("limit-equivalences", message, origin, remedy))
 
     def _disjunction(self) -> Formula:
-        parts = [self._conjunction()]
-        while self.accept("or"):
-            parts.append(self._conjunction())
-        return disjoin(parts)
+        return disjoin(self.separated(self._conjunction, "or"))
 
     def _conjunction(self) -> Formula:
         parts = [self._unary()]
-        while self.accept("and", ","):
+        while self.accept_any(("and", ",")):
             parts.append(self._unary())
         return parts[0] if len(parts) == 1 else conjoin(parts)
 
     def _unary(self) -> Formula:
-        token, following = self.peek(), self.peek(1)
+        token, following = self.token, self.peek(1)
         if self.accept("naf"):
             return Naf(self._unary())
         if self.accept("if"):
@@ -137,7 +133,7 @@ class FormulaParser(MoleculeParser):
         return self._group() if self._at_group() else self._literal_formula(negated=False)
 
     def _negated(self) -> Formula:
-        token = self.peek()
+        token = self.token
         if self.kind in ("naf", "neg") or self._at_group() or token.text in _QUANTIFIERS:
             return self._negation(self._unary())
         return self._literal_formula(negated=True)
@@ -147,7 +143,7 @@ class FormulaParser(MoleculeParser):
             return replace(formula, atom=formula.atom.complement())
         if not isinstance(formula, Atom) and self._for_body is None and not self._reifying:
             remedy = "put neg on each atom, or use naf"
-            raise SyntaxProblem(self.peek(-1), "in a body, neg applies to one atom only", remedy)
+            raise ParseError(self.peek(-1).start, "in a body, neg applies to one atom only", remedy)
         return negate(formula)
 
     def _at_group(self) -> bool:
@@ -164,7 +160,7 @@ class FormulaParser(MoleculeParser):
         inside = self._rule_or_formula() if self._reifying else self._formula()
         if self.kind == ":-" and not self._reifying:
             remedy = "leave out the brackets, and any forall: a rule holds for all its variables"
-            raise SyntaxProblem(self.peek(), "a rule cannot stand inside a formula", remedy)
+            raise self.error("a rule cannot stand inside a formula", remedy)
         self.expect(")", "'and', 'or' or ')'")
         return inside
 
@@ -208,32 +204,32 @@ class FormulaParser(MoleculeParser):
         return conjoin([*conditions, formula])
 
     def _scoped(self, parts: list[Formula]) -> list[Formula]:
-        token = self.peek()
+        token = self.token
         target = self.primary()
         atoms = [part for part in parts if isinstance(part, Atom)]
         if not isinstance(target, str | Iri) or len(atoms) < len(parts):
             message = "a scope is a file name in double quotes or an IRI, and follows an atom"
-            raise SyntaxProblem(token, message)
+            raise ParseError(token.start, message)
         return [Scoped(atom, target, self.source.location) for atom in atoms]
 
     def _comparison_or_atom(self) -> Formula | None:
         """None where the literal is a molecule, all of which is then among the claims."""
-        first, infix = self.peek(), self._infix_ahead()
+        first, infix = self.token, self._infix_ahead()
         if infix:
             return self._comparison(infix)
         name = self.builtin_name() if self.peek(1).kind == "(" else ""
         if name and (relation := find_relation(name, self.count_arguments())):
             return Builtin(relation, self.builtin_arguments(named=False))
         if first.kind in _AFTER_A_LITERAL:
-            raise self.unexpected("an atom")
+            raise self.expected("an atom")
         term = self.expression()
         if isinstance(term, Operation):
-            raise SyntaxProblem(first, "arithmetic is not a formula", "compare it, or use 'is'")
+            raise ParseError(first.start, "arithmetic is not a formula", "compare it, or use 'is'")
         if self.molecule_end == self.index:
             return None
         if any(isinstance(step, Atom) and step.args[2:] == (term,) for step in self.conditions):
             remedy = "a dot ends a statement only when white space follows it"
-            raise SyntaxProblem(first, "a path expression is not a formula", remedy)
+            raise ParseError(first.start, "a path expression is not a formula", remedy)
         return unreify(term)
 
     def _infix_ahead(self) -> str:
@@ -257,12 +253,12 @@ class FormulaParser(MoleculeParser):
             return Builtin(_RELATIONS[infix], (left, right))
         if isinstance(right, Compound) and isinstance(right.functor, Symbol):
             message = f"{right.functor.name}/{len(right.args)} is not a built-in function"
-            origin = self.source.origin_at(sign.start)
+            origin = self.places.origin(sign.start)
             self.context.warn("unknown-function", f"{message}, so this never holds", origin)
         return assignment(self.value_of(left), right)
 
     def _at_aggregate(self) -> bool:
-        return self.peek().text in AGGREGATE_FUNCTIONS and self.peek(1).kind == "{"
+        return self.text in AGGREGATE_FUNCTIONS and self.peek(1).kind == "{"
 
     def _compared(self, named: bool) -> Expression:
         """One side of a comparison, as in ``count{?X | p(?X)} > 1``."""
@@ -278,9 +274,7 @@ class FormulaParser(MoleculeParser):
         self.expect("{")
         outer = self.claims, self.conditions
         self.claims, self.conditions = [], []
-        terms = [] if function == "count" and self.kind == "|" else [self.term()]
-        while self.accept(","):
-            terms.append(self.term())
+        terms = [] if function == "count" and self.kind == "|" else self.separated(self.term)
         self.expect("|", "',' or '|'")
         body = (*self.body(), *self.conditions, *self.claims)
         self.claims, self.conditions = outer
@@ -293,7 +287,7 @@ class FormulaParser(MoleculeParser):
         try:
             term = reify(self._rule_or_formula())
         except NotReifiableError as error:
-            raise SyntaxProblem(opening, str(error)) from None
+            raise ParseError(opening.start, str(error)) from None
         finally:
             self._reifying = outer
         self.expect("}", "'and', 'or' or '}'")

@@ -30,7 +30,7 @@ class MoleculeParser(TermParser):
             of = self.suffixed(self.primary())
             return conjoin([Atom(relation, (subject, of)), *self.claims])
         alternatives = [[self._classes(relation, subject)]]
-        while word := self.accept("and", "or"):
+        while word := self.accept_any(("and", "or")):
             if word.kind == "or":
                 alternatives.append([])
             alternatives[-1].append(self._classes(relation, subject))
@@ -39,7 +39,7 @@ class MoleculeParser(TermParser):
 
     def _methods(self, subject: Term) -> Formula:
         alternatives = [[self._method(subject)]]
-        while word := self.accept(",", "and", "or"):
+        while word := self.accept_any((",", "and", "or")):
             if word.kind == "or":
                 alternatives.append([])
             alternatives[-1].append(self._method(subject))
@@ -51,7 +51,7 @@ class MoleculeParser(TermParser):
         method = self.term()
         if starred:
             found = [Atom(names.INHERITABLE_FLAG, (subject, method))]
-        elif arrow := self.accept(*_VALUE_ARROWS):
+        elif arrow := self.accept_any(_VALUE_ARROWS):
             found = [Atom(_VALUE_ARROWS[arrow.kind], (subject, method, v)) for v in self._values()]
         elif self.kind == "{" or self.kind in _SIGNATURE_ARROWS:
             found = self._signatures(subject, method)
@@ -60,19 +60,13 @@ class MoleculeParser(TermParser):
         return conjoin([*found, *self.claims])
 
     def _values(self) -> list[Term]:
-        if not self.accept("{"):
-            return [self.term()]
-        values = [] if self.kind == "}" else [self.term()]
-        while self.accept(","):
-            values.append(self.term())
-        self.expect("}", "',' or '}'")
-        return values
+        return self.listed("{", self.term) if self.kind == "{" else [self.term()]
 
     def _signatures(self, subject: Term, method: Term) -> list[Atom]:
         bounded = self.kind == "{"
         bounds = self._cardinality() if bounded else (0, names.UNBOUNDED)
         if self.kind not in _SIGNATURE_ARROWS:
-            raise self.unexpected("'=>' or '*=>'")
+            raise self.expected("'=>' or '*=>'")
         arrow = self.take().kind
         if self.kind in _AFTER_A_METHOD and not bounded:
             return [Atom(_FLAG_SIGNATURES[arrow], (subject, method))]

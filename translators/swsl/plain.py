@@ -16,10 +16,9 @@ from sweethub.model.notation.terms import KEYWORDS
 from sweethub.model.numbers import parse_exact
 from sweethub.model.vocabulary import BUILTIN, LANG
 
-from .cursor import SyntaxProblem
-from .places import Places
+from ..common.parsing import ParseError
 from .statements import StatementParser
-from .tokens import Lexicon, Token, statement_tokens
+from .tokens import Lexicon
 
 _FACTS_BEFORE_A_BLOCK = 16  # of one predicate in a row
 _BLOCK_LINES = 4096
@@ -42,7 +41,7 @@ class _Terms(dict[str, Term]):
         elif word[0] == '"':
             term = word[1:-1]
         else:
-            self._parser.start(statement_tokens(word, 0, self._parser.lexicon, KEYWORDS))
+            self._parser.start(self._parser.lexicon.statement(word))
             term = self._parser.primary()
         self[word] = term
         return term
@@ -70,10 +69,10 @@ def _block(lexicon: Lexicon, arity: int) -> re.Pattern[str]:
 
 
 class PlainReader:
-    def __init__(self, parser: StatementParser, sink: Sink, places: Places) -> None:
+    def __init__(self, parser: StatementParser, sink: Sink) -> None:
         self._parser = parser
         self._sink = sink
-        self._places = places
+        self._places = parser.places
         self._text = parser.source.text
         self._terms = _Terms(parser)
         self._tables: dict[tuple[str, int, bool], dict[Row, int]] = {}
@@ -98,7 +97,7 @@ class PlainReader:
         previous, streak = None, 0
         try:
             while (head := self._literal(self._text, position)) and not head["naf"]:
-                self._places.reached(position)
+                self._parser.progress(position)
                 if head["end"] is None:
                     end = self._rule(head)
                     if end is None:
@@ -108,7 +107,7 @@ class PlainReader:
                 row = self._row(head)
                 if Var in map(type, row):
                     break
-                line = self._places.line_at(head.start("start"))
+                line = self._places.line(head.start("start"))
                 table = self._table(head, len(row), line)
                 table.setdefault(row, line)
                 position = head.end()
@@ -116,7 +115,7 @@ class PlainReader:
                 if streak >= _FACTS_BEFORE_A_BLOCK:
                     streak = 0
                     position = self._fact_block(head, len(row), table)
-        except SyntaxProblem:
+        except ParseError:
             pass  # the parser will meet it again, and report it with its place
         return position
 
@@ -129,9 +128,9 @@ class PlainReader:
         words = block[0][len(opening) : -len(closing)].replace(closing + opening, ",")
         try:
             terms = iter(list(map(self._terms.__getitem__, words.replace(", ", ",").split(","))))
-        except SyntaxProblem:
+        except ParseError:
             return last.end()
-        lines = count(self._places.line_at(last.end()) + 1)
+        lines = count(self._places.line(last.end()) + 1)
         deque(map(table.setdefault, zip(*[terms] * arity, strict=True), lines), maxlen=0)
         return block.end()
 
@@ -146,7 +145,7 @@ class PlainReader:
                 return None
             literals.append(literal)
         conclusion, *body = map(self._formula, literals)
-        origin = self._places.origin_at(head.start("start"))
+        origin = self._places.origin(head.start("start"))
         self._sink.add(Rule(conclusion, tuple(body), origin=origin))
         return literals[-1].end()
 
@@ -169,5 +168,5 @@ class PlainReader:
         name = self._terms[word]
         is_reserved = type(name) is Iri and name.text.startswith((LANG, BUILTIN))
         if is_reserved or name in TEMPORAL_FUNCTORS:
-            raise SyntaxProblem(Token("name", word, 0), "not a plain predicate")
+            raise ParseError(0, "not a plain predicate")
         return name

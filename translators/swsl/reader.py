@@ -3,15 +3,10 @@
 from sweethub.jobs.context import Context
 from sweethub.jobs.plugins import Sink
 from sweethub.model import Source
-from sweethub.model.notation.terms import KEYWORDS
 
-from .cursor import SyntaxProblem
-from .places import Places
+from ..common.parsing import EOF, MOST_ERRORS, ParseError, Token
 from .plain import PlainReader
 from .statements import StatementParser
-from .tokens import Token, statement_tokens
-
-_MOST_ERRORS = 50
 
 
 def read_swsl(source: Source, sink: Sink, context: Context) -> None:
@@ -22,27 +17,25 @@ class FileReader:
     def __init__(self, parser: StatementParser, sink: Sink) -> None:
         self._parser = parser
         self._sink = sink
-        self._places = Places(parser.source, parser.context)
-        self._plain = PlainReader(parser, sink, self._places)
+        self._plain = PlainReader(parser, sink)
 
     def read(self) -> None:
-        source, context = self._parser.source, self._parser.context
+        parser = self._parser
         position, errors = 0, 0
-        while errors < _MOST_ERRORS:
+        while errors < MOST_ERRORS:
             position = self._plain.read(position)
-            tokens = statement_tokens(source.text, position, self._parser.lexicon, KEYWORDS)
-            if tokens[0].kind == "eof":
+            tokens = parser.lexicon.statement(parser.source.text, position)
+            if tokens[0].kind == EOF:
                 return
             try:
                 position = self._statement(tokens)
-            except SyntaxProblem as problem:
-                origin = source.origin_at(problem.token.start)
-                context.error("syntax", problem.message, origin, problem.remedy)
+            except ParseError as error:
+                parser.report("syntax", error)
                 position, errors = tokens[-1].end, errors + 1
-            self._places.reached(position)
+            parser.progress(position)
 
     def _statement(self, tokens: list[Token]) -> int:
-        origin = self._places.origin_at(tokens[0].start)
+        origin = self._parser.places.origin(tokens[0].start)
         if any(token.text == "prefix" for token in tokens[:2]):
             self._plain.forget_names()
         self._parser.start(tokens)

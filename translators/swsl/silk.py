@@ -27,7 +27,7 @@ from sweethub.model.notation import term_text
 from sweethub.model.notation.terms import VALUE_CONSTRUCTORS, quoted
 from sweethub.model.traversal import map_children
 
-from .cursor import SyntaxProblem
+from ..common.parsing import ParseError
 from .reader import FileReader
 from .statements import StatementParser
 from .tokens import STRING, Lexicon
@@ -74,19 +74,19 @@ class SilkParser(StatementParser):
             return super().label(origin)
         label = None
         while True:
-            token, key = self.peek(), self.label_term()
+            token, key = self.token, self.label_term()
             value = self.label_term() if self.accept("->") else None
             if value is None and key in (names.STRICT, _SILK_STRICT):
                 key, value = _TAG[0], key
             if key in _TAG and value is not None:
                 if label is not None:
-                    raise SyntaxProblem(token, "a rule has one tag")
+                    raise ParseError(token.start, "a rule has one tag")
                 label = value
             elif key in _ID and value is not None:
                 origin = replace(origin, label=_id_text(value))
             else:
                 message = f"the annotation {term_text(key)} has no meaning here, and is left out"
-                self.context.warn("silk-annotation", message, self.source.origin_at(token.start))
+                self.context.warn("silk-annotation", message, self.places.origin(token.start))
             if not self.accept(","):
                 self.expect("]", "',' or ']'")
                 return label, origin

@@ -28,9 +28,9 @@ from sweethub.model import (
 from sweethub.model.formulas import FALSE, Neg, conjuncts
 from sweethub.model.traversal import children
 
-from .cursor import SyntaxProblem
+from ..common.parsing import ParseError, Token
 from .formulas import FormulaParser
-from .tokens import STRING, Lexicon, Token
+from .tokens import STRING, Lexicon
 
 _NAMES = ("name", "quoted", "qname", "iri", "neg")
 
@@ -45,7 +45,7 @@ class StatementParser(FormulaParser):
 
     def parse(self, origin: Origin, sink: Sink) -> int:
         """Parse one statement into the sink, and return where the next one starts."""
-        word = self.peek().text if self.kind == "name" else ""
+        word = self.text if self.kind == "name" else ""
         if word == "prefix" and self.peek(2).kind == "=" and self.peek(1).kind != "=":
             return self._prefix(sink)
         if word == "include" and self.peek(1).kind in ("string", "iri"):
@@ -64,15 +64,15 @@ class StatementParser(FormulaParser):
         self.take()
         name = self.take().text
         self.expect("=")
-        last = self.peek()
+        last = self.token
         self.prefixes[name] = self._address()
         sink.prefix(name, self.prefixes[name])
         return (self.accept("end") or last).end
 
     def _address(self) -> str:
-        token, address = self.peek(), self.primary()
+        token, address = self.token, self.primary()
         if not isinstance(address, str | Iri):
-            raise SyntaxProblem(token, "expected an address in double quotes")
+            raise ParseError(token.start, "expected an address in double quotes")
         return address if isinstance(address, str) else address.text
 
     def _statement(self, word: str, origin: Origin) -> Statement:
@@ -83,11 +83,11 @@ class StatementParser(FormulaParser):
         if self.kind == "!-":
             return self._mutex(origin)
         label, origin = self.label(origin)
-        first = self.peek()
+        first = self.token
         if first.kind == "!-":
-            raise SyntaxProblem(first, "a mutex takes no label")
+            raise ParseError(first.start, "a mutex takes no label")
         head, conditions = self.head()
-        arrow = self.accept(":-", "<~")
+        arrow = self.accept_any((":-", "<~"))
         body = (*(self.body() if arrow else ()), *conditions)
         defeater = arrow is not None and arrow.kind == "<~"
         if head == FALSE and not defeater:
@@ -104,12 +104,14 @@ class StatementParser(FormulaParser):
         return label, origin
 
     def label_term(self) -> Term:
-        token, label = self.peek(), self.term()
+        token, label = self.token, self.term()
         if self.claims or self.conditions:
-            raise SyntaxProblem(token, "a label is a plain term, without molecules or arithmetic")
+            raise ParseError(
+                token.start, "a label is a plain term, without molecules or arithmetic"
+            )
         if isinstance(label, Var):
             remedy = f"wrap it in a name, as in {{from({token.text})}}"
-            raise SyntaxProblem(token, "a label may hold variables, but not be one", remedy)
+            raise ParseError(token.start, "a label may hold variables, but not be one", remedy)
         return label
 
     def rule_head(self, head: Formula) -> Formula:
@@ -123,34 +125,30 @@ class StatementParser(FormulaParser):
         opposers = tuple(part for part in parts if isinstance(part, Atom))
         if len(opposers) < max(len(parts), 2):
             remedy = "put other conditions after a '|'; for a constraint, write false :- ..."
-            raise SyntaxProblem(mark, "a mutex opposes two or more literals", remedy)
+            raise ParseError(mark.start, "a mutex opposes two or more literals", remedy)
         given = self.body() if self.accept("|") else ()
         return Mutex(opposers, (*given, *conditions), origin)
 
     def _sensor(self, origin: Origin) -> Sensor:
         neg, name = bool(self.accept("neg")), self.primary()
-        self.expect("(")
-        bound = [] if self.kind == ")" else [self._mode()]
-        while self.accept(","):
-            bound.append(self._mode())
-        self.expect(")", "',' or ')'")
+        bound = self.listed("(", self._mode)
         return Sensor(Predicate(name, len(bound), neg), tuple(bound), self._procedure(), origin)
 
     def _mode(self) -> bool:
-        if self.peek().text not in ("bound", "free"):
-            raise self.unexpected("'bound' or 'free'")
+        if self.text not in ("bound", "free"):
+            raise self.expected("'bound' or 'free'")
         return self.take().text == "bound"
 
     def _effector(self, origin: Origin) -> Effector:
         neg, name = bool(self.accept("neg")), self.primary()
         self.expect("/", "'/' and the number of arguments")
-        if not self.peek().text.isdecimal() or len(self.peek().text) > 6:
-            raise self.unexpected("the number of arguments")
+        if not self.text.isdecimal() or len(self.text) > 6:
+            raise self.expected("the number of arguments")
         return Effector(Predicate(name, int(self.take().text), neg), self._procedure(), origin)
 
     def _procedure(self) -> Term:
         if not self.accept_word("by"):
-            raise self.unexpected("'by' and a procedure's name")
+            raise self.expected("'by' and a procedure's name")
         return self.suffixed(self.primary())
 
 
@@ -164,12 +162,14 @@ def _single_facts(statement: Statement) -> list[Statement]:
 def _check_head(head: Formula, first: Token, in_clause: bool) -> None:
     """Refuse what can only be asked, not concluded."""
     if isinstance(head, Naf):
-        raise SyntaxProblem(first, "naf cannot be concluded", "for classical negation, write neg")
+        raise ParseError(
+            first.start, "naf cannot be concluded", "for classical negation, write neg"
+        )
     if isinstance(head, Aggregate | Scoped):
-        raise SyntaxProblem(first, "an aggregate or a scoped literal cannot be concluded")
+        raise ParseError(first.start, "an aggregate or a scoped literal cannot be concluded")
     if isinstance(head, Builtin) and not in_clause:
         remedy = "to state that two terms are equal, write :=:"
-        raise SyntaxProblem(first, "a comparison cannot be concluded", remedy)
+        raise ParseError(first.start, "a comparison cannot be concluded", remedy)
     parts = [head.conclusion] if isinstance(head, Implies) and not in_clause else children(head)
     for part in parts:
         _check_head(part, first, in_clause or isinstance(head, Or | Neg))

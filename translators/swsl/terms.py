@@ -28,8 +28,9 @@ from sweethub.model.numbers import parse_exact
 from sweethub.model.slots import arrange_slots, slot
 from sweethub.model.terms import NIL, exact, make_list
 
-from .cursor import Cursor, SyntaxProblem
-from .tokens import Lexicon, Token, split_literal, unquote
+from ..common.parsing import Cursor, ParseError, Token
+from .errors import unexpected
+from .tokens import OPENERS, Lexicon, split_literal, unquote
 
 KNOWN_PREFIXES = {
     "rdf": names.RDF,
@@ -65,11 +66,13 @@ class TermParser(Cursor, ABC):
     """
 
     lexicon: Lexicon
+    brackets = OPENERS
+    too_deep_message = "the statement nests too deeply"
     member_sign = ":"
     subclass_sign = "::"
 
     def __init__(self, source: Source, context: Context) -> None:
-        super().__init__(source, context)
+        super().__init__(self.lexicon.lexer, source, context)
         self.prefixes = {
             **KNOWN_PREFIXES,
             **dict(source.prefixes),
@@ -92,10 +95,15 @@ class TermParser(Cursor, ABC):
         """A frame, membership or subclass that follows a term."""
 
     def start(self, tokens: list[Token]) -> None:
-        super().start(tokens)
+        """Begin a statement."""
+        self.load(tokens)
+        self.pair_brackets()
         self.claims, self.conditions, self._skolems, self.molecule_end = [], [], {}, 0
         self._has_slots = any(token.kind in ("->", "**") for token in tokens)
         self.fresh = FreshVariables(Var(t.text[1:]) for t in tokens if t.text.startswith("?_"))
+
+    def expected(self, wanted: str) -> ParseError:
+        return unexpected(self.token, self.peek(-1) if self.index else self.token, wanted)
 
     def term(self) -> Term:
         return self.value_of(self.expression())
@@ -112,14 +120,14 @@ class TermParser(Cursor, ABC):
         if self.kind in _ONE_TOKEN_TERMS and self.peek(1).kind in _AFTER_A_TERM:
             return self.primary()
         left, links = self._product(named), 0
-        while sign := self.accept(*_SUMS):
+        while sign := self.accept_any(_SUMS):
             links = self.lengthen(links)
             left = Operation(_SUMS[sign.text], (left, self._product(named)))
         return left
 
     def _product(self, named: bool) -> Expression:
         left, links = self._signed(named), 0
-        while self.peek().text in _PRODUCTS:
+        while self.text in _PRODUCTS:
             links = self.lengthen(links)
             function = _PRODUCTS[self.take().text]
             left = Operation(function, (left, self._signed(named)))
@@ -143,7 +151,7 @@ class TermParser(Cursor, ABC):
             inside = self.expression(named)
             self.expect(")")
             return inside if isinstance(inside, Operation) else self._continued(inside)
-        name = self.builtin_name() or (self.peek().text if named and self.kind == "name" else "")
+        name = self.builtin_name() or (self.text if named and self.kind == "name" else "")
         if name and self.peek(1).kind == "(":
             function = find_function(name, self.count_arguments())
             if function:
@@ -154,7 +162,7 @@ class TermParser(Cursor, ABC):
         """The name that follows ``builtin#``, if the next token is one of those."""
         if self.kind not in ("qname", "iri"):
             return ""
-        text = self.iri(self.peek()).text
+        text = self.iri(self.token).text
         return text.removeprefix(names.BUILTIN) if text.startswith(names.BUILTIN) else ""
 
     def count_arguments(self) -> int:
@@ -168,11 +176,7 @@ class TermParser(Cursor, ABC):
 
     def builtin_arguments(self, named: bool) -> tuple[Expression, ...]:
         self.take()
-        self.expect("(")
-        args = [] if self.kind == ")" else [self.expression(named)]
-        while self.accept(","):
-            args.append(self.expression(named))
-        self.expect(")", "',' or ')'")
+        args = self.listed("(", lambda: self.expression(named))
         return tuple(args)
 
     def _continued(self, term: Term) -> Term:
@@ -190,7 +194,7 @@ class TermParser(Cursor, ABC):
     def suffixed(self, term: Term) -> Term:
         """The term with the argument lists and path steps that follow it."""
         term = self._applied(term)
-        while step := self.accept(*_PATH_STEPS):
+        while step := self.accept_any(_PATH_STEPS):
             method, value = self._applied(self.primary()), self.fresh()
             self.conditions.append(Atom(_PATH_STEPS[step.kind], (term, method, value)))
             term = value
@@ -209,11 +213,7 @@ class TermParser(Cursor, ABC):
         return term
 
     def _arguments(self) -> tuple[Term, ...]:
-        self.expect("(")
-        args = [] if self.kind == ")" else [self._argument()]
-        while self.accept(","):
-            args.append(self._argument())
-        self.expect(")", "',' or ')'")
+        args = self.listed("(", self._argument)
         return arrange_slots(args) if self._has_slots else tuple(args)
 
     def _argument(self) -> Term:
@@ -225,7 +225,7 @@ class TermParser(Cursor, ABC):
         return slot(term, self.term()) if self.accept("->") else term
 
     def primary(self) -> Term:
-        token = self.peek()
+        token = self.token
         match token.kind:
             case "name":
                 return Symbol(self.take().text)
@@ -247,7 +247,7 @@ class TermParser(Cursor, ABC):
                 return self._list()
             case "${":
                 return self.reification()
-        raise self.unexpected("a term")
+        raise self.expected("a term")
 
     def variable(self) -> Var:
         name = self.expect("variable", "a variable").text[1:]
@@ -261,7 +261,7 @@ class TermParser(Cursor, ABC):
         prefix, _, local = token.text.partition(self.lexicon.prefix_mark)
         if prefix not in self.prefixes:
             remedy = f'declare it first: prefix {prefix} = "http://..."'
-            raise SyntaxProblem(token, f"the prefix '{prefix}' is not declared", remedy)
+            raise ParseError(token.start, f"the prefix '{prefix}' is not declared", remedy)
         return Iri(self.prefixes[prefix] + (unquote(local) if local[0] == '"' else local))
 
     def skolem(self, text: str) -> Iri:
@@ -278,14 +278,12 @@ class TermParser(Cursor, ABC):
         if not self.accept("^^"):
             return text
         if self.kind not in ("iri", "qname"):
-            raise self.unexpected("a datatype's IRI")
+            raise self.expected("a datatype's IRI")
         return datatypes.literal(text, self.iri(self.take()))
 
     def _list(self) -> Term:
         self.expect("[")
-        items = [] if self.kind == "]" else [self.term()]
-        while self.accept(","):
-            items.append(self.term())
+        items = [] if self.kind == "]" else self.separated(self.term)
         tail = self.term() if self.accept("|") else NIL
         self.expect("]", "',', '|' or ']'")
         return make_list(items, tail)
@@ -312,4 +310,4 @@ def _constructed(constructor: Token, args: tuple[Term, ...]) -> Term:
             if isinstance(double, Double):
                 return double
     remedy = f"for a function of that name, quote it: '{constructor.text}'"
-    raise SyntaxProblem(constructor, f"this is not a value of {constructor.text}", remedy)
+    raise ParseError(constructor.start, f"this is not a value of {constructor.text}", remedy)

@@ -3,9 +3,10 @@
 import re
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
 
-from sweethub.model.notation.terms import PLAIN_LANGUAGE
+from sweethub.model.notation.terms import KEYWORDS, PLAIN_LANGUAGE
+
+from ..common.parsing import Lexer, NestedComment, Token, any_of
 
 NAME = r"[^\W\d]\w*"
 STRING = r'"(?>[^"\\]++|\\[\s\S])*+"'
@@ -13,24 +14,14 @@ QUOTED = r"'(?>[^'\\\n]++|\\.)*+'"
 TAGGED_STRING = f"{STRING}(?:@(?:{PLAIN_LANGUAGE}|{QUOTED}))?"
 OPENERS = {"(": ")", "[": "]", "{": "}", "${": "}", "@[": "]"}
 
-_SIGNS = r"""<==> | ==> | <== | :=: | =:= | =\\= | \*-> | \*=> | :- | \?- | !- | <~ | -> | => | ::
-    | \#\# | != | =< | <= | >= | \^\^ | \*\* | \$\{ | @\[ | [-+*/=<>()\[\]{},|:.!@;\#]"""
+_SIGNS = [
+    *("<==>", "==>", "<==", ":=:", "=:=", "=\\=", "*->", "*=>", ":-", "?-", "!-", "<~", "->", "=>"),
+    *("::", "##", "!=", "=<", "<=", ">=", "^^", "**", "${", "@["),
+    *"-+*/=<>()[]{},|:.!@;#",
+]
 _STRING = re.compile(STRING)
-_COMMENT_MARK = re.compile(r"/\*|\*/")
 _ESCAPE = re.compile(r"\\(u[0-9a-fA-F]{4}|U[0-9a-fA-F]{8}|[\s\S])")
 _ESCAPED = {"n": "\n", "t": "\t", "r": "\r", "\\": "\\", '"': '"', "'": "'"}
-
-
-class Token(NamedTuple):
-    """``kind`` is a group of the dialect's pattern, or the text itself for a sign or keyword."""
-
-    kind: str
-    text: str
-    start: int
-
-    @property
-    def end(self) -> int:
-        return self.start + len(self.text)
 
 
 @dataclass(frozen=True)
@@ -43,58 +34,35 @@ class Lexicon:
     skolem: str
     initial: str = "[A-Za-z]"  # how a plain name starts
     negation: str = r"neg\s++"  # what stands before a negated fact
+    line_comment: str = "//"
+
+    def table(self) -> dict[str, str]:
+        return {
+            "iri": self.iri,
+            "qname": rf"(?!_\W){NAME}{re.escape(self.prefix_mark)}(?:\w+|{STRING})",
+            "skolem": self.skolem,
+            "name": NAME,
+            "variable": rf"\?(?!-)(?:\w+|{QUOTED})?",
+            "number": r"[0-9]+(?:\.[0-9]+)?(?:[eE][+-]?[0-9]+)?",
+            "string": TAGGED_STRING,
+            "quoted": QUOTED,
+            "end": self.end,
+            "mark": any_of(_SIGNS),
+        }
 
     @cached_property
-    def pattern(self) -> re.Pattern[str]:
-        return re.compile(
-            rf"""(?> [\s\ufeff\u200b]++ | //[^\n]*+ )*+
-            (?: (?P<comment> /\* )
-              | (?P<iri> {self.iri} )
-              | (?P<qname> (?!_\W){NAME} {re.escape(self.prefix_mark)} (?: \w+ | {STRING} ) )
-              | (?P<skolem> {self.skolem} )
-              | (?P<name> {NAME} )
-              | (?P<variable> \? (?!-) (?: \w+ | {QUOTED} )? )
-              | (?P<number> [0-9]+ (?: \.[0-9]+ )? (?: [eE][+-]?[0-9]+ )? )
-              | (?P<string> {TAGGED_STRING} )
-              | (?P<quoted> {QUOTED} )
-              | (?P<end> {self.end} )
-              | (?P<sign> {_SIGNS} )
-              | (?P<eof> \Z )
-              | (?P<bad> [\s\S] ) )""",
-            re.VERBOSE,
+    def lexer(self) -> Lexer:
+        return Lexer(
+            self.table(),
+            space=r"[\s\ufeff\u200b]",
+            comment=rf"(?:{self.line_comment})[^\n]*+",
+            nested_comment=NestedComment("/*", "*/"),
+            keywords=KEYWORDS,
         )
 
-
-def statement_tokens(
-    text: str, position: int, lexicon: Lexicon, keywords: frozenset[str]
-) -> list[Token]:
-    """The tokens from a position up to and including the statement's end, or the file's."""
-    tokens: list[Token] = []
-    match_at = lexicon.pattern.match
-    while match := match_at(text, position):
-        kind = match.lastgroup or ""
-        word, position = match[kind], match.end()
-        start = position - len(word)
-        if kind == "comment":
-            if (closed := _comment_end(text, position)) is not None:
-                position = closed
-                continue
-            return [*tokens, Token("bad", word, start), Token("eof", "", len(text))]
-        if kind == "sign" or (kind == "name" and word in keywords):
-            kind = word
-        tokens.append(Token(kind, word, start))
-        if kind in ("end", "eof"):
-            break
-    return tokens
-
-
-def _comment_end(text: str, position: int) -> int | None:
-    depth = 1
-    for mark in _COMMENT_MARK.finditer(text, position):
-        depth += 1 if mark[0] == "/*" else -1
-        if not depth:
-            return mark.end()
-    return None
+    def statement(self, text: str, start: int = 0) -> list[Token]:
+        """The tokens up to and with the statement's end, or the text's."""
+        return list(self.lexer.scan(text, start, until="end"))
 
 
 def split_literal(token: str) -> tuple[str, str]:

@@ -15,6 +15,7 @@ T = TypeVar("T")
 MOST_ERRORS = 50  # after so many, the file is probably in another language
 _SHOWN = 40  # characters of a token in a message
 _BATCH = 24  # tokens that are cut at a time
+_PROGRESS_EVERY = 1 << 16  # characters
 
 
 class ParseError(Exception):
@@ -55,6 +56,8 @@ class Cursor:
         self.places = Places(source)
         self.most_depth = context.settings.limits.nesting
         self._depth = _Depth()
+        self._closers: dict[int, int] = {}
+        self._next_progress = _PROGRESS_EVERY
         self.move_to(0)
 
     # Where the tokens come from.
@@ -71,11 +74,26 @@ class Cursor:
         self._first_offset = self.tokens[0].start
         self.seek(0)
 
+    def load_all(self) -> None:
+        """Cut the whole text at once. An error at its end is shown on its last line of text."""
+        self.load(self.lexer.scan(self.source.text))
+        self.tokens[-1] = Token(EOF, "", len(self.source.text.rstrip()))
+        self._first_offset = 0
+        self.seek(0)
+
     def seek(self, index: int) -> None:
         """Go to a token that has been seen, by its index."""
         self.index = index
         self.token = token = self.tokens[index]
         self.kind, self.text = token.kind, token.text
+
+    def progress(self, offset: int) -> None:
+        """Now and then, show how far reading has come, and keep to the time limit."""
+        if offset > self._next_progress:
+            self._next_progress = offset + _PROGRESS_EVERY
+            self.context.check_time()
+            share = offset / len(self.source.text)
+            self.context.progress(f"reading {self.source.name}: {share:.0%}")
 
     def _reaches(self, index: int) -> bool:
         """Cut tokens up to this index, and say whether there are so many."""
@@ -163,6 +181,24 @@ class Cursor:
         found = inside()
         self.expect(self.brackets[opening])
         return found
+
+    def pair_brackets(self) -> None:
+        """Prepare the loaded tokens for `past`, and hold their brackets to the nesting limit."""
+        brackets, tokens = self.brackets, self.tokens
+        self._closers = {}
+        opened: list[int] = []
+        for index, token in enumerate(tokens):
+            if token.kind in brackets:
+                opened.append(index)
+                if len(opened) > self.most_depth:
+                    raise self.too_deep(token)
+            elif opened and token.kind == brackets[tokens[opened[-1]].kind]:
+                self._closers[opened.pop()] = index
+
+    def past(self, ahead: int) -> int:
+        """How far ahead the token after this one is, taking a bracketed group as one token."""
+        index = self.index + ahead
+        return self._closers.get(index, index) + 1 - self.index
 
     def nested(self) -> _Depth:
         """Put ``with self.nested():`` where the grammar recurses, to keep to the nesting limit."""

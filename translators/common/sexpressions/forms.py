@@ -3,23 +3,18 @@
 from __future__ import annotations
 
 import re
-from bisect import bisect_right
 from collections.abc import Iterator
-from functools import cached_property
 from typing import NamedTuple, TypeAlias
 
 from sweethub.jobs.context import Context
 from sweethub.model import Origin, Source
 
+from ..parsing import BAD, EOF, Lexer, Places
+from ..parsing import Token as Token
+
 DOUBLE_QUOTED = r'"(?>[^"\\]++|\\[\s\S])*+"'
 LINE_COMMENT = r";[^\n]*+"
 BLOCK_COMMENT = r"/\*[\s\S]*?\*/"
-
-
-class Token(NamedTuple):
-    kind: str
-    text: str
-    start: int
 
 
 class Form(NamedTuple):
@@ -61,13 +56,10 @@ class Unsupported(Problem):
         self.code = code
 
 
-def lexicon(comment: str, **tokens: str) -> re.Pattern[str]:
-    """The pattern of one token. Each keyword names a kind, and the first that matches wins."""
-    kinds = "|".join(f"(?P<{kind}>{pattern})" for kind, pattern in tokens.items())
-    return re.compile(
-        rf"(?>[\s\ufeff\u200b]++|{comment})*+"
-        rf"(?:(?P<open>\()|(?P<close>\))|{kinds}|(?P<end>\Z)|(?P<bad>[\s\S]))"
-    )
+def lexicon(comment: str, **tokens: str) -> Lexer:
+    """Each keyword names a kind of token, and the first that matches wins."""
+    table = {"open": r"\(", "close": r"\)", **tokens}
+    return Lexer(table, space=r"[\s\ufeff\u200b]", comment=comment)
 
 
 def word_of(node: Node) -> str:
@@ -102,22 +94,22 @@ class Document:
 
     def __init__(self, source: Source, context: Context) -> None:
         self.source, self.context = source, context
+        self._places = Places(source)
 
-    def nodes(self, tokens: re.Pattern[str]) -> list[Node]:
+    def nodes(self, lexer: Lexer) -> list[Node]:
         """The outermost nodes. Faults of bracketing and quoting are reported, and end the list."""
         found: list[Node] = []
         try:
-            found.extend(self._outermost(tokens))
+            found.extend(self._outermost(lexer))
         except Invalid as problem:
             self.report(problem)
         return found
 
     def line(self, node: Node) -> int:
-        return bisect_right(self._line_starts, node.start)
+        return self._places.line(node.start)
 
     def origin(self, node: Node, label: str = "") -> Origin:
-        line = self.line(node)
-        return Origin(self.source, line, node.start - self._line_starts[line - 1] + 1, label)
+        return self._places.origin(node.start, label)
 
     def report(self, problem: Problem) -> None:
         origin = self.origin(problem.node)
@@ -126,15 +118,11 @@ class Document:
         else:
             self.context.error("syntax", problem.message, origin, problem.remedy)
 
-    @cached_property
-    def _line_starts(self) -> list[int]:
-        return [0, *(match.end() for match in re.finditer("\n", self.source.text))]
-
-    def _outermost(self, tokens: re.Pattern[str]) -> Iterator[Node]:
+    def _outermost(self, lexer: Lexer) -> Iterator[Node]:
         most_depth = self.context.settings.limits.nesting
         opened: list[Form] = []
         make = tuple.__new__  # a NamedTuple's own constructor is slow
-        for match in tokens.finditer(self.source.text):
+        for match in lexer.matches(self.source.text):
             kind = match.lastgroup or ""
             if kind == "open":
                 opened.append(make(Form, ([], match.end() - 1)))
@@ -148,9 +136,9 @@ class Document:
                 self.context.check_time()
             else:
                 node = make(Token, (kind, match[kind], match.start(kind)))
-                if kind == "end":
+                if kind == EOF:
                     break
-                if kind in ("close", "bad"):
+                if kind in ("close", BAD):
                     raise Invalid(node, _fault(match[kind]))
             if opened:
                 opened[-1].items.append(node)

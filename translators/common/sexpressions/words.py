@@ -6,9 +6,10 @@ from urllib.parse import quote, unquote
 from sweethub.jobs.context import Context
 from sweethub.model import Iri, Source, Symbol, Term, Var
 from sweethub.model.notation import term_text
-from sweethub.model.notation.terms import KEYWORDS
 from sweethub.model.terms import is_ground
 from sweethub.model.vocabulary import RESERVED
+
+from ..parsing import ParseError
 
 _SYMBOL = RESERVED + "symbol:"  # and the symbol's name
 _TERM = RESERVED + "term:"  # and any ground term in SWSL
@@ -65,14 +66,12 @@ def _unescaped(word: str, context: Context) -> Term | None:
 
 
 def _parsed(text: str, context: Context) -> Term | None:
-    from ...swsl.cursor import SyntaxProblem
     from ...swsl.statements import StatementParser
-    from ...swsl.tokens import statement_tokens
 
     parser = StatementParser(Source("<escaped term>", text), context)
     try:
-        parser.start(statement_tokens(text, 0, parser.lexicon, KEYWORDS))
+        parser.start(parser.lexicon.statement(text))
         term = parser.term()
-    except (SyntaxProblem, RecursionError):
+    except (ParseError, RecursionError):
         return None
     return term if is_ground(term) and term_text(term) == text else None

@@ -7,14 +7,6 @@ from sweethub.jobs.context import Context
 from sweethub.model import Origin
 
 
-class MalformedError(Exception):
-    """The statement is not valid. ``offset`` is the place in the text that shows it."""
-
-    def __init__(self, message: str, offset: int, remedy: str = "") -> None:
-        super().__init__(message)
-        self.message, self.offset, self.remedy = message, offset, remedy
-
-
 class RefusedError(Exception):
     """The statement is valid, but its meaning cannot be kept."""
 

@@ -13,44 +13,49 @@ from sweethub.model.datatypes import BOOLEAN, DECIMAL, DOUBLE, INTEGER, STRING, 
 from sweethub.model.names import FreshVariables
 from sweethub.model.vocabulary import RESERVED
 
+from ..parsing import Cursor, Lexer
 from ..rdf.parsing import base_of
 from ..rdf.terms import read_iri, read_literal
-from .tokens import Tokens
 
 _PART = r"[\w\-\u00b7\u0300-\u036f\u203f\u2040\u3001-\ud7ff\U00010000-\U000effff]"
 _LOCAL = rf"(?:{_PART}++|:|%[0-9A-Fa-f]{{2}}|\\[_~.\-!$&'()*+,;=/?\#@%])"
-_TOKEN = re.compile(
-    rf"""(?>\s+|\#[^\n]*)*+(?:
-      (?P<name>(?:[^\W\d_](?>\.*{_PART})*+)?:(?:(?![-.]){_LOCAL}(?>\.*{_LOCAL})*+)?)
-    | (?P<iri><(?>[^<>"{{}}|^`\\\x00-\x20]++|\\[uU])*+>)
-    | (?P<variable>[?$]\w+)
-    | (?P<blank>_:\w(?>\.*{_PART})*+)
-    | (?P<string>"{{3}}(?>[^"\\]++|\\.|"(?!""))*+"{{3}} | '{{3}}(?>[^'\\]++|\\.|'(?!''))*+'{{3}}
-        | "(?>[^"\\\n]++|\\.)*+" | '(?>[^'\\\n]++|\\.)*+')
-    | (?P<number>[+-]?(?:(?:[0-9]+\.?[0-9]*|\.[0-9]+)[eE][+-]?[0-9]+|[0-9]*\.[0-9]+|[0-9]+))
-    | (?P<tag>@[A-Za-z]+(?:--?[A-Za-z0-9]+)*)
-    | (?P<word>[^\W\d]\w*)
-    | (?P<mark>=>|<=|>=|!=|&&|\|\||\^\^|<<|<-(?![0-9.?])|.)
-    | \Z)""",
-    re.VERBOSE | re.DOTALL,
+_SHORT_STRINGS = [rf"{q}(?>[^{q}\\\n]++|\\.)*+{q}" for q in "\"'"]
+_LONG_STRINGS = [rf"{q * 3}(?>[^{q}\\]++|\\.|{q}(?!{q * 2}))*+{q * 3}" for q in "\"'"]
+_LEXER = Lexer(
+    {
+        "name": rf"(?:[^\W\d_](?>\.*{_PART})*+)?:(?:(?![-.]){_LOCAL}(?>\.*{_LOCAL})*+)?",
+        "iri": r'<(?>[^<>"{}|^`\\\x00-\x20]++|\\[uU])*+>',
+        "variable": r"[?$]\w+",
+        "blank": rf"_:\w(?>\.*{_PART})*+",
+        "string": "|".join(_LONG_STRINGS + _SHORT_STRINGS),
+        "number": r"[+-]?(?:(?:[0-9]+\.?[0-9]*|\.[0-9]+)[eE][+-]?[0-9]+|[0-9]*\.[0-9]+|[0-9]+)",
+        "tag": r"@[A-Za-z]+(?:--?[A-Za-z0-9]+)*",
+        "word": r"[^\W\d]\w*",
+        "mark": r"=>|<=|>=|!=|&&|\|\||\^\^|<<|<-(?![0-9.?])|.",
+    },
+    comment=r"#[^\n]*+",
+    flags=re.DOTALL,
 )
 _ESCAPE = re.compile(r"\\(?:u([0-9A-Fa-f]{4})|U(00(?:0[0-9A-Fa-f]|10)[0-9A-Fa-f]{4})|(.))", re.S)
 _ESCAPED = dict(zip("tbnrf\"'\\", "\t\b\n\r\f\"'\\", strict=True))
 _ABSOLUTE = re.compile(r"[A-Za-z][A-Za-z0-9+.-]*:")
 
 
-class TermParser(Tokens):
+class TermParser(Cursor):
+    expected_message = "expected {wanted}, but found {found}"
+    eof_name = "the end"
+
     def __init__(self, source: Source, context: Context) -> None:
-        super().__init__(_TOKEN, source, context)
+        super().__init__(_LEXER, source, context)
+        self.load_all()
         self.prefixes: dict[str, str] = {}
         self.base = base_of(source, context)
-        self.fresh = FreshVariables(self.variables_between(0, len(self.texts)))
+        self.fresh = FreshVariables(self.variables_between(0, len(self.tokens)))
         self._names: dict[str, Term] = {}
 
     def variables_between(self, start: int, end: int) -> list[Var]:
         """Each occurrence of a variable among these tokens."""
-        pairs = zip(self.kinds[start:end], self.texts[start:end], strict=True)
-        return [Var(text[1:]) for kind, text in pairs if kind == "variable"]
+        return [Var(t.text[1:]) for t in self.tokens[start:end] if t.kind == "variable"]
 
     def at_keyword(self, *words: str) -> bool:
         return self.kind == "word" and self.text.upper() in words
@@ -62,7 +67,7 @@ class TermParser(Tokens):
     def prefix_declaration(self) -> None:
         if self.kind != "name" or self.text.index(":") != len(self.text) - 1:
             raise self.expected("a prefix, such as ex:")
-        name = self.take()[:-1]
+        name = self.take().text[:-1]
         self.prefixes[name] = self.reference()
         self._names.clear()
 
@@ -95,14 +100,14 @@ class TermParser(Tokens):
         if self.kind == "string":
             return self._quoted_literal()
         if self.kind == "number":
-            text = self.take()
+            text = self.take().text
             return literal(
                 text, DOUBLE if "e" in text.lower() else DECIMAL if "." in text else INTEGER
             )
         if self.at_keyword("TRUE", "FALSE"):
-            return literal(self.take().lower(), BOOLEAN)
+            return literal(self.take().text.lower(), BOOLEAN)
         if self.text in ('"', "'"):
-            raise self.malformed("this string is not closed")
+            raise self.error("this string is not closed")
         raise self.expected("a term")
 
     def share_prefixes(self, sink: Sink) -> None:
@@ -112,20 +117,20 @@ class TermParser(Tokens):
 
     def namespace(self, prefix: str) -> str:
         if prefix not in self.prefixes:
-            raise self.malformed(f"the prefix {prefix}: is not declared", "declare it first")
+            raise self.error(f"the prefix {prefix}: is not declared", "declare it first")
         return self.prefixes[prefix]
 
     def _quoted_literal(self) -> Term:
         quotes = 3 if self.text[:3] in ('"""', "'''") else 1
         lexical = self._unescaped(self.text[quotes:-quotes])
-        end = self.offsets[self.index] + len(self.take())
-        if self.kind == "tag" and self.offsets[self.index] == end:
-            return read_literal(lexical, STRING, self.take()[1:].lower())
+        end = self.take().end
+        if self.kind == "tag" and self.token.start == end:
+            return read_literal(lexical, STRING, self.take().text[1:].lower())
         if not self.accept("^^"):
             return lexical
         datatype = self.name()
         if not isinstance(datatype, Iri):
-            raise self.malformed("a datatype must be an IRI")
+            raise self.error("a datatype must be an IRI")
         return read_literal(lexical, datatype)
 
     def _expanded(self) -> str:
@@ -142,7 +147,7 @@ class TermParser(Tokens):
         try:
             [quad] = ox.parse(f"<a:s> <a:p> {self.text} .", ox.RdfFormat.TURTLE, base_iri=self.base)
         except (SyntaxError, ValueError):
-            raise self.malformed(f"{self.text} is not a valid IRI") from None
+            raise self.error(f"{self.text} is not a valid IRI") from None
         return str(quad.object)[1:-1]
 
     def _unescaped(self, text: str) -> str:
@@ -150,7 +155,7 @@ class TermParser(Tokens):
             if found[3] is None:
                 return chr(int(found[1] or found[2], 16))
             if found[3] not in _ESCAPED:
-                raise self.malformed(f"{found[0]!r} is not an escape")
+                raise self.error(f"{found[0]!r} is not an escape")
             return _ESCAPED[found[3]]
 
         return _ESCAPE.sub(character, text) if "\\" in text else text
