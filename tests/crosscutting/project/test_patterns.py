@@ -10,7 +10,7 @@ import sys
 from tests.support import ROOT
 
 SCRIPT = """
-import importlib, pkgutil, re, sys
+import gc, importlib, pkgutil, re, sys
 
 compile_pattern = re._compiler.compile
 ONE_STEP = {"ANY", "IN", "LITERAL", "NOT_LITERAL", "ATOMIC_GROUP"}
@@ -44,6 +44,11 @@ for format, text in samples.originals():
         sweethub.loads(text + "\\u00a0", on_warning=samples.ignore)
     except sweethub.SweethubError:
         pass
+
+from sweethub.translators.common.parsing import Lexer
+
+for lexer in [thing for thing in gc.get_objects() if isinstance(thing, Lexer)]:
+    lexer.comments("a", 0, 1)  # a lexer compiles its patterns when it first needs them
 """
 
 

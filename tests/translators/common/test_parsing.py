@@ -1,0 +1,175 @@
+"""The parsing kit, on a small language of nested lists."""
+
+import random
+
+import pytest
+
+from sweethub.jobs.context import Context
+from sweethub.jobs.settings import Limits, Settings
+from sweethub.model import Source
+from sweethub.model.errors import InputError, LimitError
+from sweethub.translators.asp.scanner import LEXER as ASP
+from sweethub.translators.common.parsing import (
+    BAD,
+    EOF,
+    MOST_ERRORS,
+    Cursor,
+    Lexer,
+    NestedComment,
+    ParseError,
+    Places,
+    any_of,
+)
+from sweethub.translators.prolog.tokens import LEXER as PROLOG
+from sweethub.translators.swsl.statements import StatementParser
+
+LEXER = Lexer(
+    {"name": r"[a-z]+", "string": '"[^"]*"', "mark": any_of([*"()[],.:", ":-"])},
+    comment="%.*",
+    nested_comment=NestedComment("/*", "*/"),
+    keywords=["not"],
+)
+
+
+class Lists(Cursor):
+    def __init__(self, text, **limits):
+        super().__init__(LEXER, Source("lists", text), Context(Settings(limits=Limits(**limits))))
+
+    def statement(self):
+        item = self.item()
+        self.expect(".")
+        return item
+
+    def item(self):
+        if self.kind != "(":
+            return self.expect("name", "an item").text
+        with self.nested():
+            return self.listed("(", self.item)
+
+    def read(self):
+        return list(self.statements(self.statement, "syntax", ends=["."]))
+
+    def errors(self):
+        with pytest.raises(InputError) as raised:
+            self.context.end_step()
+        return [(d.origin.line, d.origin.column, d.message) for d in raised.value.diagnostics]
+
+
+def test_tokens_have_kinds_and_offsets():
+    assert list(LEXER.scan('note :- /* a /* b */ */ not "%" ? % c')) == [
+        ("name", "note", 0),
+        (":-", ":-", 5),
+        ("not", "not", 24),
+        ("string", '"%"', 28),
+        (BAD, "?", 32),
+        (EOF, "", 37),
+    ]
+
+
+def test_a_scan_ends_at_a_kind_or_an_offset():
+    assert [t.text for t in LEXER.scan("a. b. c.", 2, until=".")] == ["b", "."]
+    assert [t.text for t in LEXER.scan("a. b. c.", 2, 4, until=".")] == ["b", ""]
+
+
+def test_an_open_comment_takes_the_rest():
+    assert list(LEXER.scan("a /* /* */ b"))[1:] == [(BAD, "/*", 2), (EOF, "", 12)]
+
+
+def test_a_keyword_cannot_be_named_like_a_kind():
+    with pytest.raises(ValueError, match="name is both"):
+        Lexer({"name": r"\w+"}, keywords=["name"])
+
+
+def test_places_in_any_order():
+    source = Source("text", "ab\n\ncd e\nf\n" * 3)
+    offsets = list(range(len(source.text) + 1))
+    for order in (offsets, random.Random(1).choices(offsets, k=100)):
+        places = Places(source)
+        assert [places.origin(o) for o in order] == [source.origin_at(o) for o in order]
+
+
+def test_looking_far_ahead_and_past_the_end():
+    cursor = Lists("a " * 100 + "b")
+    assert (cursor.peek(100).text, cursor.peek(500).kind, cursor.index) == ("b", EOF, 0)
+    assert [cursor.take().kind for _ in range(103)][-3:] == ["name", EOF, EOF]
+
+
+def test_going_on_from_an_offset():
+    cursor = Lists("a ???  b.")
+    cursor.move_to(5)
+    assert (cursor.taken_end, cursor.statement(), cursor.taken_end) == (5, "b", 9)
+
+
+def test_lists_and_brackets():
+    cursor = Lists("(a, (), (b)) [c] d : e f g ]")
+    assert cursor.item() == ["a", [], ["b"]]
+    assert cursor.bracketed("[", cursor.item) == "c"
+    assert cursor.separated(cursor.item, ":") == ["d", "e"]
+    assert cursor.until("]", cursor.item) == ["f", "g"]
+    with pytest.raises(ParseError, match="expected an item, found the end of the file"):
+        cursor.until("]", cursor.item)
+
+
+def test_looking_past_brackets():
+    cursor = Lists("(a, [b]) c")
+    cursor.load_all()
+    cursor.pair_brackets()
+    assert cursor.peek(cursor.past(0)).text == "c"
+
+
+def test_reading_goes_on_after_each_faulty_statement():
+    cursor = Lists("a.\n(b c. d).\n e. , .\nf.\n(g")
+    assert cursor.read() == ["a", "e", "f"]
+    assert cursor.errors() == [
+        (2, 4, "expected ',' or ')', found 'c'"),
+        (3, 5, "expected an item, found ','"),
+        (5, 3, "expected ',' or ')', found the end of the file"),
+    ]
+
+
+def test_reading_gives_up_after_many_errors():
+    assert Lists(", .\n" * (MOST_ERRORS - 1) + "a.").read() == ["a"]
+    assert Lists(", .\n" * MOST_ERRORS + "a.").read() == []
+
+
+def test_the_nesting_limit_is_not_used_up_by_errors():
+    assert Lists("((,)). ((a)).", nesting=2).read() == [[["a"]]]
+    with pytest.raises(LimitError) as raised:
+        Lists("(((a))).", nesting=2).read()
+    assert raised.value.diagnostics[0].origin.column == 3
+
+
+def texts(comments):
+    return [[comment.text for comment in part] for part in comments]
+
+
+def test_each_comment_belongs_to_one_statement():
+    text = "% 1\n/* 2 /* 2 */ */ (a, % 3\n b). /* 4\n */ % 5\n% 6\nc. /* 7 */ d. % 8\n% 9"
+    cursor, found = Lists(text), []
+    while cursor.kind != EOF:
+        previous_end = cursor.taken_end
+        cursor.statement()
+        found.append(texts(LEXER.comments(text, previous_end, cursor.taken_end)))
+    assert found == [
+        [["% 1", "/* 2 /* 2 */ */"], ["% 3"], ["/* 4\n */"]],
+        [["% 5", "% 6"], [], ["/* 7 */"]],
+        [[], [], ["% 8"]],
+    ]
+    assert texts(LEXER.comments(text, cursor.taken_end, len(text))) == [["% 9"], [], []]
+
+
+@pytest.mark.parametrize(
+    ("lexer", "line", "block"),
+    [
+        (PROLOG, "% x", "/* y */"),
+        (ASP, "% x", "%* y %* z *% *%"),
+        (StatementParser.lexicon.lexer, "// x", "/* y /* z */ */"),
+    ],
+    ids=["prolog", "asp", "swsl"],
+)
+def test_the_comments_of_real_languages(lexer, line, block):
+    statement = f'{line}\n{block}\np("{line}") :- {block} q.'
+    text = f"{statement} {line}\n{line}\nr."
+    comments = lexer.comments(text, 0, len(statement))
+    assert texts(comments) == [[line, block], [block], [line]]
+    assert all(text[c.start : c.end] == c.text for part in comments for c in part)
