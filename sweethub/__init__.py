@@ -2,11 +2,24 @@
 
 from typing import TYPE_CHECKING
 
-from .api.functions import compare, dumps, export, load, loads, query, run, translate
+from .api.functions import compare, dumps, export, load, loads, query, run, translate, verify
 from .jobs.context import Context
 from .jobs.lazy_imports import deferred_names
-from .jobs.plugins import Backend, Converter, Format, MaintainedModel, Model, Pass, Sink, Task, lazy
-from .jobs.results import Action, Answer, Answers, Comparison, Conclusions, Outcome
+from .jobs.plugins import (
+    Backend,
+    Converter,
+    Engine,
+    Findings,
+    Format,
+    MaintainedModel,
+    Model,
+    Pass,
+    Sink,
+    Task,
+    Trial,
+    lazy,
+)
+from .jobs.results import Action, Answer, Answers, Comparison, Conclusions, Outcome, Verification
 from .model import (
     Aggregate,
     And,
@@ -92,11 +105,13 @@ __all__ = [
     "Diagnostic",
     "Double",
     "Effector",
+    "Engine",
     "EngineError",
     "Exists",
     "Explanation",
     "Facts",
     "Feature",
+    "Findings",
     "Forall",
     "Format",
     "Implies",
@@ -128,9 +143,11 @@ __all__ = [
     "SweethubWarning",
     "Symbol",
     "Task",
+    "Trial",
     "Typed",
     "UnsupportedError",
     "Var",
+    "Verification",
     "compare",
     "dumps",
     "export",
@@ -140,4 +157,5 @@ __all__ = [
     "query",
     "run",
     "translate",
+    "verify",
 ]

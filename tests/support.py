@@ -26,6 +26,14 @@ def needs(backend):
     require(not missing, f"{backend} is not installed: {missing}")
 
 
+def engine_of(format):
+    """The outside engine that runs a format."""
+    engine = installed().format(format).engine
+    missing = engine.missing()
+    require(not missing, f"{engine.name} is not installed: {missing}")
+    return engine
+
+
 def shared(*parts):
     """A path among the public suites, which lie beside the checkout or not at all."""
     path = ROOT.parent.joinpath("shared", *parts)

@@ -4,13 +4,14 @@
 """
 
 import os
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any
 
 from sweethub.jobs.atomic_output import write_text
 from sweethub.jobs.context import Context
+from sweethub.jobs.deadline import on_the_clock
 from sweethub.jobs.job import job
-from sweethub.jobs.results import Answers, Comparison, Conclusions
+from sweethub.jobs.results import Answers, Comparison, Conclusions, Verification
 from sweethub.model import Atom, KnowledgeBase, Query
 from sweethub.model.errors import Diagnostic, InputError
 from sweethub.reading import loading, sources
@@ -92,6 +93,52 @@ def _translated(
     # The dialect is asked of the output: the input may be in a larger one.
     kb = loading.load(inputs, context.changed(dialect=None), format)
     return translation.write(kb, to, context)
+
+
+def verify(
+    *inputs: object,
+    to: str | None = None,
+    output: str | os.PathLike[str] | None = None,
+    format: str | None = None,
+    goals: Iterable[str | Atom] = (),
+    read_back: bool = False,
+    **options: Any,
+) -> Verification:
+    """Translate, run the text on the target's own engine, and compare what the two conclude.
+
+    ``goals`` are put to predicates that answer only when asked. With ``read_back``, a text that no
+    engine can run is read by sweethub instead. The file ``output`` is written whatever is found.
+    """
+    return write_and_verify(inputs, to, output, format, goals, read_back, options)
+
+
+def write_and_verify(
+    inputs: Sequence[object],
+    to: str | None,
+    output: str | os.PathLike[str] | None,
+    format: str | None,
+    goals: Iterable[str | Atom],
+    read_back: bool,
+    options: dict[str, Any],
+    show: Callable[[list[str]], None] | None = None,
+) -> Verification:
+    """Without an ``output``, ``show`` gets the text before the engine can fail."""
+    from sweethub.authoring.verification import verification
+
+    with job(options) as context:
+        if output is not None:
+            context.output_extension = sources.extension(os.fspath(output))
+        target = installed().format(to or output_format(output))
+        kb = loading.load(flat_inputs(inputs), context.changed(dialect=None), format)
+        listed = [goals] if isinstance(goals, str | Atom) else goals
+        queries = [as_goal(goal, kb, context) for goal in listed]
+        text = "".join(translation.write(kb, target.name, context))
+        if output is not None:
+            write_text(output, [text])
+        elif show:
+            show([text])
+        with on_the_clock(context):  # showing a text stops the clock
+            return verification(kb, text, target, queries, read_back, context)
 
 
 def run(

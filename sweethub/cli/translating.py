@@ -14,6 +14,7 @@ from sweethub.routing.translation import lower
 
 from . import options
 from .terminal import emit
+from .verifying import report_verification
 
 # What `compile` leaves alone, beside ordinary rules.
 _COMPILED = ORDINARY | {
@@ -43,13 +44,38 @@ def _default_to_swsl(to: str | None, output: str | None) -> str | None:
 @options.dialect
 @options.form
 @options.semantics
+@click.option("--verify", is_flag=True, help="Run the output on its own engine, and compare.")
+@click.option(
+    "-q",
+    "--query",
+    "goals",
+    metavar="GOAL",
+    multiple=True,
+    help="Verify this goal too, of a predicate that answers only when asked.",
+)
+@click.option(
+    "--read-back", is_flag=True, help="Verify by reading the output back, if no engine can run it."
+)
 @options.reading
-def translate_command(files: tuple[str, ...], **given: Any) -> None:
+def translate_command(
+    files: tuple[str, ...], verify: bool, goals: tuple[str, ...], read_back: bool, **given: Any
+) -> None:
     """Write the files in another format.
 
     What the target cannot hold is compiled away if it can be, and refused if it cannot.
     """
-    _write(*files, **given)
+    if not verify:
+        if goals or read_back:
+            raise click.UsageError(f"{'--query' if goals else '--read-back'} needs --verify.")
+        _write(*files, **given)
+        return
+    to, output, format = (given.pop(name) for name in ("to", "output", "format"))
+    output = None if output == "-" else output
+    settings = options.for_terminal(given)
+    result = api.write_and_verify(files, to, output, format, goals, read_back, settings, emit)
+    report_verification(result)
+    if not result.agree:
+        raise SystemExit(1)
 
 
 @click.command("merge")

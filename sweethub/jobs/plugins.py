@@ -6,13 +6,24 @@ loaded on every start, so keep that module light and put the work behind `lazy`.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from importlib import import_module
+from importlib.util import find_spec
 from pathlib import Path
 from typing import Any, Protocol, TypeAlias
 
-from sweethub.model import Feature, KnowledgeBase, Origin, Predicate, Row, Source, Statement, Term
+from sweethub.model import (
+    Atom,
+    Feature,
+    KnowledgeBase,
+    Origin,
+    Predicate,
+    Row,
+    Source,
+    Statement,
+    Term,
+)
 from sweethub.model.errors import Diagnostic, EngineError
 
 from .context import Context
@@ -65,6 +76,7 @@ class Format:
     ``scan`` is offered a local file, by its name and path, before it is read, if the backend
     ``scans``. It adds facts whose rows stay in the file, or returns False. ``export`` writes
     tables of conclusions straight to a file, or returns False to leave them to ``write``.
+    ``engine`` is the language's own implementation, on which a translation is verified.
     """
 
     name: str
@@ -80,6 +92,7 @@ class Format:
     scan: Callable[[str, Path, Sink, Context], bool] | None = None
     export: Callable[[Mapping[Predicate, Collection[Row]], Path, Context], bool] | None = None
     media_types: tuple[str, ...] = ()  # to ask a server for, the main one first
+    engine: Engine | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -181,6 +194,49 @@ class Backend:
     maintain: Callable[[], MaintainedModel] | None = None
 
 
+@dataclass(frozen=True)
+class Trial:
+    """A written ``text`` to run, and ``data`` that is added afterwards, in the engine's own syntax.
+
+    An engine that ``answers_goals`` is asked for all rows of each predicate but the ``unlisted``,
+    which answer only when they are given arguments, and for the instances of the ``goals``.
+    """
+
+    text: str
+    data: str = ""
+    goals: tuple[Atom, ...] = ()
+    unlisted: frozenset[Predicate] = frozenset()
+
+
+@dataclass(frozen=True)
+class Findings:
+    """What an engine holds, as `Backend.solve` would give it, and the errors that it reported."""
+
+    models: Sequence[Model]
+    errors: Sequence[str] = ()
+
+
+def _no_predicate(predicate: Predicate) -> bool:
+    return False
+
+
+@dataclass(frozen=True, kw_only=True)
+class Engine:
+    """The outside program that a format is written for.
+
+    ``run`` must keep to the job's time limit, and have no effect outside. It names predicates as
+    the engine holds them, without undoing what passes have encoded. ``semantics`` and ``missing``
+    are as for a `Backend`. What the engine ``ignores`` is its own vocabulary, and is not compared.
+    """
+
+    name: str
+    run: Callable[[Trial, Context], Findings]
+    semantics: frozenset[str] = frozenset({"wfs"})
+    missing: Callable[[], str | None] = _nothing_missing
+    answers_goals: bool = False
+    ignores: Callable[[Predicate], bool] = _no_predicate
+
+
 @dataclass(frozen=True, kw_only=True)
 class AnswerFormat:
     """A way to write a query's answers, for ``query --format``."""
@@ -219,6 +275,11 @@ def lazy(module: str, function: str, extra: str | None = None) -> Callable[..., 
             raise missing_library(error, extra) from error
 
     return call
+
+
+def needs_module(module: str, remedy: str) -> Callable[[], str | None]:
+    """A ``missing`` for an engine that is a Python package."""
+    return lambda: None if find_spec(module) else remedy
 
 
 def missing_library(error: ModuleNotFoundError, extra: str | None) -> EngineError:

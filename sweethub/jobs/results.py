@@ -187,3 +187,26 @@ class Comparison:
     def agree(self) -> bool:
         """Whether the backends that gave a result gave the same one."""
         return not self.differences
+
+
+@dataclass(frozen=True)
+class Verification:
+    """How a written ``text`` fared on its ``engine``, which is None if it was read back instead.
+
+    ``compared`` counts the conclusions, or the stable models, that either side has. ``differences``
+    maps each that is disputed to sweethub's verdict and the engine's. ``problems`` are failures
+    that belong to no one conclusion, and ``notes`` say how far the check reaches.
+    """
+
+    text: str = field(repr=False)
+    engine: str | None
+    compared: int
+    differences: Mapping[str, tuple[str, str]]
+    problems: tuple[str, ...] = ()
+    notes: tuple[str, ...] = ()
+    unit: str = "conclusion"
+
+    @property
+    def agree(self) -> bool:
+        """Whether something was compared, and all of it was the same."""
+        return self.compared > 0 and not self.differences and not self.problems

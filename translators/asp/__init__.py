@@ -2,7 +2,7 @@
 
 import re
 
-from sweethub.jobs.plugins import Format, lazy
+from sweethub.jobs.plugins import Engine, Format, lazy, needs_module
 from sweethub.model import Feature
 from sweethub.model.features import ORDINARY
 
@@ -23,6 +23,13 @@ def _sniff(text: str) -> float:
     return 0.68 if _IDIOM.search(text) and "\\+" not in text else 0.1
 
 
+ENGINE = Engine(
+    name="clingo",
+    run=lazy(f"{__name__}.engine", "run"),
+    semantics=frozenset({"stable", "cautious", "brave"}),
+    missing=needs_module("clingo", "install it with: pip install clingo"),
+)
+
 FORMATS = [
     Format(
         name="asp",
@@ -34,5 +41,6 @@ FORMATS = [
         write=lazy(f"{__name__}.writer", "write_asp"),
         accepts=ORDINARY | {Feature.NAF_VARIABLES, Feature.QUERIES},
         sniff=_sniff,
+        engine=ENGINE,
     )
 ]

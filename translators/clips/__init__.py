@@ -2,7 +2,7 @@
 
 import re
 
-from sweethub.jobs.plugins import Format, lazy
+from sweethub.jobs.plugins import Engine, Format, lazy, needs_module
 from sweethub.model import Feature
 from sweethub.model.features import ORDINARY
 
@@ -22,6 +22,12 @@ def _sniff_jess(text: str) -> float:
     return score * 1.05 if _ONLY_JESS.search(text) else score * 0.95
 
 
+ENGINE = Engine(
+    name="CLIPS",
+    run=lazy(f"{__name__}.engine", "run"),
+    missing=needs_module("clips", "install sweethub with the extra [clips]"),
+)
+
 FORMATS = [
     Format(
         name="clips",
@@ -31,6 +37,7 @@ FORMATS = [
         write=lazy(f"{__name__}.writer", "write_clips"),
         accepts=_ACCEPTS,
         sniff=_sniff_clips,
+        engine=ENGINE,
     ),
     Format(
         name="jess",

@@ -2,7 +2,7 @@
 
 import re
 
-from sweethub.jobs.plugins import Format, lazy
+from sweethub.jobs.plugins import Engine, Format, lazy
 from sweethub.model import Feature as F
 
 ACCEPTS = frozenset(
@@ -19,6 +19,12 @@ def _sniff(text: str) -> float:
     return 0.92 if re.search(bracketed, text) or re.search(bare, text) else 0.05
 
 
+ENGINE = Engine(
+    name="Jena",
+    run=lazy(f"{__name__}.engine", "run"),
+    missing=lazy(f"{__name__}.engine", "missing"),
+)
+
 FORMATS = [
     Format(
         name="jena",
@@ -29,5 +35,6 @@ FORMATS = [
         accepts=ACCEPTS,
         sniff=_sniff,
         link=lazy(f"{__name__}.linking", "link"),
+        engine=ENGINE,
     )
 ]

@@ -1,8 +1,9 @@
 """Notation3: Turtle with rules."""
 
 import re
+import shutil
 
-from sweethub.jobs.plugins import Format, lazy
+from sweethub.jobs.plugins import Engine, Format, lazy
 from sweethub.model import Feature as F
 
 ACCEPTS = frozenset(
@@ -22,6 +23,18 @@ def _sniff(text: str) -> float:
     return 0.4 if declares else 0.05
 
 
+def eye_command() -> str | None:
+    return shutil.which("eye.pvm") or shutil.which("eye")
+
+
+def _missing() -> str | None:
+    if eye_command():
+        return None
+    return "install EYE with `apt install eye`, or from https://github.com/eyereasoner/eye"
+
+
+ENGINE = Engine(name="EYE", run=lazy(f"{__name__}.engine", "run"), missing=_missing)
+
 FORMATS = [
     Format(
         name="n3",
@@ -34,5 +47,6 @@ FORMATS = [
         accepts=ACCEPTS,
         sniff=_sniff,
         link=lazy(f"{__name__}.linking", "link"),
+        engine=ENGINE,
     )
 ]

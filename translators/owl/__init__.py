@@ -3,13 +3,20 @@
 from collections.abc import Callable
 from functools import partial
 
-from sweethub.jobs.plugins import Adapter, Format, lazy
+from sweethub.jobs.plugins import Adapter, Engine, Format, lazy, needs_module
 from sweethub.model import Feature as F
 
 _read = lazy(f"{__name__}.reader", "read")
 _write = lazy(f"{__name__}.writer", "write")
 _guess_syntax: Callable[[str], tuple[str, float]] = lazy(f"{__name__}.detection", "guess_syntax")
 _link = lazy(f"{__name__}.linking", "link")
+
+ENGINE = Engine(
+    name="owlrl",
+    run=lazy(f"{__name__}.engine", "run"),
+    missing=needs_module("owlrl", "install sweethub with the extra [owlrl]"),
+    ignores=lazy(f"{__name__}.engine", "is_vocabulary"),
+)
 
 _TRIPLES = frozenset({F.FRAMES, F.EQUALITY, F.LISTS, F.LABELS})
 _GRAPHS = _TRIPLES | {F.FUNCTIONS}  # of which only skolem terms can be written, as blank nodes
@@ -44,6 +51,7 @@ def _language(name: str, description: str, accepts: frozenset[F], *extensions: s
         accepts=accepts,
         sniff=partial(_sniff, None),
         link=_link,
+        engine=ENGINE,
     )
 
 
@@ -60,6 +68,7 @@ def _syntax(name: str, description: str, extensions: str, aliases: str = "") -> 
         sniff=partial(_sniff, name),
         media_types=_MEDIA_TYPES.get(name, ()),
         link=_link,
+        engine=None if name.startswith("swrl") else ENGINE,
     )
 
 

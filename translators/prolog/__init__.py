@@ -1,8 +1,9 @@
 """Prolog: the pure part of ISO, SWI-Prolog and XSB, with tabling."""
 
 import re
+import shutil
 
-from sweethub.jobs.plugins import Format, lazy
+from sweethub.jobs.plugins import Engine, Format, lazy
 from sweethub.model import Feature
 from sweethub.model.features import ORDINARY
 
@@ -21,6 +22,19 @@ def _sniff(text: str) -> float:
     return 0.5 if re.search(_CLAUSE, text) else 0.2
 
 
+def _missing() -> str | None:
+    if shutil.which("swipl"):
+        return None
+    return (
+        "install SWI-Prolog 9 and put swipl on the PATH: `apt install swi-prolog-nox`, "
+        "`brew install swi-prolog`, or see https://www.swi-prolog.org/download/stable"
+    )
+
+
+ENGINE = Engine(
+    name="SWI-Prolog", run=lazy(f"{__name__}.engine", "run"), missing=_missing, answers_goals=True
+)
+
 FORMATS = [
     Format(
         name="prolog",
@@ -32,5 +46,6 @@ FORMATS = [
         accepts=ORDINARY | {Feature.QUERIES, Feature.NAF_VARIABLES},
         sniff=_sniff,
         link=lazy(f"{__name__}.linking", "link"),
+        engine=ENGINE,
     )
 ]

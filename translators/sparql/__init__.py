@@ -2,7 +2,7 @@
 
 import re
 
-from sweethub.jobs.plugins import Format, lazy
+from sweethub.jobs.plugins import Engine, Format, lazy
 from sweethub.model import Feature as F
 
 ACCEPTS = frozenset(
@@ -17,6 +17,8 @@ def _sniff(text: str) -> float:
     return 0.97 if re.match(f"{prologue}(?:{start})", text, re.IGNORECASE) else 0.05
 
 
+ENGINE = Engine(name="Oxigraph", run=lazy(f"{__name__}.engine", "run"))
+
 FORMATS = [
     Format(
         name="sparql",
@@ -27,5 +29,6 @@ FORMATS = [
         accepts=ACCEPTS,
         sniff=_sniff,
         link=lazy(f"{__name__}.reader", "link"),
+        engine=ENGINE,
     )
 ]

@@ -47,6 +47,8 @@ MEMBERS = {
     "SweethubError": "diagnostics exit_status",
     "SweethubWarning": "diagnostic",
     "Task": "wanted goal_directed",
+    "Trial": "text data goals unlisted",
+    "Verification": "agree text engine compared differences problems notes",
 }
 MADE_BY_USERS = {"Atom", "KnowledgeBase", "Origin", "Session"}  # the rest of those are handed out
 SAMPLES = {

@@ -1,0 +1,69 @@
+"""Checking a translation: what its own engine concludes from the text, against what we conclude."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from sweethub.jobs.context import Context
+from sweethub.jobs.plugins import Engine, Findings, Format, Trial
+from sweethub.jobs.results import Verification
+from sweethub.jobs.settings import SEMANTICS
+from sweethub.model import KnowledgeBase, Query
+from sweethub.model.errors import Diagnostic, EngineError
+from sweethub.reading import loading
+from sweethub.reasoning.running import presented
+
+from .comparing import compare
+from .reference import reference_for
+
+
+def verification(
+    kb: KnowledgeBase,
+    text: str,
+    target: Format,
+    goals: Sequence[Query],
+    read_back: bool,
+    context: Context,
+) -> Verification:
+    # Reading and writing have given their warnings. Those of reasoning belong to `run`.
+    context = context.changed(strict=False, on_warning=lambda _: None)
+    try:
+        return compare(kb, Trial(text), _installed_engine(target), goals, context)
+    except EngineError as error:
+        absence = error.diagnostics[0]
+        if absence.code != "missing-engine" or not target.read:
+            raise
+        if not read_back:
+            remedies = [absence.remedy, "pass --read-back to have sweethub read the text instead"]
+            remedy = "; or ".join(filter(None, remedies))
+            raise EngineError(replace(absence, remedy=remedy)) from None
+    result = compare(kb, Trial(text), _reader_as_engine(target), goals, context)
+    return replace(result, engine=None, notes=(absence.message, *result.notes))
+
+
+def _installed_engine(target: Format) -> Engine:
+    if target.engine is None:
+        message = f"sweethub knows no engine that runs {target.name}"
+        raise EngineError(Diagnostic("missing-engine", message))
+    if remedy := target.engine.missing():
+        message = f"{target.engine.name}, which runs {target.name}, is not installed"
+        raise EngineError(Diagnostic("missing-engine", message, remedy=remedy))
+    return target.engine
+
+
+def _reader_as_engine(target: Format) -> Engine:
+    def run(trial: Trial, context: Context) -> Findings:
+        written = loading.Text(trial.text, target.name, "<output>")
+        kb = loading.load([written], context.changed(dialect=None))
+        found = reference_for(kb, [Query((goal,)) for goal in trial.goals], True, context)
+        return Findings(
+            [
+                replace(
+                    model,
+                    true=presented(found.program, model.true),
+                    undefined=presented(found.program, model.undefined),
+                )
+                for model in found.models
+            ]
+        )
+
+    return Engine(name="the reader", run=run, semantics=frozenset(SEMANTICS), answers_goals=True)

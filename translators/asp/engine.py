@@ -1,0 +1,48 @@
+"""Running a written program in a plain clingo, and taking the atoms that it shows."""
+
+import re
+from collections.abc import Mapping
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from sweethub.engines.findings import tables_of
+from sweethub.engines.workers import run_job
+from sweethub.jobs.context import Context
+from sweethub.jobs.plugins import Findings, Model, Trial
+from sweethub.model import Atom, Compound, Iri, Symbol, Term
+
+from .builtins import INFIMUM, MINUS, SUPREMUM
+from .spelling import IDENTIFIER, STRING, read_function, read_name, read_string
+
+_WORKER = Path(__file__).with_name("engine_worker.py")
+_LEGEND = re.compile(rf"^%! predicate ({IDENTIFIER}) = _(iri|symbol)\(({STRING})\)", re.MULTILINE)
+
+
+def run(trial: Trial, context: Context) -> Findings:
+    job = ([trial.text, trial.data], context.settings.semantics, context.settings.models)
+    models, errors = run_job("clingo", _WORKER, job, context)
+    legend: dict[str, Term] = {
+        word: (Iri if kind == "iri" else Symbol)(read_string(name))
+        for word, kind, name in _LEGEND.findall(trial.text)
+    }
+    atom = cache(lambda symbol: _atom(symbol, legend))
+    return Findings([Model(tables_of(map(atom, model))) for model in models], errors)
+
+
+def _atom(symbol: Any, legend: Mapping[str, Term]) -> Atom:
+    match symbol:
+        case (name, args, negative) if name:
+            return Atom(legend.get(name) or read_name(name), tuple(map(_term, args)), negative)
+    return Atom(Symbol("shown"), (_term(symbol),))
+
+
+def _term(symbol: Any) -> Term:
+    match symbol:
+        case (name, args, negative):
+            term = read_function(name, tuple(map(_term, args)))
+            return Compound(MINUS, (term,)) if negative else term
+        case (bound,):
+            return INFIMUM if bound == "#inf" else SUPREMUM
+    assert isinstance(symbol, int | str)
+    return symbol

@@ -1,0 +1,54 @@
+"""Running a written program in a plain CLIPS: load, reset, run, and then take its facts."""
+
+from collections.abc import Sequence
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from sweethub.engines.commands import scratch_folder
+from sweethub.engines.findings import escaped, tables_of
+from sweethub.engines.workers import run_job
+from sweethub.jobs.context import Context
+from sweethub.jobs.plugins import Findings, Model, Trial
+from sweethub.model import Atom, Compound, Double, Term
+from sweethub.model.slots import arrange_slots
+from sweethub.model.terms import make_list
+from sweethub.model.vocabulary import RESERVED, SLOT, is_reserved
+
+from ..common.sexpressions.words import read_word
+from .dialects import VIOLATION
+from .function_terms import STRUCTURE
+
+_WORKER = Path(__file__).with_name("engine_worker.py")
+_NOT_CONCLUSIONS = (STRUCTURE.text, VIOLATION.text, "initial-fact")
+
+
+def run(trial: Trial, context: Context) -> Findings:
+    files = {"program.clp": trial.text, "data.clp": trial.data}
+    with scratch_folder(files) as folder:
+        facts, errors = run_job("CLIPS", _WORKER, [str(folder / name) for name in files], context)
+    built = {fields[0]: fields[1:] for name, _, fields in facts if name == STRUCTURE.text}
+
+    @cache
+    def term(field: tuple[str, Any]) -> Term:
+        kind, value = field
+        if field in built:
+            functor, *args = map(term, built[field])
+            return Compound(functor, tuple(args))
+        if kind == "symbol":
+            return read_word(value, context)
+        if kind == "multifield":
+            return make_list(map(term, value))
+        assert isinstance(value, int | float | str)
+        return Double(value) if isinstance(value, float) else value
+
+    def atom(word: str, slots: Sequence[str], fields: Sequence[tuple[str, Any]]) -> Atom:
+        name, args = read_word(word, context), tuple(map(term, fields))
+        if slots:
+            named = zip((read_word(slot, context) for slot in slots), args, strict=True)
+            args = arrange_slots(tuple(Compound(SLOT, pair) for pair in named))
+        is_escaped = word.startswith(RESERVED) and not is_reserved(name)
+        return Atom(escaped(name) if is_escaped else name, args)
+
+    atoms = (atom(*fact) for fact in facts if fact[0] not in _NOT_CONCLUSIONS)
+    return Findings([Model(tables_of(atoms))], errors)

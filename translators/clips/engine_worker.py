@@ -1,0 +1,35 @@
+"""The child process of `engine`: CLIPS, with nothing of ours in it."""
+
+from typing import Any
+
+import clips  # type: ignore[import-untyped]
+
+
+def serve(paths: list[str], ask: object) -> tuple[list[Any], list[str]]:
+    """Each fact as its relation, its slots' names and its fields, and the errors."""
+    engine = clips.Environment()
+    [errors] = engine.routers()
+    try:
+        for path in paths:
+            engine.load(path)
+        engine.reset()
+        engine.run()
+        message = errors.last_message
+    except clips.CLIPSError as error:
+        message = str(error)
+    return list(map(_fact, engine.facts())), [" ".join(message.split())] if message.strip() else []
+
+
+def _fact(fact: Any) -> tuple[str, list[str], list[Any]]:
+    if fact.template.implied:
+        return fact.template.name, [], list(map(_field, fact))
+    slots = dict(fact)
+    return fact.template.name, list(slots), list(map(_field, slots.values()))
+
+
+def _field(value: Any) -> tuple[str, Any]:
+    if isinstance(value, clips.Symbol):
+        return "symbol", "".join(value)
+    if isinstance(value, tuple):
+        return "multifield", tuple(map(_field, value))
+    return type(value).__name__, value
