@@ -12,6 +12,7 @@ from sweethub.jobs.results import Answers, Conclusions
 from sweethub.model import Atom, KnowledgeBase, Query
 from sweethub.model.errors import SweethubError
 from sweethub.reading import loading
+from sweethub.reading.ambiguous_prefixes import has_ambiguous_prefixes
 from sweethub.reading.arguments import as_goal, flat_inputs
 from sweethub.reasoning.incremental.change import Change
 from sweethub.reasoning.incremental.inputs import gather
@@ -125,7 +126,10 @@ class Session:
         self._options, self._track, self._reasoner = options, track, reasoner
 
     def _scope(self) -> KnowledgeBase:
-        return KnowledgeBase(self._anchor, self._store.prefixes)
+        """Only an ambiguous prefix needs the statements, to tell which name it gives."""
+        is_ambiguous = has_ambiguous_prefixes(self._store.prefixes)
+        statements = self._store.knowledge_base().statements if is_ambiguous else ()
+        return KnowledgeBase((*self._anchor, *statements), self._store.prefixes)
 
     def _start(self, context: Context) -> None:
         from sweethub.reasoning.incremental.reasoner import Reasoner, is_unlistable

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 from itertools import repeat
 
+from . import prefixes
 from .constraints import as_constraint
 from .formulas import Atom, Predicate
 from .knowledge_base import KnowledgeBase
@@ -31,7 +32,7 @@ class Builder:
         self._entries: list[Statement | _Table] = []
         self._tables: dict[tuple[Predicate, Term | None, Source], _Table] = {}
         self._lookalikes: dict[tuple[Term, ...], Statement | set[Statement]] = {}
-        self._prefixes: dict[str, str] = {}
+        self._prefixes: list[tuple[str, str]] = []
 
     def add(self, statement: Statement) -> None:
         statement = as_constraint(statement)
@@ -65,14 +66,8 @@ class Builder:
         return self._tables[key].rows
 
     def prefix(self, name: str, namespace: str) -> None:
-        """Remember a prefix for the output. A name that is taken gets a number."""
-        if namespace in self._prefixes.values():
-            return
-        free, number = name, 1
-        while free in self._prefixes:
-            number += 1
-            free = f"{name or 'ns'}{number}"
-        self._prefixes[free] = namespace
+        """Remember a prefix, for queries and the output. A name that is taken gets a number."""
+        self._prefixes.append((name, namespace))
 
     def build(self) -> KnowledgeBase:
         earlier: dict[tuple[Predicate, Term | None], list[dict[Row, int]]] = {}
@@ -90,7 +85,7 @@ class Builder:
             if rows:
                 lines = array("I", rows.values())
                 statements.append(replace(entry.empty, rows=tuple(rows), lines=lines))
-        return KnowledgeBase(tuple(statements), tuple(self._prefixes.items()))
+        return KnowledgeBase(tuple(statements), prefixes.merged(self._prefixes))
 
     def _is_new(self, statement: Statement) -> bool:
         # Renaming variables is costly, so only statements about the same predicates pay for it.

@@ -16,6 +16,7 @@ from sweethub.routing.registry import installed
 from sweethub.routing.routes import reading_route
 
 from . import sources
+from .ambiguous_prefixes import disambiguated
 from .decoding import clean, decode
 from .detection import DEFAULT_FORMAT, binary_format, detect, formats_for
 
@@ -265,7 +266,7 @@ def load_linked(target: str, base: str, origin: Origin, context: Context) -> Kno
 
 def parse_statements(text: str, kb: KnowledgeBase, context: Context, name: str) -> KnowledgeBase:
     """SWSL text that may use the prefixes of a knowledge base, and whose last dot is optional."""
-    text = clean(text).strip()
+    text = disambiguated(clean(text).strip(), kb, context)
     if text and not text.endswith("."):
         text += "\n." if "//" in text.rpartition("\n")[2] else " ."  # not into a comment
     anchor = next((s.origin.source.location for s in kb.statements), "")
