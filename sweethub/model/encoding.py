@@ -52,6 +52,7 @@ AS_PAIR = Symbol("pair")  # rdf:type(s, C)
 
 IS_RESOURCE = Iri(names.AUX + "is_iri")  # the facts IS_RESOURCE(x) list the IRIs of a program
 
+EQUAL_LINK = Iri(names.AUX + "equal_link")  # the pairs of terms that replace each other
 EQUAL_PARTS = Iri(names.AUX + "equal_parts")  # the compound terms that equality touches
 GOALS_LOWERED = Predicate(Iri(names.AUX + "equal_goals"), 0)  # the goals match such terms already
 

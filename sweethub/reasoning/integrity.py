@@ -12,18 +12,25 @@ from sweethub.jobs.context import Context
 from sweethub.jobs.plugins import Model, Task
 from sweethub.jobs.results import sorted_rows
 from sweethub.model import (
+    And,
     Atom,
     Body,
+    Builtin,
     Constraint,
+    Exists,
     Facts,
     Feature,
     KnowledgeBase,
     Mutex,
+    Naf,
+    Or,
     Origin,
     Predicate,
     Rule,
     Var,
+    encoding,
 )
+from sweethub.model.builtins.comparison import DIFFERENT
 from sweethub.model.encoding import SAME_AS, root_name
 from sweethub.model.errors import Diagnostic, UnsupportedError
 from sweethub.model.feature_detection import concluded_atoms, defined_predicates
@@ -98,6 +105,36 @@ def signature_checks(kb: KnowledgeBase) -> list[IntegrityCheck]:
 
 
 def conflict_checks(kb: KnowledgeBase) -> list[IntegrityCheck]:
+    return [*_strict_conflict_checks(kb), *_defeated_equality_checks(kb)]
+
+
+def _defeated_equality_checks(kb: KnowledgeBase) -> list[IntegrityCheck]:
+    """Equals go on replacing each other where only a consequence of their equality is defeated."""
+    origin = next(_opposed_equalities(kb), None) if Feature.EQUALITY in kb.features else None
+    if origin is None:
+        return []
+    one, between, other = map(Var, ("One", "Between", "Other"))
+    chain = And((Atom(encoding.EQUAL_LINK, (one, between)), Atom(encoding.EQUAL, (between, other))))
+    body = (
+        Or((Atom(encoding.EQUAL_LINK, (one, other)), Exists((between,), chain))),
+        Builtin(DIFFERENT, (one, other)),
+        Naf(Atom(encoding.EQUAL, (one, other))),
+    )
+    complaint = "an equality is defeated, but follows from others that stand"
+    return [IntegrityCheck("equality-conflict", complaint, body, origin, 0, "{One} :=: {Other}")]
+
+
+def _opposed_equalities(kb: KnowledgeBase) -> Iterator[Origin]:
+    for statement in kb.statements:
+        if isinstance(statement, Mutex):
+            opposed = [atom.predicate for atom in statement.opposers]
+        else:
+            opposed = [predicate for predicate in defined_predicates([statement]) if predicate.neg]
+        if any(predicate.name in (EQUAL, SAME_AS) for predicate in opposed):
+            yield statement.origin
+
+
+def _strict_conflict_checks(kb: KnowledgeBase) -> list[IntegrityCheck]:
     """Opposed literals can all be true only if each is strict, so that is all there is to test."""
     if not any(label_of(statement) is STRICT for statement in kb.statements):
         return []

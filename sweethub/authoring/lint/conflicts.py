@@ -15,9 +15,11 @@ from sweethub.jobs.context import Context
 from sweethub.model import (
     Atom,
     Facts,
+    Formula,
     KnowledgeBase,
     Mutex,
     Naf,
+    Or,
     Origin,
     Predicate,
     Row,
@@ -28,7 +30,7 @@ from sweethub.model.encoding import general_atom
 from sweethub.model.errors import Diagnostic, LimitError, UnsupportedError
 from sweethub.model.names import helper_name
 from sweethub.model.traversal import variables
-from sweethub.model.vocabulary import EMPTY_LABEL
+from sweethub.model.vocabulary import EMPTY_LABEL, STRICT
 from sweethub.passes.courteous.naming import is_clause
 from sweethub.passes.rewriting import instantiate_atom
 
@@ -89,7 +91,9 @@ class Conflicts:
 
     def _suspects_rule(self, mutex: Mutex, number: int) -> Rule:
         argued = [Atom(self._argued[atom.predicate], atom.args) for atom in mutex.opposers]
-        unsettled = [Naf(atom) for atom in mutex.opposers if not is_clause(atom.name)]
+        unsettled: list[Formula] = [Naf(a) for a in mutex.opposers if not is_clause(a.name)]
+        if len(unsettled) > 2:  # a strict opposer stands, and leaves the others in a standoff
+            unsettled = [Or(tuple(unsettled))]
         head = Atom(helper_name("suspect", str(number)), tuple(variables(mutex.opposers)))
         return Rule(head, (*argued, *mutex.given, *unsettled), origin=mutex.origin)
 
@@ -124,9 +128,11 @@ class Conflicts:
 
     def _described(self, sides: list[list[Candidate]]) -> Diagnostic:
         first, *others = (side[0] for side in sides)
+        has_strict = any(c.label is STRICT for side in sides for c in side)
+        outcome = "only what is strict is" if has_strict else "none of them is"
         message = (
             f"nothing settles {self._named(first)} against "
-            f"{' and '.join(map(self._named, others))}, so none of them is concluded"
+            f"{' and '.join(map(self._named, others))}, so {outcome} concluded"
         )
         remedy = settling(first, [rival for side in sides[1:] for rival in side], self._wording.say)
         return warning("unresolved-conflict", message, first.origin, remedy)

@@ -15,6 +15,7 @@ from sweethub.model import (
     Compound,
     Facts,
     KnowledgeBase,
+    Mutex,
     Origin,
     Predicate,
     Rule,
@@ -29,12 +30,13 @@ from sweethub.model.builtins.comparison import DIFFERENT
 from ..background_rules import background_origin
 from ..predicate_encoding import pinned_predicates, share_tables
 from ..rewriting import body_atoms, gathered, head_atoms, heads, map_all_atoms, with_heads
+from ..strictness import effective, strict_premises, strict_twin
 from .affected_arguments import AffectedArguments, Equated, equated_terms
 from .bodies import Bodies
 from .congruence import limit_building, term_rules
 from .functions import with_calls
 from .helpers import EQUAL, LINK, STATED, STATING, is_implied
-from .operands import with_equal_operands
+from .operands import with_equal_operands, with_things_for_names
 from .replacement import opposed_predicates, replacement_rules, through_candidates
 
 _X, _Y, _Z = map(Var, "XYZ")
@@ -51,6 +53,7 @@ def lower_equality(kb: KnowledgeBase, context: Context) -> KnowledgeBase:
     stated = EQUAL if Predicate(names.EQUAL, 2) in opposed else STATED
     is_open = context.for_output and _is_open_to_data(statements, equalities, context)
     reach = AffectedArguments(statements, equated, is_open)
+    statements = [with_things_for_names(statement, reach) for statement in statements]
     statements = limit_building(kb.with_statements(statements), reach)
     statements = [
         part for s in through_candidates(statements, opposed, reach) for part in _state(s, stated)
@@ -59,6 +62,8 @@ def lower_equality(kb: KnowledgeBase, context: Context) -> KnowledgeBase:
     implied = [*replacement_rules(statements, opposed, reach), *term_rules(statements, reach)]
     if any(h.name is names.EQUAL for s in equalities for h in head_atoms(s)):
         implied += _equivalence_rules(stated, equalities[0].origin)
+        if stated is EQUAL:
+            statements += _contested_chains(statements, equalities[0].origin)
     bodies = Bodies(kb, reach)
     statements = [*map(bodies.rewrite, statements), *earlier]
     if goal := next((rule for rule in kb.rules if encoding.is_goal(rule.atom.name)), None):
@@ -150,6 +155,19 @@ def _state(statement: Statement, stated: Predicate) -> Iterator[Statement]:
                     for head in heads(statement)
                 ],
             )
+
+
+def _contested_chains(statements: Sequence[Statement], origin: Origin) -> list[Statement]:
+    """Equals replace each other along a whole chain, so to deny its ends is to oppose its links."""
+    origin = background_origin(origin, "equality is symmetric and transitive")
+    first, second, ends = (EQUAL.atom(pair) for pair in ((_X, _Y), (_Y, _Z), (_X, _Z)))
+    different = tuple(Builtin(DIFFERENT, link.args) for link in (first, second))
+    premises = list(strict_premises(statements, first, first, lambda head: head))
+    twins = strict_twin(Rule(ends, (first, second), origin=origin))
+    return [
+        Mutex((first, second, ends.complement()), different, origin),
+        *effective(twins, premises, [ends]),
+    ]
 
 
 def _equivalence_rules(stated: Predicate, origin: Origin) -> list[Rule]:

@@ -8,7 +8,7 @@ from ..rewriting import head_atoms
 
 EQUAL = Predicate(encoding.EQUAL, 2)  # all pairs of equal terms, but for a term that is alone
 STATED = Predicate(helper_name("equal_stated"), 2)
-LINK = Predicate(helper_name("equal_link"), 2)  # symmetric; EQUAL is its transitive closure
+LINK = Predicate(encoding.EQUAL_LINK, 2)  # symmetric; EQUAL is its transitive closure
 OCCURS = Predicate(helper_name("equal_term"), 1)
 WRITTEN = Predicate(helper_name("equal_written"), 1)
 PARTS = encoding.EQUAL_PARTS

@@ -6,7 +6,6 @@ from dataclasses import replace
 from sweethub.model import (
     Atom,
     Facts,
-    Mutex,
     Origin,
     Predicate,
     Rule,
@@ -22,18 +21,14 @@ from sweethub.model.traversal import term_variables
 
 from ..background_rules import background_origin
 from ..rewriting import body_atoms, head_atoms
+from ..strictness import opposed_heads
 from .affected_arguments import AffectedArguments
 from .helpers import EQUAL, LINK, STATED, is_untouched
 
 
 def opposed_predicates(statements: Sequence[Statement]) -> set[Predicate]:
     """The predicates, without their signs, whose rules can be in conflict."""
-    return {
-        head.predicate._replace(neg=False)
-        for statement in statements
-        for head in head_atoms(statement)
-        if head.neg or isinstance(statement, Mutex)
-    }
+    return {head.predicate._replace(neg=False) for head in opposed_heads(statements)}
 
 
 def through_candidates(

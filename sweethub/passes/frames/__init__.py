@@ -17,10 +17,17 @@ from ..predicate_encoding import (
     specialise,
 )
 from ..rewriting import gathered
-from .classes import class_rules, subclass_triples
-from .inheritance import inheritance_rules
+from ..strictness import may_be_strict
+from .classes import class_rules, strict_class_rules, subclass_triples
+from .inheritance import inheritance_rules, strict_inheritance_rules
 from .molecules import SCHEME, as_plain
-from .signatures import SignatureCheck, signature_constraints, signature_rules
+from .signatures import (
+    SignatureCheck,
+    signature_constraints,
+    signature_rules,
+    strict_signature_rules,
+)
+from .strictness import strict_rules
 from .written_forms import form_facts
 
 __all__ = ["SignatureCheck", "lower_frames", "signature_constraints"]
@@ -35,6 +42,13 @@ def lower_frames(kb: KnowledgeBase, context: Context) -> KnowledgeBase:
         *signature_rules(statements),
         *inheritance_rules(kb, statements),
     ]
+    if any(map(may_be_strict, statements)):
+        twins = [
+            *strict_class_rules(statements, web),
+            *strict_signature_rules(statements),
+            *strict_inheritance_rules(kb, statements),
+        ]
+        implied += strict_rules(statements, twins)
     statements += SCHEME.settle_all(implied)
     defined = defined_predicates(kb.statements)
 

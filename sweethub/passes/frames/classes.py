@@ -3,13 +3,26 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from sweethub.model import Atom, Facts, Iri, Mutex, Predicate, Rule, Statement, Term, Var, encoding
+from sweethub.model import (
+    Atom,
+    Facts,
+    Iri,
+    Mutex,
+    Origin,
+    Predicate,
+    Rule,
+    Statement,
+    Term,
+    Var,
+    encoding,
+)
 from sweethub.model import vocabulary as names
 from sweethub.model.names import helper_name
 
 from ..background_rules import background_origin
 from ..predicate_encoding import Web
 from ..rewriting import body_atoms, head_atoms, overlap
+from ..strictness import strict_twin
 from .molecules import SCHEME, as_molecule, first_origin
 
 _SUBCLASS = Predicate(names.SUBCLASS, 2)
@@ -37,6 +50,18 @@ def class_rules(statements: Sequence[Statement]) -> Iterator[Statement]:
             yield replace(statement, predicate=_STATED, label=None)
         elif isinstance(statement, Rule) and statement.atom.predicate == _SUBCLASS:
             yield replace(statement, head=_STATED.atom(statement.atom.args), label=None)
+    yield from _class_laws(step, origin)
+
+
+def strict_class_rules(statements: Sequence[Statement], web: Web) -> Iterator[Rule]:
+    if origin := first_origin(statements, names.SUBCLASS):
+        for law in _class_laws(_SUBCLASS, origin):
+            yield from strict_twin(law)
+        for law in subclass_triples(statements, web):
+            yield from strict_twin(replace(law, head=as_molecule(law.atom)))
+
+
+def _class_laws(step: Predicate, origin: Origin) -> Iterator[Rule]:
     link = step.atom((_LOW, _MIDDLE))
     chained = background_origin(origin, "a subclass of a subclass is a subclass")
     yield Rule(subclass(_LOW, _HIGH), (link, subclass(_MIDDLE, _HIGH)), origin=chained)

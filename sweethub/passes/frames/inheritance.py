@@ -34,6 +34,7 @@ from sweethub.model.unification import unify
 
 from ..background_rules import background_origin
 from ..rewriting import head_atoms, heads, instantiate, instantiate_atom, move_facts, with_heads
+from ..strictness import may_be_strict, strictly
 from .classes import member, subclass
 from .molecules import ANY_METHOD, as_molecule, methods_of
 
@@ -67,6 +68,20 @@ class _Method:
 
 def inheritance_rules(kb: KnowledgeBase, settled: Sequence[Statement]) -> Iterator[Statement]:
     """``settled`` are the statements of ``kb``, with each closed molecule in its own table."""
+    for heirs, of_member in _heirs(kb, settled):
+        yield from heirs.stated
+        yield from heirs.rules(heirs.method, subclass)
+        yield from heirs.rules(of_member, member)
+
+
+def strict_inheritance_rules(kb: KnowledgeBase, settled: Sequence[Statement]) -> Iterator[Rule]:
+    for heirs, of_member in _heirs(kb, settled):
+        yield from heirs.strict_rules(heirs.method, subclass)
+        yield from heirs.strict_rules(of_member, member)
+
+
+def _heirs(kb: KnowledgeBase, settled: Sequence[Statement]) -> Iterator[tuple["_Heirs", _Method]]:
+    """For each inheritable method, the writer of its rules, and the method as members have it."""
     has_equality = Feature.EQUALITY in kb.features
     for inheritable, inherited in _INHERITED_AS.items():
         methods = methods_of(kb.statements, inheritable)
@@ -75,10 +90,8 @@ def inheritance_rules(kb: KnowledgeBase, settled: Sequence[Statement]) -> Iterat
         for pattern, origin in methods.items():
             of_class, of_member = _Method(inheritable, pattern), _Method(inherited, pattern)
             stated = [copy for m in (of_class, of_member) for copy in _as_stated(settled, m)]
-            yield from stated
-            heirs = _Heirs(of_class, stated, has_equality, background_origin(origin, "inheritance"))
-            yield from heirs.rules(of_class, subclass)
-            yield from heirs.rules(of_member, member)
+            law = background_origin(origin, "inheritance")
+            yield _Heirs(of_class, stated, has_equality, law), of_member
 
 
 def _may_be_equated(methods: Iterable[Term], settled: KnowledgeBase) -> bool:
@@ -155,10 +168,35 @@ class _Heirs:
         if self._denies(self.method):
             denied = heir.helper("denied", _HEIR, _CLASS, *heir.value)
             denial = (below(_HEIR, _OTHER), self.method.stated(_OTHER).complement())
-            definitions.append((denied, (source, *denial, Naf(subclass(_CLASS, _OTHER)))))
+            stands: Body = (Naf(subclass(_CLASS, _OTHER)),)
+            if any(map(may_be_strict, self.stated)):
+                stands += (Naf(self.method.helper("strictly_inherited", _OTHER, *heir.value)),)
+            definitions.append((denied, (source, *denial, *stands)))
             conditions += (Naf(denied),)
         for head, body in [*definitions, (heir.molecule(_HEIR), conditions)]:
             yield Rule(head, body, origin=self.origin)
+
+    def strict_rules(self, heir: _Method, below: Callable[[Term, Term], Atom]) -> Iterator[Rule]:
+        """A strict heir of a strict value is still overridden, but only a strict denial counts."""
+        denied = heir.helper("strictly_denied", _HEIR, _CLASS, *heir.value)
+        denial = (
+            heir.helper("source", _HEIR, _CLASS),
+            below(_HEIR, _OTHER),
+            strictly(self.method.molecule(_OTHER).complement()),
+            Naf(subclass(_CLASS, _OTHER)),
+        )
+        yield Rule(denied, denial, origin=self.origin)
+        conditions: Body = (
+            heir.helper("nearest", _HEIR, _CLASS),
+            strictly(below(_HEIR, _CLASS)),
+            strictly(self.method.molecule(_CLASS)),
+            Naf(heir.helper("blocked", _HEIR)),
+            Naf(strictly(heir.molecule(_HEIR).complement())),
+            Naf(denied),
+        )
+        inherited = heir.helper("strictly_inherited", _HEIR, *heir.value)
+        yield Rule(inherited, conditions, origin=self.origin)
+        yield Rule(heir.molecule(_HEIR), (inherited,), names.STRICT, origin=self.origin)
 
     def _different(self, one: Term, other: Term) -> Body:
         if self.has_equality:

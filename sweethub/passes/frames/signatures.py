@@ -28,11 +28,13 @@ from sweethub.model import (
 )
 from sweethub.model import vocabulary as names
 from sweethub.model.builtins.comparison import GREATER, LESS, UNIFY
-from sweethub.model.datatypes import REAL, has_datatype
+from sweethub.model.datatypes import REAL, has_datatype, is_temporal
 from sweethub.model.procedures import Relation, arity
+from sweethub.model.terms import NIL, is_list_cell
 from sweethub.model.traversal import substitute_term, term_variables
 
 from ..background_rules import background_origin
+from ..strictness import strict_twin
 from .classes import member, subclass
 from .molecules import ANY_METHOD, first_origin, methods_of
 
@@ -60,6 +62,11 @@ def signature_rules(statements: Sequence[Statement]) -> Iterator[Rule]:
             for kind, below in ((inheritable, subclass), (inherited, member)):
                 body = (offer, below(_OBJECT, _CLASS))
                 yield Rule(Atom(kind, (_OBJECT, *rest)), body, origin=origin)
+
+
+def strict_signature_rules(statements: Sequence[Statement]) -> Iterator[Rule]:
+    for law in signature_rules(statements):
+        yield from strict_twin(law)
 
 
 def signature_constraints(kb: KnowledgeBase) -> list[SignatureCheck]:
@@ -135,10 +142,19 @@ def _is_literal_of(term: Term, of: Term) -> bool:
     if isinstance(of, Symbol):
         name = of.name.removeprefix("_")
         name = name[:1].lower() + name[1:]
+        if of.name == "Formula":
+            return _is_formula(term)
         if name == "number":
             return has_datatype(term, REAL) or isinstance(term, Double)
         of = Iri(names.XSD + name)
     return isinstance(of, Iri) and has_datatype(term, of)
+
+
+def _is_formula(term: Term) -> bool:
+    """A reified atom is the term that spells it, so every name counts as one."""
+    if isinstance(term, Compound):
+        return not is_list_cell(term) and not is_temporal(term)
+    return isinstance(term, Symbol | Iri) and term is not NIL
 
 
 _IS_LITERAL_OF = Relation("isLiteralOf", arity(2), _is_literal_of)
