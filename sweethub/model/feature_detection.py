@@ -25,6 +25,7 @@ from .formulas import (
     Predicate,
     Scoped,
 )
+from .mixed_arguments import has_mixed_arguments
 from .reification import REIFYING_FUNCTORS
 from .safety import rule_variables, scope_variables, unbound_variables
 from .statements import Axiom, Constraint, Effector, Facts, Mutex, Query, Rule, Sensor, Statement
@@ -98,6 +99,8 @@ def features_used(statements: Sequence[Statement]) -> frozenset[Feature]:
     defined = defined_predicates(statements)
     others = filterfalse(_is_datalog, statements)
     found = frozenset(chain.from_iterable(statement_features(s, defined) for s in others))
+    if Feature.SLOTS in found and has_mixed_arguments(statements):
+        found |= {Feature.MIXED_ARGUMENTS}
     return found | _features_to_lower_again(statements, defined)
 
 

@@ -7,8 +7,9 @@ from sweethub.model.features import ALL_FEATURES, COURTEOUS, LLOYD_TOPOR, ORDINA
 _HEADS = frozenset({F.CONJUNCTIVE_HEADS, F.HEAD_IMPLICATIONS})
 _BODIES = frozenset({F.DISJUNCTION, F.QUANTIFIERS})
 _FRAMES = frozenset({F.FRAMES, F.INHERITANCE, F.SIGNATURES})
+_ARGUMENTS = frozenset({F.OPEN_ARGUMENTS, F.MIXED_ARGUMENTS})
 # Until these are gone, it is not known which statements speak of which predicates.
-_INDIRECT = _FRAMES | {F.OMNI, F.SCOPED, F.HILOG, F.EQUALITY, F.OPEN_ARGUMENTS}
+_INDIRECT = _FRAMES | _ARGUMENTS | {F.OMNI, F.SCOPED, F.HILOG, F.EQUALITY}
 
 PASSES = [
     Pass(
@@ -43,12 +44,20 @@ PASSES = [
         after=_HEADS | {F.OMNI, F.SCOPED},
     ),
     Pass(
+        name="positional-arguments",
+        description="positional variables get a test that keeps them from named arguments",
+        run=lazy(f"{__name__}.positional_arguments", "guard_positional_arguments"),
+        removes=frozenset({F.MIXED_ARGUMENTS}),
+        adds=frozenset({F.NAF, F.NAF_VARIABLES, F.BUILTINS}),
+        after=_HEADS | {F.OMNI, F.SCOPED, F.OPEN_ARGUMENTS},
+    ),
+    Pass(
         name="hilog",
         description="variable and compound predicates to first-order ones",
         run=lazy(f"{__name__}.hilog", "lower_hilog"),
         removes=frozenset({F.HILOG}),
         adds=frozenset({F.FUNCTIONS, F.DISJUNCTION}),
-        after=_HEADS | {F.OMNI, F.SCOPED, F.NAMED_BUILTINS, F.OPEN_ARGUMENTS},
+        after=_HEADS | {F.OMNI, F.SCOPED, F.NAMED_BUILTINS, *_ARGUMENTS},
     ),
     Pass(
         name="frames",
@@ -56,7 +65,7 @@ PASSES = [
         run=lazy(f"{__name__}.frames", "lower_frames"),
         removes=_FRAMES,
         adds=frozenset({F.DISJUNCTION}),
-        after=_HEADS | {F.OMNI, F.SCOPED, F.NAMED_BUILTINS, F.OPEN_ARGUMENTS, F.HILOG},
+        after=_HEADS | {F.OMNI, F.SCOPED, F.NAMED_BUILTINS, *_ARGUMENTS, F.HILOG},
     ),
     Pass(
         name="equality",
@@ -81,7 +90,7 @@ PASSES = [
         run=lazy(f"{__name__}.lloyd_topor", "flatten_bodies"),
         removes=_BODIES,
         adds=frozenset({F.UNBOUND_HELPERS}),
-        after=_HEADS | {F.OMNI, F.SCOPED, F.NAMED_BUILTINS},
+        after=_HEADS | {F.OMNI, F.SCOPED, F.NAMED_BUILTINS, F.MIXED_ARGUMENTS},
     ),
     Pass(
         name="naf-variables",
@@ -89,7 +98,7 @@ PASSES = [
         run=lazy(f"{__name__}.lloyd_topor", "project_naf_variables"),
         removes=frozenset({F.NAF_VARIABLES}),
         adds=frozenset({F.UNBOUND_HELPERS}),
-        after=LLOYD_TOPOR | {F.OMNI, F.SCOPED, F.NAMED_BUILTINS},
+        after=LLOYD_TOPOR | {F.OMNI, F.SCOPED, F.NAMED_BUILTINS, F.MIXED_ARGUMENTS},
     ),
     Pass(
         name="guards",

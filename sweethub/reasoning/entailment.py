@@ -3,7 +3,6 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from sweethub.analysis.named_arguments import warn_of_mixed_arguments
 from sweethub.jobs.context import Context
 from sweethub.jobs.plugins import Task
 from sweethub.model import (
@@ -55,8 +54,6 @@ def not_entailed(kb: KnowledgeBase, conclusion: KnowledgeBase, context: Context)
     conclusion = conclusion.with_statements(
         s for s in conclusion.statements if not s.origin.implied
     )
-    if Feature.SLOTS in kb.features:
-        warn_of_mixed_arguments(kb, (*kb.statements, *conclusion.statements), context)
     claims = _fact_claims(conclusion)
     claims += [_claim(s, kb) for s in conclusion.statements if not isinstance(s, Facts)]
     try:

@@ -4,7 +4,6 @@ from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
 from itertools import chain
 
-from sweethub.analysis.named_arguments import warn_of_mixed_arguments
 from sweethub.analysis.stratification import DependencyGraph
 from sweethub.jobs.context import Context
 from sweethub.jobs.plugins import Model, Task
@@ -88,8 +87,6 @@ def _conclusions(
         return Conclusions(true, undefined, solution.backend.name, kb.prefixes, _agenda=agenda)
 
     _warn_of_problems(solution, checks, kb, context)
-    if Feature.SLOTS in solution.program.features:
-        warn_of_mixed_arguments(kb, kb.statements, context)
     results = [result(model) for model in solution.models]
     mentioned = chain(
         defined_predicates(kb.statements),
@@ -112,8 +109,6 @@ def answers(kb: KnowledgeBase, goal: Query, context: Context) -> Answers:
     task = Task(frozenset({predicate}), goal_directed=well_founded)
     solution = solve(program.with_statements((*program.statements, rule)), lambda _: task, context)
     _warn_of_problems(solution, [], kb, context)
-    if Feature.SLOTS in solution.program.features:
-        warn_of_mixed_arguments(kb, (*kb.statements, goal), context)
     _warn_of_conflicts_below(predicate, solution, checks, kb, context)
     context.end_step()
     names = tuple(variable.name for variable in variables)

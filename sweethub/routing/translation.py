@@ -3,7 +3,6 @@
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 
-from sweethub.analysis.named_arguments import warn_of_mixed_arguments
 from sweethub.analysis.stratification import DependencyGraph, Through
 from sweethub.jobs.context import Context
 from sweethub.jobs.plugins import Converter, Format, Pass
@@ -11,6 +10,7 @@ from sweethub.model import Axiom, Facts, Feature, KnowledgeBase, Predicate, Stat
 from sweethub.model.errors import Diagnostic, UnsupportedError
 from sweethub.model.feature_detection import defined_predicates, statement_features
 from sweethub.model.notation import predicate_text, statement_text
+from sweethub.model.prefixes import for_output
 from sweethub.model.vocabulary import is_helper
 
 from .registry import installed
@@ -53,9 +53,9 @@ def write(kb: KnowledgeBase, format: str, context: Context) -> Iterator[str]:
     context = context.changed()
     context.for_output = True
     target = installed().format(format)
+    if len(written := for_output(kb.prefixes)) < len(kb.prefixes):
+        kb = replace(kb, prefixes=written)
     route = writing_route(kb.features, target)
-    if Feature.SLOTS in kb.features:
-        warn_of_mixed_arguments(kb, kb.statements, context)
     writer = next(step for step in route if isinstance(step, Format))
     assert writer.write is not None
     pieces: Iterable[str] = writer.write(lower(kb, writer.accepts, context, target.name), context)

@@ -2,9 +2,8 @@
 
 from dataclasses import dataclass
 
-from sweethub.analysis.named_arguments import warn_of_mixed_arguments
 from sweethub.jobs.context import Context
-from sweethub.model import Feature, KnowledgeBase
+from sweethub.model import KnowledgeBase
 from sweethub.model.errors import Diagnostic, UnsupportedError
 from sweethub.reasoning.solving import program_of
 from sweethub.reasoning.user_relations import Relations
@@ -40,8 +39,6 @@ def check(kb: KnowledgeBase, context: Context) -> Report:
     found += rules.closed_world_idioms(kb)
     found += rules.lone_variables(kb)
     found += rules.constants_for_variables(kb)
-    if Feature.SLOTS in kb.features:
-        warn_of_mixed_arguments(kb, kb.statements, context)
     found += habits.prefixes_as_members(kb)
     found += habits.compared_terms(kb)
     program: KnowledgeBase | None = None

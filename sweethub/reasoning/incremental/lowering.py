@@ -22,12 +22,14 @@ from sweethub.model import (
 )
 from sweethub.model.feature_detection import defined_predicates, statement_features
 from sweethub.model.features import COURTEOUS, ORDINARY
+from sweethub.model.mixed_arguments import Place, has_mixed_arguments, named_places
 from sweethub.model.traversal import atoms, body_of, head_of
 from sweethub.model.vocabulary import NEGATED, PLAIN, SHOW, is_helper
 from sweethub.passes.courteous import Compiler
 from sweethub.passes.courteous.negation import ordinary_statement
 from sweethub.passes.deltas import Delta, ReferenceCounts, TableKey
 from sweethub.passes.lloyd_topor import flatten_bodies, project_naf_variables
+from sweethub.passes.positional_arguments import with_guards
 from sweethub.routing.translation import lower
 
 from ..integrity import IntegrityCheck, conflict_checks, constraint_checks, with_checks
@@ -78,6 +80,15 @@ def is_local(statement: Statement) -> bool:
     )
 
 
+def _is_mixed(kb: KnowledgeBase) -> bool:
+    return Feature.MIXED_ARGUMENTS in kb.features
+
+
+def _named_places(delta: Delta) -> set[Place]:
+    has_any = Feature.SLOTS in KnowledgeBase(delta.added).features
+    return named_places(delta.added) if has_any else set()
+
+
 def _features(statement: Statement) -> set[Feature]:
     return statement_features(statement, frozenset())
 
@@ -85,6 +96,7 @@ def _features(statement: Statement) -> set[Feature]:
 class Lowering:
     def __init__(self, form: str) -> None:
         self.is_local = True
+        self._named: set[Place] = set()  # where named arguments have stood
         self.checks: list[IntegrityCheck] = []
         self.presentable = KnowledgeBase()  # holds the facts that say how to show conclusions
         self._rules: dict[Statement, None] = {}  # all statements but the facts
@@ -99,7 +111,13 @@ class Lowering:
         """``whole`` gives the knowledge base as it is after the change."""
         reshaped = self._note(delta)
         was_local = self.is_local
-        self.is_local = all(map(is_local, delta.added if was_local else whole().statements))
+        self.is_local = self.stays_local(delta, whole)
+        self._named |= _named_places(delta)
+        if not was_local:
+            kb = whole()
+            self.is_local = all(map(is_local, kb.statements)) and not (
+                self._named and _is_mixed(kb)
+            )
         old_checks = self.checks
         if reshaped:
             self.checks = _checks(self.outline(), context)
@@ -120,6 +138,14 @@ class Lowering:
         change = self._compilable.take_delta()
         return self._flattened(self._compiler.update(change.added, change.removed), context)
 
+    def stays_local(self, delta: Delta, whole: Callable[[], KnowledgeBase]) -> bool:
+        """Whether each statement is still lowered by itself after this change."""
+        if not self.is_local or not all(map(is_local, delta.added)):
+            return False
+        if not _named_places(delta) <= self._named:
+            return not _is_mixed(whole())
+        return not self._named or not has_mixed_arguments(delta.added, self._named)
+
     def outline(self) -> KnowledgeBase:
         """The statements, with each table of facts as an empty one."""
         tables = (Facts(predicate, (), label) for predicate, label in self._sizes)
@@ -133,6 +159,7 @@ class Lowering:
         if not self.is_local:
             rules = _helpers_added(self.presentable, self._lowered(whole(), context, goal))
         elif is_local(goal):
+            goal = with_guards(goal, self._named)
             rules = [goal] if _features(goal) <= _COMPILABLE else self._rewritten([goal], context)
         else:
             rules = None

@@ -1,13 +1,12 @@
 """The conclusions of a session: from a maintained model where there can be one, else afresh."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from dataclasses import replace
 
-from sweethub.analysis.named_arguments import Place, named_places, warn_at_places
 from sweethub.jobs.context import Context
 from sweethub.jobs.plugins import Model
 from sweethub.jobs.results import Answers, Conclusions, Tables
-from sweethub.model import Effector, Facts, Feature, KnowledgeBase, Query, Sensor, Statement
+from sweethub.model import Effector, Facts, KnowledgeBase, Query, Sensor
 from sweethub.model.errors import SweethubError, UnsupportedError
 from sweethub.model.notation import Printer
 from sweethub.passes.deltas import Delta
@@ -18,7 +17,7 @@ from ..selection import Selection
 from ..solving import candidates
 from .change import Change
 from .live_model import LiveModel
-from .lowering import Lowering, is_local, without_axioms
+from .lowering import Lowering, without_axioms
 from .statement_store import Edit, StatementStore
 from .termination import is_endless
 
@@ -38,22 +37,22 @@ class Reasoner:
         self._lowering = Lowering(context.settings.form)
         self._known: Conclusions | None = None
         self._live: LiveModel | None = None
-        self._named: set[Place] = set()  # where named arguments have stood
         if track and self._backend.maintain and context.settings.semantics == "wfs":
             self._live = LiveModel(self._backend.maintain())
         self._could_maintain = self._live is not None
         everything = Delta(store.knowledge_base().statements)
-        if not self._maintain(everything, self._lower(everything, context), context) and track:
+        ordinary = self._lowering.update(everything, store.knowledge_base, context)
+        if not self._maintain(everything, ordinary, context) and track:
             self.conclusions(context)
 
     def update(self, edit: Edit, context: Context) -> Change:
         """Follow an edit that the store has just taken."""
         delta = edit.delta()
-        by_rows = self._lowering.is_local and all(map(is_local, delta.added))
+        by_rows = self._lowering.stays_local(delta, self._store.knowledge_base)
         if self._live and not by_rows:
             self._known = self._known or self._from_model(self._store.before(edit), context)
         before, self._known = self._known, None
-        ordinary = self._lower(delta, context)
+        ordinary = self._lowering.update(delta, self._store.knowledge_base, context)
         shifts = self._maintain(delta, ordinary, context)
         gained = lost = None
         if shifts and by_rows:
@@ -89,7 +88,6 @@ class Reasoner:
         variables = running.reported_variables(goal)
         rule = running.goal_rule(goal, variables)
         whole = self._store.knowledge_base
-        self._warn_of_mixed_arguments([goal], context)
         if self._live and (rules := self._lowering.goal_program(rule, whole, context)):
             context.end_step()
             wanted = rule.atom.predicate
@@ -109,19 +107,6 @@ class Reasoner:
 
     def _stated(self) -> KnowledgeBase:
         return without_axioms(self._store.knowledge_base())
-
-    def _lower(self, delta: Delta, context: Context) -> Delta:
-        suspects = delta.added
-        if Feature.SLOTS in KnowledgeBase(delta.added).features:
-            places = named_places(delta.added)
-            if not places <= self._named:
-                self._named |= places
-                suspects = self._store.knowledge_base().statements
-        self._warn_of_mixed_arguments(suspects, context)
-        return self._lowering.update(delta, self._store.knowledge_base, context)
-
-    def _warn_of_mixed_arguments(self, statements: Iterable[Statement], context: Context) -> None:
-        warn_at_places(self._named, statements, Printer(self._store.prefixes), context)
 
     def _maintain(
         self, delta: Delta, ordinary: Delta, context: Context

@@ -79,31 +79,3 @@ def test_a_head_of_any_length_is_refused():
 def test_equals_replace_named_arguments_and_no_slot_is_shown():
     true, _ = conclusions("a :=: b. p(x -> a).")
     assert true == {"a :=: b", "b :=: a", "p(x -> a)", "p(x -> b)"}
-
-
-@pytest.mark.parametrize(
-    ("text", "goal", "count"),
-    [
-        ("p(x -> 1). q :- p(?_).", "q", 1),
-        ("p(x -> 1).", "p(?X)", 1),
-        ("says(p(x -> 1)). ?F :- says(?F).", "p(x -> ?X)", 0),
-        ("t(f(x -> 1)).", "t(f(?X))", 1),
-        ("p(x -> 1).", "p(?X, *?_)", 1),
-        ("p(x -> 1).", "p(?X, **?_)", 1),
-        ("p(a, x -> 1).", "p(?X, **?_)", 0),
-        ("p(a, x -> 1). p(b). q(?A) :- p(?A, x -> ?_) or p(?A).", "q(?A)", 0),
-    ],
-)
-def test_a_variable_in_the_place_of_a_named_argument_is_warned_of(text, goal, count):
-    warnings = []
-    sweethub.query(sweethub.loads(text), goal, on_warning=warnings.append)
-    assert [warning.code for warning in warnings] == ["mixed-arguments"] * count
-
-
-def test_every_use_warns_of_mixed_arguments(folder):
-    folder({"a.swsl": "p(x -> 1).", "rule.swsl": "q :- p(?_).", "goal.swsl": "?- p(?X)."})
-    assert "mixed-arguments" in cli("translate", "a.swsl", "rule.swsl", "--to", "prolog").stderr
-    assert "mixed-arguments" in cli("entails", "a.swsl", "goal.swsl").stderr
-    for first, then in (("a.swsl", "add q :- p(?_)"), ("rule.swsl", "add p(x -> 1)")):
-        assert "mixed-arguments" in cli("shell", first, input=then).stderr
-    assert "mixed-arguments" in cli("shell", "a.swsl", input="query p(?X)").stderr
