@@ -8,14 +8,15 @@
 :- use_module(library(sandbox)).
 :- use_module(library(wfs)).
 
-:- dynamic unlisted/2, goal/1, loading/0.
+:- dynamic unlisted/2, goal/1, loading/0, results/1.
 
 main :-
-    open('results.txt', write, _, [encoding(utf8), newline(posix), alias(results)]),
+    open('results.txt', write, Out, [encoding(utf8), newline(posix)]),
+    assertz(results(Out)),
     forall(term_in('requests.txt', Request), assertz(Request)),
     load_program,
     forall(question(Goal), ask(Goal)),
-    close(results).
+    close(Out).
 
 term_in(File, Term) :-
     setup_call_cleanup(open(File, read, In, [encoding(utf8)]), next_term(In, Term), close(In)).
@@ -84,15 +85,14 @@ is_hook(_:_).
 is_hook([_|_]).
 is_hook(Head) :- functor(Head, Name, _), memberchk(Name, [term_expansion, goal_expansion]).
 
-:- multifile user:goal_expansion/2, user:message_hook/3, sandbox:safe_primitive/1, sandbox:safe_meta/2.
+:- multifile user:goal_expansion/2, user:message_hook/3, sandbox:safe_meta/2.
 
 user:goal_expansion(halt, true) :- loading.
 user:goal_expansion(halt(_), true) :- loading.
 
 user:message_hook(_, error, Lines) :- loading, complain_in(Lines).
 
-sandbox:safe_primitive(system:Goal) :- prints(Goal).
-sandbox:safe_primitive(Goal) :- prints(Goal).  % those of ISO are looked up without a module
+sandbox:safe_meta(system:Goal, []) :- prints(Goal).
 sandbox:safe_meta(system:tnot(Goal), [Goal]).
 
 prints(nl).
@@ -150,7 +150,7 @@ complain_in(Lines) :-
     emit(error(First)).
 
 emit(Term) :- var(Term), !, token(v, '').
-emit([]) :- !, format(results, 'l0:', []).
+emit([]) :- !, record('l0:', []).
 emit(Term) :- atom(Term), !, token(a, Term).
 emit(Term) :- string(Term), !, token(s, Term).
 emit(Term) :- float(Term), !, token(f, Term).
@@ -158,13 +158,13 @@ emit(Term) :- number(Term), !, token(n, Term).
 emit([Head|Rest]) :- !,
     items([Head|Rest], Items, Tail),
     length(Items, Count),
-    format(results, 'l~d:', [Count]),
+    record('l~d:', [Count]),
     maplist(emit, Items),
     emit(Tail).
 emit(Term) :-
     compound_name_arguments(Term, Name, Arguments),
     length(Arguments, Count),
-    format(results, 'c~d:', [Count]),
+    record('c~d:', [Count]),
     maplist(emit, [Name|Arguments]).
 
 items(List, [Item|Items], Tail) :- nonvar(List), List = [Item|Rest], !, items(Rest, Items, Tail).
@@ -172,4 +172,6 @@ items(Tail, [], Tail).
 
 token(Kind, Value) :-
     atom_length(Value, Length),
-    format(results, '~w~d:~w', [Kind, Length, Value]).
+    record('~w~d:~w', [Kind, Length, Value]).
+
+record(Format, Arguments) :- results(Out), format(Out, Format, Arguments).
