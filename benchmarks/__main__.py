@@ -68,7 +68,7 @@ def _compile_sources() -> None:
 @click.command(epilog=f"Cases: {', '.join(case.name for case in CASES)}.")
 @click.argument("patterns", metavar="[CASE]...", nargs=-1)
 @click.option("--only", metavar="NAME", multiple=True, help="Run only this contender.")
-@click.option("--scale", default=1.0, help="Multiply each case's work. Targets hold for 1.")
+@click.option("--scale", default=1.0, help="Multiply each case's work.")
 @click.option("--timeout", default=120.0, show_default=True, help="Seconds for one process.")
 @click.option("--save", is_flag=True, help="Merge into the stored results, and rewrite the docs.")
 @click.option("--redraw", is_flag=True, help="Only rewrite the docs from the stored results.")
@@ -102,7 +102,7 @@ def main(
                 merge_results(RESULTS, case.name, results[case.name])
         except BenchmarkError as error:
             failures.append(str(error))
-    if scale == 1:  # the titles and the targets speak of that size
+    if scale == 1:  # the titles speak of that size
         texts = (tables.table(rows(results)) for rows in tables.TABLES.values())
         click.echo("\n".join(filter(None, texts)))
     if save:

@@ -1,4 +1,4 @@
-"""What is measured, against whom, and the targets."""
+"""What is measured, and against whom."""
 
 import subprocess
 import sys
@@ -22,7 +22,6 @@ from benchmarks.university import DERIVED_CLASS, write_university
 from benchmarks.workloads import Workload, scaled
 
 BACKENDS = ("clingo", "swipl")
-BACKEND_OVERHEAD = 1.5  # the most time that a backend may take, over its engine's alone
 GROWTH = 10
 
 
@@ -36,23 +35,12 @@ class Run(NamedTuple):
 Prepare = Callable[[str, Path, float], Run]  # from a contender, an empty folder and the scale
 
 
-class Target(NamedTuple):
-    """Ratios are ours over the best peer's. The rate is a minimum, and the others are maxima."""
-
-    time_ratio: float | None = None
-    memory_ratio: float | None = None
-    megabytes: int | None = None
-    seconds: float | None = None
-    rate: int | None = None
-
-
 @dataclass(frozen=True)
 class Case:
     name: str
     title: str
     prepare: Prepare
     peers: tuple[str, ...] = ()
-    target: Target = Target()  # noqa: RUF009 (it is a tuple)
     backends: tuple[str, ...] = ()
     repeats: int = 1  # the run of median wall time counts
     items: int = 0  # facts or rules in the input at scale 1, for a rate
@@ -128,7 +116,6 @@ REASONING = (
         "closure: 1,000 nodes, 50,000 random edges",
         _rules(workloads.closure),
         ("swipl", "clingo", "nemo"),
-        Target(time_ratio=1 / 3, megabytes=400),
         BACKENDS,
     ),
     Case(
@@ -136,7 +123,6 @@ REASONING = (
         "same generation: 1,000 nodes, 6,000 edges",
         _rules(workloads.same_generation),
         ("swipl", "clingo", "nemo"),
-        Target(time_ratio=1 / 3, megabytes=400),
         BACKENDS,
     ),
     Case(
@@ -144,7 +130,6 @@ REASONING = (
         "closure: a chain of 2,000",
         _rules(workloads.chain_closure),
         ("swipl", "clingo"),
-        Target(time_ratio=1),
         BACKENDS,
     ),
     Case(
@@ -152,21 +137,18 @@ REASONING = (
         "win-move: 200,000 nodes, 500,000 random moves",
         _rules(workloads.game),
         ("swipl",),
-        Target(time_ratio=1 / 2, memory_ratio=1),
     ),
     Case(
         "chain-game",
         "win-move: a chain of 100,000",
         _rules(workloads.chain_game),
         ("swipl",),
-        Target(time_ratio=1),
     ),
     Case(
         "taxonomy",
         "taxonomy: 30,000 rules, 10,000 deep",
         _rules(workloads.taxonomy),
         ("clingo",),
-        Target(time_ratio=2.5),
     ),
     Case(
         "university-small",
@@ -179,21 +161,18 @@ REASONING = (
         "university: 130,000 triples",
         partial(_university, 130_000),
         ("reasonable",),
-        Target(time_ratio=1 / 2, memory_ratio=1 / 2),
     ),
     Case(
         "university-large",
         "university: 1,000,000 triples",
         partial(_university, 1_000_000),
         ("reasonable",),
-        Target(time_ratio=1 / 2, memory_ratio=1 / 2),
     ),
     Case(
         "policy",
         "courteous policy: 200 rules, 100,000 customers",
         _policy,
         ("clingo",),
-        Target(time_ratio=1),
     ),
 )
 
@@ -208,7 +187,6 @@ START_UP = tuple(
         title,
         prepare,
         ("import-clingo",),
-        Target(time_ratio=3, seconds=0.3),
         repeats=9,
     )
     for name, title, prepare in (
@@ -221,26 +199,25 @@ START_UP = tuple(
 
 _LANGUAGES = {"swsl": "SWSL", "pl": "Prolog", "lp": "ASP", "ruleml": "RuleML", "rif": "RIF XML"}
 _DIRECTIONS = (
-    ("swsl", "pl", 100_000),
-    ("pl", "lp", 100_000),
-    ("lp", "swsl", 100_000),
-    ("swsl", "ruleml", 30_000),
-    ("ruleml", "rif", 30_000),
-    ("rif", "swsl", 30_000),
+    ("swsl", "pl"),
+    ("pl", "lp"),
+    ("lp", "swsl"),
+    ("swsl", "ruleml"),
+    ("ruleml", "rif"),
+    ("rif", "swsl"),
 )
 TRANSLATION = tuple(
     Case(
         f"{kind}-{source}-{target}",
         f"{items:,} {kind}, {_LANGUAGES[source]} to {_LANGUAGES[target]}",
         _translation(generate, source, target),
-        target=Target(rate=rate if kind == "facts" else None),
         items=items,
     )
     for kind, generate, items in (
         ("facts", workloads.many_facts, workloads.MANY_FACTS),
         ("rules", workloads.many_rules, workloads.MANY_RULES),
     )
-    for source, target, rate in _DIRECTIONS
+    for source, target in _DIRECTIONS
 )
 
 _TENFOLD = {

@@ -127,6 +127,8 @@ CASES = {
     ),
 }
 CONTENDERS = (*_ON_GRAPHS, "spark")
+# The performance page has native's figures for these cases. Here it runs only to check the count.
+_ON_PERFORMANCE_PAGE = {"closure", "same-generation", "chain", "game"}
 
 
 def _command(job: Job, contender: str, folder: Path) -> Command:
@@ -152,10 +154,11 @@ def run_case(name: str, wanted: Collection[str], timeout: float) -> dict[str, Me
 
 
 def _rows(results: Results) -> tables.Rows:
-    yield "case", "answers", *CONTENDERS, "duckdb over by hand"
+    yield "case", "answers", *CONTENDERS, "time ratio, duckdb to by hand"
     for name, case in CASES.items():
         if row := results.get(name):
-            costs = [tables.cost(row[c]) if c in row else "" for c in CONTENDERS]
+            shown = row.keys() - {"native"} if name in _ON_PERFORMANCE_PAGE else row.keys()
+            costs = [tables.cost(row[c]) if c in shown else "" for c in CONTENDERS]
             has_both = "duckdb" in row and BY_HAND in row
             ratio = f"{row['duckdb'].wall / row[BY_HAND].wall:.2f}" if has_both else ""
             yield case.title, max(map(tables.count, row.values())), *costs, ratio

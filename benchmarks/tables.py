@@ -1,4 +1,4 @@
-"""Results as Markdown tables, each figure beside its target."""
+"""Results as Markdown tables."""
 
 import re
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
@@ -33,56 +33,38 @@ def _measured(chosen: Iterable[Case], results: Results) -> Iterator[tuple[Case, 
     return ((c, results[c.name][US]) for c in chosen if US in results.get(c.name, {}))
 
 
-def _verdict(target: str, met: bool, ours: Measurement) -> str:
-    return f"{target}: {'met' if met and not ours.timed_out else '**missed**'}"
-
-
 def _against_peers(chosen: Iterable[Case], results: Results) -> Rows:
-    yield "case", "answers", "sweethub", "peers", "time ratio", "memory ratio", "target"
+    yield "case", "answers", "sweethub", "peers", "time ratio", "memory ratio"
     for case, ours in _measured(chosen, results):
-        peers, target = peers_of(case, results), case.target
+        peers = peers_of(case, results)
         time = memory = None
         if peers:
             time = ours.wall / min(peer.wall for peer in peers.values())
             memory = ours.megabytes / min(peer.megabytes for peer in peers.values())
-        limits = (
-            ("time ratio {:.2g}", time, target.time_ratio),
-            ("memory ratio {:.2g}", memory, target.memory_ratio),
-            ("{} MB", ours.megabytes, target.megabytes),
-            ("{} s", ours.wall, target.seconds),
-        )
-        verdicts = [
-            _verdict(text.format(limit), value <= limit, ours)
-            for text, value, limit in limits
-            if limit is not None and value is not None
-        ]
         yield (
             case.title,
             count(ours),
             cost(ours),
             "; ".join(f"{PEER_NAMES.get(name, name)} {cost(m)}" for name, m in peers.items()),
             *("" if ratio is None else f"{ratio:.2f}" for ratio in (time, memory)),
-            "; ".join(verdicts),
         )
 
 
 def _backends(results: Results) -> Rows:
-    yield "case", "backend", "through sweethub", "engine alone", "time ratio", "target"
+    yield "case", "backend", "through sweethub", "engine alone", "time ratio"
     for case in cases.REASONING:
         row = results.get(case.name, {})
         for backend in case.backends:
             if (ours := row.get(on_backend(backend))) and (alone := row.get(backend)):
-                ratio, limit = ours.wall / alone.wall, cases.BACKEND_OVERHEAD
-                verdict = _verdict(str(limit), ratio <= limit, ours)
-                yield case.title, backend, cost(ours), cost(alone), f"{ratio:.2f}", verdict
+                ratio = ours.wall / alone.wall
+                yield case.title, backend, cost(ours), cost(alone), f"{ratio:.2f}"
 
 
 def _translation(results: Results) -> Rows:
-    yield "case", "sweethub", "per second", "target"
+    yield "case", "sweethub", "per second"
     for case, ours in _measured(cases.TRANSLATION, results):
-        rate, least = case.items / ours.wall, case.target.rate
-        verdict = _verdict(f"{least:,}", rate >= least, ours) if least else ""
-        yield case.title, cost(ours), f"{round(rate, -2):,.0f}", verdict
+        rate = case.items / ours.wall
+        yield case.title, cost(ours), f"{round(rate, -2):,.0f}"
 
 
 def _growth(results: Results) -> Rows:

@@ -1,4 +1,4 @@
-"""Rewrites the tables in the docs that come from the registry. Run it as ``make docs``.
+"""Rewrites the tables in the docs that come from the code. Run it as ``make docs``.
 
 A table stands between the lines ``<!-- table: NAME -->`` and ``<!-- end -->``.
 """
@@ -8,9 +8,11 @@ from collections.abc import Sequence
 from dataclasses import fields
 from pathlib import Path
 
+from docs.generators import builtin_table
 from sweethub.cli.listing import format_rows
 from sweethub.jobs.settings import Limits
 from sweethub.model import Feature
+from sweethub.model.builtins.table import families
 from sweethub.routing.registry import installed
 from sweethub.routing.translation import can_hold
 
@@ -71,8 +73,17 @@ def limits() -> str:
     return markdown(["limit", "default", "counts"], rows)
 
 
+def builtins() -> str:
+    sections = []
+    for title, family in families().items():
+        rows = [builtin_table.row(builtin) for builtin in family]
+        sections.append(f"\n### {title}\n\n{markdown(builtin_table.HEADER, rows)}")
+    return "".join(sections)
+
+
 TABLES = {
-    table.__name__: table for table in (formats, features, feature_names, backends, passes, limits)
+    table.__name__: table
+    for table in (formats, features, feature_names, backends, passes, limits, builtins)
 }
 
 

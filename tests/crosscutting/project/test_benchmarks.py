@@ -46,9 +46,7 @@ def test_partial_runs_merge_unless_their_counts_differ(tmp_path):
     with pytest.raises(BenchmarkError, match="differ"):
         merge_results(path, "chain", {"clingo": Measurement(1, 1, 20, 8)})
     assert load_results(path) == {"chain": {"sweethub": ours, "swipl": theirs}}
-    assert "| 2.00 | 0.50 | time ratio 1: **missed** |" in tables.table(
-        tables.TABLES["reasoning"](load_results(path))
-    )
+    assert "| 2.00 | 0.50 |\n" in tables.table(tables.TABLES["reasoning"](load_results(path)))
 
 
 @pytest.mark.parametrize("arguments", ["nothing", "--only nobody", "--save --scale 2"])

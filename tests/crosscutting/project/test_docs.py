@@ -19,6 +19,9 @@ from tests.support import ROOT, needs
 
 PAGES = tables.pages()
 FENCE = re.compile(r"^```(\S*)([^\n]*)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
+SOURCE_PATH = re.compile(
+    r"[`\s]((?:sweethub|translators|backends|tests|benchmarks|docs|demo_kbs|\.ci)/[\w./-]*)`"
+)
 FLAGS = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
 
 
@@ -78,13 +81,53 @@ def test_generated_tables_are_current():
     assert not stale, "run `make docs`"
 
 
+def prose(page):
+    return FENCE.sub("", page.read_text("utf-8"))
+
+
+def links(page):
+    """The file and the anchor of each link that stays inside the project."""
+    for path, anchor in re.findall(r"\]\(([\w./-]*)(?:#([^)]+))?\)", prose(page)):
+        yield (page.parent / path).resolve() if path else page, anchor
+
+
+def anchors(page):
+    headings = re.findall(r"^#+ (.+)", prose(page), re.MULTILINE)
+    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
 def test_links_lead_somewhere():
     broken = [
-        f"{page_id(page)}: {target}"
+        f"{page_id(page)}: {target.name}#{anchor}"
         for page in PAGES
-        for target in re.findall(
-            r"\]\(([\w./-]+\.\w+|[\w./-]+/)[#)]", FENCE.sub("", page.read_text("utf-8"))
-        )
-        if not (page.parent / target).exists()
+        for target, anchor in links(page)
+        if not target.exists() or (anchor and anchor not in anchors(target))
     ]
     assert not broken
+
+
+def test_the_index_lists_every_page():
+    index = ROOT / "docs" / "README.md"
+    listed = {target for target, _ in links(index)} | {index, ROOT / "README.md"}
+    assert [page_id(page) for page in PAGES if page not in listed] == []
+
+
+def test_source_paths_exist():
+    missing = [
+        f"{page_id(page)}: {path}"
+        for page in PAGES
+        for path in SOURCE_PATH.findall(prose(page))
+        if not (ROOT / path).exists()
+    ]
+    assert not missing
+
+
+def test_the_readme_quotes_the_measured_times():
+    measured = "".join(
+        prose(ROOT / "docs" / "reference" / name) for name in ("performance.md", "scale.md")
+    )
+    quoted, known = (
+        set(re.findall(r"[\d.]+ s\b", text)) for text in (prose(ROOT / "README.md"), measured)
+    )
+    assert quoted
+    assert quoted <= known

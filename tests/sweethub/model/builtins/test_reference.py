@@ -1,58 +1,34 @@
-"""The table in docs/reference/builtins.md is the code's. Run this module to rewrite it."""
+"""The manual describes every built-in, and each of its examples is true."""
 
-from sweethub.model import Symbol
-from sweethub.model.builtins.namespaces import RIF_FUNCTION, RIF_PREDICATE, SWAP, SWRLB, SWRLM
-from sweethub.model.builtins.spellings import SYMBOLS
-from sweethub.model.builtins.table import families
-from sweethub.model.builtins.vocabularies import N3, RIF, SWRL
+import pytest
+
+import sweethub
+from docs.generators.builtin_table import entries
+from sweethub.model.builtins.table import by_name
 from sweethub.model.procedures import Function
-from sweethub.translators.jena.vocabulary import JENA
-from tests.support import ROOT
-
-PAGE = ROOT / "docs" / "reference" / "builtins.md"
-MARK = "<!-- The rest is written by: python -m tests.sweethub.model.builtins.test_reference -->\n"
-PREFIXES = {
-    RIF_FUNCTION: "func:",
-    RIF_PREDICATE: "pred:",
-    SWRLB: "swrlb:",
-    SWRLM: "swrlm:",
-    SWAP: "",
-}
 
 
-def short(name):
-    if isinstance(name, Symbol):
-        return f"Jena {name.name}"
-    namespace = next(namespace for namespace in PREFIXES if name.text.startswith(namespace))
-    return PREFIXES[namespace] + name.text.removeprefix(namespace).replace("#", ":")
+def test_every_built_in_has_an_entry():
+    assert entries().keys() == by_name().keys(), "edit docs/generators/builtins.toml"
 
 
-def row(builtin):
-    least, most = builtin.arities[0], builtin.arities[-1]
-    count = least if least == most else f"{least} or more" if most > 99 else f"{least} to {most}"
-    kind = "function" if isinstance(builtin, Function) else "relation"
-    modes = [
-        " and ".join(str(n + 1) for n in mode.outputs) for mode in getattr(builtin, "modes", ())
-    ]
-    names = [symbol.name for symbol, ours in SYMBOLS.items() if ours == builtin.name]
-    for vocabulary in (RIF, SWRL, N3, JENA):
-        names += [
-            short(s.name) for s in vocabulary.spellings if s.builtin is builtin and not s.implied
-        ]
-    return f"| `{builtin.name}` | {kind} | {count} | {'; '.join(modes)} | {', '.join(names)} |\n"
+@pytest.mark.parametrize("name", entries())
+def test_the_example_is_true(name):
+    entry = entries()[name]
+    if isinstance(by_name()[name], Function):
+        kb = sweethub.loads(f"found(?X) :- ?X is {name}({entry.example}). said({entry.result}).")
+        (found,), (said,) = (sweethub.query(kb, goal).true for goal in ("found(?X)", "said(?X)"))
+        assert found.bindings == said.bindings
+    else:
+        assert entry.result is None
+        assert sweethub.query(sweethub.loads(f"holds :- builtin#{name}({entry.example})."), "holds")
 
 
-def table():
-    head = "| name | kind | arguments | can find argument | also spelled |\n|---|---|---|---|---|\n"
-    return "".join(
-        f"\n### {title}\n\n{head}{''.join(map(row, family))}"
-        for title, family in families().items()
-    )
-
-
-def test_the_page_lists_every_built_in():
-    assert PAGE.read_text().partition(MARK)[2] == table()
-
-
-if __name__ == "__main__":
-    PAGE.write_text(PAGE.read_text().partition(MARK)[0] + MARK + table())
+@pytest.mark.parametrize("name", entries())
+def test_the_parameters_fit_the_arity(name):
+    parameters, arities = entries()[name].parameters.split(", "), by_name()[name].arities
+    if "..." in parameters:
+        assert 100 in arities
+    else:
+        required = [parameter for parameter in parameters if not parameter.endswith("?")]
+        assert arities == range(len(required), len(parameters) + 1)
