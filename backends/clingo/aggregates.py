@@ -1,8 +1,8 @@
 """Aggregates that clingo would get wrong become built-ins that look their value up.
 
-That is so for sums and extremes of anything but small integers, and under the well-founded
-semantics for atoms that may be undefined. No aggregate is recursive, so its tuples can be found
-beforehand, by a run of their own.
+That is so for lists, for sums and extremes of anything but small integers, and under the
+well-founded semantics for atoms that may be undefined. No aggregate is recursive, so its tuples can
+be found beforehand, by a run of their own.
 """
 
 from collections.abc import Callable, Collection
@@ -90,7 +90,7 @@ class _Settler:
         return self._graph.three_valued.isdisjoint(atom.predicate for atom in atoms([formula]))
 
     def _replacement(self, aggregate: Aggregate, statement: Statement, level: int) -> Formula:
-        flat = Aggregate not in map(type, aggregate.body)
+        flat = aggregate.function != "list" and Aggregate not in map(type, aggregate.body)
         if self._is_certain(aggregate):
             if flat and self._is_small(aggregate, statement):
                 return aggregate

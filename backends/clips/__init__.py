@@ -15,6 +15,6 @@ BACKEND = Backend(
     name="clips",
     description="CLIPS: the well-founded model on a production-rule engine",
     solve=lazy(f"{__name__}.solving", "solve"),
-    accepts=ORDINARY | {Feature.UNBOUND_HELPERS},
+    accepts=ORDINARY | {Feature.LIST_AGGREGATES, Feature.UNBOUND_HELPERS},
     missing=_missing,
 )

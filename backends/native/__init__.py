@@ -8,7 +8,7 @@ BACKEND = Backend(
     name="native",
     description="the built-in engine; needs nothing installed",
     solve=lazy(f"{__name__}.engine", "solve"),
-    accepts=ORDINARY | {Feature.UNBOUND_HELPERS},
+    accepts=ORDINARY | {Feature.LIST_AGGREGATES, Feature.UNBOUND_HELPERS},
     preference=0,
     maintain=lazy(f"{__name__}.maintenance", "Materialization"),
 )

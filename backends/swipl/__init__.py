@@ -22,7 +22,7 @@ BACKEND = Backend(
     name="swipl",
     description="SWI-Prolog with tabling: top-down, so also for goals on infinite models",
     solve=lazy(f"{__name__}.solving", "solve"),
-    accepts=ORDINARY | {Feature.UNBOUND_HELPERS},
+    accepts=ORDINARY | {Feature.LIST_AGGREGATES, Feature.UNBOUND_HELPERS},
     missing=_missing,
     preference=20,
 )

@@ -184,6 +184,7 @@ tuples(Tuple, Module:Goals, Site, Tuples) :-
     ).
 
 aggregated(count, Tuples, _, Result) :- !, length(Tuples, Count), Result = Count.
+aggregated(list, Tuples, Site, Result) :- !, ask(collect(Site, Tuples), [List]), Result = List.
 aggregated(Function, Tuples, Site, Result) :-
     findall(Value, member([Value|_], Tuples), Values),
     (   Values \== [], forall(member(Value, Values), integer(Value))

@@ -20,7 +20,7 @@ from sweethub.model.errors import (
     UnsupportedError,
 )
 from sweethub.model.safety import unbound_variables
-from sweethub.model.terms import make_list, term_depth
+from sweethub.model.terms import make_list, split_list, term_depth
 from sweethub.model.traversal import atoms
 from sweethub.passes.magic_sets import unbound_error
 from sweethub.routing import translation
@@ -110,6 +110,9 @@ class _Job:
             case "aggregate", [name, site, values]:
                 total = aggregate(name, [(value,) for value in self._codes.items(values)])
                 return self._value(total, int(site))
+            case "collect", [site, tuples]:
+                members = [tuple(split_list(row)[0]) for row in self._codes.items(tuples)]
+                return self._value(aggregate("list", members), int(site))
             case "stop", [reason, number]:
                 raise self._stopped(reason, int(number))
         detail = "".join(map(chr, json.loads(rest)))

@@ -18,6 +18,7 @@ from .verifying import report_verification
 
 # What `compile` leaves alone, beside ordinary rules.
 _COMPILED = ORDINARY | {
+    Feature.LIST_AGGREGATES,
     Feature.QUERIES,
     Feature.NAF_VARIABLES,
     Feature.NAMED_BUILTINS,

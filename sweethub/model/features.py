@@ -20,6 +20,7 @@ class Feature(Enum):
     BUILTINS = "built-ins"
     NAMED_BUILTINS = "built-ins that are written as predicates"
     AGGREGATES = "aggregates"
+    LIST_AGGREGATES = "aggregates that collect a list"
     DISJUNCTION = "'or' in a body"
     QUANTIFIERS = "quantifiers, implications or naf of a formula in a body"
     CONJUNCTIVE_HEADS = "'and' in a head"

@@ -107,6 +107,13 @@ PASSES = [
         removes=frozenset({F.UNBOUND_HELPERS}),
         after=ALL_FEATURES
         - ORDINARY
-        - {F.UNBOUND_HELPERS, F.NAF_VARIABLES, F.QUERIES, F.EFFECTORS, F.NON_HORN},
+        - {
+            F.LIST_AGGREGATES,
+            F.UNBOUND_HELPERS,
+            F.NAF_VARIABLES,
+            F.QUERIES,
+            F.EFFECTORS,
+            F.NON_HORN,
+        },
     ),
 ]

@@ -14,11 +14,10 @@ from sweethub.analysis.type_inference.values import (
     results,
 )
 from sweethub.model import Builtin, Expression, Operation
-from sweethub.model.builtins import arithmetic, comparison, evaluate
+from sweethub.model.builtins import arithmetic, comparison, evaluate, term_order
 from sweethub.model.procedures import Function, Relation
 from sweethub.model.traversal import term_variables
 
-from ..prolog import term_order
 from . import builtins as asp
 from .datatypes import DatatypeTests, is_string
 from .operators import ATOMIC, COMPARISONS, OPERATORS, PARTIAL_OPERATORS, Operator

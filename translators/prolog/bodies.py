@@ -28,6 +28,7 @@ from sweethub.model.builtins.comparison import DIFFERENT, UNIFY
 from sweethub.model.formulas import FALSE, TRUE, conjoin, conjuncts, disjoin
 from sweethub.model.names import FreshVariables, helper_name, is_anonymous
 from sweethub.model.safety import can_run, scope_variables
+from sweethub.model.terms import split_list
 from sweethub.model.traversal import subformulas, substitute, subterms, term_variables, variables
 
 from . import idioms, library, names, procedures
@@ -174,6 +175,11 @@ class BodyReader:
                 return self._test(Naf(different) if name == "==" else different, goal, scope)
             case ("aggregate_all", 3 | 4) | (names.AGGREGATE, 4):
                 return self._aggregate(goal, scope)
+            case (names.LIST, 4):
+                inner, _ = self._goal(args[2], scope)
+                terms = tuple(map(term_of, (args[0], *split_list(args[1])[0])))
+                found = Aggregate("list", term_of(args[3]), terms, conjuncts(inner))
+                return found, scope.after(found)
             case ("aggregate", 3 | 4):
                 return self._grouped(goal, scope)
         return None

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterable
 from fractions import Fraction
-from functools import cmp_to_key
 
+from sweethub.model.builtins import term_order
 from sweethub.model.builtins.definitions import (
     MOST_ITEMS,
     anything,
@@ -17,13 +17,9 @@ from sweethub.model.builtins.definitions import (
 from sweethub.model.procedures import Relation
 from sweethub.model.terms import NIL, Double, Iri, Row, Symbol, Term, make_list
 
-from . import term_order
-
 
 def _sorted(found: list[Term]) -> Term:
-    # Sorting asks only whether one term comes before another.
-    order = cmp_to_key(lambda a, b: -term_order.STANDARD_LESS.test(a, b))
-    return make_list(sorted(found, key=order))
+    return make_list(sorted(found, key=term_order.standard_key))
 
 
 def _integer_list(low: int, high: int) -> Term | None:

@@ -166,6 +166,8 @@ class ClauseWriter:
         # With a key, aggregate_all counts each distinct one once.
         if aggregate.function == "count":
             return self._count(aggregate.result, key, goal, bound)
+        if aggregate.function == "list":
+            return [self._supported("list", [terms[0], f"[{', '.join(terms[1:])}]", goal, result])]
         args = [f"{aggregate.function}({terms[0]})", key, goal, result]
         # The guard below repeats the goal, which would double the text with each level.
         if self._values.doubles or Aggregate in map(type, aggregate.body):

@@ -19,6 +19,7 @@ QUERY = "$query"  # '$query'(['X'=X]) :- Body.
 CONSTRAINT = "$violation"  # '$violation' :- Body.
 SUPPORT = "$builtin:"  # the predicates of support.pl
 AGGREGATE = SUPPORT + "aggregate"  # as aggregate_all/4, but it does not evaluate the value
+LIST = SUPPORT + "list"  # '$builtin:list'(Value, Keys, Goal, List)
 TYPED = "$typed"  # '$typed'("2020", '<http://www.w3.org/2001/XMLSchema#gYear>')
 TAGGED = "$tagged"  # '$tagged'("chat", fr)
 STRING = "$string"  # '$string'("%ED%A0%80"), for what Prolog text cannot hold: half a UTF-16 pair

@@ -160,6 +160,10 @@
     ;   lists:last(Numbers, Result)
     ).
 
+'$builtin:list'(Value, Keys, Goal, List) :-
+    findall(Place-Value, ( Goal, '$builtin:_key'(Keys-Value, Place) ), Found),
+    sort(Found, Sorted), findall(Item, lists:member(_-Item, Sorted), Items), List = Items.
+
 '$builtin:gcd'(A, B, Result) :- integer(A), integer(B), Result is gcd(A, B).
 
 '$builtin:bitAnd'(A, B, Result) :- integer(A), integer(B), Result is A /\ B.

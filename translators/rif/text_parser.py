@@ -318,8 +318,6 @@ class _Parser(Cursor):
         name = self.take().text
         if name == "External":
             return Node("External", self._bracketed(self._term))
-        if name == "List":
-            return self._list()
         if name.lower() in AGGREGATE_FUNCTIONS and self.accept("{"):
             parts = (
                 Node("Name", text=name.lower()),
@@ -328,6 +326,8 @@ class _Parser(Cursor):
             )
             self.expect("}")
             return Node("Aggregate", parts)
+        if name == "List":
+            return self._list()
         return const(name[1:], LOCAL) if name[0] == "_" else symbol_constant(name)
 
     def _list(self) -> Node:

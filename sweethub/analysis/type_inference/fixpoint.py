@@ -137,6 +137,8 @@ class ValueFlow:
             if values.may_be(ORDERED_NOT_NUMBER):
                 return values
             return values.meet(ANY_NUMBER._replace(kinds=NUMBER | Kind.WIDE))
+        if aggregate.function == "list":
+            return ANYTHING
         if aggregate.function not in AGGREGATE_FUNCTIONS:  # a reader's placeholder, before linking
             return ANYTHING
         if aggregate.function == "count":

@@ -55,7 +55,14 @@ from .truth_values import TruthValues, sensed
 _AS_WRITTEN = (
     ORDINARY
     | COURTEOUS
-    | {F.DISJUNCTION, F.QUANTIFIERS, F.NAF_VARIABLES, F.UNBOUND_HELPERS, F.SENSORS}
+    | {
+        F.LIST_AGGREGATES,
+        F.DISJUNCTION,
+        F.QUANTIFIERS,
+        F.NAF_VARIABLES,
+        F.UNBOUND_HELPERS,
+        F.SENSORS,
+    }
 )
 
 

@@ -68,5 +68,10 @@ def _may_be_infinite(program: KnowledgeBase, context: Context) -> bool:
     rules = program.with_statements(s for s in program.statements if not isinstance(s, Facts))
     if not rules.features & _MAKES_TERMS:
         return False
-    accepts = ORDINARY | {Feature.SENSORS, Feature.NAF_VARIABLES, Feature.UNBOUND_HELPERS}
+    accepts = ORDINARY | {
+        Feature.LIST_AGGREGATES,
+        Feature.SENSORS,
+        Feature.NAF_VARIABLES,
+        Feature.UNBOUND_HELPERS,
+    }
     return bool(Program(lower(program, accepts, context, "check")).growing)

@@ -3,18 +3,23 @@
 import math
 from collections.abc import Collection
 
-from ..terms import Double, Row, Term
+from ..terms import Double, Row, Term, make_list
 from .arithmetic import ADD, number
 from .comparison import GREATER_OR_EQUAL, LESS_OR_EQUAL
+from .term_order import standard_key
 
 
 def aggregate(function: str, tuples: Collection[Row]) -> Term | None:
     """``count`` and ``sum`` of nothing are 0; ``min`` and ``max`` of nothing have no value.
 
     Nor has ``sum`` when a value is no number, or an extreme when ``<`` cannot order the values.
+    A ``list`` has one value for each tuple, in the standard order of the other terms, then its own.
     """
     if function == "count":
         return len(tuples)
+    if function == "list":
+        ordered = sorted(tuples, key=lambda row: standard_key(*row[1:], row[0]))
+        return make_list(row[0] for row in ordered)
     values = [row[0] for row in tuples]
     if any(number(value) is None for value in values):
         return None if function == "sum" else _extreme(function, values)

@@ -39,6 +39,7 @@ _COMPILABLE = (
     ORDINARY
     | COURTEOUS
     | {
+        Feature.LIST_AGGREGATES,
         Feature.DISJUNCTION,
         Feature.QUANTIFIERS,
         Feature.NAF_VARIABLES,
