@@ -3,19 +3,19 @@
 A function without a value gives NULL, and a relation that does not hold gives false or NULL.
 """
 
+import re
 from collections.abc import Callable, Sequence
 from functools import partial
 
 from sweethub.model.builtins import find_function, find_relation
-from sweethub.model.datatypes import FALSE_VALUE, TRUE_VALUE
 from sweethub.model.procedures import Function, Relation
 
-from . import cells, numbers
+from . import cells, numbers, ordering
 from .dialects import Sql, case
 from .numbers import is_decimal, is_integer, is_number
 
 _ORDERS = {"less": "<", "lessOrEqual": "<=", "greater": ">", "greaterOrEqual": ">="}
-_TEMPORAL = "^[(][3-7],:_(date|time|duration)"
+_NUMERAL = re.compile(r"'-?[0-9.]+'")
 _LONGEST_BOUND = 18  # characters of an integer that certainly fits 64 bits
 _MOST_GENERATED = 50_000_000
 
@@ -59,7 +59,7 @@ def integers(sql: Sql, low: str, high: str) -> str:
     return sql.dialect.series.format(first, last)
 
 
-def _beyond(sql: Sql, name: str) -> str:
+def beyond(sql: Sql, name: str) -> str:
     return sql.fail("unsupported-builtin", f"SQL cannot apply {name} to this kind of value")
 
 
@@ -67,24 +67,27 @@ def _is_name(sql: Sql, cell: str) -> str:
     return f"({sql.is_symbol(cell)} OR {sql.has_mark(cell, cells.IRI)})"
 
 
-def _both(sql: Sql, a: str, b: str, mark: str) -> str:
-    return f"{sql.has_mark(a, mark)} AND {sql.has_mark(b, mark)}"
+def _both(sql: Sql, a: str, b: str, *marks: str) -> str:
+    return f"{sql.has_mark(a, *marks)} AND {sql.has_mark(b, *marks)}"
 
 
 def _ordered(operator: str, sql: Sql, a: str, b: str) -> str:
-    def may_have_an_order(cell: str) -> str:
-        truths = f"{cell} IN ({sql.cell(TRUE_VALUE)}, {sql.cell(FALSE_VALUE)})"
-        marked = sql.has_mark(cell, cells.MOMENT, cells.STRING, cells.NOT_UNICODE)
-        return f"({marked} OR {truths} OR {sql.matches(cell, _TEMPORAL)})"
+    def by_keys(x: str, y: str) -> str:
+        return f"{ordering.are_comparable(x, y)} AND {x} {operator} {y}"
 
+    as_numbers = (
+        f"{is_number(sql, a)} AND {is_number(sql, b)}",
+        numbers.compare(sql, operator, a, b),
+    )
+    if _NUMERAL.fullmatch(a) or _NUMERAL.fullmatch(b):
+        return case(as_numbers)  # which spares the engine the planning of all the rest
     as_text = f"{a} {operator} {b}"
-    plain = (cells.MOMENT, cells.STRING)
     return case(
-        (f"{is_number(sql, a)} AND {is_number(sql, b)}", numbers.compare(sql, operator, a, b)),
+        as_numbers,
         (_both(sql, a, b, cells.STRING), as_text),
         (_both(sql, a, b, cells.MOMENT), f"length({a}) = length({b}) AND {as_text}"),
-        (f"{sql.has_mark(a, *plain)} AND {sql.has_mark(b, *plain)}", "false"),
-        (f"{may_have_an_order(a)} AND {may_have_an_order(b)}", _beyond(sql, "a comparison")),
+        (_both(sql, a, b, cells.STRING, cells.NOT_UNICODE), beyond(sql, "a comparison")),
+        otherwise=sql.let([ordering.key(sql, a), ordering.key(sql, b)], by_keys),
     )
 
 
@@ -97,7 +100,7 @@ def _equal_value(sql: Sql, a: str, b: str) -> str:
 def _asp_ordered(operator: str, sql: Sql, a: str, b: str) -> str:
     return case(
         (f"{is_decimal(a)} AND {is_decimal(b)}", numbers.compare(sql, operator, a, b)),
-        (f"{a} IS NOT NULL AND {b} IS NOT NULL", _beyond(sql, "ASP's order of terms")),
+        (f"{a} IS NOT NULL AND {b} IS NOT NULL", beyond(sql, "ASP's order of terms")),
     )
 
 
@@ -108,17 +111,17 @@ def _between(sql: Sql, low: str, high: str, n: str) -> str:
 
 def _negate(sql: Sql, a: str) -> str:
     is_duration = sql.starts_with(a, "(6,:_duration,")
-    return case((is_duration, _beyond(sql, "negate")), otherwise=numbers.compute("negate", sql, a))
+    return case((is_duration, beyond(sql, "negate")), otherwise=numbers.compute("negate", sql, a))
 
 
 def _asp_minus(sql: Sql, a: str) -> str:
     negated = numbers.compute("negate", sql, a)
-    return case((is_decimal(a), negated), (f"{a} IS NOT NULL", _beyond(sql, "aspMinus")))
+    return case((is_decimal(a), negated), (f"{a} IS NOT NULL", beyond(sql, "aspMinus")))
 
 
 def _kind_test(name: str, test: Callable[[Sql, str], str], sql: Sql, cell: str) -> str:
     is_hidden = sql.has_mark(cell, cells.NOT_UNICODE)
-    return case((is_hidden, _beyond(sql, name)), otherwise=test(sql, cell))
+    return case((is_hidden, beyond(sql, name)), otherwise=test(sql, cell))
 
 
 def _on_strings(name: str, compute: Callable[..., str], sql: Sql, *args: str) -> str:
@@ -129,7 +132,7 @@ def _on_strings(name: str, compute: Callable[..., str], sql: Sql, *args: str) ->
 
     return case(
         (all_marked(cells.STRING), compute(sql, *(f"substr({arg}, 2)" for arg in args))),
-        (all_marked(cells.STRING, cells.TYPED, cells.NOT_UNICODE), _beyond(sql, name)),
+        (all_marked(cells.STRING, cells.TYPED, cells.NOT_UNICODE), beyond(sql, name)),
     )
 
 
@@ -167,6 +170,8 @@ SUPPORTED: dict[tuple[str, int | None], Callable[..., str]] = {
     ("otherValue", 2): partial(_ordered, "<>"),
     ("equalValue", 2): _equal_value,
     ("unequalValue", 2): lambda sql, a, b: f"NOT {_equal_value(sql, a, b)}",
+    ("min", 2): partial(numbers.extreme, "<"),
+    ("max", 2): partial(numbers.extreme, ">"),
     ("between", 3): _between,
     ("plus", 1): lambda sql, a: case((is_number(sql, a), a)),
     ("negate", 1): _negate,

@@ -25,12 +25,11 @@ from sweethub.model.safety import can_run, rule_variables, scope_variables, usab
 from sweethub.model.terms import is_ground
 from sweethub.model.traversal import atoms, term_variables, variables
 
-from . import builtins, cells, numbers
+from . import aggregates, builtins, cells
 from .builtins import NotInSqlError
 from .dialects import NO_ARGUMENTS, Dialect, Sql, case, columns, named
 
 _WIDEST_STEP = 8  # literals in one SELECT: beyond that, planning a join costs more than running it
-_SUM_DIGITS = 10  # left free in each value of a sum, for ten billion of them
 
 
 @dataclass(frozen=True)
@@ -225,7 +224,8 @@ class _Compiler:
                 f"SELECT {listed} FROM (SELECT * FROM {tuples} UNION ALL SELECT * FROM {others}) "
                 f"AS t GROUP BY {listed} HAVING {in_both}"
             )
-        totals, alias = self._totals(aggregate.function, tuples, group), next(self._aliases)
+        totals = aggregates.totals(self._sql, self._step, aggregate.function, tuples, group)
+        alias = next(self._aliases)
         same_group = " AND ".join(f"{outer}.{column} = {alias}.{column}" for column in key_columns)
         select.sources[0] += f" LEFT JOIN {totals} AS {alias} ON {same_group}"
         value = f"{alias}.total"
@@ -250,29 +250,6 @@ class _Compiler:
         values = [self.value(inner, term) for term in (*keys, *aggregate.terms)]
         names = [*map(self._column, keys), *columns(len(aggregate.terms))]
         return self._step(inner.text(f"DISTINCT {named(values, names)}, 1 AS x0"))
-
-    def _totals(self, function: str, tuples: str, group: str) -> str:
-        sql = self._sql
-        if function == "count":
-            total = sql.as_text("count(*)")
-            return self._step(f"SELECT {group}, {total} AS total FROM {tuples} GROUP BY {group}")
-        is_decimal = numbers.is_decimal("c1")
-        places = case((is_decimal, numbers.places("c1")))
-        scales = self._step(
-            f"SELECT *, max({places}) OVER (PARTITION BY {group}) AS scale FROM {tuples}"
-        )
-        whole = numbers.scaled(sql, "c1", "scale", _SUM_DIGITS if function == "sum" else 0)
-        wholes = self._step(f"SELECT *, {case((is_decimal, whole))} AS whole FROM {scales}")
-        groups = self._step(
-            f"SELECT {group}, {function}(whole) AS whole, max(scale) AS scale, "
-            f"bool_and({is_decimal}) AS decimals, bool_and({numbers.is_number(sql, 'c1')}) "
-            f"AS numbers FROM {wholes} GROUP BY {group}"
-        )
-        total = case(
-            ("decimals", numbers.numeral(sql, "whole", "scale")),
-            ("numbers", numbers.inexact_kind(sql)),
-        )
-        return self._step(f"SELECT {group}, {total} AS total FROM {groups}")
 
 
 def _may_be_undefined(atom: Atom, reading: Reading) -> bool:

@@ -12,7 +12,7 @@ from .dialects import Sql, case
 
 _DOUBLE_DIGITS = 15  # every decimal numeral this short has a double of its own
 _DOUBLE_RANGE = 300  # and every one this short lies within the range of doubles
-_NOT_A_NUMBER = f"'{cells.DOUBLE}nan'"
+NOT_A_NUMBER = f"'{cells.DOUBLE}nan'"
 
 
 def is_decimal(cell: str) -> str:
@@ -155,10 +155,6 @@ def _sign(sql: Sql, a: str) -> str:
     return case((f"{a} = '0'", a), (sql.has_mark(a, "-"), "'-1'"), otherwise="'1'")
 
 
-def _extreme(operator: str, sql: Sql, a: str, b: str) -> str:
-    return case((compare(sql, operator, a, b), a), otherwise=b)
-
-
 # By the name and arity of the built-in function. Each takes decimal numerals.
 ON_DECIMALS: dict[tuple[str, int], Callable[..., str]] = {
     ("add", 2): partial(_sum, "+"),
@@ -169,8 +165,6 @@ ON_DECIMALS: dict[tuple[str, int], Callable[..., str]] = {
     ("rem", 2): partial(_whole_division, False, True),
     ("div", 2): partial(_whole_division, True, False),
     ("mod", 2): partial(_whole_division, True, True),
-    ("min", 2): partial(_extreme, "<"),
-    ("max", 2): partial(_extreme, ">"),
     ("negate", 1): _negated,
     ("abs", 1): lambda sql, a: f"replace({a}, '-', '')",
     ("sign", 1): _sign,
@@ -205,22 +199,38 @@ def _on_doubles(sql: Sql, operator: str, a: str, b: str) -> str:
     return case((f"{_double(b)} <> 0", cell)) if operator == "/" else cell
 
 
+def _is_short(cell: str) -> str:
+    return f"length({cell}) <= {_DOUBLE_DIGITS}"
+
+
+def is_a_double(sql: Sql, cell: str) -> str:
+    """Whether a number is certainly a double, or equal to one."""
+    return f"({sql.has_mark(cell, cells.DOUBLE)} OR {is_integer(cell)} AND {_is_short(cell)})"
+
+
+def nearest_double(sql: Sql, cell: str) -> str:
+    """NULL where SQL cannot find it. Rounding never swaps two numbers, but it can tie them."""
+    parts = [f"split_part({cell}, '{cells.RATIO}', {number})" for number in (2, 3)]
+    ratio = " / ".join(f"TRY_CAST({part} AS DOUBLE)" for part in parts)
+    is_ratio = sql.has_mark(cell, cells.RATIO)
+    return case((is_ratio, case((_all(_is_short, *parts), ratio))), otherwise=_double(cell))
+
+
 def compare(sql: Sql, operator: str, a: str, b: str) -> str:
-    """Whether two numbers are in this order. Rounding never swaps two, but it can tie them."""
-    x, y = _double(a), _double(b)
-
-    def is_short(cell: str) -> str:
-        return f"length({cell}) <= {_DOUBLE_DIGITS}"
-
-    def is_a_double(cell: str) -> str:
-        return f"({sql.has_mark(cell, cells.DOUBLE)} OR {is_integer(cell)} AND {is_short(cell)})"
-
+    """Whether two numbers are in this order."""
+    x, y = nearest_double(sql, a), nearest_double(sql, b)
     decimals = _all(is_decimal, a, b)
     return case(
-        (f"{decimals} AND {_all(is_short, a, b)}", f"{x} {operator} {y}"),
-        (f"{_NOT_A_NUMBER} IN ({a}, {b})", str(operator == "<>").lower()),
+        (f"{decimals} AND {_all(_is_short, a, b)}", f"{_double(a)} {operator} {_double(b)}"),
+        (f"{NOT_A_NUMBER} IN ({a}, {b})", str(operator == "<>").lower()),
         (f"{a} = {b}", f"0 {operator} 0"),
-        (f"{x} <> {y} OR {_all(is_a_double, a, b)}", f"{x} {operator} {y}"),
+        (f"{x} <> {y} OR {_all(partial(is_a_double, sql), a, b)}", f"{x} {operator} {y}"),
         (decimals, _aligned(sql, a, b, lambda x, y, _: f"{x} {operator} {y}")),
         otherwise=inexact_kind(sql),
     )
+
+
+def extreme(operator: str, sql: Sql, a: str, b: str) -> str:
+    """The second of two numbers if it beats the first, and else the first."""
+    winner = case((compare(sql, operator, b, a), b), otherwise=a)
+    return case((_all(partial(is_number, sql), a, b), winner))

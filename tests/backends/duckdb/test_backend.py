@@ -103,6 +103,10 @@ def test_a_built_in_gives_the_hubs_result_or_refuses(engine, name, arity):
         checks.check_result(function or relation, row, found)
 
 
+def test_the_order_of_times(engine):
+    checks.check_the_order_of_times(engine)
+
+
 def test_between_generates_integers():
     rule = 'n(?L,?N) :- r(?L,?H), _"urn:sweethub:builtin:between"(?L,?H,?N). '
     source = rule + "r(1,2). r(3,1). r(a,2). r(-1,-1)."

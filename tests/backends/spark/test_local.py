@@ -6,6 +6,7 @@ import sweethub
 from sweethub.engines.sql.engine import Engine
 from sweethub.jobs.context import Context
 from sweethub.model.errors import LimitError
+from tests.crosscutting.builtins import grid
 from tests.crosscutting.semantics.programs import seeds
 from tests.crosscutting.semantics.test_random_programs import check_backend
 from tests.support import cli, conclusions
@@ -34,6 +35,15 @@ def test_text_in_a_query_stays_text():
 
 def test_each_built_in_gives_the_hubs_result():
     checks.check_built_ins_at_once(cluster())
+
+
+def test_the_order_of_times():
+    checks.check_the_order_of_times(cluster())
+
+
+def test_aggregates_on_every_kind_of_value():
+    found = {n: case for n, case in grid.aggregate_cases().items() if not grid.is_inexact_sum(case)}
+    grid.check(found, grid.run(grid.from_facts(found), "spark"))
 
 
 def test_a_huge_join_is_refused():

@@ -28,6 +28,13 @@ AGREED = {
     "s(?G,?S) :- g(?G), ?S = sum{?V, ?K | v(?G,?K,?V)}. "
     "m(?G,?L,?H) :- g(?G), ?L = min{?V | v(?G,?_,?V)}, ?H = max{?W | v(?G,?_,?W)}. "
     "k(?N) :- ?N = count{?G | g(?G), 0 = count{?K | v(?G,?K,?_)}}.",
+    "times and truths": "v(d,_date(2024,3,9)). v(d,_date(2024,3,9,60)). v(d,_date(-44,3,15)). "
+    "v(t,_time(24,0,0)). v(t,_time(9,30,0.5,-90)). v(x,_date(2023,2,29)). v(b,_boolean(true)). "
+    'v(m,_dateTime(2024,2,29,23,0,0,-120)). v(m,_dateTime(2024,3,1,0,0,0)). v(s,"b"). '
+    "v(p,_duration(0,0,-1,0,0,-0.5)). v(p,_duration(0,0,30,0,0,0)). v(q,_duration(0,1,0,0,0,0)). "
+    "v(q,_duration(0,0,30,0,0,0)). v(n,2). v(n,2.0e0). v(n,_rational(1,3)). "
+    "lt(?X,?Y) :- v(?_,?X), v(?_,?Y), ?X < ?Y. "
+    "m(?G,?L,?H) :- v(?G,?_), ?L = min{?V | v(?G,?V)}, ?H = max{?W | v(?G,?W)}.",
     "terms": "p(f('a,b',g('%2C'),[1,2])). p(f(a)). p(h(a,b,c)). "
     "q(?X,?Y,?T) :- p(f(?X,g(?Y),[1|?T])). r(k(?X,[?Y|?T]),?X) :- q(?X,?Y,?T). "
     "s(?A) :- r(?K,?_), ?K = k(?A,?_), naf p(f(?A)).",
@@ -49,7 +56,11 @@ REFUSED = {
         "unsupported-builtin",
         'n(4).\np(?Y) :- n(?X), _"urn:sweethub:builtin:sqrt"(?X,?Y).',
     ),
-    "times": ("unsupported-builtin", "n(_time(1,2,3)).\np :- n(?X), ?X =< ?X."),
+    "times": ("sql-overflow", "n(_time(1,2,0.0000000000001)).\np :- n(?X), ?X =< ?X."),
+    "one time twice": (
+        "unsupported-builtin",
+        "n(_time(1,0,0,0)). n(_time(2,0,0,60)).\np(?M) :- ?M = max{?X | n(?X)}.",
+    ),
     "date pattern": ("unsupported-term", "n(_date(2024,1,1)).\np(?Y) :- n(_date(?Y,1,1))."),
     "undefined": ("aggregate-undefined", "u(a) :- naf u(a).\nc(?N) :- ?N = count{?X | u(?X)}."),
 }

@@ -1,5 +1,7 @@
 """What is asked of each engine."""
 
+import random
+from fractions import Fraction
 from itertools import product
 
 import pytest
@@ -7,11 +9,12 @@ import pytest
 import sweethub
 from sweethub.engines.sql import builtins, cells
 from sweethub.engines.sql.dialects import Sql, columns
-from sweethub.model import Atom, Facts, KnowledgeBase, Predicate, Rule, Symbol, Var
+from sweethub.model import Atom, Compound, Facts, KnowledgeBase, Predicate, Rule, Symbol, Var
 from sweethub.model.builtins import find_function, find_relation
 from sweethub.model.errors import UnsupportedError
 from sweethub.model.numbers import parse_exact
 from sweethub.model.procedures import Function
+from sweethub.model.terms import exact
 from tests.support import conclusions, needs
 from tests.sweethub.engines.sql.cases import VALUES
 
@@ -59,6 +62,28 @@ def check_result(procedure, row, found):
         assert (found and cells.decode(found)) == procedure.apply(*args), (procedure, args)
     else:
         assert bool(found) == procedure.test(*args), (procedure, args)
+
+
+def _random_temporal(draw):
+    """Near the edges of the calendar and the clock, and often beyond them."""
+    date = [draw.choice([-401, -1, 0, 1900, 2000, 2024]), draw.choice([1, 2, 2, 3, 12, 13])]
+    date.append(draw.choice([1, 1, 28, 29, 31]))
+    time = [draw.choice([0, 1, 23, 24]), draw.choice([0, 0, 59]), draw.choice([0, Fraction(1, 8)])]
+    zone = draw.choice([[], [], [60], [-840], [841]])
+    span = [draw.choice([0, 0, 0, 1, -1, 24]) for _ in range(5)] + [draw.choice([0, -time[2]])]
+    shapes = {"_date": date + zone, "_time": time + zone, "_dateTime": date + time + zone}
+    name, args = draw.choice([*shapes.items(), ("_duration", span)])
+    return Compound(Symbol(name), tuple(map(exact, args)))
+
+
+def check_the_order_of_times(engine):
+    draw = random.Random(1)
+    values = {_random_temporal(draw): None for _ in range(120)}
+    table = engine.load([list(product(values, repeat=2))], 2)
+    relation = find_relation("lessOrEqual", 2)
+    holds = builtins.apply(Sql(engine.dialect), relation, columns(2))
+    for *row, found in engine.fetch(f"SELECT c1, c2, {holds} FROM {table.name}"):
+        check_result(relation, row, found)
 
 
 def check_built_ins_at_once(engine):

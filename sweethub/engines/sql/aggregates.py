@@ -1,0 +1,95 @@
+"""The value of an aggregate for each group of a table of tuples, whose column c1 is the value."""
+
+from collections.abc import Callable
+
+from . import cells, numbers, ordering
+from .builtins import beyond
+from .dialects import Sql, case
+
+Step = Callable[[str], str]  # makes a WITH query, and gives its name
+
+_SUM_DIGITS = 10  # left free in each value of a sum, for ten billion of them
+_IS_DECIMAL = numbers.is_decimal("c1")
+
+
+def totals(sql: Sql, step: Step, function: str, tuples: str, group: str) -> str:
+    """A step with the columns of ``group``, and ``total``, which is NULL if there is none."""
+    if function == "count":
+        total = sql.as_text("count(*)")
+        return step(f"SELECT {group}, {total} AS total FROM {tuples} GROUP BY {group}")
+    if function == "sum":
+        return _sums(sql, step, tuples, group)
+    return _extremes(sql, step, function, tuples, group)
+
+
+def _with_wholes(sql: Sql, step: Step, tuples: str, group: str, spare: int = 0) -> str:
+    """Adds each decimal as a wide integer, ``whole``, of its group's one ``scale``."""
+    places = case((_IS_DECIMAL, numbers.places("c1")))
+    scales = step(f"SELECT *, max({places}) OVER (PARTITION BY {group}) AS scale FROM {tuples}")
+    whole = case((_IS_DECIMAL, numbers.scaled(sql, "c1", "scale", spare)))
+    return step(f"SELECT *, {whole} AS whole FROM {scales}")
+
+
+def _grouped(sql: Sql, step: Step, function: str, rows: str, group: str, **others: str) -> str:
+    found = {
+        "whole": f"{function}(whole)",
+        "scale": "max(scale)",
+        "decimals": f"bool_and({_IS_DECIMAL})",
+        "numbers": f"bool_and({numbers.is_number(sql, 'c1')})",
+        **others,
+    }
+    selected = ", ".join(f"{value} AS {name}" for name, value in found.items())
+    return step(f"SELECT {group}, {selected} FROM {rows} GROUP BY {group}")
+
+
+def _sums(sql: Sql, step: Step, tuples: str, group: str) -> str:
+    groups = _grouped(sql, step, "sum", _with_wholes(sql, step, tuples, group, _SUM_DIGITS), group)
+    total = case(
+        ("decimals", numbers.numeral(sql, "whole", "scale")),
+        ("numbers", numbers.inexact_kind(sql)),
+    )
+    return step(f"SELECT {group}, {total} AS total FROM {groups}")
+
+
+def _extremes(sql: Sql, step: Step, function: str, tuples: str, group: str) -> str:
+    """Decimals go by their digits, other numbers by the nearest double, and the rest by key."""
+    nearest = case((numbers.is_number(sql, "c1"), numbers.nearest_double(sql, "c1")))
+    keyed = step(
+        f"SELECT *, {nearest} AS nearest, {ordering.key(sql, 'c1')} AS order_key "
+        f"FROM {_with_wholes(sql, step, tuples, group)}"
+    )
+    ranked = step(
+        f"SELECT *, {function}(nearest) OVER (PARTITION BY {group}) AS best_double, "
+        f"{function}(order_key) OVER (PARTITION BY {group}) AS best_key FROM {keyed}"
+    )
+    is_clear = f"coalesce(nearest <> best_double, false) OR {numbers.is_a_double(sql, 'c1')}"
+    leader = case(("nearest = best_double OR order_key = best_key", "c1"))
+    groups = _grouped(
+        sql,
+        step,
+        function,
+        ranked,
+        group,
+        # Of equal numbers, the hub puts an exact one first and then -0.0, as their cells sort.
+        winner=f"{function}({leader})",
+        is_alone=f"min({leader}) = max({leader}) AND count(nearest) IN (0, count(*))",
+        tie_is_exact=f"bool_and({is_clear})",
+        has_nan=f"bool_or(c1 = {numbers.NOT_A_NUMBER})",
+        is_hidden=f"bool_or({sql.has_mark('c1', cells.NOT_UNICODE)})",
+        is_ordered=f"bool_and(coalesce({ordering.are_comparable('order_key', 'best_key')}, false))",
+    )
+    tie = f"this rule's {function} has a tie between two spellings of one time or duration"
+    total = case(
+        ("decimals", numbers.numeral(sql, "whole", "scale")),
+        ("has_nan", "NULL"),
+        (
+            "numbers",
+            case(("is_alone OR tie_is_exact", "winner"), otherwise=numbers.inexact_kind(sql)),
+        ),
+        ("is_hidden", beyond(sql, function)),
+        (
+            "is_ordered",
+            case(("is_alone", "winner"), otherwise=sql.fail("unsupported-builtin", tie)),
+        ),
+    )
+    return step(f"SELECT {group}, {total} AS total FROM {groups}")
