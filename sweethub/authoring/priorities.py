@@ -15,7 +15,7 @@ def stated_priorities(kb: KnowledgeBase) -> dict[Row, Origin]:
 
 
 def terms_apart(terms: Row, copy: int) -> Row:
-    """The terms with variables that no statement has, nor any other copy."""
+    """Copies of the terms with fresh variables, which no statement or other copy has."""
     renamed = {variable: Var(f"{variable.name} {copy}") for variable in term_variables(terms)}
     return tuple([substitute_term(term, renamed) for term in terms])
 

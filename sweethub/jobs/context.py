@@ -47,7 +47,7 @@ class Context:
         return other
 
     def restarted(self, **settings: Any) -> "Context":
-        """A new job with the whole time limit, which repeats no warning and no sensing."""
+        """A new job with the whole time limit. It repeats no warning, and no call of a sensor."""
         other = Context(replace(self.settings, **settings))
         other._warned = self._warned
         other.readings = self.readings

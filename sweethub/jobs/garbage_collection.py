@@ -28,9 +28,10 @@ def collector_paused() -> Iterator[None]:
 
 
 def _after_large_job() -> None:
-    """Age what was made, or the next collection would scan it all.
+    """Move the job's objects to the oldest generation, so that the next collection skips them.
 
-    Python does not count what is aged so, and would never come to free the cycles among it.
+    Python does not count objects that are moved this way, so on its own it would never start the
+    collection that frees their cycles.
     """
     if next(_large_jobs) % _LARGE_JOBS_PER_COLLECTION:
         gc.freeze()

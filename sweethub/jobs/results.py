@@ -83,9 +83,10 @@ class Conclusions:
 
     @property
     def models(self) -> tuple[Conclusions, ...]:
-        """Under ``semantics="stable"`` each model found, these being the first. Else just these.
+        """The conclusions of each stable model under ``semantics="stable"``, starting with these.
 
-        It is empty when the semantics asks for stable models and there is none.
+        Under other semantics it holds only these conclusions. It is empty when the semantics asks
+        for stable models and there is none.
         """
         return (self,) if self._models is None else self._models
 

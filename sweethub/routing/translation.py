@@ -49,7 +49,7 @@ def run_passes(
 
 
 def write(kb: KnowledgeBase, format: str, context: Context) -> Iterator[str]:
-    """The text in pieces. A refusal may come after the last, so show none before the end."""
+    """The text in pieces. A refusal may follow the last piece, so show nothing until the end."""
     context = context.changed()
     context.for_output = True
     target = installed().format(format)

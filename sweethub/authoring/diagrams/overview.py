@@ -130,7 +130,7 @@ def _generalised(atom: Atom) -> Atom:
 
 
 def _fit(pairs: list[tuple[Atom, Atom]], given: Body) -> bool:
-    """Whether each opposer can be its head at once, without making a ``!=`` of the mutex false."""
+    """Whether all heads can match their opposers together, with no ``!=`` of the mutex failing."""
     opposers = [term for opposer, _ in pairs for term in canonical(opposer).args]
     heads = [t for n, (_, head) in enumerate(pairs) for t in terms_apart(canonical(head).args, n)]
     bindings = unify(opposers, heads) if len(opposers) == len(heads) else None

@@ -28,12 +28,15 @@ class Difference(NamedTuple):
 
 
 def statement_difference(old: KnowledgeBase, new: KnowledgeBase, context: Context) -> Difference:
-    """Up to the names of variables, skolems and blank nodes, and in each author's order."""
+    """Compare statements, whatever their variables, skolems and blank nodes are called.
+
+    The differences are listed in each author's order.
+    """
     return _difference(list(map(Entry, old.statements)), list(map(Entry, new.statements)), context)
 
 
 def conclusion_difference(old: Conclusions, new: Conclusions, context: Context) -> Difference:
-    """Up to the names of skolems and blank nodes, and the form in which triples are written."""
+    """Compare conclusions, ignoring names of skolems and blank nodes, and the form of triples."""
     return _difference(list(_concluded(old)), list(_concluded(new)), context)
 
 
@@ -78,7 +81,7 @@ def _difference(old: list[Entry], new: list[Entry], context: Context) -> Differe
 
 
 def _one_by_one(entries: list[Entry], others: list[Entry]) -> Iterator[Entry]:
-    """Each statement and single fact, but for the facts that plainly are on both sides."""
+    """Each statement, and each fact by itself. Facts that both sides plainly have are omitted."""
     common: dict[Hashable, set[Row]] = defaultdict(set)
     for statement, undefined in others:
         if isinstance(statement, Facts):

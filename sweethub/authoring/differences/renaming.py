@@ -87,7 +87,7 @@ def _refined(node: Term, colours: Colours, roles: Roles) -> int:
 
 
 def _break_tie(colours: Colours, roles: Roles) -> None:
-    """Single out one of some nodes that look alike, and all that could change places with it."""
+    """Tell apart nodes that look alike, by picking one and those that it could be swapped with."""
     tied = min(colour for colour, count in Counter(colours.values()).items() if count > 1)
     nodes = [node for node, colour in colours.items() if colour == tied]
 

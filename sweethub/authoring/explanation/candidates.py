@@ -220,7 +220,9 @@ class Contests:
         return found
 
     def _contenders(self, pattern: Atom) -> list[Candidate]:
-        """The `candidates` without repeats. Of equal ones, a true one hides an undefined one."""
+        """The `candidates` without repeats. If one is both true and undefined, the true one is
+        kept.
+        """
         found: dict[Candidate, Candidate] = {}
         for candidate in self.candidates(pattern):
             if candidate not in found or found[candidate].truth < candidate.truth:

@@ -132,7 +132,7 @@ class Conditions:
         return aggregate(formula.function, self.tuples(formula))
 
     def _advance(self, reading: Reading) -> Reading | Iterator[Reading]:
-        """The readings one condition further on, or this one as a failure."""
+        """Each way to satisfy one more condition. If there is none, the reading has failed."""
         left = reading.left
         for index in sorted(range(len(left)), key=lambda index: self._rank(left[index])):
             formula, others = left[index], left[:index] + left[index + 1 :]
@@ -151,7 +151,10 @@ class Conditions:
         return reading._replace(is_stuck=True)
 
     def _rank(self, formula: Formula) -> tuple[int, float]:
-        """Tests first, then what has few instances, and negations last. Ties keep their order."""
+        """Tests are tried first, then conditions with few instances, and then negations.
+
+        Conditions of equal rank keep the author's order.
+        """
         if not isinstance(formula, Atom):
             return _RANKS.get(type(formula), _NEGATIVE), 0
         known = len(ground_positions(formula.args))

@@ -21,7 +21,7 @@ def is_generated(statement: Statement) -> bool:
 
 
 def written_terms(statement: Statement) -> list[Expression]:
-    """The outermost terms of a statement that is no table, its label among them."""
+    """The outermost terms of a statement, including its label. It must not be a table of facts."""
     formulas = subformulas((*head_of(statement), *body_of(statement)))
     terms = [term for formula in formulas for term in own_terms(formula)]
     label = label_of(statement)

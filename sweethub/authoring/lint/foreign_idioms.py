@@ -1,4 +1,4 @@
-"""What other languages' habits make valid here, but with another meaning."""
+"""Idioms from other languages that are valid in SWSL too, but mean something else."""
 
 from collections.abc import Iterable, Iterator
 

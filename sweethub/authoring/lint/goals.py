@@ -21,7 +21,7 @@ _PROLOG_VARIABLE = re.compile(r"[A-Z_]\w*")
 
 
 def goal_notes(goal: Query, kb: KnowledgeBase, context: Context) -> list[Diagnostic]:
-    """Hints for a goal without answers. They are no warnings, since any goal may be asked."""
+    """Hints for a goal that has no answers. They are not warnings, since any goal may be asked."""
     if any(isinstance(facts.rows, StoredRows) for facts in kb.facts):
         return []  # too many to look through
     found = list(turtle_names(atoms(goal.body), kb, None)) or [
