@@ -115,10 +115,12 @@ class Cursor:
 
     def take(self) -> Token:
         taken, index = self.token, self.index + 1
-        if index < len(self.tokens) or self._reaches(index):
-            self.index = index
-            self.token = token = self.tokens[index]
-            self.kind, self.text = token.kind, token.text
+        try:
+            token = self.tokens[index]
+        except IndexError:
+            return self.take() if self._reaches(index) else taken
+        self.index, self.token = index, token
+        self.kind, self.text = token.kind, token.text
         return taken
 
     def accept(self, kind: str) -> Token | None:

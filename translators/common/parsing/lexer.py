@@ -99,8 +99,8 @@ class Lexer:
         stop = min(stop, len(text))
         while start < stop:
             for found in self._token.finditer(text, start, stop):
-                kind = found.lastgroup or EOF
-                word, offset = found[kind], found.start(kind)
+                kind, row = found.lastgroup, found.lastindex or 0
+                word, offset = found[row], found.start(row)
                 if kind == _MARK or word in keywords:
                     kind = word
                 elif kind == _NESTED:

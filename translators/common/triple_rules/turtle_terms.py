@@ -19,19 +19,21 @@ from ..rdf.terms import read_iri, read_literal
 
 _PART = r"[\w\-\u00b7\u0300-\u036f\u203f\u2040\u3001-\ud7ff\U00010000-\U000effff]"
 _LOCAL = rf"(?:{_PART}++|:|%[0-9A-Fa-f]{{2}}|\\[_~.\-!$&'()*+,;=/?\#@%])"
+_IRI = r'<(?>[^<>"{}|^`\\\x00-\x20]++|\\[uU])*+>'
 _SHORT_STRINGS = [rf"{q}(?>[^{q}\\\n]++|\\.)*+{q}" for q in "\"'"]
 _LONG_STRINGS = [rf"{q * 3}(?>[^{q}\\]++|\\.|{q}(?!{q * 2}))*+{q * 3}" for q in "\"'"]
 _LEXER = Lexer(
     {
-        "name": rf"(?:[^\W\d_](?>\.*{_PART})*+)?:(?:(?![-.]){_LOCAL}(?>\.*{_LOCAL})*+)?",
-        "iri": r'<(?>[^<>"{}|^`\\\x00-\x20]++|\\[uU])*+>',
         "variable": r"[?$]\w+",
+        "mark": r"[(){}\[\],;*/]|=>?|[>!]=?|&&|\|\|?|\^\^?|\?|[+-](?!\.?[0-9])|\.(?![0-9])"
+        rf"|(?!{_IRI})<(?:[=<]|-(?![0-9.?]))?",
+        "name": rf"(?:[^\W\d_](?>\.*{_PART})*+)?:(?:(?![-.]){_LOCAL}(?>\.*{_LOCAL})*+)?",
+        "iri": _IRI,
         "blank": rf"_:\w(?>\.*{_PART})*+",
         "string": "|".join(_LONG_STRINGS + _SHORT_STRINGS),
         "number": r"[+-]?(?:(?:[0-9]+\.?[0-9]*|\.[0-9]+)[eE][+-]?[0-9]+|[0-9]*\.[0-9]+|[0-9]+)",
         "tag": r"@[A-Za-z]+(?:--?[A-Za-z0-9]+)*",
         "word": r"[^\W\d]\w*",
-        "mark": r"=>|<=|>=|!=|&&|\|\||\^\^|<<|<-(?![0-9.?])|.",
     },
     comment=r"#[^\n]*+",
     flags=re.DOTALL,
@@ -62,7 +64,7 @@ class TermParser(Cursor):
 
     def keyword(self, word: str) -> bool:
         """Take the word, in any case, if it is next."""
-        return self.at_keyword(word) and bool(self.take())
+        return self.kind == "word" and self.text.upper() == word and bool(self.take())
 
     def prefix_declaration(self) -> None:
         if self.kind != "name" or self.text.index(":") != len(self.text) - 1:
