@@ -72,7 +72,7 @@ def as_swsl(written: list[Token]) -> list[Token]:
         after = placed[min(index + 1, len(placed) - 1)][0]
         starts_literal = is_outer and _may_start_literal(tokens)
         if token.kind == "-" and starts_literal and _may_be_predicate(after):
-            token = token._replace(kind="neg")
+            token = Token("neg", token.text, token.start)
         elif token.kind == "name" and is_variable_name(token.text) and after.kind != "(":
             stands_alone = starts_literal and after.kind in _BOUNDARIES
             if not (stands_alone or (is_outer and is_superiority)):
@@ -102,8 +102,8 @@ def _spelled_out(tokens: list[Token]) -> Iterator[tuple[Token, bool]]:
         if token.kind in _SYNONYMS:
             token = Token(_SYNONYMS[token.kind], _SYNONYMS[token.kind], token.start)
         if token.text in _KEYWORDS:
-            token = token._replace(kind=_KEYWORDS[token.text])
+            token = Token(_KEYWORDS[token.text], token.text, token.start)
         if not depth and token.kind in (STRICT_ARROW, DEFEASIBLE_ARROW, DEFEATER_ARROW):
-            token = token._replace(kind=ARROW)
+            token = Token(ARROW, token.text, token.start)
         yield token, not depth
         depth += (token.kind in OPENERS) - (token.kind in OPENERS.values())

@@ -73,6 +73,7 @@ class _Parser(Cursor):
         self._base = base_of(source, context)
         self._ontology = Ontology()
         self._blank_nodes: dict[str, Term] = {}
+        self._variable = cache(variable)
 
     def parse(self) -> Ontology:
         while self.kind != EOF:
@@ -145,7 +146,7 @@ class _Parser(Cursor):
         kind, text = self.kind, self.text
         part: Part
         if kind == "variable":
-            part = variable(text[1:].rpartition(":")[2])
+            part = self._variable(text[1:].rpartition(":")[2])
         elif kind == "number":
             part = literal(text, DOUBLE if "e" in text.lower() else DECIMAL)
         elif kind == "name":

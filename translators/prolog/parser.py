@@ -62,11 +62,12 @@ class ClauseParser(Cursor):
         self._fresh = FreshVariables(Var(t.text) for t in tokens if t.kind == "variable")
         term = self._term()
         end = self.expect("end", "an operator or a full stop").end
-        decimals = [value for token, value in self._values.items() if token.kind == "decimal"]
+        decimals = [self._values[token.start] for token in tokens if token.kind == "decimal"]
         return Parsed(term, self._offsets, self._fresh, decimals, end)
 
     def expected(self, wanted: str) -> ParseError:
-        text = self.text if self.kind in NUMBERS else str(self._values.get(self.token, self.text))
+        is_quoted = self.kind in ("quoted", "string", "codes")
+        text = str(self._values[self.token.start]) if is_quoted else self.text
         found = "the end of the clause" if self.kind == "end" else repr(text[:40])
         return self.error(self.expected_message.format(wanted=wanted, found=found))
 
@@ -78,7 +79,7 @@ class ClauseParser(Cursor):
             raise self.expected(f"an operator or '{bracket}'")
 
     def _name(self, token: Token) -> str:
-        return str(self._values[token]) if token.kind == "quoted" else token.text
+        return str(self._values[token.start]) if token.kind == "quoted" else token.text
 
     def _term(self, stops: str = "") -> Term:
         """A term up to a closing bracket or one of the ``stops``."""
@@ -166,7 +167,7 @@ class ClauseParser(Cursor):
         if self.kind in _AFTER_A_TERM:
             raise self.expected("a term")
         if self.kind == "name" and self._is_signed_number():
-            return _signed(self.take().text, self._values[self.take()])
+            return _signed(self.take().text, self._values[self.take().start])
         token = self.take()
         match token.kind:
             case "name" | "quoted":
@@ -174,12 +175,12 @@ class ClauseParser(Cursor):
             case "variable":
                 return self._fresh() if token.text == "_" else Var(token.text)
             case "string":
-                return _quoted_text(str(self._values[token]), self._syntax.double_quotes)
+                return _quoted_text(str(self._values[token.start]), self._syntax.double_quotes)
             case "codes":
-                return _quoted_text(str(self._values[token]), "codes")
+                return _quoted_text(str(self._values[token.start]), "codes")
             case "(" | "[" | "{":
                 return self._in_brackets(token)
-        return self._values[token]
+        return self._values[token.start]
 
     def _named(self, name: Token) -> Term:
         if self.kind != "(" or self.token.start != self.taken_end:
@@ -194,13 +195,13 @@ class ClauseParser(Cursor):
     def _in_brackets(self, bracket: Token) -> Term:
         if bracket.text == "[":
             if self.accept("]"):
-                return self._named(bracket._replace(text=NIL.name))
+                return self._named(Token("name", NIL.name, bracket.start))
             items = self.separated(self._element)
             tail = self._element() if self.accept("|") else NIL
             self._close("]")
             return make_list(items, tail)
         if bracket.text == "{" and self.accept("}"):
-            return self._named(bracket._replace(text=_CURLY.name))
+            return self._named(Token("name", _CURLY.name, bracket.start))
         inner = self._term()
         self._close(self.brackets[bracket.text])
         return inner if bracket.text == "(" else Compound(_CURLY, (inner,))

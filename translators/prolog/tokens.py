@@ -40,20 +40,21 @@ _NEED_A_LOOK = frozenset({*NUMBERS, *_QUOTES, "word", "open_comment", BAD, EOF})
 _SINGLE_ESCAPES = dict(zip("abefnrstv\\'\"`", "\a\b\x1b\f\n\r \t\v\\'\"`", strict=True))
 
 
-def clause_tokens(text: str, offset: int) -> tuple[list[Token], dict[Token, Term]]:
-    """The tokens up to and with the next full stop, and the values of numbers and quoted texts."""
+def clause_tokens(text: str, offset: int) -> tuple[list[Token], dict[int, Term]]:
+    """The tokens up to and with the next full stop, and the values of literals, by offset."""
     tokens = list(LEXER.scan(text, offset, until="end"))
     values = {}
     for index, token in enumerate(tokens):
         if token.kind not in _NEED_A_LOOK:
             continue
         if token.kind == "word":
-            tokens[index] = token._replace(kind="variable" if token.text[0].isupper() else "name")
+            kind = "variable" if token.text[0].isupper() else "name"
+            tokens[index] = Token(kind, token.text, token.start)
         elif token.kind == EOF:
             last = tokens[index - 1].end if index else offset
             raise ParseError(max(0, last - 1), "the clause has no full stop")
         else:
-            values[token] = _value(token)
+            values[token.start] = _value(token)
     return tokens, values
 
 
@@ -68,7 +69,7 @@ def skip_clause(text: str, offset: int) -> int:
 
 
 def _value(token: Token) -> Term:
-    kind, text, start = token
+    kind, text, start = token.kind, token.text, token.start
     if kind in _QUOTES:
         return _unquoted(text[1:-1], text[0], start)
     if kind == "open_comment":

@@ -22,6 +22,7 @@ _NO_RULE = {
     **dict.fromkeys(_MODIFIERS, "a rule's solutions are neither grouped nor ordered"),
 }
 _AGGREGATES = ("COUNT", "SUM", "MIN", "MAX", "AVG")
+_IN_A_PATH = ("|", "/", "?", "*", "+")
 _COMPARISONS = ("=", "!=", "<", ">", "<=", ">=")
 
 
@@ -262,6 +263,8 @@ class Parser(TermParser):
         return self._blanks[-1]
 
     def _path(self) -> s.Path | Term:
+        if self.kind in ("name", "iri") and self.peek(1).kind not in _IN_A_PATH:
+            return self.name()
         return self._joined("|", lambda: self._joined("/", self._step))
 
     def _joined(self, operator: str, part: Callable[[], s.Path | Term]) -> s.Path | Term:

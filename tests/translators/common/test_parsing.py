@@ -18,6 +18,7 @@ from sweethub.translators.common.parsing import (
     NestedComment,
     ParseError,
     Places,
+    Token,
     any_of,
 )
 from sweethub.translators.prolog.tokens import LEXER as PROLOG
@@ -57,12 +58,12 @@ class Lists(Cursor):
 
 def test_tokens_have_kinds_and_offsets():
     assert list(LEXER.scan('note :- /* a /* b */ */ not "%" ? % c')) == [
-        ("name", "note", 0),
-        (":-", ":-", 5),
-        ("not", "not", 24),
-        ("string", '"%"', 28),
-        (BAD, "?", 32),
-        (EOF, "", 37),
+        Token("name", "note", 0),
+        Token(":-", ":-", 5),
+        Token("not", "not", 24),
+        Token("string", '"%"', 28),
+        Token(BAD, "?", 32),
+        Token(EOF, "", 37),
     ]
 
 
@@ -72,7 +73,7 @@ def test_a_scan_ends_at_a_kind_or_an_offset():
 
 
 def test_an_open_comment_takes_the_rest():
-    assert list(LEXER.scan("a /* /* */ b"))[1:] == [(BAD, "/*", 2), (EOF, "", 12)]
+    assert list(LEXER.scan("a /* /* */ b"))[1:] == [Token(BAD, "/*", 2), Token(EOF, "", 12)]
 
 
 def test_a_keyword_cannot_be_named_like_a_kind():

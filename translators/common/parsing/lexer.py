@@ -14,7 +14,8 @@ _COMMENT = "comment"
 _NESTED = "nested_comment"
 
 
-class Token(NamedTuple):
+@dataclass(slots=True, unsafe_hash=True)  # never changed, but a frozen class is slow to make
+class Token:
     """``kind`` is a key of the lexer's table, or the text itself for a mark or a keyword."""
 
     kind: str
@@ -95,17 +96,19 @@ class Lexer:
         self, text: str, start: int = 0, stop: int = sys.maxsize, until: str = EOF
     ) -> Iterator[Token]:
         """The tokens up to and with the first of the kind ``until``, or else with `EOF`."""
-        keywords, make = self._keywords, tuple.__new__  # a NamedTuple's own constructor is slow
+        keywords, blank = self._keywords, object.__new__
         stop = min(stop, len(text))
         while start < stop:
             for found in self._token.finditer(text, start, stop):
-                kind, row = found.lastgroup, found.lastindex or 0
+                kind, row = found.lastgroup or EOF, found.lastindex or 0
                 word, offset = found[row], found.start(row)
                 if kind == _MARK or word in keywords:
                     kind = word
                 elif kind == _NESTED:
                     break
-                yield make(Token, (kind, word, offset))
+                token = blank(Token)  # calling the class is slower
+                token.kind, token.text, token.start = kind, word, offset
+                yield token
                 if kind == until or not word:
                     return
             end = self._nested_end(text, offset)

@@ -135,7 +135,7 @@ class Document:
                 node = opened.pop()
                 self.context.check_time()
             else:
-                node = make(Token, (kind, match[kind], match.start(kind)))
+                node = Token(kind, match[kind], match.start(kind))
                 if kind == EOF:
                     break
                 if kind in ("close", BAD):
