@@ -64,7 +64,7 @@ def _derive(forms: Sequence[tuple[Rule, Form]], bound: Bound, store: Store) -> N
     if not is_recursive(clauses):
         for clause in clauses:
             clause.fire()
-    elif guard := round_guard(rules, clauses, store.monitor.context):
+    elif guard := round_guard(rules, clauses, bound, store):
         close(clauses, unless=guard)
     elif propagation := Propagation.of(rules):
         extent = store[propagation.predicate]

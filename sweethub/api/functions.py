@@ -153,7 +153,7 @@ def run(
 
     with job(options) as context:
         kb = loading.load(flat_inputs(inputs), context, format)
-        return conclusions(kb, context, as_names(show), derived)
+        return conclusions(kb, context, as_names(show), derived, partial=True)
 
 
 def query(

@@ -24,6 +24,8 @@ def render_conclusions(result: Conclusions, format: str, context: Context) -> It
     stable = context.settings.semantics == "stable"
     if format == "json":
         document: dict[str, object] = {**_literals_document(result)}
+        if result.unlisted:
+            document["unlisted"] = list(map(Printer().predicate, result.unlisted))
         if result.actions:
             document["actions"] = list(map(_action_document, result.actions))
         if stable or not result.models:

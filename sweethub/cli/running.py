@@ -100,7 +100,7 @@ def run_command(
     style = _conclusions_format(style, output)
     with job(options.for_terminal(given)) as context:
         context.output_extension = extension(output or "")
-        result = conclusions(load(files, context, format), context, show, derived)
+        result = conclusions(load(files, context, format), context, show, derived, partial=True)
         _deliver_conclusions(result, style, output, context)
     if act:
         result.act()

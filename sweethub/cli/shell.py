@@ -21,7 +21,7 @@ from sweethub.model.notation import Printer
 from sweethub.model.traversal import atoms, body_of, head_of, label_of
 from sweethub.model.vocabulary import is_reserved
 from sweethub.reading.detection import DEFAULT_FORMAT, formats_for
-from sweethub.reasoning.incremental.termination import is_endless
+from sweethub.reasoning.listing import is_endless, is_unbound
 from sweethub.routing.registry import installed
 
 from . import options
@@ -93,7 +93,7 @@ class Shell:
         try:
             self._show(self._session.add(text))
         except SweethubError as error:
-            if error.diagnostics[0].code == "unbound-variable" or is_endless(error):
+            if is_unbound(error) or is_endless(error):
                 remedy = "after `track off` it can be added, for queries that bind its variables"
                 note = Diagnostic("not-added", "nothing was added", remedy=remedy)
                 raise type(error)(*error.diagnostics, note) from None

@@ -4,13 +4,15 @@ Other engines do not say how many steps a recursion has taken, so they would go 
 facts, which can take them an hour.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import replace
 
+from sweethub.analysis.pumping import pumping_steps
+from sweethub.analysis.stratification import DependencyGraph
 from sweethub.analysis.termination import recursions_making_values, unbounded_rule
 from sweethub.jobs.context import Context
 from sweethub.jobs.plugins import Backend, Task
-from sweethub.model import Compound, Constraint, KnowledgeBase
+from sweethub.model import Compound, Constraint, KnowledgeBase, Rule
 from sweethub.model.errors import LimitError, UnsupportedError
 from sweethub.model.stored import estimated_size
 from sweethub.passes.magic_sets import restrict_to_demand
@@ -21,31 +23,39 @@ _ENGINE = "native"
 # A job that is larger than this is left to its own backend, and to the limit on facts.
 _MOST_GIVEN = 100_000
 _MOST_DERIVED = 1_000_000
+_ENOUGH_FOR_A_PROOF = 50_000
+
+ENDLESS_CODES = ("limit-term-depth", "limit-number-size", "limit-unbounded-steps")
 
 
 def refuse_if_endless(backend: Backend, kb: KnowledgeBase, task: Task, context: Context) -> None:
-    if backend.name != _ENGINE and recursions_making_values(kb.rules):
-        _try(kb, task, context, "limit-unbounded-steps", _has_unbounded_rule)
+    if backend.name == _ENGINE:
+        return
+    if not task.goal_directed and _may_be_pumped(kb.rules):
+        _try(kb, task, context, ENDLESS_CODES, lambda *_: True, _ENOUGH_FOR_A_PROOF)
+    if recursions_making_values(kb.rules):
+        _try(kb, task, context, ["limit-unbounded-steps"], _has_unbounded_rule)
 
 
 def refuse_if_too_deep(kb: KnowledgeBase, task: Task, context: Context) -> None:
     """For a bottom-up engine that has been building terms for many rounds."""
-    _try(kb, task, context, "limit-term-depth", lambda *_: True)
+    _try(kb, task, context, ["limit-term-depth"], lambda *_: True)
 
 
 def _try(
     kb: KnowledgeBase,
     task: Task,
     context: Context,
-    refusal: str,
+    refusals: Collection[str],
     is_worth_trying: Callable[[KnowledgeBase, Task, Context], bool],
+    most_derived: int = _MOST_DERIVED,
 ) -> None:
     engine = installed().backends.get(_ENGINE)
     if engine is None or sum(estimated_size(facts.rows) for facts in kb.facts) > _MOST_GIVEN:
         return
     limits = context.settings.limits
     trial = context.changed(
-        semantics="wfs", limits=replace(limits, facts=min(limits.facts, _MOST_DERIVED))
+        semantics="wfs", limits=replace(limits, facts=min(limits.facts, most_derived))
     )
     try:
         program = kb.with_statements(s for s in kb.statements if not isinstance(s, Constraint))
@@ -53,10 +63,21 @@ def _try(
         if is_worth_trying(program, task, trial):
             list(engine.solve(program, task, trial))
     except LimitError as limit:
-        if limit.diagnostics[0].code in (refusal, "limit-time"):
+        if limit.diagnostics[0].code in (*refusals, "limit-time"):
             raise
     except UnsupportedError:
         pass  # the backend that was asked for may do better
+
+
+def _may_be_pumped(rules: Sequence[Rule]) -> bool:
+    building = [rule for rule in rules if Compound in map(type, rule.atom.args)]
+    if not building:
+        return False
+    graph = DependencyGraph(rules)
+    own: dict[int, list[Rule]] = {graph.component_of[rule.atom.predicate]: [] for rule in building}
+    for rule in rules:
+        own.get(graph.component_of[rule.atom.predicate], []).append(rule)
+    return any(pumping_steps(set(graph.components[n]), found) for n, found in own.items())
 
 
 def _has_unbounded_rule(kb: KnowledgeBase, task: Task, context: Context) -> bool:

@@ -64,7 +64,7 @@ class PendingActions(Protocol):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Conclusions:
-    """The true and the undefined literals. All others are false."""
+    """The true and the undefined literals. All others are false, unless they are ``unlisted``."""
 
     _true: Tables
     _undefined: Tables
@@ -72,6 +72,7 @@ class Conclusions:
     _prefixes: tuple[tuple[str, str], ...] = ()
     _models: tuple[Conclusions, ...] | None = None
     _agenda: PendingActions | None = None
+    unlisted: tuple[Predicate, ...] = ()  # these have no end, or answer only when asked
 
     @cached_property
     def true(self) -> list[Atom]:

@@ -43,7 +43,11 @@ def _outcome(kb: KnowledgeBase, goal: Query | None, context: Context) -> Outcome
     name, start = context.settings.backend, time.perf_counter()
     try:
         with on_the_clock(context):
-            result = conclusions(kb, context) if goal is None else answers(kb, goal, context)
+            result = (
+                conclusions(kb, context, partial=True)
+                if goal is None
+                else answers(kb, goal, context)
+            )
     except (UnsupportedError, LimitError, EngineError) as error:
         return Outcome(name, time.perf_counter() - start, error=error)
     return Outcome(name, time.perf_counter() - start, result)
@@ -55,7 +59,10 @@ def differences(
     """Each literal or answer whose truth is not the same in all the results."""
     verdicts = {name: _verdicts(result) for name, result in results.items()}
     found: dict[str, dict[str, Truth]] = {}
+    unlisted = {p for r in results.values() if isinstance(r, Conclusions) for p in r.unlisted}
     for key in set().union(*verdicts.values()):
+        if key[0] in unlisted:
+            continue
         truths = {name: verdict.get(key, "false") for name, verdict in verdicts.items()}
         if len(set(truths.values())) > 1:
             found[_text(*key, next(iter(results.values())), printer)] = truths

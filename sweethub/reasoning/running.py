@@ -23,9 +23,9 @@ from .integrity import (
     IntegrityCheck,
     conflict_checks,
     constraint_checks,
-    solve_with_checks,
     with_checks,
 )
+from .listing import Listing
 from .presentation import present, present_term
 from .selection import Selection
 from .situated.acting import Agenda
@@ -35,18 +35,27 @@ _VIOLATIONS_SHOWN = 3
 
 
 def conclusions(
-    kb: KnowledgeBase, context: Context, show: Iterable[str] = (), derived: bool = False
+    kb: KnowledgeBase,
+    context: Context,
+    show: Iterable[str] = (),
+    derived: bool = False,
+    partial: bool = False,
 ) -> Conclusions:
-    (found,) = conclusions_of_each([kb], context, show, derived)
+    """With ``partial``, a predicate that cannot be listed is left out with a warning."""
+    (found,) = conclusions_of_each([kb], context, show, derived, partial)
     return found
 
 
 def conclusions_of_each(
-    kbs: Sequence[KnowledgeBase], context: Context, show: Iterable[str], derived: bool
+    kbs: Sequence[KnowledgeBase],
+    context: Context,
+    show: Iterable[str],
+    derived: bool,
+    partial: bool = False,
 ) -> list[Conclusions]:
     """A name in ``show`` is warned of only if none of the knowledge bases has it."""
     show = tuple(show)
-    outcomes = [_conclusions(kb, context, show, derived) for kb in kbs]
+    outcomes = [_conclusions(kb, context, show, derived, partial) for kb in kbs]
     for name in show:
         if all(name in unmatched for _, unmatched in outcomes):
             context.warn("unknown-predicate", f"no predicate is named {name}")
@@ -55,7 +64,7 @@ def conclusions_of_each(
 
 
 def _conclusions(
-    kb: KnowledgeBase, context: Context, show: Sequence[str], derived: bool
+    kb: KnowledgeBase, context: Context, show: Sequence[str], derived: bool, partial: bool
 ) -> tuple[Conclusions, list[str]]:
     """The conclusions, and the names in ``show`` that stand for no predicate."""
     selection = Selection(kb, show, context)
@@ -65,13 +74,10 @@ def _conclusions(
 
     effects = effect_rules(kb, context)
 
-    def task_for(lowered: KnowledgeBase) -> Task:
-        visible = filter(selection.may_show, defined_predicates(lowered.statements))
-        return Task(frozenset([*visible, *(rule.atom.predicate for rule in effects.values())]))
-
     program = program_of(kb, context)
     program = program.with_statements((*program.statements, *effects.values()))
-    solution = solve_with_checks(program, checks, task_for, context)
+    listing = Listing(selection, [rule.atom.predicate for rule in effects.values()], context)
+    solution = listing.solve(program, checks, partial)
 
     def shown(tables: Tables) -> Tables:
         tables = presented(
@@ -84,7 +90,14 @@ def _conclusions(
         true = shown(model.true)
         undefined = _without(shown(model.undefined), true)
         agenda = Agenda(actions(effects, model), context)
-        return Conclusions(true, undefined, solution.backend.name, kb.prefixes, _agenda=agenda)
+        return Conclusions(
+            true,
+            undefined,
+            solution.backend.name,
+            kb.prefixes,
+            _agenda=agenda,
+            unlisted=listing.unlisted,
+        )
 
     _warn_of_problems(solution, checks, kb, context)
     results = [result(model) for model in solution.models]

@@ -35,6 +35,11 @@ class Selection:
         self._named = {name: _parsed(name, kb, context) for name in names}
         self._patterns = list(self._named.values()) or _declared(kb)
 
+    @property
+    def is_by_name(self) -> bool:
+        """Whether the user has named the predicates, for this run."""
+        return bool(self._named)
+
     def shows(self, predicate: Predicate) -> bool:
         """Whether to show a predicate that is in the user's terms."""
         return not self._patterns or any(p.matches(predicate) for p in self._patterns)

@@ -12,6 +12,7 @@ from sweethub.model.notation import Printer
 from sweethub.passes.deltas import Delta
 
 from .. import running
+from ..listing import is_endless
 from ..presentation import is_visible, present_term
 from ..selection import Selection
 from ..solving import candidates
@@ -19,7 +20,6 @@ from .change import Change
 from .live_model import LiveModel
 from .lowering import Lowering, without_axioms
 from .statement_store import Edit, StatementStore
-from .termination import is_endless
 
 
 def is_unlistable(error: SweethubError) -> bool:
