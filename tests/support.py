@@ -56,6 +56,8 @@ def conclusions(given, format="swsl", backend="native", **options):
         needs(backend)
     options.setdefault("on_warning", ignore)
     result = sweethub.run(as_kb(given, format), backend=backend, **options)
+    if result.unlisted:  # all conclusions were asked for, so let the refusal through
+        sweethub.run(as_kb(given, format), backend=backend, **options, strict=True)
     return set(map(str, result.true)), set(map(str, result.undefined))
 
 

@@ -20,6 +20,7 @@ from .verifying import report_verification
 _COMPILED = ORDINARY | {
     Feature.LIST_AGGREGATES,
     Feature.QUERIES,
+    Feature.RECURSIVE_EXTREMES,
     Feature.NAF_VARIABLES,
     Feature.NAMED_BUILTINS,
     Feature.SENSORS,

@@ -21,6 +21,7 @@ class Feature(Enum):
     NAMED_BUILTINS = "built-ins that are written as predicates"
     AGGREGATES = "aggregates"
     LIST_AGGREGATES = "aggregates that collect a list"
+    RECURSIVE_EXTREMES = "recursion through min or max"
     DISJUNCTION = "'or' in a body"
     QUANTIFIERS = "quantifiers, implications or naf of a formula in a body"
     CONJUNCTIVE_HEADS = "'and' in a head"

@@ -24,6 +24,8 @@ from sweethub.routing.registry import installed
 from sweethub.routing.translation import lower
 
 _AXIOMS_NAMED = 3
+# These become built-ins that are made for the run, which any backend that `senses` can call.
+BY_CALLING_BACK = frozenset({Feature.SENSORS, Feature.RECURSIVE_EXTREMES})
 
 
 @dataclass(frozen=True)
@@ -61,9 +63,10 @@ def solve(
         task = None
         try:
             _check_senses(backend, program)
-            if backend.accepts not in lowered_for:
-                lowered_for[backend.accepts] = lowered_program(program, backend, context)
-            lowered = lowered_for[backend.accepts]
+            needs = (backend.accepts, backend.senses)
+            if needs not in lowered_for:
+                lowered_for[needs] = lowered_program(program, backend, context)
+            lowered = lowered_for[needs]
             task = task_for(lowered)
             return Solution(backend, lowered, call(backend, lowered, task, context))
         except UnsupportedError as refusal:
@@ -85,11 +88,20 @@ def solve(
 
 
 def lowered_program(program: KnowledgeBase, backend: Backend, context: Context) -> KnowledgeBase:
+    accepts = backend.accepts
+    may_recur = backend.senses and context.settings.semantics == "wfs"
+    if may_recur and Feature.AGGREGATES in program.features:
+        accepts |= {Feature.RECURSIVE_EXTREMES}
     if Feature.SENSORS in program.features:
         from .situated.sensing import attach_sensors
 
-        flat = lower(program, backend.accepts | {Feature.SENSORS}, context, backend.name)
+        flat = lower(program, accepts | {Feature.SENSORS}, context, backend.name)
         program = attach_sensors(flat, context)
+    if accepts != backend.accepts:
+        from .best_values import attach_best_values
+
+        flat = lower(program, accepts | {Feature.UNBOUND_HELPERS}, context, backend.name)
+        program = attach_best_values(flat, context)
     return lower(program, backend.accepts, context, backend.name)
 
 

@@ -3,14 +3,15 @@
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 
-from sweethub.analysis.stratification import DependencyGraph, Through
+from sweethub.analysis.stratification import Dependency, DependencyGraph, Through
 from sweethub.jobs.context import Context
 from sweethub.jobs.plugins import Converter, Format, Pass
-from sweethub.model import Axiom, Facts, Feature, KnowledgeBase, Predicate, Statement
+from sweethub.model import Aggregate, Axiom, Facts, Feature, KnowledgeBase, Predicate, Statement
 from sweethub.model.errors import Diagnostic, UnsupportedError
 from sweethub.model.feature_detection import defined_predicates, statement_features
 from sweethub.model.notation import predicate_text, statement_text
 from sweethub.model.prefixes import for_output
+from sweethub.model.traversal import atoms, subformulas
 from sweethub.model.vocabulary import is_helper
 
 from .registry import installed
@@ -30,7 +31,7 @@ def lower(kb: KnowledgeBase, accepts: Features, context: Context, target: str) -
     if not kb.features <= accepts:
         kb = kb.with_statements(_acceptable(kb, accepts, context, target))
         context.end_step()
-    _refuse_recursive_aggregates(kb)
+    _refuse_recursive_aggregates(kb, accepts, target)
     return kb
 
 
@@ -71,16 +72,32 @@ def can_hold(features: Features, accepts: Features) -> bool:
     return left_over(features, lowering_route(features, accepts)) <= accepts
 
 
-def _refuse_recursive_aggregates(kb: KnowledgeBase) -> None:
+def _refuse_recursive_aggregates(kb: KnowledgeBase, accepts: Features, target: str) -> None:
     # Until frames and HiLog are lowered, different relations share one predicate, so a cycle among
     # predicates need not be a real one.
     if Feature.AGGREGATES not in kb.features or kb.features & {Feature.FRAMES, Feature.HILOG}:
         return
     graph = DependencyGraph(kb.rules)
     for edge in graph.recursion_through(Through.AGGREGATE):
-        message = f"recursion through an aggregate has no meaning: {cycle_text(graph.cycle(edge))}"
+        is_extreme = _functions_over(edge) <= {"min", "max"}
+        if is_extreme and Feature.RECURSIVE_EXTREMES in accepts:
+            continue
+        cycle = cycle_text(graph.cycle(edge))
+        message = f"recursion through an aggregate has no meaning: {cycle}"
         remedy = "aggregate over a predicate that does not depend on the result"
+        if is_extreme:
+            message = f"{target} cannot hold {Feature.RECURSIVE_EXTREMES.value}: {cycle}"
+            remedy = "use the native backend, or translate to Prolog"
         raise UnsupportedError(Diagnostic("recursive-aggregate", message, edge.rule.origin, remedy))
+
+
+def _functions_over(edge: Dependency) -> set[str]:
+    """The functions of the aggregates through which a rule depends on a predicate."""
+    return {
+        part.function
+        for part in subformulas(edge.rule.body)
+        if isinstance(part, Aggregate) and any(a.predicate == edge.on for a in atoms(part.body))
+    }
 
 
 def cycle_text(cycle: Iterable[Predicate]) -> str:

@@ -1,9 +1,10 @@
 """The possible reasons for a literal's truth: its rules, their conditions, and its opposers."""
 
 from collections.abc import Callable, Hashable, Iterable, Iterator
-from functools import partial
+from functools import cached_property, partial
 from itertools import islice
 
+from sweethub.analysis.stratification import DependencyGraph, Through
 from sweethub.jobs.context import Context
 from sweethub.model import (
     Aggregate,
@@ -82,7 +83,7 @@ class Reasons:
         program = program.with_statements((*program.statements, self._goal))
         is_scoped = Feature.SCOPED in program.features
         self._questions = scope_questions(program, context) if is_scoped else {}
-        lowered = lower_for_explaining(program, context)
+        lowered = self._lowered = lower_for_explaining(program, context)
         self.contests = Contests(lowered, context)
         self.wording = Wording(kb, lowered, [self._goal, *self._questions.values()])
         self._conditions = self.contests.conditions
@@ -311,7 +312,16 @@ class Reasons:
         if truth is Truth.FALSE:
             value = self._conditions.value(formula)
             note += ", with no value" if value is None else f", it is {self.wording.value(value)}"
+        elif self._recurs_through_extremes:
+            # The cases that lose may rest on this very value, so only the best is followed.
+            for row, case in tuples.items():
+                if row[:1] == (formula.result,) and formula.function in ("min", "max"):
+                    yield Reason(self.premises(case.held), note=f"the best of {len(tuples):,}")
         yield Reason([claim for case in shown for claim in self.premises(case.held)], note=note)
+
+    @cached_property
+    def _recurs_through_extremes(self) -> bool:
+        return bool(DependencyGraph(self._lowered.rules).recursion_through(Through.AGGREGATE))
 
 
 def _cases_note(count: int) -> str:

@@ -10,7 +10,7 @@ from sweethub.model import Facts, Feature, KnowledgeBase
 from sweethub.model.errors import SweethubError
 from sweethub.model.notation import Printer
 from sweethub.model.vocabulary import is_helper
-from sweethub.reasoning.solving import program_of
+from sweethub.reasoning.solving import BY_CALLING_BACK, program_of
 from sweethub.reasoning.user_relations import Relation
 from sweethub.routing.registry import installed
 from sweethub.routing.routes import writing_route
@@ -73,7 +73,7 @@ class _Trial:
         return self._succeeds(attempt)
 
     def is_held_by(self, backend: Backend) -> bool:
-        accepts = backend.accepts | ({Feature.SENSORS} if backend.senses else set())
+        accepts = backend.accepts | (BY_CALLING_BACK if backend.senses else set())
 
         def attempt(context: Context) -> bool:
             lower(program_of(self._sample, context), accepts, context, backend.name)

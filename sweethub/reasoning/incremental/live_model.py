@@ -2,7 +2,7 @@
 
 from sweethub.jobs.context import Context
 from sweethub.jobs.plugins import MaintainedModel, Model
-from sweethub.model import Aggregate, KnowledgeBase, Predicate, Rule
+from sweethub.model import Aggregate, Feature, KnowledgeBase, Predicate, Rule
 from sweethub.model.errors import Diagnostic, UnsupportedError
 from sweethub.model.features import ALL_FEATURES
 from sweethub.model.vocabulary import is_helper
@@ -45,7 +45,12 @@ class LiveModel:
         self._unbound_helpers.update(r for r in added if is_helper(r.atom.name) and not is_safe(r))
         if self._aggregating and added:
             # There is nothing left to lower, but this refuses recursion through an aggregate.
-            lower(KnowledgeBase(tuple(self._rules)), ALL_FEATURES, context, "")
+            lower(
+                KnowledgeBase(tuple(self._rules)),
+                ALL_FEATURES - {Feature.RECURSIVE_EXTREMES},
+                context,
+                "",
+            )
         if self._guarded is None and not self._unbound_helpers:
             return added, removed
         self._guarded = self._with_guards(context) if self._unbound_helpers else None

@@ -42,7 +42,7 @@ def test_a_counter_is_refused_with_default_options(backend):
 @pytest.mark.parametrize("name", ENDLESS)
 def test_endless_in_other_ways(name, backend):
     with pytest.raises(sweethub.LimitError, match=r"<string>:2:.*unbounded-steps"):
-        conclusions(ENDLESS[name], backend=backend, strict=True, **FEW_STEPS)
+        conclusions(ENDLESS[name], backend=backend, **FEW_STEPS)
 
 
 @pytest.mark.parametrize("backend", BACKENDS)

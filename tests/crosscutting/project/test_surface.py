@@ -33,7 +33,7 @@ MEMBERS = {
     "Atom": "predicate",
     "Change": "gained lost added removed",
     "Comparison": "agree differences outcomes",
-    "Conclusions": "true undefined count as_facts backend models actions act",
+    "Conclusions": "true undefined count as_facts backend models actions act unlisted",
     "Context": "error lose warn check_time settings",
     "Explanation": "goal truth render",
     "KnowledgeBase": "features rules facts with_statements",

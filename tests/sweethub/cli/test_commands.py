@@ -150,7 +150,7 @@ def test_a_constraint_that_cannot_be_judged_does_not_stop_the_run(folder):
 
 def test_run_refuses_an_unbound_rule_without_searching_for_ever(folder):
     folder({"kb.swsl": "last([?X],?X). last([?_|?T],?X) :- last(?T,?X)."})
-    result = cli("run", "kb.swsl")
+    result = cli("run", "kb.swsl", "--strict")
     assert result.exit_code == 3
     assert "?X" in result.stderr
 

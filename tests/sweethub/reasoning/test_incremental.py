@@ -85,7 +85,8 @@ def fresh(statements, **options):
     """The literals of a fresh run, or None if it is refused."""
     try:
         kb = support.as_kb("\n".join(statements))
-        return literals(sweethub.run(kb, backend="native", on_warning=support.ignore, **options))
+        result = sweethub.run(kb, backend="native", on_warning=support.ignore, **options)
+        return None if result.unlisted else literals(result)
     except sweethub.UnsupportedError:
         return None
 
