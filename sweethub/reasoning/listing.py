@@ -10,6 +10,7 @@ from dataclasses import replace
 from sweethub.engines.termination_check import ENDLESS_CODES
 from sweethub.jobs.context import Context
 from sweethub.jobs.plugins import Task
+from sweethub.jobs.settings import Limits
 from sweethub.model import KnowledgeBase, Predicate
 from sweethub.model.encoding import with_sign
 from sweethub.model.errors import LimitError, SweethubError, UnsupportedError
@@ -104,12 +105,21 @@ class Listing:
         found = self._obstacles = _Trial(lowered, self._context).obstacles(wanted)
         if not found:
             raise refusal
+        for error in filter(self._is_users_own_limit, found.values()):
+            raise error
         for predicate in self._needed & found.keys():
             raise found[predicate]
         if shown and shown <= found.keys():
             can_be_asked = any(map(is_unbound, found.values()))
             if self._selection.is_by_name or not can_be_asked:
                 raise refusal
+
+    def _is_users_own_limit(self, error: SweethubError) -> bool:
+        """Reaching a limit that the user has set says nothing of whether a recursion ends."""
+        if not is_endless(error):
+            return False
+        name = error.diagnostics[0].code.removeprefix("limit-").replace("-", "_")
+        return bool(getattr(self._context.settings.limits, name) < getattr(Limits(), name))
 
     def _warn(self, checks: list[IntegrityCheck], printer: Printer) -> None:
         if shown := {p: error for p, error in self._obstacles.items() if is_visible(p)}:

@@ -101,6 +101,12 @@ def test_an_endless_model_with_nothing_else_is_refused():
         run(NUMERALS)
 
 
+def test_a_limit_that_the_user_has_lowered_is_no_sign_of_an_endless_recursion():
+    rules = "ok. n(0,z). n(?J,s(?X)) :- n(?I,?X), ?I < 9, ?J is ?I + 1."
+    with pytest.raises(sweethub.LimitError, match="term-depth"):
+        run(rules, limits={"term_depth": 5})
+
+
 def test_json_names_what_is_not_listed(folder):
     folder({"a.swsl": "ok. " + APPEND})
     printed = json.loads(cli("run", "a.swsl", "--format", "json").stdout)
