@@ -121,7 +121,7 @@ class Document:
     def _outermost(self, lexer: Lexer) -> Iterator[Node]:
         most_depth = self.context.settings.limits.nesting
         opened: list[Form] = []
-        make = tuple.__new__  # a NamedTuple's own constructor is slow
+        make, blank = tuple.__new__, object.__new__  # the classes' own constructors are slow
         for match in lexer.matches(self.source.text):
             kind = match.lastgroup or ""
             if kind == "open":
@@ -135,7 +135,8 @@ class Document:
                 node = opened.pop()
                 self.context.check_time()
             else:
-                node = Token(kind, match[kind], match.start(kind))
+                node, row = blank(Token), match.lastindex or 0
+                node.kind, node.text, node.start = kind, match[row], match.start(row)
                 if kind == EOF:
                     break
                 if kind in ("close", BAD):
