@@ -1,11 +1,12 @@
 """Telling a file's format from its name and its content."""
 
 import os
+import re
 
 from sweethub.jobs.context import Context
 from sweethub.jobs.plugins import Format
 from sweethub.model import Origin, Source
-from sweethub.model.errors import Diagnostic, InputError
+from sweethub.model.errors import Diagnostic, InputError, UnsupportedError
 from sweethub.routing.registry import installed
 
 from .sources import extension
@@ -20,6 +21,8 @@ _RIVAL = 0.1
 _LIKELY = 0.5
 _CERTAIN = 0.9
 _NAME_IT = "name its format with --from, or with its extension"
+_PSOA_ROOT = re.compile(r"(?>\s|%.*)*+(RuleML|Document)\s*\(\s*(?:[A-Z%])")
+_PSOA_ATOM = re.compile(r"\+>|\+\[|#[\w:]+\(")
 
 
 def formats_for(name: str) -> list[Format]:
@@ -64,6 +67,7 @@ def detect(source: Source, context: Context | None = None) -> Format:
     """
     if found := binary_format(source.data):
         return found
+    _refuse_psoa(source)
     scores = _Scores(source)
     guess = _by_sight(source, scores)
     if context is None or guess.sniff is None or guess.binary or scores[guess] >= _CERTAIN:
@@ -71,6 +75,16 @@ def detect(source: Source, context: Context | None = None) -> Format:
     if guess is scores.named:
         return _unless_misnamed(source, guess, scores, context)
     return _first_that_reads(source, guess, scores, context)
+
+
+def _refuse_psoa(source: Source) -> None:
+    """It would pass for RIF, in which ``o#p(a->1)`` makes o a member of one strange class."""
+    root = None if formats_for(source.name) else _PSOA_ROOT.match(source.text[:_SAMPLE])
+    looks_like_it = root and (root[1] == "RuleML" or _PSOA_ATOM.search(source.text))
+    if looks_like_it or extension(source.name) == ".psoa":
+        message = "this is PSOA RuleML, which is not read: its atoms mean something else in RIF"
+        remedy = "if it uses only what RIF has too, pass --from rifps"
+        raise UnsupportedError(Diagnostic("unsupported-format", message, Origin(source, 1), remedy))
 
 
 def _by_sight(source: Source, scores: _Scores) -> Format:

@@ -37,6 +37,7 @@ FORMATS = [
         write=lazy(f"{__name__}.writer", "write_clips"),
         accepts=_ACCEPTS,
         sniff=_sniff_clips,
+        link=lazy(f"{__name__}.linking", "link"),
         engine=ENGINE,
     ),
     Format(

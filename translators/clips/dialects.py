@@ -15,6 +15,7 @@ from ..common.sexpressions.forms import BLOCK_COMMENT, DOUBLE_QUOTED, LINE_COMME
 EXACT_DECIMALS = ";! decimals are exact"
 VIOLATION = Iri(LANG + "false")  # the fact that a constraint's rule asserts
 UNNAMED = "_"  # a rule whose name starts with this has no label
+INITIAL_FACT = "initial-fact"  # Jess asserts it at a reset, as CLIPS did before 6.4
 RESERVED_RELATIONS = frozenset(
     "and or not test exists forall logical declare object initial-fact unique accumulate".split()
 )

@@ -112,7 +112,7 @@ class Expressions:
     """``conditions`` parameters collect the built-ins that give new variables their values."""
 
     def __init__(self, document: Document, dialect: Dialect, globals: Mapping[str, Value]) -> None:
-        self._document, self._dialect, self._globals = document, dialect, globals
+        self._document, self.dialect, self._globals = document, dialect, globals
         self._exact_decimals = bool(_EXACT_DECIMALS.match(document.source.text))
         self._constants: dict[str, Term] = {}
         self.has_floats = False
@@ -171,7 +171,7 @@ class Expressions:
             is_chain = name in ("<", "<=", ">", ">=")
             pairs = pairwise(args) if is_chain else ((first, other) for other in others)
             relation = ORDERS.get(name) or _IDENTITY[name]
-            if self._dialect is JESS and name in ("=", "<>"):  # there they compare any values
+            if self.dialect is JESS and name in ("=", "<>"):  # there they compare any values
                 relation = comparison.EQUAL_VALUE if name == "=" else comparison.UNEQUAL_VALUE
             return conjoin(Builtin(relation, pair) for pair in pairs)
         if name == "member$":
@@ -192,7 +192,7 @@ class Expressions:
         def operands(least: int, most: int | None) -> list[Expression]:
             return [self.expression(arg, scope) for arg in arguments(form, least, most)]
 
-        self.has_floats |= name in ("/", "**", "pi", *self._dialect.real_functions)
+        self.has_floats |= name in ("/", "**", "pi", *self.dialect.real_functions)
         if len(form.items) > self._document.context.settings.limits.nesting:
             origin = self._document.origin(form)
             raise self._document.context.over_limit("nesting", origin, "this call is too long")
@@ -203,10 +203,10 @@ class Expressions:
             least, most, meaning = _FUNCTIONS[name]
             self.text_calls += [form] if name.endswith("-cat") else []
             return meaning(*operands(least, most))
-        if name in self._dialect.real_functions:
-            return _call(self._dialect.real_functions[name], *operands(1, 1))
+        if name in self.dialect.real_functions:
+            return _call(self.dialect.real_functions[name], *operands(1, 1))
         if name == "round":
-            return _call(self._dialect.rounding, *operands(1, 1))
+            return _call(self.dialect.rounding, *operands(1, 1))
         if name == "length$":
             return _call(named_function("length"), self._list(arguments(form, 1, 1)[0], scope))
         if not name:
@@ -239,7 +239,7 @@ class Expressions:
             return unquoted(text)
         if token.kind != "word":
             raise Invalid(token, f"expected a constant, but found {text}")
-        digits = text.removesuffix("L") if self._dialect is JESS else text
+        digits = text.removesuffix("L") if self.dialect is JESS else text
         if _INTEGER.fullmatch(digits):
             return parse_exact(digits)
         if not (numeral := NUMERAL.fullmatch(text)):

@@ -34,6 +34,7 @@ from ..common.sexpressions.forms import (
     arguments,
     word_of,
 )
+from .dialects import JESS
 from .expressions import Expressions, sequence
 from .function_terms import STRUCTURE
 from .scopes import FACT_ADDRESS, Scope, Value, is_global, variable_name
@@ -167,7 +168,7 @@ class RuleReader:
                 return _negation(self._existential([first], scope, unless=others))
             case "test":
                 return self._expressions.condition(arguments(form, 1, 1)[0], scope)
-            case "initial-fact" | "MAIN::initial-fact":
+            case "initial-fact" | "MAIN::initial-fact" if self._expressions.dialect is JESS:
                 return TRUE
             case "object" | "accumulate" | "unique":
                 raise Unsupported("clips-construct", form, f"{form.head} patterns are not read")

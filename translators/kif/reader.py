@@ -24,6 +24,7 @@ from ..common.sexpressions.forms import (
 )
 from .dialects import CLIF, KIF, Dialect
 from .sentences import SentenceReader
+from .sumo import may_be_suo_kif
 
 _CLIF_PHRASE = re.compile(r"\A\s*/[*/]|^\s*\(cl[-:][a-z]", re.MULTILINE)
 _CLIF_SENTENCE = re.compile(r"\((?:iff?\s+\(|(?:forall|exists)\s*\(\s*\(?\s*[^\s?@()])")
@@ -50,7 +51,8 @@ def _dialect_of(source: Source) -> Dialect:
 class _FileReader:
     def __init__(self, document: Document, dialect: Dialect, sink: Sink) -> None:
         self._document, self._dialect, self._sink = document, dialect, sink
-        self._sentences = SentenceReader(dialect, document.context)
+        is_sumo = dialect is KIF and may_be_suo_kif(document.source.text)
+        self._sentences = SentenceReader(dialect, document.context, is_sumo)
         self._tables: dict[tuple[str, int], dict[Row, int]] = {}
         self._errors = 0
 

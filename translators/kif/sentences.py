@@ -42,6 +42,7 @@ from ..common.sexpressions.forms import (
     word_of,
 )
 from ..common.sexpressions.words import NUMERAL, read_word
+from . import sumo
 from .dialects import CELL, KIF, LIST, Dialect, is_numeric_equation
 
 Bound = Mapping[str, Var]
@@ -59,8 +60,8 @@ def implication(condition: Formula, conclusion: Formula) -> Formula:
 class SentenceReader:
     """``holds`` is false under an odd number of negations, which decides how a quantifier acts."""
 
-    def __init__(self, dialect: Dialect, context: Context) -> None:
-        self._dialect, self._context = dialect, context
+    def __init__(self, dialect: Dialect, context: Context, is_sumo: bool = False) -> None:
+        self._dialect, self._context, self._is_sumo = dialect, context, is_sumo
         self._constants: dict[str, Term] = {}
         self._fresh = FreshVariables()
         self._free: dict[str, Var] = {}
@@ -84,6 +85,12 @@ class SentenceReader:
         return term
 
     def operator(self, node: Node) -> str:
+        if (
+            self._is_sumo
+            and isinstance(node, Form)
+            and (node.head, len(node.items)) == sumo.EQUATION
+        ):
+            return "="
         return self._dialect.operator(node.head if isinstance(node, Form) else word_of(node))
 
     def _sentence(self, node: Node, bound: Bound, holds: bool) -> Formula:
@@ -96,7 +103,7 @@ class SentenceReader:
         match operator:
             case "and" | "or":
                 parts = [self._sentence(arg, bound, holds) for arg in node.args]
-                return conjoin(parts) if operator == "and" else disjoin(parts)
+                return self._all_of(parts, holds) if operator == "and" else disjoin(parts)
             case "not":
                 return negate(self._sentence(arguments(node, 1, 1)[0], bound, not holds))
             case "=>" | "if":
@@ -115,10 +122,14 @@ class SentenceReader:
                 return self._sentence(arguments(node, 2, 2)[1], bound, holds)
         return self._atomic(node, operator, bound, holds)
 
+    def _all_of(self, parts: list[Formula], holds: bool) -> Formula:
+        return conjoin(sumo.comparing_numbers(parts) if self._is_sumo and not holds else parts)
+
     def _implication(
         self, conditions: list[Node], conclusion: Node, bound: Bound, holds: bool
     ) -> Formula:
-        given = conjoin([self._sentence(part, bound, not holds) for part in conditions])
+        parts = [self._sentence(part, bound, not holds) for part in conditions]
+        given = self._all_of(parts, not holds)
         concluded = self._sentence(conclusion, bound, holds)
         return implication(given, concluded) if conditions else concluded
 
@@ -205,6 +216,11 @@ class SentenceReader:
         if function := _ours(node, find_function):
             operands = [self._expression(arg, bound, computed) for arg in node.args]
             return Operation(function, tuple(operands))
+        if self._is_sumo and sumo.is_arithmetic(node.head, len(node.args)):
+            operands = [self._expression(arg, bound, computed) for arg in node.args]
+            return sumo.computation(node.head, operands) or Compound(
+                Symbol(node.head), tuple([self._result(arg, computed) for arg in operands])
+            )
         if operator == "cl-comment":
             return self._expression(arguments(node, 2, 2)[1], bound, computed)
         if operator not in ("", LIST, CELL):

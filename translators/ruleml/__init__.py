@@ -8,7 +8,12 @@ from sweethub.model.features import ALL_FEATURES, ORDINARY
 
 _ROOT = re.compile(r"(?>\s|<\?.*?\?>|<!--.*?-->|<!\w[^<>]*>?|\]\s*>)*+<(?:[\w.-]+:)?(\w+)", re.S)
 _OWN_ROOTS = {"RuleML", "rulebase", "Rulebase", "Assert", "Protect", "answerSet"}
-_SHARED_ROOTS = {"Query", "Implies", "Atom", "Forall", "And"}
+# Other XML languages have these too, so a namespace or a relation or individual must confirm it.
+_SHARED_ROOTS = set(
+    "Query query Retract Answer Implies Imp imp if Fact fact Equivalent Forall And Neg Atom atom "
+    "Equal InstanceOf SubclassOf".split()
+)
+_EVIDENCE = re.compile(r"ruleml\.org|<(?:[\w.-]+:)?(?:Rel|rel|Ind|ind)[\s/>]")
 
 _SCLP = ORDINARY - {Feature.AGGREGATES} | {
     Feature.NAF_VARIABLES,
@@ -29,7 +34,8 @@ def _sniff(text: str) -> float:
     root = _ROOT.match(text)
     if root is None:
         return 0
-    return float(root[1] in _OWN_ROOTS or (root[1] in _SHARED_ROOTS and "ruleml.org" in text))
+    is_confirmed = root[1] in _SHARED_ROOTS and _EVIDENCE.search(text) is not None
+    return float(root[1] in _OWN_ROOTS or is_confirmed)
 
 
 _read = lazy(f"{__name__}.reader", "read")

@@ -28,7 +28,7 @@ _OLDER_NAMES = {
     "oid": "_rbaselab rbaselab",
     "oppo": "_oppo",
     "mgiv": "_mgiv",
-    "formula": "content warden",
+    "formula": "content warden clause",
     "Atom": "atom cslit fclit flit",
     "Uniterm": "Hterm",
     "Equal": "eq Eq",
@@ -73,7 +73,7 @@ _ATTRIBUTES: dict[str, tuple[str, tuple[str, ...] | None]] = {
     "val": ("Fun", ("1", "0..")),
     "type": ("Ind Var Skolem Expr", None),
     "index": ("arg formula act", None),
-    "label": ("ur", None),
+    "label": ("ur Rulebase Query Implies Fact if", None),
 }
 # These name or locate an element, and say nothing about its meaning.
 _INERT = {

@@ -38,7 +38,8 @@ _XINCLUDE = "{http://www.w3.org/2001/XInclude}include"
 _GROUPS = ("RuleML", "act", "Assert", "Protect", "Rulebase", "And", "formula")
 _FACTS = ("Atom", "Fact", "Neg", "Uniterm", "InstanceOf", "SubclassOf", "Equal")
 _ANSWERS = ("Answer", "answerSet")
-_ROOTS = (*_GROUPS, *_FACTS, *_ANSWERS, "Query", "Retract", "Implies", "Equivalent", "Forall")
+_RULES = ("Implies", "if", "Equivalent", "Forall")
+_ROOTS = (*_GROUPS, *_FACTS, *_RULES, *_ANSWERS, "Query", "Retract")
 # SweetRules's names for formats, where they are not ours. None lets the content decide.
 _KB_TYPES = {"xsb": "prolog", "smodels": "asp", "": None}
 

@@ -16,6 +16,7 @@ from sweethub.model import (
     Query,
     Rule,
     Statement,
+    Symbol,
     Term,
     Var,
 )
@@ -155,6 +156,8 @@ class StatementReader(FormulaReader):
                     return None
                 label = self.identifier(child)
                 return None if label is EMPTY_LABEL else label
+        if name := attribute(element, "label"):  # as 0.7 and the first drafts of 0.8 have it
+            return Symbol(name)
         node = attribute(element, "node")
         return self.document.constants.named_by(element, node) if node else None
 

@@ -110,3 +110,17 @@ def test_a_remote_file_cannot_include_a_local_one(server, folder):
     server.pages = {"/a.swsl": f'include "{local.as_uri()}".'}
     with pytest.raises(InputError, match="may not name local files"):
         sweethub.load(f"{server.url}/a.swsl", allow_network=True)
+
+
+@pytest.mark.parametrize(
+    ("name", "text"),
+    [
+        ("k.psoa", "Document(Group(p(a)))"),
+        ("query.PSOA", "p(?X ?Y)"),
+        ("k.txt", "Document(Group(o#p(a->1)))"),
+        ("k", "% notes\nRuleML (\n Assert (p(a+>1)))"),
+    ],
+)
+def test_psoa_is_refused_by_name(folder, name, text):
+    with pytest.raises(sweethub.UnsupportedError, match="PSOA"):
+        sweethub.load(folder({name: text}) / name)

@@ -378,3 +378,23 @@ def test_content_decides_the_format(folder):
     prologue = '<?xml version="1.0"?><!-- <Document> --><!DOCTYPE RuleML [<!ENTITY a "b">]>'
     folder({"rules.xml": prologue + asserted(atom("p", "&a;"))})
     assert conclusions(sweethub.load("rules.xml"))[0] == {"p(b)"}
+
+
+OLD_ATOM = "<atom><_opr><rel>p</rel></_opr><ind>a</ind></atom>"
+
+
+@pytest.mark.parametrize(
+    ("text", "swsl"),
+    [
+        (tag("Query", atom("p", "?x")), "?- p(?x)."),
+        (tag("query", tag("_body", OLD_ATOM)), "?- p(a)."),
+        (atom("p", "a"), "p(a)."),
+        (tag("Implies", atom("p", "?x"), atom("q", "?x")), "q(?x) :- p(?x)."),
+        (tag('rulebase label="Zoo"', tag('fact label="f1"', OLD_ATOM)), "{f1} p(a)."),
+        (tag('rulebase label="Zoo"', tag('if label="r"', atom("q"), OLD_ATOM)), "{r} q :- p(a)."),
+        (tag('imp label="r"', tag("_head", atom("q")), tag("_body", OLD_ATOM)), "{r} q :- p(a)."),
+        (tag("Rulebase", tag("clause", atom("p", "a"))), "p(a)."),
+    ],
+)
+def test_fragments_and_older_forms_are_known_by_their_content(folder, text, swsl):
+    assert statements(sweethub.load(folder({"a.xml": text}) / "a.xml")) == statements(as_kb(swsl))
