@@ -1,4 +1,4 @@
-"""SWSL-Rules, and SILK, which is a dialect of it."""
+"""SWSL-Rules, and its dialects: SILK, and logic programs with scoped negation."""
 
 import re
 
@@ -9,6 +9,7 @@ from sweethub.model.features import ALL_FEATURES
 # A scope names another file, so a self-contained output has its scopes lowered.
 _BOTH = ALL_FEATURES - {Feature.SCOPED, Feature.NON_HORN}
 _RULE_WITH_VARIABLE = re.compile(r"\(\s*\?\w[^\n]*\s:-|\s:-[^\n]*[(,]\s*\?\w")
+_BARE_SCOPE = re.compile(r"(?:\)|:- *+(?:not )?\w++)@[a-z][\w+.-]*+://")
 _LABELLED_RULE = re.compile(r"(?:^|\. )\{\w+\} +[a-z]", re.MULTILINE)
 
 
@@ -25,6 +26,11 @@ def _sniff_silk(text: str) -> float:
         return 0.8
     ends_like_silk = text.count(";\n") > text.count(".\n")
     return 0.75 if ends_like_silk and _RULE_WITH_VARIABLE.search(text) else 0.1
+
+
+def _sniff_scoped(text: str) -> float:
+    is_scoped = _BARE_SCOPE.search(text) and not _RULE_WITH_VARIABLE.search(text)
+    return 0.85 if is_scoped else 0
 
 
 FORMATS = [
@@ -45,5 +51,12 @@ FORMATS = [
         write=lazy(f"{__name__}.silk", "write_silk"),
         accepts=_BOTH - {Feature.HEAD_IMPLICATIONS},
         sniff=_sniff_silk,
+    ),
+    Format(
+        name="scoped",
+        description="logic programs with scoped negation, as in not p(X)@uri",
+        extensions=(".slp",),
+        read=lazy(f"{__name__}.scoped", "read_scoped"),
+        sniff=_sniff_scoped,
     ),
 ]

@@ -122,6 +122,9 @@ class FormulaParser(MoleculeParser):
         token, following = self.token, self.peek(1)
         if self.accept("naf"):
             return Naf(self._unary())
+        if token.text == "not" and self._scoped_atom_follows():
+            self.take()
+            return Naf(self._unary())
         if self.accept("if"):
             return self._conditional(token)
         if token.kind == "name" and token.text in _QUANTIFIERS and following.kind == "variable":
@@ -131,6 +134,11 @@ class FormulaParser(MoleculeParser):
         if self.accept("neg"):
             return self._negated()
         return self._group() if self._at_group() else self._literal_formula(negated=False)
+
+    def _scoped_atom_follows(self) -> bool:
+        """``not`` is a name like any other, except in ``not p(?X)@scope``."""
+        after = self.past(2) if self.peek(2).kind == "(" else 2
+        return self.peek(1).kind in ("name", "qname", "quoted") and self.peek(after).kind == "@"
 
     def _negated(self) -> Formula:
         token = self.token

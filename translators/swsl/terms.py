@@ -20,8 +20,9 @@ from sweethub.model import (
     datatypes,
 )
 from sweethub.model import vocabulary as names
-from sweethub.model.builtins import arithmetic, evaluate, find_function
+from sweethub.model.builtins import arithmetic, evaluate, find_function, find_relation
 from sweethub.model.builtins.comparison import UNIFY
+from sweethub.model.constructors import CONSTRUCTED_TYPES, constructed
 from sweethub.model.names import FreshVariables
 from sweethub.model.notation.terms import VALUE_CONSTRUCTORS, spellable
 from sweethub.model.numbers import parse_exact
@@ -206,11 +207,22 @@ class TermParser(Cursor, ABC):
             links = self.lengthen(links)
             before = self.peek(-1)
             args = self._arguments()
-            if before.kind == "name" and before.text in VALUE_CONSTRUCTORS:
+            if before.kind == "name" and before.text in CONSTRUCTED_TYPES:
+                term = self._by_components(Compound(term, args), CONSTRUCTED_TYPES[before.text])
+            elif before.kind == "name" and before.text in VALUE_CONSTRUCTORS:
                 term = _constructed(before, args)
             else:
                 term = datatypes.canonical(Compound(term, args))
         return term
+
+    def _by_components(self, written: Compound, datatype: Iri) -> Term:
+        """Like an invalid date, one that is no value stays a term."""
+        if written.ground:
+            return constructed(datatype, written.args) or written
+        value, relation = self.fresh(), find_relation("hasComponents", 3)
+        assert relation is not None
+        self.conditions.append(Builtin(relation, (value, datatype, make_list(written.args))))
+        return value
 
     def _arguments(self) -> tuple[Term, ...]:
         args = self.listed("(", self._argument)
@@ -257,7 +269,9 @@ class TermParser(Cursor, ABC):
 
     def iri(self, token: Token) -> Iri:
         if token.kind == "iri":
-            return Iri(token.text[1:-1] if token.text[0] == "<" else unquote(token.text[1:]))
+            if token.text.startswith('_"'):
+                return Iri(unquote(token.text[1:]))
+            return Iri(token.text.removeprefix("<").removesuffix(">"))
         prefix, _, local = token.text.partition(self.lexicon.prefix_mark)
         if prefix not in self.prefixes:
             remedy = f'declare it first: prefix {prefix} = "http://..."'

@@ -19,6 +19,7 @@ _SIGNS = [
     *("::", "##", "!=", "=<", "<=", ">=", "^^", "**", "${", "@["),
     *"-+*/=<>()[]{},|:.!@;#",
 ]
+_SCOPE_URL = r"(?<=@)[A-Za-z][\w+.-]*://[^\s,;()]*[^\s,;().]"  # after @, a URL needs no quotes
 _STRING = re.compile(STRING)
 _ESCAPE = re.compile(r"\\(u[0-9a-fA-F]{4}|U[0-9a-fA-F]{8}|[\s\S])")
 _ESCAPED = {"n": "\n", "t": "\t", "r": "\r", "\\": "\\", '"': '"', "'": "'"}
@@ -38,7 +39,7 @@ class Lexicon:
 
     def table(self) -> dict[str, str]:
         return {
-            "iri": self.iri,
+            "iri": f"{self.iri}|{_SCOPE_URL}",
             "qname": rf"(?!_\W){NAME}{re.escape(self.prefix_mark)}(?:\w+|{STRING})",
             "skolem": self.skolem,
             "name": NAME,

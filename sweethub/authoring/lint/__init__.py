@@ -37,6 +37,7 @@ def check(kb: KnowledgeBase, context: Context) -> Report:
     found += names.mixed_arities(kb, relations)
     found += priorities.unknown_labels(kb, relations)
     found += rules.closed_world_idioms(kb)
+    found += rules.unscoped_negations(kb)
     found += rules.lone_variables(kb)
     found += rules.constants_for_variables(kb)
     found += habits.prefixes_as_members(kb)

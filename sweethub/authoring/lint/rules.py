@@ -4,28 +4,39 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 
 from sweethub.analysis.opposition import Opposition
-from sweethub.analysis.stratification import DependencyGraph, Through
+from sweethub.analysis.stratification import DependencyGraph, Through, uses
 from sweethub.model import (
     And,
     Atom,
     Constraint,
     Facts,
+    Feature,
     Formula,
     KnowledgeBase,
     Mutex,
     Naf,
     Origin,
     Rule,
+    Scoped,
     Symbol,
     Term,
     Var,
 )
+from sweethub.model.builtins import builtin_for
 from sweethub.model.encoding import general_atom
 from sweethub.model.errors import Diagnostic
+from sweethub.model.feature_detection import defined_predicates
+from sweethub.model.formulas import TRUE
 from sweethub.model.names import is_anonymous
 from sweethub.model.notation import Printer
 from sweethub.model.safety import unbound_variables
-from sweethub.model.traversal import atoms, statement_variables, subterms
+from sweethub.model.traversal import (
+    atoms,
+    conditions_of,
+    map_children,
+    statement_variables,
+    subterms,
+)
 from sweethub.model.vocabulary import STRICT, is_helper, is_reserved
 from sweethub.passes.background_rules import BackgroundOrigin
 from sweethub.passes.courteous.naming import is_clause
@@ -53,6 +64,25 @@ def lone_variables(kb: KnowledgeBase) -> Iterator[Diagnostic]:
                 remedy = f"did you mean ?{alike}? Or, {remedy}" if alike else remedy
                 message = f"{_shown(variable)} is used only once"
                 yield warning("singleton-variable", message, statement.origin, remedy)
+
+
+def unscoped_negations(kb: KnowledgeBase) -> Iterator[Diagnostic]:
+    """An author who uses scopes expects that no further file can retract a conclusion."""
+    if Feature.SCOPED not in kb.features:
+        return
+    printer, defined = Printer(kb.prefixes), defined_predicates(kb.statements)
+    for rule in kb.rules:
+        for atom, through in uses(map(_without_scoped, conditions_of(rule))):
+            is_builtin = atom.predicate not in defined and builtin_for(atom)
+            if through is not Through.POSITIVE and not is_builtin:
+                place = "in an aggregate" if through is Through.AGGREGATE else "negated"
+                message = f"{printer.formula(atom)} is {place} without a scope"
+                remedy = 'add @"file" to it, or another file can retract what this rule concludes'
+                yield warning("unscoped-negation", message, rule.origin, remedy)
+
+
+def _without_scoped(formula: Formula) -> Formula:
+    return TRUE if isinstance(formula, Scoped) else map_children(formula, _without_scoped)
 
 
 def constants_for_variables(kb: KnowledgeBase) -> Iterator[Diagnostic]:

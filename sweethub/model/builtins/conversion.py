@@ -6,10 +6,11 @@ from decimal import Decimal
 from fractions import Fraction
 
 from .. import datatypes, temporal
+from ..constructors import components, constructed
 from ..datatypes import FALSE_VALUE, TRUE_VALUE, as_literal, has_datatype, parse_value
 from ..numbers import parse_exact
 from ..procedures import Relation
-from ..terms import Compound, Double, Iri, Symbol, Term, Typed, exact
+from ..terms import Compound, Double, Iri, Row, Symbol, Term, Typed, exact, make_list
 from ..vocabulary import XSD, is_skolem
 from . import arithmetic
 from .arithmetic import Number, number
@@ -170,6 +171,11 @@ def _serializes(term: Term, target: Iri, lexical: str) -> bool:
     return _serialized(term, target) == lexical or _deserialized(target, lexical) == term
 
 
+def _component_lists(term: Term, datatype: Iri) -> list[Row]:
+    args = components(term, datatype)
+    return [] if args is None else [(make_list(args),)]
+
+
 def _instance_test(name: str, *classes: type) -> Relation:
     return relation(name, lambda term: isinstance(term, classes), anything)
 
@@ -184,6 +190,15 @@ def _is_compound(term: Term) -> bool:
 
 
 HAS_DATATYPE = relation("hasDatatype", has_datatype, anything, iri)
+HAS_COMPONENTS = relation(
+    "hasComponents",
+    lambda term, datatype, args: components(term, datatype) == tuple(args),
+    *(anything, iri, items),
+    modes=(
+        mode((0,), lambda kind, args: solutions([constructed(kind, tuple(args))]), iri, items),
+        mode((2,), _component_lists, anything, iri),
+    ),
+)
 SERIALIZE = relation(
     "serialize",
     _serializes,
@@ -224,6 +239,7 @@ BUILTINS = (
         ),
     ),
     SERIALIZE,
+    HAS_COMPONENTS,
     function("cast", _cast, anything, iri),
     function("toString", lexical_form, anything),
     function("toNumber", to_number, anything),

@@ -5,6 +5,7 @@ import re
 from collections.abc import Callable, Iterable, Set
 from fractions import Fraction
 
+from ..constructors import CONSTRUCTED_TYPES
 from ..numbers import decimal_text, double_text, integer_text
 from ..reification import REIFYING_FUNCTORS
 from ..slots import arrange_slots, is_slot
@@ -15,7 +16,7 @@ KEYWORDS = frozenset({"and", "or", "naf", "neg", "is", "if", "then", "else"})
 # `_integer(3)` is the number 3, so a function term of such a name needs quotes.
 VALUE_CONSTRUCTORS = frozenset(
     {"_string", "_integer", "_decimal", "_float", "_double", "_rational", "_boolean"}
-)
+).union(CONSTRUCTED_TYPES)
 
 IDENTIFIER = re.compile(r"[A-Za-z_][A-Za-z0-9_]*")
 PLAIN_LANGUAGE = r"[A-Za-z]+(?:-[A-Za-z0-9]+)*"  # XML allows others, such as en_US
