@@ -16,6 +16,7 @@ from sweethub.model.notation import predicate_text
 from sweethub.model.vocabulary import is_reserved
 from sweethub.passes.named_builtins import settle_bare_names
 
+from .occurs_check import warn_of_cyclic_terms
 from .predicates import HOOKS, SYSTEM, home_of
 from .program import Clause, Program, Table, indicators_in, predicate_of
 from .statements import statements_of
@@ -65,6 +66,7 @@ def link(kb: KnowledgeBase, sources: frozenset[Source], context: Context) -> Kno
     _warn_of_shared_privates(programs, kb, context)
     declared = {p for program in programs for p in program.declared | program.tabled}
     kb = _without_placeholders(kb, programs, context)
+    warn_of_cyclic_terms(kb, sources, context)
     return settle_bare_names(kb, sources, declared, ":- dynamic", context)
 
 
