@@ -5,7 +5,7 @@ from itertools import chain
 
 from . import encoding
 from .builtins.comparison import UNIFY
-from .formulas import Atom, Builtin, Formula, Naf
+from .formulas import Atom, Builtin, Expression, Formula, Naf
 from .safety import scope_variables
 from .slots import is_slot, slot
 from .statements import Facts, Rule, Statement
@@ -52,7 +52,7 @@ def exposed_variables(statement: Statement, named: Set[Place]) -> set[Var]:
     literals = (part for part in conditions if isinstance(part, Atom | Builtin))
     exposed = {variable for literal in literals for variable in variables_at(literal, named)}
     exposed.update(head_variables_at(statement, named))
-    return exposed.difference(map(_guarded_by, conditions))
+    return exposed.difference(map(guarded_variable, conditions))
 
 
 def head_variables_at(statement: Statement, named: Set[Place]) -> Iterator[Var]:
@@ -77,7 +77,8 @@ def guard(variable: Var, name: Var, value: Var) -> Formula:
     return Naf(Builtin(UNIFY, (variable, slot(name, value))))
 
 
-def _guarded_by(formula: Formula) -> object:
+def guarded_variable(formula: Formula) -> Expression | None:
+    """What a `guard` tests; None for any other formula."""
     match formula:
         case Naf(Builtin(relation, (variable, Compound() as named))) if relation is UNIFY:
             return variable if is_slot(named) else None

@@ -12,7 +12,7 @@ from sweethub.model.encoding import general_atom
 from sweethub.model.names import FreshVariables, helper_name, stem
 from sweethub.model.traversal import atoms, label_of, statement_variables
 from sweethub.model.unification import unify
-from sweethub.model.vocabulary import STRICT, is_helper
+from sweethub.model.vocabulary import MOLECULE_ARITIES, STRICT, is_helper
 
 from .rewriting import head_atoms, instantiate, move_facts, overlap, renamed_apart
 
@@ -22,6 +22,12 @@ _TABLES = helper_name("strictly").text
 def strictly(atom: Atom) -> Atom:
     """The literal is concluded by a strict rule, or by laws from such conclusions alone."""
     return Atom(helper_name("strictly", "neg_" * atom.neg + stem(atom.name)), atom.args)
+
+
+def strict_literal(helper: Atom) -> Atom | None:
+    """The inverse of `strictly`, which only molecules and equalities are given to."""
+    literals = (Atom(name, helper.args, neg) for name in MOLECULE_ARITIES for neg in (False, True))
+    return next((literal for literal in literals if strictly(literal) == helper), None)
 
 
 def strict_twin(law: Rule) -> list[Rule]:

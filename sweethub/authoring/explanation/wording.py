@@ -22,6 +22,7 @@ from sweethub.model import (
 )
 from sweethub.model import vocabulary as names
 from sweethub.model.formulas import conjoin
+from sweethub.model.mixed_arguments import guarded_variable
 from sweethub.model.notation import Printer
 from sweethub.model.notation.formulas import LITERAL
 from sweethub.model.notation.statements import anonymous_variables
@@ -37,6 +38,7 @@ from sweethub.model.traversal import (
 )
 from sweethub.passes.background_rules import BackgroundOrigin
 from sweethub.passes.rewriting import instantiate_atom
+from sweethub.passes.strictness import strict_literal
 from sweethub.reasoning.presentation import present, present_term
 
 from .matching import match
@@ -50,6 +52,8 @@ _INHERITANCE = {
     "nearest": "{of} is a nearest class of {heir} that states {method}",
     "blocked": "{heir} states {method} itself, or has two nearest classes that do",
     "denied": "a class of {heir} that is not above {of} denies this {method}",
+    "barred": "a class of {heir} that is not above {of} strictly denies this {method}",
+    "firm": "{heir} inherits this {method} strictly",
 }
 _ON_ONE_TERM = {
     "equal_term": "{} occurs in the knowledge base",
@@ -80,7 +84,8 @@ def _role(name: Term) -> str:
 
 def is_bookkeeping(formula: Formula) -> bool:
     """Whether a condition was added by lowering, and tells the author nothing when it holds."""
-    return isinstance(formula, Atom) and _role(formula.name) in _ON_ONE_TERM
+    is_helper = isinstance(formula, Atom) and _role(formula.name) in _ON_ONE_TERM
+    return is_helper or guarded_variable(formula) is not None
 
 
 def is_about_equality(formula: Formula) -> bool:
@@ -177,6 +182,8 @@ class Wording(Printer):
         if role == "equal_parts" and len(args) > 2:
             shape = Compound(atom.args[1], atom.args[2:])
             return f"{args[0]} has parts equal to those of {self.value(shape)}"
+        if role == "strictly" and (literal := strict_literal(atom)):
+            return f"({self._plain.atom(self._presented(literal))} holds strictly)"
         if role == "clause":
             return "the clause"
         if role == "unchosen":
@@ -196,14 +203,17 @@ class Wording(Printer):
             molecule = instantiate_atom(
                 next(atoms([meaning])), match(helper.args, molecule.args) or {}
             )
-        shared = len(atom.args) if role in ("stated", "blocked") else len(stated.args) - 1
+        shared = len(atom.args) if role in ("stated", "blocked", "firm") else len(stated.args) - 1
         values = match(stated.args[:shared], atom.args[:shared]) or {}
         shown = self._presented(instantiate_atom(molecule, values))
         if role == "stated":
             return f"({self._plain.atom(shown)} is stated)"
         is_frame = shown.name in names.MOLECULE_ARITIES
         method = self.value(shown.args[1] if is_frame else shown.name)
-        heir, of = atom.args[0], atom.args[-2 if role == "denied" and len(atom.args) > 2 else -1]
+        heir, of = (
+            atom.args[0],
+            atom.args[-2 if role in ("denied", "barred") and len(atom.args) > 2 else -1],
+        )
         wording = _INHERITANCE.get(role)
         return (
             wording

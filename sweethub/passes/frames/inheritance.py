@@ -170,7 +170,7 @@ class _Heirs:
             denial = (below(_HEIR, _OTHER), self.method.stated(_OTHER).complement())
             stands: Body = (Naf(subclass(_CLASS, _OTHER)),)
             if any(map(may_be_strict, self.stated)):
-                stands += (Naf(self.method.helper("strictly_inherited", _OTHER, *heir.value)),)
+                stands += (Naf(self.method.helper("firm", _OTHER, *heir.value)),)
             definitions.append((denied, (source, *denial, *stands)))
             conditions += (Naf(denied),)
         for head, body in [*definitions, (heir.molecule(_HEIR), conditions)]:
@@ -178,7 +178,7 @@ class _Heirs:
 
     def strict_rules(self, heir: _Method, below: Callable[[Term, Term], Atom]) -> Iterator[Rule]:
         """A strict heir of a strict value is still overridden, but only a strict denial counts."""
-        denied = heir.helper("strictly_denied", _HEIR, _CLASS, *heir.value)
+        denied = heir.helper("barred", _HEIR, _CLASS, *heir.value)
         denial = (
             heir.helper("source", _HEIR, _CLASS),
             below(_HEIR, _OTHER),
@@ -194,7 +194,7 @@ class _Heirs:
             Naf(strictly(heir.molecule(_HEIR).complement())),
             Naf(denied),
         )
-        inherited = heir.helper("strictly_inherited", _HEIR, *heir.value)
+        inherited = heir.helper("firm", _HEIR, *heir.value)
         yield Rule(inherited, conditions, origin=self.origin)
         yield Rule(heir.molecule(_HEIR), (inherited,), names.STRICT, origin=self.origin)
 

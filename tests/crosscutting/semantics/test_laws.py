@@ -132,6 +132,20 @@ def test_check_reports_what_a_law_contradicts(program, code):
     assert code in cli("check", "-", input=program).output
 
 
+@pytest.mark.parametrize(
+    ("name", "goal"),
+    [
+        ("strict membership", "t:animal"),
+        ("strict inheritance", "t[legs -> 2]"),
+        ("strict equalities", "a :=: d"),
+    ],
+)
+def test_an_explanation_names_no_helper(name, goal):
+    output = cli("explain", "-", "-q", goal, input=CASES[name][0]).output
+    assert "holds strictly" in output
+    assert "aux#" not in output
+
+
 def test_formula_is_a_class_of_signatures():
     typed = "service[effect *=> Formula]. s:service[effect -> %s]."
     assert cli("check", "-", input=typed % "${p(a) and (q :- r)}").exit_code == 0
