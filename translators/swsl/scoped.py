@@ -25,7 +25,7 @@ class _ScopedLexicon(Lexicon):
 
     def statement(self, text: str, start: int = 0) -> list[Token]:
         tokens = super().statement(text, start)
-        return [token._replace(kind="naf") if token.text == "not" else token for token in tokens]
+        return [Token("naf", t.text, t.start) if t.text == "not" else t for t in tokens]
 
 
 class _ScopedParser(StatementParser):
