@@ -7,13 +7,16 @@ from sweethub.jobs.context import Context
 from sweethub.model import (
     Builtin,
     Expression,
+    Facts,
     Formula,
     KnowledgeBase,
     Operation,
+    Origin,
     Source,
     Statement,
 )
-from sweethub.model.traversal import body_of, map_children, subformulas, with_body
+from sweethub.model.builder import Builder
+from sweethub.model.traversal import atoms, body_of, map_children, subformulas, with_body
 
 from ..common.triple_rules.differences import warn_of_differences
 from ..common.triple_rules.expression_types import (
@@ -25,16 +28,22 @@ from ..common.triple_rules.expression_types import (
 )
 from ..common.triple_rules.usage_types import calendar_functors
 from ..owl import linking as ontologies
+from ..owl.vocabulary import SCHEMA_NAMES
 from .differences import READING, STRING_ORDERS
 from .inverses import unconverted
-from .reader import may_be_turtle
+from .reader import as_triples, may_be_turtle
 
 _PLAIN_KINDS = NUMBER | Kind.STRING | Kind.LITERAL
 _ON_SECONDS = ("add", "subtract")
 
 
 def link(kb: KnowledgeBase, sources: frozenset[Source], context: Context) -> KnowledgeBase:
-    if plain := frozenset(filter(may_be_turtle, sources)):
+    plain = frozenset(filter(may_be_turtle, sources))
+    if plain and plain != sources:
+        read_as_axioms = _with_axioms(kb, plain)
+        kb = _with_triples_for_axioms(kb, read_as_axioms, context)
+        plain -= read_as_axioms.keys()
+    if plain:
         kb = ontologies.link(kb, plain, context)
     own = [s for s in kb.statements if s.origin.source in sources - plain and body_of(s)]
     if any(map(ontologies.matches_lists, own)):
@@ -60,6 +69,34 @@ def link(kb: KnowledgeBase, sources: frozenset[Source], context: Context) -> Kno
             kinds = _with_computed_numbers(kinds, given)
         needed[id(statement)] = _with_conversions(statement, kinds, conversions, data.mixes_moments)
     return kb.with_statements(needed.get(id(s), s) for s in kb.statements)
+
+
+def _with_axioms(kb: KnowledgeBase, sources: frozenset[Source]) -> dict[Source, Origin]:
+    """Those of the files that gave more than facts, each with its first such statement."""
+    found: dict[Source, Origin] = {}
+    for statement in kb.statements:
+        if statement.origin.source in sources and not isinstance(statement, Facts):
+            found.setdefault(statement.origin.source, statement.origin)
+    return found
+
+
+def _with_triples_for_axioms(
+    kb: KnowledgeBase, schemas: dict[Source, Origin], context: Context
+) -> KnowledgeBase:
+    """N3 files are one text, and in a text with formulas a schema is ordinary triples."""
+    if not schemas:
+        return kb
+    others = [s for s in kb.statements if s.origin.source not in schemas]
+    asked = (t for s in others for a in atoms(body_of(s)) for t in (a.name, *a.args))
+    if SCHEMA_NAMES.isdisjoint(asked):
+        for origin in schemas.values():
+            message = "beside N3 rules this file's axioms are ordinary triples, as they are in EYE"
+            remedy = "to have them applied, name the file .ttl, or pass --entailment owl-rl"
+            context.warn("n3-schema-triples", message, origin, remedy)
+    builder = Builder()
+    builder.extend(statement for source in schemas for statement in as_triples(source, context))
+    builder.extend(others)
+    return kb.with_statements(builder.build().statements)
 
 
 def _lacks_its_dates(statement: Statement, given: Kinds) -> bool:

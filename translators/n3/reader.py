@@ -7,7 +7,18 @@ from itertools import count
 from sweethub.analysis.inverse_builtins import with_inverses
 from sweethub.jobs.context import Context
 from sweethub.jobs.plugins import Sink
-from sweethub.model import Body, Constraint, Iri, Origin, Row, Rule, Source, Statement, Term, Var
+from sweethub.model import (
+    Body,
+    Constraint,
+    Iri,
+    Origin,
+    Row,
+    Rule,
+    Source,
+    Statement,
+    Term,
+    Var,
+)
 from sweethub.model.datatypes import FALSE_VALUE
 from sweethub.model.errors import InputError
 from sweethub.model.formulas import FALSE, conjoin
@@ -41,7 +52,15 @@ def read(source: Source, sink: Sink, context: Context) -> None:
     if (graph := _as_turtle(source, context)) is not None:
         read_graph(graph, sink, context)
     else:
-        _Reader(source, sink, context).read()
+        reader = _Reader(source, context)
+        for statement in reader.statements():
+            sink.add(statement)
+        reader.parser.share_prefixes(sink)
+
+
+def as_triples(source: Source, context: Context) -> Iterator[Statement]:
+    """The file's triples as they are, even if it is plain Turtle too."""
+    return _Reader(source, context).statements()
 
 
 def may_be_turtle(source: Source) -> bool:
@@ -84,26 +103,24 @@ def _speaks_of(lists: Set[Term], graph: Graph) -> bool:
 
 
 class _Reader:
-    def __init__(self, source: Source, sink: Sink, context: Context) -> None:
-        self._source, self._sink, self._context = source, sink, context
-        self._parser = Parser(source, context)
+    def __init__(self, source: Source, context: Context) -> None:
+        self._context = context
+        self.parser = Parser(source, context)
         self._functors = (source.skolem(f"f{number}") for number in count(1))
 
-    def read(self) -> None:
-        for triples in self._parser.triples_by_statement():
+    def statements(self) -> Iterator[Statement]:
+        for triples in self.parser.triples_by_statement():
             try:
                 statements = [s for triple in triples for s in self._statements(triple)]
             except RefusedError as refusal:
                 refusal.report(
-                    self._parser.places.origin(min(t.offset for t in triples)), self._context
+                    self.parser.places.origin(min(t.offset for t in triples)), self._context
                 )
                 continue
-            for statement in statements:
-                self._sink.add(statement)
-        self._parser.share_prefixes(self._sink)
+            yield from statements
 
     def _statements(self, triple: Triple) -> Iterator[Statement]:
-        origin = self._parser.places.origin(triple.offset)
+        origin = self.parser.places.origin(triple.offset)
         if triple.verb in _ARROWS:
             yield from self._rules(triple, (), origin)
         else:
@@ -116,7 +133,7 @@ class _Reader:
             return
         body = (
             *outer,
-            *Premise(rule, formula_of(premise), self._parser.fresh, origin, self._context).body(),
+            *Premise(rule, formula_of(premise), self.parser.fresh, origin, self._context).body(),
         )
         if FALSE in body:
             return

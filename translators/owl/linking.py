@@ -33,6 +33,7 @@ from sweethub.model.vocabulary import EQUAL, MEMBER, VALUE, is_skolem, is_web_na
 from ..common.rdf.graph import Graph
 from ..common.rdf.terms import RDF_FIRST, RDF_NIL, RDF_REST, is_name
 from .bare_names import has_bare_names, resolve_bare_names
+from .datatype_definitions import with_later_definitions
 from .vocabulary import DIFFERENT_FROM, SCHEMA_NAMES, THING, is_annotation_property, is_vocabulary
 
 _ON_LISTS = {builtin.name for builtin in BUILTINS} | {
@@ -52,6 +53,7 @@ _warn_of_extremes = lazy(f"{_TRIPLE_RULES}.min_max", "warn_of_extremes")
 
 
 def link(kb: KnowledgeBase, sources: frozenset[Source], context: Context) -> KnowledgeBase:
+    kb = with_later_definitions(kb, context)
     if bare := {source for source in sources if has_bare_names(source, context)}:
         kb = resolve_bare_names(kb, bare, context)
     if any(_has_sparql_arithmetic(s) for s in kb.statements if s.origin.source in sources):

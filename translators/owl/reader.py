@@ -21,7 +21,7 @@ from ..common.rdf.parsing import parse_graph
 from ..common.rdf.triples import LIST_TERM, BlankNodes, Triple
 from ..common.rdf.turtle import turtle_term
 from . import dlp
-from .datatype_definitions import definitions, expanded
+from .datatype_definitions import learn_definitions, translated
 from .detection import syntax_of
 from .from_rdf import take_axioms
 from .functional import node_text
@@ -147,7 +147,7 @@ def _emit(graph: Graph, axioms: list[Node], sink: Sink, context: Context) -> Non
             sink.prefix(name, namespace)
     _follow_imports(graph, sink)
     graph.fold_lists(graph.members(LIST_TERM), context.settings.limits.nesting)
-    statements = list(_translated(axioms, graph, context))
+    statements = list(_translated(axioms, graph, sink, context))
     if context.settings.entailment == "dlp":
         statements += _meanings(statements, graph)
         _drop_declarations(graph, statements)
@@ -171,10 +171,12 @@ def _follow_imports(graph: Graph, sink: Sink) -> None:
             sink.include(target.text, Origin(graph.source, line), optional=True)
 
 
-def _translated(axioms: list[Node], graph: Graph, context: Context) -> Iterator[Statement]:
+def _translated(
+    axioms: list[Node], graph: Graph, sink: Sink, context: Context
+) -> Iterator[Statement]:
     names = Names(graph.prefixes.items())
     name = cache(names.name)
-    datatypes = definitions(axioms)
+    datatypes = learn_definitions(axioms, sink)
     for axiom in axioms:
         if axiom.kind == "DLSafeRule":
             cited = rule_text(axiom, name, lambda value: turtle_term(value, names))
@@ -187,7 +189,7 @@ def _translated(axioms: list[Node], graph: Graph, context: Context) -> Iterator[
         if any(note.args == (RULE_ENABLED, FALSE_VALUE) for note in axiom.annotations):
             context.warn("swrl-disabled", "this rule is switched off, and is left out", origin)
         else:
-            yield from dlp.translate(expanded(axiom, datatypes, origin, context), origin, context)
+            yield from translated(axiom, datatypes, origin, context)
 
 
 def _meanings(statements: list[Statement], graph: Graph) -> Iterator[Statement]:
