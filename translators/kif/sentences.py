@@ -209,7 +209,7 @@ class SentenceReader:
             return self._leaf(node, bound)
         if not node.items:
             raise Invalid(node, "expected a term, but the brackets are empty")
-        operator = self.operator(node)
+        operator = self._dialect.operator(node.head)  # SUMO quotes an equation as any other atom
         if operator in self._dialect.functions:
             operands = [self._expression(arg, bound, computed) for arg in arguments(node, 1)]
             return self._arithmetic(node, operator, operands)

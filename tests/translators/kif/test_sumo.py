@@ -16,6 +16,7 @@ AGES = "(age Al 30) (age Bo 9) "
         (AGES + "(=> (and (age ?X ?A) (lessThan (MultiplicationFn ?A 2) 20)) (p ?X))", {"Bo"}),
         (AGES + "(=> (and (age ?X ?A) (equal ?B (AdditionFn ?A 1))) (p ?B))", {"31", "10"}),
         ("(p (AdditionFn (MeasureFn 1 Meter) 2))", {"AdditionFn(MeasureFn(1,Meter),2)"}),
+        ("(p (equal A B))", {"equal(A,B)"}),
         ("(lessThan Low High) (=> (lessThan ?A ?B) (p ?A))", {"Low"}),
         (
             "(lessThan Low 5) (q Low) (q 7) (q 2) (=> (and (q ?A) (lessThan ?A 5)) (p ?A))",
