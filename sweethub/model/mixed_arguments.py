@@ -12,7 +12,7 @@ from .statements import Facts, Rule, Statement
 from .stored import is_known_flat
 from .terms import Compound, Iri, Row, Term, Var, is_ground
 from .traversal import atoms, body_of, head_of, own_terms, subformulas, subterms
-from .vocabulary import AUX, LANG, is_reserved, is_skolem
+from .vocabulary import AUX, EQUAL, LANG, is_reserved, is_skolem
 
 # A name, its number of arguments, and a position among them.
 Place = tuple[Term, int, int]
@@ -26,14 +26,26 @@ _AUTHORS_HELPERS = (
 )
 
 
-def named_places(statements: Iterable[Statement]) -> set[Place]:
+def named_places(statements: Sequence[Statement]) -> set[Place]:
     """Where the statements have named arguments."""
     places: set[Place] = set()
     for name, args in chain.from_iterable(map(_applications_in, statements)):
         for index in (index for index, arg in enumerate(args) if is_slot(arg)):
             places.add((name if is_ground(name) else _SOME_NAME, len(args), index))
             places.add((_EVERY_NAME, len(args), index))
-    return places
+    equatable = _equatable_names(statements) if places else set()
+    return places | {(_SOME_NAME, n, index) for name, n, index in places if name in equatable}
+
+
+def _equatable_names(statements: Sequence[Statement]) -> set[Term]:
+    """Under equality, a name that is also an argument may share its statements with any other."""
+    tables = [s for s in statements if isinstance(s, Facts)]
+    literals = list(atoms(part for s in statements for part in (*head_of(s), *body_of(s))))
+    names = {*(table.predicate.name for table in tables), *(atom.name for atom in literals)}
+    if names.isdisjoint((EQUAL, encoding.SAME_AS)):
+        return set()
+    rows = chain((atom.args for atom in literals), *(table.rows for table in tables))
+    return set(chain.from_iterable(rows))
 
 
 def has_mixed_arguments(statements: Sequence[Statement], named: Set[Place] | None = None) -> bool:

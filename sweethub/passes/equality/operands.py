@@ -101,7 +101,8 @@ class _Operands:
             first, *others = formula.terms
             if self._is_name(first) or first in self._aliases:
                 value = self._fresh("_Value")
-                body = (*formula.body, Atom(names.EQUAL, (first, value)))
+                is_best = _is_best_name(value, first, self._fresh("_Value"))
+                body = (*formula.body, Atom(names.EQUAL, (first, value)), is_best)
                 return replace(formula, terms=(value, *others), body=body)
         return formula
 
@@ -167,7 +168,8 @@ def with_things_for_names(statement: Statement, affected: AffectedArguments) -> 
         if isinstance(formula, Aggregate) and formula.function in _OVER_VALUES:
             value, inside = formula.terms[0], Query((*matching, *formula.body))
             if affected.equated.has_values and _may_be_name(value, inside, affected):
-                return replace(formula, body=(*formula.body, _is_no_alias(value, fresh("_Value"))))
+                is_best = _is_best_name(value, value, fresh("_Value"))
+                return replace(formula, body=(*formula.body, is_best))
         return formula
 
     body = conjuncts(conjoin(map(changed, body_of(statement))))
@@ -192,10 +194,13 @@ def _told_apart(formula: Formula) -> tuple[Term, ...]:
     return terms if len(terms) == 2 else ()
 
 
-def _is_no_alias(term: Term, value: Var) -> Formula:
-    """Only a value with an order is at most itself, which every target can test."""
+def _is_best_name(term: Term, name: Term, value: Var) -> Formula:
+    """The term is a value, or else the name equals none.
+
+    Only a value with an order is at most itself, which every target can test.
+    """
     names_a_value: Body = (
-        Atom(encoding.EQUAL, (term, value)),
+        Atom(names.EQUAL, (name, value)),
         Builtin(LESS_OR_EQUAL, (value, value)),
         Naf(Builtin(LESS_OR_EQUAL, (term, term))),
     )

@@ -17,6 +17,10 @@ CASES = {
         "got(?N) :- ?N = max{?P | item(?K), ?P = price(?K)}.",
         "12 5 price(tea) 7 price(jam)",
     ),
+    "a name has the value of its equal": (
+        "tea :=: chai. price(tea) :=: 5. item(chai). got(y) :- 5 = max{price(?K) | item(?K)}.",
+        "y",
+    ),
     "a sum over stated names": (
         "rate :=: 5. cost(a,rate). cost(b,2). got(?N) :- ?N = sum{?P,?K | cost(?K,?P)}.",
         "7",

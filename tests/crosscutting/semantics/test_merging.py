@@ -45,6 +45,14 @@ def outcome(parts, format, directory):
     return literals, any(warning.code == "constraint-violated" for warning in warnings)
 
 
+def verdict(parts, format, directory):
+    """A text that lacks some of its statements may be refused, and then its parts must be too."""
+    try:
+        return outcome(parts, format, directory)
+    except sweethub.SweethubError as error:
+        return {diagnostic.code for diagnostic in error.diagnostics}
+
+
 @pytest.mark.parametrize("format", READERS)
 def test_a_text_in_several_files_gives_the_same_answers(format, tmp_path):
     sample = SAMPLES.get(format, PLAIN_RULES)
@@ -53,7 +61,7 @@ def test_a_text_in_several_files_gives_the_same_answers(format, tmp_path):
     assert all(true for true, _ in literals)
     cuts = [cut(statements, sample.in_order, random.Random(seed)) for seed in range(CUTS)]
     for whole, parts in [(statements, [[s] for s in statements]), *cuts]:
-        assert outcome(parts, format, tmp_path) == outcome([whole], format, tmp_path), parts
+        assert verdict(parts, format, tmp_path) == verdict([whole], format, tmp_path), parts
 
 
 def test_an_ontology_beside_n3_rules_is_said_to_be_triples(folder):

@@ -23,6 +23,7 @@ CASES = [
     (BOTH + "{l} neg p(?X) :- p(?X), no(?X). no(z).", "p(key -> ?X), p(?Y)", {"b,a"}),
     (BOTH + "q(a). q(key -> b). !- p(?X) and q(?X).", "p(key -> ?X), naf p(?_)", {"b"}),
     (BOTH + "b :=: c.", "p(key -> ?X), p(?Y)", {"b,a", "c,a"}),
+    (BOTH + "p :=: q.", "q(?X)", {"a"}),
     (BOTH + "e(a,c). p(?Y) :- p(?X), e(?X,?Y).", "p(?X)", {"a", "c"}),
 ]
 
