@@ -1,20 +1,20 @@
 """Our own side of a verification: all that can be listed, and goals for what cannot."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
+from sweethub.engines.findings import tables_of
 from sweethub.jobs.context import Context
-from sweethub.jobs.plugins import Model, Task
-from sweethub.model import Atom, KnowledgeBase, Predicate, Query, Row, Rule
+from sweethub.jobs.plugins import Model
+from sweethub.jobs.results import Answer
+from sweethub.model import Atom, KnowledgeBase, Predicate, Query, Rule, Var
 from sweethub.model.errors import Diagnostic, InputError, LimitError, UnsupportedError
-from sweethub.model.feature_detection import defined_predicates
-from sweethub.model.features import ORDINARY
 from sweethub.model.terms import is_ground
-from sweethub.model.traversal import substitute_term, term_variables, variables
-from sweethub.reasoning.running import goal_rule
+from sweethub.model.traversal import substitute, substitute_term, variables
+from sweethub.reasoning.listing import Listing, is_endless, is_unbound
+from sweethub.reasoning.running import answers
 from sweethub.reasoning.selection import Selection
-from sweethub.reasoning.solving import Solution, program_of, solve
-from sweethub.routing.translation import lower
+from sweethub.reasoning.solving import program_of
 
 _MOST_GOALS = 20
 
@@ -34,28 +34,29 @@ def reference_for(
 ) -> Reference:
     """``can_ask`` says whether the other side can answer a goal."""
     asked = list(map(_only_atom, goals))
-    program, selection = program_of(kb, context), Selection(kb, (), context)
-
-    def shown(lowered: KnowledgeBase) -> list[Predicate]:
-        return list(filter(selection.may_show, defined_predicates(lowered.statements)))
-
+    program, listing = program_of(kb, context), Listing(Selection(kb, (), context), (), context)
     try:
-        solution = solve(program, lambda lowered: Task(frozenset(shown(lowered))), context)
-        return Reference(solution.program, solution.models)
-    except (UnsupportedError, LimitError) as error:
-        if context.settings.semantics != "wfs" or not _is_unlistable(error):
+        solution = listing.solve(program, [], partial=True)
+        program, models = solution.program, solution.models
+    except (UnsupportedError, LimitError):
+        if not listing.unlisted:
             raise
-    program = lower(program, ORDINARY, context, "an ordinary program")
-    parts = _Parts(program, context)
-    unlisted = frozenset(p for p in shown(program) if not parts.add_all(p))
-    if not can_ask:
-        return Reference(program, [parts.model], unlisted)
-    answered = [goal for goal in asked if goal.predicate in unlisted]
-    for goal in answered:
-        parts.add_answers(goal)
-    own = dict.fromkeys(goal for goal in _own_calls(kb, unlisted) if goal not in answered)
-    answered += [goal for goal in list(own)[:_MOST_GOALS] if parts.try_answers(goal)]
-    return Reference(program, [parts.model], unlisted, tuple(answered))
+        models = [Model({})]
+    unlisted = frozenset(listing.unlisted)
+    if not (unlisted and can_ask):
+        return Reference(program, models, unlisted)
+    found = {goal: _instances(kb, goal, context) for goal in asked if goal.predicate in unlisted}
+    for goal in list(dict.fromkeys(_own_calls(kb, unlisted)))[:_MOST_GOALS]:
+        try:
+            found[goal] = _instances(kb, goal, context)
+        except (UnsupportedError, LimitError) as error:
+            if not (is_unbound(error) or is_endless(error)):
+                raise
+    [listed] = models
+    true = tables_of(atom for instances, _ in found.values() for atom in instances)
+    undefined = tables_of(atom for _, instances in found.values() for atom in instances)
+    model = Model({**listed.true, **true}, {**listed.undefined, **undefined})
+    return Reference(program, [model], unlisted, tuple(found))
 
 
 def _only_atom(goal: Query) -> Atom:
@@ -66,11 +67,16 @@ def _only_atom(goal: Query) -> Atom:
     raise InputError(Diagnostic("bad-option", message, goal.origin, "give each its own --query"))
 
 
-def _is_unlistable(error: UnsupportedError | LimitError) -> bool:
-    code = error.diagnostics[0].code
-    if isinstance(error, LimitError):
-        return code in ("limit-term-depth", "limit-unbounded-steps", "limit-number-size")
-    return code == "unbound-variable"
+def _instances(kb: KnowledgeBase, goal: Atom, context: Context) -> tuple[list[Atom], list[Atom]]:
+    """The true and the undefined instances of a goal."""
+    reported = {variable: Var(f"V{n}") for n, variable in enumerate(variables([goal]))}
+    result = answers(kb, Query((substitute(goal, reported),)), context)
+
+    def instance(answer: Answer) -> Atom:
+        values = {variable: answer.bindings[new.name] for variable, new in reported.items()}
+        return goal.predicate.atom(tuple(substitute_term(arg, values) for arg in goal.args))
+
+    return list(map(instance, result.true)), list(map(instance, result.undefined))
 
 
 def _own_calls(kb: KnowledgeBase, unlisted: frozenset[Predicate]) -> Iterator[Atom]:
@@ -86,55 +92,3 @@ def _own_calls(kb: KnowledgeBase, unlisted: frozenset[Predicate]) -> Iterator[At
                 is_given = bound.isdisjoint(own) and any(map(is_ground, literal.args))
                 yield from [literal] if is_given else []
             bound |= own
-
-
-class _Parts:
-    """A model that is put together one predicate or goal at a time."""
-
-    def __init__(self, program: KnowledgeBase, context: Context) -> None:
-        self._program, self._context = program, context
-        self._true: dict[Predicate, set[Row]] = {}
-        self._undefined: dict[Predicate, set[Row]] = {}
-        self.model = Model(self._true, self._undefined)
-
-    def add_all(self, predicate: Predicate) -> bool:
-        """Whether the predicate could be listed."""
-        try:
-            [model] = self._solve((), Task(frozenset({predicate}))).models
-        except (UnsupportedError, LimitError) as error:
-            if not _is_unlistable(error):
-                raise
-            return False
-        self._add(predicate, model.true.get(predicate, ()), model.undefined.get(predicate, ()))
-        return True
-
-    def add_answers(self, goal: Atom) -> None:
-        names = tuple(dict.fromkeys(term_variables(goal.args)))
-        rule = goal_rule(Query((goal,)), names)
-        wanted = rule.atom.predicate
-        [model] = self._solve((rule,), Task(frozenset({wanted}), goal_directed=True)).models
-
-        def instances(rows: Iterable[Row]) -> Iterator[Row]:
-            for row in rows:
-                bindings = dict(zip(names, row, strict=True))
-                yield tuple(substitute_term(arg, bindings) for arg in goal.args)
-
-        true, undefined = model.true.get(wanted, ()), model.undefined.get(wanted, ())
-        self._add(goal.predicate, instances(true), instances(undefined))
-
-    def try_answers(self, goal: Atom) -> bool:
-        try:
-            self.add_answers(goal)
-        except (UnsupportedError, LimitError) as error:
-            if not _is_unlistable(error):
-                raise
-            return False
-        return True
-
-    def _solve(self, rules: tuple[Rule, ...], task: Task) -> Solution:
-        program = self._program.with_statements(self._program.statements + rules)
-        return solve(program, lambda _: task, self._context)
-
-    def _add(self, predicate: Predicate, true: Iterable[Row], undefined: Iterable[Row]) -> None:
-        self._true.setdefault(predicate, set()).update(true)
-        self._undefined.setdefault(predicate, set()).update(undefined)
