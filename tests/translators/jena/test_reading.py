@@ -37,14 +37,14 @@ def derived(literals):
 
 
 @pytest.fixture(scope="module")
-def jena_results(tmp_path_factory):
+def jena_results():
     texts = {name: HEADER + rules for name, rules in RULES.items()}
-    return consumers.jena(texts, tmp_path_factory.mktemp("jena"))
+    return consumers.jena(texts)
 
 
 @pytest.mark.parametrize("name", RULES)
 def test_we_derive_what_jena_derives(name, jena_results):
-    expected = derived(consumers.triples(jena_results[name]))
+    expected = derived(jena_results[name])
     assert expected
     assert derived(conclusions(HEADER + RULES[name], "jena")[0]) == expected
 

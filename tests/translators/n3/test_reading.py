@@ -86,10 +86,10 @@ XSD = "http://www.w3.org/2001/XMLSchema#"
         "(1 2) <http://www.w3.org/2007/rif-builtin-predicate#numeric-less-than> true . :a :n ?r",
     ],
 )
-def test_we_derive_what_eye_derives(premise, tmp_path):
+def test_we_derive_what_eye_derives(premise):
     text = f""":a :day "2020-01-02"^^<{XSD}date> ; :year "2020"^^<{XSD}gYear> ; :n 2 .
         :b :n 2 . :c :n 5 . {{ {premise} }} => {{ :a :r ?r }} ."""
-    expected = {c for c in consumers.eye(HEADER + text, tmp_path) if c.startswith("r(")}
+    expected = {c for c in consumers.eye(HEADER + text) if c.startswith("r(")}
     assert expected
     assert results(load(text)) == expected
 
@@ -109,13 +109,13 @@ def test_a_backward_rule_takes_apart_the_list_that_it_is_given():
     assert answers(kb, "r(a,?N)")[0] == {"3"}
 
 
-def test_a_blank_node_in_a_conclusion_is_one_node_for_each_binding(tmp_path):
+def test_a_blank_node_in_a_conclusion_is_one_node_for_each_binding():
     text = """:a a :C . :b a :C . { ?x a :C } => { ?x :has [ a :Part ] } .
         { ?x :has ?p . ?y :has ?p . ?p a :Part } => { ?x :r ?y } ."""
     assert results(load(text)) == {"r(a,a)", "r(b,b)"}
     written = sweethub.dumps(load(text), "n3")
     assert "_:n1 a " in written
-    assert {c for c in consumers.eye(written, tmp_path) if c[:2] == "r("} == {"r(a,a)", "r(b,b)"}
+    assert {c for c in consumers.eye(written) if c[:2] == "r("} == {"r(a,a)", "r(b,b)"}
 
 
 def test_such_a_node_is_exported_as_a_blank_node():

@@ -76,14 +76,14 @@ def quiet_cases(builtins, format, make):
     return cases
 
 
-def engine_results(format, cases, folder, data=""):
+def engine_results(format, cases, data=""):
     texts = [case.text for case in cases]
     if format == "n3":
-        return results(consumers.eye("\n".join(texts), folder))
+        return results(consumers.eye("\n".join(texts)))
     if format == "sparql":
         return results(consumers.oxigraph("\n".join(texts), data))
-    outputs = consumers.jena(dict(enumerate(texts)), folder).values()
-    return results(consumers.triples("".join(o for o in outputs if "Exception" not in o)))
+    outputs = consumers.jena(dict(enumerate(texts))).values()
+    return results(set().union(*filter(None, outputs)))
 
 
 def disagreements(cases, theirs):
@@ -126,11 +126,11 @@ OXIGRAPH_ORDERS_IRIS = {("lessOrEqual", IRI, IRI), ("greaterOrEqual", IRI, IRI)}
 
 
 @pytest.mark.parametrize("format", ["n3", "sparql", "jena"])
-def test_written_builtins(format, tmp_path):
+def test_written_builtins(format):
     builtins = [b for b in spelled_builtins(format) if format != "n3" or b[0] not in NOT_ON_EYE]
     cases = quiet_cases(builtins, format, lambda *case: write(format, *case))
     assert sum(bool(case.ours) for case in cases) > 40
-    found = disagreements(cases, engine_results(format, cases, tmp_path))
+    found = disagreements(cases, engine_results(format, cases))
     assert found == (OXIGRAPH_ORDERS_IRIS if format == "sparql" else set())
 
 
@@ -142,7 +142,7 @@ def variables(values):
     return [f"?v{place}" for place in range(len(values))]
 
 
-def test_read_jena_builtins(tmp_path):
+def test_read_jena_builtins():
     spellings = {s.name.name: s for s in JENA.spellings if not s.name.name.startswith("list")}
 
     def read(name, values, number, on_warning):
@@ -156,7 +156,7 @@ def test_read_jena_builtins(tmp_path):
     builtins = [(name, arity(s.builtin) - len(s.implied)) for name, s in spellings.items()]
     cases = quiet_cases(builtins, "jena", read)
     assert sum(bool(case.ours) for case in cases) > 40
-    assert not disagreements(cases, engine_results("jena", cases, tmp_path))
+    assert not disagreements(cases, engine_results("jena", cases))
 
 
 def test_read_sparql_functions(folder):
@@ -178,7 +178,7 @@ def test_read_sparql_functions(folder):
     builtins = [(name, 1 if name == "ROUND" else arity(by_name()[table[name]])) for name in table]
     cases = quiet_cases(builtins, "sparql", read)
     assert sum(bool(case.ours) for case in cases) > 200
-    theirs = engine_results("sparql", cases, None, PREFIXES + "".join(data.values()))
+    theirs = engine_results("sparql", cases, PREFIXES + "".join(data.values()))
     rounded_quotient = ("/", '"-2.5"^^xsd:decimal', NUMBER)  # each engine picks its precision
     iri_orders = {(operator, IRI, IRI) for operator in ("<", "<=", ">", ">=")}
     assert disagreements(cases, theirs) == {rounded_quotient, *iri_orders}

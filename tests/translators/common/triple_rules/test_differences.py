@@ -124,9 +124,9 @@ DATES = ':a :p "2020-01-01"^^xsd:date ; :q "2020-01-05"^^xsd:date .'
 LONG_STAY = f"{{ ?x :p ?a ; :q ?b . (?b ?a) math:difference ?d . ?d math:greaterThan {DAY} }}"
 
 
-def test_a_difference_of_dates_is_compared_with_a_duration(tmp_path):
+def test_a_difference_of_dates_is_compared_with_a_duration():
     text = f"{N3}{DATES} {LONG_STAY} => {{ ?x :r ?d }} ."
-    expected = derived(consumers.eye(text, tmp_path))
+    expected = derived(consumers.eye(text))
     assert expected
     assert derived(conclusions(text, "n3")[0]) == expected
 
@@ -144,10 +144,10 @@ def test_sparql_keeps_the_arithmetic_of_dates_without_its_data(test):
 
 
 @pytest.mark.parametrize(("library", "values"), [("string", ('"a"', '"b"')), ("math", (9, 10))])
-def test_n3_keeps_its_kind_of_comparison_without_its_data(library, values, tmp_path):
+def test_n3_keeps_its_kind_of_comparison_without_its_data(library, values):
     rule = f"{N3} {{ ?x :p ?a ; :q ?b . ?a {library}:lessThan ?b }} => {{ ?x :r 1 }} ."
     text = sweethub.dumps(sweethub.loads(rule, "n3"), "n3", strict=True)
-    assert derived(consumers.eye(text + ":a :p {} ; :q {} .".format(*values), tmp_path))
+    assert derived(consumers.eye(text + ":a :p {} ; :q {} .".format(*values)))
 
 
 @pytest.mark.parametrize(
@@ -171,10 +171,10 @@ def test_a_subject_that_must_be_a_literal_is_refused_without_its_data():
         sweethub.dumps(sweethub.loads("big(?N) :- n(?_,?N) and ?N > 3."), "sparql")
 
 
-def test_the_guard_of_a_subject_that_must_be_a_literal_stays_without_its_data(tmp_path):
+def test_the_guard_of_a_subject_that_must_be_a_literal_stays_without_its_data():
     query = f"{PREFIXES} CONSTRUCT {{ ?v :r ?x . ?x :r 1 }} {{ ?x :v ?v FILTER (?v > 3) }}"
     kb, data = sweethub.loads(query, "sparql"), f"{PREFIXES} :a :v 7 ."
     expected = {'_"http://e.org/r"(_"http://e.org/a",1)'}
-    assert derived(consumers.eye(sweethub.dumps(kb, "n3") + data, tmp_path)) == expected
+    assert derived(consumers.eye(sweethub.dumps(kb, "n3") + data)) == expected
     written = sweethub.dumps(kb, "sparql", on_warning=ignore)
     assert derived(consumers.oxigraph(written, data)) == expected

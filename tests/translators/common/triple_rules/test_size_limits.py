@@ -60,10 +60,10 @@ def test_a_rule_in_triples_that_shares_parts_at_each_level_is_refused(rule, part
     ("format", "expression"),
     [("n3", "rem(@, 100 - #)"), ("n3", "quotient(@, -1)"), ("sparql", "min(@, 100 - #)")],
 )
-def test_nested_arithmetic_is_written_step_by_step(format, expression, tmp_path):
+def test_nested_arithmetic_is_written_step_by_step(format, expression):
     source = f"p(a,-95). p(b,95). r(?X,?Y) :- p(?X,?V) and ?Y is {nested(expression, '?V')}."
     text = sweethub.dumps(sweethub.loads(source), format, on_warning=ignore)
-    found = consumers.eye(text, tmp_path) if format == "n3" else consumers.oxigraph(text)
+    found = consumers.eye(text) if format == "n3" else consumers.oxigraph(text)
     assert found == conclusions(source)[0]
 
 

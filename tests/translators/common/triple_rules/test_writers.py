@@ -70,9 +70,9 @@ def plain_triples(source):
 
 
 @pytest.mark.parametrize("name", [name for name in PROGRAMS if name != "backward"])
-def test_eye(name, tmp_path):
+def test_eye(name):
     source = PROGRAMS[name]
-    found = consumers.eye(written(source, "n3"), tmp_path)
+    found = consumers.eye(written(source, "n3"))
     assert found == conclusions(source)[0]
 
 
@@ -93,7 +93,7 @@ BUILTINS = """abs(-3) negate(3) floor(2.5) ceiling(2.5) round(-2.5) round(2.5) m
 
 
 @pytest.mark.parametrize("format", ["n3", "sparql"])
-def test_each_builtin_is_refused_or_agrees(format, tmp_path):
+def test_each_builtin_is_refused_or_agrees(format):
     rules = []
     for number, use in enumerate(BUILTINS):
         name, args = use[:-1].split("(", 1)
@@ -105,31 +105,30 @@ def test_each_builtin_is_refused_or_agrees(format, tmp_path):
             rules.append(rule)
     source = "\n".join(rules)
     text = written(source, format)
-    found = consumers.eye(text, tmp_path) if format == "n3" else consumers.oxigraph(text)
+    found = consumers.eye(text) if format == "n3" else consumers.oxigraph(text)
     assert len(rules) > 25
     assert found == conclusions(source)[0]
 
 
-def test_eye_runs_a_rule_backward_if_its_caller_binds_it(tmp_path):
-    assert "d(a,8)" in consumers.eye(written(PROGRAMS["backward"], "n3"), tmp_path)
+def test_eye_runs_a_rule_backward_if_its_caller_binds_it():
+    assert "d(a,8)" in consumers.eye(written(PROGRAMS["backward"], "n3"))
 
 
 @pytest.mark.parametrize("name", EVERYWHERE | DEEP)
 def test_oxigraph(name):
     source = PROGRAMS[name]
-    negations = {literal for literal in conclusions(source)[0] if literal.startswith("neg ")}
-    assert consumers.oxigraph(written(source, "sparql")) == plain_triples(source) | negations
+    assert consumers.oxigraph(written(source, "sparql")) == conclusions(source)[0]
 
 
 @pytest.fixture(scope="module")
-def jena_results(tmp_path_factory):
+def jena_results():
     texts = {name: written(source, "jena") for name, source in EVERYWHERE.items()}
-    return consumers.jena(texts, tmp_path_factory.mktemp("jena"))
+    return consumers.jena(texts)
 
 
 @pytest.mark.parametrize("name", EVERYWHERE)
 def test_jena(name, jena_results):
-    assert consumers.triples(jena_results[name]) == plain_triples(EVERYWHERE[name])
+    assert jena_results[name] == conclusions(EVERYWHERE[name])[0]
 
 
 @pytest.mark.parametrize(
@@ -229,7 +228,7 @@ NO_DATA = {
 
 @pytest.mark.parametrize("format", ["n3", "sparql"])
 @pytest.mark.parametrize("name", NO_DATA)
-def test_rules_written_without_their_data_still_see_it(name, format, tmp_path):
+def test_rules_written_without_their_data_still_see_it(name, format):
     def results(found):
         return {literal for literal in found if literal.startswith('_"http://e.org/r"')}
 
@@ -238,9 +237,7 @@ def test_rules_written_without_their_data_still_see_it(name, format, tmp_path):
 
     rules = WEB + NO_DATA[name]
     text, expected = written(rules, format), results(with_data(sweethub.loads(rules)))
-    found = (
-        consumers.eye(text + DATA, tmp_path) if format == "n3" else consumers.oxigraph(text, DATA)
-    )
+    found = consumers.eye(text + DATA) if format == "n3" else consumers.oxigraph(text, DATA)
     assert expected
     assert results(found) == expected
     assert results(with_data(sweethub.loads(text, format, on_warning=ignore))) == expected
@@ -251,10 +248,10 @@ def test_sparql_tests_for_an_error():
     assert consumers.oxigraph(written(source, "sparql")) == plain_triples(source)
 
 
-def test_jena_matches_any_class_of_other_data_and_none_of_ours(tmp_path):
+def test_jena_matches_any_class_of_other_data_and_none_of_ours():
     text = written(WEB + NO_DATA["any class"], "jena")
     text += "-> (e:a rdf:type e:C) (e:b rdf:type e:D) (e:c rdf:type e:Q)."
     text += " -> (e:a e:k e:b) (e:b e:k e:c)."
-    found = consumers.jena({"rules": text}, tmp_path)["rules"]
-    results = {triple for triple in consumers.triples(found) if "e.org/r" in triple}
+    found = consumers.jena({"rules": text})["rules"]
+    results = {triple for triple in found if "e.org/r" in triple}
     assert results == {'_"http://e.org/r"(_"http://e.org/b",_"http://e.org/D")'}
