@@ -15,11 +15,13 @@ from sweethub.model.names import helper_name
 from sweethub.model.notation import predicate_text
 from sweethub.model.safety import scope_variables
 from sweethub.model.traversal import atoms, term_variables
-from sweethub.model.vocabulary import is_reserved
+from sweethub.model.vocabulary import is_helper, is_reserved
+from sweethub.passes.background_rules import BackgroundOrigin
 from sweethub.passes.magic_sets import is_safe, unbound_error
 from sweethub.routing.translation import cycle_text
 
 from .names import Names
+from .views import View, create_views
 
 _ROWS_IN_AN_INSERT = 1000
 _HEADING = """\
@@ -52,26 +54,33 @@ def write(kb: KnowledgeBase, context: Context) -> Iterator[str]:
         facts.setdefault(table.predicate, {}).update(dict.fromkeys(table.rows))
     derived = dict.fromkeys(rule.atom.predicate for rule in rules)
     used = [atom.predicate for rule in rules for atom in atoms(rule.body)]
-    given = dict.fromkeys([*facts, *(p for p in used if p not in derived)])
+    given = dict.fromkeys([*facts, *(p for p in used if p not in derived), *_inputs(rules)])
 
     names, sql = Names(), _Macros()
     for predicate in sorted([*derived, *given], key=lambda p: is_reserved(p.name)):
         names.of(predicate)  # the author's own predicates have the first pick
     tables = {p: names.part_of(p, "facts") if p in derived else names.of(p) for p in given}
-    views: list[str] = []
+    views: list[View] = []
     for component in components(rules):
         context.check_time(component.rules[0].origin)
-        views += _Views(component, names, tables, sql).statements()
+        views += _Views(component, names, tables, sql).views()
+    views += [
+        _goal_view(r, title, names) for r, title in goals.items() if r.atom.predicate in derived
+    ]
 
     yield _HEADING
     yield from sql.definitions.values()
     for predicate, name in tables.items():
         context.check_time()
         yield from _table(predicate, name, list(facts.get(predicate, ())), sql)
-    yield from views
-    for rule, title in goals.items():
-        if rule.atom.predicate in derived:
-            yield _goal_view(rule, title, names)
+    yield from create_views(views)
+
+
+def _inputs(rules: Sequence[Rule]) -> list[Predicate]:
+    """The author's predicates that only our own rules conclude, such as those of equality."""
+    authors = {r.atom.predicate for r in rules if not isinstance(r.origin, BackgroundOrigin)}
+    heads = (rule.atom.predicate for rule in rules)
+    return [p for p in heads if p not in authors and not is_reserved(p.name)]
 
 
 def _goals(kb: KnowledgeBase) -> Iterator[tuple[Rule, str]]:
@@ -84,13 +93,13 @@ def _goals(kb: KnowledgeBase) -> Iterator[tuple[Rule, str]]:
             yield Rule(head, goal.body, origin=goal.origin), f"{word} {number}"
 
 
-def _goal_view(rule: Rule, title: str, names: Names) -> str:
+def _goal_view(rule: Rule, title: str, names: Names) -> View:
     """The same rows, with the variables' names on their columns."""
     headers = Names()
     labels = [headers.of(Predicate(Symbol(v.name), 0)) for v in term_variables(rule.atom.args)]
     selected = named(columns(len(labels)), labels or ["holds"])
     source = names.of(rule.atom.predicate)
-    return f"\nCREATE VIEW {names.fresh(title)} AS SELECT {selected} FROM {source};\n"
+    return View(names.fresh(title), f"SELECT {selected} FROM {source}")
 
 
 def _holdable(rules: Sequence[Rule], context: Context) -> list[Rule]:
@@ -137,7 +146,7 @@ class _Views:
         self._columns = columns(max(member.arity for member in component.members))
         self._reading = Reading(names.of, names.of)
 
-    def statements(self) -> Iterator[str]:
+    def views(self) -> Iterator[View]:
         first, *others = self._component.members
         starts, steps = list(self._starts()), list(self._steps())
         if not steps:
@@ -150,7 +159,7 @@ class _Views:
         source, shared = "_all", f"WITH RECURSIVE _all AS ((\n{start}\n) UNION (\n{step}\n))\n"
         if others:
             source = self._names.part_of(first, "and its kin")
-            yield f"\nCREATE VIEW {source} AS\n{shared}SELECT * FROM _all;\n"
+            yield View(source, f"{shared}SELECT * FROM _all", is_helper=True)
         for member in self._component.members:
             yield self._view(member, ("" if others else shared) + self._own(member, source))
 
@@ -181,8 +190,8 @@ class _Views:
         selected = ", ".join(columns(member.arity))
         return f"SELECT {selected} FROM {source} WHERE member = {self._numbers[member]}"
 
-    def _view(self, member: Predicate, query: str) -> str:
-        return f"\n-- {predicate_text(member)}\nCREATE VIEW {self._names.of(member)} AS\n{query};\n"
+    def _view(self, member: Predicate, query: str) -> View:
+        return View(self._names.of(member), query, predicate_text(member), is_helper(member.name))
 
 
 def _union(queries: Iterable[str]) -> str:
