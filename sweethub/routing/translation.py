@@ -2,10 +2,11 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
+from functools import partial
 
 from sweethub.analysis.stratification import Dependency, DependencyGraph, Through
 from sweethub.jobs.context import Context
-from sweethub.jobs.plugins import Converter, Format, Pass
+from sweethub.jobs.plugins import Converter, Format, Pass, lazy
 from sweethub.model import Aggregate, Axiom, Facts, Feature, KnowledgeBase, Predicate, Statement
 from sweethub.model.errors import Diagnostic, UnsupportedError
 from sweethub.model.feature_detection import defined_predicates, statement_features
@@ -18,6 +19,7 @@ from .registry import installed
 from .routes import TOLERATED, Features, left_over, lowering_route, writing_route
 
 _SHOWN = 120
+_lower_for_later_data = lazy(f"{__package__}.later_data", "lower_for_later_data")
 
 
 def lower(kb: KnowledgeBase, accepts: Features, context: Context, target: str) -> KnowledgeBase:
@@ -59,7 +61,10 @@ def write(kb: KnowledgeBase, format: str, context: Context) -> Iterator[str]:
     route = writing_route(kb.features, target)
     writer = next(step for step in route if isinstance(step, Format))
     assert writer.write is not None
-    pieces: Iterable[str] = writer.write(lower(kb, writer.accepts, context, target.name), context)
+    lowering = partial(lower, kb, writer.accepts, context, target.name)
+    # Only a text that an engine runs is given more data.
+    lowered = _lower_for_later_data(kb, writer, lowering, context) if writer.engine else lowering()
+    pieces: Iterable[str] = writer.write(lowered, context)
     for step in route:
         if isinstance(step, Converter):
             pieces = [step.convert("".join(pieces), context)]

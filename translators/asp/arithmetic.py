@@ -143,6 +143,8 @@ class BuiltinWriter:
     def _ordered(self, operator: str, left: Expression, right: Expression) -> list[list[str]]:
         sides = [self.values(left), self.values(right)]
         common = sides[0].kinds & sides[1].kinds
+        if {values.kinds for values in sides} == {Kind.STRING, NO_KIND}:
+            common = Kind.STRING  # one side has no data yet, and only a string could pass
         if common & (Kind.TEMPORAL | Kind.LITERAL):
             message = "this may compare dates, durations or booleans, which ASP does not have"
             raise InexpressibleError("asp-comparison", message)

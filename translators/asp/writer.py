@@ -153,7 +153,7 @@ class _Writer:
         if not self._shown:
             if all(map(is_visible, self._defined)):
                 return
-            shown = [(p.name, p.arity) for p in self._defined if is_visible(p)]
+            shown = [(p.name, p.arity) for p in self._defined | self._used if is_visible(p)]
         for name, count in shown:
             yield f"#show {self._names[name]}/{count}.\n"
         if not shown:

@@ -64,8 +64,9 @@ class Spelling:
         self._texts: dict[Term, str] = {}
         self.escaped: set[Term] = set()
         self.escaped_kinds = NO_KIND
-        # All that can occur: the functions that are written make only numbers and strings.
-        self.kinds = Kind.INTEGER | Kind.STRING | (Kind.FRACTIONAL if has_doubles else NO_KIND)
+        # All that can occur: written functions make numbers and strings, and later data has names.
+        self.kinds = Kind.INTEGER | Kind.STRING | Kind.NAME
+        self.kinds |= Kind.FRACTIONAL if has_doubles else NO_KIND
         for kind in types & _KINDS.keys():
             self.kinds |= _KINDS[kind]
         for part in parts:

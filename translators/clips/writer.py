@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 
 from sweethub.analysis.stratification import DependencyGraph, Through
 from sweethub.analysis.type_inference.fixpoint import ValueFlow
-from sweethub.analysis.type_inference.values import NOTHING
+from sweethub.analysis.type_inference.values import NOTHING, Kind, Values
 from sweethub.jobs.context import Context
 from sweethub.model import (
     Atom,
@@ -28,8 +28,15 @@ from sweethub.model.builtins.comparison import UNIFY
 from sweethub.model.encoding import with_sign
 from sweethub.model.names import FreshVariables, stem
 from sweethub.model.safety import rule_variables, schedule, unbound_variables
-from sweethub.model.traversal import own_terms, subformulas, subterms, term_variables, variables
-from sweethub.model.vocabulary import STRICT
+from sweethub.model.traversal import (
+    atoms,
+    own_terms,
+    subformulas,
+    subterms,
+    term_variables,
+    variables,
+)
+from sweethub.model.vocabulary import RESERVED, STRICT, is_reserved
 from sweethub.routing.translation import cycle_text
 
 from ..common.sexpressions.forms import form_text
@@ -86,6 +93,7 @@ class _Writer:
         self._made_names: Counter[str] = Counter()
 
     def pieces(self) -> Iterator[str]:
+        self._warn_of_renaming()
         yield f"{EXACT_DECIMALS}\n" if self.spelling.has_decimals else ""
         yield f"; {self._dialect.name} rules: load them, then (reset) and (run).\n"
         for name, slots in self._templates.items():
@@ -104,6 +112,18 @@ class _Writer:
                     origin = statement.origin
                     self._context.lose(problem.code, problem.message, origin, problem.remedy)
         yield from map(query_comment, self._queries)
+
+    def _warn_of_renaming(self) -> None:
+        origins = {facts.predicate.name: facts.origin for facts in self._kb.facts}
+        for rule in self._kb.rules:
+            origins.update((atom.name, rule.origin) for atom in atoms((rule.head, *rule.body)))
+        words = {name: self.spelling.relation(name) for name in origins if not is_reserved(name)}
+        if renamed := [name for name, word in words.items() if word.startswith(RESERVED)]:
+            listed = ", ".join(f"{name} is {words[name]}" for name in renamed[:3])
+            listed += f", and {len(renamed[3:])} more" if renamed[3:] else ""
+            message = f"{self._dialect.name} allows no such relations, so in the output {listed}"
+            remedy = "use that name in your own facts and rules, or rename the predicate"
+            self._context.warn("renamed-predicate", message, origins[renamed[0]], remedy)
 
     def fields_text(self, name: Term, fields: Sequence[str]) -> str:
         if name in self._templates:
@@ -158,6 +178,11 @@ class _Writer:
         return f"{UNNAMED}{hint}-{self._made_names[hint]}"
 
 
+def _or_later_data(values: Values) -> Values:
+    """A field that no fact fills yet may come to hold any plain value."""
+    return values if values.kinds else Values(Kind.INTEGER | Kind.STRING | Kind.NAME)
+
+
 def _as_field(value: str) -> str:
     return "=" + value if value.startswith("(") else value
 
@@ -174,7 +199,8 @@ class _RuleWriter:
         self._matched = [literal for literal in rule.body if isinstance(literal, Atom)]
         scope = program.flow.scope(tuple(self._matched))
         self._operands = {
-            v: Operand(self._names[v], scope.get(v, NOTHING)) for v in variables(self._matched)
+            v: Operand(self._names[v], _or_later_data(scope.get(v, NOTHING)))
+            for v in variables(self._matched)
         }
         self.calls = CallWriter(program.spelling, program.flow, self._operands, self._build)
         self.builders: list[list[str]] = []  # rules that give symbols to the terms that this builds

@@ -28,6 +28,13 @@ _OWN_PREFIXES = {f"${name}:": iri for name, iri in RESERVED_PREFIXES.items() if 
 _ABSOLUTE_IRI = re.compile(r"<[A-Za-z][A-Za-z0-9+.-]*:.*>", re.DOTALL)
 _SURROGATE = re.compile("[\ud800-\udfff]")
 _OPERATORS = Operators()
+# Everyday words among the built-ins, which a program may define and which we never call.
+_REPLACEABLE = frozenset(
+    """
+    name/2 skip/1 skip/2 see/1 seen/0 tell/1 told/0 get/1 get/2 rule/2 rule/3 version/0 version/1
+    license/1 license/2 sleep/1 shift/1 flag/3
+    """.split()
+)
 
 
 def has_surrogate(text: str) -> bool:
@@ -66,11 +73,15 @@ def atom_for(name: Symbol | Iri) -> str:
 
 def predicate_atom(name: Symbol | Iri, arity: int) -> str:
     """Like `atom_for`, but also kept apart from the predicates that Prolog gives a meaning."""
-    if isinstance(name, Symbol) and (
-        not name.name[:1].isalnum()
-        or name.name in _OPERATORS
-        or name.name.endswith(" tabled")
-        or home_of(name.name, arity) in (SYSTEM, HOOKS, "aggregate")
+    if (
+        isinstance(name, Symbol)
+        and f"{name.name}/{arity}" not in _REPLACEABLE
+        and (
+            not name.name[:1].isalnum()
+            or name.name in _OPERATORS
+            or name.name.endswith(" tabled")
+            or home_of(name.name, arity) in (SYSTEM, HOOKS, "aggregate")
+        )
     ):
         return _escaped("symbol", name.name)
     return atom_for(name)

@@ -76,10 +76,11 @@ def _is_open_to_data(
 ) -> bool:
     """Whether to provide for facts that come later, as a schema without its data must."""
     defined = {head.predicate for statement in statements for head in head_atoms(statement)}
-    if not equalities or all(
+    has_data = not context.awaits_data and all(
         atom.predicate in defined or atom.name is names.EQUAL or names.is_helper(atom.name)
         for atom in body_atoms(statements)
-    ):
+    )
+    if has_data or not equalities:
         return False
     concluded = (rule.atom for rule in statements if isinstance(rule, Rule))
     if any(type(arg) is Compound and not arg.ground for head in concluded for arg in head.args):

@@ -114,6 +114,9 @@ class AffectedArguments:
         variables = term_variables([term])
         return bool(variables) and not set(variables) <= set(self._clean_variables(statement))
 
+    def _may_be_equated_later(self, term: Term) -> bool:
+        return self.is_open and isinstance(term, Symbol | Iri)
+
     def _clean_variables(self, statement: Statement) -> Iterable[Var]:
         for atom in body_of(statement):
             if isinstance(atom, Atom):
@@ -124,8 +127,10 @@ class AffectedArguments:
         name, arity, _ = facts.predicate
         for column in range(arity):
             values = set(map(itemgetter(column), facts.rows))
-            if not values.isdisjoint(self.equated.constants) or any(
-                self.equated.touches(value) for value in values if type(value) is Compound
+            if (
+                not values.isdisjoint(self.equated.constants)
+                or any(self.equated.touches(value) for value in values if type(value) is Compound)
+                or (self.is_open and any(map(self._may_be_equated_later, values)))
             ):
                 self._positions.add((name, arity, column))
 
@@ -140,6 +145,8 @@ class AffectedArguments:
             head = rule.atom
             for column, arg in enumerate(head.args):
                 position = (head.name, len(head.args), column)
-                if position not in self._positions and self.touches(arg, rule):
+                if position not in self._positions and (
+                    self._may_be_equated_later(arg) or self.touches(arg, rule)
+                ):
                     self._positions.add(position)
                     pending += readers[head.name]

@@ -61,7 +61,9 @@ def lower_frames(kb: KnowledgeBase, context: Context) -> KnowledgeBase:
     if SCHEME.open_heads(statements) and encoding.SAME_AS in web.resources:
         pinned.append(Predicate(encoding.SAME_AS, 2))
     statements = share(statements, SCHEME, pinned)
-    statements = read_through_views(statements, SCHEME, lambda: _same_as_triples(statements, web))
+    statements = read_through_views(
+        statements, SCHEME, lambda: _same_as_triples(statements, web), context.for_output
+    )
     return gathered(kb, [*map(as_plain, statements), *web.facts(statements), *form_facts(kb, web)])
 
 

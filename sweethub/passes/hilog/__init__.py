@@ -45,4 +45,5 @@ def lower_hilog(kb: KnowledgeBase, context: Context) -> KnowledgeBase:
     statements = specialise(SCHEME.settle_all(kb.statements), SCHEME, opaque)
     statements = web.split(statements, SCHEME)
     statements = share(statements, SCHEME, pinned_predicates(statements))
-    return gathered(kb, [*read_through_views(statements, SCHEME), *web.facts(statements)])
+    viewing = read_through_views(statements, SCHEME, awaits_data=context.for_output)
+    return gathered(kb, [*viewing, *web.facts(statements)])

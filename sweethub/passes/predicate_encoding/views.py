@@ -14,12 +14,15 @@ from sweethub.model import (
     Rule,
     Sensor,
     Statement,
+    Symbol,
     encoding,
 )
+from sweethub.model.builtins import builtin_for
 from sweethub.model.names import digest, helper_name, stem
 from sweethub.model.notation import formula_text
+from sweethub.model.vocabulary import is_web_name
 
-from ..rewriting import map_body_atoms, overlap
+from ..rewriting import body_atoms, map_body_atoms, overlap
 from .scheme import EncodingScheme, name_pattern
 
 
@@ -34,8 +37,10 @@ def read_through_views(
     statements: Sequence[Statement],
     scheme: EncodingScheme,
     more_sources: Callable[[], Iterable[Source]] = tuple,
+    awaits_data: bool = False,
 ) -> list[Statement]:
-    views = _Views(statements, scheme, more_sources)
+    """If the program ``awaits_data``, a predicate that is only read may have rows too."""
+    views = _Views(statements, scheme, more_sources, awaits_data)
     rewritten = [views.rewrite(statement) for statement in statements]
     return [*rewritten, *(rule for rules in views.rules.values() for rule in rules)]
 
@@ -46,7 +51,9 @@ class _Views:
         statements: Sequence[Statement],
         scheme: EncodingScheme,
         more: Callable[[], Iterable[Source]],
+        awaits_data: bool,
     ) -> None:
+        self._awaits_data = awaits_data
         self.rules: dict[Predicate, list[Rule]] = {}
         self._statements = statements
         self._scheme = scheme
@@ -88,8 +95,14 @@ class _Views:
             for statement in self._statements
             if isinstance(statement, Rule | Facts | Sensor)
         )
+        inputs = (
+            atom.predicate
+            for atom in (body_atoms(self._statements) if self._awaits_data else ())
+            if isinstance(atom.name, Symbol) or is_web_name(atom.name)
+            if builtin_for(atom) is None and self._scheme.as_shared(atom) is None
+        )
         sources = []
-        for predicate in dict.fromkeys(map(encoding.with_sign, defined)):
+        for predicate in dict.fromkeys(map(encoding.with_sign, (*defined, *inputs))):
             own = encoding.general_atom(predicate)
             shared = encoding.shared_atom(own) or own
             # An equality is found in its closure, not where it was stated.
