@@ -9,7 +9,7 @@ FLOORS := build/floors
 FLOOR_TESTS := tests/crosscutting/hardening/test_trust.py tests/sweethub/reading \
 	$(wildcard tests/translators/*/test_read*.py) tests/translators/owl tests/translators/tables \
 	tests/sweethub/model/builtins tests/sweethub/reasoning/situated tests/sweethub/cli \
-	tests/backends/clips tests/translators/sql
+	tests/backends/clips tests/translators/sql tests/sweethub/authoring/test_verification.py
 
 .PHONY: demo test test-floors test-spark lint docs clean
 
@@ -24,9 +24,9 @@ demo: $(VENV)/.installed
 test: $(VENV)/.developing
 	$(BIN)/python -m pytest -n auto
 
-# The tests of scanning are slow, and the lowest rdflib admits only a py-horned-owl that drops rules.
+# The tests of scanning are left out because they are slow.
 test-floors: $(FLOORS)/.installed
-	$(FLOORS)/bin/python -m pytest -n auto $(FLOOR_TESTS) -k 'not scanning and not horned_owl'
+	$(FLOORS)/bin/python -m pytest -n auto $(FLOOR_TESTS) -k 'not scanning'
 	SWEETHUB_TEST_SPARK=1 $(FLOORS)/bin/python -m pytest tests/backends/spark -k 'agrees and negation'
 
 test-spark: $(VENV)/.spark
@@ -60,7 +60,8 @@ $(VENV)/.developing: pyproject.toml | $(BIN)/python
 $(FLOORS)/.installed: pyproject.toml .ci/floors.py
 	$(PYTHON) -m venv --clear $(FLOORS)
 	$(FLOORS)/bin/python .ci/floors.py > $(FLOORS)/constraints.txt
-	$(FLOORS)/bin/python -m pip install --quiet --constraint $(FLOORS)/constraints.txt --editable '.[all,dev,spark]'
+	$(FLOORS)/bin/python -m pip install --quiet --constraint $(FLOORS)/constraints.txt \
+		--editable '.[all,spark]' hypothesis oxigraph pandas pytest pytest-xdist
 	@touch $@
 
 $(VENV)/.spark: $(VENV)/.developing
