@@ -42,7 +42,7 @@ def test_the_order_of_times():
 
 
 def test_aggregates_on_every_kind_of_value():
-    found = {n: case for n, case in grid.aggregate_cases().items() if not grid.is_inexact_sum(case)}
+    found = grid.aggregate_cases_in_sql()
     grid.check(found, grid.run(grid.from_facts(found), "spark"))
 
 

@@ -148,9 +148,18 @@ def aggregate_cases():
     )
 
 
-def is_inexact_sum(case):
-    inexact = KINDS["double"] + KINDS["fraction"]
-    return case.call == "sum" and any(value in inexact for value in case.args)
+def aggregate_cases_in_sql():
+    """Without the aggregates that SQL refuses as a whole, and the sums that it would round."""
+    cases, inexact = aggregate_cases(), KINDS["double"] + KINDS["fraction"]
+    _, refused = written(from_facts(cases), "sql")
+    lacking = {cases[number].call for number in refused}
+    assert lacking.isdisjoint({"count", "sum", "min", "max"})
+    return {
+        number: case
+        for number, case in cases.items()
+        if case.call not in lacking
+        if case.call != "sum" or not any(value in inexact for value in case.args)
+    }
 
 
 def few(cases, count=2):

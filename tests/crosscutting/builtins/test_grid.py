@@ -106,7 +106,7 @@ def test_sql_refuses_no_comparison():
 
 @pytest.mark.parametrize("run", [on_duckdb, in_views])
 def test_aggregates_in_sql(run):
-    cases = {n: case for n, case in grid.aggregate_cases().items() if not grid.is_inexact_sum(case)}
+    cases = grid.aggregate_cases_in_sql()
     grid.check(cases, run(grid.from_facts(cases)))
 
 
