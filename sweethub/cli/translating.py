@@ -19,6 +19,7 @@ from .verifying import report_verification
 # What `compile` leaves alone, beside ordinary rules.
 _COMPILED = ORDINARY | {
     Feature.LIST_AGGREGATES,
+    Feature.AVERAGES,
     Feature.QUERIES,
     Feature.RECURSIVE_EXTREMES,
     Feature.NAF_VARIABLES,

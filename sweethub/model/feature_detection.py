@@ -248,6 +248,8 @@ def _body_features(body: Iterable[Formula], defined: Set[Predicate]) -> Iterator
             yield _OF_BODY_FORMULA[type(formula)]
         if isinstance(formula, Aggregate) and formula.function == "list":
             yield from (Feature.LIST_AGGREGATES, Feature.LISTS)
+        if isinstance(formula, Aggregate) and formula.function == "avg":
+            yield Feature.AVERAGES
         if isinstance(formula, Implies | Forall):
             yield Feature.NAF
         if isinstance(formula, Naf) and not isinstance(formula.formula, Atom | Builtin | Scoped):

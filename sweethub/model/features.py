@@ -41,6 +41,7 @@ class Feature(Enum):
     EFFECTORS = "effectors"
     NON_HORN = "axioms outside the Horn fragment"
     UNBOUND_HELPERS = "helper rules that rely on their callers to bind variables"
+    AVERAGES = "averages (avg)"
 
     @property
     def tag(self) -> str:

@@ -154,7 +154,7 @@ Body: TypeAlias = tuple[Formula, ...]
 
 TRUE = And(())
 FALSE = Or(())
-AGGREGATE_FUNCTIONS = ("count", "sum", "min", "max", "list")
+AGGREGATE_FUNCTIONS = ("count", "sum", "min", "max", "list", "avg")
 
 
 def conjuncts(formula: Formula) -> Body:

@@ -93,6 +93,14 @@ PASSES = [
         after=_HEADS | {F.OMNI, F.SCOPED, F.NAMED_BUILTINS, F.MIXED_ARGUMENTS},
     ),
     Pass(
+        name="averages",
+        description="avg to a sum divided by a count",
+        run=lazy(f"{__name__}.averages", "lower_averages"),
+        removes=frozenset({F.AVERAGES}),
+        adds=frozenset({F.BUILTINS}),
+        after=LLOYD_TOPOR | {F.OMNI, F.SCOPED},
+    ),
+    Pass(
         name="naf-variables",
         description="variables under naf alone to helper predicates without them",
         run=lazy(f"{__name__}.lloyd_topor", "project_naf_variables"),

@@ -62,6 +62,7 @@ from .loading import load_linked
 # What a scope may still use once it is lowered: nothing that looks at its predicates' names.
 _LOWERED = ORDINARY | {
     Feature.LIST_AGGREGATES,
+    Feature.AVERAGES,
     Feature.DISJUNCTION,
     Feature.QUANTIFIERS,
     Feature.NAF_VARIABLES,

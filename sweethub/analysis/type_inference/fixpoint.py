@@ -143,7 +143,7 @@ class ValueFlow:
             return ANYTHING
         if aggregate.function == "count":
             values = integers(1, 1)
-        elif values.may_be(Kind.FRACTIONAL):
+        elif aggregate.function == "avg" or values.may_be(Kind.FRACTIONAL):
             return ANY_NUMBER
         rows = self._most_solutions(aggregate.body)
         low, high = (

@@ -57,6 +57,7 @@ _AS_WRITTEN = (
     | COURTEOUS
     | {
         F.LIST_AGGREGATES,
+        F.AVERAGES,
         F.RECURSIVE_EXTREMES,
         F.DISJUNCTION,
         F.QUANTIFIERS,

@@ -70,6 +70,7 @@ def _may_be_infinite(program: KnowledgeBase, context: Context) -> bool:
         return False
     accepts = ORDINARY | {
         Feature.LIST_AGGREGATES,
+        Feature.AVERAGES,
         Feature.RECURSIVE_EXTREMES,
         Feature.SENSORS,
         Feature.NAF_VARIABLES,

@@ -4,19 +4,22 @@ import math
 from collections.abc import Collection
 
 from ..terms import Double, Row, Term, make_list
-from .arithmetic import ADD, number
+from .arithmetic import ADD, DIVIDE, number
 from .comparison import GREATER_OR_EQUAL, LESS_OR_EQUAL
 from .term_order import standard_key
 
 
 def aggregate(function: str, tuples: Collection[Row]) -> Term | None:
-    """``count`` and ``sum`` of nothing are 0; ``min`` and ``max`` of nothing have no value.
+    """``count`` and ``sum`` of nothing are 0; ``avg``, ``min`` and ``max`` have no value then.
 
-    Nor has ``sum`` when a value is no number, or an extreme when ``<`` cannot order the values.
+    Nor has a sum or an average of what is no number, or an extreme of what ``<`` cannot order.
     A ``list`` has one value for each tuple, in the standard order of the other terms, then its own.
     """
     if function == "count":
         return len(tuples)
+    if function == "avg":
+        summed = aggregate("sum", tuples)
+        return None if summed is None else DIVIDE.apply(summed, len(tuples))
     if function == "list":
         ordered = sorted(tuples, key=lambda row: standard_key(*row[1:], row[0]))
         return make_list(row[0] for row in ordered)

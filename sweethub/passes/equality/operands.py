@@ -50,7 +50,7 @@ from sweethub.model.traversal import (
 
 from .affected_arguments import AffectedArguments, Equated, equated_terms
 
-_OVER_VALUES = ("sum", "min", "max")
+_OVER_VALUES = ("sum", "avg", "min", "max")
 
 
 def with_equal_operands(kb: KnowledgeBase) -> Sequence[Statement]:

@@ -40,6 +40,7 @@ _COMPILABLE = (
     | COURTEOUS
     | {
         Feature.LIST_AGGREGATES,
+        Feature.AVERAGES,
         Feature.RECURSIVE_EXTREMES,
         Feature.DISJUNCTION,
         Feature.QUANTIFIERS,
