@@ -76,10 +76,14 @@ class Signature:
                 self._note(self._opposers, statement.opposers, statement)
 
     @cached_property
-    def awaits_data(self) -> bool:
-        """Whether a rule reads a predicate that has neither facts nor rules."""
+    def empty_inputs(self) -> list[Predicate]:
+        """The predicates that a rule reads, and that have neither facts nor rules."""
         defined = {predicate[:2] for predicate in (*self._stated, *self._concluded)}
-        return any(predicate[:2] not in defined for predicate in self._read)
+        return [predicate for predicate in self._read if predicate[:2] not in defined]
+
+    @property
+    def awaits_data(self) -> bool:
+        return bool(self.empty_inputs)
 
     def predicates(self) -> list[Predicate]:
         """All of them, also those that only a variable in a head can stand for."""

@@ -1,15 +1,20 @@
 """Where a written program will not behave in SWI-Prolog as its author expects."""
 
 from collections.abc import Set
+from fractions import Fraction
 
+from sweethub.analysis.later_data import Signature
 from sweethub.jobs.context import Context
-from sweethub.model import KnowledgeBase, Origin, Predicate, Symbol, encoding
+from sweethub.model import Atom, Builtin, KnowledgeBase, Origin, Predicate, Symbol, encoding
+from sweethub.model.builtins.comparison import DIFFERENT, UNIFY
 from sweethub.model.feature_detection import defined_predicates
-from sweethub.model.notation import predicate_text
-from sweethub.model.traversal import atoms, body_of
+from sweethub.model.notation import predicate_text, term_text
+from sweethub.model.traversal import atoms, body_of, subformulas
 
 from .names import predicate_atom
 from .printer import predicate_name
+
+_MATCHING = (UNIFY, DIFFERENT)
 
 
 def warn_of_caveats(kb: KnowledgeBase, three_valued: Set[Predicate], context: Context) -> None:
@@ -28,6 +33,26 @@ def warn_of_caveats(kb: KnowledgeBase, three_valued: Set[Predicate], context: Co
         )
         remedy = "translate with --verify and your data, or run with --backend swipl"
         context.warn("prolog-left-undefined", message, shared[0].origin, remedy)
+
+
+def warn_of_rationals(kb: KnowledgeBase, context: Context) -> None:
+    """For a program whose decimals are rationals, which no float of later data matches."""
+    for rule in kb.rules:
+        matched = (
+            part.args
+            for part in subformulas(rule.body)
+            if isinstance(part, Atom) or (isinstance(part, Builtin) and part.relation in _MATCHING)
+        )
+        if number := next((a for args in matched for a in args if type(a) is Fraction), None):
+            if Signature(kb).awaits_data:
+                exact = f"{number.numerator}r{number.denominator}"
+                message = (
+                    f"{term_text(number)} is written exactly, as {exact}, which a float in facts"
+                    " that are added to the output will not match"
+                )
+                remedy = f"write their decimals so too, as in {exact}, or translate them"
+                context.warn("prolog-rational", message, rule.origin, remedy)
+            return
 
 
 def _warn_of_renaming(kb: KnowledgeBase, context: Context) -> None:

@@ -93,6 +93,7 @@ user:goal_expansion(halt(_), true) :- loading.
 user:message_hook(_, error, Lines) :- loading, complain_in(Lines).
 
 sandbox:safe_meta(system:Goal, []) :- prints(Goal).
+sandbox:safe_meta(system:format(Stream, Format, Values), [format(Format, Values)]) :- atom(Stream).
 sandbox:safe_meta(system:tnot(Goal), [Goal]).
 
 prints(nl).

@@ -35,7 +35,7 @@ from sweethub.model.datatypes import TEMPORAL_FUNCTORS, is_ill_formed
 from sweethub.model.traversal import atoms, body_of, head_of, own_terms, subformulas, subterms
 
 from . import library
-from .caveats import warn_of_caveats
+from .caveats import warn_of_caveats, warn_of_rationals
 from .clauses import ClauseWriter, NotComputableError, Values
 from .printer import LARGEST_EXACT_FLOAT, TermPrinter, fits_float, predicate_name
 from .support import support_text
@@ -80,6 +80,8 @@ def write(kb: KnowledgeBase, context: Context) -> Iterator[str]:
     planner = Planner(kb.rules)
     writer = ClauseWriter(planner, printer, values)
     warn_of_caveats(kb, planner.graph.three_valued, context)
+    if not decimals:
+        warn_of_rationals(kb, context)
 
     flow = ValueFlow(kb)
     sections: dict[Predicate | type, _Section] = {}

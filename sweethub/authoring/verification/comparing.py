@@ -3,12 +3,14 @@
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 
+from sweethub.analysis.later_data import Signature
 from sweethub.engines.findings import BLANK_NODE
 from sweethub.jobs.context import Context
 from sweethub.jobs.plugins import Engine, Findings, Model, Trial
 from sweethub.jobs.results import Verification
 from sweethub.model import KnowledgeBase, Predicate, Query
 from sweethub.model.notation import Printer
+from sweethub.reasoning.running import presented
 from sweethub.reasoning.selection import Selection
 
 from .reference import Reference, reference_for
@@ -189,9 +191,18 @@ class _Check:
         if decoder.encoded:
             names = _listed(relation.text(self._printer) for relation in decoder.encoded)
             self._notes.append(f"under private names, as the format has no words for them: {names}")
+        if empty := self._untried():
+            self._notes.append(f"no facts tried the conditions on {_listed(empty)}")
         problems, notes = tuple(dict.fromkeys(self._problems)), tuple(self._notes)
         differences = dict(sorted(differences.items()))
         return Verification(self._trial.text, name, compared, differences, problems, notes, unit)
+
+    def _untried(self) -> list[str]:
+        """The inputs that have no facts, and got no rows in any other way."""
+        program, models = self._reference.program, self._reference.models
+        filled = {p for model in models[:1] for p in presented(program, model.true)}
+        empty = Signature(self._kb).empty_inputs
+        return [self._printer.predicate(p) for p in empty if p not in filled]
 
     def _text(self, literal: Literal) -> str:
         predicate, row = literal

@@ -9,6 +9,7 @@ from sweethub.jobs.plugins import Model
 from sweethub.jobs.results import Answer
 from sweethub.model import Atom, KnowledgeBase, Predicate, Query, Rule, Var
 from sweethub.model.errors import Diagnostic, InputError, LimitError, UnsupportedError
+from sweethub.model.feature_detection import defined_predicates
 from sweethub.model.terms import is_ground
 from sweethub.model.traversal import substitute, substitute_term, variables
 from sweethub.reasoning.listing import Listing, is_endless, is_unbound
@@ -33,7 +34,7 @@ def reference_for(
     kb: KnowledgeBase, goals: Sequence[Query], can_ask: bool, context: Context
 ) -> Reference:
     """``can_ask`` says whether the other side can answer a goal."""
-    asked = list(map(_only_atom, goals))
+    asked = [_only_atom(goal, kb) for goal in goals]
     program, listing = program_of(kb, context), Listing(Selection(kb, (), context), (), context)
     try:
         solution = listing.solve(program, [], partial=True)
@@ -59,12 +60,12 @@ def reference_for(
     return Reference(program, [model], unlisted, tuple(found))
 
 
-def _only_atom(goal: Query) -> Atom:
+def _only_atom(goal: Query, kb: KnowledgeBase) -> Atom:
     match goal.body:
-        case (Atom() as atom,):
+        case (Atom() as atom,) if atom.predicate in defined_predicates(kb.statements):
             return atom
-    message = "a goal to verify must be one atom"
-    raise InputError(Diagnostic("bad-option", message, goal.origin, "give each its own --query"))
+    message = "a goal to verify must be one atom, of a predicate that the input defines"
+    raise InputError(Diagnostic("bad-option", message, goal.origin))
 
 
 def _instances(kb: KnowledgeBase, goal: Atom, context: Context) -> tuple[list[Atom], list[Atom]]:

@@ -98,6 +98,13 @@ def test_a_name_that_the_target_keeps_for_itself_is_warned_of(to, name):
     assert name in warnings(f"{name}(a,3).", to)["renamed-predicate"]
 
 
+def test_a_rational_that_later_floats_would_miss_is_warned_of():
+    rule = "due(?X,?T) :- rate(?X,0.05) and net(?X,?N) and ?T = ?N * 1.05."
+    assert "1r20" in warnings(rule, "prolog")["prolog-rational"]
+    assert not warnings(f"{rule} rate(a,0.05). net(a,2).", "prolog")
+    assert not warnings(rule.replace("0.05", "low"), "prolog")
+
+
 def test_everyday_words_stay_as_they_are_in_prolog():
     engine_of("prolog")
     kb = as_kb('name(a,"Ann"). skip(?X) :- name(?X,?N) and naf rule(?X,?N).')

@@ -94,6 +94,16 @@ def test_a_check_that_compared_nothing_is_no_agreement(to):
     assert "holds no facts" in result.problems[0]
 
 
+def test_inputs_without_facts_are_named():
+    result = verified("q(?X) :- p(?X) and naf r(?X). p(a).", "asp")
+    assert result.agree and result.notes == ("no facts tried the conditions on r/1",)
+
+
+def test_a_goal_that_nothing_defines_is_a_mistake():
+    with pytest.raises(sweethub.InputError, match="defines"):
+        verified(JOINED, "prolog", "prolog", goals=["joint([],[],?L)"])
+
+
 def test_predicates_that_answer_only_when_asked():
     assert not verified(JOINED, "prolog", "prolog").agree
     own_query = verified(JOINED + "?- joined(A, B, [1]).", "prolog", "prolog")
@@ -115,7 +125,7 @@ def test_prolog_has_no_effect_outside(tmp_path, monkeypatch):
         :- initialization(({touch})).
         term_expansion(_, _) :- {touch}, fail.
         :- op(700, xfx, likes), dynamic(r/1).
-        p(a likes b) :- write('c1:a4:truea1:z'), nl, format("~w~n", [x]), halt.
+        p(a likes b) :- write('c1:a4:truea1:z'), nl, format(user_error, "~w~n", [x]), halt.
         q :- {touch}.
     """
     result = against("p(likes(a,b)).", text, "prolog")
