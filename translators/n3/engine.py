@@ -1,17 +1,21 @@
 """Running written rules in EYE, unless they could make it reach a file or the network."""
 
 import re
+from collections.abc import Iterator
 
 from pyoxigraph import RdfFormat
 
 from sweethub.engines.commands import failure, run_command, scratch_folder
+from sweethub.engines.findings import BLANK_NODE
 from sweethub.jobs.context import Context
 from sweethub.jobs.plugins import Findings, Trial
 from sweethub.model import Iri, Term
 from sweethub.model.errors import Diagnostic, UnsupportedError
-from sweethub.model.terms import split_list
+from sweethub.model.terms import NIL, is_list_cell, split_list
 from sweethub.model.traversal import map_term
 
+from ..common.rdf.terms import RDF_FIRST, RDF_NIL, RDF_REST
+from ..common.rdf.triples import Triple
 from ..common.triple_rules.findings import atom_of, blank_node, model_of, parse_triples, with_lists
 from . import eye_command
 from .vocabulary import IMPLIES, LOG, builtin_name
@@ -77,8 +81,16 @@ def run(trial: Trial, context: Context) -> Findings:
         listed = with_lists(parse_triples(results, RdfFormat.TURTLE), lambda _: True)
     except SyntaxError as error:
         return Findings([], [f"its answer is not Turtle: {error.msg}"])
-    rows = (split_list(map_term(row, _as_blank_node))[0] for _, _, row in listed)
-    return Findings([model_of(atom_of((s, p, o)) for s, p, o in rows)])
+    rows = [split_list(map_term(row, _as_blank_node))[0] for _, _, row in listed]
+    return Findings([model_of(map(atom_of, _with_cells(rows)))])
+
+
+def _with_cells(rows: list[list[Term]]) -> Iterator[Triple]:
+    """EYE makes a list of cells that were stated with rdf:first and rdf:rest. This undoes that."""
+    cells = {s: BLANK_NODE for s, link, _ in rows if link is RDF_FIRST and is_list_cell(s)}
+    for subject, link, value in rows:
+        value = RDF_NIL if link is RDF_REST and value is NIL else cells.get(value, value)
+        yield cells.get(subject, subject), link, value
 
 
 def _as_blank_node(term: Term) -> Term:

@@ -10,7 +10,7 @@ from sweethub.jobs.context import Context
 from sweethub.jobs.plugins import Findings, Trial
 from sweethub.model import Iri, Predicate, Term
 from sweethub.model.errors import Diagnostic, EngineError
-from sweethub.model.vocabulary import OWL, RDF, RDF_TYPE, RDFS, SUBCLASS, XSD
+from sweethub.model.vocabulary import OWL, RDF, RDF_TYPE, RDFS, SUBCLASS, XSD, is_skolem
 
 from ..common.rdf.names import SWRL
 from ..common.rdf.terms import RDF_REST
@@ -41,7 +41,7 @@ def run(trial: Trial, context: Context) -> Findings:
 def is_vocabulary(predicate: Predicate) -> bool:
     """owlrl holds the axioms as triples too, and concludes much about OWL's own terms."""
     name = predicate.name
-    if name is SUBCLASS:
+    if name is SUBCLASS or is_skolem(name):  # a class expression is a blank node
         return True
     is_standard = isinstance(name, Iri) and name.text.startswith((RDF, RDFS, OWL, XSD))
     return is_standard and name is not SAME_AS

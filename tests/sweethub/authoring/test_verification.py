@@ -57,6 +57,18 @@ def test_terms_and_lists_are_decoded(to):
     assert (result.agree, result.compared) == (True, 4)
 
 
+@pytest.mark.parametrize("to", ["turtle", "n3", "sparql"])
+def test_class_expressions_and_collections_make_no_false_difference(to):
+    ontology = """
+        @prefix : <http://e/> . @prefix owl: <http://www.w3.org/2002/07/owl#> .
+        [ owl:onProperty :owns ; owl:someValuesFrom :Pet ; a owl:Restriction ]
+            <http://www.w3.org/2000/01/rdf-schema#subClassOf> :Owner .
+        :ann :owns [ a :Pet ] ; :likes (:rex :tom) .
+    """
+    result = verified(ontology, to, "turtle")
+    assert (result.agree, result.differences) == (True, {})
+
+
 def test_a_predicate_that_is_held_only_in_a_private_table_differs():
     result = against("likes(a,b).", "'$plain:apply'(likes, a, b).", "prolog")
     assert result.differences == {"likes(a,b)": ("true", "only under a private name")}
