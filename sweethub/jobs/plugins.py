@@ -25,6 +25,7 @@ from sweethub.model import (
     Term,
 )
 from sweethub.model.errors import Diagnostic, EngineError
+from sweethub.model.origin import Hazard
 
 from .context import Context
 from .results import Answers
@@ -77,6 +78,9 @@ class Format:
     ``scans``. It adds facts whose rows stay in the file, or returns False. ``export`` writes
     tables of conclusions straight to a file, or returns False to leave them to ``write``.
     ``engine`` is the language's own implementation, on which a translation is verified.
+    ``prepare`` sees a knowledge base before it is lowered for the writer. A rule's `Precaution`s
+    are written if the format ``guards_against`` their hazard, and are needless if it is
+    ``immune_to`` it; any other is left out with a warning.
     """
 
     name: str
@@ -93,6 +97,9 @@ class Format:
     export: Callable[[Mapping[Predicate, Collection[Row]], Path, Context], bool] | None = None
     media_types: tuple[str, ...] = ()  # to ask a server for, the main one first
     engine: Engine | None = None
+    prepare: Callable[[KnowledgeBase, Context], KnowledgeBase] | None = None
+    guards_against: frozenset[Hazard] = frozenset()
+    immune_to: frozenset[Hazard] = frozenset()
 
 
 @dataclass(frozen=True, kw_only=True)

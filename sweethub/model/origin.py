@@ -1,10 +1,14 @@
 """Where a statement came from."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
+from enum import Enum, auto
 from functools import cached_property
+from typing import NamedTuple
 
+from .formulas import Formula
 from .names import digest
-from .terms import Iri
+from .terms import Iri, Row
 from .vocabulary import SKOLEM
 
 
@@ -40,6 +44,21 @@ class Source:
         return Iri(f"{SKOLEM}s{self._digest}_{local_name}")
 
 
+class Hazard(Enum):
+    """What a language guards against by itself, and a translated rule must spell out."""
+
+    UNCONVERTED_VALUE = auto()  # N3's built-ins take "7" for 7, and a date for its seconds
+    LITERAL_SUBJECT = auto()  # CONSTRUCT leaves out a triple about a literal
+
+
+class Precaution(NamedTuple):
+    """A condition that the loaded data does not need, but other data may. A writer may drop it."""
+
+    hazard: Hazard
+    condition: Formula
+    replaces: Formula | None = None  # the part of the body that it stands for, if any
+
+
 @dataclass(frozen=True, slots=True)
 class Origin:
     """A place in a source. Lines and columns count from 1; 0 means unknown.
@@ -54,6 +73,9 @@ class Origin:
     label: str = ""
     cited: str = ""
     implied: bool = False  # not the file's own claim, but what its language means by a name in it
+    precautions: tuple[Precaution, ...] = field(default=(), compare=False, repr=False)
+    # The facts whose literal was written with another datatype than its value shows, as xsd:int.
+    datatypes: Mapping[Row, Iri] | None = field(default=None, compare=False, repr=False)
 
     @property
     def file(self) -> str:

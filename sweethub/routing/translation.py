@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
-from functools import partial
 
 from sweethub.analysis.stratification import Dependency, DependencyGraph, Through
 from sweethub.jobs.context import Context
@@ -15,6 +14,7 @@ from sweethub.model.prefixes import for_output
 from sweethub.model.traversal import atoms, subformulas
 from sweethub.model.vocabulary import is_helper
 
+from .precautions import with_precautions
 from .registry import installed
 from .routes import TOLERATED, Features, left_over, lowering_route, writing_route
 
@@ -61,7 +61,12 @@ def write(kb: KnowledgeBase, format: str, context: Context) -> Iterator[str]:
     route = writing_route(kb.features, target)
     writer = next(step for step in route if isinstance(step, Format))
     assert writer.write is not None
-    lowering = partial(lower, kb, writer.accepts, context, target.name)
+    kb = with_precautions(kb, writer, context)
+
+    def lowering() -> KnowledgeBase:
+        prepared = writer.prepare(kb, context) if writer.prepare else kb
+        return lower(prepared, writer.accepts, context, target.name)
+
     # Only a text that an engine runs is given more data.
     lowered = _lower_for_later_data(kb, writer, lowering, context) if writer.engine else lowering()
     pieces: Iterable[str] = writer.write(lowered, context)

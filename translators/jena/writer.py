@@ -44,12 +44,13 @@ from sweethub.model.traversal import (
 
 from ..common.rdf.names import local_start
 from ..common.rdf.terms import escaped_literal, iri_text, is_name, literal_parts, with_xml_name
-from ..common.rdf.triples import atom_triple
 from ..common.triple_rules import programs
 from ..common.triple_rules.differences import warn_of_differences
 from ..common.triple_rules.expression_types import ExpressionTypes
-from ..common.triple_rules.patterns import over_triples
+from ..common.triple_rules.lowering import lower_to_triples
+from ..common.triple_rules.patterns import for_any_data
 from ..common.triple_rules.problems import RefusedError, losing
+from ..common.triple_rules.same_as import written_triple
 from ..common.triple_rules.vocabulary import HOLDS, call, test
 from . import ACCEPTS
 from .differences import WRITING
@@ -79,9 +80,13 @@ _OPPOSITE_ORDERS = {"lessThan": "ge", "ge": "lessThan", "greaterThan": "le", "le
 _ARITHMETIC = ("sum", "difference", "product", "quotient", "min", "max")
 
 
+def prepare(kb: KnowledgeBase, context: Context) -> KnowledgeBase:
+    return lower_to_triples(kb, ACCEPTS, context, "jena")
+
+
 def write(kb: KnowledgeBase, context: Context) -> Iterator[str]:
-    kb = over_triples(kb, ACCEPTS, context, "jena")
     document = _Document(kb, context)
+    kb = for_any_data(kb)
     facts = list(document.facts())
     rules = []
     items = programs.stratify(kb, context, "jena")
@@ -111,14 +116,14 @@ class _Document:
 
     def facts(self) -> Iterator[str]:
         for facts in self._kb.facts:
-            for index, row in enumerate(facts.rows):
+            for index, row in enumerate(() if programs.is_display_hint(facts) else facts.rows):
                 try:
                     yield f"-> ({' '.join(self.parts(facts.predicate.atom(row), facts.origin))}).\n"
                 except RefusedError as refusal:
                     refusal.report(facts.origin_of(index), self.context)
 
     def parts(self, atom: Atom, origin: Origin) -> list[str]:
-        subject, verb, value = atom_triple(atom) or (
+        subject, verb, value = written_triple(atom) or (
             atom.name,
             HOLDS,
             Compound(ARGUMENTS, atom.args),
@@ -211,7 +216,7 @@ class _RuleWriter:
                 body.append(self._applied("makeSkolem", (nodes[term], term.functor, *term.args)))
         heads = []
         for atom in atoms(head_of(self._clause)):
-            if atom_triple(atom) and programs.subject_may_be_literal(
+            if written_triple(atom) and programs.subject_may_be_literal(
                 atom, self._clause.body, self._document.flow
             ):
                 self._warn(
@@ -252,7 +257,7 @@ class _RuleWriter:
     def _no_value(self, atom: Atom) -> str:
         shared = rule_variables(self._clause)
         local = [t for t in subterms(atom.args) if isinstance(t, Var) and t not in shared]
-        in_functor = atom_triple(atom) is None or any(isinstance(a, Compound) for a in atom.args)
+        in_functor = written_triple(atom) is None or any(isinstance(a, Compound) for a in atom.args)
         if len(set(local)) < len(local) or (local and in_functor):
             raise programs.unspellable(f"naf {atom}", "jena")
         return f"noValue({', '.join(self._document.parts(atom, self._origin))})"

@@ -5,6 +5,7 @@ import shutil
 
 from sweethub.jobs.plugins import Engine, Format, lazy
 from sweethub.model import Feature as F
+from sweethub.model.origin import Hazard
 
 ACCEPTS = frozenset(
     {
@@ -48,5 +49,8 @@ FORMATS = [
         sniff=_sniff,
         link=lazy(f"{__name__}.linking", "link"),
         engine=ENGINE,
+        prepare=lazy(f"{__name__}.writer", "prepare"),
+        guards_against=frozenset({Hazard.LITERAL_SUBJECT}),
+        immune_to=frozenset({Hazard.UNCONVERTED_VALUE}),
     )
 ]

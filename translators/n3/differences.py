@@ -6,9 +6,10 @@ from fractions import Fraction
 from functools import partial
 
 from sweethub.analysis.type_inference.tracing import ARITHMETIC, ValueClass
-from sweethub.model import Builtin, Double, Operation, Term, Typed
+from sweethub.model import Builtin, Compound, Double, Operation, Term, Typed
 from sweethub.model.builtins.arithmetic import number
 from sweethub.model.datatypes import LANGUAGE_TAG
+from sweethub.model.temporal import moment_of
 
 from ..common.triple_rules import value_classes as t
 from ..common.triple_rules.differences import (
@@ -44,6 +45,12 @@ def _has_escape(value: str | Typed) -> bool:
     return bool(re.search(r'["\\\x00-\x1f]', value if isinstance(value, str) else value.lexical))
 
 
+def _has_odd_western_zone(value: Term) -> bool:
+    moment = moment_of(value)
+    return moment is not None and moment.zone is not None and moment.zone < 0 < moment.zone % 60
+
+
+_ODD_WESTERN_ZONE = ValueClass((Compound,), _has_odd_western_zone)
 _NEGATIVE = ValueClass(t.NUMBER_TYPES, lambda value: (number(value) or 0) < 0, ARITHMETIC)
 _NEGATIVE_HALF = ValueClass((Fraction, Double), _is_negative_half, ARITHMETIC)
 _LONG = ValueClass((int,), lambda value: abs(value) > 2**53, ARITHMETIC)
@@ -82,6 +89,11 @@ def _orders_the_text_of_others(use: Use) -> bool:
 
 
 _BOTH_WAYS = (
+    _values(
+        f"{_COMPARISONS} equalValue unequalValue toNumber add subtract min max",
+        anywhere(_ODD_WESTERN_ZONE),
+        "a time with an offset such as -03:30 may reach this, and EYE takes that for -02:30",
+    ),
     _arithmetic(
         "div mod quotient rem round",
         anywhere(_LONG),

@@ -16,6 +16,7 @@ from sweethub.model import (
     Statement,
 )
 from sweethub.model.builder import Builder
+from sweethub.model.origin import Hazard, Precaution
 from sweethub.model.traversal import atoms, body_of, map_children, subformulas, with_body
 
 from ..common.triple_rules.differences import warn_of_differences
@@ -26,6 +27,7 @@ from ..common.triple_rules.expression_types import (
     applications,
     is_unknown,
 )
+from ..common.triple_rules.same_as import link_equality
 from ..common.triple_rules.usage_types import calendar_functors
 from ..owl import linking as ontologies
 from ..owl.vocabulary import SCHEMA_NAMES
@@ -38,6 +40,7 @@ _ON_SECONDS = ("add", "subtract")
 
 
 def link(kb: KnowledgeBase, sources: frozenset[Source], context: Context) -> KnowledgeBase:
+    kb = link_equality(kb, sources)
     plain = frozenset(filter(may_be_turtle, sources))
     if plain and plain != sources:
         read_as_axioms = _with_axioms(kb, plain)
@@ -67,7 +70,8 @@ def link(kb: KnowledgeBase, sources: frozenset[Source], context: Context) -> Kno
             context.warn("n3-conversion", message, statement.origin, remedy)
         else:
             kinds = _with_computed_numbers(kinds, given)
-        needed[id(statement)] = _with_conversions(statement, kinds, conversions, data.mixes_moments)
+        narrowed = _with_conversions(statement, kinds, conversions, data.mixes_moments)
+        needed[id(statement)] = _with_precautions(narrowed, statement, kinds, conversions, data)
     return kb.with_statements(needed.get(id(s), s) for s in kb.statements)
 
 
@@ -97,6 +101,30 @@ def _with_triples_for_axioms(
     builder.extend(statement for source in schemas for statement in as_triples(source, context))
     builder.extend(others)
     return kb.with_statements(builder.build().statements)
+
+
+def _with_precautions(
+    narrowed: Statement,
+    statement: Statement,
+    kinds: Kinds,
+    conversions: dict[str, Kind],
+    data: ExpressionTypes,
+) -> Statement:
+    """Note the conversions that were left out only because no data shows a variable's values."""
+    unseen = data.unseen_variables(body_of(narrowed))
+    if not unseen:
+        return narrowed
+
+    def possible(expression: Expression) -> Kind:
+        return _PLAIN_KINDS if expression in unseen else kinds(expression)
+
+    converting = body_of(_with_conversions(statement, possible, conversions))
+    precautions = tuple(
+        Precaution(Hazard.UNCONVERTED_VALUE, full, plain)
+        for plain, full in zip(body_of(narrowed), converting, strict=True)
+        if plain != full
+    )
+    return replace(narrowed, origin=replace(narrowed.origin, precautions=precautions))
 
 
 def _lacks_its_dates(statement: Statement, given: Kinds) -> bool:

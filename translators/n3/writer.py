@@ -24,15 +24,18 @@ from sweethub.model.safety import unbound_variables
 from sweethub.model.terms import NIL, is_list_cell, make_list, split_list
 from sweethub.model.traversal import atoms, head_of, variables
 from sweethub.model.vocabulary import RDF_TYPE, is_skolem
+from sweethub.routing.translation import lower
 
 from ..common.rdf.terms import iri_text
-from ..common.rdf.triples import Triple, atom_triple
+from ..common.rdf.triples import Triple
 from ..common.rdf.turtle import turtle_term
 from ..common.triple_rules import programs
 from ..common.triple_rules.differences import warn_of_differences
 from ..common.triple_rules.expression_types import ExpressionTypes
-from ..common.triple_rules.patterns import over_triples
+from ..common.triple_rules.lowering import lower_to_triples
+from ..common.triple_rules.patterns import for_any_data
 from ..common.triple_rules.problems import RefusedError, losing
+from ..common.triple_rules.same_as import written_triple
 from ..common.triple_rules.value_classes import NOT_FINITE
 from ..common.triple_rules.vocabulary import HOLDS, TERM
 from . import ACCEPTS
@@ -44,9 +47,14 @@ from .substitutes import with_substitutes
 _WIDTH = 100
 
 
+def prepare(kb: KnowledgeBase, context: Context) -> KnowledgeBase:
+    return lower_to_triples(kb, ACCEPTS, context, "n3")
+
+
 def write(kb: KnowledgeBase, context: Context) -> Iterator[str]:
-    kb = over_triples(with_substitutes(kb, context), ACCEPTS, context, "n3")
+    kb = lower(with_substitutes(kb, context), ACCEPTS, context, "n3")
     document = _Document(kb, context)
+    kb = for_any_data(kb)
     facts = [line for table in kb.facts for line in document.facts(table)]
     rules = []
     for item in programs.stratify(kb, context, "n3", every_naf_waits=True):
@@ -62,7 +70,7 @@ def write(kb: KnowledgeBase, context: Context) -> Iterator[str]:
 
 
 def _triple_of(atom: Atom) -> Triple:
-    triple = atom_triple(atom) or (atom.name, HOLDS, make_list(atom.args))
+    triple = written_triple(atom) or (atom.name, HOLDS, make_list(atom.args))
     if isinstance(triple[1], Iri) and (name := n3.builtin_name(triple[1].text)):
         raise RefusedError("n3-builtin", f"N3 would take the predicate {name} for a built-in")
     return triple

@@ -5,9 +5,11 @@ from functools import partial
 
 from sweethub.jobs.plugins import Adapter, Engine, Format, lazy, needs_module
 from sweethub.model import Feature as F
+from sweethub.model.origin import Hazard
 
 _read = lazy(f"{__name__}.reader", "read")
 _write = lazy(f"{__name__}.writer", "write")
+_prepare = lazy(f"{__name__}.writer", "prepare")
 _guess_syntax: Callable[[str], tuple[str, float]] = lazy(f"{__name__}.detection", "guess_syntax")
 _link = lazy(f"{__name__}.linking", "link")
 
@@ -21,6 +23,7 @@ ENGINE = Engine(
 _TRIPLES = frozenset({F.FRAMES, F.EQUALITY, F.LISTS, F.LABELS})
 _GRAPHS = _TRIPLES | {F.FUNCTIONS}  # of which only skolem terms can be written, as blank nodes
 _RULES = _TRIPLES | {F.CONSTRAINTS, F.BUILTINS, F.CONJUNCTIVE_HEADS, F.NON_HORN}
+_IMMUNE_TO = frozenset({Hazard.LITERAL_SUBJECT})  # OWL's subjects are individuals
 _MEDIA_TYPES = {
     "turtle": ("text/turtle", "application/x-turtle", "application/trig"),
     "ntriples": ("application/n-triples", "application/n-quads"),
@@ -52,6 +55,8 @@ def _language(name: str, description: str, accepts: frozenset[F], *extensions: s
         sniff=partial(_sniff, None),
         link=_link,
         engine=ENGINE,
+        prepare=partial(_prepare, name),
+        immune_to=_IMMUNE_TO,
     )
 
 
@@ -69,6 +74,8 @@ def _syntax(name: str, description: str, extensions: str, aliases: str = "") -> 
         media_types=_MEDIA_TYPES.get(name, ()),
         link=_link,
         engine=None if name.startswith("swrl") else ENGINE,
+        prepare=partial(_prepare, "swrl"),
+        immune_to=_IMMUNE_TO,
     )
 
 

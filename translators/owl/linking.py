@@ -50,6 +50,8 @@ _TRIPLE_RULES = f"{_TRANSLATORS}.common.triple_rules"
 _warn_of_values = lazy(f"{_TRANSLATORS}.sparql.attached_rules", "warn_of_values")
 _with_plain_arithmetic = lazy(f"{_TRIPLE_RULES}.date_arithmetic", "with_plain_arithmetic")
 _warn_of_extremes = lazy(f"{_TRIPLE_RULES}.min_max", "warn_of_extremes")
+_with_xpath_types = lazy(f"{__package__}.numeric_types", "with_xpath_types")
+_RETYPING = frozenset({"floor", "ceiling", "round", "roundHalfEven", "divide"})
 
 
 def link(kb: KnowledgeBase, sources: frozenset[Source], context: Context) -> KnowledgeBase:
@@ -58,6 +60,9 @@ def link(kb: KnowledgeBase, sources: frozenset[Source], context: Context) -> Kno
         kb = resolve_bare_names(kb, bare, context)
     if any(_has_sparql_arithmetic(s) for s in kb.statements if s.origin.source in sources):
         kb = _with_plain_arithmetic(kb)
+    computing = (s for s in kb.statements if s.origin.source in sources and changes_types(s))
+    if rules := [s for s in computing if not _QUERY.search(s.origin.cited)]:
+        kb = _with_xpath_types(kb, rules)
     own = [s for s in kb.statements if s.origin.source in sources and not isinstance(s, Facts)]
     if any(isinstance(part, Aggregate) for s in own for part in subformulas(body_of(s))):
         _warn_of_extremes(kb, sources, context)
@@ -73,6 +78,11 @@ def link(kb: KnowledgeBase, sources: frozenset[Source], context: Context) -> Kno
             break
     changes = {id(s): constraint for s in own if (constraint := _on_literals(s, kb))}
     return kb.with_statements(changes.get(id(s), s) for s in kb.statements) if changes else kb
+
+
+def changes_types(statement: Statement) -> bool:
+    """Whether it computes a result whose datatype is another here than in XPath."""
+    return not _RETYPING.isdisjoint(_builtins(statement))
 
 
 def _has_sparql_arithmetic(statement: Statement) -> bool:

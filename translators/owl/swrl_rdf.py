@@ -10,6 +10,7 @@ from ..common.rdf.triples import Triple, collection
 from .from_rdf import Expressions, MalformedError, remove_structure
 from .structure import Node, Part, as_node, make
 from .to_rdf import Mapper
+from .undeclared_variables import with_variables
 from .vocabulary import LABEL, swrl
 
 # Each kind of atom: its class, and the property that gives its predicate.
@@ -46,6 +47,9 @@ def take_rules(graph: Graph, context: Context) -> list[Node]:
     if rules:
         for kind in (swrl("Variable"), swrl("AtomList"), swrl("Builtin")):
             graph.classes.pop(kind, None)
+    described = {term for triple in graph.triples() for term in triple} if rules else set()
+    for node, rule in rules.items():
+        rules[node] = with_variables(rule, described, Origin(graph.source, rule.line), context)
     notes: dict[Term, list[Node]] = {node: [] for node in rules}
     about = graph.about(rules)
     for node, predicate, value in about:

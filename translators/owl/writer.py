@@ -11,10 +11,13 @@ from sweethub.model.vocabulary import RDF_TYPE, SUBCLASS, is_skolem, is_web_name
 from ..common.rdf.floats import warn_of_floats
 from ..common.rdf.graph import Graph
 from ..common.rdf.names import Names
+from ..common.rdf.private_names import warn_of_private_inputs
 from ..common.rdf.terms import is_name
 from ..common.rdf.triples import BlankNodes, Triple, fact_triples
 from ..common.rdf.writing import WRITERS, write_triples
 from .from_rdf import take_axioms
+from .linking import changes_types
+from .negation import with_owl_negation
 from .rule_forms import NotExpressibleError, RuleForm
 from .structure import Node, Ontology, make
 from .swrl_rdf import map_rule
@@ -36,6 +39,7 @@ _BY_EXTENSION = {
     ".ofn": "ofn",
 }
 _SWRL_EXTENSIONS = {".swrl": "swrl-text", ".swrlx": "swrlx"}
+_with_swrl_rounding = lazy(f"{__package__}.numeric_types", "with_swrl_rounding")
 _STRUCTURAL = {
     "ofn": lazy(f"{__package__}.functional", "write_functional"),
     "owlxml": lazy(f"{__package__}.owlxml", "write_owlxml"),
@@ -44,13 +48,21 @@ _STRUCTURAL = {
 }
 
 
+def prepare(language: str, kb: KnowledgeBase, context: Context) -> KnowledgeBase:
+    if language != "rdf":
+        warn_of_private_inputs(kb, context, language, has_wide_atoms=False)
+    if any(map(changes_types, kb.rules)):
+        kb = _with_swrl_rounding(kb, context)
+    return with_owl_negation(kb, language == "rdf", context)
+
+
 def write(language: str, syntax: str | None, kb: KnowledgeBase, context: Context) -> Iterable[str]:
     """``language`` is rdf, owl or swrl. With no ``syntax``, the output's name tells."""
     as_ontology = syntax is None and language != "rdf"
     by_extension = _BY_EXTENSION | (_SWRL_EXTENSIONS if language == "swrl" else {})
     syntax = syntax or by_extension.get(context.output_extension, "turtle")
     names = Names(kb.prefixes)
-    warn_of_floats(kb, context)
+    warn_of_floats(kb, context, keeps_facts=True)
     if syntax in WRITERS:
         return write_triples(
             graph_triples(kb, language, context, as_ontology), syntax, names, context

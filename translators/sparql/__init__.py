@@ -4,6 +4,7 @@ import re
 
 from sweethub.jobs.plugins import Engine, Format, lazy
 from sweethub.model import Feature as F
+from sweethub.model.origin import Hazard
 
 ACCEPTS = frozenset(
     {F.NAF, F.NAF_VARIABLES, F.BUILTINS, F.CONJUNCTIVE_HEADS, F.FRAMES, F.FUNCTIONS}
@@ -30,5 +31,7 @@ FORMATS = [
         sniff=_sniff,
         link=lazy(f"{__name__}.reader", "link"),
         engine=ENGINE,
+        prepare=lazy(f"{__name__}.writer", "prepare"),
+        immune_to=frozenset({Hazard.LITERAL_SUBJECT}),
     )
 ]

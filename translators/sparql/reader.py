@@ -1,8 +1,11 @@
 """Reading a file of SPARQL queries."""
 
+from dataclasses import replace
+
 from sweethub.jobs.context import Context
 from sweethub.jobs.plugins import Sink
 from sweethub.model import KnowledgeBase, Rule, Source, Statement, Var
+from sweethub.model.origin import Hazard, Precaution
 from sweethub.model.traversal import atoms, with_body
 
 from ..common.parsing import EOF, ParseError
@@ -11,6 +14,7 @@ from ..common.triple_rules.differences import warn_of_differences
 from ..common.triple_rules.expression_types import LITERAL, ExpressionTypes
 from ..common.triple_rules.min_max import warn_of_extremes
 from ..common.triple_rules.problems import RefusedError, losing
+from ..common.triple_rules.same_as import link_equality
 from ..common.triple_rules.usage_types import literal_variables
 from ..common.triple_rules.vocabulary import literal_guard
 from .algebra import rules_of
@@ -44,7 +48,7 @@ def read(source: Source, sink: Sink, context: Context) -> None:
 
 def link(kb: KnowledgeBase, sources: frozenset[Source], context: Context) -> KnowledgeBase:
     """Drop the guards against literals, and the arithmetic of dates, that no data can reach."""
-    kb = with_plain_arithmetic(kb)
+    kb = with_plain_arithmetic(link_equality(kb, sources))
     warn_of_extremes(kb, sources, context)
     flow = ExpressionTypes(kb)
     warn_of_differences(READING, (r for r in kb.rules if r.origin.source in sources), flow, context)
@@ -60,6 +64,10 @@ def link(kb: KnowledgeBase, sources: frozenset[Source], context: Context) -> Kno
             statement.body
         ):
             return statement
+        if subject in flow.unseen_variables(statement.body):
+            precaution = Precaution(Hazard.LITERAL_SUBJECT, last[0])
+            origin = replace(statement.origin, precautions=(precaution,))
+            statement = replace(statement, origin=origin)
         return with_body(statement, statement.body[:-1])
 
     return kb.with_statements(map(simplified, kb.statements))

@@ -24,15 +24,16 @@ from sweethub.model.traversal import atoms, head_of
 from sweethub.model.vocabulary import RDF_TYPE, is_helper, is_skolem
 
 from ..common.rdf.terms import iri_text, is_rdf_term
-from ..common.rdf.triples import atom_triple
 from ..common.rdf.turtle import turtle_term
 from ..common.triple_rules import programs
 from ..common.triple_rules.datatype_tests import DATATYPE_TESTS, Family, family_of
 from ..common.triple_rules.date_arithmetic import ON_NUMBERS
 from ..common.triple_rules.differences import warn_of_differences
 from ..common.triple_rules.expression_types import ExpressionTypes
-from ..common.triple_rules.patterns import over_triples
+from ..common.triple_rules.lowering import lower_to_triples
+from ..common.triple_rules.patterns import for_any_data
 from ..common.triple_rules.problems import RefusedError, losing
+from ..common.triple_rules.same_as import is_same_as, written_triple
 from . import ACCEPTS, operators
 from .differences import WRITING
 from .syntax import ARGUMENT, ATOM_OF
@@ -48,9 +49,13 @@ _SIGNS = _inverse(operators.SIGNS)
 _CALLS = _inverse(operators.TERM_TESTS | operators.STRING_TESTS | operators.FUNCTIONS)
 
 
+def prepare(kb: KnowledgeBase, context: Context) -> KnowledgeBase:
+    return lower_to_triples(kb, ACCEPTS, context, "sparql")
+
+
 def write(kb: KnowledgeBase, context: Context) -> Iterator[str]:
-    kb = over_triples(kb, ACCEPTS, context, "sparql", _links)
     document = _Document(kb, context)
+    kb = for_any_data(kb, _links)
     queries = [(0, text) for text in document.fact_queries()]
     for item in sorted(programs.stratify(kb, context, "sparql"), key=lambda item: item.stratum):
         context.check_time()
@@ -99,7 +104,7 @@ class _Document:
         return f"FILTER NOT EXISTS {{ {self.pattern(atom)} }}"
 
     def pattern(self, atom: Atom) -> str:
-        if _is_encoded(atom) or (triple := atom_triple(atom)) is None:
+        if _is_encoded(atom) or (triple := written_triple(atom)) is None:
             parts = zip(_links(atom), (atom.name, *atom.args), strict=True)
             return f"[ {' ; '.join(f'{self.term(p)} {self.term(v)}' for p, v in parts)} ] ."
         subject, verb, value = triple
@@ -121,7 +126,7 @@ class _Document:
 
 def _is_encoded(atom: Atom) -> bool:
     """A helper is never a plain triple, since its first argument may be a literal."""
-    return is_helper(atom.name) or atom_triple(atom) is None
+    return (is_helper(atom.name) and not is_same_as(atom)) or written_triple(atom) is None
 
 
 def _links(atom: Atom) -> list[Term]:

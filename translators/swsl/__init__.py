@@ -5,6 +5,7 @@ import re
 from sweethub.jobs.plugins import Format, lazy
 from sweethub.model import Feature
 from sweethub.model.features import ALL_FEATURES
+from sweethub.model.origin import Hazard
 
 # A scope names another file, so a self-contained output has its scopes lowered.
 _BOTH = ALL_FEATURES - {Feature.SCOPED, Feature.NON_HORN}
@@ -42,6 +43,7 @@ FORMATS = [
         write=lazy(f"{__name__}.writer", "write_swsl"),
         accepts=_BOTH - {Feature.OMNI},
         sniff=_sniff_swsl,
+        guards_against=frozenset(Hazard),
     ),
     Format(
         name="silk",
@@ -51,6 +53,7 @@ FORMATS = [
         write=lazy(f"{__name__}.silk", "write_silk"),
         accepts=_BOTH - {Feature.HEAD_IMPLICATIONS},
         sniff=_sniff_silk,
+        guards_against=frozenset(Hazard),
     ),
     Format(
         name="scoped",

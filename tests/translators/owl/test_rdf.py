@@ -81,13 +81,13 @@ def test_every_name_and_value_survives(syntax, subject, predicate, kind, value):
 @pytest.mark.parametrize("syntax", SYNTAXES)
 @settings(max_examples=10)
 @given(st.lists(st.integers(0, 2) | st.lists(st.integers(0, 2), max_size=2), max_size=3))
-def test_a_list_is_a_collection_that_reads_back_as_a_list(syntax, items):
-    kb = swsl(f":p(:a, {items}).")
+def test_the_list_of_a_symbol_reads_back_as_a_list(syntax, items):
+    kb = swsl(f"p(:a, {items}).")
     assert rows(round_trip(kb, syntax)) == rows(kb)
 
 
 def test_an_empty_list_leaves_the_lists_of_a_rule_alone():
-    kb = swsl(":p(:a, []). false :- :p(?X,?Y) and :q(?Y,?Z) and :q(?Z,?X).")
+    kb = swsl("p(:a, []). false :- p(?X,?Y) and :q(?Y,?Z) and :q(?Z,?X).")
     assert set(round_trip(kb, "turtle").statements) == set(kb.statements)
 
 
@@ -203,9 +203,10 @@ def test_the_content_tells_the_syntax(syntax, name, folder):
 
 
 def test_a_float_is_warned_of_under_any_prefix():
-    text = '@prefix t: <http://www.w3.org/2001/XMLSchema#> .\n<urn:a> <urn:p> "1.5"^^t:float .'
+    text = "@prefix t: <http://www.w3.org/2001/XMLSchema#> .\n"
+    text += '<urn:p>(<urn:a>, ?v) -> <urn:p>(<urn:b>, "1.5"^^t:float)'
     warnings = []
-    sweethub.dumps(sweethub.loads(text, "turtle"), "rdf", on_warning=warnings.append)
+    sweethub.dumps(sweethub.loads(text, "swrl-text"), "swrl", on_warning=warnings.append)
     assert [(w.code, w.origin.line) for w in warnings] == [("float-as-double", 2)]
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 
 from sweethub.jobs.plugins import Sink
-from sweethub.model import Origin, Predicate, Row, Source, Term
+from sweethub.model import Iri, Origin, Predicate, Row, Source, Term
 from sweethub.model.terms import NIL, make_list
 from sweethub.model.vocabulary import EQUAL, MEMBER, RDF_TYPE, is_skolem
 
@@ -24,6 +24,7 @@ class Graph:
         self.prefixes: dict[str, str] = {}
         self.properties: dict[Term, dict[Row, int]] = {}  # predicate: {(subject, object): line}
         self.classes: dict[Term, dict[Row, int]] = {}  # class: {(member,): line}
+        self.datatypes: dict[Term, dict[Row, Iri]] = {}  # by predicate, as `Origin` holds them
         self._indexes: dict[Term, dict[Term, list[Term]]] = {}
 
     def add(self, triple: Triple, line: int = 0) -> None:
@@ -146,4 +147,5 @@ class Graph:
 
     def _emit(self, predicate: Predicate, rows: dict[Row, int], sink: Sink) -> None:
         if rows:
-            sink.table(predicate, Origin(self.source, next(iter(rows.values())))).update(rows)
+            line, datatypes = next(iter(rows.values())), self.datatypes.get(predicate.name)
+            sink.table(predicate, Origin(self.source, line, datatypes=datatypes)).update(rows)

@@ -10,8 +10,8 @@ from typing import Any
 import pyoxigraph as ox
 
 from sweethub.jobs.context import Context
-from sweethub.model import Iri, Origin, Source, Term
-from sweethub.model.datatypes import STRING
+from sweethub.model import Iri, Origin, Source, Term, datatypes
+from sweethub.model.datatypes import STRING, as_literal
 from sweethub.model.errors import Diagnostic, InputError
 from sweethub.model.vocabulary import RDF_TYPE
 from sweethub.reading.decoding import with_plain_spaces
@@ -36,6 +36,15 @@ _TURTLE_DATA = "|".join(
         *(rf"{q * 3}(?:[^\\]|\\.)*?(?:{q * 3}|\Z)|{q}(?>[^{q}\\\n]|\\.)*+{q}?" for q in "\"'"),
         r"<[^<>\n]*+>|#[^\n]*+|\\.",
     ]
+)
+# Values of these datatypes are held, and would be written, as those of a wider or a narrower one.
+_DERIVED = frozenset(
+    datatype.text
+    for datatype in (
+        *(datatypes.INTEGER_RANGES.keys() - {datatypes.INTEGER}),
+        *datatypes.STRING_PATTERNS,
+        *(datatypes.DECIMAL, datatypes.FLOAT, datatypes.DATE_TIME_STAMP, datatypes.DURATION),
+    )
 )
 _RECOVERING = ("turtle", "ntriples")  # their parsers go on at the next statement
 _MOST_ERRORS = 50
@@ -140,12 +149,13 @@ class _Lines:
         return line
 
 
-class _Terms(dict[object, Term | None]):
+class _Terms(dict[object, Any]):
     """The term for each of the parser's nodes; None for a triple term."""
 
     def __init__(self, source: Source) -> None:
         self._source = source
         self._blank_nodes = 0
+        self.retyped: dict[object, Iri] = {}  # the literals whose value shows another datatype
 
     def __missing__(self, node: object) -> Term | None:
         term: Term | None = None
@@ -153,6 +163,9 @@ class _Terms(dict[object, Term | None]):
             term = read_iri(node.value)
         elif type(node) is ox.Literal:
             term = _literal(node)
+            shown = as_literal(term) if node.datatype.value in _DERIVED else None
+            if shown and shown.datatype.text != node.datatype.value:
+                self.retyped[node] = Iri(node.datatype.value)
         elif type(node) is ox.BlankNode:
             # The parser's own labels are random, so they are numbered in order of appearance.
             self._blank_nodes += 1
@@ -173,11 +186,11 @@ def _literal(node: ox.Literal) -> Term:
 def _collect(
     quads: Iterable[ox.Quad],
     lines: _Lines,
-    terms: dict[object, Any],
+    terms: _Terms,
     graph: Graph,
     context: Context,
 ) -> None:
-    properties, classes = graph.properties, graph.classes
+    properties, classes, retyped = graph.properties, graph.classes, terms.retyped
     named_graphs = False
     for quad in quads:
         subject, predicate, value = terms[quad.subject], terms[quad.predicate], terms[quad.object]
@@ -189,6 +202,8 @@ def _collect(
         else:
             rows = properties.get(predicate) or properties.setdefault(predicate, {})
             rows[subject, value] = lines.number
+            if retyped and (datatype := retyped.get(quad.object)):
+                graph.datatypes.setdefault(predicate, {})[subject, value] = datatype
         if not named_graphs and type(quad.graph_name) is not ox.DefaultGraph:
             named_graphs = True
             message = "named graphs are merged into one, and their names are not kept"

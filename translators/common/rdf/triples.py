@@ -5,7 +5,8 @@ from itertools import count
 from typing import TypeAlias
 
 from sweethub.jobs.context import Context
-from sweethub.model import Atom, Compound, Facts, Iri, Predicate, Term, Var
+from sweethub.model import Atom, Compound, Facts, Iri, Predicate, Term, Typed, Var
+from sweethub.model.datatypes import as_literal
 from sweethub.model.names import digest
 from sweethub.model.notation import formula_text
 from sweethub.model.terms import NIL, is_list_cell, split_list
@@ -108,6 +109,7 @@ def list_node(term: Term, fresh: BlankNodes, triples: list[Triple]) -> Term:
 def fact_triples(facts: Facts, fresh: BlankNodes, context: Context) -> Iterator[Triple]:
     """The triples of a table of facts. A fact that is no triple is reported as lost."""
     checked: set[Term] = set()
+    datatypes = facts.origin.datatypes or {}
     for index, triple in enumerate(_row_triples(facts)):
         if triple is None:
             _lose(facts, index, _why_no_triple(facts.predicate), context)
@@ -117,13 +119,17 @@ def fact_triples(facts: Facts, fresh: BlankNodes, context: Context) -> Iterator[
             triple = subject, predicate, value = _as_node(subject), predicate, _as_node(value)
         if not is_name(subject):
             _lose(facts, index, "the subject of a triple must be a name", context)
+        elif datatypes and (subject, value) in datatypes and (typed := as_literal(value)):
+            yield subject, predicate, Typed(typed.lexical, datatypes[subject, value])
         elif value in checked or is_rdf_term(value):
             checked.add(value)
             yield triple
         elif is_rdf_value(value):
             cells: list[Triple] = []
             node = list_node(value, fresh, cells)
-            yield from [(subject, predicate, node), *cells, (node, RDF_TYPE, LIST_TERM)]
+            yield from [(subject, predicate, node), *cells]
+            if not is_web_name(predicate):  # only we read a symbol, and want the list back
+                yield node, RDF_TYPE, LIST_TERM
         else:
             _lose(facts, index, "RDF has no function terms", context)
 

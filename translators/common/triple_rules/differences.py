@@ -97,6 +97,12 @@ def warn_of_differences(
             context.warn(difference.code, difference.message, statement.origin)
 
 
+def holds_for(
+    condition: Condition, operation: Operation, body: Body, flow: ExpressionTypes
+) -> bool:
+    return condition(Use(operation.args, _Reach(body, flow)))
+
+
 def _arising(
     by_builtin: dict[str, list[Difference]], body: Body, flow: ExpressionTypes
 ) -> Iterator[Difference]:

@@ -11,6 +11,7 @@ from sweethub.analysis.type_inference.tracing import Tracer, ValueClass, made_by
 from sweethub.analysis.type_inference.values import NOT_NUMBER, NUMBER, Kind, Values, join_all
 from sweethub.model import (
     Aggregate,
+    Atom,
     Body,
     Builtin,
     Compound,
@@ -25,7 +26,16 @@ from sweethub.model import (
 )
 from sweethub.model.datatypes import TEMPORAL_FUNCTORS
 from sweethub.model.terms import is_list_cell
-from sweethub.model.traversal import body_of, head_of, own_terms, subformulas, subterms
+from sweethub.model.traversal import (
+    atoms,
+    body_of,
+    head_of,
+    own_terms,
+    subformulas,
+    subterms,
+    term_variables,
+    variables,
+)
 
 from . import value_classes
 from .number_spellings import NumberSpellings
@@ -76,6 +86,12 @@ class ExpressionTypes:
         """Like `within`, but an expression that could be anything gets the kinds of all facts."""
         possible = self.within(body)
         return lambda expression: self._stated if is_unknown(k := possible(expression)) else k
+
+    def unseen_variables(self, body: Body) -> set[Var]:
+        """The variables that triples bind, and of whose values the facts show nothing."""
+        matched = [part for part in body if isinstance(part, Atom)]
+        shown = (v for a in matched for v in term_variables(a.args) if self.seen_within((a,))(v))
+        return set(variables(atoms(body))).difference(shown)
 
     def tracer(self, value_class: ValueClass) -> Tracer:
         if value_class not in self._tracers:

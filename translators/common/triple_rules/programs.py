@@ -8,6 +8,7 @@ from sweethub.analysis.graphs import strongly_connected
 from sweethub.analysis.stratification import Through, uses
 from sweethub.analysis.type_inference.values import Kind
 from sweethub.jobs.context import Context
+from sweethub.jobs.settings import Settings
 from sweethub.model import (
     Atom,
     Body,
@@ -43,10 +44,10 @@ from sweethub.model.vocabulary import (
 )
 
 from ..rdf.names import Names
-from ..rdf.triples import atom_triple
 from .expression_types import LITERAL, ExpressionTypes, is_unknown
 from .patterns import Key, is_open, key_of, overlap
 from .problems import RefusedError
+from .same_as import written_triple
 from .usage_types import literal_variables
 from .vocabulary import literal_guard
 
@@ -111,6 +112,11 @@ def stratify(
                     below.append(strata[key_of(atom)] + 1)
         strata.update(dict.fromkeys(members, max(below, default=0)))
     return [Stratified(c, strata[i]) for i, c in enumerate(clauses) if i not in lost]
+
+
+def is_stratified(kb: KnowledgeBase) -> bool:
+    quiet = Context(Settings(lossy=True, on_warning=lambda warning: None))
+    return len(stratify(kb, quiet, "")) == len(clauses_of(kb))
 
 
 def _lose_cycle(clause: Clause, atom: Atom, context: Context, target: str) -> None:
@@ -188,7 +194,7 @@ def _skolems(formulas: Body) -> list[Term]:
 def subject_may_be_literal(head: Atom, body: Body, flow: ExpressionTypes) -> bool:
     """Whether a rule is seen to conclude a triple that RDF forbids."""
     subject = head.args[0]
-    if any((t := atom_triple(a)) and t[0] == subject for a in body if isinstance(a, Atom)):
+    if any((t := written_triple(a)) and t[0] == subject for a in body if isinstance(a, Atom)):
         return False
     if literal_guard(subject) in body:
         return False
