@@ -134,12 +134,13 @@ def test_our_rounding_of_a_double_is_not_swrls():
     ("value", "quotient", "violations"),
     [("10.0", "3.333333333333333333", 0), ("1.5", "0.5", 0), ("1.5e0", "0.5e0", 1)],
 )
-def test_a_quotient_of_decimals_is_a_decimal(value, quotient, violations):
+def test_a_quotient_of_decimals_is_a_decimal(value, quotient, violations, tmp_path):
     rule = "e:kg(?x,?v) ^ swrlb:divide(?w,?v,3) -> e:third(?x,?w)"
     data = f"e:third rdfs:range xsd:decimal . e:a e:kg {value} ."
     kb = kb_of([(rule, "swrl-text"), (data, "turtle")])
     assert answers(kb, "e#third(e#a,?W)")[0] == {quotient}
-    assert len(sweethub.run(kb, on_warning=ignore).violations) == violations
+    (tmp_path / "a.swsl").write_text(sweethub.dumps(kb, "swsl", on_warning=ignore))
+    assert f"{violations} violation" in cli("check", tmp_path / "a.swsl").output
 
 
 def swrl_atom(kind, link, first, second):

@@ -60,15 +60,15 @@ def lower_to_triples(
     warn_of_private_inputs(kb, context, target)
     _warn_of_negations(kb, context, target)
     _warn_of_subclasses(kb, context, target)
-    kb = _without_idle_labels(lower(kb, ALL_FEATURES - {Feature.HILOG}, context, target))
-    opened = next(filter(_has_open_atom, kb.statements), None)
-    if opened and _is_all_triples(kb):
-        candidate = kb.with_statements(map(_with_type_patterns, kb.statements))
+    kb = _without_idle_labels(kb)
+    opened = next(filter(_has_open_atom, kb.statements), None) or _with_variable_predicate(kb)
+    if opened:
         quiet = context.restarted(strict=False, lossy=True, on_warning=lambda warning: None)
-        if _is_usable(_lowered(candidate, True, accepts, quiet, target)):
-            return _lowered(candidate, True, accepts, context, target)
+        trial = _with_later_facts(kb, quiet, target)
+        if _is_all_triples(trial) and _is_usable(_lowered(trial, True, accepts, quiet, target)):
+            return _lowered(_with_later_facts(kb, context, target), True, accepts, context, target)
     kb = _lowered(kb, False, accepts, context, target)
-    if opened and (not any(map(_has_open_atom, kb.statements)) or _lists_iris(kb)):
+    if opened and is_stratified(kb):  # else it is refused
         message = (
             f"in {target}, this rule's variable property or class will range over those"
             " of this knowledge base alone, and not over those of other data"
@@ -81,9 +81,10 @@ def lower_to_triples(
 def _lowered(
     kb: KnowledgeBase, stays_open: bool, accepts: frozenset[Feature], context: Context, target: str
 ) -> KnowledgeBase:
-    has_open_atoms = any(map(_has_open_atom, kb.statements))
-    placeholders = [*_later_equalities(kb), *(_later_facts(kb) if stays_open else ())]
-    kb = lower(kb.with_statements([*kb.statements, *placeholders]), accepts, context, target)
+    has_open_atoms = Feature.HILOG in kb.features or any(map(_has_open_atom, kb.statements))
+    kb = lower(
+        kb.with_statements([*kb.statements, *_later_equalities(kb)]), accepts, context, target
+    )
     # Binding the helpers' variables lowers all frames, so it waits until it is known to be needed.
     accepts -= {Feature.UNBOUND_HELPERS}
     kb = lower(kb, accepts, context, target)
@@ -127,6 +128,19 @@ def _has_open_atom(statement: Statement) -> bool:
     return any(is_open(key_of(replace(atom, neg=False))) for atom in found)
 
 
+def _with_variable_predicate(kb: KnowledgeBase) -> Statement | None:
+    """The first statement in which HiLog can range over the properties or classes of the web."""
+    for statement in kb.statements if Feature.HILOG in kb.features and _is_on_the_web(kb) else ():
+        if any(isinstance(a.name, Var) and len(a.args) in (1, 2) for a in all_atoms(statement)):
+            return statement
+    return None
+
+
+def _is_on_the_web(kb: KnowledgeBase) -> bool:
+    found = (atom for statement in kb.statements for atom in all_atoms(statement))
+    return any(is_web_name(term) for atom in found for term in (atom.name, *atom.args))
+
+
 def _lists_iris(kb: KnowledgeBase) -> bool:
     return any(facts.predicate.name is encoding.IS_RESOURCE for facts in kb.facts)
 
@@ -157,24 +171,25 @@ def _placeholder(predicate: Predicate, origin: Origin) -> Rule:
 
 def _later_equalities(kb: KnowledgeBase) -> list[Rule]:
     """Rules that speak of equality on the web must meet the owl:sameAs of other data."""
-    if Feature.EQUALITY not in kb.features:
+    if Feature.EQUALITY not in kb.features or not _is_on_the_web(kb):
         return []
-    found = [(atom, s) for s in kb.statements for atom in all_atoms(s)]
-    if not any(is_web_name(term) for atom, _ in found for term in (atom.name, *atom.args)):
-        return []
-    origins = (s.origin for atom, s in found if atom.name in (EQUAL, encoding.SAME_AS))
+    equalities = (EQUAL, encoding.SAME_AS)
+    origins = (s.origin for s in kb.statements if any(a.name in equalities for a in all_atoms(s)))
     return [_placeholder(Predicate(EQUAL, 2), origin) for origin in origins][:1]
 
 
-def _later_facts(kb: KnowledgeBase) -> list[Rule]:
-    """With these, no rule is copied for just the properties or classes that facts give it."""
+def _with_later_facts(kb: KnowledgeBase, context: Context, target: str) -> KnowledgeBase:
+    """Without HiLog, and so that no rule is copied for just the names that facts give it."""
     origins: dict[Predicate, Origin] = {}
     for facts in kb.facts:
         for atom in filter(is_on_the_web, all_atoms(facts)):
             triple = atom.args if atom.name is VALUE else (atom.args[0], RDF_TYPE, atom.args[-1])
             plain = triple_atom(*triple) if atom.name in MOLECULE_ARITIES else atom
             origins.setdefault(plain.predicate, facts.origin)
-    return [_placeholder(p, origin) for p, origin in origins.items() if is_web_name(p.name)]
+    later = [_placeholder(p, origin) for p, origin in origins.items() if is_web_name(p.name)]
+    kb = kb.with_statements([*kb.statements, *later])
+    kb = lower(kb, ALL_FEATURES - {Feature.HILOG}, context, target)
+    return kb.with_statements(map(_with_type_patterns, kb.statements))
 
 
 def _is_placeholder(statement: Statement) -> bool:

@@ -47,7 +47,7 @@ from ..rdf.names import Names
 from .expression_types import LITERAL, ExpressionTypes, is_unknown
 from .patterns import Key, is_open, key_of, overlap
 from .problems import RefusedError
-from .same_as import written_triple
+from .same_as import is_open_replacement, written_triple
 from .usage_types import literal_variables
 from .vocabulary import literal_guard
 
@@ -85,13 +85,17 @@ def stratify(
     clauses = clauses_of(kb)
     providers: dict[Key, list[int]] = {}
     for index, clause in enumerate(clauses):
-        for atom in atoms(head_of(clause)):
+        for atom in () if is_open_replacement(clause) else atoms(head_of(clause)):
             providers.setdefault(key_of(atom), []).append(index)
     open_heads = [key for key in providers if is_open(key)]
 
     def successors(node: int | Key) -> list[int | Key]:
         if isinstance(node, int):
-            return [key_of(atom) for atom in atoms(clauses[node].body)]
+            # An open replacement adds only to what no rule names, so it waits for the links alone.
+            body = clauses[node].body
+            return [
+                key_of(a) for a in atoms(body[:1] if is_open_replacement(clauses[node]) else body)
+            ]
         heads = providers if is_open(node) else [node, *open_heads]
         return [i for head in heads if overlap(head, node) for i in providers.get(head, ())]
 

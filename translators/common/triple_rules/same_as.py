@@ -14,13 +14,15 @@ from sweethub.model import (
     encoding,
 )
 from sweethub.model.traversal import atoms, body_of, head_of, map_atoms, with_body
-from sweethub.model.vocabulary import EQUAL, VALUE
+from sweethub.model.vocabulary import EQUAL, MEMBER, VALUE
+from sweethub.passes.background_rules import BackgroundOrigin, background_origin
 from sweethub.passes.equality.helpers import STATED
 
-from ..rdf.private_names import is_on_the_web
+from ..rdf.private_names import all_atoms, is_on_the_web
 from ..rdf.triples import SAME_AS, Triple, atom_triple
 
 _SUBJECT, _PROPERTY, _VALUE, _SAME = map(Var, ("S", "P", "O", "Same"))
+_IN_ANY_TRIPLE = "equals may replace equals in any triple"
 _TRIPLE = (_SUBJECT, _PROPERTY, _VALUE)
 
 
@@ -37,22 +39,29 @@ def written_triple(atom: Atom) -> Triple | None:
 def with_open_replacement(kb: KnowledgeBase) -> KnowledgeBase:
     """Three rules replace equals in any triple, also of properties that no rule names.
 
-    Everything then depends on everything, so a program with naf keeps a rule for each argument.
+    Beside naf, each named property keeps its own rules too, since those tell its stratum.
     """
-    own = [rule for rule in kb.rules if _replaces_in_triples(rule)]
     links = [rule for rule in kb.rules if _is_link_rule(rule)]
-    if not links or kb.features & {Feature.NAF, Feature.FUNCTIONS, Feature.LISTS}:
+    if not links or kb.features & {Feature.FUNCTIONS, Feature.LISTS}:
+        return kb
+    if not any(is_on_the_web(atom) for s in kb.statements for atom in all_atoms(s)):
         return kb
     rules = [
         Rule(
             Atom(VALUE, tuple(_SAME if part is replaced else part for part in _TRIPLE)),
             (Atom(encoding.EQUAL_LINK, (_SAME, replaced)), Atom(VALUE, _TRIPLE)),
-            origin=links[0].origin,
+            origin=background_origin(links[0].origin, _IN_ANY_TRIPLE),
         )
         for replaced in _TRIPLE
     ]
-    dropped = set(map(id, own))
-    return kb.with_statements([*(s for s in kb.statements if id(s) not in dropped), *rules])
+    has_naf = Feature.NAF in kb.features
+    kept = (s for s in kb.statements if has_naf or not _replaces_in_triples(s))
+    return kb.with_statements([*kept, *rules])
+
+
+def is_open_replacement(statement: Statement) -> bool:
+    origin = statement.origin
+    return isinstance(origin, BackgroundOrigin) and origin.description == _IN_ANY_TRIPLE
 
 
 def link_equality(kb: KnowledgeBase, sources: frozenset[Source]) -> KnowledgeBase:
@@ -61,14 +70,16 @@ def link_equality(kb: KnowledgeBase, sources: frozenset[Source]) -> KnowledgeBas
     lowered = {r.origin.source for r in own if _is_link_rule(r) and _asks(r, EQUAL)}
     if not lowered:
         return kb
-    # With the three open rules, the file says no more than that owl:sameAs is equality.
-    plain = {r.origin.source for r in own if _replaces_in_triples(r) and _asks(r, VALUE)}
-    plain -= {r.origin.source for r in own if r.origin.source in plain and _has_naf(r)}
+    # Without naf, the file says no more than that owl:sameAs is equality.
+    plain = {rule.origin.source for rule in own if _replaces_in_any_triple(rule)}
+    plain -= {rule.origin.source for rule in own if rule.origin.source in plain and _has_naf(rule)}
+    concluding = (r for r in own if _has_open_head(r) and not _replaces_in_any_triple(r))
+    named = lowered - {rule.origin.source for rule in concluding}
 
     def is_needless(statement: Statement) -> bool:
-        return statement.origin.source in plain and (
-            _is_link_rule(statement) or _asks(statement, encoding.EQUAL_LINK)
-        )
+        if statement.origin.source in plain:
+            return _is_link_rule(statement) or _asks(statement, encoding.EQUAL_LINK)
+        return statement.origin.source in named and _replaces_in_any_triple(statement)
 
     kept = (s for s in kb.statements if not is_needless(s))
     lowered -= plain
@@ -87,8 +98,17 @@ def _is_link_rule(statement: Statement) -> bool:
     return any(atom.name is encoding.EQUAL_LINK for atom in atoms(head_of(statement)))
 
 
-def _replaces_in_triples(rule: Rule) -> bool:
-    return _asks(rule, encoding.EQUAL_LINK) and all(map(is_on_the_web, atoms([rule.head])))
+def _replaces_in_triples(statement: Statement) -> bool:
+    heads = atoms(head_of(statement))
+    return _asks(statement, encoding.EQUAL_LINK) and all(map(is_on_the_web, heads))
+
+
+def _replaces_in_any_triple(statement: Statement) -> bool:
+    return _has_open_head(statement) and _asks(statement, encoding.EQUAL_LINK)
+
+
+def _has_open_head(statement: Statement) -> bool:
+    return any(atom.name in (VALUE, MEMBER) for atom in atoms(head_of(statement)))
 
 
 def _as_lowered(statement: Statement) -> Statement:

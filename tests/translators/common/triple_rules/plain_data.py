@@ -12,6 +12,7 @@ from tests.support import engine_of, ignore
 
 _NAMESPACES = {
     "e": "http://e.org/",
+    "rdf": "http://www.w3.org/1999/02/22-rdf-syntax-ns#",
     "owl": "http://www.w3.org/2002/07/owl#",
     "rdfs": "http://www.w3.org/2000/01/rdf-schema#",
     "xsd": "http://www.w3.org/2001/XMLSchema#",
