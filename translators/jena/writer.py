@@ -54,6 +54,7 @@ from ..common.triple_rules.same_as import written_triple
 from ..common.triple_rules.vocabulary import HOLDS, call, test
 from . import ACCEPTS
 from .differences import WRITING
+from .strata import BACKWARD, strata
 from .vocabulary import ARGUMENTS, JENA, NEGATIONS, WRAPS_AROUND
 
 _WIDTH = 100
@@ -89,16 +90,16 @@ def write(kb: KnowledgeBase, context: Context) -> Iterator[str]:
     kb = for_any_data(kb)
     facts = list(document.facts())
     rules = []
-    items = programs.stratify(kb, context, "jena")
-    if any(item.stratum == 1 for item in items):
+    items = strata(kb, context)
+    if any(item.stratum == BACKWARD for item in items):
         rules.append("-> tableAll().\n")
     for item in items:
         context.check_time()
         with losing(item.clause.origin, context):
-            if item.stratum > 1:
+            if item.stratum > BACKWARD:
                 message = "Jena cannot negate what itself depends on the negation of a conclusion"
                 raise RefusedError("jena-strata", message, "translate to n3, sparql or prolog")
-            rules += _RuleWriter(item.clause, document).rules(backward=item.stratum == 1)
+            rules += _RuleWriter(item.clause, document).rules(backward=item.stratum == BACKWARD)
             warn_of_differences(WRITING, [item.clause], document.flow, context)
     yield from (f"@prefix {name}: <{iri}>.\n" for name, iri in sorted(document.names.used.items()))
     if facts:

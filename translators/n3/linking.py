@@ -19,6 +19,7 @@ from sweethub.model.builder import Builder
 from sweethub.model.origin import Hazard, Precaution
 from sweethub.model.traversal import atoms, body_of, map_children, subformulas, with_body
 
+from ..common.triple_rules import value_classes
 from ..common.triple_rules.differences import warn_of_differences
 from ..common.triple_rules.expression_types import (
     NUMERAL,
@@ -118,7 +119,8 @@ def _with_precautions(
     def possible(expression: Expression) -> Kind:
         return _PLAIN_KINDS if expression in unseen else kinds(expression)
 
-    converting = body_of(_with_conversions(statement, possible, conversions))
+    on_strings = {name: conversions[name] | Kind.STRING for name in ("toNumber", "toMoment")}
+    converting = body_of(_with_conversions(statement, possible, conversions | on_strings))
     precautions = tuple(
         Precaution(Hazard.UNCONVERTED_VALUE, full, plain)
         for plain, full in zip(body_of(narrowed), converting, strict=True)
@@ -156,9 +158,10 @@ def _conversions(flow: ExpressionTypes) -> dict[str, Kind]:
     """The conversions that the reader puts around arguments, and the kinds that they matter for."""
     others = Kind.LITERAL if flow.has_opaque_literals else NO_KIND
     others |= Kind.TEMPORAL if flow.calendar_functors else NO_KIND
+    strings = Kind.STRING if flow.may_have(value_classes.STRING) else NO_KIND
     return {
-        "toNumber": Kind.STRING | others,
-        "toMoment": Kind.STRING,
+        "toNumber": strings | others,
+        "toMoment": strings,
         "toString": NUMBER | Kind.NAME | Kind.LITERAL | others,
         "literalText": others,
     }

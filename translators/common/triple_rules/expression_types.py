@@ -36,6 +36,7 @@ from sweethub.model.traversal import (
     term_variables,
     variables,
 )
+from sweethub.model.vocabulary import VALUE
 
 from . import value_classes
 from .number_spellings import NumberSpellings
@@ -89,9 +90,21 @@ class ExpressionTypes:
 
     def unseen_variables(self, body: Body) -> set[Var]:
         """The variables that triples bind, and of whose values the facts show nothing."""
-        matched = [part for part in body if isinstance(part, Atom)]
-        shown = (v for a in matched for v in term_variables(a.args) if self.seen_within((a,))(v))
-        return set(variables(atoms(body))).difference(shown)
+        matched = (part for part in body if isinstance(part, Atom) and self._has_data(part))
+        return set(variables(atoms(body))).difference(variables(matched))
+
+    def _has_data(self, atom: Atom) -> bool:
+        """Where frames or equality hide what reaches an atom, it must have facts of its own."""
+        kinds = [self.within((atom,))(variable) for variable in term_variables(atom.args)]
+        if any(map(is_unknown, kinds)):
+            return atom.name in self._named_by_facts
+        return all(kinds)
+
+    @cached_property
+    def _named_by_facts(self) -> set[Term]:
+        frames = (facts for facts in self._kb.facts if facts.predicate.name is VALUE)
+        methods = {row[1] for facts in frames for row in facts.rows}
+        return methods.union(facts.predicate.name for facts in self._kb.facts)
 
     def tracer(self, value_class: ValueClass) -> Tracer:
         if value_class not in self._tracers:
@@ -104,6 +117,10 @@ class ExpressionTypes:
             values = (value for kind in value_class.types for value in self._by_type.get(kind, ()))
             self._present[value_class] = any(map(value_class.holds, values))
         return self._present[value_class]
+
+    def may_have(self, value_class: ValueClass) -> bool:
+        """Like `has`, but a sensor or a linked file could bring any value."""
+        return bool(self._kb.features & {Feature.SENSORS, Feature.SCOPED}) or self.has(value_class)
 
     def aggregated(self, body: Body) -> Iterator[tuple[str, Kind]]:
         """The function of each aggregate in this body, and the kinds that it ranges over."""

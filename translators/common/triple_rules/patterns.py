@@ -23,7 +23,7 @@ from sweethub.model.vocabulary import MOLECULE_ARITIES, RDF_TYPE
 
 from ..rdf.private_names import all_atoms, is_on_the_web
 from ..rdf.triples import SAME_AS, atom_triple
-from .same_as import is_same_as, with_open_replacement
+from .same_as import is_same_as, with_open_replacement, without_self_equalities
 from .vocabulary import HOLDS, test
 
 Key = tuple[Term | None, Term | None]  # a property and a class; None is any
@@ -74,6 +74,8 @@ def for_any_data(kb: KnowledgeBase, encoded_by: Links = lambda _: ()) -> Knowled
 
     ``encoded_by`` gives the properties that encode an atom, where the target has its own.
     """
+    if any(map(_has_open_pattern, kb.statements)):
+        kb = kb.with_statements(map(without_self_equalities, kb.statements))
     if not needs_tables(opened := with_open_replacement(kb)):
         kb = opened
     return _with_guards(kb, encoded_by) if any(map(_has_open_pattern, kb.statements)) else kb

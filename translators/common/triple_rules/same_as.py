@@ -20,6 +20,7 @@ from sweethub.passes.equality.helpers import STATED
 
 from ..rdf.private_names import all_atoms, is_on_the_web
 from ..rdf.triples import SAME_AS, Triple, atom_triple
+from .vocabulary import test
 
 _SUBJECT, _PROPERTY, _VALUE, _SAME = map(Var, ("S", "P", "O", "Same"))
 _IN_ANY_TRIPLE = "equals may replace equals in any triple"
@@ -62,6 +63,15 @@ def with_open_replacement(kb: KnowledgeBase) -> KnowledgeBase:
 def is_open_replacement(statement: Statement) -> bool:
     origin = statement.origin
     return isinstance(origin, BackgroundOrigin) and origin.description == _IN_ANY_TRIPLE
+
+
+def without_self_equalities(statement: Statement) -> Statement:
+    """A key says of each value that it equals itself, which is no triple for a pattern to find."""
+    if not (isinstance(statement, Rule) and isinstance(head := statement.head, Atom)):
+        return statement
+    if head.predicate != STATED or not statement.body:
+        return statement
+    return with_body(statement, (*statement.body, test("different", *head.args)))
 
 
 def link_equality(kb: KnowledgeBase, sources: frozenset[Source]) -> KnowledgeBase:
