@@ -19,7 +19,6 @@ from sweethub.model.builder import Builder
 from sweethub.model.origin import Hazard, Precaution
 from sweethub.model.traversal import atoms, body_of, map_children, subformulas, with_body
 
-from ..common.triple_rules import value_classes
 from ..common.triple_rules.differences import warn_of_differences
 from ..common.triple_rules.expression_types import (
     NUMERAL,
@@ -158,7 +157,7 @@ def _conversions(flow: ExpressionTypes) -> dict[str, Kind]:
     """The conversions that the reader puts around arguments, and the kinds that they matter for."""
     others = Kind.LITERAL if flow.has_opaque_literals else NO_KIND
     others |= Kind.TEMPORAL if flow.calendar_functors else NO_KIND
-    strings = Kind.STRING if flow.may_have(value_classes.STRING) else NO_KIND
+    strings = Kind.STRING if flow.may_have_strings else NO_KIND
     return {
         "toNumber": strings | others,
         "toMoment": strings,

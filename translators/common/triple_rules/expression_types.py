@@ -7,7 +7,7 @@ from functools import cached_property
 from itertools import chain
 
 from sweethub.analysis.type_inference.fixpoint import ValueFlow
-from sweethub.analysis.type_inference.tracing import Tracer, ValueClass, made_by
+from sweethub.analysis.type_inference.tracing import ARITHMETIC, Tracer, ValueClass, made_by
 from sweethub.analysis.type_inference.values import NOT_NUMBER, NUMBER, Kind, Values, join_all
 from sweethub.model import (
     Aggregate,
@@ -118,9 +118,13 @@ class ExpressionTypes:
             self._present[value_class] = any(map(value_class.holds, values))
         return self._present[value_class]
 
-    def may_have(self, value_class: ValueClass) -> bool:
-        """Like `has`, but a sensor or a linked file could bring any value."""
-        return bool(self._kb.features & {Feature.SENSORS, Feature.SCOPED}) or self.has(value_class)
+    @cached_property
+    def may_have_strings(self) -> bool:
+        """Whether one is stated, or could come from a built-in, a sensor or a linked file."""
+        parts = (part for s in self._kb.statements for part in applications(body_of(s)))
+        functions = {part.function.name for part in parts if isinstance(part, Operation)}
+        has_sources = bool(self._kb.features & {Feature.SENSORS, Feature.SCOPED})
+        return has_sources or not functions <= ARITHMETIC or self.has(value_classes.STRING)
 
     def aggregated(self, body: Body) -> Iterator[tuple[str, Kind]]:
         """The function of each aggregate in this body, and the kinds that it ranges over."""
