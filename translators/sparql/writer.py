@@ -15,6 +15,7 @@ from sweethub.model import (
     Operation,
     Term,
     Var,
+    encoding,
 )
 from sweethub.model.builtins.comparison import UNIFY
 from sweethub.model.datatypes import RATIONAL, as_literal, is_known, is_literal
@@ -175,7 +176,9 @@ class _QueryWriter:
         if blanks:
             self._warn("sparql-blank-nodes", "this query makes new blank nodes each time it runs")
         heads = list(atoms(head_of(self._clause)))
-        for head in (head for head in heads if not _is_encoded(head)):
+        # The shared table keeps its rows, also those that cannot be copied out as triples.
+        copies = [atom.name for atom in atoms(self._clause.body)] == [encoding.VALUE]
+        for head in (head for head in heads if not (_is_encoded(head) or copies)):
             if programs.subject_may_be_literal(head, self._clause.body, self._document.flow):
                 message = f"the subject of {head} can be a literal, which CONSTRUCT would leave out"
                 raise RefusedError("not-a-triple", message)

@@ -1,6 +1,7 @@
 """The outside engines that run what we write. Each gives its triples as our literals."""
 
 from sweethub import Context, KnowledgeBase, Trial
+from sweethub.model.encoding import EQUAL, SAME_AS
 from sweethub.reasoning.running import presented
 from sweethub.translators.jena.engine import run_all
 from tests.support import conclusions, engine_of
@@ -18,7 +19,8 @@ def _without_encodings(literals):
 def _triples_in(findings):
     assert not findings.errors, findings.errors
     [model] = findings.models
-    tables = presented(KnowledgeBase(), model.true).items()
+    true = {p._replace(name=EQUAL) if p.name is SAME_AS else p: r for p, r in model.true.items()}
+    tables = presented(KnowledgeBase(), true).items()
     return _without_encodings(str(p.atom(row)) for p, rows in tables for row in rows)
 
 
