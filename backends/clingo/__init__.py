@@ -5,7 +5,7 @@ from importlib.util import find_spec
 from sweethub.jobs.plugins import Backend, lazy
 from sweethub.jobs.settings import SEMANTICS
 from sweethub.model import Feature
-from sweethub.model.features import ORDINARY
+from sweethub.model.features import ANSWER_SET, ORDINARY
 
 
 def _missing() -> str | None:
@@ -16,7 +16,9 @@ BACKEND = Backend(
     name="clingo",
     description="clingo: the well-founded model, stable models, cautious and brave consequences",
     solve=lazy(f"{__name__}.solving", "solve"),
-    accepts=ORDINARY | {Feature.LIST_AGGREGATES, Feature.UNBOUND_HELPERS},
+    accepts=ORDINARY
+    | ANSWER_SET - {Feature.SHOWN_TERMS}
+    | {Feature.LIST_AGGREGATES, Feature.UNBOUND_HELPERS},
     semantics=frozenset(SEMANTICS),
     missing=_missing,
     preference=10,

@@ -17,11 +17,11 @@ from sweethub.model import (
     Aggregate,
     Atom,
     Builtin,
-    Constraint,
     Formula,
     KnowledgeBase,
     Naf,
     Origin,
+    Predicate,
     Row,
     Rule,
     Statement,
@@ -29,13 +29,13 @@ from sweethub.model import (
 )
 from sweethub.model.builtins import aggregate as value_of
 from sweethub.model.errors import Diagnostic, UnsupportedError
+from sweethub.model.feature_detection import defined_predicates
 from sweethub.model.names import helper_name
 from sweethub.model.procedures import Mode, Relation, arity
 from sweethub.model.safety import Schedule, rule_variables, schedule, unbound_variables
 from sweethub.model.traversal import (
     atoms,
     body_of,
-    concluded_predicate,
     substitute,
     term_variables,
     variables,
@@ -57,6 +57,10 @@ def _has_aggregate(statement: Statement) -> bool:
     return Aggregate in map(type, body_of(statement))
 
 
+def _concluded(statement: Statement) -> set[Predicate]:
+    return defined_predicates([statement])
+
+
 class _Settler:
     def __init__(self, kb: KnowledgeBase, context: Context) -> None:
         self._kb, self._context = kb, context
@@ -69,9 +73,8 @@ class _Settler:
         return self._kb.with_statements(map(self._current, self._kb.statements))
 
     def _level(self, statement: Statement) -> int:
-        if isinstance(statement, Rule):
-            return self._graph.component_of[statement.atom.predicate]
-        return len(self._graph.components)
+        levels = map(self._graph.component_of.__getitem__, _concluded(statement))
+        return min(levels, default=len(self._graph.components))
 
     def _current(self, statement: Statement) -> Statement:
         return self._settled[statement] if _has_aggregate(statement) else statement
@@ -173,7 +176,7 @@ class _Settler:
         statements = [
             self._current(statement)
             for statement in self._kb.statements
-            if not isinstance(statement, Constraint) and concluded_predicate(statement) in needed
+            if not needed.isdisjoint(_concluded(statement))
         ]
         return self._kb.with_statements([*statements, self._settle(rule, level)])
 

@@ -5,7 +5,7 @@ import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import Any, BinaryIO
+from typing import Any, BinaryIO, TypeAlias
 
 from sweethub.engines.workers import run_job
 from sweethub.jobs.context import Context
@@ -14,7 +14,10 @@ from sweethub.model.errors import Diagnostic, EngineError
 
 from .aspif import atoms_so_far
 from .program import Program
-from .rules import tuple_text
+from .rules import InexactError, tuple_text
+
+# A model's shown atoms, with spaces between them, and its cost at each level.
+Found: TypeAlias = tuple[str, dict[int, int]]
 
 _WORKER = Path(__file__).with_name("worker.py")
 
@@ -24,8 +27,8 @@ def ground(program: Program, context: Context) -> str:
     return _Run(program, context).start(None)[0]
 
 
-def search(program: Program, options: list[str], context: Context) -> list[str]:
-    """The solver's models, each as its shown atoms with spaces between them."""
+def search(program: Program, options: list[str], context: Context) -> list[Found]:
+    """The solver's models."""
     return _Run(program, context).start(options)[1]
 
 
@@ -34,7 +37,7 @@ class _Run:
         self._program, self._context = program, context
         self._part = 0
 
-    def start(self, solver_options: list[str] | None) -> tuple[str, list[str]]:
+    def start(self, solver_options: list[str] | None) -> tuple[str, list[Found]]:
         self._context.progress("grounding with clingo")
         with _scratch_file() as (path, file):
             job = self._job(path, solver_options)
@@ -58,7 +61,7 @@ class _Run:
             "solver_options": solver_options,
             "list_cell": program.codes.list_cell,
             "term_depth": self._context.settings.limits.term_depth,
-            "has_compounds": program.codes.has_compounds or bool(program.rules.calls),
+            "has_compounds": program.codes.has_compounds or bool(program.vocabulary.calls),
         }
 
     @property
@@ -77,16 +80,18 @@ class _Run:
 
     def _answer(self, question: tuple[str, Any]) -> list[str]:
         kind, content = question
-        codes, rules = self._program.codes, self._program.rules
+        codes, vocabulary = self._program.codes, self._program.vocabulary
         if kind == "grounded":
             self._check_size(content)
             self._part += 1
             return []
+        if kind == "inexact":
+            raise InexactError(vocabulary.watched[content])
         if kind == "too deep":
             what = "this rule builds too deep a term"
-            raise self._context.over_limit("term_depth", rules.watched[content], what)
+            raise self._context.over_limit("term_depth", vocabulary.watched[content], what)
         number, _, inputs = content[1:-1].partition(",")
-        rows = rules.calls[int(number)].solve(codes.read_row(inputs), self._context)
+        rows = vocabulary.calls[int(number)].solve(codes.read_row(inputs), self._context)
         return [tuple_text(codes, row) for row in rows]
 
 

@@ -1,8 +1,7 @@
 """Rules as clingo's text. Its own arithmetic is used only where that is provably ours."""
 
-from collections.abc import Set
+from collections.abc import Sequence, Set
 from functools import cached_property
-from typing import TYPE_CHECKING
 
 from sweethub.analysis.aggregate_bounds import CONVERSE, bounds_of
 from sweethub.analysis.type_inference.fixpoint import Scope, ValueFlow
@@ -17,6 +16,7 @@ from sweethub.model import (
     Constraint,
     Expression,
     Formula,
+    KnowledgeBase,
     Naf,
     Operation,
     Origin,
@@ -29,28 +29,37 @@ from sweethub.model.safety import rule_variables, schedule, scope_variables, usa
 from sweethub.model.terms import is_ground
 from sweethub.model.traversal import term_variables, variables
 
+from .asp_language import operators
 from .coding import Codes
-
-if TYPE_CHECKING:  # The checkers know `sweethub.translators` by the name of its folder.
-    from translators.asp import operators
-else:
-    from sweethub.translators.asp import operators
+from .term_order import ORDERS, ordered_constants
 
 
-class RuleWriter:
-    """``calls`` and ``watched`` are what the numbers in the text's ``@`` terms refer to."""
+class InexactError(Exception):
+    """clingo's own aggregate would not be exact here, for the values that reach it."""
 
-    def __init__(self, codes: Codes, flow: ValueFlow) -> None:
-        self.codes, self.flow = codes, flow
+    def __init__(self, origin: Origin) -> None:
+        self.origin = origin
+
+
+class Vocabulary:
+    """What the statements of one program share.
+
+    ``calls`` and ``watched`` are what the numbers in the text's ``@`` terms refer to.
+    """
+
+    def __init__(self, kb: KnowledgeBase) -> None:
+        self.codes, self.flow = Codes(ordered_constants(kb)), ValueFlow(kb)
         self.calls: list[Call] = []
         self.watched: list[Origin] = []
 
     def atom(self, atom: Atom) -> str:
         return f"{self.codes.name(atom.predicate)}({self.codes.row(atom.args)})"
 
-    def statement(self, statement: Rule | Constraint) -> str:
-        head = self.atom(statement.atom) if isinstance(statement, Rule) else ""
-        return f"{head}:-{','.join(_BodyWriter(self, statement).literals())}.\n"
+    def check(self, function: str, origin: Origin, *args: str) -> str:
+        """A literal that always holds, but lets the worker look at some values."""
+        self.watched.append(origin)
+        number = len(self.watched) - 1
+        return f"{number}=@{function}({number},{','.join(args)})"
 
 
 def built_arguments(rule: Rule) -> list[Term]:
@@ -59,32 +68,36 @@ def built_arguments(rule: Rule) -> list[Term]:
     return [arg for arg in rule.atom.args if arg not in copied and not is_ground(arg)]
 
 
-class _BodyWriter:
-    def __init__(self, writer: RuleWriter, statement: Rule | Constraint) -> None:
-        self._writer, self._statement = writer, statement
-        self._codes, self._flow = writer.codes, writer.flow
+class BodyWriter:
+    """Writes the literals of an ordinary body."""
+
+    def __init__(self, vocabulary: Vocabulary, statement: Rule | Constraint) -> None:
+        self._vocabulary, self._statement = vocabulary, statement
+        self._codes, self._flow = vocabulary.codes, vocabulary.flow
 
     @cached_property
     def _scope(self) -> Scope:
         return self._flow.scope(self._statement.body)
 
-    def literals(self) -> list[str]:
-        statement = self._statement
-        if all(type(literal) is Atom for literal in statement.body):
-            texts = [self._literal(literal, frozenset(), None) for literal in statement.body]
-        else:
-            texts = self._conjunction(statement.body, set(), set(rule_variables(statement)), None)
-        return texts + (self._depth_guards(statement) if isinstance(statement, Rule) else [])
+    @cached_property
+    def _shared(self) -> set[Var]:
+        return set(rule_variables(self._statement))
 
-    def _depth_guards(self, rule: Rule) -> list[str]:
+    def literals(self) -> list[str]:
+        body = self._statement.body
+        if all(type(literal) is Atom for literal in body):
+            return [self._literal(literal, frozenset(), None) for literal in body]
+        return self._conjunction(body, set(), self._shared, None)
+
+    def depth_guards(self, rule: Rule) -> list[str]:
+        """For the statement itself, or for one of its `possible_rules`."""
         guards = []
         matched = variables(literal for literal in rule.body if isinstance(literal, Atom))
         for arg in built_arguments(rule):
             parts = term_variables([arg]) if type(arg) is Compound or arg not in matched else []
-            if any(self._flow.of(part, self._scope).may_be(Kind.COMPOUND) for part in parts):
-                number = len(self._writer.watched)
-                self._writer.watched.append(rule.origin)
-                guards.append(f"{number}=@shallow({number},{self._codes[arg]})")
+            scope = self._scope if rule is self._statement else self._flow.scope(rule.body)
+            if any(self._flow.of(part, scope).may_be(Kind.COMPOUND) for part in parts):
+                guards.append(self._vocabulary.check("shallow", rule.origin, self._codes[arg]))
         return guards
 
     def _conjunction(
@@ -105,7 +118,7 @@ class _BodyWriter:
         negated = isinstance(literal, Naf)
         inner = literal.formula if isinstance(literal, Naf) else literal
         if isinstance(inner, Atom):
-            text: str | None = self._writer.atom(inner)
+            text: str | None = self._vocabulary.atom(inner)
         else:
             assert isinstance(inner, Builtin)
             text = self._native(inner, negated, scope)
@@ -115,7 +128,9 @@ class _BodyWriter:
 
     def _native(self, builtin: Builtin, negated: bool, scope: Scope | None) -> str | None:
         relation, args = builtin.relation, builtin.args
-        if relation in (comparison.UNIFY, comparison.DIFFERENT):
+        if relation in ORDERS and not self._sort_alike(args, scope):
+            return None
+        if relation in (comparison.UNIFY, comparison.DIFFERENT, *ORDERS):
             texts = [
                 self._integer(arg, negated, scope)
                 if isinstance(arg, Operation)
@@ -135,7 +150,17 @@ class _BodyWriter:
         if relation is comparison.UNIFY:
             return f"{texts[0]}={texts[1]}"
         # As tuples, or clingo would make intervals of the bounds that it can derive.
-        return f"({texts[0]},){operators.COMPARISONS[relation]}({texts[1]},)"
+        return (
+            f"({texts[0]},){ORDERS.get(relation) or operators.COMPARISONS[relation]}({texts[1]},)"
+        )
+
+    def _sort_alike(self, terms: Sequence[Expression], scope: Scope | None) -> bool:
+        """Whether clingo orders the codes of all that these can be as ASP orders the terms."""
+        scope = self._scope if scope is None else scope
+        sides = [self._flow.of(term, scope).flattened() for term in terms]
+        if not all(side.fits and not side.may_be(Kind.FRACTIONAL) for side in sides):
+            return False
+        return self._codes.is_ordered or any(side.is_small_integer for side in sides)
 
     def _integer(self, expression: Expression, total: bool, scope: Scope | None) -> str | None:
         """The text, if it and all its parts are surely small integers, or else have no value.
@@ -162,9 +187,11 @@ class _BodyWriter:
         call = Call(builtin, mode, negated, self._statement.origin)
         outputs = [builtin.args[index] for index in mode.outputs] if mode else []
         pattern = tuple_text(self._codes, [a for a in outputs if not isinstance(a, Operation)])
-        question = tuple_text(self._codes, [len(self._writer.calls), *call.inputs])
-        self._writer.calls.append(call)
-        return f"{pattern}=@call({question})"
+        return f"{pattern}=@call({self._question(call)})"
+
+    def _question(self, call: Call) -> str:
+        self._vocabulary.calls.append(call)
+        return tuple_text(self._codes, [len(self._vocabulary.calls) - 1, *call.inputs])
 
     def _aggregate(
         self, aggregate: Aggregate, bound: set[Var], shared: set[Var], absorbed: list[Formula]

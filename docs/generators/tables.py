@@ -19,7 +19,7 @@ from sweethub.routing.translation import can_hold
 ROOT = Path(__file__).resolve().parents[2]
 MARKED = re.compile(r"(<!-- table: (\w+) -->\n).*?(<!-- end -->)", re.DOTALL)
 # Steps on the way down, which no author writes.
-INTERNAL = {Feature.UNBOUND_HELPERS, Feature.NAMED_BUILTINS}
+INTERNAL = {Feature.UNBOUND_HELPERS, Feature.NAMED_BUILTINS, Feature.UNKNOWN}
 
 
 def markdown(header: Sequence[str], rows: Sequence[Sequence[str]]) -> str:

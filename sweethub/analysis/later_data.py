@@ -14,7 +14,7 @@ from sweethub.model.builtins import builtin_for
 from sweethub.model.encoding import general_atom
 from sweethub.model.feature_detection import concluded_atoms
 from sweethub.model.terms import Iri, Symbol
-from sweethub.model.traversal import atoms, body_of
+from sweethub.model.traversal import atoms, conditions_of
 
 from .reaching_terms import ReachingTerms
 
@@ -64,7 +64,7 @@ class Signature:
         self._read: dict[Predicate, Statement] = {}
         self._opposers: dict[Predicate, Statement] = {}
         for statement in kb.statements:
-            conditions = (a for a in atoms(body_of(statement)) if builtin_for(a) is None)
+            conditions = (a for a in atoms(conditions_of(statement)) if builtin_for(a) is None)
             self._note(self._read, conditions, statement)
             if isinstance(statement, Facts):
                 self._note(self._stated, _stated_atoms(statement), statement)

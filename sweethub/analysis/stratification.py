@@ -5,8 +5,21 @@ from enum import Enum
 from functools import cached_property
 from typing import NamedTuple
 
-from sweethub.model import Aggregate, Atom, Forall, Formula, Implies, Naf, Predicate, Rule
-from sweethub.model.traversal import atoms, children
+from sweethub.model import (
+    Aggregate,
+    AggregateAtom,
+    Atom,
+    Conditional,
+    Forall,
+    Formula,
+    Implies,
+    Naf,
+    Predicate,
+    Rule,
+)
+from sweethub.model.answer_sets import has_answer_set_head
+from sweethub.model.feature_detection import concluded_atoms
+from sweethub.model.traversal import atoms, children, conditions_of
 
 from .graphs import reachable, shortest_path, strongly_connected
 
@@ -31,13 +44,16 @@ def uses(
     for formula in body:
         if isinstance(formula, Atom):
             yield formula, through
-        elif isinstance(formula, Aggregate) or through is Through.AGGREGATE:
+        elif isinstance(formula, Aggregate | AggregateAtom) or through is Through.AGGREGATE:
             yield from uses(children(formula), Through.AGGREGATE)
         elif isinstance(formula, Naf | Forall):
             yield from uses(children(formula), Through.NAF)
         elif isinstance(formula, Implies):
             yield from uses([formula.condition], Through.NAF)
             yield from uses([formula.conclusion], through)
+        elif isinstance(formula, Conditional):
+            yield from uses(formula.condition, Through.NAF)
+            yield from uses(formula.conclusion, through)
         else:
             yield from uses(children(formula), through)
 
@@ -47,11 +63,16 @@ class DependencyGraph:
 
     def __init__(self, rules: Iterable[Rule]) -> None:
         self.edges: dict[Predicate, list[Dependency]] = {}
+        self._guessed: set[Predicate] = set()
         for rule in rules:
-            for head in atoms([rule.head]):
+            heads, body = atoms([rule.head]), rule.body
+            if has_answer_set_head(rule):
+                heads, body = concluded_atoms(rule.head), tuple(conditions_of(rule))
+                self._guessed.update(atom.predicate for atom in concluded_atoms(rule.head))
+            for head in heads:
                 predicate = head.predicate
                 edges = self.edges.setdefault(predicate, [])
-                for atom, through in uses(rule.body):
+                for atom, through in uses(body):
                     edges.append(Dependency(predicate, atom.predicate, through, rule))
 
     def successors(self, predicate: Predicate) -> list[Predicate]:
@@ -100,8 +121,12 @@ class DependencyGraph:
 
     @cached_property
     def three_valued(self) -> set[Predicate]:
-        """The predicates that may have undefined atoms: on or above recursion through naf."""
-        found = {edge.head for edge in self.recursion_through(Through.NAF)}
+        """The predicates on or above a choice, a disjunction, or recursion that is not positive.
+
+        Their atoms may be undefined, or differ from one stable model to the next.
+        """
+        loops = (*self.recursion_through(Through.NAF), *self.recursion_through(Through.AGGREGATE))
+        found = self._guessed | {edge.head for edge in loops}
         for members in self.components if found else ():
             if any(on in found for member in members for on in self.successors(member)):
                 found.update(members)

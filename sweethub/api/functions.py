@@ -90,6 +90,7 @@ def _translated(
                 text = converter.convert(text, context)
                 context.end_step()
             return iter([text])
+    context.output_format = target.name
     # The dialect is asked of the output: the input may be in a larger one.
     kb = loading.load(inputs, context.changed(dialect=None), format)
     return translation.write(kb, to, context)

@@ -33,6 +33,16 @@ def _iri_map(_: click.Context, option: click.Parameter, values: Iterable[str]) -
     return _pairs(values, option)
 
 
+def _constants(_: click.Context, option: click.Parameter, values: Iterable[str]) -> dict[str, str]:
+    constants = {}
+    for value in values:
+        name, _sign, text = value.partition("=")  # the value may be a string with a = in it
+        if not (name.strip() and text.strip()):
+            raise click.BadParameter(f"expected {option.metavar}, but got {value!r}")
+        constants[name.strip()] = text
+    return constants
+
+
 def _limits(_: click.Context, option: click.Parameter, values: Iterable[str]) -> dict[str, int]:
     limits = {}
     for name, number in _pairs(values, option).items():
@@ -101,6 +111,15 @@ reading = _together(
     click.option("--from", "format", metavar="F", help="The input's format, if it is not clear."),
     choice("--entailment", settings.ENTAILMENTS, "What RDF and OWL input means."),
     choice("--scoping", settings.SCOPINGS, "What a scoped literal sees."),
+    click.option(
+        "-c",
+        "--const",
+        "constants",
+        metavar="NAME=VALUE",
+        multiple=True,
+        callback=_constants,
+        help="Set a constant of ASP, whatever its #const says.",
+    ),
     click.option("--base", metavar="IRI", help="The base for relative IRIs."),
     click.option(
         "--map",

@@ -1,6 +1,6 @@
 """Conclusions and answers as text and JSON, or through the registry."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 from sweethub.jobs.context import Context
 from sweethub.jobs.results import Action, Answers, Conclusions
@@ -55,11 +55,23 @@ def _literals(kb: KnowledgeBase, printer: Printer) -> list[str]:
     return sorted(line.removesuffix(".") for facts in kb.facts for line in printer.facts(facts))
 
 
-def _literals_document(result: Conclusions) -> dict[str, list[str]]:
+def _literals_document(result: Conclusions) -> dict[str, object]:
     return {
         "true": _literals(result.as_facts("true"), Printer()),
         "undefined": _literals(result.as_facts("undefined"), Printer()),
+        **_cost_document(result.cost),
     }
+
+
+def _cost_document(cost: Mapping[int, int]) -> dict[str, object]:
+    levels = [{"level": level, "sum": total} for level, total in cost.items()]
+    return {"cost": levels} if levels else {}
+
+
+def _cost_line(cost: Mapping[int, int]) -> str:
+    """As in ASP, ``9@1`` is a sum of 9 at level 1, and level 0 alone is left unsaid."""
+    sums = [f"{total}@{level}" if any(cost) else str(total) for level, total in cost.items()]
+    return f"cost: {', '.join(sums)}\n"
 
 
 def _conclusions_text(result: Conclusions, stable: bool, context: Context) -> Iterator[str]:
@@ -67,6 +79,8 @@ def _conclusions_text(result: Conclusions, stable: bool, context: Context) -> It
     for number, model in enumerate(result.models, 1):
         if stable:
             yield ("\n" if number > 1 else "") + f"// stable model {number}\n"
+        if model.cost:
+            yield f"// {_cost_line(model.cost)}"
         yield from write(model.as_facts(), DEFAULT_FORMAT, context)
         undefined = model.as_facts("undefined")
         for literal in _literals(undefined, Printer(undefined.prefixes)):
@@ -89,6 +103,8 @@ def render_answers(
         for number, model in enumerate(result.models or [result], 1):
             if stable and format == "table" and result.models:
                 yield f"stable model {number}\n"
+            if model.cost and format == "table":
+                yield _cost_line(model.cost)
             yield from _one_answer_set(model, format, printer, context)
 
 
@@ -133,6 +149,9 @@ def _answers_document(result: Answers, stable: bool) -> dict[str, object]:
         ]
 
     document: dict[str, object] = {"variables": result.variables, "answers": listed(result)}
+    document |= _cost_document(result.cost)
     if stable or not result.models:
-        document["models"] = [{"answers": listed(model)} for model in result.models]
+        document["models"] = [
+            {"answers": listed(model), **_cost_document(model.cost)} for model in result.models
+        ]
     return document

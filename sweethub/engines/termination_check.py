@@ -6,15 +6,19 @@ facts, which can take them an hour.
 
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import replace
+from itertools import filterfalse
 
 from sweethub.analysis.pumping import pumping_steps
 from sweethub.analysis.stratification import DependencyGraph
 from sweethub.analysis.termination import recursions_making_values, unbounded_rule
 from sweethub.jobs.context import Context
 from sweethub.jobs.plugins import Backend, Task
-from sweethub.model import Compound, Constraint, KnowledgeBase, Rule
+from sweethub.model import Compound, Constraint, Formula, KnowledgeBase, Naf, Rule
+from sweethub.model.answer_sets import directive_of, has_elements_in_body, possible_rules
 from sweethub.model.errors import LimitError, UnsupportedError
+from sweethub.model.features import ANSWER_SET
 from sweethub.model.stored import estimated_size
+from sweethub.model.traversal import atoms
 from sweethub.passes.magic_sets import restrict_to_demand
 from sweethub.routing.registry import installed
 from sweethub.routing.translation import lower
@@ -31,6 +35,8 @@ ENDLESS_CODES = ("limit-term-depth", "limit-number-size", "limit-unbounded-steps
 def refuse_if_endless(backend: Backend, kb: KnowledgeBase, task: Task, context: Context) -> None:
     if backend.name == _ENGINE:
         return
+    if kb.features & ANSWER_SET:
+        kb = _surely_grounded(kb)
     if not task.goal_directed and _may_be_pumped(kb.rules):
         _try(kb, task, context, ENDLESS_CODES, lambda *_: True, _ENOUGH_FOR_A_PROOF)
     if recursions_making_values(kb.rules):
@@ -40,6 +46,27 @@ def refuse_if_endless(backend: Backend, kb: KnowledgeBase, task: Task, context: 
 def refuse_if_too_deep(kb: KnowledgeBase, task: Task, context: Context) -> None:
     """For a bottom-up engine that has been building terms for many rounds."""
     _try(kb, task, context, ["limit-term-depth"], lambda *_: True)
+
+
+def _surely_grounded(kb: KnowledgeBase) -> KnowledgeBase:
+    """Normal rules that derive no more than a grounder does for this answer set program."""
+    uncertain = DependencyGraph(kb.rules).three_valued
+    rules = [p for rule in kb.rules if not directive_of(rule) for p in possible_rules(rule)]
+    graph = DependencyGraph(rules)
+    left_out = {rule.atom.predicate for rule in rules if has_elements_in_body(rule)}
+    for members in graph.components:
+        if any(on in left_out for member in members for on in graph.successors(member)):
+            left_out.update(members)
+
+    def is_undecided(literal: Formula) -> bool:
+        return isinstance(literal, Naf) and any(a.predicate in uncertain for a in atoms([literal]))
+
+    kept = [
+        replace(rule, body=tuple(filterfalse(is_undecided, rule.body)))
+        for rule in rules
+        if rule.atom.predicate not in left_out
+    ]
+    return kb.with_statements([*(f for f in kb.facts if not directive_of(f)), *kept])
 
 
 def _try(

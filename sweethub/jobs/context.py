@@ -32,6 +32,7 @@ class Context:
         self.for_output = False  # what is lowered will be written, and may meet more data later
         self.awaits_data = False  # and some of its inputs have no facts yet
         self.output_extension = ""  # lets a format with several syntaxes pick one, as in ".ttl"
+        self.output_format = ""  # the format for which the inputs are read, if there is one
         self.readings: dict[object, list[Row]] = {}  # what sensors have said in this job
         timeout = self.settings.timeout
         self._deadline = None if timeout is None else time.monotonic() + timeout

@@ -25,6 +25,7 @@ from sweethub.model import (
     Term,
 )
 from sweethub.model.errors import Diagnostic, EngineError
+from sweethub.model.features import ANSWER_SET_FORMULAS, knowingly_accepted
 from sweethub.model.origin import Hazard
 
 from .context import Context
@@ -67,8 +68,17 @@ Reader: TypeAlias = Callable[[Source, Sink, Context], None]
 Writer: TypeAlias = Callable[[KnowledgeBase, Context], Iterable[str]]
 
 
+class _Accepting:
+    """A component that is only ever handed the features that it has knowingly accepted."""
+
+    accepts: frozenset[Feature]
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "accepts", knowingly_accepted(self.accepts))
+
+
 @dataclass(frozen=True, kw_only=True)
-class Format:
+class Format(_Accepting):
     """A language, with a reader, a writer, both, or only `Converter`s that reach it.
 
     ``accepts`` is what the writer can hold; the router removes the rest first. ``sniff`` scores a
@@ -106,7 +116,8 @@ class Format:
 class Pass:
     """A lowering. It removes some features, may add others, and keeps the meaning.
 
-    It runs only once the features in ``after`` are gone.
+    It runs only once the features in ``after`` are gone. Choices, disjunctive heads and the other
+    formulas of answer set programs must be gone too, unless it ``removes`` or ``keeps`` them.
     """
 
     name: str
@@ -116,6 +127,12 @@ class Pass:
     adds: frozenset[Feature] = frozenset()
     after: frozenset[Feature] = frozenset()
     cost: float = 1
+    keeps: frozenset[Feature] = frozenset()
+
+    @property
+    def obstacles(self) -> frozenset[Feature]:
+        """The features with which it cannot run."""
+        return ANSWER_SET_FORMULAS - self.keeps - knowingly_accepted(self.removes) | self.after
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -143,10 +160,14 @@ class Task:
 
 @dataclass(frozen=True)
 class Model:
-    """Distinct ground rows by predicate. What is in neither mapping is false."""
+    """Distinct ground rows by predicate. What is in neither mapping is false.
+
+    ``cost`` is what the weak constraints add up to at each level.
+    """
 
     true: Mapping[Predicate, Collection[Row]]
     undefined: Mapping[Predicate, Collection[Row]] = field(default_factory=dict)
+    cost: Mapping[int, int] = field(default_factory=dict)
 
 
 class MaintainedModel(Protocol):
@@ -176,7 +197,7 @@ def _nothing_missing() -> str | None:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Backend:
+class Backend(_Accepting):
     """An engine.
 
     ``solve`` gives one model under ``wfs``, and up to ``settings.models`` under ``stable``. Under
@@ -253,7 +274,7 @@ class AnswerFormat:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Adapter:
+class Adapter(_Accepting):
     """Lets the API take, and perhaps give, another library's objects, such as an RDF graph.
 
     ``recognises`` is asked about every unknown input, so it must not import that library.

@@ -64,7 +64,10 @@ class PendingActions(Protocol):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Conclusions:
-    """The true and the undefined literals. All others are false, unless they are ``unlisted``."""
+    """The true and the undefined literals. All others are false, unless they are ``unlisted``.
+
+    ``cost`` maps each level of the weak constraints, from the highest down, to its sum.
+    """
 
     _true: Tables
     _undefined: Tables
@@ -73,6 +76,7 @@ class Conclusions:
     _models: tuple[Conclusions, ...] | None = None
     _agenda: PendingActions | None = None
     unlisted: tuple[Predicate, ...] = ()  # these have no end, or answer only when asked
+    cost: Mapping[int, int] = field(default_factory=dict)
 
     @cached_property
     def true(self) -> list[Atom]:
@@ -138,6 +142,7 @@ class Answers:
     backend: str
     _prefixes: tuple[tuple[str, str], ...] = ()
     _models: tuple[Answers, ...] | None = None
+    cost: Mapping[int, int] = field(default_factory=dict)
 
     @cached_property
     def true(self) -> list[Answer]:

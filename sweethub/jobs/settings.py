@@ -60,6 +60,7 @@ class Settings:
     procedures: Mapping[str, Callable[..., Any]] = field(default_factory=dict)
     on_warning: Callable[[Diagnostic], object] | None = None
     on_progress: Callable[[str], object] | None = None
+    constants: Mapping[str, str | int] = field(default_factory=dict)  # as text in the language
 
     def __post_init__(self) -> None:
         _check_choice("semantics", self.semantics, SEMANTICS)

@@ -5,17 +5,24 @@ from itertools import chain, filterfalse
 
 from . import encoding
 from . import vocabulary as names
+from .answer_sets import directive_feature
 from .builtins import builtin_for
 from .datatypes import is_temporal
 from .equations import needs_solving
 from .features import Feature
 from .formulas import (
+    FALSE,
     Aggregate,
+    AggregateAtom,
     And,
     Atom,
     Builtin,
+    Choice,
+    Conditional,
+    Disjunction,
     Exists,
     Expression,
+    External,
     Forall,
     Formula,
     Implies,
@@ -27,7 +34,7 @@ from .formulas import (
 )
 from .mixed_arguments import has_mixed_arguments
 from .reification import REIFYING_FUNCTORS
-from .safety import rule_variables, scope_variables, unbound_variables
+from .safety import local_variables, rule_variables, scope_variables, unbound_variables
 from .statements import Axiom, Constraint, Effector, Facts, Mutex, Query, Rule, Sensor, Statement
 from .stored import is_known_flat
 from .terms import NIL, Compound, Iri, Symbol, Term, Var, is_list_cell
@@ -35,6 +42,7 @@ from .traversal import (
     atoms,
     body_of,
     children,
+    head_elements,
     label_of,
     own_terms,
     subformulas,
@@ -54,6 +62,7 @@ _OF_KIND: dict[type, Feature] = {
 _OF_BODY_FORMULA: dict[type, Feature] = {
     Builtin: Feature.BUILTINS,
     Aggregate: Feature.AGGREGATES,
+    AggregateAtom: Feature.AGGREGATE_ATOMS,
     Scoped: Feature.SCOPED,
     Naf: Feature.NAF,
     And: Feature.DISJUNCTION,
@@ -70,6 +79,9 @@ _OF_HEAD_FORMULA: dict[type, Feature] = {
     Or: Feature.OMNI,
     Neg: Feature.OMNI,
     Exists: Feature.OMNI,
+    Choice: Feature.CHOICES,
+    Disjunction: Feature.DISJUNCTIVE_HEADS,
+    External: Feature.EXTERNALS,
 }
 _OF_PREDICATE: dict[tuple[Term, int], tuple[Feature, ...]] = {
     (names.VALUE, 3): (Feature.FRAMES,),
@@ -92,6 +104,7 @@ _OF_FUNCTOR: dict[Term, Feature] = {
     names.MORE_ARGUMENTS: Feature.OPEN_ARGUMENTS,
     **dict.fromkeys(REIFYING_FUNCTORS, Feature.REIFICATION),
 }
+_NEGATABLE = (Atom, Builtin, Scoped, AggregateAtom)
 _NEVER_SHARED = (names.OVERRIDES, encoding.SAME_AS)
 
 
@@ -161,6 +174,8 @@ def defined_predicates(statements: Iterable[Statement]) -> set[Predicate]:
 def concluded_atoms(head: Formula) -> Iterator[Atom]:
     if isinstance(head, Atom):
         yield head
+    elif isinstance(head, Conditional):
+        yield from filter(None, [head.atom])
     else:
         for part in [head.conclusion] if isinstance(head, Implies) else children(head):
             yield from concluded_atoms(part)
@@ -194,7 +209,8 @@ def statement_features(statement: Statement, defined: Set[Predicate]) -> set[Fea
 
 def _binding_features(statement: Statement, found: Set[Feature]) -> list[Feature]:
     features = []
-    if Feature.NAF in found and _has_naf_variables(body_of(statement), rule_variables(statement)):
+    asked = (*body_of(statement), *head_elements(statement))
+    if Feature.NAF in found and _has_naf_variables(asked, rule_variables(statement)):
         features.append(Feature.NAF_VARIABLES)
     if Feature.BUILTINS in found and needs_solving(body_of(statement)):
         features.append(Feature.QUANTIFIERS)  # the Lloyd-Topor pass solves such equations
@@ -210,9 +226,14 @@ def _binding_features(statement: Statement, found: Set[Feature]) -> list[Feature
 
 def _has_naf_variables(body: Iterable[Formula], shared: list[Var]) -> bool:
     for formula in body:
-        if isinstance(formula, Naf) and not set(variables([formula])) <= set(shared):
-            return True
-        if isinstance(formula, Aggregate):
+        if isinstance(formula, Naf) and not isinstance(formula.formula, AggregateAtom):
+            if not set(variables([formula])) <= set(shared):
+                return True
+        elif isinstance(formula, Conditional):
+            inside = [*shared, *local_variables(formula, set(shared))]
+            if _has_naf_variables(children(formula), inside):
+                return True
+        elif isinstance(formula, Aggregate):
             inside = [*shared, *term_variables(formula.terms), *scope_variables(formula.body)]
             if _has_naf_variables(formula.body, inside):
                 return True
@@ -232,13 +253,21 @@ def _head_features(head: Formula, defined: Set[Predicate]) -> Iterator[Feature]:
     elif isinstance(head, Implies):
         yield from _body_features([head.condition], defined)
         yield from _head_features(head.conclusion, defined)
+    elif isinstance(head, Conditional):
+        yield from _element_features(head, defined)
     else:
+        yield from _term_features(own_terms(head))
         for part in children(head):
             yield from _head_features(part, defined)
 
 
+def _element_features(element: Conditional, defined: Set[Predicate]) -> Iterator[Feature]:
+    yield from _term_features(element.terms)
+    yield from _body_features((part for part in children(element) if part != FALSE), defined)
+
+
 def _body_features(body: Iterable[Formula], defined: Set[Predicate]) -> Iterator[Feature]:
-    for formula in subformulas(body):
+    for formula in body:
         if isinstance(formula, Atom):
             yield from _atom_features(formula)
             if formula.predicate not in defined and builtin_for(formula):
@@ -252,9 +281,17 @@ def _body_features(body: Iterable[Formula], defined: Set[Predicate]) -> Iterator
             yield Feature.AVERAGES
         if isinstance(formula, Implies | Forall):
             yield Feature.NAF
-        if isinstance(formula, Naf) and not isinstance(formula.formula, Atom | Builtin | Scoped):
+        if isinstance(formula, Naf) and not isinstance(formula.formula, _NEGATABLE):
             yield Feature.QUANTIFIERS
         yield from _term_features(own_terms(formula))
+        if isinstance(formula, Conditional):
+            yield Feature.CONDITIONAL_LITERALS
+            yield from _element_features(formula, defined)
+        elif isinstance(formula, AggregateAtom):
+            for element in formula.elements:
+                yield from _element_features(element, defined)
+        else:
+            yield from _body_features(children(formula), defined)
 
 
 def _atom_features(atom: Atom) -> list[Feature]:
@@ -266,6 +303,8 @@ def _atom_features(atom: Atom) -> list[Feature]:
 
 def _predicate_features(predicate: Predicate) -> list[Feature]:
     features = list(_OF_PREDICATE.get((predicate.name, predicate.arity), ()))
+    if directive := directive_feature(predicate):
+        features.append(directive)
     if predicate.neg:
         features.append(Feature.NEG)
     if not isinstance(predicate.name, Symbol | Iri):

@@ -20,8 +20,6 @@ class Feature(Enum):
     BUILTINS = "built-ins"
     NAMED_BUILTINS = "built-ins that are written as predicates"
     AGGREGATES = "aggregates"
-    LIST_AGGREGATES = "aggregates that collect a list"
-    RECURSIVE_EXTREMES = "recursion through min or max"
     DISJUNCTION = "'or' in a body"
     QUANTIFIERS = "quantifiers, implications or naf of a formula in a body"
     CONJUNCTIVE_HEADS = "'and' in a head"
@@ -41,14 +39,43 @@ class Feature(Enum):
     EFFECTORS = "effectors"
     NON_HORN = "axioms outside the Horn fragment"
     UNBOUND_HELPERS = "helper rules that rely on their callers to bind variables"
+    # What follows came after the first release: see `knowingly_accepted`.
     AVERAGES = "averages (avg)"
+    LIST_AGGREGATES = "aggregates that collect a list"
+    RECURSIVE_EXTREMES = "recursion through min or max"
+    CHOICES = "choice rules"
+    DISJUNCTIVE_HEADS = "disjunctive heads"
+    EXTERNALS = "external atoms"
+    CONDITIONAL_LITERALS = "conditional literals or 'not not'"
+    AGGREGATE_ATOMS = "ASP's aggregates"
+    WEAK_CONSTRAINTS = "weak constraints (optimization)"
+    ACYCLICITY = "acyclicity constraints (#edge)"
+    SOLVER_HINTS = "hints for a solver (#heuristic, #project)"
+    SHOWN_TERMS = "shown terms"
+    UNKNOWN = "features of a later release"
 
     @property
     def tag(self) -> str:
         return self.name.lower().replace("_", "-")
 
 
-ALL_FEATURES = frozenset(Feature)
+ALL_FEATURES = frozenset(Feature) - {Feature.UNKNOWN}
+
+# These are formulas of their own, so code that does not know them must not be handed any.
+ANSWER_SET_FORMULAS = frozenset(
+    {
+        Feature.CHOICES,
+        Feature.DISJUNCTIVE_HEADS,
+        Feature.EXTERNALS,
+        Feature.CONDITIONAL_LITERALS,
+        Feature.AGGREGATE_ATOMS,
+    }
+)
+# These are rules for reserved predicates, and any pass can take them for ordinary ones.
+ANSWER_SET_DIRECTIVES = frozenset(
+    {Feature.WEAK_CONSTRAINTS, Feature.ACYCLICITY, Feature.SOLVER_HINTS, Feature.SHOWN_TERMS}
+)
+ANSWER_SET = ANSWER_SET_FORMULAS | ANSWER_SET_DIRECTIVES
 
 # What an ordinary program may still use: every engine and most formats start from this set.
 # Reified formulas and named arguments are plain terms, so whatever holds terms holds them.
@@ -75,3 +102,15 @@ LLOYD_TOPOR = frozenset(
         Feature.HEAD_IMPLICATIONS,
     }
 )
+
+
+def knowingly_accepted(accepts: frozenset[Feature]) -> frozenset[Feature]:
+    """What a plug-in can hold, given what it declares.
+
+    Nobody names `Feature.UNKNOWN`, so a set that has it was made by listing the whole enumeration.
+    Its author cannot have meant the features that were added after the first release.
+    """
+    if Feature.UNKNOWN not in accepts:
+        return accepts
+    members = list(Feature)
+    return frozenset(accepts).intersection(members[: members.index(Feature.UNBOUND_HELPERS) + 1])

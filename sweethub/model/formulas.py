@@ -146,15 +146,105 @@ class Scoped:
     base: str = ""
 
 
+@dataclass(frozen=True, slots=True)
+class Conditional:
+    """ASP's ``literal : condition``, which stands for one literal per solution of the condition.
+
+    In a body all of them must hold. Unlike a `Forall`, it then depends positively on the literal.
+    It is also an element of a `Choice`, a `Disjunction` or an `AggregateAtom`, where it may put the
+    tuple ``terms`` in the set. A variable that the rest of the rule does not share is local to it.
+
+    ``conclusion`` is the literal, then the built-ins that compute its arguments. If those have
+    several solutions, a body needs one and a disjunction needs all. It is empty for an element that
+    is only a tuple, and ``(FALSE,)`` where the condition must have no solution.
+    """
+
+    conclusion: Body
+    condition: Body = ()
+    terms: Row = ()
+
+    @property
+    def atom(self) -> Atom | None:
+        """The literal, if it is an atom: what a head concludes by this element."""
+        literal = self.conclusion[0] if self.conclusion else None
+        return literal if isinstance(literal, Atom) else None
+
+
+class Guard(NamedTuple):
+    """``value operator limit``, in ASP's order of terms. The operator is one of `CONVERSES`."""
+
+    operator: str
+    limit: Term
+
+
+@dataclass(frozen=True, slots=True)
+class AggregateAtom:
+    """ASP's aggregate: it holds when the function of its elements' tuples passes every guard.
+
+    Unlike an `Aggregate` it may be recursive, a sum passes over what is no number, and an extreme
+    takes any terms. The function ``set`` counts the distinct literals that hold. A guard with ``=``
+    binds its variables.
+    """
+
+    function: str
+    elements: tuple[Conditional, ...]
+    guards: tuple[Guard, ...] = ()
+
+
+@dataclass(frozen=True, slots=True)
+class Choice:
+    """A head that lets any of its atoms hold, provided that it is true as an `AggregateAtom`."""
+
+    function: str
+    elements: tuple[Conditional, ...]
+    guards: tuple[Guard, ...] = ()
+
+
+@dataclass(frozen=True, slots=True)
+class Disjunction:
+    """A head of which some element holds. Stable models are minimal, so it is no classical `Or`."""
+
+    elements: tuple[Conditional, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class External:
+    """A head that makes an atom an input, with the ``value`` true, false or free.
+
+    The body only says which instances there are: it need not hold, but must be possible.
+    """
+
+    atom: Atom
+    value: Term
+
+
 Expression: TypeAlias = Term | Operation
 Formula: TypeAlias = (
-    Atom | Builtin | Naf | Neg | And | Or | Implies | Exists | Forall | Aggregate | Scoped
+    Atom
+    | Builtin
+    | Naf
+    | Neg
+    | And
+    | Or
+    | Implies
+    | Exists
+    | Forall
+    | Aggregate
+    | Scoped
+    | Conditional
+    | AggregateAtom
+    | Choice
+    | Disjunction
+    | External
 )
 Body: TypeAlias = tuple[Formula, ...]
 
 TRUE = And(())
 FALSE = Or(())
 AGGREGATE_FUNCTIONS = ("count", "sum", "min", "max", "list", "avg")
+SET_FUNCTIONS = ("set", "count", "sum", "sum+", "min", "max")  # of a Choice or an AggregateAtom
+# Each operator of a guard, with the one that says the same once the sides are swapped.
+CONVERSES = {"=": "=", "!=": "!=", "<": ">", "<=": ">=", ">": "<", ">=": "<="}
 
 
 def conjuncts(formula: Formula) -> Body:
@@ -179,3 +269,16 @@ def negate(formula: Formula) -> Formula:
     if isinstance(formula, Atom):
         return formula.complement()
     return formula.formula if isinstance(formula, Neg) else Neg(formula)
+
+
+def not_not(formula: Formula) -> Conditional:
+    """ASP's ``not not``: the formula must hold, but need not be derived first."""
+    return Conditional((FALSE,), (Naf(formula),))
+
+
+def under_not_not(formula: Formula) -> Formula | None:
+    """The inverse of `not_not`."""
+    match formula:
+        case Conditional((Or(()),), (Naf(Atom() | AggregateAtom() as inner),)):
+            return inner
+    return None

@@ -21,6 +21,7 @@ class Source:
     location: str = ""  # an absolute URL, against which includes resolve; empty for a string
     data: bytes = field(default=b"", repr=False)
     prefixes: tuple[tuple[str, str], ...] = field(default=(), repr=False)  # declared elsewhere
+    format: str = ""  # the name of the format that it is read as, once that is known
     media_type: str = field(default="", repr=False)  # if a server gave one
 
     @cached_property

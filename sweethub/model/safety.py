@@ -8,10 +8,14 @@ from dataclasses import dataclass
 
 from .formulas import (
     Aggregate,
+    AggregateAtom,
     And,
     Atom,
     Body,
     Builtin,
+    Choice,
+    Conditional,
+    Disjunction,
     Exists,
     Forall,
     Formula,
@@ -25,22 +29,34 @@ from .formulas import (
 from .procedures import Mode
 from .statements import Statement
 from .terms import Var
-from .traversal import body_of, head_of, label_of, statement_variables, term_variables, variables
+from .traversal import (
+    body_of,
+    children,
+    head_elements,
+    head_of,
+    label_of,
+    own_terms,
+    statement_variables,
+    term_variables,
+    variables,
+)
 
 
 def scope_variables(formulas: Iterable[Formula]) -> list[Var]:
     """The variables that these formulas share with what stands around them, in order.
 
     That leaves out those under a quantifier that names them, and those that occur only under naf,
-    in the condition of an implication, or inside an aggregate's braces.
+    in the condition of an implication, inside an aggregate's braces, or in a conditional literal.
     """
     found: list[Var] = []
     for formula in formulas:
         match formula:
             case Atom():
                 found += term_variables((formula.name, *formula.args))
-            case Naf():
+            case Naf() | Conditional() | Disjunction():
                 pass
+            case AggregateAtom() | Choice():
+                found += term_variables(own_terms(formula))
             case Aggregate():
                 found += term_variables([formula.result])
             case And(parts) | Or(parts):
@@ -56,10 +72,11 @@ def scope_variables(formulas: Iterable[Formula]) -> list[Var]:
 
 def rule_variables(statement: Statement) -> list[Var]:
     """The variables that belong to the whole statement. The rest are local to a part of it."""
-    label = label_of(statement)
+    label, heads = label_of(statement), head_of(statement)
+    has_elements = bool(heads) and isinstance(heads[0], Choice | Disjunction)
     return term_variables(
         [
-            *variables(head_of(statement)),
+            *(scope_variables(heads) if has_elements else variables(heads)),
             *(() if label is None else [label]),
             *scope_variables(body_of(statement)),
         ]
@@ -93,7 +110,30 @@ def can_run(literal: Formula, bound: Set[Var], shared: Set[Var]) -> bool:
             local = {*term_variables(terms), *scope_variables(body)}
             inside = schedule(body, bound, shared | local)
             return bound >= needed and not inside.stuck and inside.bound >= local
+        case Conditional():
+            needed = shared & set(variables([literal]))
+            return bound >= needed and not unbound_locals(literal, bound, shared, binds=True)
+        case AggregateAtom(_, elements, guards):
+            assigned = term_variables(limit for operator, limit in guards if operator == "=")
+            compared = set(term_variables(own_terms(literal))).difference(assigned)
+            return bound >= compared and all(can_run(e, bound, shared) for e in elements)
     return False
+
+
+def local_variables(element: Conditional, shared: Set[Var]) -> list[Var]:
+    """The variables that belong to an element as a whole, and to nothing outside it."""
+    found = term_variables([*element.terms, *scope_variables(children(element))])
+    return [variable for variable in found if variable not in shared]
+
+
+def unbound_locals(
+    element: Conditional, bound: Set[Var], shared: Set[Var], binds: bool
+) -> list[Var]:
+    """The `local_variables` that nothing binds. In a body the literal ``binds``, in a head not."""
+    local = local_variables(element, shared)
+    binders = element.condition + element.conclusion[0 if binds else 1 :]
+    plan = schedule(binders, bound, {*shared, *local})
+    return [variable for variable in local if variable not in plan.bound]
 
 
 @dataclass(frozen=True)
@@ -127,6 +167,8 @@ def unbound_variables(statement: Statement, bound: Set[Var] = frozenset()) -> li
     shared = rule_variables(statement)
     plan = schedule(body_of(statement), bound, set(shared))
     unbound = [v for v in shared if v not in plan.bound]
+    for element in head_elements(statement):
+        unbound += unbound_locals(element, {*plan.bound, *shared}, set(shared), binds=False)
     return unbound or [v for v in variables(plan.stuck) if v not in plan.bound]
 
 
@@ -142,6 +184,6 @@ def certain_variables(formulas: Iterable[Formula]) -> list[Var]:
                 found += certain_variables(parts)
             case Exists(quantified, inner):
                 found += [v for v in certain_variables([inner]) if v not in quantified]
-            case Atom() | Builtin() | Aggregate() | Scoped():
+            case Atom() | Builtin() | Aggregate() | AggregateAtom() | Scoped():
                 found += scope_variables([formula])
     return list(dict.fromkeys(found))

@@ -2,18 +2,24 @@
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import replace
-from typing import TypeVar
+from typing import TypeVar, cast
 
 from .formulas import (
     Aggregate,
+    AggregateAtom,
     And,
     Atom,
     Body,
     Builtin,
+    Choice,
+    Conditional,
+    Disjunction,
     Exists,
     Expression,
+    External,
     Forall,
     Formula,
+    Guard,
     Implies,
     Naf,
     Neg,
@@ -87,6 +93,12 @@ def children(formula: Formula) -> Body:
             return (condition, conclusion)
         case Aggregate():
             return formula.body
+        case Conditional(conclusion, condition):
+            return conclusion + condition
+        case AggregateAtom() | Choice() | Disjunction():
+            return formula.elements
+        case External(atom):
+            return (atom,)
 
 
 def map_children(formula: Formula, change: Callable[[Formula], Formula]) -> Formula:
@@ -104,6 +116,13 @@ def map_children(formula: Formula, change: Callable[[Formula], Formula]) -> Form
             return Implies(change(condition), change(conclusion))
         case Aggregate():
             return replace(formula, body=tuple([change(part) for part in formula.body]))
+        case Conditional(conclusion, condition, terms):
+            return Conditional(tuple(map(change, conclusion)), tuple(map(change, condition)), terms)
+        case AggregateAtom() | Choice() | Disjunction():
+            elements = cast(tuple[Conditional, ...], tuple(map(change, formula.elements)))
+            return replace(formula, elements=elements)
+        case External(atom, value):
+            return External(cast(Atom, change(atom)), value)
 
 
 def subformulas(formulas: Iterable[Formula]) -> Iterator[Formula]:
@@ -133,6 +152,12 @@ def own_terms(formula: Formula) -> tuple[Expression, ...]:
             return (formula.result, *formula.terms)
         case Exists(variables) | Forall(variables):
             return variables
+        case Conditional():
+            return formula.terms
+        case AggregateAtom() | Choice():
+            return tuple(guard.limit for guard in formula.guards)
+        case External():
+            return (formula.value,)
     return ()
 
 
@@ -183,13 +208,26 @@ def map_terms(formula: Formula, change: Callable[[Term], Term]) -> Formula:
             return Builtin(relation, tuple([map_expression(arg, change) for arg in args]))
         case Scoped():
             return replace(formula, atom=map_atom_terms(formula.atom, change))
+    return map_children(map_own_terms(formula, change), lambda child: map_terms(child, change))
+
+
+def map_own_terms(formula: Formula, change: Callable[[Term], Term]) -> Formula:
+    """A formula that has subformulas, with its `own_terms` changed."""
+    match formula:
         case Aggregate():
             terms = tuple(map(change, formula.terms))
-            formula = replace(formula, result=change(formula.result), terms=terms)
+            return replace(formula, result=change(formula.result), terms=terms)
         case Exists() | Forall():
             renamed = term_variables(map(change, formula.variables))
-            formula = replace(formula, variables=tuple(renamed))
-    return map_children(formula, lambda child: map_terms(child, change))
+            return replace(formula, variables=tuple(renamed))
+        case Conditional():
+            return replace(formula, terms=tuple(map(change, formula.terms)))
+        case AggregateAtom() | Choice():
+            guards = tuple(Guard(operator, change(limit)) for operator, limit in formula.guards)
+            return replace(formula, guards=guards)
+        case External():
+            return replace(formula, value=change(formula.value))
+    return formula
 
 
 def substitute(formula: Formula, bindings: Mapping[Var, Term]) -> Formula:
@@ -211,9 +249,21 @@ def body_of(statement: Statement) -> Body:
 
 
 def conditions_of(statement: Statement) -> list[Formula]:
-    """The body, and the conditions of the implications in the head."""
-    in_head = (f.condition for f in subformulas(head_of(statement)) if isinstance(f, Implies))
-    return [*body_of(statement), *in_head]
+    """The body, and what the implications and elements in the head ask rather than conclude."""
+    conditions = list(body_of(statement))
+    for formula in subformulas(head_of(statement)):
+        if isinstance(formula, Implies):
+            conditions.append(formula.condition)
+    for element in head_elements(statement):
+        conditions += children(element)[element.atom is not None :]
+    return conditions
+
+
+def head_elements(statement: Statement) -> tuple[Conditional, ...]:
+    """The elements of a choice or a disjunctive rule."""
+    if isinstance(statement, Rule) and isinstance(statement.head, Choice | Disjunction):
+        return statement.head.elements
+    return ()
 
 
 def concluded_predicate(statement: Statement) -> Predicate | None:

@@ -80,6 +80,16 @@ MORE_ARGUMENTS = Iri(LANG + "moreArguments")  # likewise, after the last positio
 # A fact SHOW(name, arity) limits `run` to the predicates so named, as ASP's #show does.
 SHOW = Iri(AUX + "show")
 
+# ASP's directives are rules for these predicates. The atom that a hint is about stands in the head
+# as a term, and among the conditions as itself.
+COST = Iri(AUX + "cost")  # (weight, level, terms...): a weak constraint; each row counts once
+EDGE = Iri(AUX + "edge")  # (from, to): a model in which these form a cycle is ruled out
+HEURISTIC = Iri(AUX + "heuristic")  # (atom, bias, priority, modifier)
+PROJECT = Iri(AUX + "project")  # (atom)
+SHOW_TERM = Iri(AUX + "showTerm")  # (term)
+# The condition PART(name, parameters...) puts a statement in a #program part. It never holds.
+PART = Iri(AUX + "part")
+
 
 def is_reserved(term: Term) -> bool:
     return type(term) is Iri and term.text.startswith(RESERVED)

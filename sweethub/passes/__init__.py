@@ -2,7 +2,14 @@
 
 from sweethub.jobs.plugins import Pass, lazy
 from sweethub.model import Feature as F
-from sweethub.model.features import ALL_FEATURES, COURTEOUS, LLOYD_TOPOR, ORDINARY
+from sweethub.model.features import (
+    ALL_FEATURES,
+    ANSWER_SET_DIRECTIVES,
+    ANSWER_SET_FORMULAS,
+    COURTEOUS,
+    LLOYD_TOPOR,
+    ORDINARY,
+)
 
 _HEADS = frozenset({F.CONJUNCTIVE_HEADS, F.HEAD_IMPLICATIONS})
 _BODIES = frozenset({F.DISJUNCTION, F.QUANTIFIERS})
@@ -10,8 +17,55 @@ _FRAMES = frozenset({F.FRAMES, F.INHERITANCE, F.SIGNATURES})
 _ARGUMENTS = frozenset({F.OPEN_ARGUMENTS, F.MIXED_ARGUMENTS})
 # Until these are gone, it is not known which statements speak of which predicates.
 _INDIRECT = _FRAMES | _ARGUMENTS | {F.OMNI, F.SCOPED, F.HILOG, F.EQUALITY}
+_ANSWER_SETS = f"{__name__}.answer_sets"
 
 PASSES = [
+    Pass(
+        name="externals",
+        description="external atoms to facts or even loops, or to nothing where they are false",
+        run=lazy(f"{_ANSWER_SETS}.externals", "lower_externals"),
+        removes=frozenset({F.EXTERNALS}),
+        adds=frozenset({F.NAF}),
+        keeps=ANSWER_SET_FORMULAS,
+    ),
+    Pass(
+        name="shifting",
+        description="head-cycle-free disjunctive heads to one rule per atom",
+        run=lazy(f"{_ANSWER_SETS}.disjunctions", "shift_disjunctions"),
+        removes=frozenset({F.DISJUNCTIVE_HEADS}),
+        adds=frozenset({F.NAF}),
+        keeps=ANSWER_SET_FORMULAS,
+    ),
+    Pass(
+        name="choices",
+        description="choice rules to even loops through naf, and their bounds to constraints",
+        run=lazy(f"{_ANSWER_SETS}.choices", "lower_choices"),
+        removes=frozenset({F.CHOICES}),
+        adds=frozenset({F.NAF}),
+        keeps=ANSWER_SET_FORMULAS,
+    ),
+    Pass(
+        name="acyclicity",
+        description="#edge to a constraint on the transitive closure of the edges",
+        run=lazy(f"{_ANSWER_SETS}.directives", "lower_acyclicity"),
+        removes=frozenset({F.ACYCLICITY}),
+        adds=frozenset({F.CONSTRAINTS}),
+        keeps=ANSWER_SET_FORMULAS,
+    ),
+    Pass(
+        name="hints",
+        description="#heuristic and #project to nothing, as they change no model",
+        run=lazy(f"{_ANSWER_SETS}.directives", "drop_hints"),
+        removes=frozenset({F.SOLVER_HINTS}),
+        keeps=ANSWER_SET_FORMULAS,
+    ),
+    Pass(
+        name="shown-terms",
+        description="#show of a term to a rule",
+        run=lazy(f"{_ANSWER_SETS}.shown_terms", "lower_shown_terms"),
+        removes=frozenset({F.SHOWN_TERMS}),
+        keeps=ANSWER_SET_FORMULAS,
+    ),
     Pass(
         name="omni",
         description="omni rules to directional rules and mutexes",
@@ -26,6 +80,7 @@ PASSES = [
         run=lazy(f"{__name__}.heads", "split_heads"),
         removes=_HEADS,
         after=frozenset({F.OMNI}),
+        keeps=ANSWER_SET_FORMULAS,
     ),
     Pass(
         name="named-builtins",
@@ -34,6 +89,7 @@ PASSES = [
         removes=frozenset({F.NAMED_BUILTINS}),
         adds=frozenset({F.BUILTINS}),
         after=frozenset({F.SCOPED}),
+        keeps=ANSWER_SET_FORMULAS,
     ),
     Pass(
         name="open-arguments",
@@ -78,10 +134,11 @@ PASSES = [
     Pass(
         name="courteous",
         description="neg, priorities and mutexes to naf",
-        run=lazy(f"{__name__}.courteous", "compile_courteous"),
+        run=lazy(f"{_ANSWER_SETS}.strong_negation", "lower_negation"),
         removes=COURTEOUS,
         adds=frozenset({F.NAF, F.BUILTINS, F.UNBOUND_HELPERS}),
         after=_HEADS | _INDIRECT | {F.NAMED_BUILTINS},
+        keeps=ANSWER_SET_FORMULAS,
         cost=2,
     ),
     Pass(
@@ -91,6 +148,7 @@ PASSES = [
         removes=_BODIES,
         adds=frozenset({F.UNBOUND_HELPERS}),
         after=_HEADS | {F.OMNI, F.SCOPED, F.NAMED_BUILTINS, F.MIXED_ARGUMENTS},
+        keeps=ANSWER_SET_FORMULAS,
     ),
     Pass(
         name="averages",
@@ -107,6 +165,7 @@ PASSES = [
         removes=frozenset({F.NAF_VARIABLES}),
         adds=frozenset({F.UNBOUND_HELPERS}),
         after=LLOYD_TOPOR | {F.OMNI, F.SCOPED, F.NAMED_BUILTINS, F.MIXED_ARGUMENTS},
+        keeps=ANSWER_SET_FORMULAS,
     ),
     Pass(
         name="guards",
@@ -115,6 +174,7 @@ PASSES = [
         removes=frozenset({F.UNBOUND_HELPERS}),
         after=ALL_FEATURES
         - ORDINARY
+        - ANSWER_SET_DIRECTIVES
         - {
             F.LIST_AGGREGATES,
             F.UNBOUND_HELPERS,

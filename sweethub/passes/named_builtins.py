@@ -7,6 +7,7 @@ from sweethub.analysis.opposition import general_atom
 from sweethub.jobs.context import Context
 from sweethub.model import (
     Atom,
+    Conditional,
     Formula,
     Implies,
     KnowledgeBase,
@@ -21,7 +22,14 @@ from sweethub.model.builtins.spellings import SYMBOLS
 from sweethub.model.feature_detection import defined_predicates
 from sweethub.model.formulas import And, conjuncts
 from sweethub.model.notation import predicate_text
-from sweethub.model.traversal import atoms, body_of, map_atoms, map_children, with_body
+from sweethub.model.traversal import (
+    atoms,
+    body_of,
+    conditions_of,
+    map_atoms,
+    map_children,
+    with_body,
+)
 
 
 def link_builtins(kb: KnowledgeBase, context: Context) -> KnowledgeBase:
@@ -33,6 +41,8 @@ def link_builtins(kb: KnowledgeBase, context: Context) -> KnowledgeBase:
     def link_conditions(head: Formula) -> Formula:
         if isinstance(head, Implies):
             return Implies(map_atoms(head.condition, link), link_conditions(head.conclusion))
+        if isinstance(head, Conditional):
+            return replace(head, condition=tuple(map_atoms(part, link) for part in head.condition))
         return map_children(head, link_conditions)
 
     def link_statement(statement: Statement) -> Statement:
@@ -56,7 +66,7 @@ def settle_bare_names(
     """
     used: dict[Predicate, Origin] = {}
     for statement in kb.statements:
-        for atom in atoms(body_of(statement)) if statement.origin.source in sources else ():
+        for atom in atoms(conditions_of(statement)) if statement.origin.source in sources else ():
             if atom.name in SYMBOLS and builtin_for(atom):
                 used.setdefault(atom.predicate, statement.origin)
     defined = defined_predicates(kb.statements) if used else set()

@@ -131,3 +131,10 @@ def gathered(kb: KnowledgeBase, statements: Iterable[Statement]) -> KnowledgeBas
     builder = Builder()
     builder.extend(statements)
     return kb.with_statements(builder.build().statements)
+
+
+def with_predicate_name(statement: Statement, name: Term) -> Statement:
+    """A table of facts, or a rule for one atom, that concludes a predicate of another name."""
+    if isinstance(statement, Facts):
+        return replace(statement, predicate=statement.predicate._replace(name=name))
+    return with_heads(statement, [replace(atom, name=name) for atom in heads(statement)])

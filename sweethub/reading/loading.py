@@ -1,12 +1,14 @@
 """Reading inputs of any format, and all that they include, into one knowledge base."""
 
 import os
+import re
 from collections import deque
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 from sweethub.analysis.reserved_names import check_reserved
+from sweethub.analysis.stable_only import warn_if_stable_only
 from sweethub.jobs.context import Context
 from sweethub.jobs.plugins import Converter, Format
 from sweethub.model import KnowledgeBase, Origin, Query, Source
@@ -107,6 +109,7 @@ class Loader(Builder):
             diagnostics = [d for failure in self._failures for d in failure.diagnostics]
             raise (InputError if invalid else UnsupportedError)(*diagnostics)
         kb = self.build()
+        self._warn_of_stable_models(kb)
         for format, read in self._to_link.items():
             if format.link:
                 kb = format.link(kb, frozenset(read), self._context)
@@ -114,6 +117,22 @@ class Loader(Builder):
         check_reserved(kb, self._context)
         self._context.end_step()
         return kb
+
+    def warn_of_unknown_constants(self) -> None:
+        texts = [source.text for read in self._to_link.values() for source in read]
+        for name in self._context.settings.constants if texts else ():
+            word = re.compile(rf"(?<!\w){re.escape(name)}(?!\w)")
+            if not any(map(word.search, texts)):
+                self._context.warn("unknown-constant", f"no file has a constant named {name}")
+        self._context.end_step()
+
+    def _warn_of_stable_models(self, kb: KnowledgeBase) -> None:
+        """Say first of all that a program is not meant for the semantics that it will get."""
+        if self._context.settings.semantics != "wfs":
+            return
+        name = self._context.output_format
+        kept = installed().format(name).accepts if name else frozenset()
+        warn_if_stable_only(kb, kept, self._context)
 
     def _warn_of(self, unreached: list[Diagnostic]) -> None:
         if unreached:
@@ -189,6 +208,7 @@ class Loader(Builder):
                     source.name, step.convert(source.text, self._context), source.location
                 )
             elif isinstance(step, Format) and step.read:
+                source = replace(source, format=step.name)
                 step.read(source, self, self._context)
                 self._to_link.setdefault(step, []).append(source)
             self._context.end_step()
@@ -254,7 +274,9 @@ def load(
     loader = Loader(context, prefixes)
     for given in inputs:
         loader.add_input(given, format)
-    return loader.finish()
+    kb = loader.finish()
+    loader.warn_of_unknown_constants()
+    return kb
 
 
 def load_linked(target: str, base: str, origin: Origin, context: Context) -> KnowledgeBase:

@@ -30,6 +30,7 @@ from sweethub.model import (
     Var,
     encoding,
 )
+from sweethub.model.answer_sets import bounds_constraint, part_of
 from sweethub.model.builtins.comparison import DIFFERENT
 from sweethub.model.encoding import SAME_AS, root_name
 from sweethub.model.errors import Diagnostic, UnsupportedError
@@ -85,9 +86,11 @@ class IntegrityCheck:
 
 
 def constraint_checks(kb: KnowledgeBase) -> list[IntegrityCheck]:
+    found = (s if isinstance(s, Constraint) else bounds_constraint(s) for s in kb.statements)
+    constraints = (constraint for constraint in found if constraint and not part_of(constraint))
     return [
         IntegrityCheck("constraint-violated", "a constraint is violated", c.body, c.origin, number)
-        for number, c in enumerate(kb.of_kind(Constraint))
+        for number, c in enumerate(constraints)
     ]
 
 

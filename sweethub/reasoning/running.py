@@ -15,7 +15,8 @@ from sweethub.model.names import helper_name
 from sweethub.model.notation import Printer
 from sweethub.model.safety import scope_variables
 from sweethub.model.stored import difference, is_known_flat
-from sweethub.model.traversal import atoms
+from sweethub.model.traversal import atoms, concluded_predicate, conditions_of
+from sweethub.passes.answer_sets.shown_terms import TERMS_TO_SHOW, shown_atom
 from sweethub.passes.courteous.naming import opposed_facts
 
 from .effects import actions, effect_rules
@@ -76,14 +77,18 @@ def _conclusions(
 
     program = program_of(kb, context)
     program = program.with_statements((*program.statements, *effects.values()))
-    listing = Listing(selection, [rule.atom.predicate for rule in effects.values()], context)
+    needed = {rule.atom.predicate for rule in effects.values()}
+    if not show and TERMS_TO_SHOW in map(concluded_predicate, program.statements):
+        needed.add(TERMS_TO_SHOW)
+    listing = Listing(selection, needed, context)
     solution = listing.solve(program, checks, partial)
 
     def shown(tables: Tables) -> Tables:
+        terms = () if show else tables.get(TERMS_TO_SHOW, ())
         tables = presented(
             solution.program, {p: r for p, r in tables.items() if selection.may_show(p)}
         )
-        tables = {p: rows for p, rows in tables.items() if selection.shows(p)}
+        tables = _with_terms({p: rows for p, rows in tables.items() if selection.shows(p)}, terms)
         return _without_facts(tables, kb) if derived else tables
 
     def result(model: Model) -> Conclusions:
@@ -97,13 +102,14 @@ def _conclusions(
             kb.prefixes,
             _agenda=agenda,
             unlisted=listing.unlisted,
+            cost=model.cost,
         )
 
     _warn_of_problems(solution, checks, kb, context)
     results = [result(model) for model in solution.models]
     mentioned = chain(
         defined_predicates(kb.statements),
-        (atom.predicate for rule in kb.rules for atom in atoms(rule.body)),
+        (atom.predicate for rule in kb.rules for atom in atoms(conditions_of(rule))),
         (predicate for found in results for predicate in found._true),
     )
     unmatched = selection.unmatched(mentioned) if show else []
@@ -131,7 +137,8 @@ def answers(kb: KnowledgeBase, goal: Query, context: Context) -> Answers:
             _presented_rows(tables.get(predicate, ()), solution.program)
             for tables in (model.true, model.undefined)
         )
-        return Answers(goal, names, true, undefined, solution.backend.name, kb.prefixes)
+        name = solution.backend.name
+        return Answers(goal, names, true, undefined, name, kb.prefixes, cost=model.cost)
 
     results = [result(model) for model in solution.models]
     if well_founded:
@@ -157,6 +164,15 @@ def presented(lowered: KnowledgeBase, tables: Tables) -> dict[Predicate, Collect
             elif rows:
                 shown[predicate] = rows
     return shown
+
+
+def _with_terms(tables: Tables, terms: Collection[Row]) -> Tables:
+    """The tables, and each term of a ``#show`` as the atom that looks like it."""
+    added: dict[Predicate, set[Row]] = {}
+    for (term,) in terms:
+        atom = shown_atom(present_term(term))
+        added.setdefault(atom.predicate, set()).add(atom.args)
+    return {**tables, **{p: rows.union(tables.get(p, ())) for p, rows in added.items()}}
 
 
 def _presented_rows(rows: Collection[Row], lowered: KnowledgeBase) -> Collection[Row]:

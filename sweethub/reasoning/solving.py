@@ -19,9 +19,13 @@ from sweethub.model import (
     Rule,
     Sensor,
 )
+from sweethub.model.answer_sets import directive_of, has_answer_set_feature, part_of
 from sweethub.model.errors import Diagnostic, EngineError, LimitError, UnsupportedError
+from sweethub.model.features import ALL_FEATURES, ANSWER_SET
+from sweethub.passes.answer_sets.shown_terms import with_terms_to_show
 from sweethub.routing.registry import installed
-from sweethub.routing.translation import lower
+from sweethub.routing.routes import lowering_route
+from sweethub.routing.translation import lower, run_passes
 
 _AXIOMS_NAMED = 3
 # These become built-ins that are made for the run, which any backend that `senses` can call.
@@ -47,10 +51,27 @@ def program_of(kb: KnowledgeBase, context: Context) -> KnowledgeBase:
         )
         remedy = "`sweethub translate --to swsl --lossy` lists them all"
         context.warn("non-horn-axioms", message, axioms[0].origin, remedy)
+    kb = _answer_set_program(kb, context)
     idle: tuple[type, ...] = (Axiom, Query, Effector)
     if context.settings.semantics == "wfs":
         idle += (Constraint,)
     return kb.with_statements(s for s in kb.statements if not isinstance(s, idle))
+
+
+def _answer_set_program(kb: KnowledgeBase, context: Context) -> KnowledgeBase:
+    """Without the program parts that are not grounded, and under wfs with normal rules alone."""
+    if any(map(part_of, kb.statements)):
+        kb = kb.with_statements(s for s in kb.statements if not part_of(s))
+    if not any(map(has_answer_set_feature, kb.statements)):
+        return kb
+    if Feature.SHOWN_TERMS in kb.features:
+        kb = with_terms_to_show(kb)
+    if context.settings.semantics != "wfs":
+        return kb
+    kb = kb.with_statements(
+        s for s in kb.statements if directive_of(s) is not Feature.WEAK_CONSTRAINTS
+    )
+    return run_passes(kb, lambda found: lowering_route(found, ALL_FEATURES - ANSWER_SET), context)
 
 
 def solve(

@@ -34,7 +34,7 @@ def lower_for_later_data(
     context.awaits_data = signature.awaits_data
     lowered = lower()
     if signature.awaits_data and target.accepts.isdisjoint(_CONFLICTS):
-        _warn_of_conflicts(signature, Printer(lowered.prefixes), context)
+        _warn_of_conflicts(signature, target, Printer(lowered.prefixes), context)
     # A language of triples has variable properties of its own.
     if signature.awaits_data and Feature.FRAMES not in target.accepts:
         _warn_of_variable_names(signature, target, context)
@@ -52,8 +52,12 @@ def _warn_of_variable_names(signature: Signature, target: Format, context: Conte
         context.warn("open-pattern", message, rule.origin, remedy)
 
 
-def _warn_of_conflicts(signature: Signature, printer: Printer, context: Context) -> None:
-    if contested := signature.contested_inputs():
+def _warn_of_conflicts(
+    signature: Signature, target: Format, printer: Printer, context: Context
+) -> None:
+    # What came from the target's own language meets later data there as it always did.
+    inputs = signature.contested_inputs().items()
+    if contested := {p: rival for p, rival in inputs if rival.origin.source.format != target.name}:
         names = [printer.predicate(predicate) for predicate in contested]
         more = len(names[_NAMES_SHOWN:])
         listed = ", ".join(names[:_NAMES_SHOWN]) + (f" and {more} more" if more else "")

@@ -55,7 +55,7 @@ def _conversions(name: str) -> Iterator[Edge]:
 
 def _lowerings(features: Features, hopeful: bool = False) -> Iterator[Edge]:
     for step in installed().passes:
-        if features & step.removes and not features & step.after:
+        if features & step.removes and not features & step.obstacles:
             yield (
                 step.cost,
                 step,

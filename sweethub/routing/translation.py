@@ -9,6 +9,7 @@ from sweethub.jobs.plugins import Converter, Format, Pass, lazy
 from sweethub.model import Aggregate, Axiom, Facts, Feature, KnowledgeBase, Predicate, Statement
 from sweethub.model.errors import Diagnostic, UnsupportedError
 from sweethub.model.feature_detection import defined_predicates, statement_features
+from sweethub.model.features import ANSWER_SET_FORMULAS
 from sweethub.model.notation import predicate_text, statement_text
 from sweethub.model.prefixes import for_output
 from sweethub.model.traversal import atoms, subformulas
@@ -20,11 +21,17 @@ from .routes import TOLERATED, Features, left_over, lowering_route, writing_rout
 
 _SHOWN = 120
 _lower_for_later_data = lazy(f"{__package__}.later_data", "lower_for_later_data")
+_REFUSAL_CODES = {Feature.WEAK_CONSTRAINTS: "asp-optimization"}
 
 
 def lower(kb: KnowledgeBase, accepts: Features, context: Context, target: str) -> KnowledgeBase:
     """The knowledge base in the accepted features alone. What cannot be lowered is a loss."""
-    kb = run_passes(kb, lambda features: lowering_route(features, accepts), context)
+
+    def plan(features: Features) -> list[Pass]:
+        # A choice must not be lowered just to make way for a pass that may never be needed.
+        return lowering_route(features, accepts, bool(features & accepts & ANSWER_SET_FORMULAS))
+
+    kb = run_passes(kb, plan, context)
     accepts |= TOLERATED
     if not kb.features <= accepts:
         # A pass adds a feature only where it must: labels without a conflict need no naf.
@@ -89,6 +96,8 @@ def _refuse_recursive_aggregates(kb: KnowledgeBase, accepts: Features, target: s
         return
     graph = DependencyGraph(kb.rules)
     for edge in graph.recursion_through(Through.AGGREGATE):
+        if not _functions_over(edge):
+            continue  # ASP's own aggregates may be recursive
         is_extreme = _functions_over(edge) <= {"min", "max"}
         if is_extreme and Feature.RECURSIVE_EXTREMES in accepts:
             continue
@@ -148,4 +157,5 @@ def _lose(statement: Statement, feature: Feature, context: Context, target: str)
         message = f"{target} cannot hold {feature.value}: {text}"
     holders = [f.name for f in installed().formats.values() if f.write and feature in f.accepts]
     remedy = f"translate to a format that can: {', '.join(holders)}" if holders else ""
-    context.lose(f"unsupported-{feature.tag}", message, origin, remedy)
+    code = _REFUSAL_CODES.get(feature, f"unsupported-{feature.tag}")
+    context.lose(code, message, origin, remedy)

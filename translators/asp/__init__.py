@@ -2,9 +2,9 @@
 
 import re
 
-from sweethub.jobs.plugins import Engine, Format, lazy, needs_module
+from sweethub.jobs.plugins import Engine, Format, Pass, lazy, needs_module
 from sweethub.model import Feature
-from sweethub.model.features import ORDINARY
+from sweethub.model.features import ANSWER_SET, ORDINARY
 
 _DIRECTIVE = re.compile(
     r"^(?:#(?:show|defined) -?\w+/\d+\.|#show\.|#const \w+ ?=.*\.|%! predicate \w+ = _)",
@@ -39,8 +39,15 @@ FORMATS = [
         read=lazy(f"{__name__}.reader", "read_asp"),
         link=lazy(f"{__name__}.linking", "link_asp"),
         write=lazy(f"{__name__}.writer", "write_asp"),
-        accepts=ORDINARY | {Feature.NAF_VARIABLES, Feature.QUERIES},
+        accepts=ORDINARY | ANSWER_SET | {Feature.NAF_VARIABLES, Feature.QUERIES},
         sniff=_sniff,
         engine=ENGINE,
-    )
+    ),
+    Pass(
+        name="asp-elements",
+        description="ASP's aggregates and conditional literals to plain aggregates and quantifiers",
+        run=lazy(f"{__name__}.lowering", "lower_elements"),
+        removes=frozenset({Feature.AGGREGATE_ATOMS, Feature.CONDITIONAL_LITERALS}),
+        adds=frozenset({Feature.QUANTIFIERS}),
+    ),
 ]

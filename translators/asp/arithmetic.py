@@ -62,7 +62,9 @@ def not_integer(text: str) -> str:
 class BuiltinWriter:
     """Writes one literal. ``unbounded`` is set once a computed integer has no known bound.
 
-    ``definitions`` are the equations for the long parts that were given a ``new_variable``.
+    ``definitions`` are the equations for the long parts that were given a ``new_variable``. What
+    was read from ASP is ``verbatim``: clingo will do with it what it did before, so its integers
+    need no bounds, and its names may be constants that are yet to be set.
     """
 
     def __init__(
@@ -72,7 +74,9 @@ class BuiltinWriter:
         datatypes: DatatypeTests,
         scope: Scope,
         new_variable: Callable[[], str],
+        verbatim: bool,
     ) -> None:
+        self._verbatim = verbatim
         self._datatypes, self._new_variable = datatypes, new_variable
         self._terms, self._flow, self._scope = terms, flow, scope
         self.unbounded = False
@@ -91,7 +95,7 @@ class BuiltinWriter:
         return self._known[id(expression)][1]
 
     def test(self, builtin: Builtin) -> Test:
-        if not term_variables(builtin.args):
+        if not (self._verbatim or term_variables(builtin.args)):
             values = [evaluate(arg, {}) for arg in builtin.args]
             holds = None not in values and builtin.relation.test(*values)
             return Test([["#true" if holds else "#false"]], total=True)
@@ -136,6 +140,12 @@ class BuiltinWriter:
 
     def expression(self, expression: Expression) -> str:
         return self._text(expression)[0]
+
+    def definition(self, builtin: Builtin) -> str:
+        """The operation or the interval that gives a variable its values."""
+        if builtin.relation is comparison.BETWEEN:
+            return "..".join(self._operand(self._folded(arg), 1) for arg in builtin.args[:2])
+        return self.expression(self._folded(builtin.args[1]))
 
     def _compared(self, operator: str, left: Expression, right: Expression) -> str:
         return f"{self.expression(left)} {operator} {self.expression(right)}"
@@ -183,7 +193,14 @@ class BuiltinWriter:
             message = "this may compute with an integer of over 32 bits, which clingo would wrap"
             raise InexpressibleError("asp-overflow", message)
 
+    def check_weights(self, values: Values, is_ordered: bool) -> None:
+        self.check_integers(values)
+        if is_ordered:
+            self._check_order(asp.BEFORE, values)
+
     def check_result(self, values: Values) -> None:
+        if self._verbatim:
+            return
         bounds = [abs(bound) for bound in (values.low, values.high) if not values.fits]
         if any(INT32 < bound < float("inf") for bound in bounds):
             message = "this may compute an integer of over 32 bits, which clingo would wrap"
@@ -192,7 +209,7 @@ class BuiltinWriter:
 
     def _folded(self, expression: Expression) -> Expression:
         """A constant, such as 7/2, is computed here if clingo could not."""
-        if not isinstance(expression, Operation):
+        if self._verbatim or not isinstance(expression, Operation):
             return expression
         operation = Operation(expression.function, tuple(map(self._folded, expression.args)))
         if any(arg is _NO_VALUE for arg in operation.args):

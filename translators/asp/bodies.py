@@ -2,7 +2,9 @@
 
 import re
 from collections import Counter
-from collections.abc import Set
+from collections.abc import Iterator, Set
+from contextlib import contextmanager
+from dataclasses import replace
 from functools import cached_property
 from itertools import chain, product
 from math import prod
@@ -10,31 +12,59 @@ from math import prod
 from sweethub.analysis.aggregate_bounds import CONVERSE, Bound, bounds_of
 from sweethub.analysis.type_inference.fixpoint import Scope, ValueFlow
 from sweethub.analysis.type_inference.values import NOT_NUMBER, ORDERED_NOT_NUMBER
-from sweethub.model import Aggregate, Atom, Body, Builtin, Formula, Naf, Statement, Term, Var
+from sweethub.model import (
+    Aggregate,
+    AggregateAtom,
+    Atom,
+    Body,
+    Builtin,
+    Choice,
+    Conditional,
+    Disjunction,
+    External,
+    Formula,
+    Naf,
+    Or,
+    Row,
+    Statement,
+    Term,
+    Var,
+)
+from sweethub.model.answer_sets import part_of
 from sweethub.model.builtins import comparison
+from sweethub.model.formulas import CONVERSES, under_not_not
 from sweethub.model.names import FreshVariables, is_anonymous
-from sweethub.model.safety import rule_variables, scope_variables
+from sweethub.model.safety import local_variables, rule_variables, scope_variables
 from sweethub.model.traversal import (
     body_of,
+    children,
+    conditions_of,
     head_of,
     own_terms,
     statement_variables,
     subformulas,
     subterms,
     term_variables,
+    variables,
 )
 
 from .arithmetic import BuiltinWriter, InexpressibleError, not_integer
 from .datatypes import DatatypeTests
+from .equations import without_solutions
+from .inlining import inlinable, is_operand
 from .operators import COMPARISONS, VALUE_OF_NOTHING
 from .predicates import PredicateNames
+from .semantics import is_from_asp
 from .spelling import VARIABLE, TermWriter
 
 Alternatives = list[list[str]]
 
-CONDITIONAL = "#false : "  # holds when what follows has no solution
 _VARIABLE = re.compile(VARIABLE)
 _MOST_ALTERNATIVES = 64
+
+
+class ConditionalText(str):
+    """A literal that ends in a condition, so that a comma after it would go on with that."""
 
 
 class StatementWriter:
@@ -61,11 +91,58 @@ class StatementWriter:
         name = self._names[atom.name]
         return f"{name}({self._terms.row(atom.args)})" if atom.args else name
 
-    def bodies(self) -> Alternatives:
-        body = body_of(self._statement)
+    def term(self, term: Term) -> str:
+        return self._terms[term]
+
+    def bodies(self, without: Atom | None = None) -> Alternatives:
+        """Call this before writing the head. ``without`` is an atom to leave out."""
+        statement, part = self._statement, part_of(self._statement)
+        body = tuple(
+            literal for literal in body_of(statement) if literal != without and literal is not part
+        )
         if all(type(literal) is Atom for literal in body):
             return [[self.atom(literal) for literal in body if isinstance(literal, Atom)]]
-        return self._conjunction(body, set(rule_variables(self._statement)), None)
+        users = [user for head in head_of(statement) for user in _outermost(head)]
+        body = without_solutions(body, set(variables(filter(None, [without]))))
+        whole = (*head_of(statement), *body)
+        body = self._inlined(body, inlinable(body, (*users, *body), whole), whole, None)
+        return self._conjunction(body, self._shared, None)
+
+    def check_weights(self, weights: Row) -> None:
+        checks = self._builtin_writer(None)
+        for weight in weights:
+            checks.check_integers(checks.values(weight))
+
+    def head(self, head: Formula) -> str:
+        match head:
+            case Choice():
+                return self._set(head, self._shared, in_head=True)
+            case Disjunction(elements):
+                texts = (t for e in elements for t in self._conditional(e, self._shared, None))
+                return "; ".join(texts) or "#false"
+        assert isinstance(head, Atom)
+        return self.atom(head)
+
+    @cached_property
+    def _shared(self) -> set[Var]:
+        return set(rule_variables(self._statement))
+
+    def _inlined(
+        self, body: Body, definitions: dict[Var, Builtin], whole: Body, scope: Scope | None
+    ) -> Body:
+        """The body without these definitions, whose variables now stand for their text."""
+        waiting = dict(definitions)
+
+        def inline(variable: Var) -> None:
+            if definition := waiting.pop(variable, None):
+                for used in variables([definition]):
+                    inline(used)
+                text = self._builtin_writer(scope).definition(definition)
+                self._terms[variable] = f"({text})" if is_operand(variable, whole) else text
+
+        for variable in definitions:
+            inline(variable)
+        return tuple(literal for literal in body if literal not in definitions.values())
 
     @cached_property
     def _scope(self) -> Scope:
@@ -90,8 +167,9 @@ class StatementWriter:
     @cached_property
     def _wildcards(self) -> set[Var]:
         """The variables that occur once, and in an atom of the body."""
-        body = list(subformulas(body_of(self._statement)))
-        every = chain.from_iterable(map(own_terms, (*head_of(self._statement), *body)))
+        body = list(subformulas(conditions_of(self._statement)))
+        whole = subformulas((*head_of(self._statement), *body_of(self._statement)))
+        every = chain.from_iterable(map(own_terms, whole))
         counts = Counter(subterms(every))
         in_atoms = term_variables(
             arg for atom in body if isinstance(atom, Atom) for arg in atom.args
@@ -107,14 +185,17 @@ class StatementWriter:
 
     def _builtin_writer(self, scope: Scope | None) -> BuiltinWriter:
         scope = self._scope if scope is None else scope
-        writer = BuiltinWriter(self._terms, self._flow, self._datatypes, scope, self._new_variable)
+        verbatim = is_from_asp(self._statement.origin) or part_of(self._statement) is not None
+        writer = BuiltinWriter(
+            self._terms, self._flow, self._datatypes, scope, self._new_variable, verbatim
+        )
         self._builtins.append(writer)
         return writer
 
     def _conjunction(self, body: Body, shared: Set[Var], inner: Scope | None) -> Alternatives:
         """``inner`` is the scope inside an aggregate, and None outside."""
         aggregates = [literal for literal in body if isinstance(literal, Aggregate)]
-        if aggregates and inner is not None:
+        if inner is not None and any(map(_is_aggregate, subformulas(body))):
             raise InexpressibleError("asp-aggregate", "ASP has no aggregate inside an aggregate")
         absorbed = [bound.literal for a in aggregates for bound in bounds_of(a, self._statement)]
         parts = [
@@ -133,6 +214,19 @@ class StatementWriter:
                 return self._builtin_writer(inner).test(literal).alternatives
             case Aggregate():
                 return [self._aggregate(literal, shared)]
+            case AggregateAtom():
+                return [[self._set(literal, shared, in_head=False)]]
+            case Naf(AggregateAtom() as aggregate):
+                return [[f"not {self._set(aggregate, shared, in_head=False)}"]]
+            case Conditional((Or(()),), (Naf() as negation,)) if under_not_not(literal):
+                ((text,),) = self._literal(negation, shared, self._scope)
+                return [[f"not {text}"]]
+            case Conditional() if inner is None:
+                return [self._conditional(literal, shared, "#true")]
+            case Conditional():
+                raise InexpressibleError("asp-aggregate", "ASP has no condition inside a condition")
+            case Or(()):
+                return [["#false"]]
             case Naf(Atom() as atom):
                 local = [v for v in subterms(atom.args) if isinstance(v, Var) and v not in shared]
                 if len(local) > len(set(local)):
@@ -157,7 +251,87 @@ class StatementWriter:
         if inner is not None:
             message = "inside an aggregate, ASP's 'not' cannot say what this naf says"
             raise InexpressibleError("asp-aggregate", message)
-        return [[CONDITIONAL + ", ".join(literals) for literals in alternatives]]
+        return [[ConditionalText(f"#false : {', '.join(literals)}") for literals in alternatives]]
+
+    def _conditional(self, element: Conditional, shared: Set[Var], always: str | None) -> list[str]:
+        """``literal : condition``, for each case of the condition. ``always`` is an empty one."""
+        scope = self._flow.scope(element.condition, self._scope)
+        inside = {*shared, *local_variables(element, shared)}
+        conclusion, condition = element.conclusion, without_solutions(element.condition, shared)
+        whole = conclusion + condition
+        with self._local_names(element):
+            own = inlinable(condition, condition, whole)
+            condition = self._inlined(condition, _local(own, shared), whole, scope)
+            own = inlinable(conclusion[1:], conclusion, whole, any_name=True)
+            conclusion = self._inlined(conclusion, own, whole, self._flow.scope(whole, scope))
+            literal = self._one_literal(conclusion, inside, self._flow.scope(whole, scope))
+            cases = self._conjunction(condition, inside, scope)
+        texts = [", ".join(literals) or always for literals in cases]
+        return [ConditionalText(f"{literal} : {text}") if text else literal for text in texts]
+
+    def _one_literal(self, conclusion: Body, shared: Set[Var], scope: Scope) -> str:
+        match self._conjunction(conclusion, shared, scope):
+            case [[literal]]:
+                return literal
+        message = "ASP has one plain literal before a condition, and this needs several"
+        raise InexpressibleError("asp-comparison", message)
+
+    def _set(self, aggregate: AggregateAtom | Choice, shared: Set[Var], in_head: bool) -> str:
+        function = aggregate.function
+        elements = [
+            t for e in aggregate.elements for t in self._element(e, function, shared, in_head)
+        ]
+        text = f"{'' if function == 'set' else '#' + function}{{{'; '.join(elements)}}}"
+        checks = self._builtin_writer(None)
+        if function.startswith("sum"):
+            checks.check_result(self._flow.of_aggregate_atom(aggregate, self._scope))
+        for number, (operator, limit) in enumerate(aggregate.guards, 1):
+            checks.check_integers(checks.values(limit))
+            bound = self._terms[limit]
+            # As people write them, the bounds of a set have no operator.
+            is_plain = function == "set" and bound[0] != "-"
+            is_assignment = operator == "=" and isinstance(limit, Var) and not in_head
+            if number == 1 and (
+                aggregate.guards[1:] or is_assignment or (is_plain and operator == ">=")
+            ):
+                sign = "" if is_plain and operator == ">=" else f" {CONVERSES[operator]}"
+                text = f"{bound}{sign} {text}"
+            else:
+                text = f"{text}{'' if is_plain and operator == '<=' else ' ' + operator} {bound}"
+        return text
+
+    def _element(
+        self, element: Conditional, function: str, shared: Set[Var], in_head: bool
+    ) -> list[str]:
+        """An element of a choice or of an aggregate atom, once for each case of its condition."""
+        binders = element.condition if in_head else element.conclusion + element.condition
+        scope = self._flow.scope(binders, self._scope)
+        inside = {*shared, *local_variables(element, shared)}
+        if element.terms and function not in ("set", "count"):
+            checks = self._builtin_writer(scope)
+            checks.check_weights(checks.values(element.terms[0]), is_ordered="sum" not in function)
+        first = len(binders) - len(element.condition)
+        condition = without_solutions(binders, shared)[first:]
+        element = replace(element, condition=condition)
+        with self._local_names(element):
+            own = inlinable(condition, (element, *children(element)), [element])
+            condition = self._inlined(condition, _local(own, shared), (element,), scope)
+            parts = [] if function == "set" else [self._terms.row(element.terms)]
+            if element.conclusion or (in_head and parts):
+                conclusion = element.conclusion
+                parts.append(
+                    self._one_literal(conclusion, inside, scope) if conclusion else "#true"
+                )
+            cases = self._conjunction(condition, inside, scope)
+        start = " : ".join(parts)
+        return [f"{start} : {', '.join(c) or '#true'}" if c or not start else start for c in cases]
+
+    @contextmanager
+    def _local_names(self, element: Conditional) -> Iterator[None]:
+        """Another element may have a variable of the same name, which is not to be inlined."""
+        names: dict[Term, str] = {v: self._terms[v] for v in variables([element])}
+        yield
+        self._terms.update(names)
 
     def _aggregate(self, aggregate: Aggregate, shared: Set[Var]) -> list[str]:
         function, scope = aggregate.function, self._flow.scope(aggregate.body, self._scope)
@@ -189,6 +363,28 @@ class StatementWriter:
         if function in VALUE_OF_NOTHING:
             guards.append(f"{result} != {VALUE_OF_NOTHING[function]}")
         return [f"{result} = {text}", *guards]
+
+
+def joined(literals: list[str], space: str) -> str:
+    ends = [";" if isinstance(literal, ConditionalText) else "," for literal in literals[:-1]]
+    return space.join(literal + end for literal, end in zip(literals, [*ends, ""], strict=True))
+
+
+def _outermost(head: Formula) -> Body:
+    """The parts of a head in which an interval gives several rules, not several elements."""
+    if isinstance(head, Disjunction):
+        return tuple(e.conclusion[0] for e in head.elements if not e.condition)
+    return (head, head.atom) if isinstance(head, External) else (head,)
+
+
+def _local(definitions: dict[Var, Builtin], shared: Set[Var]) -> dict[Var, Builtin]:
+    return {
+        variable: literal for variable, literal in definitions.items() if variable not in shared
+    }
+
+
+def _is_aggregate(formula: Formula) -> bool:
+    return isinstance(formula, Aggregate | AggregateAtom)
 
 
 def _limit(bound: Bound, writer: BuiltinWriter) -> str:

@@ -5,7 +5,7 @@ from typing import Any
 
 from sweethub.analysis.type_inference import values
 from sweethub.analysis.type_inference.values import Kind, Values
-from sweethub.model.builtins import arithmetic
+from sweethub.model.builtins import arithmetic, comparison
 from sweethub.model.builtins.definitions import function, integer
 from sweethub.model.procedures import Function, Relation, arity
 from sweethub.model.terms import Compound, Double, Iri, Symbol, Term, Typed
@@ -41,6 +41,8 @@ def _rank(term: Term) -> tuple[tuple[Any, ...], tuple[Term, ...]]:
             return (2, 0, name), ()
         case str():
             return (3, term), ()
+        case Compound(functor, ()):  # ASP has no f(), so it is written, and sorted, as _apply(f)
+            return (4, 0, 1), (Symbol("_apply"), functor)
         case Compound(functor, args):
             return (4, 0, len(args)), (functor, *args)
         case Iri(text):
@@ -76,6 +78,18 @@ BEFORE = Relation("aspLess", arity(2), _precedes)
 BEFORE_OR_SAME = Relation("aspLessOrEqual", arity(2), lambda a, b: not _precedes(b, a))
 AFTER = Relation("aspGreater", arity(2), lambda a, b: _precedes(b, a))
 AFTER_OR_SAME = Relation("aspGreaterOrEqual", arity(2), lambda a, b: not _precedes(a, b))
+
+# The relation for each operator of a guard.
+RELATIONS = {
+    "=": comparison.UNIFY,
+    "!=": comparison.DIFFERENT,
+    "<": BEFORE,
+    "<=": BEFORE_OR_SAME,
+    ">": AFTER,
+    ">=": AFTER_OR_SAME,
+}
+# Each operator, and the one that holds when it does not.
+COMPLEMENTS = {"=": "!=", "!=": "=", "<": ">=", "<=": ">", ">": "<=", ">=": "<"}
 
 BUILTINS = (OPPOSITE, POWER, BEFORE, BEFORE_OR_SAME, AFTER, AFTER_OR_SAME)
 

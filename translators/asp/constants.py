@@ -7,7 +7,6 @@ from itertools import chain, islice
 from sweethub.analysis.graphs import strongly_connected
 from sweethub.jobs.context import Context
 from sweethub.model import (
-    Aggregate,
     Atom,
     Body,
     Builtin,
@@ -21,12 +20,15 @@ from sweethub.model import (
     Term,
     Var,
 )
+from sweethub.model.answer_sets import part_of
 from sweethub.model.builtins import evaluate
+from sweethub.model.reification import reify, unreify
 from sweethub.model.safety import rule_variables, schedule, usable_mode
 from sweethub.model.terms import is_list_cell, make_list, split_list
 from sweethub.model.traversal import (
     body_of,
     map_children,
+    map_own_terms,
     map_terms,
     own_terms,
     substitute_term,
@@ -35,7 +37,7 @@ from sweethub.model.traversal import (
     with_body,
 )
 from sweethub.model.unification import unify
-from sweethub.model.vocabulary import SHOW
+from sweethub.model.vocabulary import HEURISTIC, PART, PROJECT, SHOW
 
 from . import builtins as asp
 from . import notes
@@ -75,36 +77,46 @@ def constant_values(definitions: list[Rule], context: Context) -> dict[Term, Ter
 
 
 def _value(definition: Rule, values: Mapping[Term, Term], context: Context) -> Term | None:
-    rule = replace(definition, head=Atom(notes.SHOWN_TERM, definition.atom.args[1:2]))
+    rule = replace(definition, head=Atom(notes.CONSTANT, definition.atom.args[1:2]))
     substituted = with_constants(rule, values)
     rows = computed_rows(substituted, context) if isinstance(substituted, Rule) else None
     return rows[0][0] if rows else None
 
 
+def term_with_constants(term: Term, values: Mapping[Term, Term]) -> Term:
+    if not isinstance(term, Compound):
+        return values.get(term, term)
+    if is_list_cell(term):
+        items, tail = split_list(term)
+        changed = (term_with_constants(item, values) for item in items)
+        return make_list(changed, term_with_constants(tail, values))
+    args = tuple(term_with_constants(arg, values) for arg in term.args)
+    if term.functor is asp.MINUS and len(args) == 1 and term.args[0] in values:
+        opposite = asp.OPPOSITE.apply(args[0])
+        if opposite is not None:
+            return opposite
+    return Compound(term.functor, args)
+
+
 def with_constants(statement: Statement, values: Mapping[Term, Term]) -> Statement:
-    """Only arguments are replaced: a predicate or a functor keeps its name."""
+    """Only arguments are replaced: a predicate, a functor or a part's parameter keeps its name."""
+    if part := part_of(statement):
+        values = {name: value for name, value in values.items() if name not in part.args[1:]}
 
     def in_term(term: Term) -> Term:
-        if not isinstance(term, Compound):
-            return values.get(term, term)
-        if is_list_cell(term):
-            items, tail = split_list(term)
-            return make_list(map(in_term, items), in_term(tail))
-        args = tuple(map(in_term, term.args))
-        if term.functor is asp.MINUS and len(args) == 1 and term.args[0] in values:
-            opposite = asp.OPPOSITE.apply(args[0])
-            if opposite is not None:
-                return opposite
-        return Compound(term.functor, args)
+        return term_with_constants(term, values)
 
     def in_formula(formula: Formula) -> Formula:
-        if isinstance(formula, Atom):
-            return replace(formula, args=tuple(map(in_term, formula.args)))
-        if isinstance(formula, Builtin):
-            return map_terms(formula, in_term)
-        if isinstance(formula, Aggregate):
-            formula = replace(formula, terms=tuple(map(in_term, formula.terms)))
-        return map_children(formula, in_formula)
+        match formula:
+            case Atom(name) if name is PART:
+                return formula
+            case Atom(name, (subject, *others)) if name in (HEURISTIC, PROJECT):
+                return Atom(name, (reify(in_formula(unreify(subject))), *map(in_term, others)))
+            case Atom():
+                return replace(formula, args=tuple(map(in_term, formula.args)))
+            case Builtin():
+                return map_terms(formula, in_term)
+        return map_children(map_own_terms(formula, in_term), in_formula)
 
     if isinstance(statement, Facts):
         used = set(chain.from_iterable(statement.rows))
@@ -120,7 +132,7 @@ def with_constants(statement: Statement, values: Mapping[Term, Term]) -> Stateme
 
 def computed_rows(rule: Rule, context: Context) -> list[Row] | None:
     """The rows of a safe rule that has only built-ins in its body, unless they are many."""
-    if not all(isinstance(literal, Builtin) for literal in rule.body):
+    if not (isinstance(rule.head, Atom) and all(type(part) is Builtin for part in rule.body)):
         return None
     shared = set(rule_variables(rule))
     plan = schedule(rule.body, set(), shared)

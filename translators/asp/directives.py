@@ -5,28 +5,19 @@ from collections.abc import Iterator
 
 from sweethub.model import Atom, Iri, Symbol, Term
 from sweethub.model.names import negated_name
-from sweethub.model.vocabulary import SHOW
+from sweethub.model.vocabulary import PART, SHOW
 
 from . import notes
 from .plain import Legend
-from .scanner import StatementError, Tokens
-from .spelling import IDENTIFIER, VARIABLE
+from .scanner import HAVE_SUFFIX, StatementError, Tokens
+from .spelling import IDENTIFIER, VARIABLE, read_name
 
+OPTIMIZATION = frozenset({"#minimize", "#minimise", "#maximize", "#maximise"})
 _REFUSED = {
     "#script": ("asp-script", "a script is code, and is never run"),
-    ":~": ("asp-optimization", "a weak constraint (optimization) has no counterpart in rules"),
-    "#external": ("asp-external", "#external has no counterpart in rules"),
-    "#heuristic": ("asp-directive", "#heuristic has no counterpart in rules"),
-    "#project": ("asp-directive", "#project has no counterpart in rules"),
-    "#edge": ("asp-directive", "#edge has no counterpart in rules"),
     "#theory": ("asp-theory", "a theory definition has no counterpart in rules"),
     "#domain": ("asp-directive", "#domain is not read: put its atom in each rule's body"),
     "#weight": ("asp-directive", "#weight is not read: write a #sum aggregate"),
-    **{
-        f"#{goal}i{letter}e": ("asp-optimization", "optimization has no counterpart in rules")
-        for goal in ("minim", "maxim")
-        for letter in "sz"
-    },
 }
 # In smodels these need no "#". No clingo statement starts with two such words.
 _BARE = re.compile(
@@ -35,6 +26,7 @@ _BARE = re.compile(
 )
 _SIGNATURE = re.compile(rf"(- )?({IDENTIFIER}) / (\d{{1,9}})")
 _PATTERN = re.compile(rf"(- )?({IDENTIFIER})(?: \( ((?:{VARIABLE}|_)(?: , (?:{VARIABLE}|_))*) \))?")
+_PART = re.compile(rf"({IDENTIFIER})(?: \((?: ({IDENTIFIER}(?: , {IDENTIFIER})*))? \))? \.")
 _ENDS_OPERAND = re.compile(r"[\w')]")
 
 
@@ -48,9 +40,21 @@ def refuse_unsupported(word: str, tokens: Tokens) -> None:
     if word in _REFUSED:
         code, message = _REFUSED[word]
         raise StatementError(message, tokens.start, code)
-    if "[" in tokens.words and "]" in tokens.words and "=" in tokens.words:
+    if word in OPTIMIZATION and (word != tokens.words[0] or "[" in tokens.words):
+        message = "the optimization of smodels is not read: write #minimize { weight,key : atom }"
+        raise StatementError(message, tokens.start, "asp-optimization")
+    if word not in HAVE_SUFFIX and {"[", "]", "="}.issubset(tokens.words):
         message = "a weight constraint of smodels is not read: write a #sum aggregate"
         raise StatementError(message, tokens.offsets[tokens.words.index("[")], "asp-weights")
+
+
+def program_part(tokens: Tokens) -> Atom | None:
+    """The condition of the statements after a ``#program``. Those of the base have none."""
+    found = _PART.fullmatch(" ".join(tokens.words[1:]))
+    if not found:
+        raise StatementError("expected #program name. or #program name(a,b).", tokens.start)
+    names = [found[1], *(found[2].split(" , ") if found[2] else ())]
+    return None if names == ["base"] else Atom(PART, tuple(map(read_name, names)))
 
 
 def shown_name(name: Symbol | Iri, neg: bool) -> Term:

@@ -4,8 +4,8 @@ from collections.abc import Iterator, Set
 
 from sweethub.model import Body, Builtin, Expression, Formula, Operation, Var
 from sweethub.model.builtins import arithmetic, comparison, evaluate
-from sweethub.model.safety import schedule
-from sweethub.model.traversal import subterms, term_variables, variables
+from sweethub.model.safety import schedule, scope_variables
+from sweethub.model.traversal import subterms, term_variables
 
 from . import builtins as asp
 
@@ -16,12 +16,23 @@ def solve_equations(body: Body, bound: Set[Var]) -> Body:
         return body
     body = (*body, *_opposite_intervals(body))
     while True:
-        plan = schedule(body, bound, set(variables(body)))
+        plan = schedule(body, bound, {*bound, *scope_variables(body)})
         solutions = (_solution(literal, plan.bound) for literal in plan.stuck)
         solution = next(filter(None, solutions), None) or _interval(plan.stuck, plan.bound)
         if solution is None:
             return body
         body = (*body, solution)
+
+
+def without_solutions(body: Body, bound: Set[Var]) -> Body:
+    """The inverse of `solve_equations`: clingo finds the same solutions by itself."""
+    shortest = body
+    for end in reversed(range(1, len(body))):
+        if not isinstance(body[end], Builtin):
+            break
+        if solve_equations(body[:end], bound) == body:
+            shortest = body[:end]
+    return shortest
 
 
 def _as_order(literal: Formula) -> tuple[Expression, Expression] | None:

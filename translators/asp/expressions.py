@@ -1,7 +1,6 @@
 """Terms and literals of clingo's syntax tree, in our model."""
 
 import re
-from collections.abc import Set
 
 import clingo
 from clingo.ast import AST, ASTType, BinaryOperator, ComparisonOperator, Sign, UnaryOperator
@@ -10,26 +9,27 @@ from sweethub.model import (
     Atom,
     Builtin,
     Compound,
-    Exists,
     Expression,
     Formula,
     Naf,
     Operation,
+    Or,
     Symbol,
     Term,
     Var,
 )
 from sweethub.model.builtins import arithmetic, comparison
-from sweethub.model.formulas import FALSE, TRUE, conjoin, disjoin
+from sweethub.model.formulas import FALSE, TRUE, conjoin, disjoin, not_not
 from sweethub.model.names import FreshVariables
 from sweethub.model.numbers import parse_exact
 from sweethub.model.procedures import Relation
+from sweethub.model.traversal import subformulas
 
 from . import builtins as asp
 from . import notes
 from .plain import Legend
 from .scanner import StatementError, Tokens
-from .spelling import VARIABLE, read_function, read_string
+from .spelling import COMPUTED, ENUMERATED, VARIABLE, read_function, read_string
 
 _BINARY = {
     BinaryOperator.Plus: arithmetic.ADD,
@@ -47,20 +47,28 @@ _UNARY = {
     UnaryOperator.Negation: arithmetic.BIT_NOT,
     UnaryOperator.Absolute: arithmetic.ABS,
 }
-# Each comparison, and the one that holds when it does not.
-_RELATIONS = {
-    ComparisonOperator.Equal: (comparison.UNIFY, comparison.DIFFERENT),
-    ComparisonOperator.NotEqual: (comparison.DIFFERENT, comparison.UNIFY),
-    ComparisonOperator.LessThan: (asp.BEFORE, asp.AFTER_OR_SAME),
-    ComparisonOperator.LessEqual: (asp.BEFORE_OR_SAME, asp.AFTER),
-    ComparisonOperator.GreaterThan: (asp.AFTER, asp.BEFORE_OR_SAME),
-    ComparisonOperator.GreaterEqual: (asp.AFTER_OR_SAME, asp.BEFORE),
+_OPERATORS = {
+    ComparisonOperator.Equal: "=",
+    ComparisonOperator.NotEqual: "!=",
+    ComparisonOperator.LessThan: "<",
+    ComparisonOperator.LessEqual: "<=",
+    ComparisonOperator.GreaterThan: ">",
+    ComparisonOperator.GreaterEqual: ">=",
 }
 _VARIABLE = re.compile(VARIABLE)
 
 
-def relation_of(guard: AST, negated: bool) -> Relation:
-    return _RELATIONS[ComparisonOperator(guard.comparison)][negated]
+def operator_of(guard: AST) -> str:
+    return _OPERATORS[ComparisonOperator(guard.comparison)]
+
+
+def _relation(guard: AST, negated: bool) -> Relation:
+    operator = operator_of(guard)
+    return asp.RELATIONS[asp.COMPLEMENTS[operator] if negated else operator]
+
+
+def _is_interval(formula: Formula) -> bool:
+    return isinstance(formula, Builtin) and formula.relation is comparison.BETWEEN
 
 
 class Words:
@@ -88,20 +96,9 @@ class Expressions:
         self._words, self._legend = words, legend
         self.fresh = FreshVariables(words.variables)
         self.conditions: list[Formula] = []
-        self._outer: dict[str, Var] = {}
-        self._visible = self._outer
-        self._taken: set[str] = set()
 
     def refusal(self, code: str, message: str, node: AST) -> StatementError:
         return StatementError(message, self._words.offset_of(node), code)
-
-    @property
-    def outer_variables(self) -> Set[Var]:
-        return set(self._outer.values())
-
-    def enter_element(self) -> None:
-        """From now on, a name that the rule has not used is local, and unlike any other local."""
-        self._visible = dict(self._outer)
 
     def take_conditions(self) -> list[Formula]:
         taken, self.conditions = self.conditions, []
@@ -113,20 +110,20 @@ class Expressions:
     def named(self, expression: Expression) -> Term:
         if not isinstance(expression, Operation):
             return expression
-        value = self.fresh("V")
+        value = self.fresh(COMPUTED)
         self.conditions.append(Builtin(comparison.UNIFY, (value, expression)))
         return value
 
     def expression(self, node: AST) -> Expression:
         match node.ast_type:
             case ASTType.Variable:
-                return self._variable(node.name)
+                return self.fresh() if node.name == "_" else Var(node.name)
             case ASTType.SymbolicTerm:
                 return self._constant(node)
             case ASTType.Function:
                 return self._function(node)
             case ASTType.Interval:
-                return self._member(self.fresh("I"), node)
+                return self._member(self.fresh(ENUMERATED), node)
             case ASTType.BinaryOperation:
                 args = (self.expression(node.left), self.expression(node.right))
                 return Operation(_BINARY[BinaryOperator(node.operator_type)], args)
@@ -146,28 +143,39 @@ class Expressions:
             symbol, neg = symbol.argument, not neg
         return Atom(self._legend(symbol.name), tuple(map(self.term, symbol.arguments)), neg)
 
-    def literal(self, node: AST, negated: bool = False) -> Formula:
-        """A literal that is no aggregate, or with ``negated``, what holds when it does not."""
-        inner, signs = node.atom, int(node.sign) + negated
-        match inner.ast_type:
-            case ASTType.BooleanConstant:
-                return TRUE if bool(inner.value) != bool(signs % 2) else FALSE
-            case ASTType.Comparison:
-                return self._comparison(inner, bool(signs % 2))
-            case ASTType.SymbolicAtom:
-                atom = self.atom(inner)
-                if signs == Sign.DoubleNegation:
-                    return Naf(Exists((), Naf(atom)))
-                return Naf(atom) if signs else atom
-        raise self.refusal("asp-theory", "a theory atom has no counterpart in rules", node)
+    def name(self, identifier: str) -> Term:
+        return self._legend(identifier)
 
-    def _variable(self, name: str) -> Var:
-        if name == "_":
-            return self.fresh()
-        if name not in self._visible:
-            self._visible[name] = self.fresh(name) if name in self._taken else Var(name)
-            self._taken.add(name)
-        return self._visible[name]
+    def literal(self, node: AST) -> Formula:
+        """A literal that is no aggregate."""
+        inner, sign = node.atom, node.sign
+        if inner.ast_type is ASTType.SymbolicAtom:
+            atom = self.atom(inner)
+            if sign == Sign.DoubleNegation:
+                return not_not(atom)
+            return Naf(atom) if sign == Sign.Negation else atom
+        test = self._test(node, sign == Sign.Negation)
+        if not (isinstance(test, Or) and test.parts):
+            return test
+        # clingo lets a negated chain hold if it can see before grounding that a term has no value.
+        sides = (arg for f in subformulas([test]) if isinstance(f, Builtin) for arg in f.args)
+        operations = dict.fromkeys(side for side in sides if isinstance(side, Operation))
+        return disjoin([test, *(Builtin(notes.NEVER_DEFINED, (side,)) for side in operations)])
+
+    def violation(self, node: AST) -> Formula:
+        """What holds when a literal of a head does not."""
+        if node.atom.ast_type is not ASTType.SymbolicAtom:
+            return self._test(node, node.sign != Sign.Negation)
+        atom = self.atom(node.atom)
+        return atom if node.sign == Sign.Negation else Naf(atom)
+
+    def _test(self, node: AST, negated: bool) -> Formula:
+        match node.atom.ast_type:
+            case ASTType.BooleanConstant:
+                return TRUE if bool(node.atom.value) != negated else FALSE
+            case ASTType.Comparison:
+                return self._comparison(node.atom, negated)
+        raise self.refusal("asp-theory", "a theory atom has no counterpart in rules", node)
 
     def _constant(self, node: AST) -> Term:
         symbol = node.symbol
@@ -213,7 +221,7 @@ class Expressions:
             return disjoin(map(self._broken_link, lefts, guards))
         left, links = self.expression(node.term), []
         for guard in guards:
-            relation = relation_of(guard, negated)
+            relation = _relation(guard, negated)
             is_interval = guard.term.ast_type is ASTType.Interval
             if (
                 is_interval
@@ -232,5 +240,7 @@ class Expressions:
         """One link breaks a chain, even if a term of another link has no value."""
         outer = self.take_conditions()
         sides = (self.expression(left), self.expression(guard.term))
-        own, self.conditions = self.conditions, outer
-        return conjoin([*own, Builtin(relation_of(guard, negated=True), sides)])
+        intervals = [c for c in self.conditions if _is_interval(c)]  # each instance is a rule
+        own = [condition for condition in self.conditions if not _is_interval(condition)]
+        self.conditions = outer + intervals
+        return conjoin([*own, Builtin(_relation(guard, negated=True), sides)])

@@ -5,7 +5,10 @@ from collections.abc import Iterator
 
 from clingo.ast import AST, ASTType, parse_string
 
-from sweethub.model import Atom, Constraint, Origin, Query, Statement, Symbol
+from sweethub.model import Atom, Constraint, External, Origin, Predicate, Query, Statement, Symbol
+from sweethub.model import vocabulary as names
+from sweethub.model.encoding import general_atom
+from sweethub.model.reification import reify
 
 from . import notes
 from .expressions import Expressions, Words
@@ -14,6 +17,7 @@ from .scanner import StatementError, Tokens
 from .statements import RuleReader
 
 _MESSAGE = re.compile(r"<string>:(\d+):(\d+)\S* error: (?:syntax error, |lexer error, )?(.*)")
+_MOST_ARGUMENTS = 1000
 
 
 def read_statement(
@@ -27,28 +31,45 @@ def read_statement(
             if keyword == "#compute":
                 for literal in variant.body:
                     read = Expressions(words, legend)
-                    violated = [read.literal(literal, negated=True)]
+                    violated = [read.violation(literal)]
                     yield Constraint(RuleReader(read, origin).body([], violated), origin=origin)
             else:
-                yield from _convert(keyword, variant, Expressions(words, legend), tokens, origin)
+                yield _convert(keyword, variant, Expressions(words, legend), tokens, origin)
 
 
 def _convert(
     keyword: str, node: AST, read: Expressions, tokens: Tokens, origin: Origin
-) -> Iterator[Statement]:
+) -> Statement:
     reader = RuleReader(read, origin)
-    if keyword == "?-":
-        yield Query(reader.body(node.body), origin)
-    elif node.ast_type is ASTType.Rule:
-        yield from reader.rule(node)
-    elif node.ast_type is ASTType.Definition:
-        rank = int(tokens.words[-1] == "[override]")
-        definition = Atom(notes.CONSTANT, (Symbol(node.name), read.term(node.value), rank))
-        yield reader.rule_for(definition, [])
-    elif node.ast_type is ASTType.ShowTerm:
-        yield reader.rule_for(Atom(notes.SHOWN_TERM, (read.term(node.term),)), node.body)
-    else:
-        raise read.refusal("asp-directive", f"this form of {keyword} is not read", node)
+    match node.ast_type:
+        case ASTType.Rule:
+            return Query(reader.body(node.body), origin) if keyword == "?-" else reader.rule(node)
+        case ASTType.Definition:
+            rank = int(tokens.words[-2:] == ["override", "]"])
+            definition = Atom(notes.CONSTANT, (Symbol(node.name), read.term(node.value), rank))
+            return reader.rule_for(definition, [])
+        case ASTType.ShowTerm:
+            return reader.rule_for(Atom(names.SHOW_TERM, (read.term(node.term),)), node.body)
+        case ASTType.Minimize:
+            terms = map(read.term, (node.weight, node.priority, *node.terms))
+            return reader.rule_for(Atom(names.COST, tuple(terms)), node.body)
+        case ASTType.Edge:
+            ends = (read.term(node.node_u), read.term(node.node_v))
+            return reader.rule_for(Atom(names.EDGE, ends), node.body)
+        case ASTType.External:
+            external = External(read.atom(node.atom), read.term(node.external_type))
+            return reader.rule_for(external, node.body)
+        case ASTType.Heuristic:
+            atom = read.atom(node.atom)
+            terms = map(read.term, (node.bias, node.priority, node.modifier))
+            return reader.rule_for(Atom(names.HEURISTIC, (reify(atom), *terms)), node.body, [atom])
+        case ASTType.ProjectAtom:
+            atom = read.atom(node.atom)
+            return reader.rule_for(Atom(names.PROJECT, (reify(atom),)), node.body, [atom])
+        case ASTType.ProjectSignature if node.arity <= _MOST_ARGUMENTS:
+            atom = general_atom(Predicate(read.name(node.name), node.arity, not node.positive))
+            return reader.rule_for(Atom(names.PROJECT, (reify(atom),)), [], [atom])
+    raise StatementError(f"this form of {keyword} is not read", tokens.start, "asp-directive")
 
 
 def _parse(text: str, tokens: Tokens, shift: int) -> list[AST]:

@@ -14,11 +14,14 @@ from sweethub.model import (
     Term,
     Var,
 )
+from sweethub.model.answer_sets import has_answer_set_head
+from sweethub.model.feature_detection import concluded_atoms
 from sweethub.model.names import stem, unnegated_name
 from sweethub.model.traversal import atoms, body_of, head_of
 from sweethub.model.vocabulary import RESERVED_PREFIXES, SHOW
 from sweethub.passes.courteous.naming import is_arbitrated
 
+from .notes import CONSTANT
 from .spelling import identifier, string_text, wrapped_name
 
 _NOT_IN_IDENTIFIER = re.compile(r"[^A-Za-z0-9_]")
@@ -89,16 +92,19 @@ class PredicateNames(dict[Term, str]):
 
 def _names(statement: Statement) -> list[Term]:
     if not isinstance(statement, Facts):
-        return [atom.name for atom in atoms((*head_of(statement), *body_of(statement)))]
+        found = atoms((*head_of(statement), *body_of(statement)))
+        return [atom.name for atom in found if atom.name is not CONSTANT]
     if statement.predicate[:2] == (SHOW, 2):
         return [name for name, _ in signatures(statement)]
-    return [statement.predicate.name]
+    return [] if statement.predicate.name is CONSTANT else [statement.predicate.name]
 
 
 def _in_conflict(kb: KnowledgeBase) -> set[Term]:
     """The negated names that may hold together with their opposite, which ``-p`` would forbid."""
     unarbitrated: set[tuple[Term, int]] = {facts.predicate[:2] for facts in kb.facts}
-    unarbitrated.update(rule.atom.predicate[:2] for rule in kb.rules if not is_arbitrated(rule))
+    for rule in kb.rules:
+        if has_answer_set_head(rule) or not is_arbitrated(rule):
+            unarbitrated.update(atom.predicate[:2] for atom in concluded_atoms(rule.head))
     forbidden = {atom.predicate[:2] for atom in map(forbids_both, kb.statements) if atom}
     return {
         name

@@ -5,14 +5,16 @@ from collections.abc import Iterable
 
 from sweethub.jobs.context import Context
 from sweethub.jobs.plugins import Sink
-from sweethub.model import Iri, Origin, Predicate, Row, Rule, Source, Statement, Symbol
+from sweethub.model import Atom, Iri, Origin, Predicate, Row, Rule, Source, Statement, Symbol
+from sweethub.model.answer_sets import directive_feature
+from sweethub.model.feature_detection import concluded_atoms
+from sweethub.model.traversal import body_of, concluded_predicate, with_body
 from sweethub.model.vocabulary import SHOW, is_helper
 from sweethub.reading.decoding import with_plain_spaces
 from sweethub.reading.detection import formats_for
 
 from ..common.parsing import Places
 from . import directives, notes, scanner
-from .choices import is_unchosen
 from .plain import (
     ARGUMENT,
     FLAT_FACT,
@@ -37,6 +39,27 @@ def read_asp(source: Source, sink: Sink, context: Context) -> None:
     _Reader(source, sink, context).read()
 
 
+def read_constant(name: str, value: str | int, context: Context) -> list[Rule]:
+    """The definition that ``-c name=value`` gives. It is empty once an error is reported."""
+    source = Source(f"-c {name}={value}", f"#const {name}={value}.", format="asp")
+    origin = Origin(source)
+    from .parsing import read_statement  # importing clingo costs more than a small file
+
+    try:
+        tokens = scanner.scan(source.text, 0, len(source.text))
+        if tokens.end < len(source.text) or tokens.words[-1] != ".":
+            raise StatementError("the value must be one term", 0)
+        scanner.check_size(tokens, origin, context)
+        scanner.check_words(tokens)
+        scanner.check_lists(tokens)
+        statements = read_statement("#const", "", tokens, Legend(), origin)
+        return [statement for statement in statements if isinstance(statement, Rule)]
+    except StatementError as problem:
+        remedy = 'write a number, a name in lower case, a "string" or a function term'
+        context.error("bad-option", problem.message, origin, remedy)
+        return []
+
+
 class _Reader:
     def __init__(self, source: Source, sink: Sink, context: Context) -> None:
         self._source, self._sink, self._context = source, sink, context
@@ -47,7 +70,7 @@ class _Reader:
         self._tables: dict[tuple[str, int], dict[Row, int]] = {}
         self._defined: set[Predicate] = set()
         self._shown: list[Rule] = []
-        self._in_base = True
+        self._part: Atom | None = None  # the condition of a part other than the base
 
     def read(self) -> None:
         self._read_legend()
@@ -55,11 +78,11 @@ class _Reader:
         try:
             while position < len(self._text):
                 self._context.check_time()
-                position = self._flat_facts(position) if self._in_base else position
+                position = position if self._part else self._flat_facts(position)
                 position = scanner.skip_blank(self._text, position)
                 if self._text.startswith("%! ", position):
                     position = self._own_comment(position)
-                elif self._in_base and (flat := FLAT_RULE.match(self._text, position)):
+                elif flat := FLAT_RULE.match(self._text, position):
                     self._add(self._atoms.rule(flat, self._places.origin(position)))
                     position = flat.end()
                 elif position < len(self._text):
@@ -131,11 +154,14 @@ class _Reader:
             self._add(statement)
 
     def _add(self, statement: Statement) -> None:
+        predicate = concluded_predicate(statement)
         if isinstance(statement, Rule):
-            if statement.atom.name is SHOW:
+            if predicate and predicate.name is SHOW:
                 self._shown.append(statement)
                 return
-            self._defined.add(statement.atom.predicate)
+            self._defined.update(atom.predicate for atom in concluded_atoms(statement.head))
+        if self._part and not (predicate and predicate.name in notes.ALL):
+            statement = with_body(statement, (self._part, *body_of(statement)))
         self._sink.add(statement)
 
     def _report(self, problem: StatementError) -> None:
@@ -149,12 +175,7 @@ class _Reader:
         keyword = "?-" if is_query else directives.keyword(tokens)
         directives.refuse_unsupported(keyword, tokens)
         if keyword == "#program":
-            self._in_base = tokens.words[1:] in (["base", "."], ["base", "(", ")", "."])
-            if not self._in_base:
-                message = "a program part other than base, with its rules, needs a script to run"
-                raise StatementError(message, tokens.start, "asp-program-part")
-            return []
-        if not self._in_base:
+            self._part = directives.program_part(tokens)
             return []
         if keyword == "#include":
             self._include(tokens, origin)
@@ -178,6 +199,10 @@ class _Reader:
 
     def _include(self, tokens: Tokens, origin: Origin) -> None:
         match tokens.words:
+            case [_, name, "."] if self._part and name[0] == '"':
+                message = "a file can be included only in the base part"
+                remedy = "put the #program line in that file"
+                raise StatementError(message, tokens.start, "asp-program-part", remedy)
             case [_, name, "."] if len(name) > 1 and name[0] == '"':
                 target = read_string(name)
                 self._sink.include(target, origin, None if formats_for(target) else "asp")
@@ -189,9 +214,7 @@ class _Reader:
 
     def _add_shown(self) -> None:
         """A list of all but the helpers only hides those, and they are hidden anyway."""
-        defined = {
-            p for p in self._defined if p.name not in notes.ALL and not is_unchosen(p.atom(()))
-        }
+        defined = {p for p in self._defined if p.name not in notes.ALL and not directive_feature(p)}
         visible = {
             (directives.shown_name(name, neg), arity)
             for name, arity, neg in defined

@@ -11,7 +11,7 @@ from sweethub.jobs.context import Context
 from sweethub.jobs.settings import Limits
 from sweethub.model import Origin
 
-from ..common.parsing import BAD, EOF, Lexer, NestedComment, ParseError
+from ..common.parsing import BAD, EOF, Lexer, NestedComment, ParseError, Token
 from .pools import unpooled
 from .spelling import LIST_CELL, STRING
 
@@ -31,8 +31,7 @@ LEXER = Lexer(
     nested_comment=_BLOCK_COMMENT,
 )
 _END_OF_SCRIPT = re.compile(r"#end\s*\.")
-_SUFFIX = re.compile(r"\s*\[[^\[\]\n]*\]")
-_HAVE_SUFFIX = frozenset({":~", "#const", "#external", "#heuristic"})
+HAVE_SUFFIX = frozenset({":~", "#const", "#external", "#heuristic"})
 _OPERATORS = frozenset({*"+-*/\\^?&~|", ".."})
 _MOST_LIST_CELLS = 10_000  # what clingo's parser surely survives
 
@@ -97,11 +96,23 @@ def scan(text: str, position: int, limit: int) -> Tokens:
             end = _END_OF_SCRIPT.search(text, token.end)
             return Tokens(words, offsets, end.end() if end else limit)
     position = token.end
-    if words and words[0] in _HAVE_SUFFIX and (suffix := _SUFFIX.match(text, position, limit)):
-        words.append("".join(suffix[0].split()))
-        offsets.append(position)
-        position = suffix.end()
+    for token in _suffix(text, position, limit) if words and words[0] in HAVE_SUFFIX else ():
+        words.append(token.text)
+        offsets.append(token.start)
+        position = token.end
     return Tokens(words, offsets, position)
+
+
+def _suffix(text: str, position: int, limit: int) -> list[Token]:
+    """The part in square brackets that follows the dot, as in ``:~ a. [1@2]``."""
+    tokens: list[Token] = []
+    for token in LEXER.scan(text, position, limit, until="end"):
+        if token.kind in (BAD, EOF) or not (tokens or token.text == "["):
+            break
+        tokens.append(token)
+        if token.text == "]":
+            return tokens
+    return []
 
 
 def check_words(tokens: Tokens) -> None:
@@ -121,7 +132,7 @@ def check_words(tokens: Tokens) -> None:
             )
         if word.startswith(("#include", "#script")):
             raise StatementError(f"unexpected {word}", offset)
-    if "." not in tokens.words[-2:]:
+    if "." not in (tokens.words if tokens.words[0] in HAVE_SUFFIX else tokens.words[-1:]):
         raise StatementError("this statement does not end with a dot", tokens.offsets[-1])
 
 

@@ -1,39 +1,52 @@
 """Where stable models and the well-founded model part: at recursion through negation."""
 
-from collections.abc import Container
+from collections.abc import Callable, Sequence
 
+from sweethub.analysis.stable_only import USE_STABLE, stable_only_feature
 from sweethub.analysis.stratification import DependencyGraph, Through
 from sweethub.jobs.context import Context
-from sweethub.model import Source
+from sweethub.model import Atom, Origin, Rule
+from sweethub.model.answer_sets import part_of
 from sweethub.routing.translation import cycle_text
 
-from .choices import is_unchosen
+
+def is_from_asp(origin: Origin) -> bool:
+    return origin.source.format == "asp"
 
 
-def warn_of_negative_cycle(
-    graph: DependencyGraph, context: Context, sources: Container[Source] | None = None
-) -> None:
-    """Of the first such rule. ``sources`` are the ASP files that were read; a writer gives none."""
+def warn_of_reading(rules: Sequence[Rule], context: Context) -> None:
+    """For ASP that gets the well-founded semantics. A choice and the like have been warned of."""
+    if context.output_format == "asp" or any(map(stable_only_feature, rules)):
+        return
+    if found := _negative_cycle(rules, is_from_asp, context):
+        message = (
+            f"{found[0]}: it is read under the well-founded semantics, which leaves undefined"
+            " what ASP settles by trying stable models"
+        )
+        context.warn("semantics-change", message, found[1], USE_STABLE)
+
+
+def warn_of_writing(rules: Sequence[Rule], context: Context) -> None:
+    """For well-founded rules that become ASP."""
+    if found := _negative_cycle(rules, lambda origin: not is_from_asp(origin), context):
+        message = (
+            f"{found[0]}: if the well-founded model leaves atoms undefined, ASP decides them in"
+            " each of its stable models, and may have none"
+        )
+        context.warn("semantics-change", message, found[1])
+
+
+def _negative_cycle(
+    rules: Sequence[Rule], is_wanted: Callable[[Origin], bool], context: Context
+) -> tuple[str, Origin] | None:
+    """The first one, in words, with its place."""
     if context.settings.semantics != "wfs":
-        return
+        return None
+    if all(type(literal) is Atom for rule in rules for literal in rule.body):
+        return None
+    graph = DependencyGraph(rule for rule in rules if not part_of(rule))
     for edge in graph.recursion_through(Through.NAF):
-        if sources is not None and edge.rule.origin.source not in sources:
-            continue
-        cycle = cycle_text(graph.cycle(edge))
-        what = f"negation is recursive here ({cycle})" if cycle else "negation is recursive here"
-        if is_unchosen(edge.on.atom(())):
-            what = "this is a choice rule"
-        if sources is not None:
-            message = (
-                f"{what}: it is read under the well-founded semantics, which leaves undefined"
-                " what ASP settles by trying stable models"
-            )
-            remedy = "for ASP's own meaning, run it with --semantics stable"
-        else:
-            message = (
-                f"{what}: if the well-founded model leaves atoms undefined, ASP decides them in"
-                " each of its stable models, and may have none"
-            )
-            remedy = ""
-        context.warn("semantics-change", message, edge.rule.origin, remedy)
-        return
+        if is_wanted(edge.rule.origin):
+            cycle = cycle_text(graph.cycle(edge))
+            return "negation is recursive here" + (f" ({cycle})" if cycle else ""), edge.rule.origin
+    return None

@@ -20,6 +20,8 @@ IDENTIFIER = r"[_']*[a-z][A-Za-z0-9_']*"
 VARIABLE = r"[_']*[A-Z][A-Za-z0-9_']*"
 STRING = r'"(?>[^"\\\n]|\\["\\n])*+"'
 LIST_CELL = "_cons"
+# The reader gives these names to an operation and to an interval that it takes out of an atom.
+COMPUTED, ENUMERATED = "Computed", "Each"
 
 _IDENTIFIER = re.compile(IDENTIFIER)
 _HELPER = "_aux_"
@@ -51,6 +53,10 @@ _WRAPPERS: dict[tuple[str, int], Callable[..., Term | None]] = {
     ("_text", 2): lambda text, language: literal(text, language=language),
 }
 _RESERVED = {"not", "_nil", "_apply", LIST_CELL, *(name for name, _ in _WRAPPERS)}
+
+
+def is_invented(variable: Var) -> bool:
+    return variable.name.rstrip("0123456789") in (COMPUTED, ENUMERATED)
 
 
 def read_string(token: str) -> str:

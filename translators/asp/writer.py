@@ -2,12 +2,13 @@
 
 from collections.abc import Iterator
 
-from sweethub.analysis.stratification import DependencyGraph
 from sweethub.analysis.type_inference.fixpoint import ValueFlow
 from sweethub.jobs.context import Context
 from sweethub.model import (
+    Atom,
     Compound,
     Constraint,
+    External,
     Facts,
     KnowledgeBase,
     Origin,
@@ -18,18 +19,29 @@ from sweethub.model import (
     Term,
     Var,
 )
+from sweethub.model.answer_sets import part_of
+from sweethub.model.feature_detection import concluded_atoms
 from sweethub.model.safety import unbound_variables
-from sweethub.model.traversal import atoms, body_of, head_of, own_terms, subformulas, subterms
-from sweethub.model.vocabulary import SHOW
+from sweethub.model.traversal import (
+    atoms,
+    body_of,
+    conditions_of,
+    head_of,
+    own_terms,
+    subformulas,
+    subterms,
+)
+from sweethub.model.vocabulary import PART, SHOW
+from sweethub.passes.answer_sets.choices import find_choices
 from sweethub.reasoning.presentation import is_visible
 
 from .arithmetic import InexpressibleError
-from .bodies import CONDITIONAL, StatementWriter
+from .bodies import StatementWriter, joined
 from .builtins import MINUS
-from .choices import find_choices
 from .datatypes import DatatypeTests
+from .directive_writer import directive_text, is_directive
 from .predicates import PredicateNames, forbids_both, signatures
-from .semantics import warn_of_negative_cycle
+from .semantics import is_from_asp, warn_of_writing
 from .spelling import TermWriter
 
 _WIDTH = 100
@@ -59,18 +71,21 @@ class _Writer:
         self._choices = find_choices(kb.rules)
         self._defined: dict[Predicate, None] = {}
         self._used: dict[Predicate, None] = {}
+        self._part: Atom | None = None
         self._shown: list[tuple[Term, int]] = []
 
     def pieces(self) -> Iterator[str]:
-        ordinary = (rule for rule in self._kb.rules if rule not in self._choices)
-        graph = DependencyGraph(ordinary if self._choices else self._kb.rules)
-        warn_of_negative_cycle(graph, self._context)
+        ordinary = [r for r in self._kb.rules if not (self._choices and r in self._choices)]
+        warn_of_writing(ordinary, self._context)
         if legend := "".join(self._names.legend()):
             yield legend + "\n"
         for statement in self._kb.statements:
             self._context.check_time()
-            if isinstance(statement, Facts):
-                yield self._facts(statement)
+            if isinstance(statement, Facts) and not is_directive(statement):
+                text = self._facts(statement)
+                yield text and self._enter(None) + text
+            elif isinstance(statement, Facts):
+                yield from map(self._attempt, statement.as_rules())
             elif isinstance(statement, Rule | Constraint | Query):
                 yield self._attempt(statement)
             self._warn_of_long_list(statement.origin)
@@ -80,7 +95,7 @@ class _Writer:
                 " the lists do not cover facts that are added to the output"
             )
             self._context.warn("asp-listed-values", message)
-            yield "\n" + "".join(map(self._facts, tables))
+            yield self._enter(None) + "\n" + "".join(map(self._facts, tables))
         if directives := "".join(self._directives()):
             yield "\n" + directives
 
@@ -98,35 +113,52 @@ class _Writer:
         negated = forbids_both(statement)
         if negated and self._names[negated.name][0] == "-":
             return ""
-        is_choice = bool(self._choices) and statement in self._choices
-        if is_choice and isinstance(statement, Rule):
+        if self._choices and statement in self._choices:
             choice = self._choices[statement]
             if choice is None:
                 return ""
             statement = choice
         try:
-            text = self._statement(statement, is_choice)
+            text = self._statement(statement)
         except InexpressibleError as problem:
             self._context.lose(problem.code, problem.message, statement.origin)
             return ""
-        self._defined.update((atom.predicate, None) for atom in atoms(head_of(statement)))
-        self._used.update((atom.predicate, None) for atom in atoms(statement.body))
-        return text
+        if isinstance(statement, Rule) and not is_directive(statement):
+            self._defined.update((atom.predicate, None) for atom in concluded_atoms(statement.head))
+        asked = atoms(conditions_of(statement))
+        self._used.update((atom.predicate, None) for atom in asked if atom.name is not PART)
+        return self._enter(part_of(statement)) + text
 
-    def _statement(self, statement: Rule | Constraint | Query, is_choice: bool) -> str:
+    def _enter(self, part: Atom | None) -> str:
+        """The ``#program`` line that a statement of this part needs, if it needs one."""
+        if part == self._part:
+            return ""
+        self._part = part
+        name, *parameters = map(self._terms.__getitem__, part.args) if part else ["base"]
+        return f"\n#program {name}({','.join(parameters)}).\n".replace("()", "")
+
+    def _statement(self, statement: Rule | Constraint | Query) -> str:
         writer = StatementWriter(statement, self._names, self._terms, self._flow, self._datatypes)
-        bodies = writer.bodies()
         if isinstance(statement, Query):
+            bodies = writer.bodies()
             if len(bodies) > 1:
                 message = "this query may compare numbers or strings, which ASP keeps apart"
                 raise InexpressibleError("asp-comparison", message)
-            return f"%! ?- {_joined(bodies[0] or ['#true'], ' ')}.\n"
+            return f"%! ?- {joined(bodies[0] or ['#true'], ' ')}.\n"
+        if isinstance(statement, Rule) and (
+            is_directive(statement) or isinstance(statement.head, External)
+        ):
+            text = directive_text(statement, writer)
+        else:
+            bodies = writer.bodies()
+            head = writer.head(statement.head) if isinstance(statement, Rule) else ""
+            text = "".join(_rule(head, body) for body in bodies)
         self._warn_of_rule(statement, writer.unbounded)
-        head = writer.atom(statement.atom) if isinstance(statement, Rule) else ""
-        return "".join(_rule(f"{{{head}}}" if is_choice else head, body) for body in bodies)
+        return text
 
     def _warn_of_rule(self, statement: Statement, unbounded: bool) -> None:
-        if unbound := unbound_variables(statement):
+        # The reader has said this of its own rules.
+        if unbound := not is_from_asp(statement.origin) and unbound_variables(statement):
             names = ", ".join(f"?{variable.name}" for variable in unbound)
             message = (
                 f"clingo will reject this rule as unsafe, since its body does not bind {names}"
@@ -160,18 +192,12 @@ class _Writer:
             yield "#show.\n"
 
 
-def _joined(literals: list[str], space: str) -> str:
-    # A comma after a condition would go on with that condition.
-    ends = [";" if literal.startswith(CONDITIONAL) else "," for literal in literals[:-1]]
-    return space.join(literal + end for literal, end in zip(literals, [*ends, ""], strict=True))
-
-
 def _rule(head: str, body: list[str]) -> str:
     if not body:
         return f"{head}.\n" if head else ":- #true.\n"
     neck = f"{head} :-".lstrip()
-    line = f"{neck} {_joined(body, ' ')}.\n"
+    line = f"{neck} {joined(body, ' ')}.\n"
     if len(line) <= _WIDTH:
         return line
     indent = "\n    "
-    return f"{neck}{indent}{_joined(body, indent)}.\n"
+    return f"{neck}{indent}{joined(body, indent)}.\n"

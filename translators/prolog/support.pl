@@ -378,6 +378,7 @@
     ;   '$builtin:_literal'(Term, Parts) -> Key = [6|Parts]
     ;   Term = -(Inner), '$builtin:_signable'(Inner)
     ->  '$builtin:_aspKey'(Inner, [Rank, Signs|Rest]), More is Signs + 1, Key = [Rank, More|Rest]
+    ;   compound_name_arity(Term, Name, 0) -> '$builtin:_aspKey'('_apply'(Name), Key)
     ;   compound_name_arguments(Term, Name, Args), length(Args, Arity),
         findall(K, ( lists:member(T, [Name|Args]), '$builtin:_aspKey'(T, K) ), Keys),
         Key = [4, 0, Arity|Keys]

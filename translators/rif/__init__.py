@@ -4,9 +4,9 @@ import re
 
 from sweethub.jobs.plugins import Format, lazy
 from sweethub.model import Feature
-from sweethub.model.features import ALL_FEATURES
+from sweethub.model.features import ALL_FEATURES, ANSWER_SET
 
-_ACCEPTS = ALL_FEATURES - {Feature.NAMED_BUILTINS, Feature.SCOPED, Feature.NON_HORN}
+_ACCEPTS = ALL_FEATURES - ANSWER_SET - {Feature.NAMED_BUILTINS, Feature.SCOPED, Feature.NON_HORN}
 _link = lazy(f"{__name__.rpartition('.')[0]}.owl.linking", "link_lists")
 
 

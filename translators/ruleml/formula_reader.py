@@ -4,12 +4,18 @@ from collections.abc import Iterable, Sequence
 
 from sweethub.model import (
     Aggregate,
+    AggregateAtom,
     And,
     Atom,
     Builtin,
+    Choice,
+    Conditional,
+    Disjunction,
     Exists,
+    External,
     Forall,
     Formula,
+    Guard,
     Implies,
     Iri,
     Naf,
@@ -22,7 +28,15 @@ from sweethub.model import (
     Var,
 )
 from sweethub.model.builtins import builtin_for
-from sweethub.model.formulas import AGGREGATE_FUNCTIONS, conjoin, conjuncts, disjoin, negate
+from sweethub.model.formulas import (
+    AGGREGATE_FUNCTIONS,
+    CONVERSES,
+    SET_FUNCTIONS,
+    conjoin,
+    conjuncts,
+    disjoin,
+    negate,
+)
 from sweethub.model.reification import NotReifiableError, reify
 from sweethub.model.traversal import variables
 from sweethub.model.vocabulary import MEMBER, XSD
@@ -48,6 +62,13 @@ from .term_reader import Parts, parts_of
 
 _ATOMIC = ("Atom", "Uniterm", "Signature", "Equal", "InstanceOf", "SubclassOf")
 _DATATYPE_TEST = "http://www.w3.org/2007/rif-builtin-predicate#is-literal-"
+_OF_ANSWER_SETS = (
+    spelling.AGGREGATE_ATOM,
+    spelling.CHOICE,
+    spelling.CONDITIONAL,
+    spelling.DISJUNCTION,
+    spelling.EXTERNAL,
+)
 CLOSURES = ("closure", "mapClosure", "innerclose")
 
 
@@ -167,7 +188,46 @@ class FormulaReader(AtomReader):
             return self._aggregate(parts)
         if parts.marker == spelling.SCOPED and place is Place.BODY:
             return self._scoped(parts)
+        if parts.marker in _OF_ANSWER_SETS and place is not Place.REIFIED:
+            found = self._of_answer_sets(parts) if parts.is_positional else None
+            if found is None:
+                name = parts.marker.removeprefix(spelling.OURS)
+                raise Invalid(element, f"these are not the arguments of the relation {name}")
+            return found
         return self.atom(parts, place, negated)
+
+    def _of_answer_sets(self, parts: Parts) -> Formula | None:
+        args = parts.args
+        if parts.marker == spelling.EXTERNAL:
+            atom = self.formula(unwrapped(args[0], "Reify"), Place.HEAD) if args[1:2] else None
+            return (
+                External(atom, self.term(args[1]))
+                if isinstance(atom, Atom) and not args[2:]
+                else None
+            )
+        if parts.marker == spelling.CONDITIONAL:
+            return self._conditional(args[:-1], args[-1]) if args else None
+        count = next((index for index, arg in enumerate(args) if _is_element(arg)), len(args))
+        found = [self.formula(unwrapped(arg, "Reify"), Place.BODY) for arg in args[count:]]
+        elements = tuple(element for element in found if isinstance(element, Conditional))
+        if len(elements) < len(found):
+            return None
+        if parts.marker == spelling.DISJUNCTION:
+            return None if count else Disjunction(elements)
+        if count not in (1, 3, 5):
+            return None
+        function, *rest = map(self.term, args[:count])
+        operators = [text for text in rest[::2] if isinstance(text, str) and text in CONVERSES]
+        if not (isinstance(function, str) and function in SET_FUNCTIONS and operators == rest[::2]):
+            return None
+        guards = tuple(map(Guard, operators, rest[1::2]))
+        made = Choice if parts.marker == spelling.CHOICE else AggregateAtom
+        return made(function, elements, guards)
+
+    def _conditional(self, terms: Sequence[Element], reified: Element) -> Conditional:
+        sides = implication_parts(unwrapped(reified, "Reify"))
+        condition, conclusion = (conjuncts(self.formula(side, Place.BODY)) for side in sides)
+        return Conditional(conclusion, condition, tuple(map(self.term, terms)))
 
     def _aggregate(self, parts: Parts) -> Aggregate:
         """The result, then a reified rule that concludes ``function(terms)``."""
@@ -230,6 +290,13 @@ class FormulaReader(AtomReader):
             for variable in typed
             for sort, element in self.sorts.get(variable, {}).items()
         ]
+
+
+def _is_element(arg: Element) -> bool:
+    inner = children(arg) if kind(arg) == "Reify" else []
+    return [kind(e) for e in inner] == ["Atom"] and parts_of(
+        inner[0]
+    ).marker == spelling.CONDITIONAL
 
 
 def _guard(variable: Var, sort: Term, element: Element, concluded: bool) -> Atom:

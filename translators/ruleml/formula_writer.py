@@ -5,13 +5,18 @@ from collections.abc import Container, Set
 
 from sweethub.model import (
     Aggregate,
+    AggregateAtom,
     And,
     Atom,
     Body,
     Builtin,
+    Choice,
     Compound,
+    Conditional,
+    Disjunction,
     Exists,
     Expression,
+    External,
     Forall,
     Formula,
     Implies,
@@ -157,6 +162,27 @@ class FormulaWriter:
             case Scoped(atom, target):
                 args = inline("Reify", self.atom(atom)), self.term(target)
                 return [inline("Atom", self.names.marker("Rel", spelling.SCOPED), *args)]
+        return self._of_answer_sets(formula)
+
+    def _of_answer_sets(
+        self, formula: Conditional | AggregateAtom | Choice | Disjunction | External
+    ) -> Lines:
+        terms: Row = ()
+        match formula:
+            case External(atom, value):
+                args = inline("Reify", self.atom(atom)), self.term(value)
+                return [inline("Atom", self.names.marker("Rel", spelling.EXTERNAL), *args)]
+            case Conditional(conclusion, condition, terms):
+                marker = spelling.CONDITIONAL
+                reified = [self.implies(self.body(condition), self.body(conclusion))]
+            case Disjunction(elements):
+                marker, reified = spelling.DISJUNCTION, list(map(self.formula, elements))
+            case _:
+                marker = spelling.CHOICE if type(formula) is Choice else spelling.AGGREGATE_ATOM
+                terms = (formula.function, *(part for guard in formula.guards for part in guard))
+                reified = list(map(self.formula, formula.elements))
+        start = self.names.marker("Rel", marker) + "".join(map(self.term, terms))
+        return block("Atom", [[start], *(block("Reify", [part]) for part in reified)])
 
     def body(self, body: Body) -> Lines:
         return self.formula(body[0] if len(body) == 1 else And(body))

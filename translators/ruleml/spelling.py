@@ -22,6 +22,11 @@ DECLARED_PREFIXES = {"xs": XS, "xsi": XSI, "sweethub": OURS}
 # Relations, styles and constructors that stand for what RuleML has no markup for.
 LABEL = OURS + "label"
 AGGREGATE = OURS + "aggregate"
+AGGREGATE_ATOM = OURS + "aggregateAtom"  # (function, operator, limit, ..., reified elements...)
+CHOICE = OURS + "choice"  # likewise
+DISJUNCTION = OURS + "disjunction"  # (reified elements...)
+CONDITIONAL = OURS + "conditional"  # (terms..., a reified rule from condition to literal)
+EXTERNAL = OURS + "external"  # (reified atom, value)
 SCOPED = OURS + "scoped"
 SENSOR = OURS + "sensor"
 EFFECTOR = OURS + "effector"

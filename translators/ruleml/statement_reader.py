@@ -20,6 +20,7 @@ from sweethub.model import (
     Term,
     Var,
 )
+from sweethub.model.answer_sets import shape_flaw
 from sweethub.model.formulas import FALSE, conjoin, conjuncts
 from sweethub.model.safety import rule_variables, scope_variables
 from sweethub.model.traversal import (
@@ -69,6 +70,8 @@ class StatementReader(FormulaReader):
             self.term(variable)
         if self.computed or self.molecules:
             raise unexpected(element, "with a path, a call or a frame in its label")
+        for flaw in filter(None, map(shape_flaw, statements)):
+            raise Invalid(element, flaw)
         origin = origin_of(element, self.document.source)
         typed = [*map(self._guarded, statements), *map(Rule, self.memberships)]
         return [replace(statement, origin=origin) for statement in typed]

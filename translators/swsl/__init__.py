@@ -4,7 +4,7 @@ import re
 
 from sweethub.jobs.plugins import Format, lazy
 from sweethub.model import Feature
-from sweethub.model.features import ALL_FEATURES
+from sweethub.model.features import ALL_FEATURES, ANSWER_SET
 from sweethub.model.origin import Hazard
 
 # A scope names another file, so a self-contained output has its scopes lowered.
@@ -51,7 +51,7 @@ FORMATS = [
         extensions=(".silk",),
         read=lazy(f"{__name__}.silk", "read_silk"),
         write=lazy(f"{__name__}.silk", "write_silk"),
-        accepts=_BOTH - {Feature.HEAD_IMPLICATIONS},
+        accepts=_BOTH - ANSWER_SET - {Feature.HEAD_IMPLICATIONS},
         sniff=_sniff_silk,
         guards_against=frozenset(Hazard),
     ),

@@ -53,9 +53,9 @@ _QUANTIFIERS: dict[str, type[Exists | Forall]] = {
     "exists": Exists,
     "forall": Forall,
 }
-_AFTER_A_LITERAL = frozenset(
+AFTER_A_LITERAL = frozenset(
     {"and", "or", ",", "==>", "<==", "<==>", "then", "else", ":-", "<~", "|", ")", "}", "]"}
-    | {"end", EOF}
+    | {";", "end", EOF}
 )
 _MOST_DOUBLINGS = 12  # <==> holds its two sides twice, and `if` its condition
 
@@ -129,7 +129,7 @@ class FormulaParser(MoleculeParser):
             return self._conditional(token)
         if token.kind == "name" and token.text in _QUANTIFIERS and following.kind == "variable":
             return self._quantified()
-        if token.text in ("true", "false") and following.kind in _AFTER_A_LITERAL:
+        if token.text in ("true", "false") and following.kind in AFTER_A_LITERAL:
             return TRUE if self.take().text == "true" else FALSE
         if self.accept("neg"):
             return self._negated()
@@ -228,7 +228,7 @@ class FormulaParser(MoleculeParser):
         name = self.builtin_name() if self.peek(1).kind == "(" else ""
         if name and (relation := find_relation(name, self.count_arguments())):
             return Builtin(relation, self.builtin_arguments(named=False))
-        if first.kind in _AFTER_A_LITERAL:
+        if first.kind in AFTER_A_LITERAL:
             raise self.expected("an atom")
         term = self.expression()
         if isinstance(term, Operation):
@@ -242,7 +242,7 @@ class FormulaParser(MoleculeParser):
 
     def _infix_ahead(self) -> str:
         ahead = 0
-        while (kind := self.peek(ahead).kind) not in _AFTER_A_LITERAL:
+        while (kind := self.peek(ahead).kind) not in AFTER_A_LITERAL:
             if kind in _INFIXES:
                 return kind
             ahead = self.past(ahead)

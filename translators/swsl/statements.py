@@ -7,7 +7,9 @@ from sweethub.model import (
     Aggregate,
     Atom,
     Builtin,
+    Choice,
     Constraint,
+    Disjunction,
     Effector,
     Formula,
     Implies,
@@ -25,17 +27,18 @@ from sweethub.model import (
     Term,
     Var,
 )
+from sweethub.model.answer_sets import shape_flaw
 from sweethub.model.formulas import FALSE, Neg, conjuncts
 from sweethub.model.traversal import children
 
 from ..common.parsing import ParseError, Token
-from .formulas import FormulaParser
+from .answer_sets import AnswerSetParser
 from .tokens import STRING, Lexicon
 
 _NAMES = ("name", "quoted", "qname", "iri", "neg")
 
 
-class StatementParser(FormulaParser):
+class StatementParser(AnswerSetParser):
     lexicon = Lexicon(
         end=r"\.(?=\s|\Z|//|/\*)", prefix_mark="#", iri=f"_{STRING}", skolem=r"_\#[0-9]*"
     )
@@ -54,7 +57,9 @@ class StatementParser(FormulaParser):
             end = self.expect("end", self.end_name)
             sink.include(target, origin)
             return end.end
-        statement = self._statement(word, origin)
+        start, statement = self.token.start, self._statement(word, origin)
+        if flaw := shape_flaw(statement):
+            raise ParseError(start, flaw)
         end = self.expect("end", f"'and', ':-' or {self.end_name}")
         for part in _single_facts(statement):
             sink.add(part)
@@ -161,6 +166,8 @@ def _single_facts(statement: Statement) -> list[Statement]:
 
 def _check_head(head: Formula, first: Token, in_clause: bool) -> None:
     """Refuse what can only be asked, not concluded."""
+    if isinstance(head, Choice | Disjunction):
+        return
     if isinstance(head, Naf):
         raise ParseError(
             first.start, "naf cannot be concluded", "for classical negation, write neg"

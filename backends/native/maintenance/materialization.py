@@ -116,14 +116,15 @@ class _Revision:
         self._redefined = redefined
         self._true: dict[Predicate, RowDelta] = {}
         self._undefined: dict[Predicate, RowDelta] = {}
+        self._both = self._true, self._undefined
 
     def gained(self) -> Model:
-        return Model(
-            *({p: s.gained for p, s in of.items()} for of in (self._true, self._undefined))
-        )
+        true, undefined = ({p: s.gained for p, s in of.items()} for of in self._both)
+        return Model(true, undefined)
 
     def lost(self) -> Model:
-        return Model(*({p: s.lost for p, s in of.items()} for of in (self._true, self._undefined)))
+        true, undefined = ({p: s.lost for p, s in of.items()} for of in self._both)
+        return Model(true, undefined)
 
     def run(self, program: Program) -> None:
         queue: list[tuple[int, int, Component]] = []

@@ -11,11 +11,14 @@ from functools import cached_property
 
 from sweethub.model import (
     Aggregate,
+    AggregateAtom,
     And,
     Atom,
     Body,
     Builtin,
+    Choice,
     Compound,
+    Conditional,
     Double,
     Expression,
     Formula,
@@ -33,6 +36,7 @@ from sweethub.model import (
     Typed,
     Var,
 )
+from sweethub.model.answer_sets import possible_rules
 from sweethub.model.builtins import comparison
 from sweethub.model.datatypes import TEMPORAL_FUNCTORS
 from sweethub.model.feature_detection import concluded_atoms
@@ -154,6 +158,32 @@ class ValueFlow:
             low, high = -math.inf if low else 0, math.inf if high else 0
         return integers(low, high)
 
+    def element_scope(self, element: Conditional, outer: Mapping[Var, Values]) -> Scope:
+        """The scope inside an element of an aggregate atom, whose literal binds variables too."""
+        return self.scope(element.conclusion + element.condition, outer)
+
+    def of_aggregate_atom(
+        self, aggregate: AggregateAtom | Choice, scope: Mapping[Var, Values]
+    ) -> Values:
+        function, low, high = aggregate.function, 0.0, 0.0
+        extremes = [Values(Kind.NAME)]  # the extreme of nothing is #inf or #sup
+        for element in aggregate.elements:
+            weight = integers(1, 1)
+            if function not in ("set", "count") and element.terms:
+                weight = self.of(element.terms[0], self.element_scope(element, scope))
+            if function in ("min", "max"):
+                extremes.append(weight)
+            elif weight.may_be(Kind.FRACTIONAL):
+                return ANY_NUMBER
+            elif rows := self._most_solutions(element.conclusion + element.condition):
+                low += rows * weight.low if weight.low < 0 else 0
+                high += rows * weight.high if weight.high > 0 else 0
+        if function in ("min", "max"):
+            return join_all(extremes)
+        if not integers(low, high).fits:  # the estimate is too loose for a message
+            low, high = -math.inf if low else 0, math.inf if high else 0
+        return integers(low, high)
+
     def may_order_other_than_numbers(self, body: Body, outer: Scope | None = None) -> bool:
         """Whether a `min` or `max` of this body may range over strings, dates or the like."""
         parts = subformulas(body)
@@ -168,9 +198,13 @@ class ValueFlow:
         )
 
     @cached_property
+    def _possible_rules(self) -> list[Rule]:
+        return [possible for rule in self._kb.rules for possible in possible_rules(rule)]
+
+    @cached_property
     def _rules(self) -> dict[Predicate, list[tuple[Atom, Rule]]]:
         found: dict[Predicate, list[tuple[Atom, Rule]]] = {}
-        for rule in self._kb.rules:
+        for rule in self._possible_rules:
             for head in concluded_atoms(rule.head):
                 found.setdefault(head.predicate, []).append((head, rule))
         return found
@@ -188,7 +222,7 @@ class ValueFlow:
         return (
             any(p.name is EQUAL or not is_ground(p.name) for p in (*self._rules, *self._rows))
             or any(self._kb.of_kind(Sensor))
-            or not all(isinstance(rule.head, Atom | And) for rule in self._kb.rules)
+            or not all(isinstance(rule.head, Atom | And) for rule in self._possible_rules)
         )
 
     def _is_open(self, predicate: Predicate) -> bool:
@@ -273,6 +307,10 @@ class ValueFlow:
                 if not known(*shared.intersection(term_variables([*terms, *variables(body)]))):
                     return False
                 self._match(literal.result, self.of_aggregate(literal, scope), scope)
+            case AggregateAtom(_, elements):
+                if not known(*shared.intersection(variables(elements))):
+                    return False
+                self._assign(literal, scope)
             case Or(parts):
                 scopes = [self.scope(p.parts if isinstance(p, And) else (p,), scope) for p in parts]
                 for variable in variables(parts):
@@ -288,6 +326,11 @@ class ValueFlow:
             case Builtin(_, args):
                 return known(*args)
         return True
+
+    def _assign(self, aggregate: AggregateAtom, scope: Scope) -> None:
+        for operator, limit in aggregate.guards:
+            if operator == "=" and not scope.keys() >= set(term_variables([limit])):
+                self._match(limit, self.of_aggregate_atom(aggregate, scope), scope)
 
     def _bind_to_anything(self, stuck: list[Formula], scope: Scope) -> list[Formula]:
         """Let the first relation that has a way to bind its variables bind them to anything."""
@@ -387,7 +430,9 @@ def _most_answers(literal: Formula) -> float:
             return max(1, high - low + 1)
         case Builtin(relation) if relation is comparison.UNIFY or not relation.modes:
             return 1
-    return 1 if isinstance(literal, Naf | Aggregate) else math.inf
+        case AggregateAtom(_, _, guards) if all(operator != "=" for operator, _ in guards):
+            return 1
+    return 1 if isinstance(literal, Naf | Aggregate | Conditional) else math.inf
 
 
 def _is_integer(values: Values) -> bool:
@@ -395,4 +440,4 @@ def _is_integer(values: Values) -> bool:
 
 
 def _positive(body: Iterable[Formula]) -> list[Formula]:
-    return [literal for literal in body if not isinstance(literal, Naf)]
+    return [literal for literal in body if not isinstance(literal, Naf | Conditional)]

@@ -3,12 +3,18 @@
 from .. import vocabulary as names
 from ..builtins import arithmetic, comparison, find_function
 from ..formulas import (
+    CONVERSES,
     Aggregate,
+    AggregateAtom,
     And,
     Atom,
     Builtin,
+    Choice,
+    Conditional,
+    Disjunction,
     Exists,
     Expression,
+    External,
     Forall,
     Formula,
     Implies,
@@ -20,7 +26,7 @@ from ..formulas import (
     conjoin,
 )
 from ..reification import AND, RULE, reify, unreify
-from ..terms import Compound, Iri, Symbol, Term
+from ..terms import Compound, Iri, Symbol, Term, Var
 from .terms import IDENTIFIER, KEYWORDS, TermPrinter, quoted
 
 COMPARISONS = {
@@ -32,6 +38,15 @@ COMPARISONS = {
     comparison.GREATER_OR_EQUAL: ">=",
     comparison.SAME_VALUE: "=:=",
     comparison.OTHER_VALUE: "=\\=",
+}
+# The words before the braces of an aggregate atom. A choice has `choose` before them, or alone.
+SET_WORDS = {
+    "set": "holding",
+    "count": "countOf",
+    "sum": "sumOf",
+    "sum+": "positiveSumOf",
+    "min": "minOf",
+    "max": "maxOf",
 }
 SUM, PRODUCT, SIGN = 1, 2, 3
 OPERATORS = {
@@ -66,7 +81,7 @@ class FormulaPrinter(TermPrinter):
                 inside = f"{tuple_text} | {self.formula(conjoin(body))}".lstrip()
                 return f"{self.term(result)} = {function}{{{inside}}}", LITERAL
             case Naf(inner):
-                within = LITERAL + isinstance(inner, Builtin | Aggregate)
+                within = LITERAL + isinstance(inner, Builtin | Aggregate | AggregateAtom)
                 return "naf " + self.formula(inner, within), LITERAL
             case Neg(inner):
                 return f"neg ({self.formula(inner)})", LITERAL
@@ -81,6 +96,41 @@ class FormulaPrinter(TermPrinter):
                 word = "exist" if isinstance(formula, Exists) else "forall"
                 listed = ",".join(map(self.term, variables)) or "?_"
                 return f"{word} {listed} ({self.formula(inner)})", LITERAL
+        return self._braced(formula), LITERAL
+
+    def _braced(
+        self, formula: Conditional | AggregateAtom | Choice | Disjunction | External
+    ) -> str:
+        match formula:
+            case Conditional():
+                return f"each{{{self._element(formula)}}}"
+            case AggregateAtom(function):
+                return self._guarded(SET_WORDS[function], formula)
+            case Choice(function):
+                word = "choose" if function == "set" else f"choose {SET_WORDS[function]}"
+                return self._guarded(word, formula)
+            case Disjunction(elements):
+                return f"either{{{'; '.join(map(self._element, elements))}}}"
+            case External(atom, value):
+                return f"external{{{self.atom(atom)}}} = {self.term(value)}"
+
+    def _guarded(self, word: str, formula: AggregateAtom | Choice) -> str:
+        text = f"{word}{{{'; '.join(map(self._element, formula.elements))}}}"
+        for number, (operator, limit) in enumerate(formula.guards, 1):
+            if number == 1 and (formula.guards[1:] or (operator, type(limit)) == ("=", Var)):
+                text = f"{self.term(limit)} {CONVERSES[operator].replace('<=', '=<')} {text}"
+            else:
+                text = f"{text} {operator.replace('<=', '=<')} {self.term(limit)}"
+        return text
+
+    def _element(self, element: Conditional) -> str:
+        """``terms for conclusion | condition``, without the parts that it does not have."""
+        parts = [",".join(map(self.term, element.terms))] if element.terms else []
+        if element.conclusion:
+            parts += ["for"] * len(parts) + [self.formula(conjoin(element.conclusion))]
+        if element.condition or not parts:
+            parts += ["|", self.formula(conjoin(element.condition))]
+        return " ".join(parts)
 
     def _joined(
         self, parts: tuple[Formula, ...], word: str, empty: str, binding: int

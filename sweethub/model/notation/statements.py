@@ -3,12 +3,12 @@
 from collections import Counter
 from collections.abc import Iterator
 
-from ..formulas import Body, Predicate
+from ..formulas import Atom, Body, Formula, Predicate
 from ..names import is_anonymous
 from ..statements import Axiom, Constraint, Effector, Facts, Mutex, Query, Rule, Sensor, Statement
 from ..terms import Compound, Term, Var
 from ..traversal import body_of, head_of, label_of, own_terms, subformulas, subterms
-from ..vocabulary import MOLECULE_ARITIES
+from ..vocabulary import COST, MOLECULE_ARITIES
 from .formulas import CONJUNCTION, IMPLICATION, FormulaPrinter
 
 
@@ -28,9 +28,9 @@ class Printer(FormulaPrinter):
     def facts(self, facts: Facts) -> Iterator[str]:
         """One statement per fact."""
         predicate, label = facts.predicate, self.label(facts.label)
-        if predicate.name in MOLECULE_ARITIES or not predicate.arity:
+        if predicate.name in MOLECULE_ARITIES or predicate.name is COST or not predicate.arity:
             for row in facts.rows:
-                yield label + self.atom(predicate.atom(row)) + self.end
+                yield label + self._conclusion(predicate.atom(row)) + self.end
             return
         start = (
             label + ("neg " if predicate.neg else "") + self.application(predicate.name, ())[:-1]
@@ -51,7 +51,7 @@ class Printer(FormulaPrinter):
     def _statement(self, statement: Statement) -> str:
         match statement:
             case Rule(head, body, label, defeater):
-                start = self.label(label) + self.formula(head)
+                start = self.label(label) + self._conclusion(head)
                 if not body and not defeater:
                     return start + self.end
                 return self._with_body(start + (" <~" if defeater else " :-"), body)
@@ -73,6 +73,13 @@ class Printer(FormulaPrinter):
                 return f"effector {self.predicate(predicate)} by {self.term(procedure)}{self.end}"
             case Axiom(text):
                 return text
+
+    def _conclusion(self, head: Formula) -> str:
+        match head:
+            case Atom(name, (weight, level, *terms), False) if name is COST:
+                listed = ",".join(map(self.term, [weight, *terms]))
+                return f"minimize{{{listed}}}" + ("" if level == 0 else f" at {self.term(level)}")
+        return self.formula(head)
 
     def _with_body(self, start: str, body: Body) -> str:
         within = CONJUNCTION if len(body) > 1 else IMPLICATION

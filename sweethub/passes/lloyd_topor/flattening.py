@@ -6,6 +6,7 @@ from dataclasses import replace
 from sweethub.analysis.graphs import reachable
 from sweethub.model import (
     Aggregate,
+    AggregateAtom,
     And,
     Atom,
     Body,
@@ -109,7 +110,7 @@ class Flattener:
 
     def _deny(self, formula: Formula, visible: Set[Var]) -> Body:
         """`naf formula`, with the negation moved inwards as far as no quantifier stops it."""
-        if isinstance(formula, Atom | Builtin) and not joins_patterns(formula):
+        if isinstance(formula, Atom | Builtin | AggregateAtom) and not joins_patterns(formula):
             return (Naf(formula),)
         local = {variable for variable in scope_variables([formula]) if variable not in visible}
         match None if local else formula:

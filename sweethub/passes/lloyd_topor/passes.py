@@ -2,14 +2,17 @@
 
 from collections.abc import Callable, Iterable, Iterator, Set
 from dataclasses import replace
+from functools import partial
 
 from sweethub.analysis.opposition import Opposition
 from sweethub.jobs.context import Context
 from sweethub.model import (
     Aggregate,
+    AggregateAtom,
     Atom,
     Body,
     Builtin,
+    Conditional,
     Feature,
     Formula,
     KnowledgeBase,
@@ -19,11 +22,15 @@ from sweethub.model import (
     Statement,
     Var,
 )
+from sweethub.model.answer_sets import has_answer_set_head
 from sweethub.model.equations import needs_solving
-from sweethub.model.safety import rule_variables, scope_variables
+from sweethub.model.safety import local_variables, rule_variables, scope_variables
 from sweethub.model.traversal import (
     body_of,
     canonical_variant,
+    concluded_predicate,
+    head_elements,
+    map_children,
     term_variables,
     variables,
     with_body,
@@ -60,7 +67,10 @@ def project_naf_variables(kb: KnowledgeBase, context: Context) -> KnowledgeBase:
 def _is_flat(body: Body) -> bool:
     for part in body:
         literal = part.formula if isinstance(part, Naf) else part
-        if not (isinstance(literal, Atom | Builtin) or _is_flat_aggregate(part)):
+        if not (
+            isinstance(literal, Atom | Builtin | AggregateAtom | Conditional)
+            or _is_flat_aggregate(part)
+        ):
             return False
     return not needs_solving(body)
 
@@ -80,7 +90,7 @@ def _splitting_test(kb: KnowledgeBase) -> Callable[[Statement], bool]:
     is_unknown = bool(kb.features & _CONFLICTS and kb.features & _ALIASES)
 
     def may_split(statement: Statement) -> bool:
-        if not isinstance(statement, Rule):
+        if not isinstance(statement, Rule) or has_answer_set_head(statement):
             return not isinstance(statement, Query)
         return not (is_unknown or opposition.is_contested(statement.atom.predicate))
 
@@ -93,7 +103,8 @@ def _gather(results: Iterable[list[Statement]], context: Context) -> Iterator[St
     for statements in results:
         context.check_time()
         for statement in statements:
-            if isinstance(statement, Rule) and is_helper(statement.atom.name):
+            predicate = concluded_predicate(statement)
+            if isinstance(statement, Rule) and predicate and is_helper(predicate.name):
                 variant = canonical_variant(statement)
                 if variant in seen:
                     continue
@@ -102,11 +113,18 @@ def _gather(results: Iterable[list[Statement]], context: Context) -> Iterator[St
 
 
 def _project_statement(statement: Statement) -> list[Statement]:
-    if not any(isinstance(part, Naf | Aggregate) for part in body_of(statement)):
+    if all(isinstance(p, Atom | Builtin) for p in (*body_of(statement), *head_elements(statement))):
         return [statement]
-    flattener = Flattener(statement)
-    body = _project(body_of(statement), set(rule_variables(statement)), flattener)
+    flattener, shared = Flattener(statement), set(rule_variables(statement))
+    body = _project(body_of(statement), shared, flattener)
+    if isinstance(statement, Rule) and head_elements(statement):
+        head = map_children(statement.head, lambda e: _project_one(e, shared, flattener))
+        statement = replace(statement, head=head)
     return [with_body(statement, body), *flattener.helpers]
+
+
+def _project_one(formula: Formula, visible: Set[Var], flattener: Flattener) -> Formula:
+    return _project((formula,), visible, flattener)[0]
 
 
 def _project(body: Body, visible: Set[Var], flattener: Flattener) -> Body:
@@ -115,6 +133,11 @@ def _project(body: Body, visible: Set[Var], flattener: Flattener) -> Body:
         if isinstance(part, Aggregate):
             inside = {*visible, *term_variables(part.terms), *scope_variables(part.body)}
             part = replace(part, body=_project(part.body, inside, flattener))
+        elif isinstance(part, Conditional):
+            inside = {*visible, *local_variables(part, visible)}
+            part = map_children(part, partial(_project_one, visible=inside, flattener=flattener))
+        elif isinstance(part.formula if isinstance(part, Naf) else part, AggregateAtom):
+            part = map_children(part, partial(_project_one, visible=visible, flattener=flattener))
         elif isinstance(part, Naf) and not visible >= set(used := variables([part])):
             args = [variable for variable in used if variable in visible]
             part = Naf(flattener.define(args, [(part.formula,)], "some"))

@@ -3,13 +3,25 @@
 from collections.abc import Iterable, Mapping
 from typing import TypeVar
 
-from sweethub.model import Aggregate, Exists, Forall, Formula, Implies, Naf, Query, Statement, Var
+from sweethub.model import (
+    Aggregate,
+    Conditional,
+    Exists,
+    Forall,
+    Formula,
+    Implies,
+    Naf,
+    Query,
+    Statement,
+    Var,
+)
 from sweethub.model.names import FreshVariables, is_anonymous
-from sweethub.model.safety import rule_variables, scope_variables
+from sweethub.model.safety import local_variables, rule_variables, scope_variables
 from sweethub.model.traversal import (
     body_of,
     children,
     map_children,
+    map_own_terms,
     statement_variables,
     substitute,
     substitute_term,
@@ -55,7 +67,10 @@ class _Renamer:
                     tuple(substitute_term(term, scope) for term in terms),
                     tuple(self.rename(part, scope) for part in body),
                 )
+        if isinstance(formula, Conditional):
+            scope = self._enter(scope, local_variables(formula, scope.keys()))
         if children(formula):
+            formula = map_own_terms(formula, lambda term: substitute_term(term, scope))
             return map_children(formula, lambda child: self.rename(child, scope))
         return substitute(formula, scope)
 

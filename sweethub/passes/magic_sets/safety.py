@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterable
 
 from sweethub.model import Atom, Compound, KnowledgeBase, Predicate, Rule, Statement, Var
+from sweethub.model.answer_sets import possible_rules
 from sweethub.model.errors import Diagnostic, UnsupportedError
 from sweethub.model.names import is_anonymous
 from sweethub.model.safety import unbound_variables
@@ -12,7 +13,7 @@ from sweethub.model.traversal import body_of
 
 def is_safe(statement: Statement) -> bool:
     """Whether the body binds every variable, so that bottom-up evaluation can run it."""
-    if type(statement) is Rule and all(type(literal) is Atom for literal in statement.body):
+    if type(statement) is Rule and all(type(f) is Atom for f in (statement.head, *statement.body)):
         matched = {arg for atom in statement.body for arg in atom.args}  # type: ignore[union-attr]
         if all(arg in matched or type(arg) not in (Var, Compound) for arg in statement.atom.args):
             return True
@@ -45,10 +46,11 @@ def _needs(statement: Statement) -> set[Predicate]:
 
 def _inhabited(kb: KnowledgeBase) -> set[Predicate]:
     """The predicates that would have rows if every argument matched and every test passed."""
+    rules = [possible for rule in kb.rules for possible in possible_rules(rule)]
     waiting: dict[Predicate, list[int]] = {}
     missing: Counter[int] = Counter()
     pending = [facts.predicate for facts in kb.facts]
-    for number, rule in enumerate(kb.rules):
+    for number, rule in enumerate(rules):
         for predicate in _needs(rule):
             waiting.setdefault(predicate, []).append(number)
             missing[number] += 1
@@ -61,7 +63,7 @@ def _inhabited(kb: KnowledgeBase) -> set[Predicate]:
         for number in waiting.pop(predicate, ()):
             missing[number] -= 1
             if not missing[number]:
-                pending.append(kb.rules[number].atom.predicate)
+                pending.append(rules[number].atom.predicate)
     return inhabited
 
 

@@ -9,6 +9,7 @@ all the facts, so they run again on everything, and only what differs goes on.
 from collections import Counter, defaultdict
 from collections.abc import Callable, Collection, Hashable, Iterable
 
+from sweethub.analysis.stratification import DependencyGraph, Through
 from sweethub.jobs.context import Context
 from sweethub.model import (
     Axiom,
@@ -21,7 +22,7 @@ from sweethub.model import (
     encoding,
 )
 from sweethub.model.feature_detection import defined_predicates, statement_features
-from sweethub.model.features import COURTEOUS, ORDINARY
+from sweethub.model.features import ANSWER_SET, COURTEOUS, ORDINARY
 from sweethub.model.mixed_arguments import Place, has_mixed_arguments, named_places
 from sweethub.model.traversal import atoms, body_of, head_of
 from sweethub.model.vocabulary import NEGATED, PLAIN, SHOW, is_helper
@@ -129,7 +130,8 @@ class Lowering:
             self._to_rewrite.clear()
             self.presentable, old_checks, reshaped = KnowledgeBase(), [], True
             delta = Delta(without_axioms(whole()).statements + _axioms(delta))
-        added = program_of(KnowledgeBase(delta.added), context).statements
+        arrived = delta.added if self.is_local else _axioms(delta)
+        added = program_of(KnowledgeBase(arrived), context).statements
         if self.is_local:
             removed = program_of(without_axioms(KnowledgeBase(delta.removed)), context).statements
             if old_checks != self.checks:
@@ -205,6 +207,14 @@ class Lowering:
     def _lowered(self, kb: KnowledgeBase, context: Context, *more: Rule) -> KnowledgeBase:
         program = with_checks(program_of(without_axioms(kb), context), self.checks)
         program = program.with_statements(program.statements + more)
+        if context.settings.semantics != "wfs" and program.features & ANSWER_SET:
+            # Each run then starts from the statements themselves, and this only tells a `Change`.
+            context = context.changed(lossy=True, strict=False, on_warning=lambda _: None)
+            loops = DependencyGraph(program.rules).recursion_through(Through.AGGREGATE)
+            recursive = {edge.rule for edge in loops}
+            program = program.with_statements(
+                s for s in program.statements if not (isinstance(s, Rule) and s in recursive)
+            )
         return lower(program, _COMPILABLE, context, _TARGET)
 
     def _lower_again(self, kb: KnowledgeBase, context: Context) -> None:

@@ -6,7 +6,8 @@ from dataclasses import replace
 from sweethub.jobs.context import Context
 from sweethub.jobs.plugins import Model
 from sweethub.jobs.results import Answers, Conclusions, Tables
-from sweethub.model import Effector, Facts, KnowledgeBase, Query, Sensor
+from sweethub.model import Effector, Facts, Feature, KnowledgeBase, Query, Sensor
+from sweethub.model.answer_sets import directive_of
 from sweethub.model.errors import SweethubError, UnsupportedError
 from sweethub.model.notation import Printer
 from sweethub.passes.deltas import Delta
@@ -114,6 +115,8 @@ class Reasoner:
         """What the model gains and loses, or None if from now on there is no such model."""
         if any(isinstance(statement, Sensor | Effector) for statement in delta.added):
             self._live = None  # each run senses anew, and has its own agenda
+        if Feature.SHOWN_TERMS in map(directive_of, delta.added):
+            self._live = None  # what is shown is then more than the model's own atoms
         if self._live is None:
             return None
         try:

@@ -29,11 +29,11 @@ MANUAL = [
 MEMBERS = {
     "Action": "procedure literal origin",
     "Answer": "bindings truth",
-    "Answers": "variables true undefined count goal backend models",
+    "Answers": "variables true undefined count goal backend models cost",
     "Atom": "predicate",
     "Change": "gained lost added removed",
     "Comparison": "agree differences outcomes",
-    "Conclusions": "true undefined count as_facts backend models actions act unlisted",
+    "Conclusions": "true undefined count as_facts backend models cost actions act unlisted",
     "Context": "error lose warn check_time settings",
     "Explanation": "goal truth render",
     "KnowledgeBase": "features rules facts with_statements",

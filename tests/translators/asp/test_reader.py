@@ -3,7 +3,7 @@ import random
 import pytest
 
 import sweethub
-from tests.support import answers, cli, conclusions, ignore
+from tests.support import answers, cli, conclusions, ignore, round_trip
 from tests.translators.asp.plain_clingo import answer_sets, our_answer_sets
 
 MIXED = 'v(1;-2;a;b;"s";f(1);g(0);a(1,1);();(1,);(1,2);-a;-f(1);#inf;#sup). '
@@ -226,19 +226,13 @@ def test_the_query_of_asp_core_2(folder):
 @pytest.mark.parametrize(
     ("text", "code"),
     [
-        ("a; b.", "asp-disjunction"),
-        ("a | b :- c.", "asp-disjunction"),
-        ("#minimize{1 : a}.", "asp-optimization"),
-        (":~ a. [1@0]", "asp-optimization"),
-        ("#external a. [false]", "asp-external"),
-        ("#heuristic a. [1,sign]", "asp-directive"),
         ("p(@f(1)).", "asp-script"),
         ("#script (python)\nopen('ran', 'w')\n#end.", "asp-script"),
         ("#include <incmode>.", "asp-script"),
-        ("#program step(t). a(t). #program base.", "asp-program-part"),
+        ('#program step(t). #include "b.lp". #program base.', "asp-program-part"),
+        ("minimize [a = 1].", "asp-optimization"),
         ("&sum{x} > 1.", "asp-theory"),
         ("a :- 2 [b = 1, c = 2].", "asp-weights"),
-        ("#show kept : shown(1).", "asp-show-term"),
     ],
 )
 def test_what_rules_cannot_say_is_refused_by_name(text, code):
@@ -312,7 +306,11 @@ def test_a_huge_interval_stays_a_rule():
         ("{a}.", "wfs", ["semantics-change"]),
         ("a :- not b. b :- not a.", "stable", []),
         ("a :- not b. b :- c.", "wfs", []),
-        ("t(1). d(X) :- t(X), d(Y) : e(X,Y).", "stable", ["asp-recursive-condition"]),
+        ("t(1). d(X) :- t(X), d(Y) : e(X,Y).", "stable", []),
+        ("a ; b.", "wfs", ["semantics-change"]),
+        ("a. :~ a. [1]", "wfs", ["semantics-change"]),
+        ("{a}. b :- not c. c :- not b.", "wfs", ["semantics-change"]),
+        ("#program step(t). {a(t)}. b :- not b.", "wfs", []),
     ],
 )
 def test_a_change_of_semantics_is_told(text, semantics, codes):
@@ -324,8 +322,9 @@ def test_a_change_of_semantics_is_told(text, semantics, codes):
 def test_a_shown_term_without_a_predicate_of_its_own_is_wrapped():
     text = "p(1..3). q(2). #show. #show p(X) : p(X), q(X). #show X+1 : q(X)."
     warnings = []
-    kb = sweethub.loads(text, "asp", on_warning=warnings.append)
-    assert conclusions(kb) == ({"shown(p(2))", "shown(3)"}, set())
+    assert conclusions(text, "asp") == ({"p(2)", "shown(3)"}, set())
+    written = round_trip(text, "prolog", "asp", on_warning=warnings.append)
+    assert conclusions(written) == ({"shown(p(2))", "shown(3)"}, set())
     assert {warning.code for warning in warnings} == {"asp-show-term"}
 
 

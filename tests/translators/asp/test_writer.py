@@ -177,6 +177,13 @@ def test_it_reads_as_a_person_would_write_it():
     )
 
 
+def test_a_term_without_arguments_is_no_string():
+    assert_same_meaning(
+        """prefix xsd = "http://www.w3.org/2001/XMLSchema#". prefix b = "urn:sweethub:builtin:".
+        v(f()). v("s"). text(?V) :- v(?V) and b#hasDatatype(?V,xsd#string)."""
+    )
+
+
 def test_a_rule_can_match_a_minus_sign():
     (model,) = answer_sets(written("s('-'(a)). s('-'(1)). t(?X) :- s('-'(?X))."))
     assert {"t(a)", "t(1)"} < model
@@ -245,11 +252,5 @@ def test_warnings(text, expected):
 
 
 def test_a_tuple_leaves_out_the_variables_that_are_bound_outside():
-    text = sweethub.dumps(
-        sweethub.loads(
-            "n(1..2). c(r;g). 1 { p(N,C) : c(C) } 1 :- n(N).", "asp", semantics="stable"
-        ),
-        "asp",
-        semantics="stable",
-    )
-    assert "#count{C : p(N,C), c(C)}" in text
+    text = written("n(1). p(1,r). one(?N) :- n(?N) and 1 = count{?N,?C | p(?N,?C)}.")
+    assert "#count{C : p(N,C)}" in text
