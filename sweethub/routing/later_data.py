@@ -80,7 +80,8 @@ def _links(signature: Signature, lowered: KnowledgeBase) -> Iterator[Rule]:
         return
     for predicate in signature.predicates():
         own = encoding.general_atom(predicate)
-        if (shared := encoding.shared_atom(own)) is None:
+        # A rule for owl:sameAs would be read back as equality, which is compiled already.
+        if (shared := encoding.shared_atom(own)) is None or own.name is encoding.SAME_AS:
             continue
         own, shared = _ordinary(own), _ordinary(shared)
         if shared.predicate in origins and own.predicate not in origins:

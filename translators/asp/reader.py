@@ -221,6 +221,6 @@ class _Reader:
             if isinstance(name, Symbol | Iri) and not is_helper(name)
         }
         listed = {rule.atom.args for rule in self._shown} - {(SHOW, 2)}
-        if not (len(visible) < len(defined) and listed == visible):
+        if not (len(visible) < len(defined) and listed >= visible):
             for rule in self._shown:
                 self._sink.add(rule)
