@@ -27,7 +27,7 @@ _KB_WANTED = "pass a KnowledgeBase, as `load` or `Conclusions.as_facts` gives"
 def load(*inputs: object, format: str | None = None, **options: Any) -> KnowledgeBase:
     """Read and merge the inputs, with all that they include."""
     with job(options) as context:
-        return loading.load(flat_inputs(inputs), context, format)
+        return loading.load_part(flat_inputs(inputs), context, format)
 
 
 def loads(text: str, format: str = DEFAULT_FORMAT, **options: Any) -> KnowledgeBase:

@@ -17,6 +17,7 @@ from sweethub.reading.arguments import as_goal, flat_inputs
 from sweethub.reasoning.incremental.change import Change
 from sweethub.reasoning.incremental.inputs import gather
 from sweethub.reasoning.incremental.statement_store import Edit, StatementStore
+from sweethub.reasoning.incremental.tables import Update, check_keys, placed_update
 
 if TYPE_CHECKING:
     from sweethub.authoring.explanation import Explanation
@@ -46,7 +47,9 @@ class Session:
         self._reasoner: Reasoner | None = None
         with job(options) as context:
             loaded = loading.load(flat_inputs(inputs), context, format)
-            kb = gather([loaded], KnowledgeBase(), context)
+            kb = gather([loaded], KnowledgeBase(), self._store.known, context)
+            update = placed_update(self._store, kb, KnowledgeBase(), context)
+            kb, self._store.known = update.add, update.known
             self._anchor = kb.statements[:1]
             self._store.learn_prefixes(kb)
             self._store.apply(self._store.plan(kb, KnowledgeBase()))
@@ -73,9 +76,11 @@ class Session:
     def update(self, *, add: object = (), remove: object = ()) -> Change:
         """Remove and then add, as one step."""
         with job(self._options) as context:
-            new, old = (gather(given, self._scope(), context) for given in (add, remove))
-            edit = self._store.plan(new, old)
-            change = self._commit(edit, new, context)
+            scope, known = self._scope(), self._store.known
+            new, old = (gather(given, scope, known, context) for given in (add, remove))
+            update = placed_update(self._store, new, old, context)
+            edit = self._store.plan(update.add, update.remove)
+            change = self._commit(edit, update, context)
         if self._assumed:
             self._assumed[-1].absorb(edit)
         return change
@@ -86,12 +91,12 @@ class Session:
 
         However the block ends, all is then as it was before, whatever else it added or removed.
         """
-        prefixes = self._store.prefixes
+        prefixes, known = self._store.prefixes, self._store.known
         self._assumed.append(Edit())
         try:
             yield self.update(add=statements, remove=without)
         finally:
-            self._store.prefixes = prefixes
+            self._store.prefixes, self._store.known = prefixes, known
             self._restore(self._assumed.pop().inverse())
 
     def query(self, goal: str | Atom | Query) -> Answers:
@@ -157,16 +162,18 @@ class Session:
     def _quiet_options(self) -> dict[str, Any]:
         return {**self._options, "strict": False, "on_warning": lambda _: None}
 
-    def _commit(self, edit: Edit, source: KnowledgeBase, context: Context) -> Change:
-        reasoner, prefixes = self._ready(), self._store.prefixes
+    def _commit(self, edit: Edit, update: Update, context: Context) -> Change:
+        reasoner, prefixes, known = self._ready(), self._store.prefixes, self._store.known
         self._reasoner = None
         try:
-            self._store.learn_prefixes(source)
+            self._store.learn_prefixes(update.add)
+            self._store.known = update.known
             self._store.apply(edit)
+            check_keys(self._store, update.add)
             change = reasoner.update(edit, context)
             context.end_step()
         except BaseException:
-            self._store.prefixes = prefixes
+            self._store.prefixes, self._store.known = prefixes, known
             self._store.apply(edit.inverse())
             raise
         if not reasoner.may_do_better_anew(edit):

@@ -27,7 +27,7 @@ def entails_command(
         kb = load(files, context, format)
         # Under a rule set the conclusion is plain triples: the rules are not part of its claim.
         reading = context if given["entailment"] == "dlp" else context.changed(entailment="none")
-        claimed = load([conclusion], reading, format, kb.prefixes)
+        claimed = load([conclusion], reading.changed(tables={}), format, kb.prefixes)
         missing = not_entailed(kb, claimed, context)
     if not missing:
         emit(["entailed\n"])

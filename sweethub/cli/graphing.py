@@ -7,6 +7,7 @@ import click
 from sweethub.authoring.diagrams.drawing import as_dot, as_mermaid, as_svg
 from sweethub.authoring.diagrams.overview import predicate_diagram, rule_diagram
 from sweethub.jobs.job import job
+from sweethub.passes.columns import by_position
 from sweethub.reading.loading import load
 
 from . import options
@@ -33,7 +34,7 @@ def graph_command(
     """Draw how predicates depend on each other, or how rules conflict."""
     shown_as = chosen_format(shown_as, output, _FORMATS)
     with job(options.for_terminal(given)) as context:
-        diagram = _DIAGRAMS[of](load(files, context, format), context)
+        diagram = _DIAGRAMS[of](by_position(load(files, context, format), context), context)
         if shown_as == "svg":
             text = as_svg(diagram, context)
         else:

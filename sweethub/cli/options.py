@@ -43,6 +43,17 @@ def _constants(_: click.Context, option: click.Parameter, values: Iterable[str])
     return constants
 
 
+def _tables(_: click.Context, option: click.Parameter, values: Iterable[str]) -> dict[str, str]:
+    tables: dict[str, str] = {}
+    for value in values:
+        name, _sign, file = value.partition("=")
+        if not (name and file):
+            raise click.BadParameter(f"expected {option.metavar}, but got {value!r}")
+        if tables.setdefault(name, file) != file:
+            raise click.BadParameter(f"{name} is given twice; name several files by a pattern")
+    return tables
+
+
 def _limits(_: click.Context, option: click.Parameter, values: Iterable[str]) -> dict[str, int]:
     limits = {}
     for name, number in _pairs(values, option).items():
@@ -145,6 +156,14 @@ reading = _together(
         type=click.IntRange(0),
         metavar="LINE",
         help="Where the header of tables is; 0 if they have none.",
+    ),
+    click.option(
+        "--table",
+        "tables",
+        metavar="NAME=FILE",
+        multiple=True,
+        callback=_tables,
+        help="Read a table from this file, FILE[SHEET] or pattern.",
     ),
     click.option("--lossy", is_flag=True, help="Drop what cannot be kept, and list it."),
     click.option("--strict", is_flag=True, help="Make warnings errors."),

@@ -6,7 +6,7 @@ loaded on every start, so keep that module light and put the work behind `lazy`.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence, Set
 from dataclasses import dataclass, field
 from importlib import import_module
 from importlib.util import find_spec
@@ -16,17 +16,20 @@ from typing import Any, Protocol, TypeAlias
 from sweethub.model import (
     Atom,
     Feature,
+    Iri,
     KnowledgeBase,
     Origin,
     Predicate,
     Row,
     Source,
     Statement,
+    Symbol,
     Term,
 )
 from sweethub.model.errors import Diagnostic, EngineError
 from sweethub.model.features import ANSWER_SET_FORMULAS, knowingly_accepted
 from sweethub.model.origin import Hazard
+from sweethub.model.tables import Table
 
 from .context import Context
 from .results import Answers
@@ -45,6 +48,19 @@ class Sink(Protocol):
 
     def prefix(self, name: str, namespace: str) -> None:
         """Remember one of the author's prefixes, for the output."""
+
+    def describe(self, table: Table) -> None:
+        """Declare a table, or give the header of rows that are added, so that rules can name it."""
+
+    def table_for(self, name: Symbol | Iri, part: str = "", is_main: bool = True) -> Table | None:
+        """The table that rows fill whose own name would be this, or None if they are not wanted.
+
+        ``part`` is their sheet, if the file has several. For a table that is declared, text is
+        added as symbols, and the hub gives it the declared types.
+        """
+
+    def columns_asked(self, name: Term) -> Set[str]:
+        """The columns of a table that rules name, in lower case."""
 
     def include(
         self,
@@ -91,6 +107,7 @@ class Format(_Accepting):
     ``prepare`` sees a knowledge base before it is lowered for the writer. A rule's `Precaution`s
     are written if the format ``guards_against`` their hazard, and are needless if it is
     ``immune_to`` it; any other is left out with a warning.
+    A ``tabular`` file is read after all others, which may declare its table.
     """
 
     name: str
@@ -110,6 +127,7 @@ class Format(_Accepting):
     prepare: Callable[[KnowledgeBase, Context], KnowledgeBase] | None = None
     guards_against: frozenset[Hazard] = frozenset()
     immune_to: frozenset[Hazard] = frozenset()
+    tabular: bool = False
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -285,6 +303,7 @@ class Adapter(_Accepting):
     read: Callable[[Any, Source, Sink, Context], None]
     write: Callable[[KnowledgeBase, Context], object] | None = None
     accepts: frozenset[Feature] = frozenset()
+    tabular: bool = False  # as for a `Format`
 
 
 Component: TypeAlias = Format | Pass | Converter | Backend | AnswerFormat | Adapter

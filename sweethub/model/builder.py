@@ -1,7 +1,7 @@
 """Collecting statements into a knowledge base."""
 
 from array import array
-from collections.abc import Iterable
+from collections.abc import Iterable, Set
 from dataclasses import replace
 from itertools import repeat
 
@@ -12,7 +12,8 @@ from .knowledge_base import KnowledgeBase
 from .origin import Origin, Source
 from .statements import Facts, Rule, Statement
 from .stored import StoredRows
-from .terms import Row, Term, is_ground
+from .tables import Table
+from .terms import Iri, Row, Symbol, Term, is_ground
 from .traversal import atoms, body_of, canonical_variant, head_of
 from .vocabulary import LABEL_SYNONYMS, PREDICATE_SYNONYMS
 
@@ -33,6 +34,7 @@ class Builder:
         self._tables: dict[tuple[Predicate, Term | None, Source], _Table] = {}
         self._lookalikes: dict[tuple[Term, ...], Statement | set[Statement]] = {}
         self._prefixes: list[tuple[str, str]] = []
+        self._described: list[Table] = []
 
     def add(self, statement: Statement) -> None:
         statement = as_constraint(statement)
@@ -69,7 +71,26 @@ class Builder:
         """Remember a prefix, for queries and the output. A name that is taken gets a number."""
         self._prefixes.append((name, namespace))
 
-    def build(self) -> KnowledgeBase:
+    def describe(self, table: Table) -> None:
+        """Remember a declaration, or the header of rows that were read."""
+        if not any(table is known for known in self._described):
+            self._described.append(table)
+
+    def table_for(self, name: Symbol | Iri, part: str = "", is_main: bool = True) -> Table | None:
+        return Table(name)
+
+    def columns_asked(self, name: Term) -> Set[str]:
+        return frozenset()
+
+    def include_all(self, kb: KnowledgeBase) -> None:
+        self.extend(kb.statements)
+        for name, namespace in kb.prefixes:
+            self.prefix(name, namespace)
+        for table in kb.tables:
+            self.describe(table)
+
+    def build(self, overlapping: bool = False) -> KnowledgeBase:
+        """With ``overlapping``, a row that several sources give stays in each."""
         earlier: dict[tuple[Predicate, Term | None], list[dict[Row, int]]] = {}
         statements: list[Statement] = []
         for entry in self._entries:
@@ -78,14 +99,16 @@ class Builder:
                 continue
             others = earlier.setdefault((entry.empty.predicate, entry.empty.label), [])
             rows = entry.rows
-            for other in others:
+            for other in () if overlapping else others:
                 if not other.keys().isdisjoint(rows.keys()):
                     rows = {row: line for row, line in rows.items() if row not in other}
             others.append(rows)
             if rows:
                 lines = array("I", rows.values())
                 statements.append(replace(entry.empty, rows=tuple(rows), lines=lines))
-        return KnowledgeBase(tuple(statements), prefixes.merged(self._prefixes))
+        return KnowledgeBase(
+            tuple(statements), prefixes.merged(self._prefixes), tuple(self._described)
+        )
 
     def _is_new(self, statement: Statement) -> bool:
         # Renaming variables is costly, so only statements about the same predicates pay for it.
@@ -121,7 +144,5 @@ def merge(knowledge_bases: Iterable[KnowledgeBase]) -> KnowledgeBase:
     """One knowledge base with the statements of all, each once."""
     builder = Builder()
     for kb in knowledge_bases:
-        builder.extend(kb.statements)
-        for name, namespace in kb.prefixes:
-            builder.prefix(name, namespace)
+        builder.include_all(kb)
     return builder.build()

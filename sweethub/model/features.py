@@ -32,6 +32,7 @@ class Feature(Enum):
     EQUALITY = "equality (:=:)"
     REIFICATION = "reified formulas"
     SLOTS = "named arguments"
+    COLUMNS = "columns of tables by name"
     MIXED_ARGUMENTS = "one name with positional and with named arguments"
     OPEN_ARGUMENTS = "rest arguments"
     SCOPED = "scoped literals"

@@ -1,4 +1,4 @@
-"""A knowledge base: statements in the author's order, and the prefixes to write them with."""
+"""A knowledge base: statements in the author's order, their prefixes, and their tables."""
 
 from __future__ import annotations
 
@@ -10,6 +10,7 @@ from typing import TypeVar
 from .feature_detection import features_used
 from .features import Feature
 from .statements import Facts, Rule, Statement
+from .tables import Table, names_columns
 
 Kind = TypeVar("Kind")
 
@@ -18,6 +19,7 @@ Kind = TypeVar("Kind")
 class KnowledgeBase:
     statements: tuple[Statement, ...] = ()
     prefixes: tuple[tuple[str, str], ...] = field(default=(), compare=False)
+    tables: tuple[Table, ...] = field(default=(), compare=False, repr=False)
 
     def of_kind(self, kind: type[Kind]) -> Iterator[Kind]:
         return (statement for statement in self.statements if isinstance(statement, kind))
@@ -33,7 +35,11 @@ class KnowledgeBase:
 
     @cached_property
     def features(self) -> frozenset[Feature]:
-        return features_used(self.statements)
+        found = features_used(self.statements)
+        tables = [table for table in self.tables if table.columns]
+        if tables and Feature.SLOTS in found and names_columns(self.statements, tables):
+            return found | {Feature.COLUMNS}
+        return found
 
     def with_statements(self, statements: Iterable[Statement]) -> KnowledgeBase:
         return replace(self, statements=tuple(statements))

@@ -1,5 +1,7 @@
 """The lowerings. Each is written once, and the router orders them by what they declare here."""
 
+from dataclasses import replace
+
 from sweethub.jobs.plugins import Pass, lazy
 from sweethub.model import Feature as F
 from sweethub.model.features import (
@@ -19,7 +21,14 @@ _ARGUMENTS = frozenset({F.OPEN_ARGUMENTS, F.MIXED_ARGUMENTS})
 _INDIRECT = _FRAMES | _ARGUMENTS | {F.OMNI, F.SCOPED, F.HILOG, F.EQUALITY}
 _ANSWER_SETS = f"{__name__}.answer_sets"
 
-PASSES = [
+_COLUMNS = Pass(
+    name="columns",
+    description="the named columns of tables to positional arguments",
+    run=lazy(f"{__name__}.columns", "by_position"),
+    removes=frozenset({F.COLUMNS}),
+    adds=frozenset({F.BUILTINS}),
+)
+_OTHERS = [
     Pass(
         name="externals",
         description="external atoms to facts or even loops, or to nothing where they are false",
@@ -185,3 +194,5 @@ PASSES = [
         },
     ),
 ]
+# Until columns have their places, an atom on a table is not known to speak of its rows.
+PASSES = [_COLUMNS, *(replace(step, after=step.after | {F.COLUMNS}) for step in _OTHERS)]

@@ -9,4 +9,5 @@ SCOPING = Pass(
     description="scoped literals to predicates of their own, loading the files they name",
     run=lazy(f"{__name__}.scoping", "lower_scopes"),
     removes=frozenset({Feature.SCOPED}),
+    after=frozenset({Feature.COLUMNS}),
 )

@@ -3,16 +3,16 @@
 import os
 import re
 from collections import deque
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 
 from sweethub.analysis.reserved_names import check_reserved
 from sweethub.analysis.stable_only import warn_if_stable_only
 from sweethub.jobs.context import Context
-from sweethub.jobs.plugins import Converter, Format
+from sweethub.jobs.plugins import Adapter, Converter, Format
 from sweethub.model import KnowledgeBase, Origin, Query, Source
-from sweethub.model.builder import Builder
 from sweethub.model.errors import Diagnostic, InputError, UnsupportedError
 from sweethub.routing.registry import installed
 from sweethub.routing.routes import reading_route
@@ -21,6 +21,8 @@ from . import sources
 from .ambiguous_prefixes import disambiguated
 from .decoding import clean, decode
 from .detection import DEFAULT_FORMAT, binary_format, detect, formats_for
+from .tables.binding import require_files, warn_of_strays
+from .tables.inputs import Known, TableInputs
 
 Prefixes = tuple[tuple[str, str], ...]
 
@@ -47,18 +49,18 @@ class _Include:
     includers: tuple[str, ...]  # the files that led to the one that asks, the nearest first
 
 
-class Loader(Builder):
+class Loader(TableInputs):
     """The `Sink` that readers fill. Each file is read once, so diamonds and cycles are harmless."""
 
-    def __init__(self, context: Context, known_prefixes: Prefixes = ()) -> None:
-        super().__init__()
+    def __init__(
+        self, context: Context, known_prefixes: Prefixes = (), known: Known | None = None
+    ) -> None:
+        super().__init__(context, known)
         self._known_prefixes = known_prefixes
-        self._context = context
         self._includers: tuple[str, ...] = ()
         self._read: set[str] = set()
         self._includes: deque[_Include] = deque()
         self._to_link: dict[Format, list[Source]] = {}
-        self._failures: list[InputError | UnsupportedError] = []
 
     def include(
         self,
@@ -78,9 +80,7 @@ class Loader(Builder):
         """Read a path, a URL, a `Text`, a knowledge base, or an object that an adapter knows."""
         try:
             if isinstance(given, KnowledgeBase):
-                self.extend(given.statements)
-                for name, namespace in given.prefixes:
-                    self.prefix(name, namespace)
+                self.include_all(given)
             elif isinstance(given, Text):
                 self.parse(Source(given.name, clean(given.text)), given.format or format)
             elif isinstance(given, str | os.PathLike):
@@ -103,12 +103,13 @@ class Loader(Builder):
                 else:
                     self._failures.append(failure)
         self._warn_of(unreached)
+        self._read_tables()
         self._context.end_step()
         if self._failures:
             invalid = any(isinstance(failure, InputError) for failure in self._failures)
             diagnostics = [d for failure in self._failures for d in failure.diagnostics]
             raise (InputError if invalid else UnsupportedError)(*diagnostics)
-        kb = self.build()
+        kb = self._with_tables()
         self._warn_of_stable_models(kb)
         for format, read in self._to_link.items():
             if format.link:
@@ -169,9 +170,11 @@ class Loader(Builder):
     ) -> None:
         if location in self._read:
             return
-        if self._scan(name, location, format, origin):
+        if scan := self._scanner(name, location, format, origin):
             self._read.add(location)
-            self._add_rule_set()
+            self._postpone(
+                name, location, partial(self._scan, scan, name, location, format, origin)
+            )
         else:
             source = read_source(name, location, format, origin, self._context)
             is_new = source.location not in self._read  # a redirect may lead to a known file
@@ -179,18 +182,37 @@ class Loader(Builder):
             if is_new:
                 self.parse(source, format)
 
-    def _scan(self, name: str, location: str, format: str | None, origin: Origin | None) -> bool:
-        """Leave a table in its file, if the backend can read it there."""
+    def _read_again(self, name: str, location: str, origin: Origin | None) -> None:
+        self._read.discard(location)
+        self._read_file(name, location, None, origin)
+
+    def _scan(
+        self,
+        scan: Callable[[], bool],
+        name: str,
+        location: str,
+        format: str | None,
+        origin: Origin | None,
+    ) -> None:
+        self._context.progress(f"scanning {name}")
+        if scan():
+            self._add_rule_set()
+        else:
+            self.parse(read_source(name, location, format, origin, self._context), format)
+
+    def _scanner(
+        self, name: str, location: str, format: str | None, origin: Origin | None
+    ) -> Callable[[], bool] | None:
+        """What leaves a table in its file, if the backend can read it there."""
         candidates = [installed().format(format)] if format else formats_for(name)
         scan = candidates[0].scan if len(candidates) == 1 else None
         backend = installed().backends.get(self._context.settings.backend) if scan else None
         if not (scan and backend and backend.scans) or backend.missing():
-            return False
+            return None
         path = sources.regular_file(location, origin, self._context)
         if path is None or not (format or candidates[0].binary or self._is_evident(name, path)):
-            return False
-        self._context.progress(f"scanning {name}")
-        return scan(name, path, self, self._context)
+            return None
+        return partial(scan, name, path, self, self._context)
 
     def _is_evident(self, name: str, path: Path) -> bool:
         """Whether a text file is what its extension says."""
@@ -199,10 +221,15 @@ class Loader(Builder):
 
     def parse(self, source: Source, format: str | None) -> None:
         source = replace(source, prefixes=self._known_prefixes)
+        found = installed().format(format) if format else detect(source, self._context)
+        if found.tabular:
+            self._postpone(source.name, source.location, partial(self._parse_as, source, found))
+        else:
+            self._parse_as(source, found)
+
+    def _parse_as(self, source: Source, format: Format) -> None:
         self._context.progress(f"reading {source.name}")
-        for step in reading_route(
-            installed().format(format) if format else detect(source, self._context)
-        ):
+        for step in reading_route(format):
             if isinstance(step, Converter):
                 source = Source(
                     source.name, step.convert(source.text, self._context), source.location
@@ -217,12 +244,15 @@ class Loader(Builder):
     def _adapt(self, given: object) -> None:
         for adapter in installed().adapters.values():
             if adapter.recognises(given):
-                adapter.read(given, Source(f"<{adapter.name}>"), self, self._context)
-                self._context.end_step()
-                self._add_rule_set()
-                return
+                read = partial(self._read_object, adapter, given)
+                return self._postpone("", "", read) if adapter.tabular else read()
         message = f"cannot read rules from an object of type {type(given).__name__}"
         raise InputError(Diagnostic("bad-input", message, remedy="pass a path or a KnowledgeBase"))
+
+    def _read_object(self, adapter: Adapter, given: object) -> None:
+        adapter.read(given, Source(f"<{adapter.name}>"), self, self._context)
+        self._context.end_step()
+        self._add_rule_set()
 
     def _add_rule_set(self) -> None:
         """An entailment regime that is a rule set comes with any file that is read under it."""
@@ -268,10 +298,26 @@ def load(
     inputs: Iterable[object], context: Context, format: str | None = None, prefixes: Prefixes = ()
 ) -> KnowledgeBase:
     """``prefixes`` may be used in the inputs without a declaration."""
+    kb = load_part(inputs, context, format, prefixes)
+    require_files(kb)
+    warn_of_strays(kb, context)
+    context.end_step()
+    return kb
+
+
+def load_part(
+    inputs: Iterable[object],
+    context: Context,
+    format: str | None = None,
+    prefixes: Prefixes = (),
+    known: Known | None = None,
+) -> KnowledgeBase:
+    """The same, where the rows of a table may still come later."""
     inputs = list(inputs)
-    if len(inputs) == 1 and isinstance(inputs[0], KnowledgeBase):
+    is_alone = len(inputs) == 1 and not context.settings.tables and not (known and known.tables)
+    if is_alone and isinstance(inputs[0], KnowledgeBase):
         return inputs[0]
-    loader = Loader(context, prefixes)
+    loader = Loader(context, prefixes, known)
     for given in inputs:
         loader.add_input(given, format)
     kb = loader.finish()
@@ -281,18 +327,24 @@ def load(
 
 def load_linked(target: str, base: str, origin: Origin, context: Context) -> KnowledgeBase:
     """The file that a statement at ``origin`` names, relative to the location ``base``."""
-    loader = Loader(context)
+    loader = Loader(context.changed(tables={}))
     loader.include(sources.resolve(target, base, context), origin)
-    return loader.finish()
+    kb = loader.finish()
+    require_files(kb)
+    return kb
 
 
-def parse_statements(text: str, kb: KnowledgeBase, context: Context, name: str) -> KnowledgeBase:
+def parse_statements(
+    text: str, kb: KnowledgeBase, context: Context, name: str, known: Known | None = None
+) -> KnowledgeBase:
     """SWSL text that may use the prefixes of a knowledge base, and whose last dot is optional."""
     text = disambiguated(clean(text).strip(), kb, context)
     if text and not text.endswith("."):
         text += "\n." if "//" in text.rpartition("\n")[2] else " ."  # not into a comment
     anchor = next((s.origin.source.location for s in kb.statements), "")
-    loader = Loader(context.changed(entailment="none"), kb.prefixes)
+    loader = Loader(
+        context.changed(entailment="none", tables={}, procedures={}), kb.prefixes, known
+    )
     loader.parse(Source(name, text, anchor), DEFAULT_FORMAT)
     return loader.finish()
 

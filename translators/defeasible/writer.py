@@ -50,7 +50,7 @@ def write(kb: KnowledgeBase, context: Context) -> Iterator[str]:
             context.lose("variable-label", message, statement.origin, "wrap it, as in from(?X)")
         else:
             kept.append(statement)
-    return write_file(kb.with_statements(kept), TheoryPrinter(kb))
+    return write_file(replace(kb, statements=tuple(kept), tables=()), TheoryPrinter(kb), context)
 
 
 class TheoryPrinter(FilePrinter):

@@ -6,7 +6,8 @@ from sweethub.jobs.plugins import Format, lazy
 from sweethub.model import Feature
 from sweethub.model.features import ALL_FEATURES, ANSWER_SET
 
-_ACCEPTS = ALL_FEATURES - ANSWER_SET - {Feature.NAMED_BUILTINS, Feature.SCOPED, Feature.NON_HORN}
+_LOWERED = {Feature.NAMED_BUILTINS, Feature.SCOPED, Feature.NON_HORN, Feature.COLUMNS}
+_ACCEPTS = ALL_FEATURES - ANSWER_SET - _LOWERED
 _link = lazy(f"{__name__.rpartition('.')[0]}.owl.linking", "link_lists")
 
 

@@ -46,7 +46,7 @@ def read_silk(source: Source, sink: Sink, context: Context) -> None:
 
 
 def write_silk(kb: KnowledgeBase, context: Context) -> Iterator[str]:
-    return write_file(kb, SilkPrinter(usable_prefixes(kb)))
+    return write_file(kb, SilkPrinter(usable_prefixes(kb)), context)
 
 
 class SilkParser(StatementParser):

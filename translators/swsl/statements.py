@@ -33,6 +33,7 @@ from sweethub.model.traversal import children
 
 from ..common.parsing import ParseError, Token
 from .answer_sets import AnswerSetParser
+from .tables import TableParser
 from .tokens import STRING, Lexicon
 
 _NAMES = ("name", "quoted", "qname", "iri", "neg")
@@ -56,6 +57,11 @@ class StatementParser(AnswerSetParser):
             target = self._address()
             end = self.expect("end", self.end_name)
             sink.include(target, origin)
+            return end.end
+        if word == "table" and (declaration := TableParser(self)).is_next():
+            table = declaration.table(origin)
+            end = self.expect("end", f"'from' or {self.end_name}")
+            sink.describe(table)
             return end.end
         start, statement = self.token.start, self._statement(word, origin)
         if flaw := shape_flaw(statement):

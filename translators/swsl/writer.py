@@ -1,12 +1,14 @@
 """Writing a file: the prefixes that it uses, then the statements in the author's order."""
 
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 
 from sweethub.jobs.context import Context
 from sweethub.model import Facts, KnowledgeBase, Rule, Statement
 from sweethub.model.notation import Printer
 from sweethub.model.notation.terms import quoted, spellable
 from sweethub.model.traversal import atoms
+from sweethub.passes.columns import by_position
 
 from .terms import KNOWN_PREFIXES
 
@@ -19,11 +21,15 @@ class FilePrinter(Printer):
 
 
 def write_swsl(kb: KnowledgeBase, context: Context) -> Iterator[str]:
-    return write_file(kb, FilePrinter(usable_prefixes(kb)))
+    return write_file(kb, FilePrinter(usable_prefixes(kb)), context)
 
 
-def write_file(kb: KnowledgeBase, printer: FilePrinter) -> Iterator[str]:
-    pieces = list(_statements(kb.statements, printer))
+def write_file(kb: KnowledgeBase, printer: FilePrinter, context: Context) -> Iterator[str]:
+    # The rows are written as facts, so a declaration loses its file, and a header is lost.
+    declared = [replace(t, file="", sheet="") for t in kb.tables if t.is_declared]
+    kb = by_position(replace(kb, tables=tuple(t for t in kb.tables if not t.is_declared)), context)
+    pieces = [printer.table(table) + "\n\n" for table in declared]
+    pieces += _statements(kb.statements, printer)
     for name, namespace in sorted(printer.used_prefixes.items()):
         yield printer.declaration(name, namespace) + "\n"
     if printer.used_prefixes:

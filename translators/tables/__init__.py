@@ -1,4 +1,4 @@
-"""Tables as predicates: CSV, TSV, workbooks, Parquet, and Python's rows and data frames."""
+"""Tables as predicates: CSV, TSV, workbooks, Parquet, JSON, and Python's rows and data frames."""
 
 import re
 from collections.abc import Mapping
@@ -19,6 +19,8 @@ _FACTS = frozenset(
 )
 _HEADER = r"(?:sep=.\n)?[\w \":-]+([,;\t])[\w \":,;\t-]+\n"
 _RULES = r"(?m)\A\s*<[?!\w]|:-|\)\.$"
+_RECORD = r'\s*(?:\[\s*)?\{\s*"(?:[^"\\\n]|\\.)*"\s*:'
+_LINKED_DATA = r'"@(?:context|id|graph|type)"'
 
 
 def _sniff(text: str) -> float:
@@ -30,6 +32,12 @@ def _sniff(text: str) -> float:
     rows = text[header.end() :].split("\n", 20)[:20] if header else []
     tabular = header and any(rows) and all(header[1] in row for row in rows if row)
     return 0.6 if tabular and not any(row.endswith(".") for row in rows) else 0.01
+
+
+def _sniff_json(text: str) -> float:
+    if re.search(_LINKED_DATA, text):
+        return 0
+    return 0.9 if re.match(_RECORD, text) else 0.01
 
 
 def _is_tables(given: object) -> bool:
@@ -48,6 +56,7 @@ FORMATS: list[Format | AnswerFormat | Adapter] = [
         export=partial(_export_text, ","),
         accepts=_FACTS,
         sniff=_sniff,
+        tabular=True,
     ),
     Format(
         name="tsv",
@@ -59,6 +68,7 @@ FORMATS: list[Format | AnswerFormat | Adapter] = [
         export=partial(_export_text, "\t"),
         accepts=_FACTS,
         sniff=_sniff,
+        tabular=True,
     ),
     Format(
         name="xlsx",
@@ -67,6 +77,7 @@ FORMATS: list[Format | AnswerFormat | Adapter] = [
         read=lazy(f"{__name__}.workbooks", "read", extra="xlsx"),
         sniff=lambda start: float(start.startswith("PK\x03\x04")),
         binary=True,
+        tabular=True,
     ),
     Format(
         name="parquet",
@@ -77,8 +88,20 @@ FORMATS: list[Format | AnswerFormat | Adapter] = [
         export=lazy(f"{__name__}.exporting", "export_parquet", extra="duckdb"),
         sniff=lambda start: float(start.startswith("PAR1\x15")),
         binary=True,
+        tabular=True,
+    ),
+    Format(
+        name="json",
+        description="The records of plain JSON or JSON Lines as a table",
+        extensions=(".json", ".jsonl", ".ndjson"),
+        aliases=("jsonl", "ndjson"),
+        read=lazy(f"{__name__}.json_records", "read"),
+        sniff=_sniff_json,
+        tabular=True,
     ),
     AnswerFormat(name="csv", write=partial(_write_answers, ",")),
     AnswerFormat(name="tsv", write=partial(_write_answers, "\t")),
-    Adapter(name="tables", recognises=_is_tables, read=lazy(f"{__name__}.objects", "read")),
+    Adapter(
+        name="tables", recognises=_is_tables, read=lazy(f"{__name__}.objects", "read"), tabular=True
+    ),
 ]

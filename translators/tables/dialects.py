@@ -13,8 +13,8 @@ from sweethub.jobs.context import Context
 from sweethub.model import Origin, Source
 from sweethub.model.errors import Diagnostic, InputError
 from sweethub.reading.sources import extension
+from sweethub.reading.tables.cells import PADDING
 
-from .cells import PADDING
 from .layout import SAMPLE_ROWS, Record
 
 SAMPLE_CHARACTERS = 1_000_000

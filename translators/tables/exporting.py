@@ -13,8 +13,8 @@ from sweethub.engines.sql.numbers import is_decimal, is_integer, places
 from sweethub.jobs.context import Context
 from sweethub.model import Predicate, Row
 from sweethub.model.notation import Printer, term_text
+from sweethub.reading.tables.cells import BOOLEAN, Kind
 
-from .cells import BOOLEAN, Kind
 from .layout import PREDICATE_COLUMN
 from .scanning_cells import EMPTY, Typing
 

@@ -6,27 +6,39 @@ from sweethub.jobs.context import Context
 from sweethub.jobs.plugins import Sink
 from sweethub.model import Origin, Predicate, Row, Symbol, Term
 from sweethub.model.python_values import EMPTY_CELL
+from sweethub.model.tables import Table
+from sweethub.reading.tables.cells import Kind, read_cell, read_text
+from sweethub.reading.tables.decimal_marks import Doubt, Evidence, decimal_mark, weigh
 
-from .cells import Kind, read_cell, read_text
-from .decimal_marks import Doubt, Evidence, decimal_mark, weigh
 from .grids import ERRORS_SHOWN, Grid
-from .mistakes import warn_of_text, warn_of_total
+from .mistakes import spelled_dates, warn_of_total
 from .notation import parse_term
+from .storing import header_columns, store
 
 
-def add_facts(name: str, grid: Grid, sink: Sink, context: Context, delimiter: str = "") -> None:
-    marks = list(_decimal_marks(grid, delimiter, context))
-    context.end_step()  # cells that are read by a wrong guess would only add false warnings
-    columns = [_read_column(grid, index, mark, context) for index, mark in enumerate(marks)]
+def add_facts(table: Table, grid: Grid, sink: Sink, context: Context, delimiter: str = "") -> None:
+    if table.is_declared and not grid.layout.names_predicates:
+        columns = [_as_written(grid, index, context) for index in range(len(grid.columns))]
+    else:
+        marks = list(_decimal_marks(grid, delimiter, context))
+        context.end_step()  # cells that are read by a wrong guess would only add false warnings
+        columns = [_read_column(grid, index, mark, context) for index, mark in enumerate(marks)]
     rows = zip(*columns, strict=True)
     if grid.layout.names_predicates:
         _add_named_rows(grid, rows, sink)
         return
-    origin = Origin(grid.source, grid.lines[0] if grid.lines else 1)
-    table = sink.table(Predicate(Symbol(name), len(columns)), origin)
-    for row, line in zip(rows, grid.lines, strict=True):
-        table.setdefault(row, line)
+    origin = Origin(grid.source, max(grid.layout.first_line - 1, 1))
+    names = header_columns(grid.layout.headers)
+    header = Table(table.name, names, origin=origin, delimiter=delimiter)
+    store(header, zip(grid.lines, rows, strict=True), sink)
     warn_of_total(grid, context)
+
+
+def _as_written(grid: Grid, index: int, context: Context) -> list[Term]:
+    """The hub gives the cells of a declared table their types."""
+    if grid.layout.kinds[index] is not Kind.AUTO:
+        return _read_column(grid, index, ".", context)
+    return list(map(Symbol, grid.columns[index]))
 
 
 def _decimal_marks(grid: Grid, delimiter: str, context: Context) -> Iterator[str]:
@@ -56,7 +68,7 @@ def _read_column(grid: Grid, index: int, mark: str, context: Context) -> list[Te
     elif kind is Kind.AUTO:
         terms = {cell: read_cell(cell, mark) for cell in distinct}
         if not grid.layout.names_predicates:
-            warn_of_text(grid, index, terms, context)
+            terms |= spelled_dates(grid, index, terms, context)
     else:
         terms = {cell: read_text(cell, kind) for cell in distinct}
     return [terms[cell] for cell in cells]

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 from sweethub.jobs.context import Context
 from sweethub.model import Origin, Source
+from sweethub.reading.tables.cells import PADDING
 
-from .cells import PADDING
 from .layout import Layout
 
 ERRORS_SHOWN = 20  # of one kind: a fault in a table is often in every row

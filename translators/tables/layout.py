@@ -11,8 +11,8 @@ from urllib.parse import unquote, urlsplit
 from sweethub.jobs.context import Context
 from sweethub.model import Origin, Source, Symbol
 from sweethub.model.errors import Diagnostic, InputError
-
-from .cells import Kind, read_cell
+from sweethub.model.tables import Table, squeezed
+from sweethub.reading.tables.cells import Kind, read_cell
 
 SAMPLE_ROWS = 200
 
@@ -60,7 +60,9 @@ def table_name(source: Source) -> str:
     return normalize("NFC", PurePosixPath(path).stem.strip("<>"))
 
 
-def find_layout(sample: Sequence[Record], source: Source, context: Context) -> Layout | None:
+def find_layout(
+    sample: Sequence[Record], source: Source, context: Context, table: Table | None = None
+) -> Layout | None:
     """The layout of the table that starts with these rows, or None if they are all empty."""
     given = context.settings.header
     rows = [row for row in sample if any(row.cells) and row.line >= (given or 0)]
@@ -68,6 +70,8 @@ def find_layout(sample: Sequence[Record], source: Source, context: Context) -> L
         return None
     if given is not None and rows[0].cells[0] != PREDICATE_COLUMN:
         return _layout(rows, has_header=given > 0)
+    if table and table.is_declared and rows[0].cells[0] != PREDICATE_COLUMN:
+        return _layout(rows[_declared_header(rows, table) :], has_header=True)
     titles = _count_titles(rows)
     if _may_be_a_title(rows[titles:]):
         # It is as wide as the table, so only values below a row of text can tell.
@@ -90,6 +94,13 @@ def find_layout(sample: Sequence[Record], source: Source, context: Context) -> L
         message = "this row was taken for the header, and what is above it for a title"
         context.warn("header-guessed", message, origin, _NAME_THE_LINE)
     return _layout(rows[titles:], has_header=not values)
+
+
+def _declared_header(rows: Sequence[Record], table: Table) -> int:
+    """The first of the rows that name the most declared columns."""
+    names = {squeezed(column.header or column.name) for column in table.columns}
+    found = [len(names.intersection(map(squeezed, row.cells))) for row in rows]
+    return found.index(max(found)) if any(found) else _count_titles(rows)
 
 
 def _layout(rows: Sequence[Record], has_header: bool) -> Layout:

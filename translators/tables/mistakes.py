@@ -8,28 +8,46 @@ from itertools import chain, islice
 from sweethub.jobs.context import Context
 from sweethub.model import Double, Origin, Symbol, Term
 from sweethub.model.datatypes import is_temporal
+from sweethub.reading.tables.dates import Dates
 
 from .grids import Grid
+from .storing import dates_among, warn_of_doubt
 
 _TOTAL = re.compile(r"(?i)(grand )?totals?:?|sum|summe|gesamt|totale|totaal")
 _CODE = re.compile(r"\+?[0-9]+")  # as 01234 among postcodes
 _AMOUNT = r"-?[0-9][0-9.,]*"
 _LOOKALIKES = {
-    "a date, but only the form 2024-01-31 is read as one": re.compile(
-        r"([0-9]{1,2}([/.-])[0-9]{1,2}\2[0-9]{4}|[0-9]{4}/[0-9]{1,2}/[0-9]{1,2}"
-        r"|[0-9]{1,2}[ -][A-Z][a-z]{2}[ -][0-9]{4})( [0-9:]+)?"
+    'a date, but needs a declaration such as `date "DD/MM/YY"` to be one': re.compile(
+        r"([0-9]{1,2}([/.-])[0-9]{1,2}\2[0-9]{4}|[0-9]{1,2}/[0-9]{1,2}/[0-9]{2}|[0-9]{4}/[0-9]{1,2}/[0-9]{1,2}"
+        r"|[0-9]{1,2}[ -][A-Z][a-z]{2}[ -](?:[0-9]{2}){1,2})( [0-9:]+)?"
     ),
     "a time, but only the form 2024-01-31T09:30:00+01:00 is read as one": re.compile(
         r"[0-9]{4}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:.*"
     ),
-    "an amount, but only a bare number is read as one": re.compile(
+    "an amount, which is a number only in a column that is declared `decimal`": re.compile(
         rf"[$€£¥]\s?{_AMOUNT}|{_AMOUNT}\s?[$€£¥%]|\({_AMOUNT}\)|{_AMOUNT}-"
     ),
     "a spreadsheet's error": re.compile(r"#(DIV/0!|N/A|NAME\?|NULL!|NUM!|REF!|VALUE!)"),
 }
 
 
-def warn_of_text(grid: Grid, index: int, terms: Mapping[str, Term], context: Context) -> None:
+def spelled_dates(
+    grid: Grid, index: int, terms: Mapping[str, Term], context: Context
+) -> dict[str, Term]:
+    """The cells of a column that are dates in another spelling than ISO's. The rest is checked."""
+    dates = Dates({}, [])
+    if any(type(term) is Symbol and cell for cell, term in terms.items()):
+        dates = dates_among([cell for cell in terms if cell])
+    known = {cell: date for cell, date in dates.known.items() if type(terms[cell]) is Symbol}
+    for cell in dates.doubtful[:1]:
+        name = grid.layout.headers[index] or str(index + 1)
+        warn_of_doubt(cell, name, grid.origin_of(index, cell), context)
+    if not dates.doubtful:
+        _warn_of_text(grid, index, {**terms, **known}, context)
+    return known
+
+
+def _warn_of_text(grid: Grid, index: int, terms: Mapping[str, Term], context: Context) -> None:
     """Text where a value was meant fails every comparison, and so would go unnoticed."""
     texts = [cell for cell, term in terms.items() if type(term) is Symbol and cell]
     if not texts:

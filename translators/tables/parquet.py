@@ -14,10 +14,12 @@ from sweethub.jobs.plugins import Sink
 from sweethub.model import Origin, Predicate, Row, Source, Symbol, Term
 from sweethub.model.errors import Diagnostic, InputError
 from sweethub.model.python_values import EMPTY_CELL, cell_term
+from sweethub.model.tables import Table
+from sweethub.reading.tables.cells import Kind, read_cell, read_text
 
-from .cells import Kind, read_cell, read_text
 from .layout import PREDICATE_COLUMN, table_name
 from .notation import parse_term
+from .storing import header_columns, store
 
 _Reader = Callable[[Any], Term]
 
@@ -55,9 +57,9 @@ def _read_rows(
     if (file.columns[0], types[0]) == (PREDICATE_COLUMN, "VARCHAR"):
         _add_named_rows(rows, readers[1:], source, sink, context)
         return
-    table = sink.table(Predicate(Symbol(table_name(source)), len(types)), Origin(source, 1))
-    for number, row in rows:
-        table.setdefault(_terms(row, readers), number)
+    if table := sink.table_for(Symbol(table_name(source))):
+        header = Table(table.name, header_columns(file.columns), origin=Origin(source))
+        store(header, ((number, _terms(row, readers)) for number, row in rows), sink)
 
 
 def _fetched(

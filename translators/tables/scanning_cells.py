@@ -7,8 +7,16 @@ import re
 
 from sweethub.engines.sql import cells as marks
 from sweethub.engines.sql.dialects import DUCKDB, Sql, case
-
-from .cells import BOOLEAN, DOUBLE, GROUP_MARKS, INTEGER, MOMENTS, NOT_PLAIN, NUMBER, Kind
+from sweethub.reading.tables.cells import (
+    BOOLEAN,
+    DOUBLE,
+    GROUP_MARKS,
+    INTEGER,
+    MOMENTS,
+    NOT_PLAIN,
+    NUMBER,
+    Kind,
+)
 
 EMPTY = f"'{marks.SYMBOL}'"
 ANY_MOMENT = "|".join(pattern.pattern for pattern in MOMENTS.values())

@@ -4,6 +4,7 @@ DuckDB only cuts the file into lines. Its own idea of quotes and blanks is not q
 so the cells are found by a pattern, which each line must fit.
 """
 
+from collections.abc import Sequence
 from dataclasses import replace
 from itertools import islice
 from pathlib import Path
@@ -14,21 +15,29 @@ from sweethub.jobs.context import Context
 from sweethub.model import Source
 from sweethub.reading.decoding import clean
 from sweethub.reading.sources import first_lines
+from sweethub.reading.tables.cells import NUMBER, PADDING, Kind, read_cell
+from sweethub.reading.tables.decimal_marks import Doubt, decimal_mark, weigh
 
-from .cells import NUMBER, PADDING, Kind, read_cell
-from .decimal_marks import Doubt, decimal_mark, weigh
 from .dialects import SAMPLE_CHARACTERS, Dialect, find_dialect, sample, split
 from .grids import make_grid
 from .layout import SAMPLE_ROWS, Layout, find_layout
-from .mistakes import warn_of_text
+from .mistakes import spelled_dates
 from .scanning_cells import ANY_MOMENT, IrregularError, Typing
 
 _START = 4 * SAMPLE_CHARACTERS + 2**16  # bytes, of which a character has at most four
 _ROWS_CHECKED_FOR_MISTAKES = 10_000
+# All that `read_date` accepts, and a little more. Only the reader can weigh such a column.
+_SPELLED_DATE = (
+    r"(?i)(?:[a-z]{3,9}[.,]*\s+)?(?:[0-9]{4}[-/.,\s]+\w{1,9}[-/.,\s]+[0-9]{1,2}[a-z]{0,2}"
+    r"|(?:[0-9]{1,2}[a-z]{0,2}[-/.,\s]+(?:[0-9]{1,2}|[a-z]{3,9})"
+    r"|[a-z]{3,9}[-/.,\s]+[0-9]{1,2}[a-z]{0,2})[-/.,\s]+[0-9]{4})(?:[t,\s]+[0-9]{1,2}:.*)?"
+)
 _CONTROLS = r"\x00\r\x1a"  # the reader gives these a meaning of their own
 
 
-def plan(source: Source, path: Path, engine: Embedded, context: Context) -> FileScan:
+def plan(
+    source: Source, path: Path, engine: Embedded, context: Context
+) -> tuple[FileScan, Sequence[str]]:
     source = replace(source, text=_start(path, context))
     dialect = find_dialect(source, context)
     layout = _layout(source, dialect, path, context)
@@ -45,8 +54,9 @@ def plan(source: Source, path: Path, engine: Embedded, context: Context) -> File
     grid = make_grid(first_rows, layout, source, context)
     for name, mark in marks.items():
         index = names.index(name)
-        warn_of_text(grid, index, {c: read_cell(c, mark) for c in grid.columns[index]}, context)
-    return FileScan(f"SELECT {named(values, names)} FROM ({texts})", len(names), size)
+        spelled_dates(grid, index, {c: read_cell(c, mark) for c in grid.columns[index]}, context)
+    query = f"SELECT {named(values, names)} FROM ({texts})"
+    return FileScan(query, len(names), size), layout.headers
 
 
 def _start(path: Path, context: Context) -> str:
@@ -119,15 +129,18 @@ def _survey(
         shape = f"translate({name}, '23456789', '11111111')"
         shape = f"replace(replace(replace({shape}, '00', '01'), '10', '11'), '10', '11')"
         is_valid = f"{sql.moment(name)} IS NOT NULL"
+        is_date = sql.fits(name, _SPELLED_DATE)
         found += [
             f"list(DISTINCT {case((has_mark, case((' OR '.join(is_number), shape))))})",
-            f"bool_and({case((sql.fits(name, ANY_MOMENT), is_valid))})",
+            f"bool_and({case((sql.fits(name, ANY_MOMENT), is_valid), (is_date, 'false'))})",
         ]
     [[size, regular, *by_column]] = engine.fetch(f"SELECT {', '.join(found)} FROM ({texts})")
     if regular is False:
         raise IrregularError("a row has too few or too many cells, or a cell of several lines")
     if False in by_column[1::2]:
-        raise IrregularError("a cell looks like a date or time, but is not an ordinary one")
+        raise IrregularError(
+            "a cell looks like a date or time, but is not an ordinary one in ISO's form"
+        )
     return size, [sorted(filter(None, shapes or ())) for shapes in by_column[::2]]
 
 

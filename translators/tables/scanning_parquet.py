@@ -1,6 +1,7 @@
 """A Parquet file as a DuckDB query."""
 
 import re
+from collections.abc import Sequence
 from pathlib import Path
 
 from sweethub.engines.sql import cells
@@ -8,8 +9,8 @@ from sweethub.engines.sql.dialects import case, columns, named
 from sweethub.engines.sql.embedded import Embedded, FileScan, file_pattern
 from sweethub.jobs.context import Context
 from sweethub.model import Source
+from sweethub.reading.tables.cells import Kind
 
-from .cells import Kind
 from .layout import PREDICATE_COLUMN
 from .scanning_cells import EMPTY, IrregularError, Typing
 
@@ -18,7 +19,9 @@ _MOMENT = re.compile("DATE|TIME|TIMESTAMP(_S|_MS|_NS| WITH TIME ZONE)?")
 _EVERYWHERE = ("VARCHAR", "TINYINT", "SMALLINT", "INTEGER", "BIGINT")
 
 
-def plan(source: Source, path: Path, engine: Embedded, context: Context) -> FileScan:
+def plan(
+    source: Source, path: Path, engine: Embedded, context: Context
+) -> tuple[FileScan, Sequence[str]]:
     file = f"read_parquet({file_pattern(path)}, hive_partitioning = false)"
     described = engine.fetch(f"DESCRIBE SELECT * FROM {file}")
     headers, types = [row[0] for row in described], [row[1] for row in described]
@@ -37,7 +40,7 @@ def plan(source: Source, path: Path, engine: Embedded, context: Context) -> File
         raise IrregularError("it has a date outside the years 1 to 9999")
     is_plain = set(types) <= set(_EVERYWHERE) and set(kinds) <= {Kind.AUTO, Kind.SYMBOL}
     query = f"SELECT {named(values, names)} FROM {table}"
-    return FileScan(query, len(names), size, path if is_plain else None)
+    return FileScan(query, len(names), size, path if is_plain else None), headers
 
 
 def _cell(sql: Typing, value: str, type_: str, kind: Kind) -> str:

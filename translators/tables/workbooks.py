@@ -22,9 +22,9 @@ from sweethub.model.datatypes import as_literal
 from sweethub.model.errors import Diagnostic, InputError, SweethubError
 from sweethub.model.python_values import cell_term
 from sweethub.reading.decoding import decode
+from sweethub.reading.tables.cells import PADDING
 
 from . import delimited
-from .cells import PADDING
 from .facts import add_facts
 from .grids import make_grid
 from .layout import SAMPLE_ROWS, Record, find_layout, table_name
@@ -54,12 +54,16 @@ def read(source: Source, sink: Sink, context: Context) -> None:
         raise
     except Exception as error:  # openpyxl has no error of its own for a damaged file
         raise _unreadable(source, str(error)) from error
-    name = table_name(source)
+    name, is_declared = table_name(source), False
     for index, sheet in enumerate(sheets):
         place = _place(source, sheet.title)
-        if layout := find_layout(sheet.rows[:SAMPLE_ROWS], place, context):
-            grid = make_grid(sheet.rows, layout, place, context)
-            add_facts(f"{name}_{sheet.title}" if index else name, grid, sink, context)
+        own_name = Symbol(f"{name}_{sheet.title}" if index else name)
+        table = sink.table_for(own_name, sheet.title, not index)
+        is_declared |= table is None or table.is_declared
+        if table and (layout := find_layout(sheet.rows[:SAMPLE_ROWS], place, context, table)):
+            add_facts(table, make_grid(sheet.rows, layout, place, context), sink, context)
+    if is_declared:
+        return
     if len(sheets) > 1 and len(sheets[0].rows[0].cells) == 1 < len(sheets[1].rows[0].cells):
         message = (
             f"the first sheet, {sheets[0].title!r}, looks like notes, but is read as {name};"

@@ -10,8 +10,8 @@ from sweethub.model import Double, Facts, Iri, KnowledgeBase, Row, Symbol, Term
 from sweethub.model.datatypes import as_literal
 from sweethub.model.notation import Printer, statement_text
 from sweethub.model.python_values import EMPTY_CELL
+from sweethub.reading.tables.cells import GROUP_MARKS, Kind, read_cell, read_text
 
-from .cells import GROUP_MARKS, Kind, read_cell, read_text
 from .layout import PREDICATE_COLUMN
 
 # A spreadsheet runs a cell that starts so. One that splits at semicolons starts a cell there too.

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from sweethub.jobs.context import Context
 from sweethub.model import KnowledgeBase
 from sweethub.model.errors import Diagnostic, UnsupportedError
+from sweethub.passes.columns import by_position
 from sweethub.reasoning.solving import program_of
 from sweethub.reasoning.user_relations import Relations
 
@@ -32,6 +33,7 @@ def check(kb: KnowledgeBase, context: Context) -> Report:
     """The violations come first. Warnings are findings here, even under ``strict``."""
     found: list[Diagnostic] = []
     context = context.changed(semantics="wfs", strict=False, on_warning=found.append)
+    written, kb = kb, by_position(kb, context)
     relations = Relations(kb)
     found += names.undefined_predicates(kb, relations, context)
     found += names.mixed_arities(kb, relations)
@@ -52,7 +54,7 @@ def check(kb: KnowledgeBase, context: Context) -> Report:
         found += rules.unsafe_rules(program)
         found += rules.recursion_through_negation(program)
         found += from_the_model(kb, program, context)
-    return Report(_in_order(found, kb), summarise(kb, program, context))
+    return Report(_in_order(found, kb), summarise(written, program, context))
 
 
 def _in_order(found: list[Diagnostic], kb: KnowledgeBase) -> tuple[Diagnostic, ...]:

@@ -11,6 +11,7 @@ from sweethub.model.errors import Diagnostic
 from sweethub.model.notation import Printer
 from sweethub.model.stored import StoredRows
 from sweethub.model.traversal import atoms, subterms
+from sweethub.passes.columns import by_position
 from sweethub.reasoning.user_relations import Relations
 
 from .findings import written_terms
@@ -63,6 +64,6 @@ def _mentioned(kb: KnowledgeBase) -> set[Term]:
 
 
 def _undefined(goal: Query, kb: KnowledgeBase, context: Context) -> Iterator[Diagnostic]:
-    asked = kb.with_statements((goal, *kb.statements))
+    asked = by_position(kb.with_statements((goal, *kb.statements)), context)
     findings = undefined_predicates(asked, Relations(asked), context)
     return takewhile(lambda finding: finding.origin is goal.origin, findings)

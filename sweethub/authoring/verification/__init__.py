@@ -53,7 +53,7 @@ def _installed_engine(target: Format) -> Engine:
 def _reader_as_engine(target: Format) -> Engine:
     def run(trial: Trial, context: Context) -> Findings:
         written = loading.Text(trial.text, target.name, "<output>")
-        kb = loading.load([written], context.changed(dialect=None))
+        kb = loading.load([written], context.changed(dialect=None, tables={}))
         found = reference_for(kb, [Query((goal,)) for goal in trial.goals], True, context)
         return Findings(
             [

@@ -6,7 +6,8 @@ from collections.abc import Iterator
 from ..formulas import Atom, Body, Formula, Predicate
 from ..names import is_anonymous
 from ..statements import Axiom, Constraint, Effector, Facts, Mutex, Query, Rule, Sensor, Statement
-from ..terms import Compound, Term, Var
+from ..tables import Column, ColumnType, Table
+from ..terms import Compound, Symbol, Term, Var
 from ..traversal import body_of, head_of, label_of, own_terms, subformulas, subterms
 from ..vocabulary import COST, MOLECULE_ARITIES
 from .formulas import CONJUNCTION, IMPLICATION, FormulaPrinter
@@ -41,6 +42,22 @@ class Printer(FormulaPrinter):
                 yield label + self.atom(predicate.atom(row)) + self.end
             else:
                 yield start + ",".join(map(term, row)) + close
+
+    def table(self, table: Table) -> str:
+        """The declaration of a table, with a line for each column."""
+        columns = ",\n".join("    " + self._column(column) for column in table.columns)
+        file = f" from {self.term(table.file)}" if table.file else ""
+        sheet = f" sheet {self.term(table.sheet)}" if table.sheet else ""
+        return f"table {self.term(table.name)}(\n{columns}\n){file}{sheet}{self.end}"
+
+    def _column(self, column: Column) -> str:
+        words = [f"{self.term(Symbol(column.name))}:", *["optional"] * column.optional]
+        words.append(column.type.value)
+        if column.type is ColumnType.CHOICE:
+            words.append(f"({', '.join(map(self.term, column.choices))})")
+        words += [self.term(column.format)] * bool(column.format) + ["key"] * column.key
+        words += ["from", self.term(column.header)] * bool(column.header)
+        return " ".join(words)
 
     def label(self, label: Term | None) -> str:
         return "" if label is None else f"{{{self.term(label)}}} "

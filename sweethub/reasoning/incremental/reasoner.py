@@ -10,6 +10,7 @@ from sweethub.model import Effector, Facts, Feature, KnowledgeBase, Query, Senso
 from sweethub.model.answer_sets import directive_of
 from sweethub.model.errors import SweethubError, UnsupportedError
 from sweethub.model.notation import Printer
+from sweethub.passes.columns import by_position
 from sweethub.passes.deltas import Delta
 
 from .. import running
@@ -87,7 +88,8 @@ class Reasoner:
 
     def answers(self, goal: Query, context: Context) -> Answers:
         variables = running.reported_variables(goal)
-        rule = running.goal_rule(goal, variables)
+        asked = KnowledgeBase((running.goal_rule(goal, variables),), (), self._store.known.tables)
+        (rule,) = by_position(asked, context).rules
         whole = self._store.knowledge_base
         if self._live and (rules := self._lowering.goal_program(rule, whole, context)):
             context.end_step()

@@ -12,6 +12,7 @@ from sweethub.model.errors import Diagnostic, InputError
 from sweethub.model.notation import Printer
 from sweethub.model.traversal import canonical_variant
 from sweethub.passes.deltas import Delta
+from sweethub.reading.tables.inputs import Known
 
 from ..user_relations import canonical
 
@@ -45,6 +46,7 @@ class Edit:
 class StatementStore:
     def __init__(self) -> None:
         self.prefixes: tuple[tuple[str, str], ...] = ()
+        self.known = Known()
         self._places: dict[Hashable, Place] = {}
         self._arrivals = count()
         self._snapshot: tuple[Statement, ...] | None = None
@@ -52,7 +54,7 @@ class StatementStore:
     def knowledge_base(self) -> KnowledgeBase:
         if self._snapshot is None:
             self._snapshot = _statements(self._places.values())
-        return KnowledgeBase(self._snapshot, self.prefixes)
+        return KnowledgeBase(self._snapshot, self.prefixes, self.known.tables)
 
     def before(self, edit: Edit) -> KnowledgeBase:
         """The knowledge base as it was until this edit, which was the last."""

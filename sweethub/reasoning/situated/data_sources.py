@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Hashable, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NoReturn
 
 from sweethub.jobs.context import Context
@@ -22,12 +22,15 @@ class Request:
     given: dict[int, Term]
     origin: Origin
     context: Context
+    columns: list[str] = field(default_factory=list)  # the source says what they are
 
     def matching(self, key: Hashable, fetch: Callable[[], Iterable[Row]]) -> list[Row]:
         """The wanted rows among those that ``fetch`` gives, which runs once in a job for a key.
 
         A source compares in its own way, ignoring case or type. The last word is therefore ours.
         """
+        if self.arity is None:  # a whole table, whose equal rows may be counted
+            return list(fetch())
         known, positions = self.context.readings, tuple(self.given)
         if (key, positions) not in known:
             known[key, positions] = rows = list(dict.fromkeys(fetch()))
@@ -38,6 +41,7 @@ class Request:
         return known.get((key, positions, tuple(self.given.values())), [])
 
     def check_columns(self, names: Sequence[str]) -> None:
+        self.columns[:] = [name.lstrip("?:") for name in names]
         if self.arity not in (None, len(names)):
             message = f"the sensor has {self.arity} argument(s), but {self.name} has {len(names)}"
             raise self.invalid(f"{message}: {', '.join(names)}", "declare one argument for each")
@@ -68,6 +72,11 @@ class DataSource(ABC):
     @abstractmethod
     def _rows(self, request: Request) -> list[Row]:
         """The whole rows that are wanted. A failure raises: it is never an empty answer."""
+
+    def _column_names(self, name: str, origin: Origin, context: Context) -> Sequence[str]:
+        request = Request(name, None, {}, origin, context)
+        self._rows(request)
+        return request.columns
 
     def __call__(self, *_: object) -> NoReturn:
         raise TypeError("a data source is read by a sensor, and cannot be called")

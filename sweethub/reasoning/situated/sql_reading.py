@@ -84,6 +84,10 @@ def table_names(engine: sql.Engine, context: Context) -> list[str]:
         return [*inspector.get_table_names(), *inspector.get_view_names()]
 
 
+def table_columns(engine: sql.Engine, name: str, request: Request) -> list[str]:
+    return [column.name for column in _table(engine, name, request).columns]
+
+
 def table_rows(engine: sql.Engine, name: str, request: Request) -> list[Row]:
     columns = list(_table(engine, name, request).columns)
     request.check_columns([column.name for column in columns])
