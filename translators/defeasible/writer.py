@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 
 from sweethub.analysis.opposition import Opposition
 from sweethub.jobs.context import Context

@@ -129,19 +129,27 @@ def _survey(
         shape = f"translate({name}, '23456789', '11111111')"
         shape = f"replace(replace(replace({shape}, '00', '01'), '10', '11'), '10', '11')"
         is_valid = f"{sql.moment(name)} IS NOT NULL"
-        is_date = sql.fits(name, _SPELLED_DATE)
         found += [
             f"list(DISTINCT {case((has_mark, case((' OR '.join(is_number), shape))))})",
-            f"bool_and({case((sql.fits(name, ANY_MOMENT), is_valid), (is_date, 'false'))})",
+            f"bool_and({case((sql.fits(name, ANY_MOMENT), is_valid))})",
+            f"bool_or({sql.fits(name, _SPELLED_DATE)} AND NOT {sql.fits(name, ANY_MOMENT)})",
         ]
     [[size, regular, *by_column]] = engine.fetch(f"SELECT {', '.join(found)} FROM ({texts})")
     if regular is False:
         raise IrregularError("a row has too few or too many cells, or a cell of several lines")
-    if False in by_column[1::2]:
-        raise IrregularError(
-            "a cell looks like a date or time, but is not an ordinary one in ISO's form"
-        )
-    return size, [sorted(filter(None, shapes or ())) for shapes in by_column[::2]]
+    if False in by_column[1::3]:
+        raise IrregularError("a cell looks like a date or time, but is not an ordinary one")
+    for name, has_dates in zip(automatic, by_column[2::3], strict=True):
+        if has_dates and _is_mostly_dates(sql, engine, texts, name):
+            raise IrregularError("its dates are not written as 2024-01-31")
+    return size, [sorted(filter(None, shapes or ())) for shapes in by_column[::3]]
+
+
+def _is_mostly_dates(sql: Typing, engine: Embedded, texts: str, name: str) -> bool:
+    cells = f"SELECT DISTINCT {name} FROM ({texts}) WHERE {name} <> ''"
+    dates = f"count_if({sql.fits(name, _SPELLED_DATE)})"
+    [[answer]] = engine.fetch(f"SELECT 2 * {dates} >= count(*) FROM ({cells})")
+    return bool(answer)
 
 
 def _marks(samples: list[list[str]], dialect: Dialect, context: Context) -> list[str]:
