@@ -14,6 +14,7 @@ from sweethub.model.notation import predicate_text, statement_text
 from sweethub.model.prefixes import for_output
 from sweethub.model.traversal import atoms, subformulas
 from sweethub.model.vocabulary import is_helper
+from sweethub.passes.columns import by_position
 
 from .precautions import with_precautions
 from .registry import installed
@@ -68,6 +69,8 @@ def write(kb: KnowledgeBase, format: str, context: Context) -> Iterator[str]:
     route = writing_route(kb.features, target)
     writer = next(step for step in route if isinstance(step, Format))
     assert writer.write is not None
+    if Feature.COLUMNS in kb.features - writer.accepts:  # the steps below look at predicates
+        kb = by_position(kb, context)
     kb = with_precautions(kb, writer, context)
 
     def lowering() -> KnowledgeBase:
