@@ -52,6 +52,7 @@ def export(kb: KnowledgeBase, library: str, **options: Any) -> Any:
             known = ", ".join(a.name for a in installed().adapters.values() if a.write)
             message = f"cannot export to {library!r}"
             raise InputError(Diagnostic("bad-option", message, remedy=f"choose from {known}"))
+        kb = adapter.prepare(kb, context) if adapter.prepare else kb
         return adapter.write(translation.lower(kb, adapter.accepts, context, library), context)
 
 

@@ -304,6 +304,7 @@ class Adapter(_Accepting):
     write: Callable[[KnowledgeBase, Context], object] | None = None
     accepts: frozenset[Feature] = frozenset()
     tabular: bool = False  # as for a `Format`
+    prepare: Callable[[KnowledgeBase, Context], KnowledgeBase] | None = None  # as a format's
 
 
 Component: TypeAlias = Format | Pass | Converter | Backend | AnswerFormat | Adapter

@@ -102,5 +102,6 @@ FORMATS: list[Format | Adapter] = [
         read=lazy(f"{__name__}.rdflib_graphs", "read_rdflib"),
         write=lazy(f"{__name__}.rdflib_graphs", "write_rdflib"),
         accepts=_RULES,
+        prepare=partial(_prepare, "swrl"),
     ),
 ]

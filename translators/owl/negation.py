@@ -14,16 +14,26 @@ from sweethub.model import (
     Predicate,
     Rule,
     Statement,
+    Symbol,
     encoding,
 )
 from sweethub.model.feature_detection import defined_predicates
 from sweethub.model.formulas import conjoin, conjuncts
 from sweethub.model.notation import Printer
-from sweethub.model.traversal import atoms, body_of
-from sweethub.model.vocabulary import EQUAL, OVERRIDES, RDF_TYPE, SKOLEM, STRICT, is_web_name
+from sweethub.model.traversal import atoms, body_of, head_of, map_atoms, with_body
+from sweethub.model.vocabulary import (
+    EQUAL,
+    OVERRIDES,
+    RDF_TYPE,
+    SKOLEM,
+    STRICT,
+    SUBCLASS,
+    is_web_name,
+)
+from sweethub.passes.courteous.negation import ordinary_atom
 from sweethub.passes.rewriting import gathered
 
-from ..common.rdf.private_names import all_atoms, is_on_the_web
+from ..common.rdf.private_names import all_atoms
 from ..common.rdf.terms import is_name, is_rdf_term
 from ..common.rdf.triples import BlankNodes, Triple, atom_triple, triple_atom
 from .structure import Node, make
@@ -41,22 +51,53 @@ def with_owl_negation(kb: KnowledgeBase, as_triples: bool, context: Context) -> 
     """
     if Feature.NEG not in kb.features or _settles_conflicts(kb):
         return kb
-    asked = {_denied(a) for s in kb.statements for a in atoms(body_of(s)) if a.neg} - {None}
+    asked = {_denied(a) for s in kb.statements for a in atoms(body_of(s)) if a.neg}
+    denied = {_denied(a): s for s in kb.statements for a in all_atoms(s) if a.neg}
+    # No data states a symbol, so it keeps our name, which reads back as neg.
+    named = {p: s for p, s in denied.items() if p and (p in asked or isinstance(p.name, Symbol))}
     mapper = Mapper(BlankNodes(f"{SKOLEM}denial"))
     statements: list[Statement] = []
-    kept: dict[Predicate | None, Statement] = {}
     for statement in kb.statements:
-        denials = [atom for atom in all_atoms(statement) if atom.neg and _denied(atom)]
-        kept.update({_denied(a): statement for a in denials if _denied(a) in asked})
-        if not denials or not isinstance(statement, Rule | Facts):
+        denies = any(atom.neg and _denied(atom) not in named for atom in all_atoms(statement))
+        if not denies or not isinstance(statement, Rule | Facts):
             statements.append(statement)
             continue
         for rule in statement.as_rules() if isinstance(statement, Facts) else [statement]:
-            statements += _in_owl(rule, asked, mapper if as_triples else None)
+            statements += _in_owl(rule, named.keys(), mapper if as_triples else None)
     if not as_triples:
-        statements += _disjointness(kept, Printer(kb.prefixes), context)
-    _warn_of_change(kb, asked, context)
+        statements += _disjointness(named, Printer(kb.prefixes), context)
+    if first := next((s for p, s in denied.items() if p and p not in named), None):
+        message = (
+            "neg is written as OWL's disjointness or negative assertion: where its opposite"
+            " follows too, the ontology is inconsistent, and it reads back as a constraint"
+        )
+        context.warn("owl-negation", message, first.origin)
+    if None not in denied and _cannot_conflict(kb, named.keys()):
+        statements = [part for statement in statements for part in _with_our_names(statement)]
     return gathered(kb, statements)
+
+
+def _cannot_conflict(kb: KnowledgeBase, denied: Set[Predicate]) -> bool:
+    """Whether nothing concludes the opposites, so that frames and equality need no lowering."""
+    for statement in kb.statements if denied else ():
+        is_table = isinstance(statement, Facts)
+        for atom in all_atoms(statement) if is_table else atoms(head_of(statement)):
+            if not atom.neg and (atom.name is SUBCLASS or _denied(atom) in denied):
+                return False
+    return Predicate(EQUAL, 2) not in denied
+
+
+def _with_our_names(statement: Statement) -> Iterator[Statement]:
+    def named(atom: Atom) -> Atom:
+        triple = atom_triple(atom.complement()) if atom.neg else None
+        return ordinary_atom(triple_atom(*triple).complement()) if triple else atom
+
+    if isinstance(statement, Facts) and statement.predicate.neg:
+        yield from (replace(rule, head=named(rule.atom)) for rule in statement.as_rules())
+        return
+    if isinstance(statement, Rule):
+        statement = replace(statement, head=map_atoms(statement.head, named))
+    yield with_body(statement, tuple(map_atoms(part, named) for part in body_of(statement)))
 
 
 def _settles_conflicts(kb: KnowledgeBase) -> bool:
@@ -70,16 +111,17 @@ def _denied(atom: Atom) -> Predicate | None:
     positive = replace(atom, neg=False)
     if atom.name is EQUAL or atom.name is encoding.SAME_AS:
         return Predicate(EQUAL, 2)
-    triple = atom_triple(positive) if is_on_the_web(positive) else None
+    triple = atom_triple(positive)
     predicate = triple_atom(*triple).predicate if triple else None
-    return predicate if predicate and is_web_name(predicate.name) else None
+    is_own = predicate and (is_web_name(predicate.name) or isinstance(predicate.name, Symbol))
+    return predicate if is_own and atom.name is not SUBCLASS else None
 
 
-def _in_owl(rule: Rule, asked: Set[Predicate | None], mapper: Mapper | None) -> Iterator[Statement]:
+def _in_owl(rule: Rule, named: Set[Predicate], mapper: Mapper | None) -> Iterator[Statement]:
     others: list[Formula] = []
     for head in conjuncts(rule.head):
         denied = _denied(head) if isinstance(head, Atom) and head.neg else None
-        if not isinstance(head, Atom) or denied is None or denied in asked:
+        if not isinstance(head, Atom) or denied is None or denied in named:
             others.append(head)
         elif denied.name is EQUAL:
             others.append(Atom(DIFFERENT_FROM, head.args))
@@ -106,26 +148,14 @@ def _assertion(triple: Triple | None) -> Node | None:
 
 
 def _disjointness(
-    kept: dict[Predicate | None, Statement], printer: Printer, context: Context
+    named: dict[Predicate, Statement], printer: Printer, context: Context
 ) -> Iterator[Statement]:
-    for predicate, statement in kept.items():
-        assert predicate is not None
+    for predicate, statement in named.items():
         atom = encoding.general_atom(predicate)
-        message = (
-            f"a rule asks for {printer.atom(atom.complement())}, so it gets a name of ours,"
-            " disjoint from its opposite, which no complement or negative assertion will match"
-        )
-        context.warn("private-name", message, statement.origin)
-        yield Constraint((atom, atom.complement()), origin=statement.origin)
-
-
-def _warn_of_change(kb: KnowledgeBase, asked: Set[Predicate | None], context: Context) -> None:
-    unnamed: set[Predicate | None] = {None, *asked}
-    for statement in kb.statements:
-        if any(atom.neg and _denied(atom) not in unnamed for atom in all_atoms(statement)):
+        if not isinstance(predicate.name, Symbol):
             message = (
-                "neg is written as OWL's disjointness or negative assertion: where its opposite"
-                " follows too, the ontology is inconsistent, and it reads back as a constraint"
+                f"a rule asks for {printer.atom(atom.complement())}, so it gets a name of ours,"
+                " disjoint from its opposite, which no complement or negative assertion will match"
             )
-            context.warn("owl-negation", message, statement.origin)
-            return
+            context.warn("private-name", message, statement.origin)
+        yield Constraint((atom, atom.complement()), origin=statement.origin)

@@ -62,6 +62,26 @@ def test_a_neg_that_a_rule_asks_for_is_disjoint_from_its_opposite():
     assert owlrl_errors(text, "e:t a e:Fly .")
 
 
+def test_such_a_neg_leaves_equality_in_owls_words():
+    rules = "neg e#t:e#Fly. e#t :=: e#u. e#Walk(?X) :- neg e#Fly(?X)."
+    text, _ = translated([(rules, "swsl")], "ofn")
+    assert "SameIndividual(e:t e:u)" in text
+    assert len(answers(text, "e#Walk(?X)", "ofn")[0]) == 2
+
+
+def test_the_neg_of_a_symbol_is_disjoint_from_it_and_reads_back():
+    rules = "neg fly(?X) :- penguin(?X). penguin(t)."
+    text, warnings = translated([(rules, "swsl")], "turtle")
+    assert not warnings
+    assert conclusions(text, "turtle") == conclusions(rules)
+    assert owlrl_errors(text, "<urn:sweethub:symbol:t> a <urn:sweethub:symbol:fly> .")
+
+
+def test_an_rdflib_graph_gets_the_complement_too():
+    graph = sweethub.export(kb_of([("neg e#Fly(e#t).", "swsl")]), "rdflib", on_warning=ignore)
+    assert (None, rdflib.OWL.complementOf, rdflib.URIRef("http://e.org/Fly")) in graph
+
+
 def test_rdf_has_owls_triples_for_a_negative_fact():
     text, _ = translated([("neg e#Fly(e#t). neg e#p(e#a,e#b).", "swsl")], "rdf")
     assert "urn:sweethub" not in text

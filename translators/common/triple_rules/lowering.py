@@ -130,13 +130,13 @@ def _has_open_atom(statement: Statement) -> bool:
 
 def _with_variable_predicate(kb: KnowledgeBase) -> Statement | None:
     """The first statement in which HiLog can range over the properties or classes of the web."""
-    for statement in kb.statements if Feature.HILOG in kb.features and _is_on_the_web(kb) else ():
+    for statement in kb.statements if Feature.HILOG in kb.features and _has_web_names(kb) else ():
         if any(isinstance(a.name, Var) and len(a.args) in (1, 2) for a in all_atoms(statement)):
             return statement
     return None
 
 
-def _is_on_the_web(kb: KnowledgeBase) -> bool:
+def _has_web_names(kb: KnowledgeBase) -> bool:
     found = (atom for statement in kb.statements for atom in all_atoms(statement))
     return any(is_web_name(term) for atom in found for term in (atom.name, *atom.args))
 
@@ -171,7 +171,7 @@ def _placeholder(predicate: Predicate, origin: Origin) -> Rule:
 
 def _later_equalities(kb: KnowledgeBase) -> list[Rule]:
     """Rules that speak of equality on the web must meet the owl:sameAs of other data."""
-    if Feature.EQUALITY not in kb.features or not _is_on_the_web(kb):
+    if Feature.EQUALITY not in kb.features or not _has_web_names(kb):
         return []
     equalities = (EQUAL, encoding.SAME_AS)
     origins = (s.origin for s in kb.statements if any(a.name in equalities for a in all_atoms(s)))
