@@ -82,12 +82,22 @@ def _is_unreadable(term: Term) -> bool:
     return claims or NOT_FINITE.holds(term)
 
 
+def _known_properties(kb: KnowledgeBase) -> Iterator[Term]:
+    """Those of the facts, and those that a forward rule concludes or matches."""
+    found = [facts.predicate.atom(row) for facts in kb.facts for row in facts.rows[:1]]
+    for rule in (rule for rule in kb.rules if not unbound_variables(rule)):
+        found += [*atoms([rule.head]), *(part for part in rule.body if isinstance(part, Atom))]
+    verbs = (triple[1] if (triple := written_triple(atom)) else HOLDS for atom in found)
+    return (verb for verb in verbs if not isinstance(verb, Var))
+
+
 class _Document:
     def __init__(self, kb: KnowledgeBase, context: Context) -> None:
         self.context = context
         self.names = programs.output_names(kb, n3.PREFIXES.items())
         self.new_nodes = programs.NewNodes(kb)
         self.flow = ExpressionTypes(kb)
+        self.known_properties = {RDF_TYPE, *_known_properties(kb)}
         self.constant = cache(self._constant)
 
     def facts(self, facts: Facts) -> Iterator[str]:
@@ -167,7 +177,9 @@ class _RuleWriter:
 
     def _lines(self, literal: Formula) -> list[str]:
         if isinstance(literal, Naf):
-            return [self._absence(" . ".join(self._lines(literal.formula)))]
+            verbs = {_triple_of(atom)[1] for atom in atoms([literal])}
+            is_known = verbs <= self._document.known_properties
+            return [self._absence(" . ".join(self._lines(literal.formula)), is_known)]
         if isinstance(literal, Builtin):
             steps = flatten(literal, lambda: self._fresh("V"))
             triples = [triple for step in steps for triple in self._speller.triples(step)]
@@ -178,10 +190,13 @@ class _RuleWriter:
         triples = [self._closed(triple, cells) for triple in triples]
         return [self._document.triple(triple) for triple in (*cells, *triples)]
 
-    def _absence(self, pattern: str) -> str:
-        """log:notIncludes waits for the rules without negation alone, so it serves one stratum."""
+    def _absence(self, pattern: str, is_known: bool) -> str:
+        """log:notIncludes waits for the rules without negation alone, so it serves one stratum.
+
+        In EYE it also fails for a property that occurs nowhere else, as when no data has it.
+        """
         term = self._document.term
-        if self._stratum == 1:
+        if self._stratum == 1 and is_known:
             return f"{term(self._scope)} {term(n3.NOT_INCLUDES)} {{ {pattern} }}"
         scope = term(make_list([self._scope, self._stratum]))
         return f"(1 {{ {pattern} }} ()) {term(n3.COLLECT_ALL_IN)} {scope}"

@@ -65,6 +65,24 @@ CASES = {
         "e:a e:p e:x . e:c a e:Taken ; owl:sameAs e:b . e:d e:p e:x .",
         "free d x",
     ),
+    "naf of a property that no data has": (
+        "e#free(?X,?Y) :- e#p(?X,?Y) and naf e#banned(?X,?_Why).",
+        "swsl",
+        "e:a e:p e:b .",
+        "free a b",
+    ),
+    "naf of a property that is never concluded": (
+        "e#banned(?X,?Y) :- e#bad(?X,?Y). e#free(?X,?Y) :- e#p(?X,?Y) and naf e#banned(?X,?Y).",
+        "swsl",
+        "e:a e:p e:b .",
+        "free a b",
+    ),
+    "naf of later data beside a fact": (
+        "e#p(e#a,e#b). e#p(e#c,e#d). e#free(?X,?Y) :- e#p(?X,?Y) and naf e#Taken(?X).",
+        "swsl",
+        "e:c a e:Taken .",
+        "free a b",
+    ),
     "two names for a property": (
         "e#p :=: e#q. e#r(?X,?Y) :- e#q(?X,?Y).",
         "swsl",
