@@ -110,8 +110,12 @@ def _may_be_pumped(rules: Sequence[Rule]) -> bool:
 def _has_unbounded_rule(kb: KnowledgeBase, task: Task, context: Context) -> bool:
     rules = restrict_to_demand(kb, task.wanted, context).rules
     suspects = [unbounded_rule(*recursion) for recursion in recursions_making_values(rules)]
-    # Top-down, a goal may need only a few of endlessly many lists.
-    return any(
-        rule and not (task.goal_directed and Compound in map(type, rule.atom.args))
-        for rule in suspects
-    )
+    # Top-down, a goal may need only a few of endlessly many lists. And a naf may end its
+    # recursion, though the rule for the demand had to do without that.
+    negating = {rule.origin for rule in kb.rules if Naf in map(type, rule.body)}
+
+    def may_end_top_down(rule: Rule) -> bool:
+        lost_naf = rule.origin in negating and Naf not in map(type, rule.body)
+        return lost_naf or Compound in map(type, rule.atom.args)
+
+    return any(rule and not (task.goal_directed and may_end_top_down(rule)) for rule in suspects)

@@ -20,6 +20,8 @@ class KnowledgeBase:
     statements: tuple[Statement, ...] = ()
     prefixes: tuple[tuple[str, str], ...] = field(default=(), compare=False)
     tables: tuple[Table, ...] = field(default=(), compare=False, repr=False)
+    # What a reader keeps of a program whose clauses have an order: see `jobs.procedural`.
+    procedural: object = field(default=None, compare=False, repr=False)
 
     def of_kind(self, kind: type[Kind]) -> Iterator[Kind]:
         return (statement for statement in self.statements if isinstance(statement, kind))

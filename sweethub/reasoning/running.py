@@ -7,6 +7,7 @@ from itertools import chain
 from sweethub.analysis.stratification import DependencyGraph
 from sweethub.jobs.context import Context
 from sweethub.jobs.plugins import Model, Task
+from sweethub.jobs.procedural import pose
 from sweethub.jobs.results import Answers, Conclusions, Tables
 from sweethub.model import Atom, Compound, Feature, KnowledgeBase, Predicate, Query, Row, Rule, Var
 from sweethub.model.errors import UnsupportedError
@@ -120,7 +121,8 @@ def _conclusions(
 
 def answers(kb: KnowledgeBase, goal: Query, context: Context) -> Answers:
     variables = reported_variables(goal)
-    rule = goal_rule(goal, variables)
+    kb, posed = pose(kb, goal, context)
+    rule = goal_rule(posed, variables)
     predicate = rule.atom.predicate
     well_founded = context.settings.semantics == "wfs"
     checks = conflict_checks(kb) if well_founded else []

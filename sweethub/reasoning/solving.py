@@ -7,6 +7,7 @@ from sweethub.analysis.stratification import DependencyGraph
 from sweethub.engines.termination_check import refuse_if_endless
 from sweethub.jobs.context import Context
 from sweethub.jobs.plugins import Backend, Model, Task
+from sweethub.jobs.procedural import warn_of_effects
 from sweethub.model import (
     Axiom,
     Constraint,
@@ -41,6 +42,7 @@ class Solution:
 
 def program_of(kb: KnowledgeBase, context: Context) -> KnowledgeBase:
     """The statements that decide what is true."""
+    warn_of_effects(kb, context)
     axioms = list(kb.of_kind(Axiom))
     if axioms:
         reasons = list(dict.fromkeys(axiom.reason for axiom in axioms))
@@ -102,8 +104,10 @@ def solve(
         except LimitError as limit:
             failures.append(limit)
             # Where terms grow without end bottom-up, a top-down engine may still answer a goal.
-            too_deep = limit.diagnostics[0].code == "limit-term-depth"
-            if not (too_deep and task and task.goal_directed):
+            # So it may where a cut ends a recursion, as demand cannot always pass through naf.
+            code = limit.diagnostics[0].code
+            cut_short = code == "limit-unbounded-steps" and program.procedural is not None
+            if not ((code == "limit-term-depth" or cut_short) and task and task.goal_directed):
                 break
     raise failures[0]
 

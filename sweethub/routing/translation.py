@@ -6,6 +6,7 @@ from dataclasses import replace
 from sweethub.analysis.stratification import Dependency, DependencyGraph, Through
 from sweethub.jobs.context import Context
 from sweethub.jobs.plugins import Converter, Format, Pass, lazy
+from sweethub.jobs.procedural import Procedural
 from sweethub.model import Aggregate, Axiom, Facts, Feature, KnowledgeBase, Predicate, Statement
 from sweethub.model.errors import Diagnostic, UnsupportedError
 from sweethub.model.feature_detection import defined_predicates, statement_features
@@ -68,7 +69,20 @@ def write(kb: KnowledgeBase, format: str, context: Context) -> Iterator[str]:
         kb = replace(kb, prefixes=written)
     route = writing_route(kb.features, target)
     writer = next(step for step in route if isinstance(step, Format))
+    pieces = _written(kb, writer, target, context)
+    for step in route:
+        if isinstance(step, Converter):
+            pieces = [step.convert("".join(pieces), context)]
+    yield from pieces
+    context.end_step()
+
+
+def _written(kb: KnowledgeBase, writer: Format, target: Format, context: Context) -> Iterable[str]:
     assert writer.write is not None
+    if isinstance(kb.procedural, Procedural):
+        if (text := kb.procedural.text(kb, writer)) is not None:
+            return text
+        kb = kb.procedural.as_rules(kb, writer, context)
     if Feature.COLUMNS in kb.features - writer.accepts:  # the steps below look at predicates
         kb = by_position(kb, context)
     kb = with_precautions(kb, writer, context)
@@ -79,12 +93,7 @@ def write(kb: KnowledgeBase, format: str, context: Context) -> Iterator[str]:
 
     # Only a text that an engine runs is given more data.
     lowered = _lower_for_later_data(kb, writer, lowering, context) if writer.engine else lowering()
-    pieces: Iterable[str] = writer.write(lowered, context)
-    for step in route:
-        if isinstance(step, Converter):
-            pieces = [step.convert("".join(pieces), context)]
-    yield from pieces
-    context.end_step()
+    return writer.write(lowered, context)
 
 
 def can_hold(features: Features, accepts: Features) -> bool:

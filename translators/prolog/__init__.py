@@ -39,7 +39,7 @@ FORMATS = [
     Format(
         name="prolog",
         description="SWI-Prolog and XSB with tabling",
-        extensions=(".pl", ".P", ".prolog"),
+        extensions=(".pl", ".P", ".prolog", ".pro"),
         aliases=("swi", "xsb"),
         read=lazy(f"{__name__}.reader", "read"),
         write=lazy(f"{__name__}.writer", "write"),

@@ -6,6 +6,7 @@ from sweethub.model.traversal import subterms
 
 from .library import ARITHMETIC, COMPARISONS
 from .names import AGGREGATE
+from .obstacles import is_output
 from .procedures import looks_like_arithmetic
 from .program import Clause, arguments, indicator_of
 
@@ -37,6 +38,8 @@ class ArithmeticWatch:
                 evaluated += args[1:] if name == "is" else args
             elif count == 1 and name in ("number", "integer"):
                 guarded.add(args[0])
+            elif is_output(term):
+                continue
             elif count == 4 and name == AGGREGATE:
                 pending += args[1:]
             elif count == 1 and name in ("sum", "min", "max"):

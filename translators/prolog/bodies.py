@@ -4,413 +4,456 @@ So the reader follows which variables are bound at each goal, and makes explicit
 implies: a variable that is still unbound under ``\\+`` is local to it, whatever follows.
 """
 
+from abc import ABC, abstractmethod
 from collections import Counter
-from collections.abc import Callable, Iterable, Set
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
 from typing import NamedTuple
 
-from sweethub.model import (
-    Aggregate,
-    Atom,
-    Builtin,
-    Exists,
-    Formula,
-    Naf,
-    Operation,
-    Or,
-    Predicate,
-    Row,
-    Symbol,
-    Term,
-    Var,
-)
-from sweethub.model.builtins import assignment
-from sweethub.model.builtins.comparison import DIFFERENT, UNIFY
+from sweethub.model import Aggregate, Atom, Builtin, Exists, Formula, Naf, Row, Symbol, Term, Var
+from sweethub.model.builtins.comparison import UNIFY
+from sweethub.model.builtins.term_order import STANDARD_LESS
 from sweethub.model.formulas import FALSE, TRUE, conjoin, conjuncts, disjoin
-from sweethub.model.names import FreshVariables, helper_name, is_anonymous
-from sweethub.model.safety import can_run, scope_variables
-from sweethub.model.terms import split_list
-from sweethub.model.traversal import subformulas, substitute, subterms, term_variables, variables
+from sweethub.model.names import FreshVariables, helper_name
+from sweethub.model.notation import predicate_text
+from sweethub.model.safety import can_run
+from sweethub.model.terms import NIL, make_list, split_list
+from sweethub.model.traversal import (
+    subformulas,
+    substitute,
+    substitute_term,
+    subterms,
+    term_variables,
+    variables,
+)
 
-from . import idioms, library, names, procedures
-from .names import SUPPORT, term_of
-from .predicates import HOOKS, Indicator, home_of
+from . import cuts, idioms, library, obstacles, prelude, procedures
+from .calls import Need
+from .goals import CONTROL, called, goals_in, is_meta_call, lambda_parts
+from .instantiation import Scope
+from .predicates import SYSTEM, Indicator, home_of
 from .program import (
-    Clause,
     InvalidError,
-    Program,
     RefusalError,
     arguments,
     build,
+    conjunction,
+    extended,
     indicator_of,
     operands,
     predicate_of,
     unqualified,
 )
 from .repetitions import Repetitions
+from .simple_goals import Reading, Setting, SimpleGoalReader, name_of
 
 UNDEFINED = Atom(helper_name("undefined"))  # what undefined/0 is read as
 
 _TRUTHS: dict[Indicator, Formula] = {
-    ("true", 0): TRUE,
-    ("otherwise", 0): TRUE,
-    ("fail", 0): FALSE,
-    ("false", 0): FALSE,
+    **dict.fromkeys([("true", 0), ("otherwise", 0), ("!", 0), *obstacles.HALT], TRUE),
+    **dict.fromkeys([("fail", 0), ("false", 0)], FALSE),
     ("undefined", 0): UNDEFINED,
 }
-_CONDITIONALS = (("->", 2), ("*->", 2))
+_MOST_CANDIDATES = 500
 
 
-class Scope(NamedTuple):
-    """The variables that the goals so far are sure to have bound, and those that they may have."""
+class Demand(NamedTuple):
+    """What the rest of a clause wants of a goal.
 
-    bound: frozenset[Var]
-    seen: frozenset[Var]
-
-    def after(self, formula: Formula) -> "Scope":
-        mentioned = scope_variables([formula])
-        runs = isinstance(formula, Aggregate) or can_run(formula, self.bound, self.bound)
-        return Scope(self.bound.union(mentioned if runs else ()), self.seen.union(mentioned))
-
-
-class Note(NamedTuple):
-    code: str
-    message: str
-    at: Term
-    remedy: str
-
-
-Reading = tuple[Formula, Scope]
-
-
-class BodyReader:
-    """Reads one body, for calls that bind the head's ``inputs`` and none of its other variables.
-
-    What it cannot keep collects in ``refusals``, and what it keeps with a caveat in ``notes``.
-    Rewriting may add ``expansion`` times the clause's size.
+    It uses the ``live`` variables. ``of_list`` is what matters of a list that the goal collects.
     """
 
+    live: frozenset[Var]
+    need: Need
+    of_list: Need = Need.SEQUENCE
+
+    def also(self, *terms: Term) -> "Demand":
+        return Demand(self.live.union(term_variables(terms)), self.need)
+
+
+class ControlReader(SimpleGoalReader, ABC):
     def __init__(
-        self,
-        clause: Clause,
-        program: Program,
-        is_own: Callable[[Predicate], bool],
-        inputs: Set[Var],
-        expansion: int,
+        self, setting: Setting, fresh: FreshVariables, uses: Counter[Term], repetitions: Repetitions
     ) -> None:
-        self.notes: list[Note] = []
-        self.refusals: list[RefusalError] = []
-        self._program = program
-        self._is_own = is_own
-        self._fresh = FreshVariables(term_variables([clause.parsed.term, clause.body]))
-        self._counting = False
-        head = [] if clause.head is None else [clause.head]
-        self._in_head = frozenset(term_variables(head))
-        self._uses = Counter(subterms([*head, clause.body]))
-        goals = self._joined(clause.body)
-        self._uses = Counter(subterms([*head, *goals]))
-        self.repetitions = Repetitions(clause.origin, expansion * self._uses.total())
-        given = frozenset(inputs)
-        self.formula, self.scope = self._conjunction(goals, Scope(given, given))
+        super().__init__(setting, fresh)
+        self._uses = uses
+        self._repetitions = repetitions
 
-    def _joined(self, conjunction: Term) -> list[Term]:
-        goals = operands(conjunction, ",")
-        return idioms.with_aggregates(goals, self._uses, lambda i: self._is_own(predicate_of(i)))
+    def read(self, goal: Term, scope: Scope, demand: Demand) -> Reading:
+        try:
+            return self._goal(goal, scope, demand)
+        except RefusalError as refusal:
+            self.remarks.refusals.append(refusal)
+            self.remarks.starved |= bool(scope.free(refusal.at))
+            return Reading(TRUE, scope.grounding([goal]))
 
-    def _conjunction(self, goals: Iterable[Term], scope: Scope) -> Reading:
-        parts = []
-        for goal in goals:
-            formula, scope = self._goal(goal, scope)
-            parts.append(formula)
-            if formula == FALSE:  # the rest never runs, so nothing in it waits for a value
-                break
-        return conjoin(procedures.without_guards(parts)), scope
+    @abstractmethod
+    def _solutions(self, goal: Term, scope: Scope, demand: Demand) -> Reading:
+        """The reading of findall/3 and its kin."""
 
-    def _goal(self, term: Term, scope: Scope) -> Reading:
+    def _is_own(self, indicator: Indicator) -> bool:
+        return not self._in_library and self._database.is_own(indicator)
+
+    @contextmanager
+    def _within_library(self, inside: bool) -> Iterator[None]:
+        outer, self._in_library = self._in_library, inside
+        try:
+            yield
+        finally:
+            self._in_library = outer
+
+    def _goal(self, term: Term, scope: Scope, demand: Demand) -> Reading:
         goal = unqualified(term)
-        indicator = indicator_of(goal)
-        if isinstance(goal, Var):
-            message = "a variable as a goal could run any code"
-            raise RefusalError("prolog-meta-call", message, goal, "name the predicate")
+        indicator = ("call", 1) if isinstance(goal, Var) else indicator_of(goal)
         if indicator is None:
             raise InvalidError("prolog-goal", "a number or a string is not a goal", goal)
-        home = home_of(*indicator)
-        qualified = goal is not term and home is not None and arguments(term)[0] is Symbol(home)
-        if self._is_own(predicate_of(indicator)) and not qualified:
-            return self._call(goal, indicator, scope)
-        if reading := self._control(goal, indicator, scope):
-            return reading
-        if builtin := procedures.builtin_call(goal, indicator):
-            return self._builtin(builtin, goal, scope)
-        if home not in (None, HOOKS) or indicator[0].startswith(SUPPORT):
-            raise procedures.refusal(indicator, goal)
-        return self._call(goal, indicator, scope)
+        if scope.candidates and (cases := self._cases(goal, scope)):
+            return self.read(cases, replace(scope, candidates={}), demand)
+        if isinstance(goal, Var):
+            return self._meta_call(build("call", goal), "call", scope, demand)
+        homes = (Symbol(SYSTEM), Symbol(home_of(*indicator) or SYSTEM))
+        if not (self._is_own(indicator) and (goal is term or arguments(term)[0] not in homes)):
+            if reading := self._control(goal, indicator, scope, demand):
+                return reading
+            if self._in_library or obstacles.is_prologs(indicator):
+                return self._library_call(goal, indicator, scope, demand)
+        return self._call(predicate_of(indicator), arguments(goal), scope, demand.need)
 
-    def _call(self, goal: Term, indicator: Indicator, scope: Scope) -> Reading:
-        atom = predicate_of(indicator).atom(tuple(map(term_of, arguments(goal))))
-        return atom, scope.after(atom)
-
-    def _control(self, goal: Term, indicator: Indicator, scope: Scope) -> Reading | None:
-        args = arguments(goal)
+    def _control(
+        self, goal: Term, indicator: Indicator, scope: Scope, demand: Demand
+    ) -> Reading | None:
+        name, args = indicator[0], arguments(goal)
         if indicator in _TRUTHS:
-            return _TRUTHS[indicator], scope
-        if (expansion := idioms.expansion(goal, indicator[0], self._fresh)) is not None:
-            return self._rewritten(goal, expansion, scope)
+            truth = _TRUTHS[indicator]
+            return Reading(truth, scope.unreached() if truth == FALSE else scope)
+        if (expansion := idioms.expansion(goal, name, self._fresh)) is not None:
+            return self.read(expansion, scope, demand)
+        if is_meta_call(indicator):
+            return self._meta_call(goal, name, scope, demand)
         match indicator:
             case (",", 2):
-                return self._conjunction(self._joined(goal), scope)
-            case (";" | "->" | "*->", 2):
-                return self._alternatives(goal, scope)
+                return self._conjunction(operands(goal, ","), scope, demand)
+            case (";" | "->" | "*->" | cuts.COMMIT, 2):
+                return self._alternatives(goal, scope, demand)
             case ("\\+", 1):
-                inner, _ = self._goal(args[0], scope)
-                return _negation(self._enclosed(inner, goal, scope)), scope
-            case ("\\=", 2):
-                equation = Builtin(UNIFY, tuple(map(term_of, args)))
-                if self._unseen(goal, scope):
-                    return Naf(self._enclosed(equation, goal, scope)), scope
-                return self._test(Builtin(DIFFERENT, equation.args), goal, scope)
-            case ("==" | "\\==" as name, 2):
-                different = Builtin(DIFFERENT, tuple(map(term_of, args)))
-                if name == "==" and scope.bound.issuperset(variables([different])):
-                    return Builtin(UNIFY, different.args), scope
-                return self._test(Naf(different) if name == "==" else different, goal, scope)
-            case ("aggregate_all", 3 | 4) | (names.AGGREGATE, 4):
-                return self._aggregate(goal, scope)
-            case (names.LIST, 4):
-                inner, _ = self._goal(args[2], scope)
-                terms = tuple(map(term_of, (args[0], *split_list(args[1])[0])))
-                found = Aggregate("list", term_of(args[3]), terms, conjuncts(inner))
-                return found, scope.after(found)
-            case ("aggregate", 3 | 4):
-                return self._grouped(goal, scope)
+                return self._negated(scope.resolved(args[0]), scope, demand)
+            case (cuts.SINGLE, 1):
+                return self._before_a_choice(args[0], scope, demand)
+            case ("=", 2):
+                return self._unification(args[0], args[1], scope)
+        if indicator in CONTROL:
+            return self._solutions(scope.resolved(goal), scope, demand)
+        if indicator in library.TESTS:
+            test = self._test(goal, name, scope)
+            return Reading(test, scope.unreached() if test == FALSE else scope)
         return None
 
-    def _rewritten(self, goal: Term, replacement: Term, scope: Scope) -> Reading:
-        self._uses.update(subterms([replacement]))
-        self._uses.subtract(subterms([goal]))
-        return self._goal(replacement, scope)
+    def _library_call(
+        self, goal: Term, indicator: Indicator, scope: Scope, demand: Demand
+    ) -> Reading:
+        args, need = arguments(goal), demand.need
+        if obstacles.is_output(goal):
+            obstacles.check_format(scope.spelled_out(goal))
+            return Reading(TRUE, scope)
+        if (equation := idioms.skeleton(goal, scope, self._fresh)) is not None:
+            return self.read(equation, scope, demand)
+        with self._within_library(True):
+            if obstacles.formats_text(goal):
+                return self.read(
+                    idioms.formatting(scope.spelled_out(goal), self._fresh), scope, demand
+                )
+            if inlines := prelude.inlines(indicator):
+                return self.read(
+                    _fitting(inlines, args, scope).applied(args, self._fresh), scope, demand
+                )
+        builtin = procedures.builtin_call(goal, indicator)
+        if builtin and not self._needs_clauses(builtin, indicator, scope, need):
+            return self._builtin(builtin, scope, need)
+        if not prelude.defines(indicator):
+            raise obstacles.refusal(indicator, goal)
+        return self._call(prelude.predicate_for(indicator), args, scope, need)
 
-    def _grouped(self, goal: Term, scope: Scope) -> Reading:
-        if self._counting:  # the goal that finds a group would be counted once for each member
-            message = "bagof, setof and aggregate are not supported inside a count or a sum"
-            raise RefusalError("prolog-aggregate", message, goal, "give it a predicate of its own")
-        self.repetitions.allow(subterms([goal]))
-        return self._rewritten(goal, idioms.grouped(goal, scope.seen, self._fresh), scope)
+    def _needs_clauses(
+        self, builtin: Builtin, indicator: Indicator, scope: Scope, need: Need
+    ) -> bool:
+        """Whether the hub's built-in falls short of Prolog's definition in this call."""
+        if indicator not in library.ALSO_ON_PARTIAL_LISTS or self._setting.callees is None:
+            return False
+        if can_run(builtin, scope.ground, scope.ground):
+            return indicator == ("select", 3) and need is not Need.SET
+        if indicator == ("delete", 3):
+            return not self._setting.trial
+        return need is not Need.SET
 
-    def _builtin(self, builtin: Builtin, goal: Term, scope: Scope) -> Reading:
-        name, _ = indicator_of(goal) or ("", 0)
-        if name in library.TYPE_TESTS or name in library.ORDERINGS:
-            return self._test(builtin, goal, scope)
-        if self._counting and builtin.relation.name == "member":
-            # Prolog counts an item as often as the list holds it, so its position is a key.
-            item, items = builtin.args
-            builtin = procedures.relation_call("itemFrom0", (self._fresh(), items, item)) or builtin
-        return builtin, scope.after(builtin)
+    # ---- Conjunction and negation ----
 
-    def _unseen(self, goal: Term, scope: Scope) -> list[Var]:
-        """The variables that are sure to be unbound here, whatever the caller binds."""
-        return [v for v in term_variables([goal]) if v not in scope.seen and v not in self._in_head]
+    def _conjunction(self, goals: list[Term], scope: Scope, demand: Demand) -> Reading:
+        goals = idioms.joined(goals, self._uses, self._is_own, scope)
+        parts: list[Reading] = []
+        demands = _demands(goals, demand)
+        for place in range(len(goals)):
+            goal, later = goals[place], goals[place + 1 :]
+            if naming := self._naming(goal, scope, demand):
+                goals[place + 1 :] = [substitute_term(other, naming) for other in later]
+                demands = _demands(goals, demand)
+                continue
+            of_list = idioms.need_of_list(goal, later, demand.live, demand.need, self._is_own)
+            reading = self.read(goal, scope, demands[place]._replace(of_list=of_list))
+            parts.append(self._offering_closures(reading, goal, later, scope))
+            scope = parts[-1].scope
+            if reading.formula == FALSE:  # the rest never runs, so nothing in it waits for a value
+                break
+        formula = conjoin(procedures.without_guards([part.formula for part in parts]))
+        key = tuple(term for part in parts for term in part.key)
+        single = all(part.single for part in parts)
+        return Reading(FALSE if FALSE in conjuncts(formula) else formula, scope, key, single)
 
-    def _test(self, formula: Formula, goal: Term, scope: Scope) -> Reading:
-        """A test that Prolog answers at once, even if its variables are not bound yet."""
-        for variable in self._unseen(goal, scope)[:1]:
-            message = f"this test runs while {_name(variable)} is unbound, so it tests no value"
-            remedy = f"move it after the goal that binds {_name(variable)}"
-            self.refusals.append(RefusalError("prolog-goal-order", message, goal, remedy))
-        self._note_late(term_variables([goal]), goal, scope)
-        return formula, scope
+    def _naming(self, goal: Term, scope: Scope, demand: Demand) -> dict[Var, Term]:
+        """The binding of a goal that only names a term with variables, such as a lambda."""
+        if self._setting.callees is not None and indicator_of(goal) == ("=", 2):
+            name, term = arguments(goal)
+            if isinstance(name, Var) and not isinstance(term, Var) and scope.free(term):
+                used = scope.free(term, *demand.live, *scope.aliases)
+                if name not in scope.seen and name not in used:
+                    return {name: term}
+        return {}
 
-    def _note_late(self, needed: Iterable[Var], goal: Term, scope: Scope) -> None:
-        for variable in needed:
-            if variable not in scope.bound and (
-                variable in scope.seen or variable in self._in_head
-            ):
-                name = _name(variable)
-                message = f"in Prolog this goal may run while {name} is unbound; here it waits"
-                remedy = f"move it after the goal that binds {name}"
-                self.notes.append(Note("prolog-goal-order", message, goal, remedy))
+    def _negated(self, goal: Term, scope: Scope, demand: Demand) -> Reading:
+        inner = self.read(cuts.opaque(goal), scope, Demand(frozenset(), Need.SET)).formula
+        if inner in (TRUE, FALSE) and not self._setting.trial:
+            return Reading(FALSE, scope.unreached()) if inner == TRUE else Reading(TRUE, scope)
+        self._note_partial_in(inner, goal, scope)
+        is_ground = scope.ground.issuperset(variables([inner])) and self._setting.callees
+        if isinstance(inner, Naf) and is_ground and not self._is_recursive(goal):
+            return Reading(inner.formula, scope)  # the two negations cancel
+        return Reading(_negation(self._localised(inner, goal, scope, demand)), scope)
 
-    def _occurring_outside(self, goal: Term, candidates: list[Var]) -> list[Var]:
-        inside = Counter(subterms([goal]) if candidates else ())
-        return [variable for variable in candidates if self._uses[variable] > inside[variable]]
+    def _note_partial_in(self, formula: Formula, goal: Term, scope: Scope) -> None:
+        if unsure := [v for v in variables([formula]) if v in scope.seen and scope.partial(v)]:
+            self._note_partial(goal if scope.partial(goal)[:1] == unsure[:1] else unsure[0], scope)
 
-    def _enclosed(self, formula: Formula, goal: Term, scope: Scope) -> Formula:
-        """The formula of a goal that binds nothing outside it, with its own variables."""
-        self._note_late(term_variables([goal]), goal, scope)
-        return self._renamed(formula, self._occurring_outside(goal, self._unseen(goal, scope)))
+    def _localised(self, formula: Formula, goal: Term, scope: Scope, demand: Demand) -> Formula:
+        """The formula of a goal that binds nothing outside it, with variables of its own."""
+        inside = Counter(subterms([goal]))
+        elsewhere = [
+            variable
+            for variable in scope.free(goal)
+            if inside[variable] != self._uses[variable] or variable in demand.live or scope.aliases
+        ]
+        return substitute(formula, {v: self._fresh(name_of(v)) for v in elsewhere})
 
-    def _renamed(self, formula: Formula, local: Iterable[Var]) -> Formula:
-        return substitute(
-            formula, {v: self._fresh("_" if is_anonymous(v) else v.name) for v in local}
-        )
+    def _apart(self, formula: Formula, scope: Scope, *kept: Term) -> dict[Var, Term]:
+        """New names for the variables that a second copy of a formula must not share."""
+        own = [v for v in variables([formula]) if v not in scope.seen and v not in kept]
+        return {variable: self._fresh(name_of(variable)) for variable in own}
 
-    def _alternatives(self, goal: Term, scope: Scope) -> Reading:
+    def _before_a_choice(self, goal: Term, scope: Scope, demand: Demand) -> Reading:
+        reading = self.read(goal, scope, demand)
+        if not reading.single:
+            message = (
+                "a cut in one branch stops the goals before it part of the way through their "
+                "solutions, and rules have no such order"
+            )
+            self._refuse(
+                "prolog-cut", message, cuts.CUT, "give the branches a predicate of their own"
+            )
+        return reading
+
+    # ---- Disjunction and conditions ----
+
+    def _alternatives(self, goal: Term, scope: Scope, demand: Demand) -> Reading:
         """A chain of ``;``. A branch runs only if the conditions before it have failed."""
         readings: list[Reading] = []
         tried: list[Formula] = []
+        single = True
         rest: Term | None = goal
-        while rest is not None:
-            chain = rest
-            branch, rest = arguments(chain) if indicator_of(chain) == (";", 2) else (chain, None)
+        while rest is not None and TRUE not in tried:
+            branch, rest = arguments(rest) if indicator_of(rest) == (";", 2) else (rest, None)
             some = disjoin(tried)
-            if (helper := self._shortened(some, scope.seen, scope)) is not some:
+            if (helper := self._repetitions.shortened(some, scope.seen, scope.ground)) is not some:
                 tried = [helper]
             earlier = list(map(_negation, tried))
-            if indicator_of(branch) in _CONDITIONALS:
-                formula, after, condition = self._conditional(branch, chain, scope, branch is goal)
-                tried.append(condition)
+            if indicator_of(branch) in cuts.CONDITIONALS:
+                reading, condition = self._conditional(branch, scope, demand, rest is not None)
+                decided = condition == FALSE or (self._setting.trial and not self._in_library)
+                tried += [] if decided else [condition]
             else:
-                formula, after = self._goal(branch, scope)
-            if formula != FALSE:
-                readings.append((conjoin([*earlier, formula]), after))
-        scopes = [after for _, after in readings] or [scope]
-        bound = frozenset.intersection(*(after.bound for after in scopes))
-        seen = frozenset.union(*(after.seen for after in scopes))
-        return disjoin(formula for formula, _ in readings), Scope(bound, seen)
+                reading = self.read(branch, scope, demand)
+                single &= rest is None or reading.formula == FALSE
+            if reading.formula != FALSE:
+                readings.append(reading._replace(formula=conjoin([*earlier, reading.formula])))
+        single = (single or len(readings) == 1) and all(reading.single for reading in readings)
+        return self._one_of(readings, scope, single, demand.need)
+
+    def _one_of(self, readings: list[Reading], scope: Scope, single: bool, need: Need) -> Reading:
+        after = scope.after_one_of([reading.scope for reading in readings])
+        if len(readings) == 1:
+            return readings[0]
+        if single or need is Need.SET:
+            return Reading(disjoin(reading.formula for reading in readings), after, (), single)
+        key = self._fresh("Branch")
+        branches = [
+            conjoin([reading.formula, Builtin(UNIFY, (key, make_list([number, *reading.key])))])
+            for number, reading in enumerate(readings, 1)
+        ]
+        return Reading(disjoin(branches), after, (key,), single=False)
 
     def _conditional(
-        self, branch: Term, chain: Term, scope: Scope, alone: bool
-    ) -> tuple[Formula, Scope, Formula]:
+        self, branch: Term, scope: Scope, demand: Demand, has_else: bool
+    ) -> tuple[Reading, Formula]:
         """The reading of ``Condition -> Then``, and its condition with variables of its own."""
-        goal, then = arguments(branch)
-        condition, tested = self._goal(goal, scope)
-        mentioned = term_variables([goal])
-        local = self._unseen(goal, scope)
-        if alone or not scope.bound.isdisjoint(mentioned):
-            # As in once(p(X)) or `price(X, P) -> true ; P = 0`, it gives the head a value.
-            found = [v for v in mentioned if v in self._in_head and v in tested.bound - scope.seen]
-            local += found
-            self._note_outputs(found, goal)
-        self._note_late((v for v in mentioned if v not in local), goal, scope)
-        used = {*term_variables([then]), *self._occurring_outside(chain, local)}
-        if indicator_of(branch) == ("->", 2):
-            self._check_one_solution(condition, [v for v in local if v in used], goal, scope)
-            # The other variables of the condition give no further solutions to count.
-            kept = used | scope.seen | self._in_head
-            tested = tested._replace(bound=tested.bound & kept)
-        if branch is not chain:
-            shared = tested.bound | scope.seen | used.intersection(local)
-            condition = self._shortened(condition, shared, tested)
-        action, after = self._goal(then, tested)
-        return conjoin([condition, action]), after, self._renamed(condition, local)
+        goal, then = cuts.opaque(scope.resolved(arguments(branch)[0])), arguments(branch)[1]
+        soft = indicator_of(branch) == ("*->", 2)
+        wanted = demand.also(then)._replace(need=demand.need if soft else Need.SET)
+        outer, self._cutting = self._cutting, indicator_of(branch) == (cuts.COMMIT, 2)
+        tested = self.read(goal, scope, wanted)
+        live = set(scope.free(*wanted.live))
+        outputs = [v for v in scope.free(goal) if v in live and v in tested.scope.seen]
+        if has_else or not tested.single:
+            self._note_partial_in(tested.formula, goal, scope)
+        if has_else:
+            shared = scope.seen.union(outputs, term_variables(tested.key))
+            short = self._repetitions.shortened(tested.formula, shared, tested.scope.ground)
+            tested = tested._replace(formula=short)
+        condition = substitute(tested.formula, self._apart(tested.formula, scope))
+        if not soft:
+            if outputs and not (tested.single or self._setting.trial or tested.formula == FALSE):
+                tested = tested._replace(formula=self._first(goal, outputs, scope, wanted))
+            tested = tested._replace(key=(), single=True)
+        self._cutting = outer
+        if tested.formula == FALSE:
+            return tested, FALSE
+        action = self.read(then, tested.scope, demand)
+        formula = FALSE if action.formula == FALSE else conjoin([tested.formula, action.formula])
+        key, single = (*tested.key, *action.key), tested.single and action.single
+        return Reading(formula, action.scope, key, single), condition
 
-    def _shortened(self, formula: Formula, shared: Set[Var], scope: Scope) -> Formula:
-        head = self._in_head  # a later goal or the caller binds these
-        return self.repetitions.shortened(formula, head.union(shared), head | scope.bound)
-
-    def _note_outputs(self, outputs: list[Var], goal: Term) -> None:
-        for name in map(_name, outputs):
-            message = f"this condition is read as finding {name}; in Prolog a caller may bind that"
-            remedy = "give the condition a variable of its own, and unify the two afterwards"
-            self.notes.append(Note("prolog-goal-order", message, goal, remedy))
-
-    def _check_one_solution(
-        self, condition: Formula, outputs: list[Var], goal: Term, scope: Scope
-    ) -> None:
-        decided = set(scope.bound | scope.seen | self._in_head) - set(outputs)
-        for part in conjuncts(condition) if outputs else ():
-            if self._decides(part, decided):
-                decided.update(scope_variables([part]))
-        for variable in [v for v in outputs if v not in decided][:1]:
+    def _first(self, goal: Term, outputs: list[Var], scope: Scope, wanted: Demand) -> Formula:
+        """The solution that Prolog finds first."""
+        outer, self.remarks.unordered = self.remarks.unordered, None
+        formula, _, key, _ = self.read(goal, scope, wanted._replace(need=Need.SEQUENCE))
+        if self.remarks.unordered:
             message = (
-                f"Prolog keeps only the first value that this condition finds for "
-                f"{_name(variable)}, and rules have no first"
+                f"Prolog keeps only the first value that it finds for {name_of(outputs[0])}, and "
+                f"the answers of {predicate_text(self.remarks.unordered)} have no order"
             )
-            remedy = "write *-> for -> to keep every solution"
-            self.refusals.append(RefusalError("prolog-first-solution", message, goal, remedy))
+            remedy = "choose one with aggregate_all/3, or write *-> for -> to keep them all"
+            self._refuse("prolog-first-solution", message, goal, remedy)
+        self.remarks.unordered = outer
+        self.remarks.keeps_first = True
+        renaming = self._apart(formula, scope)
+        other = substitute(formula, renaming)
+        other_key = tuple(substitute_term(term, renaming) for term in key)
+        if self._is_recursive(goal):  # an aggregate could not take part in the recursion
+            self._repetitions.allow(subformulas([formula]))
+            earlier = Builtin(STANDARD_LESS, (make_list(other_key), make_list(key)))
+            return conjoin([formula, Naf(conjoin([other, earlier]))])
+        value = make_list(outputs) if outputs[1:] else outputs[0]
+        terms = (substitute_term(value, renaming), *other_key)
+        return Aggregate("list", make_list([value], self._fresh()), terms, conjuncts(other))
 
-    def _decides(self, part: Formula, known: Set[Var]) -> bool:
-        """Whether a goal has at most one solution once the known variables are bound."""
-        if isinstance(part, Atom):
-            key = [i for i, arg in enumerate(part.args) if known >= set(term_variables([arg]))]
-            return self._program.is_function(part.predicate, key)
-        if isinstance(part, Builtin):
-            return part.relation.name in ("identical", "successor") and can_run(part, known, known)
-        return isinstance(part, Aggregate)
+    def _is_recursive(self, goal: Term) -> bool:
+        database = self._database
+        goals = [inner for inner, _ in goals_in(goal, database.is_own)]
+        below = database.below(database.called_by(goals))
+        unknown = (self._setting.in_library and bool(below)) or any(type(g) is Var for g in goals)
+        return unknown or self._setting.predicate in below
 
-    def _aggregate(self, goal: Term, scope: Scope) -> Reading:
-        template, *discriminator, inner, result = arguments(goal)
-        function, count = indicator_of(template) or ("", 0)
-        if (function, count) not in (("count", 0), ("sum", 1), ("min", 1), ("max", 1)):
-            message = "an aggregate is supported with count, sum(X), min(X) and max(X) alone"
-            raise RefusalError("prolog-aggregate", message, goal)
-        bag = not discriminator and function in ("count", "sum")
-        outer, self._counting = self._counting, bag
-        formula, after = self._goal(inner, scope)
-        self._counting = outer
-        if bag:
-            self._note_repeats(formula, goal)
-        solution = [
-            v for v in variables([formula]) if v in after.bound - scope.seen - self._in_head
-        ]
-        keys = solution if bag else term_variables(discriminator)
-        value, computing = self._value(
-            template, evaluated=indicator_of(goal) != (names.AGGREGATE, 4)
-        )
-        terms = tuple(dict.fromkeys([*value, *keys])) or (1,)
-        braces = Aggregate(function, 0, terms, conjuncts(conjoin([formula, *computing])))
-        if FALSE in braces.body:  # nothing may bind its terms
-            braces = Aggregate(function, 0, (0,), (FALSE,))
-        enclosed = self._enclosed(braces, build("", template, *discriminator, inner), scope)
-        assert isinstance(enclosed, Aggregate)
-        aggregate = Aggregate(function, term_of(result), enclosed.terms, enclosed.body)
-        return aggregate, scope.after(aggregate)
+    # ---- Closures ----
 
-    def _value(self, template: Term, evaluated: bool) -> tuple[Row, list[Formula]]:
-        """The term that an aggregate adds up, if any, and the goals that compute it."""
-        if not arguments(template):
-            return (), []
-        value = (procedures.expression if evaluated else term_of)(arguments(template)[0])
-        if not isinstance(value, Operation):
-            return (value,), []
-        variable = self._fresh("Value")
-        return (variable,), [assignment(variable, value)]
+    def _meta_call(self, goal: Term, name: str, scope: Scope, demand: Demand) -> Reading:
+        head, *others = arguments(goal)
+        if name == ">>":
+            inner = self._applied_lambda(scope.spelled_out(head), others, scope)
+        else:
+            known = [scope.spelled_out(arg) for arg in others] if name == "apply" else others
+            inner = called(build(name, scope.spelled_out(head), *known), self._fresh)
+        if isinstance(inner, Var) or (
+            indicator_of(inner) == (":", 2) and inner is unqualified(inner)
+        ):
+            self.remarks.starved |= bool(scope.free(head))
+            message = "this goal is only known when it runs, so it could be any code"
+            remedy = "pass the predicate as an argument, or look it up in a table of facts"
+            self._refuse("prolog-meta-call", message, goal, remedy)
+            return Reading(TRUE, scope.grounding([goal]))
+        with self._within_library(False):
+            return self.read(cuts.opaque(cuts.with_calls(inner)), scope, demand)
 
-    def _note_repeats(self, formula: Formula, goal: Term) -> None:
-        for part in conjuncts(formula):
-            repeating = isinstance(part, Atom) and self._program.may_repeat(part.predicate)
-            selecting = isinstance(part, Builtin) and part.relation.name == "selected"
-            if repeating or selecting or (isinstance(part, Or) and part.parts):
-                message = (
-                    "Prolog may count a solution of this goal several times; here it counts once"
-                )
-                remedy = "table the predicate, or give aggregate_all/4 the key to count by"
-                self.notes.append(Note("prolog-repeated-solutions", message, goal, remedy))
-                return
+    def _applied_lambda(self, head: Term, others: list[Term], scope: Scope) -> Term:
+        """As library(yall) does, copy the variables that are unbound and not declared as shared."""
+        body, *args = others
+        shared, parameters = lambda_parts(head)
+        body = scope.spelled_out(body)
+        kept = scope.free(*shared)
+        renaming: dict[Var, Term] = {
+            v: self._fresh(name_of(v)) for v in scope.free(*parameters, body) if v not in kept
+        }
+        equations = []
+        for parameter, arg in zip(parameters, args, strict=False):
+            occurrences = Counter(subterms(parameters))
+            if isinstance(parameter, Var) and parameter in renaming and occurrences[parameter] == 1:
+                renaming[parameter] = arg
+            else:
+                equations.append((parameter, arg))
+        goals = [build("=", substitute_term(p, renaming), arg) for p, arg in equations]
+        inner = substitute_term(body, renaming)
+        return conjunction([*goals, build("call", extended(inner, ()), *args[len(parameters) :])])
+
+    def _offering_closures(
+        self, reading: Reading, goal: Term, later: list[Term], scope: Scope
+    ) -> Reading:
+        """Note the values that a table of facts or a list gives to a closure of a later goal."""
+        indicator, database = indicator_of(goal), self._database
+        if indicator is None or not later or not database.has_closures:
+            return reading
+        rows: list[Row]
+        if indicator == ("member", 2) and not self._is_own(indicator):
+            items, tail = split_list(scope.spelled_out(arguments(goal)[1]))
+            patterns, rows = arguments(goal)[:1], [(item,) for item in items if tail is NIL]
+        elif self._is_own(indicator) and database.is_table(predicate_of(indicator)):
+            patterns, rows = arguments(goal), database.rows(predicate_of(indicator))
+        else:
+            return reading
+        if not 0 < len(rows) <= _MOST_CANDIDATES:
+            return reading
+        found = idioms.values_by_variable(patterns, rows)
+        return self._with_candidates(reading, {v: found[v] for v in found if v not in scope.seen})
+
+    def _cases(self, goal: Term, scope: Scope) -> Term | None:
+        """A goal once for each value that a closure in it may have."""
+        if indicator_of(goal) in CONTROL:
+            return None
+        database = self._database
+        goals = (inner for inner, _ in goals_in(goal, self._is_own))
+        for variable in term_variables(database.closures_in(goals, database.closure_places)):
+            if variable in scope.candidates:
+                chain: Term = Symbol("fail")
+                for value in reversed(scope.candidates[variable]):
+                    case = substitute_term(cuts.with_calls(goal), {variable: value})
+                    chain = build(";", build("->", build("==", variable, value), case), chain)
+                return chain
+        return None
+
+
+def _demands(goals: list[Term], demand: Demand) -> list[Demand]:
+    """For each goal of a conjunction, what those after it want."""
+    demands = [demand]
+    for goal in reversed(goals[1:]):
+        known = demands[-1].live.issuperset(term_variables([goal]))
+        demands.append(demands[-1] if known else demands[-1].also(goal))
+    return demands[::-1]
+
+
+def _fitting(
+    inlines: Sequence[prelude.Inline], args: Sequence[Term], scope: Scope
+) -> prelude.Inline:
+    """The first whose inputs are ground, or else may be."""
+    sure = [i for i in inlines if all(scope.is_ground(args[place]) for place in i.inputs)]
+    likely = [i for i in inlines if not scope.free(*(args[place] for place in i.inputs))]
+    return (sure or likely or inlines)[0]
 
 
 def _negation(formula: Formula) -> Formula:
     # Two negations in a row would cancel, and then bind the variables inside.
     return Naf(Exists((), formula) if isinstance(formula, Naf) else formula)
-
-
-def _name(variable: Var) -> str:
-    return "_" if is_anonymous(variable) else variable.name
-
-
-def read_body(
-    clause: Clause, program: Program, is_own: Callable[[Predicate], bool], expansion: int
-) -> BodyReader:
-    """Read a body for the calls that bind as few of the head's variables as it can do with."""
-    reader = BodyReader(clause, program, is_own, frozenset(), expansion)
-    in_head = [] if clause.head is None else term_variables([clause.head])
-    if reader.scope.bound.issuperset(in_head) or not (reader.notes or reader.refusals):
-        return reader
-    inputs, notes = set(in_head), []
-    reader = BodyReader(clause, program, is_own, inputs, expansion)
-    for variable in reversed(in_head):
-        fewer = BodyReader(clause, program, is_own, inputs - {variable}, expansion)
-        if not fewer.scope.bound.issuperset(in_head):
-            continue
-        if fewer.refusals and not reader.refusals:
-            # As in `has(X, L) :- memberchk(X, L)`, which is a plain test once X is bound.
-            message = f"this is read as a test of {_name(variable)}; unbound, Prolog would differ"
-            notes.append(Note("prolog-goal-order", message, fewer.refusals[0].at, ""))
-        else:
-            inputs.remove(variable)
-            reader = fewer
-    reader.notes += notes
-    return reader
-
-
-def uses_undefined(formulas: Iterable[Formula]) -> bool:
-    return UNDEFINED in subformulas(formulas)

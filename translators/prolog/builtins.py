@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from fractions import Fraction
+from itertools import groupby
 
 from sweethub.model.builtins import term_order
 from sweethub.model.builtins.definitions import (
@@ -15,7 +16,36 @@ from sweethub.model.builtins.definitions import (
     relation,
 )
 from sweethub.model.procedures import Relation
-from sweethub.model.terms import NIL, Double, Iri, Row, Symbol, Term, make_list
+from sweethub.model.terms import NIL, Compound, Double, Iri, Row, Symbol, Term, make_list
+
+from . import text
+
+
+def _sorted_by(place: int, order: Term, found: list[Term]) -> Term | None:
+    """As sort/4: stable, by one argument or the whole, and without equal keys if it is strict."""
+    sign = order.name if isinstance(order, Symbol) else ""
+    if sign not in ("@<", "@=<", "@>", "@>=") or place < 0:
+        return None
+    if place and not all(isinstance(item, Compound) and len(item.args) >= place for item in found):
+        return None
+    keyed = [
+        (item.args[place - 1] if isinstance(item, Compound) and place else item, item)
+        for item in found
+    ]
+    keyed.sort(key=lambda pair: term_order.standard_key(pair[0]), reverse=">" in sign)
+    if "=" not in sign:
+        keyed = [next(group) for _, group in groupby(keyed, key=lambda pair: pair[0])]
+    return make_list(item for _, item in keyed)
+
+
+def _parts(term: Term) -> Term:
+    return make_list([term.functor, *term.args] if isinstance(term, Compound) else [term])
+
+
+def _term_of_parts(parts: list[Term]) -> Term | None:
+    if len(parts) < 2:
+        return parts[0] if parts and not isinstance(parts[0], Compound) else None
+    return Compound(parts[0], tuple(parts[1:])) if isinstance(parts[0], Symbol | Iri) else None
 
 
 def _sorted(found: list[Term]) -> Term:
@@ -65,5 +95,9 @@ BUILTINS = (
     _numbered("itemFrom1", 1),
     function("sortedItems", _sorted, items),
     function("integerList", _integer_list, integer, integer),
+    function("sortedBy", _sorted_by, integer, anything, items),
+    function("termParts", _parts, anything),
+    function("termOfParts", _term_of_parts, items),
+    *text.BUILTINS,
     *term_order.BUILTINS,
 )

@@ -25,7 +25,7 @@ from .program import (
 _WITHOUT_EFFECT = {
     *("discontiguous", "encoding", "style_check", "public", "volatile", "meta_predicate", "index"),
     *("export", "use_subsumptive_tabling", "use_variant_tabling", "compiler_options", "true"),
-    *("det", "license", "mode"),
+    *("det", "license", "mode", "module_transparent"),
 }
 _FLAGS_WITHOUT_EFFECT = {
     *("occurs_check", "prefer_rationals", "unknown", "optimise", "verbose", "verbose_load"),
@@ -43,15 +43,17 @@ Load: TypeAlias = Callable[[str, Origin, Syntax], list[Declaration]]
 class Directives:
     def __init__(self, program: Program, syntax: Syntax, load: Load) -> None:
         self.exported_operators: list[Declaration] = []
+        self.refused_library: str | None = None
         self._program = program
         self._syntax = syntax
         self._load_file = load
 
-    def obey(self, directive: Term, origin: Origin) -> None:
-        for goal in operands(directive, ","):
-            self._obey(unqualified(goal), origin)
+    def obey(self, directive: Term, origin: Origin) -> list[Term]:
+        """Honour the declarations, and give the goals that Prolog would run."""
+        goals = map(unqualified, operands(directive, ","))
+        return [goal for goal in goals if not self._obey(goal, origin)]
 
-    def _obey(self, goal: Term, origin: Origin) -> None:
+    def _obey(self, goal: Term, origin: Origin) -> bool:
         name, _ = indicator_of(goal) or ("", 0)
         match name, arguments(goal):
             case "table", (declared,):
@@ -75,10 +77,9 @@ class Directives:
             case _, (files, *imports) if name in _LOADERS:
                 _check_imports(imports)
                 self._load(files, origin)
-            case _ if name not in _WITHOUT_EFFECT:
-                shown = f"{name}/{len(arguments(goal))}" if name else "with this goal"
-                message = f"the directive {shown} would run code, and a rule file is only data"
-                raise RefusalError("prolog-directive", message, goal, "ask a query with ?-")
+            case _:
+                return name in _WITHOUT_EFFECT
+        return True
 
     def _export(self, exports: Term) -> None:
         exported: set[Predicate] = set()
@@ -119,8 +120,13 @@ class Directives:
         for file in _items(files):
             is_library = indicator_of(file) == ("library", 1)
             path = _path(arguments(file)[0] if is_library else file)
-            if is_library and path not in known_libraries():
-                raise RefusalError("prolog-library", f"library({path}) is not supported", file)
+            if is_library and (path not in known_libraries() or _solves_constraints(path)):
+                self.refused_library = path
+                cause = (
+                    "solves constraints, which rules cannot" if _solves_constraints(path) else ""
+                )
+                message = f"library({path}) {cause or 'is not supported'}"
+                raise RefusalError("prolog-library", message, file)
             if not is_library:
                 self._include(path, origin)
 
@@ -129,6 +135,10 @@ class Directives:
             path += ".P" if origin.source.name.endswith(".P") else ".pl"
         for operator in self._load_file(path, origin, self._syntax):
             self._declare(operator)
+
+
+def _solves_constraints(library: str) -> bool:
+    return library.startswith("clp") or library in ("chr", "bounds", "simplex")
 
 
 def _items(term: Term) -> list[Term]:

@@ -4,14 +4,16 @@ from sweethub.model import Term, Var
 from sweethub.model.names import FreshVariables
 from sweethub.model.terms import NIL, is_list_cell, make_list, split_list
 
-from .program import RefusalError, arguments, build, extended, indicator_of, operands
+from .program import arguments, build, conjunction, extended, indicator_of, operands
 
 
 def grammar_rule(head: Term, body: Term, fresh: FreshVariables) -> tuple[Term, Term]:
     """The head and body of the clause that ``head --> body`` stands for."""
-    if indicator_of(head) == (",", 2):
-        raise RefusalError("prolog-pushback", "pushback in a grammar rule is not supported", head)
     start, end = fresh("S0"), fresh("S")
+    if indicator_of(head) == (",", 2):  # the terminals after the comma are pushed back
+        (head, pushed), middle = arguments(head), fresh("S")
+        goals = [phrase(body, start, middle, fresh), phrase(pushed, end, middle, fresh)]
+        return extended(head, (start, end)), conjunction(goals)
     return extended(head, (start, end)), phrase(body, start, end, fresh)
 
 
@@ -22,7 +24,7 @@ def phrase(body: Term, start: Term, end: Term, fresh: FreshVariables) -> Term:
     if body is NIL or is_list_cell(body):
         return build("=", start, make_list(split_list(body)[0], end))
     if isinstance(body, Var):
-        return build("call", body, start, end)
+        return build("phrase", body, start, end)
     args = arguments(body)
     match indicator_of(body):
         case (",", 2):
@@ -43,7 +45,4 @@ def phrase(body: Term, start: Term, end: Term, fresh: FreshVariables) -> Term:
 
 def _sequence(parts: list[Term], start: Term, end: Term, fresh: FreshVariables) -> Term:
     places = [start, *(fresh("S") for _ in parts[1:]), end]
-    *goals, sequence = [phrase(p, places[i], places[i + 1], fresh) for i, p in enumerate(parts)]
-    for goal in reversed(goals):
-        sequence = build(",", goal, sequence)
-    return sequence
+    return conjunction([phrase(p, places[i], places[i + 1], fresh) for i, p in enumerate(parts)])

@@ -38,6 +38,19 @@ TYPE_TESTS = _SAME_TESTS | {
     "float": "isFloat",
 }
 
+# Prolog answers these at once, whatever is bound later.
+TESTS: frozenset[Indicator] = frozenset(
+    {(name, 1) for name in (*TYPE_TESTS, "var", "nonvar", "ground")}
+    | {(name, 2) for name in (*ORDERINGS, "==", "\\==", "\\=")}
+)
+# The reader of bodies gives these their meaning, as it does the control constructs.
+READ_IN_PLACE: frozenset[Indicator] = TESTS | {
+    *((name, 0) for name in ("!", "true", "otherwise", "fail", "false", "undefined")),
+    ("memberchk", 2),
+}
+# The hub's built-ins for these need ground lists, so prelude.pl has clauses for them as well.
+ALSO_ON_PARTIAL_LISTS = frozenset({("member", 2), ("append", 3), ("select", 3), ("delete", 3)})
+
 # Within is/2. These have our value for any exact numbers, so they are written as they are read.
 _TOTAL: dict[Indicator, str] = {
     ("+", 2): "add",
@@ -59,6 +72,10 @@ ARITHMETIC: dict[Indicator, str] = _TOTAL | {
     ("**", 2): "power",
     ("^", 2): "power",
     ("integer", 1): "roundHalfAway",
+    ("ceil", 1): "ceiling",
+    ("trunc", 1): "truncate",
+    ("rationalize", 1): "plus",
+    ("rational", 1): "plus",
     ("float", 1): "toDouble",
     ("log", 1): "ln",
     ("atan", 2): "atan2",
@@ -91,7 +108,6 @@ RELATIONS: dict[Indicator, str] = {
 FUNCTIONS: dict[Indicator, tuple[str, ...]] = {
     ("length", 2): ("length",),
     ("last", 2): ("last",),
-    ("reverse", 2): ("reverse",),
     ("msort", 2): ("sortedItems",),
     ("sort", 2): ("sortedItems", "distinctValues"),
     ("list_to_set", 2): ("distinctValues",),
@@ -103,11 +119,8 @@ FUNCTIONS: dict[Indicator, tuple[str, ...]] = {
     ("sumlist", 2): ("sumList",),
     ("max_list", 2): ("maxList",),
     ("min_list", 2): ("minList",),
-    ("plus", 3): ("add",),
     ("atom_length", 2): ("toString", "stringLength"),
     ("string_length", 2): ("toString", "stringLength"),
-    ("atom_concat", 3): ("concatText", "toSymbol"),
-    ("string_concat", 3): ("concatText",),
     ("upcase_atom", 2): ("toString", "upperCase", "toSymbol"),
     ("downcase_atom", 2): ("toString", "lowerCase", "toSymbol"),
     ("string_upper", 2): ("toString", "upperCase"),
@@ -124,7 +137,7 @@ LIST_AGGREGATES: dict[Indicator, str] = {
 }
 
 DATATYPE_TESTS = frozenset({"hasDatatype", "lacksDatatype"})
-SPELLING_VALUES = frozenset({"toString", "toSymbol", "concatText"})
+SPELLING_VALUES = frozenset({"toString", "toSymbol", "concatText", "textOf", "joinText"})
 CHANGING_CASE = frozenset({"upperCase", "lowerCase"})  # in Prolog, by the locale
 
 # The functions that may give a double though none goes in.

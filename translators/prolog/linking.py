@@ -1,39 +1,62 @@
 """What a clause means can depend on the files that it is merged with.
 
-``member/2`` is the library's only if no file defines it, and whether a condition has one solution
-depends on all the facts. Such clauses wait in the knowledge base until every file is read.
+``member/2`` is the library's only if no file defines it, and a cut means one thing or another by
+how its predicate is called. So clauses wait in the knowledge base until every file is read.
 """
 
-from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from sweethub.jobs.context import Context
 from sweethub.jobs.plugins import Sink
-from sweethub.model import Axiom, KnowledgeBase, Origin, Predicate, Source, Statement
+from sweethub.model import (
+    Axiom,
+    Facts,
+    Feature,
+    KnowledgeBase,
+    Origin,
+    Predicate,
+    Rule,
+    Source,
+    Statement,
+)
 from sweethub.model.builder import Builder
 from sweethub.model.feature_detection import concluded_atoms
 from sweethub.model.notation import predicate_text
+from sweethub.model.traversal import atoms, body_of
 from sweethub.model.vocabulary import is_reserved
 from sweethub.passes.named_builtins import settle_bare_names
 
+from . import effects
+from .as_read import AsRead
+from .calls import Call, plain_call
+from .database import Database
+from .definitions import Case, read_definition
+from .obstacles import obstacles_in
 from .occurs_check import warn_of_cyclic_terms
-from .predicates import HOOKS, SYSTEM, home_of
-from .program import Clause, Program, Table, indicators_in, predicate_of
-from .statements import statements_of
-
-_DEPENDS_ON_SOLUTIONS = ("->", "once", "ignore", "memberchk", "findall", "aggregate_all", "call")
+from .program import Clause, Program, Table, indicator_of, predicate_of
+from .simple_goals import Setting
+from .specialising import Specialiser
+from .statements import (
+    goal_statement,
+    helpers_of,
+    is_goal,
+    report,
+    report_remarks,
+    reported_by,
+    rules_beside,
+)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class _Placeholder(Axiom):
-    """Holds the place of a clause that waits. One without a clause stands for the whole file."""
+    """Holds the place of a clause. One without a clause stands for the whole file."""
 
     program: Program = field(repr=False)
     clause: Clause | None = field(repr=False)
 
 
 def hand_over(program: Program, sink: Sink, context: Context) -> None:
-    """Give the sink a file's statements, in the author's order."""
+    """Give the sink a file's facts and a placeholder for each clause, in the author's order."""
 
     def hold(clause: Clause | None, origin: Origin) -> None:
         identity = f"{id(program)}:{origin.line}:{origin.column}"
@@ -43,80 +66,162 @@ def hand_over(program: Program, sink: Sink, context: Context) -> None:
     for entry in program.entries:
         if isinstance(entry, Table):
             sink.table(entry.predicate, entry.origin).update(entry.rows)
-        elif _must_wait(entry, program):
-            hold(entry, entry.origin)
         else:
-            for statement in statements_of(entry, program, program.replaces, context):
-                sink.add(statement)
-
-
-def _must_wait(clause: Clause, program: Program) -> bool:
-    return any(
-        indicator[0] in _DEPENDS_ON_SOLUTIONS
-        or (
-            home_of(*indicator) not in (None, SYSTEM, HOOKS)
-            and not program.defines(predicate_of(indicator))
-        )
-        for indicator in indicators_in([clause.body])
-    )
+            hold(entry, entry.origin)
 
 
 def link(kb: KnowledgeBase, sources: frozenset[Source], context: Context) -> KnowledgeBase:
-    programs = [holder.program for holder in kb.of_kind(_Placeholder) if holder.clause is None]
+    holders = list(kb.of_kind(_Placeholder))
+    programs = [holder.program for holder in holders if holder.clause is None]
     _warn_of_shared_privates(programs, kb, context)
     declared = {p for program in programs for p in program.declared | program.tabled}
-    kb = _without_placeholders(kb, programs, context)
+    linker = None
+    if len(holders) > len(programs) or any(program.start_up for program in programs):
+        linker = _Linker(Database(programs, kb), context)
+        kb = linker.linked(kb)
+    else:  # there are only facts, which may be very many
+        kb = kb.with_statements(s for s in kb.statements if not isinstance(s, _Placeholder))
     warn_of_cyclic_terms(kb, sources, context)
-    return settle_bare_names(kb, sources, declared, ":- dynamic", context)
+    kb = settle_bare_names(kb, sources, declared, ":- dynamic", context)
+    return replace(kb, procedural=linker.as_read(kb)) if linker else kb
 
 
-def _without_placeholders(
-    kb: KnowledgeBase, programs: list[Program], context: Context
-) -> KnowledgeBase:
-    if all(holder.clause is None for holder in kb.of_kind(_Placeholder)):
-        return kb.with_statements(s for s in kb.statements if not isinstance(s, _Placeholder))
-    whole = _merged(programs, kb)
+class _Linker:
+    def __init__(self, database: Database, context: Context) -> None:
+        self._database, self._context = database, context
+        self._specialiser = Specialiser(database, context)
+        self._clauses: dict[Source, list[Clause]] = {}  # those without obstacles
+        self._goals: list[tuple[Clause, Call]] = []
+        self._start_up: list[tuple[Clause, Call]] = []
+        self._calls: list[Call] = []
+        self._statements: dict[Origin, list[Statement]] = {}
+        entry_points = effects.entry_points(database)
+        for program in database.programs:
+            for entry in program.entries:
+                if isinstance(entry, Clause):
+                    self._admit(entry, entry.head in entry_points)
+            for directive in program.start_up:
+                self._admit_directive(directive)
 
-    def resolved(statement: Statement) -> Iterator[Statement]:
-        if not isinstance(statement, _Placeholder):
-            yield statement
-        elif statement.clause is not None:
-            own = statement.program
+    def _admit(self, clause: Clause, may_halt: bool) -> None:
+        database = self._database
+        found = list(obstacles_in(clause.body, database.is_own, may_halt))
+        for obstacle in found:
+            report(obstacle, clause.origin_of(obstacle.at), self._context)
+        if not found:
+            self._clauses.setdefault(clause.origin.source, []).append(clause)
+            if is_goal(clause):
+                predicate = database.add_goal(clause, reported_by(clause))
+                self._goals.append((clause, plain_call(predicate, ())))
+        elif clause.head is not None and not is_goal(clause):
+            database.drop(predicate_of(indicator_of(clause.head) or ("", 0)), clause)
 
-            def is_own(predicate: Predicate) -> bool:
-                if own.defines(predicate):
-                    return own.replaces(predicate)
-                return whole.defines(predicate) and _may_be(predicate)
+    def _admit_directive(self, directive: Clause) -> None:
+        found = list(effects.obstacles_to(directive, self._database))
+        for obstacle in found:
+            report(obstacle, directive.origin_of(obstacle.at), self._context)
+        if not found:
+            goal = directive._replace(body=effects.goal_of(directive))
+            self._start_up.append((directive, plain_call(self._database.add_goal(goal, ()), ())))
 
-            yield from statements_of(statement.clause, whole, is_own, context)
+    def linked(self, kb: KnowledgeBase) -> KnowledgeBase:
+        database, specialiser = self._database, self._specialiser
+        own = [p for p in database.clauses if p not in database.goal_predicates]
+        roots = []
+        for predicate in own:
+            if predicate not in database.sensitive:
+                self._define(predicate, self._plain_cases(predicate))
+            elif predicate not in database.higher_order:
+                roots.append(specialiser.principal(predicate))
+        goals = [call for _, call in self._goals]
+        specialiser.settle([*roots, *goals, *(call for _, call in self._start_up)])
+        self._calls = specialiser.relied_on([*roots, *goals])
+        report_remarks(self._calls, specialiser, self._context)
+        self._check_closures(kb)
+        for root in roots:
+            self._define(root.predicate, specialiser.cases(root))
+        for clause, call in self._goals:
+            for case in (case for case in specialiser.cases(call) if not case.remarks.refusals):
+                self._statements[clause.origin] = [goal_statement(clause, case.body)]
 
-    builder = Builder()
-    builder.extend(inner for statement in kb.statements for inner in resolved(statement))
-    return kb.with_statements(builder.build().statements)
+        builder = Builder()
+        for statement in kb.statements:
+            if isinstance(statement, _Placeholder):
+                builder.extend(self._statements.get(statement.origin, ()))
+            elif not (isinstance(statement, Facts) and self._may_be_cut(statement)):
+                builder.add(statement)
+        for call in self._calls:
+            builder.extend(helpers_of(call, specialiser))
+        return kb.with_statements(builder.build().statements)
 
+    def _may_be_cut(self, facts: Facts) -> bool:
+        return facts.predicate in self._database.cutting and facts.label is None
 
-def _may_be(predicate: Predicate) -> bool:
-    """Whether one file can define a predicate for another. None can replace a system predicate."""
-    return home_of(getattr(predicate.name, "name", ""), predicate.arity) != SYSTEM
+    def _plain_cases(self, predicate: Predicate) -> list[Case]:
+        """The clauses of a predicate that means the same for every call."""
+        setting = Setting(predicate, self._database, None, trial=False, in_library=False)
+        call, clauses = plain_call(predicate, range(predicate.arity)), self._database.clauses
+        cases = read_definition(call, clauses[predicate], setting, self._context).cases
+        for case in cases:
+            for refusal in case.remarks.refusals:
+                report(refusal, case.clause.origin_of(refusal.at), self._context)
+        return cases
 
+    def _define(self, predicate: Predicate, cases: list[Case]) -> None:
+        """A fact that a cut guards becomes a rule, and stands with the clause before it."""
+        cutting = predicate in self._database.cutting
+        place = self._database.clauses[predicate][0].origin
+        cases = [case for case in cases if not case.remarks.refusals]
+        succeeding = [case for case in cases if not case.fails]
+        for case in (succeeding or cases[:1]) if cutting else cases:
+            origin = case.clause.origin
+            place = place if case.clause.from_table else origin
+            if cutting or not case.clause.from_table:
+                rule = Rule(predicate.atom(case.values), case.body, origin=origin)
+                self._statements.setdefault(place, []).extend([rule, *rules_beside(case, origin)])
 
-def _merged(programs: list[Program], kb: KnowledgeBase) -> Program:
-    whole = Program(programs[0].source)
-    for facts in kb.facts:
-        table = whole.tables.setdefault(facts.predicate, Table(facts.predicate, facts.origin))
-        table.rows.update(dict.fromkeys(facts.rows, 0))
-    for program in programs:
-        whole.declared |= program.declared
-        whole.tabled |= set(program.clauses) if program.all_tabled else program.tabled
-        for predicate, clauses in program.clauses.items():
-            whole.clauses.setdefault(predicate, []).extend(clauses)
-        for predicate, table in program.tables.items():
-            if table.repeats and predicate in whole.tables:
-                whole.tables[predicate].repeats = True
-    # The rules of other languages give each answer once, as tabled ones do.
-    concluded = {atom.predicate for rule in kb.rules for atom in concluded_atoms(rule.head)}
-    whole.tabled |= concluded - whole.clauses.keys()
-    return whole
+    def _check_closures(self, kb: KnowledgeBase) -> None:
+        """Nothing but Prolog can call a predicate that takes a closure, nor run an unknown one."""
+        specialiser, higher_order = self._specialiser, self._database.higher_order
+        for statement in kb.statements if higher_order else ():
+            for atom in (a for a in atoms(body_of(statement)) if a.predicate in higher_order):
+                message = (
+                    f"{predicate_text(atom.predicate)} takes a closure, as only Prolog can pass"
+                )
+                self._context.lose("prolog-meta-call", message, statement.origin)
+        for call in specialiser.relied_on(call for _, call in self._start_up):
+            for case in specialiser.cases(call):
+                for refusal in case.remarks.refusals:
+                    if refusal.code in ("prolog-meta-call", "prolog-builtin"):
+                        origin = specialiser.origin_of(call, case.clause, refusal.at)
+                        report(refusal, origin, self._context)
+
+    def as_read(self, kb: KnowledgeBase) -> AsRead | None:
+        database, specialiser = self._database, self._specialiser
+        warnings = [
+            effects.effects_of(program, self._clauses.get(program.source, []), database)
+            for program in database.programs
+        ]
+        if not database.sensitive and not any(warnings):
+            return None
+        cases = [(call, case) for call in self._calls for case in specialiser.cases(call)]
+        first = [
+            specialiser.origin_of(c, case.clause) for c, case in cases if case.remarks.keeps_first
+        ]
+        has_helpers = any(map(specialiser.has_helper, self._calls))
+        lists = Feature.LIST_AGGREGATES in kb.features and not all(
+            p.is_written for p in database.programs
+        )
+        return AsRead(
+            database,
+            () if any(case.remarks.refusals for _, case in cases) else kb.statements,
+            [clause for clause, _ in self._goals],
+            [directive for directive, _ in self._start_up],
+            list(filter(None, warnings)),
+            frozenset(self._calls),
+            frozenset(first),
+            any([*warnings, has_helpers, lists, database.cutting, database.higher_order]),
+        )
 
 
 def _warn_of_shared_privates(programs: list[Program], kb: KnowledgeBase, context: Context) -> None:

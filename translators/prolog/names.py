@@ -15,11 +15,13 @@ from sweethub.model.vocabulary import RESERVED_PREFIXES
 from .operators import Operators
 from .predicates import HOOKS, SYSTEM, home_of
 
+WRITTEN = "% Written by sweethub, for SWI-Prolog 9.\n"  # how a program made from rules starts
 QUERY = "$query"  # '$query'(['X'=X]) :- Body.
 CONSTRAINT = "$violation"  # '$violation' :- Body.
 SUPPORT = "$builtin:"  # the predicates of support.pl
 AGGREGATE = SUPPORT + "aggregate"  # as aggregate_all/4, but it does not evaluate the value
 LIST = SUPPORT + "list"  # '$builtin:list'(Value, Keys, Goal, List)
+GENERATED = SUPPORT + "generated"  # in prelude.pl
 TYPED = "$typed"  # '$typed'("2020", '<http://www.w3.org/2001/XMLSchema#gYear>')
 TAGGED = "$tagged"  # '$tagged'("chat", fr)
 STRING = "$string"  # '$string'("%ED%A0%80"), for what Prolog text cannot hold: half a UTF-16 pair

@@ -1,51 +1,29 @@
-"""Calls of Prolog's own predicates, other than control, as the hub's built-ins or as refusals."""
+"""Calls of Prolog's own predicates, other than control, as the hub's built-ins."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Sequence, Set
 from fractions import Fraction
 
 from sweethub.model import Builtin, Compound, Double, Expression, Formula, Operation, Row, Term, Var
 from sweethub.model.builtins import assignment, find_function, find_relation
 from sweethub.model.builtins.comparison import UNIFY
-from sweethub.model.terms import NIL, is_list_cell, split_list
+from sweethub.model.safety import usable_mode
+from sweethub.model.terms import NIL, is_ground, is_list_cell, split_list
+from sweethub.model.traversal import term_variables
 
 from . import library
 from .names import SUPPORT, term_of
-from .predicates import SYSTEM, Indicator, home_of
+from .predicates import Indicator
 from .program import InvalidError, RefusalError, arguments, indicator_of
 from .support import VARIADIC
+from .text import text_of
 
 _CONSTANTS = {"pi": math.pi, "e": math.e, "inf": math.inf, "infinite": math.inf, "nan": math.nan}
 
-_CUT_REMEDY = "use \\+ or if-then-else to say when the other clauses apply"
-_REASONS = {
-    "changes the database": "assert asserta assertz retract retractall abolish recorda recordz "
-    "erase flag nb_setval b_setval abolish_all_tables",
-    "does input or output": "write writeln writeq print write_canonical write_term format nl tab "
-    "put_char get_char read read_term open close see seen tell told listing print_message",
-    "acts on the system": "shell halt consult use_module load_files setenv getenv",
-    "depends on the order in which goals run": "var nonvar ground copy_term",
-    "depends on the order of solutions": "findall bagof findnsols limit",
-    "collects solutions in a list": "setof",
-}
-
-
-def refusal(indicator: Indicator, goal: Term) -> RefusalError:
-    name, arity = indicator
-    if name == "!":
-        message = "the cut (!) depends on the order of clauses, and has no meaning as a rule"
-        return RefusalError("prolog-cut", message, goal, _CUT_REMEDY)
-    home = home_of(name, arity)
-    reason = next((why for why, listed in _REASONS.items() if name in listed.split()), None)
-    if home in (SYSTEM, None):
-        message = f"the built-in {name}/{arity} {reason or 'is not supported'}"
-    else:
-        message = f"{name}/{arity} of library({home}) {reason or 'is not supported'}"
-    if name in ("findall", "bagof", "setof"):
-        remedy = "to count or add up solutions, use aggregate_all/3"
-    else:
-        remedy = "" if reason else f"if it is your own predicate, declare :- dynamic {name}/{arity}"
-    return RefusalError("prolog-builtin", message, goal, remedy)
+_CHANGING = ("random", "random_float", "cputime", "realtime")
+_ON_PARTIAL_TERMS = frozenset(
+    {"identical", "different", "member", "listAppend", "selected", "itemFrom0", "itemFrom1"}
+)
 
 
 def builtin_call(goal: Term, indicator: Indicator) -> Builtin | None:
@@ -110,9 +88,44 @@ def expression(term: Term) -> Expression:
         return Double(_CONSTANTS[name])
     function = find_function(library.ARITHMETIC.get(indicator, ""), count)
     if function is None:
-        message = f"the arithmetic function {name}/{count} is not supported"
+        cause = "gives another result each time" if name in _CHANGING else "is not supported"
+        message = f"the arithmetic function {name}/{count} {cause}"
         raise RefusalError("prolog-arithmetic", message, term)
     return Operation(function, tuple([expression(arg) for arg in arguments(term)]))
+
+
+def takes_partial_terms(builtin: Builtin) -> bool:
+    """Whether Prolog's predicate runs on unbound variables, where others raise an error."""
+    if operations := [arg for arg in builtin.args if isinstance(arg, Operation)]:
+        return operations[0].function.name in ("length", "reverse", "last")
+    return builtin.relation.name in _ON_PARTIAL_TERMS
+
+
+def inputs_of(builtin: Builtin) -> list[Var]:
+    operations = [arg for arg in builtin.args if isinstance(arg, Operation)]
+    return term_variables(operations if builtin.relation is UNIFY else builtin.args)
+
+
+def is_single(builtin: Builtin, ground: Set[Var]) -> bool:
+    """Whether Prolog finds one solution at most, once these variables are bound."""
+    name = builtin.relation.name
+    known = [ground >= set(term_variables([arg])) for arg in builtin.args]
+    if name in ("member", "selected"):
+        return False
+    if name in ("itemFrom0", "itemFrom1"):
+        return known[0]
+    if name in ("listAppend", "textSplit"):
+        return sum(known) >= 2
+    if name == "subText":
+        return sum(known[1:4]) >= 2
+    if name in ("charType", "codeType"):
+        return not isinstance(builtin.args[1], Var) or known[1]
+    return all(known) or name in ("identical", "successor") or not usable_mode(builtin, ground)
+
+
+def literal_text(term: Term) -> str | None:
+    """The text of an atom, a string, or a list of codes or characters."""
+    return text_of(term) if is_ground(term) else None
 
 
 def without_guards(parts: list[Formula]) -> list[Formula]:

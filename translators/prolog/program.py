@@ -1,18 +1,16 @@
 """What one Prolog file says, before its bodies are given a meaning."""
 
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, field
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
-from sweethub.analysis.graphs import reachable
 from sweethub.model import Compound, Origin, Predicate, Row, Source, Symbol, Term
-from sweethub.model.traversal import subterms, term_variables
 
 from .names import name_of
 from .parser import Parsed
 from .predicates import Indicator
 
-_CHOICES = frozenset({(";", 2), ("|", 2), ("member", 2), ("select", 3)})
+TRUE_GOAL = Symbol("true")
 
 
 class RefusalError(Exception):
@@ -35,6 +33,8 @@ class Clause(NamedTuple):
     parsed: Parsed
     origin: Origin
     offset: int
+    facts_before: int = 0  # of the same predicate in the same file
+    from_table: bool = False
 
     def origin_of(self, term: Term) -> Origin:
         text, offset = self.origin.source.text, self.parsed.offsets.get(term, self.offset)
@@ -49,7 +49,24 @@ class Table:
     predicate: Predicate
     origin: Origin
     rows: dict[Row, int] = field(default_factory=dict)
-    repeats: bool = False
+    repeats: dict[int, Row] = field(default_factory=dict)  # by their place among all the facts
+
+    @property
+    def size(self) -> int:
+        return len(self.rows) + len(self.repeats)
+
+    def add(self, row: Row, line: int) -> None:
+        if row in self.rows:
+            self.repeats[self.size] = row
+        else:
+            self.rows[row] = line
+
+    def sequence(self) -> Iterator[Row]:
+        firsts = iter(self.rows)
+        return (self.repeats[n] if n in self.repeats else next(firsts) for n in range(self.size))
+
+    def origin_of(self, row: Row) -> Origin:
+        return replace(self.origin, line=self.rows[row], column=0)
 
 
 @dataclass
@@ -62,6 +79,8 @@ class Program:
     declared: set[Predicate] = field(default_factory=set)  # dynamic or multifile
     exports: set[Predicate] | None = None  # None if the file is no module
     all_tabled: bool = False
+    is_written: bool = False  # sweethub wrote it from rules
+    start_up: list[Clause] = field(default_factory=list)  # the directives that run a goal
     escaped: set[Predicate] = field(default_factory=set)  # defined as '$symbol:is', say
 
     def claim(self, indicator: Indicator) -> Predicate:
@@ -71,40 +90,9 @@ class Program:
             self.escaped.add(predicate)
         return predicate
 
-    def defines(self, predicate: Predicate) -> bool:
-        known = (self.tables, self.clauses, self.tabled, self.declared)
-        return any(predicate in predicates for predicates in known)
-
-    def replaces(self, predicate: Predicate) -> bool:
-        """Whether a goal of this name is the program's, even if Prolog has one too."""
-        return self.defines(predicate) and predicate not in self.escaped
-
-    def is_function(self, predicate: Predicate, key: list[int]) -> bool:
-        """Whether the arguments at these positions are known to decide the others."""
-        if predicate in self.clauses or predicate in self.tabled or not self.defines(predicate):
-            return False
-        rows = self.tables[predicate].rows if predicate in self.tables else {}
-        return len({tuple([row[index] for index in key]) for row in rows}) == len(rows)
-
-    def may_repeat(self, predicate: Predicate) -> bool:
-        """Whether Prolog may give one answer of this predicate several times."""
-        below = reachable([predicate], self._untabled_callees)
-        return any(self._repeats(other) for other in below - self.tabled)
-
-    def _untabled_callees(self, predicate: Predicate) -> Iterable[Predicate]:
-        clauses = () if predicate in self.tabled else self.clauses.get(predicate, ())
-        return map(predicate_of, indicators_in(clause.body for clause in clauses))
-
-    def _repeats(self, predicate: Predicate) -> bool:
-        table, clauses = self.tables.get(predicate), self.clauses.get(predicate, [])
-        if not clauses:
-            return table is not None and table.repeats
-        if table or len(clauses) > 1:
-            return True
-        head, body = clauses[0].head, clauses[0].body
-        assert head is not None
-        projects = not set(term_variables([body])) <= set(term_variables([head]))
-        return projects or not _CHOICES.isdisjoint(indicators_in([body]))
+    def replaced(self) -> set[Predicate]:
+        """The predicates whose goals are the program's, even if Prolog has them too."""
+        return {*self.tables, *self.clauses, *self.tabled, *self.declared} - self.escaped
 
 
 def indicator_of(term: Term) -> Indicator | None:
@@ -114,10 +102,6 @@ def indicator_of(term: Term) -> Indicator | None:
     if isinstance(term, Compound) and isinstance(term.functor, Symbol):
         return term.functor.name, len(term.args)
     return None
-
-
-def indicators_in(terms: Iterable[Term]) -> Iterator[Indicator]:
-    return filter(None, map(indicator_of, subterms(terms)))
 
 
 def predicate_of(indicator: Indicator) -> Predicate:
@@ -132,9 +116,19 @@ def build(name: str, *args: Term) -> Term:
     return Compound(Symbol(name), args) if args else Symbol(name)
 
 
+def conjunction(goals: Sequence[Term]) -> Term:
+    joined = goals[-1] if goals else TRUE_GOAL
+    for goal in reversed(goals[:-1]):
+        joined = build(",", goal, joined)
+    return joined
+
+
 def extended(goal: Term, extra: Row) -> Term:
     """The goal with further arguments, as call/N gives it."""
     indicator = indicator_of(goal)
+    if indicator == (":", 2):
+        module, inner = arguments(goal)
+        return build(":", module, extended(inner, extra))
     return build(indicator[0], *arguments(goal), *extra) if indicator else goal
 
 

@@ -4,25 +4,28 @@ import re
 
 from sweethub.jobs.context import Context
 from sweethub.jobs.plugins import Sink
-from sweethub.model import Origin, Row, Source, Symbol, Term
+from sweethub.model import Origin, Source, Symbol, Term
 from sweethub.model.terms import is_ground, term_depth
 
 from ..common.parsing import ParseError
 from .arithmetic import ArithmeticWatch
 from .directives import Declaration, Directives
 from .grammar import grammar_rule
-from .idioms import TRUE_GOAL
+from .idioms import single_sided_rule, with_built_goals_called
 from .linking import hand_over
-from .names import SUPPORT, term_of
+from .names import SUPPORT, WRITTEN, term_of
+from .obstacles import CONSTRAINTS
 from .parser import ClauseParser, Parsed, Syntax, TooDeepError
 from .predicates import Indicator
 from .program import (
+    TRUE_GOAL,
     Clause,
     InvalidError,
     Program,
     RefusalError,
     Table,
     arguments,
+    conjunction,
     indicator_of,
     operands,
     unqualified,
@@ -38,6 +41,7 @@ _PLAIN_FACT = re.compile(
 )
 _CONSTANTS = re.compile(_CONSTANT)
 _LAYOUT = re.compile(LAYOUT, re.DOTALL)
+_CONSTRAINT_SIGN = re.compile(r"#[=<>\\/]+")
 _SCRIPT_LINE = re.compile(r"(#![^\n]*)?")
 
 _CONTROL = (",", ";", "|", "->", "*->", "\\+", "!", ":-", "?-", "-->", "[|]", ":")
@@ -53,7 +57,7 @@ class _Reader:
     def __init__(self, source: Source, sink: Sink, context: Context) -> None:
         self._source = source
         self._context = context
-        self._program = Program(source)
+        self._program = Program(source, is_written=source.text.startswith(WRITTEN))
         self._sink = sink
         self._syntax = shared_syntax(sink).initial(source, context)
         self._directives = Directives(self._program, self._syntax, self._load)
@@ -85,7 +89,7 @@ class _Reader:
                 break
             line = self._places.line(fact.start(1))
             row = tuple([constants.get(t) or self._constant(t, line) for t in texts])
-            _add_row(table, row, line)
+            table.add(row, line)
             if not line % _LINES_BETWEEN_CHECKS:
                 self._context.check_time()
             offset = fact.end()
@@ -113,8 +117,9 @@ class _Reader:
             parsed = self._parser.clause(text, offset)
             self._check_depth(parsed.term)
         except ParseError as error:
-            self._parser.report("syntax", error)
-            return skip_clause(text, offset)
+            end = skip_clause(text, offset)
+            self._report_syntax(error, text[offset:end], origin)
+            return end
         except TooDeepError:
             what = "a clause is nested too deeply"
             raise self._context.over_limit("nesting", origin, what) from None
@@ -128,6 +133,16 @@ class _Reader:
         except RefusalError as refusal:
             report(refusal, clause.origin_of(refusal.at), self._context)
         return parsed.end
+
+    def _report_syntax(self, error: ParseError, clause: str, origin: Origin) -> None:
+        """A clause may be valid with the operators of a library that is refused."""
+        library = self._directives.refused_library
+        if library is None and not CONSTRAINTS.isdisjoint(_CONSTRAINT_SIGN.findall(clause)):
+            library = "clpfd"
+        if library is None:
+            self._parser.report("syntax", error)
+        elif self._context.settings.lossy or self._directives.refused_library is None:
+            self._context.lose("prolog-library", f"this clause needs library({library})", origin)
 
     def _check_depth(self, clause: Term) -> None:
         """Operators nest terms without brackets. Only a body's chains of goals may be long."""
@@ -145,7 +160,8 @@ class _Reader:
         args = arguments(term)
         match indicator_of(term):
             case (":-", 1):
-                self._directives.obey(args[0], clause.origin)
+                if goals := self._directives.obey(args[0], clause.origin):
+                    self._program.start_up.append(clause._replace(body=conjunction(goals)))
                 self._constants.clear()  # double quotes may have another meaning now
             case ("?-", 1):
                 self._add_clause(clause._replace(body=args[0]))
@@ -154,8 +170,7 @@ class _Reader:
             case ("-->", 2):
                 self._define(*grammar_rule(args[0], args[1], parsed.fresh), clause)
             case ("=>", 2):
-                message = "a rule with => commits to its first match, as the cut does"
-                raise RefusalError("prolog-cut", message, term, "write it with :-")
+                self._define(*single_sided_rule(args[0], args[1], parsed.fresh), clause)
             case _:
                 self._define(term, TRUE_GOAL, clause)
 
@@ -168,16 +183,19 @@ class _Reader:
             raise RefusalError("prolog-directive", message, head)
         if indicator[0].startswith(SUPPORT):
             return  # the hub has these built in
-        clause = clause._replace(head=head, body=body)
+        clause = clause._replace(head=head, body=with_built_goals_called(head, body))
         if indicator in (*CONSTRAINT_HEADS, QUERY_HEAD):
             self._add_clause(clause)
         elif body is TRUE_GOAL and is_ground(head):
             self._arithmetic.see_clause(clause)
             table = self._table(indicator, clause.origin)
-            _add_row(table, tuple(map(term_of, arguments(head))), clause.origin.line)
+            table.add(tuple(map(term_of, arguments(head))), clause.origin.line)
         else:
+            predicate = self._program.claim(indicator)
+            if predicate in self._program.tables:
+                clause = clause._replace(facts_before=self._program.tables[predicate].size)
             self._add_clause(clause)
-            self._program.clauses.setdefault(self._program.claim(indicator), []).append(clause)
+            self._program.clauses.setdefault(predicate, []).append(clause)
 
     def _add_clause(self, clause: Clause) -> None:
         self._arithmetic.see_clause(clause)
@@ -190,13 +208,6 @@ class _Reader:
             self._program.entries.append(self._program.tables[predicate])
         self._plain_tables[indicator] = self._program.tables[predicate]
         return self._program.tables[predicate]
-
-
-def _add_row(table: Table, row: Row, line: int) -> None:
-    if row in table.rows:
-        table.repeats = True
-    else:
-        table.rows[row] = line
 
 
 def _end(pattern: re.Pattern[str], text: str, offset: int) -> int:

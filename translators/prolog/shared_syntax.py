@@ -23,7 +23,7 @@ from .parser import ClauseParser, Syntax, TooDeepError
 from .program import Program, RefusalError, arguments, indicator_of
 from .tokens import LAYOUT, skip_clause
 
-_EXTENSIONS = (".pl", ".P", ".prolog")
+_EXTENSIONS = (".pl", ".P", ".prolog", ".pro")
 _DIRECTIVE = re.compile(rf"{LAYOUT}:-", re.DOTALL)
 _MAYBE_DIRECTIVE = re.compile(r"(?m)(?:^|\.|\*/)[ \t]*:-")
 

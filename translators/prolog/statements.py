@@ -1,6 +1,6 @@
 """Clauses as statements, with a word wherever Prolog would compute something else."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterable, Iterator
 
 from sweethub.jobs.context import Context
 from sweethub.model import (
@@ -8,7 +8,6 @@ from sweethub.model import (
     Constraint,
     Naf,
     Origin,
-    Predicate,
     Query,
     Rule,
     Statement,
@@ -16,24 +15,17 @@ from sweethub.model import (
     Term,
     Var,
 )
-from sweethub.model.formulas import conjuncts
 from sweethub.model.names import FreshVariables
 from sweethub.model.safety import scope_variables
 from sweethub.model.terms import split_list
-from sweethub.model.traversal import substitute, variables
+from sweethub.model.traversal import subformulas, substitute, term_variables, variables
 
 from . import names
-from .bodies import UNDEFINED, read_body, uses_undefined
-from .program import (
-    Clause,
-    InvalidError,
-    Program,
-    RefusalError,
-    arguments,
-    indicator_of,
-    predicate_of,
-)
-from .repetitions import ExpansionError
+from .bodies import UNDEFINED
+from .calls import Call
+from .definitions import Case
+from .program import Clause, InvalidError, RefusalError, arguments, indicator_of
+from .specialising import Specialiser
 
 CONSTRAINT_HEADS = ((names.CONSTRAINT, 0), ("false", 0))
 QUERY_HEAD = (names.QUERY, 1)
@@ -44,51 +36,71 @@ def report(refusal: RefusalError, origin: Origin, context: Context) -> None:
     tell(refusal.code, str(refusal), origin, refusal.remedy)
 
 
-def statements_of(
-    clause: Clause, program: Program, is_own: Callable[[Predicate], bool], context: Context
-) -> Iterator[Statement]:
-    """What a clause says. It is nothing if the clause is refused."""
-    context.check_time(clause.origin)
-    try:
-        reader = read_body(clause, program, is_own, context.settings.limits.entity_expansion)
-        refusals = reader.refusals
-    except RefusalError as refusal:
-        refusals = [refusal]
-    except ExpansionError:
-        what = "nested conditions or grouped aggregates expand too far"
-        raise context.over_limit("entity_expansion", clause.origin, what) from None
-    if refusals:
-        report(refusals[0], clause.origin_of(refusals[0].at), context)
-        return
-    for note in reader.notes:
-        context.warn(note.code, note.message, clause.origin_of(note.at), note.remedy)
-    yield _statement(clause, conjuncts(reader.formula))
-    helpers = reader.repetitions.helpers_of(reader.formula)
-    yield from helpers
-    if uses_undefined([reader.formula, *(part for rule in helpers for part in rule.body)]):
-        yield Rule(UNDEFINED, (Naf(UNDEFINED),), origin=clause.origin)
+def report_remarks(calls: Iterable[Call], specialiser: Specialiser, context: Context) -> None:
+    """The conditions of a cut come again in each later clause, so each thing is said once."""
+    said: set[object] = set()
+    for call in calls:
+        for case in specialiser.cases(call):
+            for refusal in case.remarks.refusals:
+                origin = specialiser.origin_of(call, case.clause, refusal.at)
+                is_copy = refusal.at not in case.clause.parsed.offsets
+                if not (is_copy and (call.predicate, refusal.code) in said):
+                    report(refusal, origin, context)
+                said.add((call.predicate, refusal.code))
+            for code, message, at, remedy in case.remarks.notes:
+                if (call.predicate, code) not in said:
+                    context.warn(
+                        code, message, specialiser.origin_of(call, case.clause, at), remedy
+                    )
+                said.add((call.predicate, code))
 
 
-def _statement(clause: Clause, body: Body) -> Statement:
+def helpers_of(call: Call, specialiser: Specialiser) -> Iterator[Statement]:
+    """The hidden rules that belong to one call."""
+    yield from specialiser.helper_rules(call)
+    for case in specialiser.cases(call):
+        yield from rules_beside(case, specialiser.origin_of(call, case.clause))
+
+
+def rules_beside(case: Case, origin: Origin) -> Iterator[Rule]:
+    yield from case.helpers
+    if UNDEFINED in subformulas([*case.body, *(part for r in case.helpers for part in r.body)]):
+        yield Rule(UNDEFINED, (Naf(UNDEFINED),), origin=origin)
+
+
+def is_goal(clause: Clause) -> bool:
+    """Whether a clause is a query or a constraint."""
+    return clause.head is None or indicator_of(clause.head) in (*CONSTRAINT_HEADS, QUERY_HEAD)
+
+
+def reported_by(goal: Clause) -> list[Var]:
+    if goal.head is not None:
+        return term_variables([goal.head])
+    return [variable for variable in term_variables([goal.body]) if variable.name[0] != "_"]
+
+
+def goal_statement(clause: Clause, body: Body) -> Statement:
     if clause.head is None:
-        return Query(body, origin=clause.origin)
-    indicator, args = indicator_of(clause.head), arguments(clause.head)
-    assert indicator is not None
-    if indicator in CONSTRAINT_HEADS:
+        pairs = {variable: variable for variable in reported_by(clause)}
+    elif indicator_of(clause.head) == QUERY_HEAD:
+        pairs = _named(arguments(clause.head)[0])
+    else:
         return Constraint(body, origin=clause.origin)
-    if indicator == QUERY_HEAD:
-        return Query(_reporting(body, args[0]), origin=clause.origin)
-    head = predicate_of(indicator).atom(tuple(map(names.term_of, args)))
-    return Rule(head, body, origin=clause.origin)
+    return Query(_reporting(body, pairs), origin=clause.origin)
 
 
-def _reporting(body: Body, pairs: Term) -> Body:
-    """The body with its variables named as in ``['X' = X]``, and the others not reported."""
+def _named(pairs: Term) -> dict[Var, Var]:
+    """The names in ``['X' = X]``."""
     renamed: dict[Var, Var] = {}
     for pair in split_list(pairs)[0]:
         match arguments(pair):
             case (Symbol(name), Var() as variable):
                 renamed[variable] = Var(name)
+    return renamed
+
+
+def _reporting(body: Body, renamed: dict[Var, Var]) -> Body:
+    """The body with these variables renamed, and the others not reported."""
     fresh = FreshVariables(renamed.values())
     shared = scope_variables(body)
     for variable in variables(body):

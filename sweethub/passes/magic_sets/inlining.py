@@ -8,16 +8,26 @@ for each rule of ``done``: that the count of its body's solutions is 0. Those ne
 from collections.abc import Iterator
 from dataclasses import replace
 
-from sweethub.model import Aggregate, Atom, Builtin, Formula, Naf, Predicate, Rule, Statement
+from sweethub.model import (
+    Aggregate,
+    Atom,
+    Builtin,
+    Formula,
+    Naf,
+    Operation,
+    Predicate,
+    Rule,
+    Statement,
+)
 from sweethub.model.builtins.comparison import UNIFY
 from sweethub.model.names import FreshVariables
-from sweethub.model.traversal import statement_variables, substitute
+from sweethub.model.traversal import atoms, statement_variables, substitute
 
 from .program import Program
 
 
 def inline_stop_tests(program: Program) -> Program:
-    if not program.unsafe or not program.infinite:
+    if not program.unsafe:
         return program
     statements = tuple([_with_tests_inlined(s, program) for s in program.kb.statements])
     if statements == program.kb.statements:
@@ -26,7 +36,7 @@ def inline_stop_tests(program: Program) -> Program:
 
 
 def _with_tests_inlined(statement: Statement, program: Program) -> Statement:
-    if not isinstance(statement, Rule) or statement.atom.predicate not in program.growing:
+    if not isinstance(statement, Rule) or not _may_go_on(statement, program):
         return statement
     fresh = FreshVariables(statement_variables(statement))
     body: list[Formula] = []
@@ -37,6 +47,18 @@ def _with_tests_inlined(statement: Statement, program: Program) -> Statement:
         else:
             body.append(literal)
     return replace(statement, body=tuple(body))
+
+
+def _may_go_on(rule: Rule, program: Program) -> bool:
+    """Whether a rule's recursion makes new values: as answers, or as arguments to ask for."""
+    head = rule.atom.predicate
+    if head in program.growing:
+        return True
+    computes = Operation in (
+        type(arg) for b in rule.body if isinstance(b, Builtin) for arg in b.args
+    )
+    recurses = any(program.are_recursive(head, atom.predicate) for atom in atoms(rule.body))
+    return computes and recurses and not program.can_call(head, ())
 
 
 def _is_test(predicate: Predicate, program: Program) -> bool:

@@ -107,7 +107,10 @@ class SidewaysPassing:
             return _Rank.STUCK
         if isinstance(literal, Aggregate):
             scope = aggregate_scope(literal, shared)
-            return _Rank.AGGREGATE if self.runs(literal.body, bound, scope, head) else _Rank.STUCK
+            if not self.runs(literal.body, bound, scope, head):
+                return _Rank.STUCK
+            is_negation = literal.function == "count" and literal.result == 0
+            return _Rank.NAF if is_negation else _Rank.AGGREGATE
         if isinstance(literal, Builtin):
             is_test = literal.relation is UNIFY or bound >= set(variables([literal]))
             return _Rank.TEST if is_test else _Rank.GENERATOR

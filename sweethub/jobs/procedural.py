@@ -1,0 +1,44 @@
+"""Programs in which order matters, as in Prolog. Their rules are one reading among several.
+
+A reader leaves a `Procedural` in the knowledge base. It answers for what rules cannot hold: what a
+goal means with just these arguments bound, and what the program does besides concluding.
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterable
+
+from sweethub.model import KnowledgeBase, Query
+
+from .context import Context
+from .plugins import Format
+
+
+class Procedural(ABC):
+    @abstractmethod
+    def posed(
+        self, kb: KnowledgeBase, goal: Query, context: Context
+    ) -> tuple[KnowledgeBase, Query]:
+        """The goal that has the program's own answers, with the helper rules that it needs."""
+
+    @abstractmethod
+    def warn_of_effects(self, context: Context) -> None:
+        """Say what the program would do that its rules do not."""
+
+    @abstractmethod
+    def text(self, kb: KnowledgeBase, target: Format) -> Iterable[str] | None:
+        """The program in its own order, if the target is its language and nothing has changed."""
+
+    @abstractmethod
+    def as_rules(self, kb: KnowledgeBase, target: Format, context: Context) -> KnowledgeBase:
+        """What to write as rules for a target, with a word on what that does not keep."""
+
+
+def pose(kb: KnowledgeBase, goal: Query, context: Context) -> tuple[KnowledgeBase, Query]:
+    if isinstance(kb.procedural, Procedural):
+        return kb.procedural.posed(kb, goal, context)
+    return kb, goal
+
+
+def warn_of_effects(kb: KnowledgeBase, context: Context) -> None:
+    if isinstance(kb.procedural, Procedural):
+        kb.procedural.warn_of_effects(context)

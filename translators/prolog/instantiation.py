@@ -1,0 +1,121 @@
+"""What is known of a clause's variables at one of its goals, as Prolog runs from left to right."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from enum import Enum
+
+from sweethub.model import Builtin, Term, Var
+from sweethub.model.builtins.comparison import UNIFY
+from sweethub.model.safety import can_run
+from sweethub.model.traversal import substitute_term, term_variables, variables
+from sweethub.model.unification import unify
+
+
+class State(Enum):
+    FREE = "f"  # unbound, and shared with nothing
+    GROUND = "b"
+    PARTIAL = "p"  # anything else, or not known
+
+    def join(self, other: "State") -> "State":
+        return self if self is other else State.PARTIAL
+
+
+@dataclass(frozen=True)
+class Scope:
+    """A variable is ``ground``, or else partial if it is ``seen``, or else free.
+
+    One with an alias stands for that term. The ``waiting`` built-ins ran on partial terms, and
+    ground the rest of their variables once enough of them are ground.
+    """
+
+    ground: frozenset[Var] = frozenset()
+    seen: frozenset[Var] = frozenset()
+    aliases: Mapping[Var, Term] = field(default_factory=dict)
+    waiting: tuple[Builtin, ...] = ()
+    candidates: Mapping[Var, Sequence[Term]] = field(default_factory=dict)  # for closures
+    reached: bool = True
+
+    def resolved(self, term: Term) -> Term:
+        """The term with its free and partial variables laid open."""
+        return _expanded(term, {v: t for v, t in self.aliases.items() if v not in self.ground})
+
+    def spelled_out(self, term: Term) -> Term:
+        """The term with all that is known of its shape, as a closure needs."""
+        return _expanded(term, self.aliases)
+
+    def state(self, variable: Var) -> State:
+        if variable in self.ground:
+            return State.GROUND
+        return State.PARTIAL if variable in self.seen else State.FREE
+
+    def is_ground(self, term: Term) -> bool:
+        return self.ground.issuperset(term_variables([term]))
+
+    def free(self, *terms: Term) -> list[Var]:
+        return [v for v in term_variables(map(self.resolved, terms)) if v not in self.seen]
+
+    def partial(self, *terms: Term) -> list[Var]:
+        inside = term_variables(map(self.resolved, terms))
+        return [variable for variable in inside if self.state(variable) is State.PARTIAL]
+
+    def grounding(self, terms: Iterable[Term]) -> "Scope":
+        scope, new = self, set(term_variables(map(self.resolved, terms))) - self.ground
+        while new:
+            scope = replace(scope, ground=scope.ground | new, seen=scope.seen | new)
+            ready = [b for b in scope.waiting if can_run(b, scope.ground, scope.ground)]
+            scope = replace(scope, waiting=tuple(b for b in scope.waiting if b not in ready))
+            new = set(term_variables(map(scope.resolved, variables(ready))))
+            new.update(v for v, term in scope.aliases.items() if scope.is_ground(term))
+            new -= scope.ground
+        return scope
+
+    def touching(self, terms: Iterable[Term]) -> "Scope":
+        return replace(self, seen=self.seen.union(term_variables(map(self.resolved, terms))))
+
+    def awaiting(self, builtin: Builtin) -> "Scope":
+        return replace(self.touching(variables([builtin])), waiting=(*self.waiting, builtin))
+
+    def unreached(self) -> "Scope":
+        return replace(self, reached=False)
+
+    def unifying(self, left: Term, right: Term) -> "Scope":
+        bindings = unify([self.resolved(left)], [self.resolved(right)])
+        if bindings is None:
+            return self.grounding([left, right]).unreached()
+        scope = self
+        # A binding of a ground variable may ground the others, so those come first.
+        for variable in sorted(bindings, key=lambda v: v not in self.ground):
+            scope = scope._binding(variable, bindings[variable])
+        return scope
+
+    def _binding(self, variable: Var, term: Term) -> "Scope":
+        left, right = self.resolved(variable), self.resolved(term)
+        if self.is_ground(left):
+            return self.grounding([right])
+        for one, other in ((left, right), (right, left)):
+            if isinstance(one, Var) and one not in self.seen and one not in term_variables([other]):
+                scope = replace(self, aliases={**self.aliases, one: other}, seen=self.seen | {one})
+                return scope._marking_ground(one) if self.is_ground(other) else scope
+        if self.is_ground(right):
+            return self.grounding([left])
+        return self.awaiting(Builtin(UNIFY, (left, right)))
+
+    def _marking_ground(self, variable: Var) -> "Scope":
+        bare = replace(self, aliases={v: t for v, t in self.aliases.items() if v is not variable})
+        return replace(bare.grounding([variable]), aliases=self.aliases)
+
+    def after_one_of(self, branches: Sequence["Scope"]) -> "Scope":
+        """What holds after a disjunction that starts in this scope."""
+        reached = [branch for branch in branches if branch.reached] or branches
+        if len(reached) < 2:
+            return reached[0] if reached else self.unreached()
+        touched: list[Term] = [v for branch in reached for v in branch.seen]
+        touched += (t for b in reached for v, t in b.aliases.items() if v not in self.aliases)
+        ground = frozenset.intersection(*(branch.ground for branch in reached))
+        return replace(self.touching(touched).grounding(ground), reached=reached[0].reached)
+
+
+def _expanded(term: Term, aliases: Mapping[Var, Term]) -> Term:
+    while aliases and (inner := substitute_term(term, aliases)) != term:
+        term = inner
+    return term
