@@ -11,8 +11,9 @@ from sweethub.jobs.atomic_output import write_text
 from sweethub.jobs.context import Context
 from sweethub.jobs.deadline import on_the_clock
 from sweethub.jobs.job import job
+from sweethub.jobs.plugins import Format
 from sweethub.jobs.results import Answers, Comparison, Conclusions, Verification
-from sweethub.model import Atom, KnowledgeBase, Query
+from sweethub.model import Atom, Feature, KnowledgeBase, Query
 from sweethub.model.errors import Diagnostic, InputError
 from sweethub.reading import loading, sources
 from sweethub.reading.arguments import as_goal, as_names, flat_inputs, require
@@ -131,16 +132,36 @@ def write_and_verify(
         if output is not None:
             context.output_extension = sources.extension(os.fspath(output))
         target = installed().format(to or output_format(output))
-        kb = loading.load(flat_inputs(inputs), context.changed(dialect=None), format)
+        inputs = flat_inputs(inputs)
+        kb = loading.load(inputs, context.changed(dialect=None), format)
         listed = [goals] if isinstance(goals, str | Atom) else goals
         queries = [as_goal(goal, kb, context) for goal in listed]
-        text = "".join(translation.write(kb, target.name, context))
+        source = _as_written(kb, inputs, format, target, context)
+        text = "".join(translation.write(source, target.name, context))
         if output is not None:
             write_text(output, [text])
         elif show:
             show([text])
         with on_the_clock(context):  # showing a text stops the clock
             return verification(kb, text, target, queries, read_back, context)
+
+
+def _as_written(
+    kb: KnowledgeBase,
+    inputs: Sequence[object],
+    format: str | None,
+    target: Format,
+    context: Context,
+) -> KnowledgeBase:
+    """What `translate` would write. ASP keeps its constants when it is only read to be written."""
+    paths = [given for given in inputs if isinstance(given, str | os.PathLike)]
+    is_repeatable = len(paths) == len(inputs) and sources.STANDARD_INPUT not in paths
+    is_own = all(statement.origin.source.format == target.name for statement in kb.statements)
+    if not (Feature.CHOICES in target.accepts and target.link and is_own and is_repeatable):
+        return kb
+    again = context.changed(dialect=None)
+    again.output_format = target.name
+    return loading.load(paths, again, format)
 
 
 def run(

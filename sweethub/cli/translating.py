@@ -8,8 +8,9 @@ from sweethub.api import functions as api
 from sweethub.jobs.job import job
 from sweethub.model import Feature
 from sweethub.model.features import ORDINARY
-from sweethub.reading.detection import DEFAULT_FORMAT, formats_for
+from sweethub.reading.detection import DEFAULT_FORMAT, formats_for, output_format
 from sweethub.reading.loading import load
+from sweethub.routing.registry import installed
 from sweethub.routing.translation import lower
 
 from . import options
@@ -95,8 +96,11 @@ def merge_command(files: tuple[str, ...], to: str | None, output: str | None, **
     Includes are resolved and duplicates are removed.
     """
     format = given.pop("format")
-    kb = api.load(*files, format=format, **options.for_terminal(given | {"dialect": None}))
-    _write(kb, to=_default_to_swsl(to, output), output=output, **given)
+    to = _default_to_swsl(to, output)
+    with job(options.for_terminal(given | {"dialect": None})) as context:
+        context.output_format = installed().format(to or output_format(output)).name
+        kb = load(files, context, format)
+    _write(kb, to=to, output=output, **given)
 
 
 @click.command("compile")

@@ -153,7 +153,7 @@ class Relations:
         for opposer in statement.opposers if isinstance(statement, Mutex) else ():
             self.mentioned.setdefault(relation_of(opposer), statement)
         for atom, through in uses(map(_unscoped, conditions_of(statement))):
-            if not self._is_builtin(atom):
+            if not (self._is_builtin(atom) or atom.name is names.PART):
                 self.uses.append(Use(relation_of(atom), through, statement, tuple(heads)))
                 self.mentioned.setdefault(self.uses[-1].relation, statement)
 

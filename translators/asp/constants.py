@@ -47,8 +47,8 @@ _MOST_STEPS = 20_000  # past this, the rule is kept, and is smaller than its fac
 Bindings = dict[Var, Term]
 
 
-def constant_values(definitions: list[Rule], context: Context) -> dict[Term, Term]:
-    """One constant may be defined by others, in any order."""
+def constant_values(definitions: list[Rule], context: Context, partial: bool) -> dict[Term, Term]:
+    """One constant may be defined by others, in any order. If ``partial``, by some yet to come."""
     by_name: dict[Term, list[Rule]] = {}
     for rule in definitions:
         by_name.setdefault(rule.atom.args[0], []).append(rule)
@@ -66,8 +66,10 @@ def constant_values(definitions: list[Rule], context: Context) -> dict[Term, Ter
             value = _value(rule, values, context)
             if others or name in used_by(name):
                 problem = "is defined by itself"
+            elif value is None and partial:
+                continue
             elif value is None:
-                problem = "has no value"
+                problem = "has no value: if it is computed from another, set that with -c NAME=N"
             elif values.setdefault(name, value) != value:
                 problem = "already has another value"
             else:

@@ -76,7 +76,7 @@ class _Linker:
         )
         self._override_constants()
         definitions = self._notes(notes.CONSTANT) if as_written else self._take(notes.CONSTANT)
-        values = constant_values(definitions, self._context)
+        values = constant_values(definitions, self._context, partial=as_written)
         if values and not as_written:
             self._rewrite(lambda statement: [with_constants(statement, values)])
         self._rewrite(lambda s: without_alternatives(s, values if as_written else {}))

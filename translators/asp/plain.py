@@ -17,10 +17,13 @@ from .spelling import IDENTIFIER, STRING, VARIABLE, read_function, read_name, re
 _INTEGER = r"0|[1-9][0-9]*"
 _WRAPPED = rf"_[a-z]+\({STRING}(?:,{STRING})?\)"
 _ARGUMENT = rf"{_WRAPPED}|(?!not[^\w']){IDENTIFIER}|-?(?:{_INTEGER})|{STRING}"
+_BETWEEN = r"(?:, ?|\s*+;\s*+)"  # a semicolon starts the arguments of another fact
 
 ARGUMENT = re.compile(_ARGUMENT)
+POOLED_ROW = re.compile(rf"(?:{_ARGUMENT})(?>, ?(?:{_ARGUMENT}))*+")
 FLAT_FACT = re.compile(
-    rf"{BLANK}(-?(?!not[^\w']){IDENTIFIER})\(((?:{_ARGUMENT})(?>, ?(?:{_ARGUMENT}))*+)\)\.(?!\.)"
+    rf"{BLANK}(-?(?!not[^\w']){IDENTIFIER})"
+    rf"\(((?:{_ARGUMENT})(?>{_BETWEEN}(?:{_ARGUMENT}))*+)\)\.(?!\.)"
 )
 _FLAT_ARGUMENT = rf"(?!not[^\w']){IDENTIFIER}|{VARIABLE}|-?(?:{_INTEGER})"
 _FLAT_ATOM = (

@@ -19,6 +19,7 @@ from .plain import (
     ARGUMENT,
     FLAT_FACT,
     FLAT_RULE,
+    POOLED_ROW,
     Constants,
     FlatAtoms,
     Legend,
@@ -113,12 +114,13 @@ class _Reader:
         for _ in range(_FACTS_BETWEEN_CHECKS):
             if not (fact := match(text, position)):
                 break
-            name, arguments = fact.groups()
-            words = ARGUMENT.findall(arguments) if '"' in arguments else arguments.split(",")
-            table = tables.get((name, len(words)))
-            if table is None:
-                table = self._new_table(name, len(words), fact.start(1))
-            table.setdefault(tuple(map(constant, words)), line_of(fact.start(1)))
+            name, pool = fact.groups()
+            for row in POOLED_ROW.findall(pool) if ";" in pool else (pool,):
+                words = ARGUMENT.findall(row) if '"' in row else row.split(",")
+                table = tables.get((name, len(words)))
+                if table is None:
+                    table = self._new_table(name, len(words), fact.start(1))
+                table.setdefault(tuple(map(constant, words)), line_of(fact.start(1)))
             position = fact.end()
         return position
 

@@ -7,7 +7,8 @@ from itertools import combinations, product
 
 from sweethub.analysis.stratification import Through
 from sweethub.jobs.context import Context
-from sweethub.model import Atom, Body, Builtin, Facts, KnowledgeBase, Mutex, Rule
+from sweethub.model import Atom, Body, Builtin, Facts, KnowledgeBase, Mutex, Rule, Term
+from sweethub.model import vocabulary as names
 from sweethub.model.builtins.comparison import DIFFERENT
 from sweethub.model.encoding import general_atom
 from sweethub.model.notation import Printer
@@ -27,10 +28,17 @@ from .drawing import Diagram, Edge, Node
 
 _ROWS_COMPARED = 20  # a larger table is taken to hold any row
 _LINES = {Through.POSITIVE: "solid", Through.NAF: "dashed", Through.AGGREGATE: "bold"}
+_DIRECTIVES: dict[Term, str] = {
+    names.COST: "#minimize",
+    names.EDGE: "#edge",
+    names.HEURISTIC: "#heuristic",
+    names.PROJECT: "#project",
+    names.SHOW_TERM: "#show",
+}
 
 
 def _printer(kb: KnowledgeBase) -> Printer:
-    """A reader may have made helpers, as for ASP's choice rules, whose full names are long."""
+    """A file that was lowered earlier has helpers, whose full names are long."""
     return Printer({**RESERVED_PREFIXES, **dict(kb.prefixes)}.items())
 
 
@@ -43,7 +51,7 @@ def predicate_diagram(kb: KnowledgeBase, context: Context) -> Diagram:
         count = relations.fact_counts[relation]
         facts = f"{count:,} fact{'' if count == 1 else 's'}" if count else ""
         fill = "plain" if count else "" if relations.may_hold(relation) else "bad"
-        nodes.append(Node([relation.text(printer), facts], fill))
+        nodes.append(Node([_DIRECTIVES.get(relation.name) or relation.text(printer), facts], fill))
     edges = [
         Edge(
             numbers[use.relation],

@@ -52,7 +52,7 @@ def check(kb: KnowledgeBase, context: Context) -> Report:
         found += priorities.cycles(kb, ())
     if program is not None:
         found += rules.unsafe_rules(program)
-        found += rules.recursion_through_negation(program)
+        found += rules.recursion_through_negation(kb, program)
         found += from_the_model(kb, program, context)
     return Report(_in_order(found, kb), summarise(written, program, context))
 

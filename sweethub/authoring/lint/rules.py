@@ -8,7 +8,9 @@ from sweethub.analysis.stratification import DependencyGraph, Through, uses
 from sweethub.model import (
     And,
     Atom,
+    Conditional,
     Constraint,
+    Disjunction,
     Facts,
     Feature,
     Formula,
@@ -35,6 +37,7 @@ from sweethub.model.traversal import (
     conditions_of,
     map_children,
     statement_variables,
+    subformulas,
     subterms,
 )
 from sweethub.model.vocabulary import STRICT, is_helper, is_reserved
@@ -145,7 +148,9 @@ def _unbound(rule: Rule) -> list[Var]:
     return [variable for variable in unbound if variable in written] or unbound
 
 
-def recursion_through_negation(program: KnowledgeBase) -> Iterator[Diagnostic]:
+def recursion_through_negation(kb: KnowledgeBase, program: KnowledgeBase) -> Iterator[Diagnostic]:
+    # Lowering gives a disjunction and a conditional literal a loop that their author did not write.
+    lowered = {rule.origin for rule in kb.rules if _loops_once_lowered(rule)}
     graph, printer = (
         DependencyGraph([*program.rules, *_oppositions(program)]),
         Printer(program.prefixes),
@@ -154,6 +159,8 @@ def recursion_through_negation(program: KnowledgeBase) -> Iterator[Diagnostic]:
     for edge in graph.recursion_through(Through.NAF):
         # A choice in ASP, inheritance and compiled priorities all loop through helpers on purpose.
         if is_helper(edge.on.name) or graph.component_of[edge.head] in reported:
+            continue
+        if edge.rule.origin in lowered:
             continue
         cycle = [Relation(*p).text(printer) for p in graph.cycle(edge) if not is_helper(p.name)]
         if not is_helper(edge.head.name) or is_support(edge.rule.atom):
@@ -164,6 +171,11 @@ def recursion_through_negation(program: KnowledgeBase) -> Iterator[Diagnostic]:
                 "its literals may be undefined; `sweethub explain` shows the loop of any that is"
             )
             yield warning("negative-recursion", message, edge.rule.origin, remedy)
+
+
+def _loops_once_lowered(rule: Rule) -> bool:
+    kinds = set(map(type, subformulas(rule.body)))
+    return Naf not in kinds and (isinstance(rule.head, Disjunction) or Conditional in kinds)
 
 
 def _oppositions(program: KnowledgeBase) -> Iterator[Rule]:

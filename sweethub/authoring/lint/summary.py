@@ -3,11 +3,12 @@
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
-from sweethub.analysis.stratification import DependencyGraph, Through
+from sweethub.analysis.stratification import DependencyGraph
 from sweethub.jobs.context import Context
 from sweethub.jobs.plugins import Backend, Format
 from sweethub.model import Facts, Feature, KnowledgeBase
 from sweethub.model.errors import SweethubError
+from sweethub.model.features import ANSWER_SET
 from sweethub.model.notation import Printer
 from sweethub.model.vocabulary import is_helper
 from sweethub.reasoning.solving import BY_CALLING_BACK, program_of
@@ -47,7 +48,7 @@ def summarise(kb: KnowledgeBase, program: KnowledgeBase | None, context: Context
     return Summary(
         features=[feature.tag for feature in Feature if feature in kb.features],
         strata=[sorted(strata[level]) for level in sorted(strata)],
-        stratified=not any(map(graph.recursion_through, (Through.NAF, Through.AGGREGATE))),
+        stratified=not graph.three_valued,
         formats=sorted(f.name for f in registry.formats.values() if trial.is_written_by(f)),
         backends=sorted(b.name for b in registry.backends.values() if trial.is_held_by(b)),
         sampled=trial.is_sample,
@@ -76,6 +77,8 @@ class _Trial:
         accepts = backend.accepts | (BY_CALLING_BACK if backend.senses else set())
 
         def attempt(context: Context) -> bool:
+            if "stable" in backend.semantics and self._kb.features & ANSWER_SET:
+                context = context.changed(semantics="stable")
             lower(program_of(self._sample, context), accepts, context, backend.name)
             return self._fits(accepts | _IDLE)
 

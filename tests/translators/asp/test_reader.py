@@ -55,6 +55,7 @@ PROGRAMS = [
     "#const n = 1. #const n = 2. [override] p(n).",
     "p(1). q(1). -r(1). #show p/1. #show -r/1.",
     "p(1). #show.",
+    'p(1, a;"b;c",2 ;\n-3). -q(nota; b).',
     "p(1..2). #show. #show f(X) : p(X). #show done : p(2).",
     'p("a\\"b\\\\c\\n", "é%*"). q(X) :- p(X,"é%*"), X != "#include". %* a %* b *% c *% r. % s.',
     "#program base. #defined q/1. _p(a', _b). r(X') :- _p(X', _Y), not q(_).",
