@@ -2,7 +2,18 @@
 
 from typing import TYPE_CHECKING
 
-from .api.functions import compare, dumps, export, load, loads, query, run, translate, verify
+from .api.functions import (
+    classify,
+    compare,
+    dumps,
+    export,
+    load,
+    loads,
+    query,
+    run,
+    translate,
+    verify,
+)
 from .jobs.context import Context
 from .jobs.lazy_imports import deferred_names
 from .jobs.plugins import (
@@ -72,6 +83,7 @@ from .model.errors import (
 if TYPE_CHECKING:
     from .api.session import Change, Session
     from .authoring.explanation import Explanation
+    from .reasoning.classification.hierarchy import Hierarchy
     from .reasoning.situated.databases import SqlSource
     from .reasoning.situated.endpoints import SparqlSource
 else:
@@ -80,6 +92,7 @@ else:
         {
             "Change": ".reasoning.incremental.change",
             "Explanation": ".authoring.explanation",
+            "Hierarchy": ".reasoning.classification.hierarchy",
             "Session": ".api.session",
             "SparqlSource": ".reasoning.situated.endpoints",
             "SqlSource": ".reasoning.situated.databases",
@@ -126,6 +139,7 @@ __all__ = [
     "Forall",
     "Format",
     "Guard",
+    "Hierarchy",
     "Implies",
     "InputError",
     "Iri",
@@ -160,6 +174,7 @@ __all__ = [
     "UnsupportedError",
     "Var",
     "Verification",
+    "classify",
     "compare",
     "dumps",
     "export",

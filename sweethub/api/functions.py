@@ -5,7 +5,7 @@
 
 import os
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from sweethub.jobs.atomic_output import write_text
 from sweethub.jobs.context import Context
@@ -21,6 +21,9 @@ from sweethub.reading.detection import DEFAULT_FORMAT, detect, output_format
 from sweethub.routing import translation
 from sweethub.routing.registry import installed
 from sweethub.routing.routes import shortcut
+
+if TYPE_CHECKING:
+    from sweethub.reasoning.classification.hierarchy import Hierarchy
 
 _KB_WANTED = "pass a KnowledgeBase, as `load` or `Conclusions.as_facts` gives"
 
@@ -188,6 +191,15 @@ def query(
     with job(options) as context:
         kb = loading.load(flat_inputs([inputs]), context, format)
         return answers(kb, as_goal(goal, kb, context), context)
+
+
+def classify(*inputs: object, format: str | None = None, **options: Any) -> "Hierarchy":
+    """The class hierarchy that ontologies imply, with all that they import."""
+    from sweethub.reading.ontologies import load_axioms
+    from sweethub.reasoning.classification import hierarchy
+
+    with job(options) as context:
+        return hierarchy.classify(*load_axioms(flat_inputs(inputs), context, format), context)
 
 
 def compare(

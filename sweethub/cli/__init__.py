@@ -24,6 +24,7 @@ _COMMANDS = {
     "query": "running",
     "compare": "comparing",
     "entails": "entailing",
+    "classify": "classifying",
     "check": "checking",
     "explain": "explaining",
     "diff": "diffing",

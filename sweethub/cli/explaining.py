@@ -9,6 +9,7 @@ import click
 from sweethub.authoring.explanation import explain
 from sweethub.authoring.explanation.rendering import as_text
 from sweethub.authoring.explanation.steps import FORMATS
+from sweethub.authoring.hierarchies.subsumption import SUBSUMPTION, explain_subsumption
 from sweethub.jobs.job import job
 from sweethub.reading.loading import load, parse_goal
 
@@ -43,13 +44,19 @@ def explain_command(
     format: str | None,
     **given: Any,
 ) -> None:
-    """Say why a literal is true, false or undefined."""
+    """Say why a literal is true, false or undefined.
+
+    Of an ontology's classes, ask 'A SubClassOf B'.
+    """
     shown_as = chosen_format(shown_as, output, FORMATS)
     with job(options.for_terminal(given)) as context:
-        kb = load(files, context, format)
-        explanation = explain(kb, goal, context)
-        if explanation.truth == "false":
-            note_slips(parse_goal(goal, kb, context), kb, context)
+        if question := SUBSUMPTION.fullmatch(goal):
+            explanation = explain_subsumption(files, question, context, format)
+        else:
+            kb = load(files, context, format)
+            explanation = explain(kb, goal, context)
+            if explanation.truth == "false":
+                note_slips(parse_goal(goal, kb, context), kb, context)
     in_colour = output is None and sys.stdout.isatty() and not os.environ.get("NO_COLOR")
     if shown_as == "text" and in_colour:
         deliver(as_text(explanation, _paint), output)

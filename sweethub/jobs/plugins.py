@@ -32,6 +32,7 @@ from sweethub.model.origin import Hazard
 from sweethub.model.tables import Table
 
 from .context import Context
+from .normal_form import NormalAxiom
 from .results import Answers
 
 
@@ -108,6 +109,7 @@ class Format(_Accepting):
     are written if the format ``guards_against`` their hazard, and are needless if it is
     ``immune_to`` it; any other is left out with a warning.
     A ``tabular`` file is read after all others, which may declare its table.
+    ``read_axioms`` reads an ontology for `classify`, giving the sink its prefixes and imports.
     """
 
     name: str
@@ -128,6 +130,7 @@ class Format(_Accepting):
     guards_against: frozenset[Hazard] = frozenset()
     immune_to: frozenset[Hazard] = frozenset()
     tabular: bool = False
+    read_axioms: Callable[[Source, Sink, Context], Iterable[NormalAxiom]] | None = None
 
 
 @dataclass(frozen=True, kw_only=True)

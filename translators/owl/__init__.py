@@ -8,6 +8,7 @@ from sweethub.model import Feature as F
 from sweethub.model.origin import Hazard
 
 _read = lazy(f"{__name__}.reader", "read")
+_read_axioms = lazy(f"{__name__}.axiom_reader", "read_axioms")
 _write = lazy(f"{__name__}.writer", "write")
 _prepare = lazy(f"{__name__}.writer", "prepare")
 _guess_syntax: Callable[[str], tuple[str, float]] = lazy(f"{__name__}.detection", "guess_syntax")
@@ -50,6 +51,7 @@ def _language(name: str, description: str, accepts: frozenset[F], *extensions: s
         description=description,
         extensions=extensions,
         read=partial(_read, None),
+        read_axioms=partial(_read_axioms, None),
         write=partial(_write, name, None),
         accepts=accepts,
         sniff=partial(_sniff, None),
@@ -68,6 +70,7 @@ def _syntax(name: str, description: str, extensions: str, aliases: str = "") -> 
         extensions=tuple(extensions.split()),
         aliases=tuple(aliases.split()),
         read=partial(_read, name),
+        read_axioms=partial(_read_axioms, name),
         write=partial(_write, "swrl", name),
         accepts=_RULES - {F.NON_HORN} if name.startswith("swrl") else _RULES | _GRAPHS,
         sniff=partial(_sniff, name),

@@ -31,7 +31,7 @@ from .swrl_text import rule_text
 from .to_rdf import Mapper
 from .vocabulary import BUILTIN_LIBRARIES, DECLARATIONS, ONTOLOGY, RULE_ENABLED, THING, owl
 
-_PARSERS = {
+PARSERS = {
     "ofn": lazy(f"{__package__}.functional", "parse_functional"),
     "owlxml": lazy(f"{__package__}.owlxml", "parse_owlxml"),
     "swrlx": lazy(f"{__package__}.swrlx", "parse_swrlx"),
@@ -48,8 +48,8 @@ def read(syntax: str | None, source: Source, sink: Sink, context: Context) -> No
         remedy = "in Protégé, save the ontology in any other syntax"
         message = "OWL's Manchester syntax is not read"
         raise UnsupportedError(Diagnostic("owl-manchester", message, Origin(source, 1), remedy))
-    if syntax in _PARSERS:
-        read_ontology(_PARSERS[syntax](source, context), source, sink, context)
+    if syntax in PARSERS:
+        read_ontology(PARSERS[syntax](source, context), source, sink, context)
     else:
         read_graph(parse_graph(source, syntax, context), sink, context)
 
@@ -60,18 +60,23 @@ def read_graph(graph: Graph, sink: Sink, context: Context) -> None:
     for take_embedded in EMBEDDED_RULES:
         take_embedded(graph, sink, context)
     if context.settings.entailment == "dlp":
-        _drop_axiom_annotations(graph)
+        drop_axiom_annotations(graph)
         axioms += take_axioms(graph, context)
     _emit(graph, sorted(axioms, key=lambda axiom: axiom.line), sink, context)
 
 
-def read_ontology(ontology: Ontology, source: Source, sink: Sink, context: Context) -> None:
+def header_graph(ontology: Ontology, source: Source, mapper: Mapper) -> Graph:
     graph = Graph(source)
     graph.prefixes = ontology.prefixes
-    mapper = Mapper(BlankNodes(source.skolem("m").text))
     if ontology.iri is not None or ontology.imports or ontology.annotations:
         mapper.header(ontology)
         _move_triples(mapper, graph, min((node.line for node in ontology.imports), default=1))
+    return graph
+
+
+def read_ontology(ontology: Ontology, source: Source, sink: Sink, context: Context) -> None:
+    mapper = Mapper(BlankNodes(source.skolem("m").text))
+    graph = header_graph(ontology, source, mapper)
     axioms = []
     for axiom in ontology.axioms:
         if (facts := _stated_facts(axiom)) is not None:
@@ -116,7 +121,7 @@ def _move_triples(mapper: Mapper, graph: Graph, line: int) -> None:
     mapper.triples.clear()
 
 
-def _drop_axiom_annotations(graph: Graph) -> None:
+def drop_axiom_annotations(graph: Graph) -> None:
     """Remove owl:Axiom nodes, and the copies of expressions that hang from them alone."""
     nodes = {*graph.members(owl("Axiom")), *graph.members(owl("Annotation"))}
     nodes = {
@@ -140,12 +145,17 @@ def _drop_axiom_annotations(graph: Graph) -> None:
                 pending.append(value)
 
 
-def _emit(graph: Graph, axioms: list[Node], sink: Sink, context: Context) -> None:
+def share_header(graph: Graph, sink: Sink) -> None:
+    """Tell the sink of the prefixes, the ontology's names and its imports."""
     # Of two prefixes for one namespace the first counts, and one with a name serves more formats.
     for name, namespace in sorted(graph.prefixes.items(), key=lambda prefix: not prefix[0]):
         if name != "xml" and not namespace.startswith((RESERVED, SWRL_VARIABLE)):
             sink.prefix(name, namespace)
     _follow_imports(graph, sink)
+
+
+def _emit(graph: Graph, axioms: list[Node], sink: Sink, context: Context) -> None:
+    share_header(graph, sink)
     graph.fold_lists(graph.members(LIST_TERM), context.settings.limits.nesting)
     statements = list(_translated(axioms, graph, sink, context))
     if context.settings.entailment == "dlp":

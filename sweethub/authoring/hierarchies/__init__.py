@@ -1,0 +1,1 @@
+"""Showing a class hierarchy, and explaining a subsumption."""
