@@ -12,7 +12,7 @@ Everything and nothing are owl:Thing and owl:Nothing. Each fact must be true of 
 ``disjoint(G,I,C)``       C shares nothing with a class at another place I of the group G
 ``ifNot(N,C)``            what is not C is N
 ``nominal(N)``            N has exactly one member
-``some(A,R,F)``           A is included in "R some F"; ``ifSome`` is the converse
+``some(A,R,F)``           A is included in "R some F"; with ``ifSome``, A is just that
 ``only(A,R,F)``           A is included in "R only F"; ``ifOnly`` is the converse
 ``atLeast(A,N,R,F)``      A is included in "R min N F"; ``ifAtLeast`` is the converse
 ``atMostOne(A,R,F)``      A is included in "R max 1 F"
@@ -22,6 +22,7 @@ Everything and nothing are owl:Thing and owl:Nothing. Each fact must be true of 
 ``inverse(R,S)``          given both ways for every role
 ``subRole(R,S)``          R is included in S
 ``chain(R,S,T)``          R followed by S is included in T
+``transitive(R)``         R is transitive
 ``domain(R,D)``           what has an R-successor is D
 ========================  ==========================================================
 """

@@ -214,13 +214,13 @@ def node_text(node: Node, name: Callable[[Term], str]) -> str:
         elif sort == "N" and isinstance(part, int):
             parts.append(integer_text(part))
         else:
-            parts.append(name(part) if is_name(part) else _value_text(part, name))
+            parts.append(name(part) if is_name(part) else value_text(part, name))
     if node.kind == "FacetRestriction":
         return " ".join(parts)
     return f"{'' if node.kind in _UNNAMED else node.kind}({' '.join(parts)})"
 
 
-def _value_text(value: Term, name: Callable[[Term], str]) -> str:
+def value_text(value: Term, name: Callable[[Term], str]) -> str:
     typed = literal_parts(value)
     if "\r" in typed.lexical:  # the syntax has no escape for it, and line ends are not kept
         typed = escaped_literal(typed)

@@ -153,7 +153,7 @@ class Normalizer:
                 self.beyond["inverse properties"] = None
                 self._same_roles(role, _inverse(self._role(args[-1])))
             case "TransitiveProperty":
-                self._add("chain", role, role, role)
+                self._add("transitive", role)
             case "PropertyDomain":
                 self._add("domain", role, self._right(args[1]))
             case "PropertyRange":

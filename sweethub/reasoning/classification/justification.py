@@ -12,7 +12,7 @@ Axioms = list[NormalAxiom]
 
 # The relations whose facts do nothing until some context is in the class that they begin with.
 _TRIGGERED = ("subClass", "some", "only", "atMostOne")
-_ABOUT_ROLES = ("subRole", "chain", "domain", "disjoint")
+_ALWAYS = ("subRole", "chain", "transitive", "domain", "disjoint")
 
 
 def justification(
@@ -35,7 +35,7 @@ def justification(
 
 def _may_apply(axiom: NormalAxiom, met: set[Term]) -> bool:
     return any(
-        name in _ABOUT_ROLES or (name in _TRIGGERED and row[0] in met) for name, row in axiom.facts
+        name in _ALWAYS or (name in _TRIGGERED and row[0] in met) for name, row in axiom.facts
     )
 
 

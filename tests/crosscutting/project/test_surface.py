@@ -36,6 +36,8 @@ MEMBERS = {
     "Conclusions": "true undefined count as_facts backend models cost actions act unlisted",
     "Context": "error lose warn check_time settings",
     "Explanation": "goal truth render",
+    "Hierarchy": "classes unsatisfiable consistent complete superclasses equivalents pairs count "
+    "as_facts",
     "KnowledgeBase": "features rules facts with_statements",
     "MaintainedModel": "update model ask",
     "Origin": "file",
