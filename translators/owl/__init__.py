@@ -32,6 +32,7 @@ _MEDIA_TYPES = {
     "jsonld": ("application/ld+json", "application/json"),
     "owlxml": ("application/owl+xml",),
     "ofn": ("text/owl-functional",),
+    "manchester": ("text/owl-manchester",),
 }
 
 
@@ -96,6 +97,7 @@ FORMATS: list[Format | Adapter] = [
     _syntax("jsonld", "RDF, OWL and SWRL as JSON-LD", ".jsonld", "json-ld"),
     _syntax("owlxml", "OWL and SWRL as OWL/XML", ".owx", "owx owl-xml owl/xml"),
     _syntax("ofn", "OWL and SWRL in functional syntax", ".ofn", "functional owl-functional"),
+    _syntax("manchester", "OWL and SWRL in Manchester syntax", ".omn", "omn"),
     _syntax("swrl-text", "SWRL's human-readable form", ".swrl", "swrl-human"),
     _syntax("swrlx", "SWRL's XML concrete syntax", ".swrlx"),
     _language("rdf", "RDF: facts alone, in any of its syntaxes", _GRAPHS, ".ttl", ".rdf"),

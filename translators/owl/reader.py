@@ -9,7 +9,6 @@ from sweethub.jobs.context import Context
 from sweethub.jobs.plugins import Sink, lazy
 from sweethub.model import Iri, Origin, Source, Statement, Term, Typed
 from sweethub.model.datatypes import FALSE_VALUE, literal
-from sweethub.model.errors import Diagnostic, UnsupportedError
 from sweethub.model.names import stem
 from sweethub.model.traversal import atoms, body_of, head_of
 from sweethub.model.vocabulary import OWL, RDF, RDF_TYPE, RDFS, RESERVED, is_skolem
@@ -34,6 +33,7 @@ from .vocabulary import BUILTIN_LIBRARIES, DECLARATIONS, ONTOLOGY, RULE_ENABLED,
 PARSERS = {
     "ofn": lazy(f"{__package__}.functional", "parse_functional"),
     "owlxml": lazy(f"{__package__}.owlxml", "parse_owlxml"),
+    "manchester": lazy(f"{__package__}.manchester.parser", "parse_manchester"),
     "swrlx": lazy(f"{__package__}.swrlx", "parse_swrlx"),
     "swrl-text": lazy(f"{__package__}.swrl_text", "parse_swrl_text"),
 }
@@ -44,10 +44,6 @@ _LONGEST_CITATION = 400
 def read(syntax: str | None, source: Source, sink: Sink, context: Context) -> None:
     """With no ``syntax``, the content tells."""
     syntax = syntax or syntax_of(source.text)
-    if syntax == "manchester":
-        remedy = "in Protégé, save the ontology in any other syntax"
-        message = "OWL's Manchester syntax is not read"
-        raise UnsupportedError(Diagnostic("owl-manchester", message, Origin(source, 1), remedy))
     if syntax in PARSERS:
         read_ontology(PARSERS[syntax](source, context), source, sink, context)
     else:

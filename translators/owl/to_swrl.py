@@ -82,7 +82,7 @@ class _Atoms:
                 self._variables[term] = variable(self._fresh(name).name)
             return self._variables[term]
         if term is NIL or is_list_cell(term):
-            if self._syntax in ("ofn", "owlxml", "swrlx"):
+            if self._syntax in ("ofn", "owlxml", "manchester", "swrlx"):
                 raise NotExpressibleError("a list can be a built-in's argument only in RDF")
             return make("List", *map(self._argument, split_list(term)[0]))
         return term

@@ -37,12 +37,14 @@ _BY_EXTENSION = {
     ".xml": "rdfxml",
     ".owx": "owlxml",
     ".ofn": "ofn",
+    ".omn": "manchester",
 }
 _SWRL_EXTENSIONS = {".swrl": "swrl-text", ".swrlx": "swrlx"}
 _with_swrl_rounding = lazy(f"{__package__}.numeric_types", "with_swrl_rounding")
 _STRUCTURAL = {
     "ofn": lazy(f"{__package__}.functional", "write_functional"),
     "owlxml": lazy(f"{__package__}.owlxml", "write_owlxml"),
+    "manchester": lazy(f"{__package__}.manchester.writer", "write_manchester"),
     "swrlx": lazy(f"{__package__}.swrlx", "write_swrlx"),
     "swrl-text": lazy(f"{__package__}.swrl_text", "write_swrl_text"),
 }

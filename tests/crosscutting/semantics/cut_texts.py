@@ -156,6 +156,16 @@ SAMPLES = {
         "Prefix(:=<http://e.org/>) Ontology(",
         ")",
     ),
+    "manchester": Sample(
+        """
+        Class: Cat SubClassOf: Pet
+        EquivalentClasses: Owner, has some Pet
+        Individual: tom Types: Cat Facts: age 3
+        Individual: al Facts: has tom
+        Rule: Pet(?x), age(?x, ?a), lessThan(?a, 5) -> Young(?x)
+        """,
+        "Prefix: : <http://e.org/> Ontology:",
+    ),
     "swrl-text": Sample("""
         -> Cat(tom)
         -> age(tom, 3)

@@ -14,7 +14,7 @@ TURTLE = f"""@prefix : <{EX}> . @prefix owl: <http://www.w3.org/2002/07/owl#> .
 @prefix swrlb: <http://www.w3.org/2003/11/swrlb#> .
 """
 RDF_SYNTAXES = ("turtle", "ntriples", "rdfxml", "jsonld")
-OWL_SYNTAXES = (*RDF_SYNTAXES, "ofn", "owlxml")
+OWL_SYNTAXES = (*RDF_SYNTAXES, "ofn", "owlxml", "manchester")
 SYNTAXES = (*OWL_SYNTAXES, "swrl-text", "swrlx")
 
 

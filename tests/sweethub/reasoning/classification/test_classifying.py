@@ -6,7 +6,6 @@ import pytest
 import sweethub
 from sweethub.reading.loading import Text
 from tests.support import cli, ignore, shared
-
 from tests.sweethub.reasoning.classification import oracles
 
 EX = "http://example.org/"
@@ -65,7 +64,11 @@ def aged(facet, bound):
 # What A is, what is B, and the further axiom without which A is no B.
 INFERENCES = {
     "a nominal": ("ObjectHasValue(:r :i)", some(":r", ":C"), "ClassAssertion(:C :i)"),
-    "the same individual": ("ObjectHasValue(:r :i)", "ObjectHasValue(:r :j)", "SameIndividual(:i :j)"),
+    "the same individual": (
+        "ObjectHasValue(:r :i)",
+        "ObjectHasValue(:r :j)",
+        "SameIndividual(:i :j)",
+    ),
     "a range of an individual": (
         "ObjectHasValue(:r :i)",
         some(":r", ":C"),
@@ -178,7 +181,9 @@ def test_imports_are_followed_across_syntaxes(folder):
 
 
 def test_what_is_used_in_part_is_said_once(folder):
-    folder({"a.ofn": ontology(f"SubClassOf(:A {only(':r', ':B')}) SubClassOf(:B {only(':r', ':A')})")})
+    folder(
+        {"a.ofn": ontology(f"SubClassOf(:A {only(':r', ':B')}) SubClassOf(:B {only(':r', ':A')})")}
+    )
     result = cli("classify", "a.ofn")
     assert result.stderr.count("warning") == 1
     assert "universal restrictions (2)" in result.stderr
@@ -208,8 +213,12 @@ def test_an_explanation_cites_just_the_axioms_needed(heart):
 
 
 def test_pizza():
-    hierarchy = sweethub.classify(shared("suites", "ontologies", "pizza", "pizza.owl"), on_warning=ignore)
+    hierarchy = sweethub.classify(
+        shared("suites", "ontologies", "pizza", "pizza.owl"), on_warning=ignore
+    )
     assert list(map(local, hierarchy.unsatisfiable)) == ["CheeseyVegetableTopping", "IceCream"]
-    parents = {local(upper) for lower, upper in hierarchy.pairs(True) if local(lower) == "Margherita"}
+    parents = {
+        local(upper) for lower, upper in hierarchy.pairs(True) if local(lower) == "Margherita"
+    }
     vegetarian = {"VegetarianPizzaEquivalent1", "VegetarianPizzaEquivalent2"}
     assert parents == {"CheeseyPizza", "NamedPizza", *vegetarian}
