@@ -85,6 +85,9 @@ class Signature:
     def awaits_data(self) -> bool:
         return bool(self.empty_inputs)
 
+    def first_reader(self, predicate: Predicate) -> Statement | None:
+        return self._read.get(predicate)
+
     def predicates(self) -> list[Predicate]:
         """All of them, also those that only a variable in a head can stand for."""
         written = (*self._stated, *self._concluded, *self._read, *self._opposers)

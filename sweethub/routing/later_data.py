@@ -38,6 +38,7 @@ def lower_for_later_data(
     # A language of triples has variable properties of its own.
     if signature.awaits_data and Feature.FRAMES not in target.accepts:
         _warn_of_variable_names(signature, target, context)
+        _warn_of_same_as(signature, target, context)
     links = tuple(_links(signature, lowered))
     return lowered.with_statements(lowered.statements + links) if links else lowered
 
@@ -50,6 +51,17 @@ def _warn_of_variable_names(signature: Signature, target: Format, context: Conte
         )
         remedy = "translate the data together with the rules"
         context.warn("open-pattern", message, rule.origin, remedy)
+
+
+def _warn_of_same_as(signature: Signature, target: Format, context: Context) -> None:
+    reader = signature.first_reader(Predicate(encoding.SAME_AS, 2))
+    if reader and Feature.EQUALITY not in target.accepts:
+        message = (
+            f"{target.name} gets equality under a private name, so this rule will miss an"
+            " owl:sameAs fact that is added to the output"
+        )
+        remedy = "translate those facts with the rules"
+        context.warn("renamed-predicate", message, reader.origin, remedy)
 
 
 def _warn_of_conflicts(
