@@ -24,10 +24,13 @@ from sweethub.model import (
     Statement,
     Var,
 )
+from sweethub.model.encoding import general_atom
 from sweethub.model.names import digest, helper_name, stem
 from sweethub.model.notation import statement_text
 from sweethub.model.safety import rule_variables
 from sweethub.model.traversal import atoms, term_variables, variables
+
+IMPROVES = "improves"  # the name of a built-in that admits values to a table
 
 
 @dataclass(frozen=True)
@@ -37,6 +40,11 @@ class Subsumption:
     function: str
     offer: Rule
     best: Predicate
+
+    @property
+    def taking_every_offer(self) -> Rule:
+        best = general_atom(self.best)
+        return Rule(best, (self.offer.atom.predicate.atom(best.args),), origin=self.offer.origin)
 
 
 @dataclass(frozen=True)

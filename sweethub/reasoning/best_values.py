@@ -11,10 +11,9 @@ from sweethub.analysis.monotonicity import not_monotone
 from sweethub.jobs.context import Context
 from sweethub.model import Builtin, Expression, KnowledgeBase, Row, Rule, Statement, Term
 from sweethub.model.builtins import comparison
-from sweethub.model.encoding import general_atom
 from sweethub.model.notation import term_text
 from sweethub.model.procedures import Relation, arity
-from sweethub.passes.subsumption import Subsumption, unfold_recursive_extremes
+from sweethub.passes.subsumption import IMPROVES, Subsumption, unfold_recursive_extremes
 
 
 def attach_best_values(kb: KnowledgeBase, context: Context) -> KnowledgeBase:
@@ -30,10 +29,9 @@ def attach_best_values(kb: KnowledgeBase, context: Context) -> KnowledgeBase:
 
 
 def _admitting(table: Subsumption, context: Context) -> Rule:
-    best = general_atom(table.best)
-    improves = Relation("improves", arity(len(best.args)), _BestSoFar(table, context).admits)
-    body = (table.offer.atom.predicate.atom(best.args), Builtin(improves, best.args))
-    return Rule(best, body, origin=table.offer.origin)
+    rule = table.taking_every_offer
+    improves = Relation(IMPROVES, arity(table.best.arity), _BestSoFar(table, context).admits)
+    return replace(rule, body=(*rule.body, Builtin(improves, rule.atom.args)))
 
 
 def _with_sign_check(rule: Rule, factor: Expression) -> Rule:

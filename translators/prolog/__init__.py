@@ -43,7 +43,13 @@ FORMATS = [
         aliases=("swi", "xsb"),
         read=lazy(f"{__name__}.reader", "read"),
         write=lazy(f"{__name__}.writer", "write"),
-        accepts=ORDINARY | {Feature.LIST_AGGREGATES, Feature.QUERIES, Feature.NAF_VARIABLES},
+        accepts=ORDINARY
+        | {
+            Feature.LIST_AGGREGATES,
+            Feature.RECURSIVE_EXTREMES,
+            Feature.QUERIES,
+            Feature.NAF_VARIABLES,
+        },
         sniff=_sniff,
         link=lazy(f"{__name__}.linking", "link"),
         engine=ENGINE,

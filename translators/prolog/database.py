@@ -43,6 +43,7 @@ class Database:
         self.programs = programs
         self.clauses: dict[Predicate, list[Clause]] = {}
         self.tabled: set[Predicate] = set()
+        self.modes = {p: mode for program in programs for p, mode in program.modes.items()}
         self.goal_predicates: set[Predicate] = set()
         self._facts: dict[Predicate, list[Facts]] = {}
         self._rows: dict[Predicate, list[Row]] = {}

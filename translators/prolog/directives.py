@@ -7,6 +7,7 @@ from typing import TypeAlias
 from sweethub.model import Origin, Predicate, Symbol, Term
 from sweethub.model.terms import NIL, is_list_cell, split_list
 
+from .moded_tables import TableMode
 from .operators import FIXITIES, MOST
 from .parser import Syntax
 from .predicates import Indicator, known_libraries
@@ -57,7 +58,10 @@ class Directives:
         name, _ = indicator_of(goal) or ("", 0)
         match name, arguments(goal):
             case "table", (declared,):
-                self._program.tabled.update(map(self._program.claim, _indicators(declared)))
+                for indicator, mode in _declared(declared):
+                    self._program.tabled.add(predicate := self._program.claim(indicator))
+                    if mode:
+                        self._program.modes[predicate] = mode
             case "dynamic" | "multifile" | "thread_local", (declared, *_):
                 self._program.declared.update(map(self._program.claim, _indicators(declared)))
             case "auto_table", ():
@@ -165,6 +169,10 @@ def _check_imports(imports: list[Term]) -> None:
 
 
 def _indicators(declared: Term) -> Iterator[Indicator]:
+    return (indicator for indicator, _ in _declared(declared))
+
+
+def _declared(declared: Term) -> Iterator[tuple[Indicator, TableMode | None]]:
     pending = [declared]
     while pending:
         part = unqualified(pending.pop())
@@ -178,15 +186,26 @@ def _indicators(declared: Term) -> Iterator[Indicator]:
             case "/" | "//", (functor, int(arity)) if indicator := indicator_of(
                 unqualified(functor)
             ):
-                yield indicator[0], arity + (2 if name == "//" else 0)
-            case _, modes if name and all(indicator_of(mode) is None for mode in modes):
-                yield name, len(modes)
-            case _ if name:
-                message = f"mode-directed tabling keeps only some answers of {name}"
-                remedy = "table it in full, and pick the answers with aggregate_all/3"
-                raise RefusalError("prolog-table-modes", message, part, remedy)
+                yield (indicator[0], arity + (2 if name == "//" else 0)), None
+            case _, modes if name:
+                yield (name, len(modes)), _table_mode(name, part)
             case _:
                 raise InvalidError("bad-directive", "expected a predicate, as in p/2", declared)
+
+
+def _table_mode(name: str, declared: Term) -> TableMode | None:
+    modes = enumerate(map(indicator_of, arguments(declared)))
+    match [(place, mode) for place, mode in modes if mode not in (None, ("+", 0), ("index", 0))]:
+        case []:
+            return None
+        case [(place, ("min" | "max" as function, 0))]:
+            return TableMode(function, place)
+    message = (
+        f"the answers that the table of {name} keeps can depend on their order: only one argument"
+        " may have a mode, and only min or max"
+    )
+    remedy = "table the best value alone, and find what goes with it in a second predicate"
+    raise RefusalError("prolog-table-modes", message, declared, remedy)
 
 
 def _check_options(options: Term) -> None:

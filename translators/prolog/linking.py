@@ -31,6 +31,7 @@ from .as_read import AsRead
 from .calls import Call, plain_call
 from .database import Database
 from .definitions import Case, read_definition
+from .moded_tables import with_moded_tables
 from .obstacles import obstacles_in
 from .occurs_check import warn_of_cyclic_terms
 from .program import Clause, Program, Table, indicator_of, predicate_of
@@ -82,6 +83,7 @@ def link(kb: KnowledgeBase, sources: frozenset[Source], context: Context) -> Kno
     else:  # there are only facts, which may be very many
         kb = kb.with_statements(s for s in kb.statements if not isinstance(s, _Placeholder))
     warn_of_cyclic_terms(kb, sources, context)
+    kb = with_moded_tables(kb, {p: m for program in programs for p, m in program.modes.items()})
     kb = settle_bare_names(kb, sources, declared, ":- dynamic", context)
     return replace(kb, procedural=linker.as_read(kb)) if linker else kb
 
@@ -202,7 +204,7 @@ class _Linker:
             effects.effects_of(program, self._clauses.get(program.source, []), database)
             for program in database.programs
         ]
-        if not database.sensitive and not any(warnings):
+        if not (database.sensitive or database.modes or any(warnings)):
             return None
         cases = [(call, case) for call in self._calls for case in specialiser.cases(call)]
         first = [
@@ -220,7 +222,16 @@ class _Linker:
             list(filter(None, warnings)),
             frozenset(self._calls),
             frozenset(first),
-            any([*warnings, has_helpers, lists, database.cutting, database.higher_order]),
+            any(
+                [
+                    *warnings,
+                    has_helpers,
+                    lists,
+                    database.cutting,
+                    database.higher_order,
+                    database.modes,
+                ]
+            ),
         )
 
 

@@ -45,7 +45,9 @@ def listing(database: Database, goals: list[Clause], start_up: list[Clause]) -> 
         yield f":- dynamic {_indicator(predicate, database)}.\n"
     for predicate in defined:
         yield "\n"
-        if predicate in database.tabled or predicate in database.looping:
+        if mode := database.modes.get(predicate):
+            yield f":- table {mode.declaration(_name(predicate, database), predicate.arity)}.\n"
+        elif predicate in database.tabled or predicate in database.looping:
             yield f":- table {_indicator(predicate, database)}.\n"
         name, constants = _name(predicate, database), Notation({})
         for clause in database.procedure(predicate):

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from sweethub.model import Compound, Origin, Predicate, Row, Source, Symbol, Term
 
+from .moded_tables import TableMode
 from .names import name_of
 from .parser import Parsed
 from .predicates import Indicator
@@ -76,6 +77,7 @@ class Program:
     tables: dict[Predicate, Table] = field(default_factory=dict)
     clauses: dict[Predicate, list[Clause]] = field(default_factory=dict)
     tabled: set[Predicate] = field(default_factory=set)
+    modes: dict[Predicate, TableMode] = field(default_factory=dict)
     declared: set[Predicate] = field(default_factory=set)  # dynamic or multifile
     exports: set[Predicate] | None = None  # None if the file is no module
     all_tabled: bool = False

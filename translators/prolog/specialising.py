@@ -52,7 +52,7 @@ class _Entry:
 
 class Specialiser:
     def __init__(self, database: Database, context: Context) -> None:
-        self._database, self._context = database, context
+        self.database, self._context = database, context
         self._entries: dict[Call, _Entry] = {}
         self._pending: deque[Call] = deque()
         self._queued: set[Call] = set()
@@ -71,7 +71,7 @@ class Specialiser:
         current = self._current
         trial = current is not None and current.trial
         places = (
-            {0} if predicate in _TAKING_CLOSURES else self._database.closure_places.get(predicate)
+            {0} if predicate in _TAKING_CLOSURES else self.database.closure_places.get(predicate)
         )
         count = self._variants[predicate, trial]
         for closures, shapes, most in (
@@ -102,7 +102,7 @@ class Specialiser:
 
     def _entry(self, call: Call) -> _Entry:
         if call not in self._entries:
-            own = self._database.clauses.get(call.predicate)
+            own = self.database.clauses.get(call.predicate)
             origin = own[0].origin if own else self._entries[self._reading[-1]].origin
             shaped = not call.is_plain and self._may_differ(call.predicate)
             self._entries[call] = _Entry(origin, has_helper=not own or shaped or bool(call.need))
@@ -111,7 +111,7 @@ class Specialiser:
         return self._entries[call]
 
     def _may_differ(self, predicate: Predicate) -> bool:
-        database = self._database
+        database = self.database
         hidden = predicate in database.shared or predicate in database.goal_predicates
         return predicate in database.sensitive and not hidden
 
@@ -141,7 +141,7 @@ class Specialiser:
             self._queue(entry.callers)
 
     def _read(self, call: Call, has_helper: bool) -> Definition:
-        database, predicate = self._database, call.predicate
+        database, predicate = self.database, call.predicate
         in_library = predicate not in database.clauses
         setting = Setting(predicate, database, self, call.trial, in_library)
         many_facts = len(database.rows(predicate)) > _MANY_FACTS
@@ -189,10 +189,10 @@ class Specialiser:
         predicate = call.predicate
         if self._entries[call].has_helper or not self._may_differ(predicate):
             return None
-        return None if predicate in self._database.higher_order else self.principal(predicate)
+        return None if predicate in self.database.higher_order else self.principal(predicate)
 
     def _differs(self, call: Call, principal: Call | None) -> bool:
-        predicate, database = call.predicate, self._database
+        predicate, database = call.predicate, self.database
         if predicate in database.shared or predicate in database.goal_predicates:
             return False
         if call == principal or call in self._queued or principal in self._queued:
@@ -235,7 +235,7 @@ class Specialiser:
         return self._entries[call].has_helper
 
     def origin_of(self, call: Call, clause: Clause, at: Term | None = None) -> Origin:
-        if call.predicate not in self._database.clauses:
+        if call.predicate not in self.database.clauses:
             return self._entries[call].origin
         return clause.origin if at is None else clause.origin_of(at)
 
@@ -261,7 +261,7 @@ class Specialiser:
         fact, position = general_atom(predicate), Var("Position")
         known = Atom(helper_name(parts[0], "position", parts[1]), (*fact.args, position))
         head = Atom(helper_name(parts[0], "numbered", parts[1]), known.args)
-        rows = tuple((*row, n) for n, row in enumerate(self._database.rows(predicate), 1))
+        rows = tuple((*row, n) for n, row in enumerate(self.database.rows(predicate), 1))
         yield Facts(known.predicate, rows, origin=origin)
         yield Rule(head, (fact, known), origin=origin)
         unknown = Naf(Atom(known.name, (*fact.args, Var("_1"))))
@@ -275,8 +275,8 @@ class Specialiser:
 
     def _digest(self, predicate: Predicate) -> str:
         if predicate not in self._digests:
-            clauses = self._database.clauses.get(predicate, ())
+            clauses = self.database.clauses.get(predicate, ())
             terms = [predicate.name, predicate.arity, *(c.parsed.term for c in clauses)]
-            terms += map(make_list, self._database.rows(predicate))
+            terms += map(make_list, self.database.rows(predicate))
             self._digests[predicate] = digest(" ".join(map(term_text, terms)), 8)
         return self._digests[predicate]

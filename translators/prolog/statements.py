@@ -16,6 +16,7 @@ from sweethub.model import (
     Var,
 )
 from sweethub.model.names import FreshVariables
+from sweethub.model.notation import predicate_text
 from sweethub.model.safety import scope_variables
 from sweethub.model.terms import split_list
 from sweethub.model.traversal import subformulas, substitute, term_variables, variables
@@ -40,6 +41,8 @@ def report_remarks(calls: Iterable[Call], specialiser: Specialiser, context: Con
     """The conditions of a cut come again in each later clause, so each thing is said once."""
     said: set[object] = set()
     for call in calls:
+        if call.predicate in specialiser.database.modes and specialiser.has_helper(call):
+            _refuse_second_table(call, specialiser, context)
         for case in specialiser.cases(call):
             for refusal in case.remarks.refusals:
                 origin = specialiser.origin_of(call, case.clause, refusal.at)
@@ -53,6 +56,14 @@ def report_remarks(calls: Iterable[Call], specialiser: Specialiser, context: Con
                         code, message, specialiser.origin_of(call, case.clause, at), remedy
                     )
                 said.add((call.predicate, code))
+
+
+def _refuse_second_table(call: Call, specialiser: Specialiser, context: Context) -> None:
+    """A call that needs rules of its own would not be held to the table's best answer."""
+    name = predicate_text(call.predicate)
+    message = f"the best answer in the table of {name} depends on how it is called"
+    origin = specialiser.database.clauses[call.predicate][0].origin
+    context.lose("prolog-table-modes", message, origin, "call it with the same arguments bound")
 
 
 def helpers_of(call: Call, specialiser: Specialiser) -> Iterator[Statement]:

@@ -33,10 +33,12 @@ from sweethub.model import (
 from sweethub.model.builtins.conversion import lexical_form
 from sweethub.model.datatypes import TEMPORAL_FUNCTORS, is_ill_formed
 from sweethub.model.traversal import atoms, body_of, head_of, own_terms, subformulas, subterms
+from sweethub.passes.subsumption import unfold_recursive_extremes
 
 from . import library
 from .caveats import warn_of_caveats, warn_of_rationals
 from .clauses import ClauseWriter, NotComputableError, Values
+from .moded_tables import TableMode
 from .printer import LARGEST_EXACT_FLOAT, TermPrinter, fits_float, predicate_name
 from .support import support_text
 
@@ -64,6 +66,7 @@ def _template() -> jinja2.Template:
 
 
 def write(kb: KnowledgeBase, context: Context) -> Iterator[str]:
+    kb, modes = _with_table_modes(kb)
     formulas = list(subformulas(f for s in kb.statements for f in (*head_of(s), *body_of(s))))
     terms = _terms(kb, formulas)
     functions = {operation.function.name for operation in _operations(formulas)}
@@ -103,6 +106,8 @@ def write(kb: KnowledgeBase, context: Context) -> Iterator[str]:
     size = _SPARE_SIZE + max(map(height, terms), default=0) if growing else 0
     for predicate in growing:
         sections[predicate].tabled += f" as subgoal_abstract({size})"
+    for predicate, mode in modes.items():
+        sections[predicate].tabled = mode.declaration(predicate_name(predicate), predicate.arity)
     called = dict.fromkeys(atom.predicate for s in kb.statements for atom in atoms(body_of(s)))
     undefined = [predicate for predicate in called if predicate not in sections]
     crashing = _crashing_if_static(kb) if Fraction in map(type, terms) and not decimals else []
@@ -114,6 +119,16 @@ def write(kb: KnowledgeBase, context: Context) -> Iterator[str]:
         sections=sections.values(),
         support=support_text(writer.support, values.temporal),
     )
+
+
+def _with_table_modes(kb: KnowledgeBase) -> tuple[KnowledgeBase, dict[Predicate, TableMode]]:
+    """Recursion through min or max needs tables that keep only the best answer."""
+    unfolded = unfold_recursive_extremes(kb)
+    if not unfolded.tables:
+        return kb, {}
+    rules = (table.taking_every_offer for table in unfolded.tables)
+    modes = {t.best: TableMode(t.function, t.best.arity - 1) for t in unfolded.tables}
+    return kb.with_statements([*unfolded.kb.statements, *rules]), modes
 
 
 def _clause(

@@ -155,7 +155,10 @@ class AdornedProgram:
         return all(
             ready or program.unsafe.isdisjoint(atom.predicate for atom in atoms([literal]))
             for literal, ready in self._sideways.order(aggregate.body, frozenset(), scope, None)
-        ) and program.infinite.isdisjoint(atom.predicate for atom in atoms(aggregate.body))
+        ) and all(
+            atom.predicate not in program.infinite or program.keeps_best_values(atom.predicate)
+            for atom in atoms(aggregate.body)
+        )
 
     def _call(self, atom: Atom, negated: bool, prefix: _Prefix, caller: _Caller) -> None:
         predicate = atom.predicate

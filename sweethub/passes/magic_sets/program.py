@@ -9,6 +9,7 @@ from sweethub.analysis.termination import GrowingArguments
 from sweethub.model import (
     Aggregate,
     Atom,
+    Builtin,
     Compound,
     Constraint,
     Iri,
@@ -24,6 +25,7 @@ from sweethub.model.safety import rule_variables, scope_variables
 from sweethub.model.stored import estimated_size
 from sweethub.model.traversal import atoms, term_variables
 
+from ..subsumption import IMPROVES
 from .safety import is_safe
 from .sideways_passing import Call, Pattern, SidewaysPassing
 
@@ -99,6 +101,11 @@ class Program:
         if call not in self._answerable:
             self._settle(call)
         return self._answerable[call]
+
+    def keeps_best_values(self, predicate: Predicate) -> bool:
+        """Whether it is the table of a recursion through min or max, which makes that end."""
+        parts = (part for rule in self.rules.get(predicate, ()) for part in rule.body)
+        return any(isinstance(part, Builtin) and part.relation.name == IMPROVES for part in parts)
 
     def new_name(self, role: str, predicate: Predicate, detail: str = "") -> Iri:
         """A name for a helper that serves a predicate, and that nothing else has."""

@@ -65,6 +65,11 @@ def test_a_table_whose_keys_only_a_query_binds(backend):
     assert answers(coins, "fewest(23,?N)", backend=backend)[0] == {"5"}
 
 
+def test_another_recursion_may_call_the_best_values():
+    near = "near(a). near(?Y) :- near(?X), dist(?X,?Y,?D), ?D < 2."
+    assert answers(TRIANGLE + SHORTEST + near, "near(?Y)")[0] == {"a", "b", "c"}
+
+
 def test_the_most_likely_path_multiplies():
     rules = SHORTEST.replace("?A + ?B", "?A * ?B").replace("min{", "max{")
     edges = "e(a,b,0.5). e(b,a,0.5). e(b,c,0.5). e(a,c,0.2)."

@@ -155,7 +155,7 @@ def test_declarations_of_xsb_and_swi():
         (":- initialization(main).", "prolog-directive", "main/0"),
         (":- initialization(shell(ls)).", "prolog-directive", "shell/1"),
         (":- use_module(library(clpfd)).", "prolog-library", "clpfd"),
-        (":- table path(_, min).", "prolog-table-modes", "path"),
+        (":- table path(_, first).", "prolog-table-modes", "path"),
         ("term_expansion(a, b).", "prolog-directive", "term_expansion"),
         ("p :- X @< Y, e(X, Y).", "prolog-goal-order", "X"),
         (":- table n/1. n(1). n(2). first(X) :- once(n(X)).", "prolog-first-solution", "n/1"),
