@@ -3,8 +3,8 @@
 from collections.abc import Iterator, Mapping
 
 from sweethub.jobs.context import Context
-from sweethub.jobs.results import Action, Answers, Conclusions
-from sweethub.model import KnowledgeBase
+from sweethub.jobs.results import Action, Answer, Answers, Conclusions
+from sweethub.model import KnowledgeBase, Query
 from sweethub.model.errors import Diagnostic, InputError
 from sweethub.model.notation import Printer
 from sweethub.reading.detection import DEFAULT_FORMAT
@@ -99,13 +99,19 @@ def render_answers(
     printer = Printer(kb.prefixes)
     for index, result in enumerate(results):
         if len(results) > 1 and format == "table":
-            yield ("\n" if index else "") + printer.statement(result.goal) + "\n"
+            yield ("\n" if index else "") + _title(result.goal, printer) + "\n"
         for number, model in enumerate(result.models or [result], 1):
             if stable and format == "table" and result.models:
                 yield f"stable model {number}\n"
             if model.cost and format == "table":
                 yield _cost_line(model.cost)
             yield from _one_answer_set(model, format, printer, context)
+
+
+def _title(goal: Query, printer: Printer) -> str:
+    if goal.modifiers is None:
+        return printer.statement(goal)
+    return f"{goal.origin}: {goal.origin.cited}" if goal.origin.cited else str(goal.origin)
 
 
 def check_answer_format(format: str) -> None:
@@ -131,8 +137,12 @@ def answers_table(result: Answers, printer: Printer) -> str:
         return ("true" if result else "undefined" if result.undefined else "false") + "\n"
     if not result.true and not result.undefined:
         return "no answers\n"
+
+    def cell(answer: Answer, name: str) -> str:
+        return printer.term(answer.bindings[name]) if name in answer.bindings else ""
+
     header = [f"?{name}" for name in result.variables]
-    rows = [[printer.term(term) for term in answer.bindings.values()] for answer in result]
+    rows = [[cell(answer, name) for name in result.variables] for answer in result]
     if result.undefined:
         header.append("truth")
         rows = [[*row, answer.truth] for row, answer in zip(rows, result, strict=True)]

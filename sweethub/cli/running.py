@@ -107,6 +107,15 @@ def run_command(
         click.echo(f"performed {counted(len(result.actions), 'action')}", err=True)
 
 
+def _answerable(goals: list[Query], context: Context) -> list[Query]:
+    refusals = [query.modifiers.refusal if query.modifiers else "" for query in goals]
+    for query, refusal in zip(goals, refusals, strict=True):
+        if refusal:
+            context.lose("unsupported-query", refusal, query.origin)
+    context.end_step()
+    return [query for query, refusal in zip(goals, refusals, strict=True) if not refusal]
+
+
 @click.command("query")
 @options.files
 @options.goal
@@ -135,6 +144,7 @@ def query_command(
         if not goals:
             remedy = "give one with -q, or use `sweethub run` to see all conclusions"
             raise InputError(Diagnostic("no-query", "the files hold no query", remedy=remedy))
+        goals = _answerable(goals, context)
         results = [answers(kb, query, context) for query in goals]
         if goal is not None and not (results[0].count() or results[0].count("undefined")):
             note_slips(goals[0], kb, context)

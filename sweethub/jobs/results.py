@@ -12,6 +12,7 @@ from sweethub.model import Atom, Facts, KnowledgeBase, Origin, Predicate, Query,
 from sweethub.model.errors import Diagnostic, InputError, SweethubError
 from sweethub.model.notation import Printer, formula_text, term_text
 from sweethub.model.python_values import to_python
+from sweethub.model.solution_modifiers import UNBOUND
 
 Truth: TypeAlias = Literal["true", "false", "undefined"]
 Tables: TypeAlias = Mapping[Predicate, Collection[Row]]
@@ -119,7 +120,10 @@ class Conclusions:
 
 @dataclass(frozen=True)
 class Answer:
-    """``answer["X"]`` is a Python value, and ``bindings["X"]`` the term itself."""
+    """``answer["X"]`` is a Python value, and ``bindings["X"]`` the term itself.
+
+    A variable that the answer leaves unbound, as OPTIONAL may, is not among the bindings.
+    """
 
     bindings: Mapping[str, Term]
     truth: Literal["true", "undefined"]
@@ -146,11 +150,11 @@ class Answers:
 
     @cached_property
     def true(self) -> list[Answer]:
-        return [Answer(self._bindings(row), "true") for row in sorted_rows(self._true)]
+        return [Answer(self._bindings(row), "true") for row in self._in_order(self._true)]
 
     @cached_property
     def undefined(self) -> list[Answer]:
-        return [Answer(self._bindings(row), "undefined") for row in sorted_rows(self._undefined)]
+        return [Answer(self._bindings(row), "undefined") for row in self._in_order(self._undefined)]
 
     @property
     def models(self) -> tuple[Answers, ...]:
@@ -161,7 +165,11 @@ class Answers:
         return len(_chosen(truth, self._true, self._undefined))
 
     def _bindings(self, row: Row) -> dict[str, Term]:
-        return dict(zip(self.variables, row, strict=True))
+        cells = zip(self.variables, row, strict=True)
+        return {name: term for name, term in cells if term is not UNBOUND}
+
+    def _in_order(self, rows: Collection[Row]) -> Collection[Row]:
+        return rows if self.goal.modifiers else sorted_rows(rows)
 
     def __iter__(self) -> Iterator[Answer]:
         return iter([*self.true, *self.undefined])

@@ -6,6 +6,7 @@ from typing import TypeAlias
 
 from .formulas import Atom, Body, Formula, Predicate
 from .origin import NOWHERE, Origin
+from .solution_modifiers import Modifiers
 from .terms import Row, Term
 from .vocabulary import LABEL_SYNONYMS
 
@@ -86,8 +87,11 @@ class Constraint:
 
 @dataclass(frozen=True, slots=True)
 class Query:
+    """Its answers are a set, unless ``modifiers`` make a table of them."""
+
     body: Body
     origin: Origin = field(default=NOWHERE, compare=False, repr=False)
+    modifiers: Modifiers | None = field(default=None, repr=False)
 
 
 @dataclass(frozen=True, slots=True)

@@ -32,6 +32,7 @@ from .presentation import present, present_term
 from .selection import Selection
 from .situated.acting import Agenda
 from .solving import Solution, call, program_of, solve
+from .tabulation import tabulate
 
 _VIOLATIONS_SHOWN = 3
 
@@ -120,7 +121,14 @@ def _conclusions(
 
 
 def answers(kb: KnowledgeBase, goal: Query, context: Context) -> Answers:
-    variables = reported_variables(goal)
+    if goal.modifiers:
+        return tabulate(kb, goal, _answers, context)
+    return _answers(kb, goal, context, reported_variables(goal))
+
+
+def _answers(
+    kb: KnowledgeBase, goal: Query, context: Context, variables: tuple[Var, ...]
+) -> Answers:
     kb, posed = pose(kb, goal, context)
     rule = goal_rule(posed, variables)
     predicate = rule.atom.predicate

@@ -16,6 +16,7 @@ from sweethub.model.prefixes import for_output
 from sweethub.model.traversal import atoms, subformulas
 from sweethub.model.vocabulary import is_helper
 from sweethub.passes.columns import by_position
+from sweethub.passes.plain_queries import with_plain_queries
 
 from .precautions import with_precautions
 from .registry import installed
@@ -67,6 +68,7 @@ def write(kb: KnowledgeBase, format: str, context: Context) -> Iterator[str]:
     target = installed().format(format)
     if len(written := for_output(kb.prefixes)) < len(kb.prefixes):
         kb = replace(kb, prefixes=written)
+    kb = with_plain_queries(kb, context)
     route = writing_route(kb.features, target)
     writer = next(step for step in route if isinstance(step, Format))
     pieces = _written(kb, writer, target, context)

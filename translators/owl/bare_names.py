@@ -13,6 +13,7 @@ from sweethub.model import (
     Iri,
     KnowledgeBase,
     Origin,
+    Query,
     Rule,
     Source,
     Statement,
@@ -102,6 +103,8 @@ def _renamed(statement: Statement, resolve: Callable[[Term], Term]) -> Statement
         predicate = statement.predicate._replace(name=resolve(statement.predicate.name))
         rows = tuple(tuple(map(resolve, row)) for row in statement.rows)
         return replace(statement, predicate=predicate, rows=rows)
+    if isinstance(statement, Query):
+        return map_statement_terms(statement, partial(_leaves, resolve=resolve))
     if not isinstance(statement, Rule | Constraint):
         return statement
     unlabelled = replace(statement, label=None)

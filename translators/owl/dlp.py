@@ -1,6 +1,7 @@
 """Description logic programs: each axiom or SWRL rule as the rules that it amounts to."""
 
-from collections.abc import Set
+from collections.abc import Iterable, Set
+from dataclasses import replace
 from itertools import combinations, pairwise, permutations
 
 from sweethub.analysis.inverse_builtins import with_inverses
@@ -15,6 +16,7 @@ from sweethub.model import (
     Iri,
     Operation,
     Origin,
+    Query,
     Rule,
     Statement,
     Symbol,
@@ -25,13 +27,15 @@ from sweethub.model import (
 from sweethub.model.builtins import builtin_for
 from sweethub.model.builtins.arithmetic import number
 from sweethub.model.builtins.comparison import EQUAL_VALUE, LESS, UNIFY
-from sweethub.model.formulas import conjuncts
+from sweethub.model.formulas import conjoin, conjuncts, disjoin
 from sweethub.model.names import digest, helper_name
 from sweethub.model.notation import term_text
+from sweethub.model.solution_modifiers import Modifiers
 from sweethub.model.terms import make_list
 from sweethub.model.traversal import atoms, head_of, term_variables
 from sweethub.model.vocabulary import EQUAL
 
+from . import sqwrl
 from .conclusions import Conclusions
 from .conditions import Alternatives, all_of
 from .functional import axiom_text
@@ -67,6 +71,8 @@ MEANINGS: dict[Term, tuple[Rule | Constraint, ...]] = {
 def translate(axiom: Node, origin: Origin, context: Context) -> list[Statement]:
     """The Horn part of an axiom, and then the axiom itself if that is not all of it."""
     out = Conclusions()
+    if sqwrl.is_query(axiom):
+        return [_SwrlRule(out, origin, context).query(axiom)]
     if axiom.kind == "DLSafeRule":
         _SwrlRule(out, origin, context).translate(axiom)
     elif "Propert" in axiom.kind and not axiom.kind.endswith("Assertion"):
@@ -221,6 +227,23 @@ class _SwrlRule:
             self._out.forbid(when)
         for atom in head:
             self._conclude(atom, when)
+
+    def query(self, rule: Node) -> Query:
+        body, head = (list(map(as_node, as_node(side).args)) for side in rule.args)
+        atoms = [sqwrl.QueryAtom(atom, self._arguments(atom)) for atom in (*body, *head)]
+        try:
+            conditions, modifiers = sqwrl.translate(
+                atoms[: len(body)], atoms[len(body) :], self._conditions, self._out.variables
+            )
+        except sqwrl.UnsupportedQueryError as error:
+            conditions, modifiers = (), Modifiers(refusal=str(error))
+        return Query(conditions, self._origin, replace(modifiers, axiom=axiom_text(rule)))
+
+    def _conditions(self, atoms: Iterable[Node]) -> Body:
+        when = [with_inverses(each, _assignment) for each in all_of(map(self._condition, atoms))]
+        if self._out.shortfalls:
+            raise sqwrl.UnsupportedQueryError("; ".join(dict.fromkeys(self._out.shortfalls)))
+        return conjuncts(disjoin(map(conjoin, when)))
 
     def _arguments(self, atom: Node) -> list[Term]:
         named = "Individual" not in atom.kind

@@ -108,9 +108,14 @@ class _Parser(Cursor):
 
     def _atoms(self) -> list[Node]:
         atoms = [self._atom()]
-        while self.accept_any(("and", ",")):
+        while self.accept_any(("and", ",", "°", "˚")) or self._accept_sqwrl_dot():
             atoms.append(self._atom())
         return atoms
+
+    def _accept_sqwrl_dot(self) -> bool:
+        """Protégé writes a dot between the parts of a query that has collections."""
+        is_separator = self.kind == "." and self.peek(1).text.startswith("sqwrl:")
+        return is_separator and bool(self.take())
 
     def _atom(self) -> Node:
         if self.kind != "name":

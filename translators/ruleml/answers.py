@@ -21,7 +21,7 @@ def write(answers: Answers, context: Context) -> Iterator[str]:
                 inline("BVar", terms.term(Var(name))),
                 inline("BSubstitution", terms.cterm(answer.bindings[name])),
             )
-            for name in answers.variables
+            for name in answer.bindings
         ]
         # Another element, since a program that ignored an attribute would take it for true.
         tag = "answer" if answer.truth == "true" else "undefinedAnswer"

@@ -23,7 +23,7 @@ ENGINE = Engine(name="Oxigraph", run=lazy(f"{__name__}.engine", "run"))
 FORMATS = [
     Format(
         name="sparql",
-        description="SPARQL CONSTRUCT queries as rules",
+        description="SPARQL: CONSTRUCT as rules, SELECT and ASK as queries",
         extensions=(".rq", ".sparql"),
         read=lazy(f"{__name__}.reader", "read"),
         write=lazy(f"{__name__}.writer", "write"),

@@ -38,10 +38,10 @@ def rules_of(
     query: s.Construct, fresh: FreshVariables, origin: Origin, given: Branch = EVERYTHING
 ) -> list[Rule]:
     """``given`` binds variables beforehand, as SPIN and SHACL do with $this."""
-    return _Translation(query, fresh, origin).rules(given)
+    return Translation(query, fresh, origin).rules(given)
 
 
-class _Translation:
+class Translation:
     def __init__(self, query: s.Construct, fresh: FreshVariables, origin: Origin) -> None:
         self._query, self._fresh, self._origin = query, fresh, origin
         self._budget = Budget(len(origin.source.text))

@@ -1,10 +1,12 @@
 """Reading a file of SPARQL queries."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 from sweethub.jobs.context import Context
 from sweethub.jobs.plugins import Sink
-from sweethub.model import KnowledgeBase, Rule, Source, Statement, Var
+from sweethub.model import KnowledgeBase, Origin, Rule, Source, Statement, Var
+from sweethub.model.names import FreshVariables
 from sweethub.model.origin import Hazard, Precaution
 from sweethub.model.traversal import atoms, with_body
 
@@ -19,11 +21,13 @@ from ..common.triple_rules.usage_types import literal_variables
 from ..common.triple_rules.vocabulary import literal_guard
 from .algebra import rules_of
 from .differences import READING
-from .parser import Parser
+from .selection import statements_of
+from .selection_parser import SelectionParser
+from .syntax import Construct, Selection
 
 
 def read(source: Source, sink: Sink, context: Context) -> None:
-    parser = Parser(source, context)
+    parser = SelectionParser(source, context)
     while parser.kind != EOF:
         context.check_time()
         start = parser.index
@@ -33,7 +37,7 @@ def read(source: Source, sink: Sink, context: Context) -> None:
             if parser.kind == EOF:
                 break
             start, origin = parser.index, parser.origin()
-            query = parser.query()
+            query = parser.selection() if parser.at_keyword("SELECT", "ASK") else parser.query()
         except ParseError as error:
             parser.report("sparql-syntax", error)
             parser.skip_query(start)
@@ -42,8 +46,16 @@ def read(source: Source, sink: Sink, context: Context) -> None:
             parser.skip_query(start)
         else:
             with losing(origin, context):
-                for rule in rules_of(query, parser.fresh, origin):
-                    sink.add(rule)
+                for statement in _statements(query, parser.fresh, origin):
+                    sink.add(statement)
+
+
+def _statements(
+    query: Construct | Selection, fresh: FreshVariables, origin: Origin
+) -> Sequence[Statement]:
+    if isinstance(query, Selection):
+        return statements_of(query, fresh, origin)
+    return rules_of(query, fresh, origin)
 
 
 def link(kb: KnowledgeBase, sources: frozenset[Source], context: Context) -> KnowledgeBase:

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import NamedTuple, TypeAlias
 
 from sweethub.model import Iri, Term, Var
+from sweethub.model.solution_modifiers import SortKey, Summary
 from sweethub.model.vocabulary import RESERVED
 
 # An atom that is no triple is a node with the properties ATOM_OF, ARGUMENT + "1", and so on.
@@ -105,3 +106,24 @@ class Construct:
     blanks: list[Var]
     where: Group
     mentions: Counter[Var]
+
+
+@dataclass(frozen=True)
+class Selection:
+    """A SELECT, or an ASK, which shows nothing.
+
+    ``before`` binds the expressions that are grouped by or aggregated. ``then`` binds those that
+    are shown or ordered by, and has the conditions of HAVING.
+    """
+
+    shown: tuple[Var, ...] | None  # None for *
+    distinct: bool
+    where: Group
+    blanks: tuple[Var, ...]
+    before: Group
+    keys: tuple[Var, ...] = ()
+    summaries: tuple[Summary, ...] = ()
+    then: Group = Group()
+    order: tuple[SortKey, ...] = ()
+    offset: int = 0
+    limit: int | None = None

@@ -42,8 +42,17 @@ def write_facts(delimiter: str, kb: KnowledgeBase, context: Context) -> Iterator
 
 def write_answers(delimiter: str, answers: Answers, context: Context) -> Iterator[str]:
     """One column for each variable, and one that says whether the answer is true or undefined."""
-    rows = [(*answer.bindings.values(), Symbol(answer.truth)) for answer in answers]
-    names = [name if name.isidentifier() else f"?{name!r}" for name in answers.variables]
+    rows = [
+        (
+            *(answer.bindings.get(name, EMPTY_CELL) for name in answers.variables),
+            Symbol(answer.truth),
+        )
+        for answer in answers
+    ]
+    is_titled = answers.goal.modifiers is not None  # its columns have titles, such as max(x)
+    names = [
+        name if is_titled or name.isidentifier() else f"?{name!r}" for name in answers.variables
+    ]
     headers, columns = _columns([*map(_defused, names), "truth"], rows)
     yield _line(headers, delimiter)
     for row in rows:

@@ -87,6 +87,8 @@ class Reasoner:
         return self._known
 
     def answers(self, goal: Query, context: Context) -> Answers:
+        if goal.modifiers:
+            return running.answers(self._stated(), goal, context)
         variables = running.reported_variables(goal)
         asked = KnowledgeBase((running.goal_rule(goal, variables),), (), self._store.known.tables)
         (rule,) = by_position(asked, context).rules

@@ -138,7 +138,7 @@ def test_several_queries_share_prefixes_and_keep_their_lines():
 @pytest.mark.parametrize(
     ("query", "named"),
     [
-        ("SELECT ?x WHERE { ?x :p ?y }", "SELECT"),
+        ("DESCRIBE ?x WHERE { ?x :p ?y }", "DESCRIBE"),
         ("DELETE { ?x :p ?y } INSERT { ?x :r ?y } WHERE { ?x :p ?y }", "DELETE"),
         ("CONSTRUCT { ?x :r ?y } WHERE { GRAPH ?g { ?x :p ?y } }", "GRAPH"),
         ("CONSTRUCT { ?x :r ?y } WHERE { { SELECT * { ?x :p ?y } ORDER BY ?y } }", "ORDER"),
