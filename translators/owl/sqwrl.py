@@ -22,7 +22,9 @@ _NAMESPACE = "http://sqwrl.stanford.edu/"
 _SUMMARIES = ("count", "countDistinct", "sum", "avg", "min", "max", "median")
 _AGGREGATES = {
     **{name: name for name in ("sum", "avg", "min", "max")},
-    "size": "count", "least": "min", "greatest": "max",
+    "size": "count",
+    "least": "min",
+    "greatest": "max",
 }
 _MAKERS = ("makeSet", "makeBag")
 
