@@ -18,7 +18,7 @@ from ..structure import Node, Ontology, Part, fault, make
 from ..vocabulary import NOTHING, THING, is_standard_datatype
 from . import words
 
-_LOCAL = r"[\w%](?:[\w%/#]|-(?!>)|[.:](?=\w)|\\.)*+"
+_LOCAL = r"[\w%](?>[\w%/#]|-(?!>)|[.:](?=\w)|\\.)*+"
 _NAME = rf"(?:[^\W\d][\w.-]*+)?:(?:{_LOCAL})?|{_LOCAL}"
 _IRI = rf"<(?!=|[-+]?[0-9.]+[,\]]){IN_BRACKETS}>"  # but not a facet, as in [<5,>1]
 LEXER = Lexer(
