@@ -4,10 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from sweethub.jobs.context import Context
 from sweethub.jobs.job import job
+from sweethub.jobs.procedural import pose, warn_of_effects
 from sweethub.jobs.results import Answers, Conclusions
 from sweethub.model import Atom, KnowledgeBase, Query
 from sweethub.model.errors import SweethubError
@@ -50,6 +52,8 @@ class Session:
             kb = gather([loaded], KnowledgeBase(), self._store.known, context)
             update = placed_update(self._store, kb, KnowledgeBase(), context)
             kb, self._store.known = update.add, update.known
+            self._procedural = loaded.procedural
+            warn_of_effects(loaded, context)
             self._anchor = kb.statements[:1]
             self._store.learn_prefixes(kb)
             self._store.apply(self._store.plan(kb, KnowledgeBase()))
@@ -58,7 +62,8 @@ class Session:
     @property
     def knowledge_base(self) -> KnowledgeBase:
         """The statements as they are now, in the order in which they came."""
-        return self._store.knowledge_base()
+        kb = self._store.knowledge_base()
+        return kb if self._procedural is None else replace(kb, procedural=self._procedural)
 
     @property
     def prefixes(self) -> tuple[tuple[str, str], ...]:
@@ -102,6 +107,10 @@ class Session:
     def query(self, goal: str | Atom | Query) -> Answers:
         with job(self._options) as context:
             goal = as_goal(goal, self._scope(), context)
+            if self._procedural and pose(self.knowledge_base, goal, context)[1] != goal:
+                from sweethub.reasoning.running import answers
+
+                return answers(self.knowledge_base, goal, context)
             try:
                 return self._ready().answers(goal, context)
             except BaseException as error:

@@ -6,6 +6,7 @@ facts, which can take them an hour.
 
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import replace
+from functools import partial
 from itertools import filterfalse
 
 from sweethub.analysis.pumping import pumping_steps
@@ -24,6 +25,7 @@ from sweethub.routing.registry import installed
 from sweethub.routing.translation import lower
 
 _ENGINE = "native"
+_TOP_DOWN = "swipl"
 # A job that is larger than this is left to its own backend, and to the limit on facts.
 _MOST_GIVEN = 100_000
 _MOST_DERIVED = 1_000_000
@@ -40,7 +42,8 @@ def refuse_if_endless(backend: Backend, kb: KnowledgeBase, task: Task, context: 
     if not task.goal_directed and _may_be_pumped(kb.rules):
         _try(kb, task, context, ENDLESS_CODES, lambda *_: True, _ENOUGH_FOR_A_PROOF)
     if recursions_making_values(kb.rules):
-        _try(kb, task, context, ["limit-unbounded-steps"], _has_unbounded_rule)
+        is_suspect = partial(_has_unbounded_rule, top_down=backend.name == _TOP_DOWN)
+        _try(kb, task, context, ["limit-unbounded-steps"], is_suspect)
 
 
 def refuse_if_too_deep(kb: KnowledgeBase, task: Task, context: Context) -> None:
@@ -107,12 +110,12 @@ def _may_be_pumped(rules: Sequence[Rule]) -> bool:
     return any(pumping_steps(set(graph.components[n]), found) for n, found in own.items())
 
 
-def _has_unbounded_rule(kb: KnowledgeBase, task: Task, context: Context) -> bool:
+def _has_unbounded_rule(kb: KnowledgeBase, task: Task, context: Context, top_down: bool) -> bool:
     rules = restrict_to_demand(kb, task.wanted, context).rules
     suspects = [unbounded_rule(*recursion) for recursion in recursions_making_values(rules)]
     # Top-down, a goal may need only a few of endlessly many lists. And a naf may end its
     # recursion, though the rule for the demand had to do without that.
-    negating = {rule.origin for rule in kb.rules if Naf in map(type, rule.body)}
+    negating = {rule.origin for rule in kb.rules if top_down and Naf in map(type, rule.body)}
 
     def may_end_top_down(rule: Rule) -> bool:
         lost_naf = rule.origin in negating and Naf not in map(type, rule.body)

@@ -137,7 +137,10 @@ LIST_AGGREGATES: dict[Indicator, str] = {
 }
 
 DATATYPE_TESTS = frozenset({"hasDatatype", "lacksDatatype"})
-SPELLING_VALUES = frozenset({"toString", "toSymbol", "concatText", "textOf", "joinText"})
+SPELLING_VALUES = frozenset(
+    "toString toSymbol concatText textOf textCodes textChars textNumber paddedNumber joinText "
+    "splitText splitName textSplit subText".split()
+)
 CHANGING_CASE = frozenset({"upperCase", "lowerCase"})  # in Prolog, by the locale
 
 # The functions that may give a double though none goes in.

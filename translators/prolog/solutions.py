@@ -1,6 +1,6 @@
 """findall/3, bagof/3, setof/3 and library(aggregate), as aggregates."""
 
-from sweethub.model import Aggregate, Builtin, Formula, Operation, Row, Term, Var
+from sweethub.model import Aggregate, Builtin, Formula, Operation, Row, Symbol, Term, Var
 from sweethub.model.builtins import assignment
 from sweethub.model.builtins.comparison import UNIFY
 from sweethub.model.formulas import FALSE, conjoin, conjuncts
@@ -13,10 +13,15 @@ from .bodies import ControlReader, Demand
 from .calls import Need
 from .instantiation import Scope
 from .names import term_of
-from .program import RefusalError, arguments, build, indicator_of
+from .predicates import SYSTEM
+from .program import RefusalError, arguments, build, conjunction, indicator_of, operands
 from .simple_goals import Note, Reading
 
 _SUMMARIES = (("count", 0), ("sum", 1), ("min", 1), ("max", 1), ("bag", 1), ("set", 1))
+_FOLDS = {
+    "bag": "=", "set": "sort", "count": "length",
+    "sum": "sum_list", "min": "min_list", "max": "max_list",
+}
 _WITH_WITNESS = (("min", 2), ("max", 2))
 
 
@@ -29,6 +34,9 @@ class BodyReader(ControlReader):
         if indicator_of(template) not in (*_SUMMARIES, *_WITH_WITNESS):
             message = "an aggregate is supported with count, sum, min, max, bag and set alone"
             raise RefusalError("prolog-aggregate", message, goal)
+        is_plain = name in ("findall", "aggregate_all") and not discriminators
+        if is_plain and (mapping := self._item_by_item(template, inner, result, scope)):
+            return self.read(mapping, scope, demand)
         own = [template, *discriminators]
         while indicator_of(inner) == ("^", 2):
             marked, inner = arguments(inner)
@@ -61,6 +69,41 @@ class BodyReader(ControlReader):
             witness = substitute(found.formula, self._apart(found.formula, scope, *groups))
             formula = FALSE if witness == FALSE else conjoin([witness, formula])
         return Reading(formula, after, tuple(groups), single=not groups)
+
+    def _item_by_item(self, template: Term, goal: Term, result: Term, scope: Scope) -> Term | None:
+        """A way round recursion through an aggregate, as in the size of a tree.
+
+        The goals before the recursive one list the children. The rest is mapped over that list,
+        which gives the same if it has one solution at most for each child.
+        """
+        if self._setting.callees is None or self._setting.trial or not self._is_recursive(goal):
+            return None
+        goals = operands(cuts.opaque(goal), ",")
+        place = next((n for n, part in enumerate(goals) if self._is_recursive(part)), 0)
+        listing, rest = conjunction(goals[:place]), conjunction(goals[place:])
+        function, count = indicator_of(template) or ("", 0)
+        if function not in _FOLDS or count > 1:
+            return None
+        used = frozenset(term_variables([rest, template]))
+        listed = self.read(listing, scope, Demand(used, Need.SET)).scope
+        if not self.read(rest, listed, Demand(used, Need.SET)).single:
+            return None
+        child = make_list(v for v in scope.free(listing) if v in used and v in listed.seen)
+        children, values, value = (
+            self._fresh("Children"),
+            self._fresh("Values"),
+            self._fresh("Value"),
+        )
+        sign = "=" if function in ("bag", "set") else "is"
+        step = conjunction([rest, build(sign, value, *(arguments(template) or (1,)))])
+        closure = build(">>", make_list([child, value]), step)
+        return conjunction(
+            [
+                build("findall", child, listing, children),
+                _of_library("convlist", closure, children, values),
+                _of_library(_FOLDS[function], values, result),
+            ]
+        )
 
     def _all_of(self, inner: Term, goal: Term, scope: Scope, wanted: Demand) -> Reading:
         outer, self.remarks.unordered = self.remarks.unordered, None
@@ -100,6 +143,10 @@ class BodyReader(ControlReader):
             return expression, []
         variable: Var = self._fresh("Value")
         return variable, [assignment(variable, expression)]
+
+
+def _of_library(name: str, *args: Term) -> Term:
+    return build(":", Symbol(SYSTEM), build(name, *args))
 
 
 def _need_of(template: Term, of_list: Need) -> Need:

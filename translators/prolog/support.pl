@@ -519,3 +519,80 @@
     '$builtin:_text'(A, Text), '$builtin:_text'(B, Part), sub_string(Text, _, _, 0, Part).
 
 '$builtin:_text'(Term, Text) :- ( string(Term) -> Text = Term ; Term = '$tagged'(Text, _) ).
+
+'$builtin:textOf'(A, Result) :-
+    (   is_list(A)
+    ->  findall(C, ( lists:member(Item, A), '$builtin:_character'(Item, C) ), Codes),
+        lists:same_length(A, Codes), string_codes(Text, Codes), Result = Text
+    ;   '$builtin:toString'(A, Result)
+    ).
+
+'$builtin:_character'(A, Code) :-
+    (   integer(A) -> between(0, 0x10FFFF, A), Code = A
+    ;   ( string(A) -> Text = A ; '$builtin:_name'(A, symbol, Text) ), string_codes(Text, [Code])
+    ).
+
+'$builtin:textCodes'(A, Result) :- '$builtin:textOf'(A, Text), string_codes(Text, L), Result = L.
+
+'$builtin:textChars'(A, Result) :-
+    '$builtin:textOf'(A, Text),
+    findall(Char, ( sub_string(Text, _, 1, _, S), '$builtin:toSymbol'(S, Char) ), Result).
+
+'$builtin:textNumber'(A, Result) :-
+    '$builtin:textOf'(A, Text),
+    (   split_string(Text, ".", "", [Whole, Part]), Whole \== "", string_codes(Part, [C|Cs]),
+        forall(lists:member(D, [C|Cs]), between(0'0, 0'9, D))
+    ->  string_concat(Whole, Part, Digits), atom_number(Digits, Scaled), integer(Scaled),
+        string_length(Part, Places), Result is Scaled rdiv 10 ^ Places
+    ;   catch(atom_number(Text, N), error(_, _), fail), Result = N
+    ).
+
+'$builtin:paddedNumber'(A, Result) :-
+    '$builtin:textOf'(A, Text), split_string(Text, "", " \t\n", [Bare]),
+    string_concat(_, Bare, Text), '$builtin:textNumber'(Bare, Result).
+
+'$builtin:joinText'(Parts, Separator, Result) :-
+    is_list(Parts), '$builtin:toString'(Separator, Between),
+    findall(T, ( lists:member(Part, Parts), '$builtin:toString'(Part, T) ), Texts),
+    lists:same_length(Parts, Texts), atomic_list_concat(Texts, Between, Atom),
+    atom_string(Atom, Text), Result = Text.
+
+'$builtin:splitText'(A, Separators, Padding, Result) :-
+    '$builtin:textOf'(A, Text), '$builtin:textOf'(Separators, At), '$builtin:textOf'(Padding, Pad),
+    split_string(Text, At, Pad, Parts), Result = Parts.
+
+'$builtin:splitName'(A, Separator, Result) :-
+    '$builtin:toString'(A, Text), '$builtin:toString'(Separator, At), At \== "",
+    atomic_list_concat(Parts, At, Text),
+    findall(N, ( lists:member(P, Parts), atom_string(P, S), '$builtin:toSymbol'(S, N) ), Result).
+
+'$builtin:textSplit'(A, Front, Back) :-
+    '$builtin:toString'(A, Text), string_concat(F, B, Text), Front = F, Back = B.
+
+'$builtin:subText'(A, Before, Length, After, Part) :-
+    '$builtin:toString'(A, Text), ( var(Part) -> true ; string(Part) ),
+    forall(lists:member(N, [Before, Length, After]), ( var(N) ; integer(N), N >= 0 )),
+    catch(sub_string(Text, Before, Length, After, Part), error(_, _), fail).
+
+'$builtin:termParts'(A, Result) :-
+    (   compound(A), \+ '$builtin:_literal'(A, _)
+    ->  compound_name_arguments(A, Name, Args), Result = [Name|Args]
+    ;   Result = [A]
+    ).
+
+'$builtin:termOfParts'(List, Result) :-
+    is_list(List), List = [Name|Args],
+    (   Args == [] -> '$builtin:termParts'(Name, [_]), Result = Name
+    ;   '$builtin:_name'(Name, _, _), compound_name_arguments(Term, Name, Args), Result = Term
+    ).
+
+'$builtin:sortedBy'(Place, Order, List, Result) :-
+    integer(Place), Place >= 0, memberchk(Order, [@<, @=<, @>, @>=]), is_list(List),
+    findall(Key-Item,
+        (   lists:member(Item, List),
+            ( Place =:= 0 -> By = Item ; '$builtin:termParts'(Item, L), lists:nth0(Place, L, By) ),
+            '$builtin:_key'(By, Key)
+        ),
+        Pairs),
+    lists:same_length(List, Pairs), sort(1, Order, Pairs, Sorted),
+    findall(Item, lists:member(_-Item, Sorted), Result).

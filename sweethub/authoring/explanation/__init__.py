@@ -6,6 +6,7 @@ A backend says what is true (`truth_values`). The rules are checked against that
 """
 
 from sweethub.jobs.context import Context
+from sweethub.jobs.procedural import pose
 from sweethub.model import Atom, KnowledgeBase, Query
 from sweethub.model.errors import Diagnostic, InputError, UnsupportedError
 from sweethub.reading.arguments import as_goal
@@ -36,7 +37,7 @@ def explain(kb: KnowledgeBase, goal: str | Atom | Query, context: Context) -> Ex
     if context.settings.semantics != "wfs":
         message = "explanations are of the well-founded model"
         raise UnsupportedError(Diagnostic("unsupported-semantics", message))
-    reasons = Inquiry(context).about(kb, as_goal(goal, kb, context))
+    reasons = Inquiry(context).about(*pose(kb, as_goal(goal, kb, context), context))
     root, answers = reasons.first_answer()
     steps = numbered(root, justify(root, context.check_time))
     context.end_step()

@@ -46,7 +46,7 @@ PROGRAMS = {
         part(_, [], [], []).  part(P, [H|T], [H|L], G) :- H =< P, !, part(P, T, L, G).
         part(P, [H|T], L, [H|G]) :- part(P, T, L, G).""",
         """fact(6,F) gcd(48,18,G) memb(X,[b,a]) memb(a,[b,a]) uniq([a,b,a,c,b],U) fib(12,F)
-        upto(1,4,L) top([2,9,4],M) top([2,9,4],2) next(9,M) prime(24,P)
+        upto(1,4,L) top([2,9,4],M) top([2,9,4],2) next(9,M) prime(24,P) split(2,P)
         qs([3,1,4,1,5],S)""",
     ),
     "cuts in branches": (
@@ -84,6 +84,13 @@ PROGRAMS = {
         ones(L) :- findall(x, colour(_), L).""",
         """all(L) reach(L) ways(N) total(S) brood(P,L) brood(ida,L) sorted(P,L) kids(L) anyone(L)
         groups(G) nobody(L) mixed(L) bags(B,S) best(W,V) each(P,N) perms(L) back(L) ones(L)""",
+    ),
+    "recursion through a list of solutions": (
+        """size(T, N) :- findall(M, ( edge(T, C), size(C, M) ), Ms), sum_list(Ms, S), N is S + 1.
+        tree(T, t(T, Ts)) :- findall(S, ( edge(T, C), tree(C, S) ), Ts).
+        depth(T, 0) :- \\+ edge(T, _), !.
+        depth(T, D) :- aggregate_all(max(E + 1), ( edge(T, C), depth(C, E) ), D).""",
+        "size(a,N) tree(a,T) depth(a,D)",
     ),
     "called too early": (
         """free(X) :- \\+ kid(X, _).  a(X) :- b(X).  b(X) :- free(X).
