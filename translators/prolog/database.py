@@ -58,6 +58,7 @@ class Database:
         # Rules of other languages give each answer once and in no order, as tabled ones do.
         self.shared = {a.predicate for rule in kb.rules for a in concluded_atoms(rule.head)}
         self.shared.update(facts.predicate for facts in kb.facts if facts.label is not None)
+        self.shared.update(self.modes)  # no helper may bypass the choice of the best answer
         self.declared = {p for program in programs for p in program.declared | program.tabled}
         self._defined = {*self.clauses, *self._facts, *self.shared, *self.declared}
         self._replacing = {p for program in programs for p in program.replaced()}

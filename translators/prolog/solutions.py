@@ -19,8 +19,12 @@ from .simple_goals import Note, Reading
 
 _SUMMARIES = (("count", 0), ("sum", 1), ("min", 1), ("max", 1), ("bag", 1), ("set", 1))
 _FOLDS = {
-    "bag": "=", "set": "sort", "count": "length",
-    "sum": "sum_list", "min": "min_list", "max": "max_list",
+    "bag": "=",
+    "set": "sort",
+    "count": "length",
+    "sum": "sum_list",
+    "min": "min_list",
+    "max": "max_list",
 }
 _WITH_WITNESS = (("min", 2), ("max", 2))
 

@@ -2,10 +2,22 @@
 
 from collections.abc import Iterable, Set
 
-from sweethub.model import Aggregate, Atom, Body, Builtin, Formula, Or, Var
-from sweethub.model.formulas import conjuncts
-from sweethub.model.safety import can_run, scope_variables
-from sweethub.model.traversal import variables
+from sweethub.model import (
+    Aggregate,
+    And,
+    Atom,
+    Body,
+    Builtin,
+    Exists,
+    Formula,
+    Or,
+    Predicate,
+    Rule,
+    Var,
+)
+from sweethub.model.formulas import TRUE, conjuncts
+from sweethub.model.safety import can_run, certain_variables, rule_variables, scope_variables
+from sweethub.model.traversal import atoms, map_atoms, variables
 
 
 class Binders:
@@ -62,3 +74,27 @@ def _bound_by(body: Body, given: Set[Var], shared: Set[Var]) -> set[Var]:
         if isinstance(part, Or):
             binders.assume(bound_by_all(part, binders.bound, shared))
     return {*given, *binders.bound}
+
+
+def needing_inputs(rules: Iterable[Rule]) -> set[Predicate]:
+    """The predicates that may answer only if a caller binds some of their arguments."""
+    own = [rule for rule in rules if isinstance(rule.head, Atom)]
+    callers: dict[Predicate, list[Rule]] = {}
+    for rule in own:
+        for atom in atoms(rule.body):
+            callers.setdefault(atom.predicate, []).append(rule)
+    found: set[Predicate] = set()
+
+    def without_those(atom: Atom) -> Formula:
+        return TRUE if atom.predicate in found else atom
+
+    while own:
+        rule = own.pop()
+        if rule.atom.predicate not in found:
+            body = conjuncts(map_atoms(And(rule.body), without_those))
+            given = certain_variables(part for part in body if isinstance(part, Exists))
+            bound = _bound_by(body, set(given), set(rule_variables(rule)))
+            if not bound >= set(variables([rule.head])):
+                found.add(rule.atom.predicate)
+                own += callers.get(rule.atom.predicate, ())
+    return found

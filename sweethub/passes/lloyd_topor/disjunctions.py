@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Callable, Sequence
 
-from sweethub.model import Atom, Body, Formula, Or, Var
+from sweethub.model import Atom, Body, Formula, Or, Predicate, Var
 from sweethub.model.formulas import conjoin, conjuncts
 from sweethub.model.safety import scope_variables
 from sweethub.model.traversal import variables
@@ -12,6 +12,7 @@ from .binders import Binders, bound_by_all
 
 # Makes a helper predicate over the variables that holds when any of the bodies does.
 Define = Callable[[Sequence[Var], Sequence[Body]], Atom]
+NeedsInputs = Callable[[Predicate], bool]
 
 _MOST_COPIED_LITERALS = 32
 
@@ -27,10 +28,12 @@ def split_disjunction(body: Body) -> list[Body] | None:
     return [body[:index] + conjuncts(branch) + body[index + 1 :] for branch in choice.parts]
 
 
-def name_disjunctions(body: Body, outside: Sequence[Var], define: Define) -> Body:
+def name_disjunctions(
+    body: Body, outside: Sequence[Var], define: Define, needs_inputs: NeedsInputs
+) -> Body:
     """The body with a helper in place of each disjunction. ``outside`` are the head's variables."""
     while any(isinstance(part, Or) for part in body):
-        body = _Namer(body, outside, define).run()
+        body = _Namer(body, outside, define, needs_inputs).run()
     return body
 
 
@@ -38,24 +41,29 @@ class _Namer:
     """Names disjunctions in an order in which each finds its inputs bound.
 
     A branch that needs an input gets a copy of the literals that supply it. That keeps the meaning,
-    undefined included, because the helper is only ever used in conjunction with them.
+    undefined included, because the helper is only ever used in conjunction with them. An atom that
+    needs inputs itself could not run in such a copy, so the helper's caller supplies its variables.
     """
 
-    def __init__(self, body: Body, outside: Sequence[Var], define: Define) -> None:
+    def __init__(
+        self, body: Body, outside: Sequence[Var], define: Define, needs_inputs: NeedsInputs
+    ) -> None:
         self._body = list(body)
         self._outside = outside
         self._define = define
         self._uses = Counter([*outside, *(v for part in body for v in variables([part]))])
         self._shared = {*outside, *scope_variables(body)}
         self._binders = Binders(self._shared)
-        self._binders.add(body)
+        self._asking = [p for p in body if isinstance(p, Atom) and needs_inputs(p.predicate)]
+        self._binders.add(part for part in body if part not in self._asking)
         self._assumed: set[Var] = set()
         self._choices = {i: part for i, part in enumerate(body) if isinstance(part, Or)}
 
     def run(self) -> Body:
         self._name_the_ready()
-        self._assumed = set(self._outside) - self._binders.bound
-        self._binders.assume(self._outside)
+        given = [*self._outside, *variables(self._asking)]
+        self._assumed = set(given) - self._binders.bound
+        self._binders.assume(given)
         self._name_the_ready()
         if self._choices:
             self._untangle(next(iter(self._choices)))

@@ -40,7 +40,7 @@ from sweethub.model.traversal import (
 )
 from sweethub.model.vocabulary import is_helper
 
-from .disjunctions import name_disjunctions, split_disjunction
+from .disjunctions import NeedsInputs, name_disjunctions, split_disjunction
 from .scopes import rename_locals
 
 
@@ -52,13 +52,15 @@ class NoOrdinaryFormError(ValueError):
         self.code, self.remedy = code, remedy
 
 
-def flatten_statement(statement: Statement, may_split: bool) -> list[Statement]:
+def flatten_statement(
+    statement: Statement, may_split: bool, needs_inputs: NeedsInputs = lambda _: False
+) -> list[Statement]:
     """The statement with a body of plain literals, then its helpers.
 
     With ``may_split``, a disjunction may give several copies of the statement instead of a helper.
     """
     statement = rename_locals(statement)
-    flattener = Flattener(statement)
+    flattener = Flattener(statement, needs_inputs)
     shared = rule_variables(statement)
     body = flattener.affirm(And(body_of(statement)), set(shared))
     # Every variable of a query is wanted, as those of a rule's head are.
@@ -80,7 +82,8 @@ def _needed(helpers: list[Rule], bodies: Sequence[Body]) -> list[Rule]:
 class Flattener:
     """Works on one statement whose scopes share no names. ``visible`` variables are not local."""
 
-    def __init__(self, statement: Statement) -> None:
+    def __init__(self, statement: Statement, needs_inputs: NeedsInputs = lambda _: False) -> None:
+        self._needs_inputs = needs_inputs
         self._origin = statement.origin
         self._quantified: set[Var] = set()
         self._defined: set[Term] = set()
@@ -147,7 +150,7 @@ class Flattener:
             if may_split and (branches := split_disjunction(body)) is not None:
                 pending += reversed(branches)
             else:
-                flat.append(name_disjunctions(body, outside, self.define))
+                flat.append(name_disjunctions(body, outside, self.define, self._needs_inputs))
                 self._check_quantified(flat[-1], outside)
         return flat
 

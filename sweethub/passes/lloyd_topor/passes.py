@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator, Set
 from dataclasses import replace
-from functools import partial
+from functools import cache, partial
 
 from sweethub.analysis.opposition import Opposition
 from sweethub.jobs.context import Context
@@ -38,6 +38,7 @@ from sweethub.model.traversal import (
 from sweethub.model.vocabulary import is_helper
 
 from ..heads import as_table
+from .binders import needing_inputs
 from .flattening import Flattener, NoOrdinaryFormError, flatten_statement
 
 _CONFLICTS = frozenset({Feature.NEG, Feature.MUTEXES})
@@ -47,12 +48,13 @@ _ALIASES = frozenset({Feature.HILOG, Feature.FRAMES, Feature.EQUALITY, Feature.O
 
 def flatten_bodies(kb: KnowledgeBase, context: Context) -> KnowledgeBase:
     may_split = _splitting_test(kb)
+    asking = cache(lambda: needing_inputs(kb.rules))
 
     def flatten(statement: Statement) -> list[Statement]:
         if _is_flat(body_of(statement)):
             return [statement]
         try:
-            return flatten_statement(statement, may_split(statement))
+            return flatten_statement(statement, may_split(statement), lambda p: p in asking())
         except NoOrdinaryFormError as error:
             context.lose(error.code, str(error), statement.origin, error.remedy)
             return []

@@ -49,6 +49,14 @@ PROGRAMS = {
         upto(1,4,L) top([2,9,4],M) top([2,9,4],2) next(9,M) prime(24,P) split(2,P)
         qs([3,1,4,1,5],S)""",
     ),
+    "a search with several choices in one clause": (
+        """walk(3, _, Path, Path).
+        walk(N, Seen, Path, All) :-
+            member(D, [1, 2, -1]), M is N + D, ( M > 0 ; M == -1 ), ( M < 3 -> true ; M =:= 3 ),
+            \\+ memberchk(M, Seen), walk(M, [M|Seen], [D|Path], All).
+        walks(L) :- findall(P, walk(0, [0], [], P), L).""",
+        "walk(0,[0],[],P) walks(L)",
+    ),
     "cuts in branches": (
         """size(X, S) :- ( X < 3, !, S = small ; X < 9, S = middle ).  size(_, any).
         kind(X, K) :- ( X > 0 -> !, K = plus ; K = other ).  kind(_, last).
