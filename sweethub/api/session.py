@@ -16,10 +16,16 @@ from sweethub.model.errors import SweethubError
 from sweethub.reading import loading
 from sweethub.reading.ambiguous_prefixes import has_ambiguous_prefixes
 from sweethub.reading.arguments import as_goal, flat_inputs
+from sweethub.reading.tables.inputs import Known
 from sweethub.reasoning.incremental.change import Change
 from sweethub.reasoning.incremental.inputs import gather
 from sweethub.reasoning.incremental.statement_store import Edit, StatementStore
-from sweethub.reasoning.incremental.tables import Update, check_keys, placed_update
+from sweethub.reasoning.incremental.tables import (
+    Update,
+    check_keys,
+    placed_update,
+    warn_of_new_rows,
+)
 
 if TYPE_CHECKING:
     from sweethub.authoring.explanation import Explanation
@@ -58,6 +64,7 @@ class Session:
             self._store.learn_prefixes(kb)
             self._store.apply(self._store.plan(kb, KnowledgeBase()))
             self._start(context)
+            warn_of_new_rows(self._store, Known(), context)
 
     @property
     def knowledge_base(self) -> KnowledgeBase:
@@ -180,6 +187,7 @@ class Session:
             self._store.apply(edit)
             check_keys(self._store, update.add)
             change = reasoner.update(edit, context)
+            warn_of_new_rows(self._store, known, context)
             context.end_step()
         except BaseException:
             self._store.prefixes, self._store.known = prefixes, known

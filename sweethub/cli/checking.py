@@ -7,11 +7,14 @@ from typing import Any
 
 import click
 
+from sweethub.authoring.declarations import guessed_declarations
 from sweethub.authoring.lint import Report, check
 from sweethub.authoring.lint.summary import Summary
 from sweethub.jobs.context import Context
 from sweethub.jobs.job import job
-from sweethub.model.errors import Diagnostic, SweethubError, UnsupportedError
+from sweethub.model import KnowledgeBase
+from sweethub.model.errors import Diagnostic, InputError, SweethubError, UnsupportedError
+from sweethub.model.notation import Printer
 from sweethub.reading.loading import load
 from sweethub.routing.translation import write
 
@@ -25,16 +28,25 @@ _STRATA_SHOWN = 10
 @click.command("check")
 @options.files
 @options.text_or_json("shown_as", "How to print the findings.")
+@click.option("--declare", is_flag=True, help="Print a guessed declaration for each table instead.")
 @options.dialect
 @options.backend
 @options.procedures
 @options.reading
 def check_command(
-    files: tuple[str, ...], shown_as: str, format: str | None, strict: bool, **given: Any
+    files: tuple[str, ...],
+    shown_as: str,
+    declare: bool,
+    format: str | None,
+    strict: bool,
+    **given: Any,
 ) -> None:
     """Find violated constraints, conflicts and likely mistakes."""
     warnings: list[Diagnostic] = []
     with job({**options.for_terminal(given), "on_warning": warnings.append}) as context:
+        if declare:
+            emit(_declarations(load(files, context, format)))
+            return
         found = _checked(files, format, context)
     found = replace(found, findings=(*found.findings, *warnings))
     if shown_as == "json":
@@ -45,6 +57,14 @@ def check_command(
         emit(_closing_lines(found))
     if found.count("violation") or (strict and found.findings):
         raise SystemExit(1)
+
+
+def _declarations(kb: KnowledgeBase) -> list[str]:
+    texts = [Printer().table(table) + "\n" for table in guessed_declarations(kb)]
+    if not texts:
+        message = "there is no table to declare: none has a header but no declaration"
+        raise InputError(Diagnostic("no-table", message))
+    return ["\n".join(texts)]
 
 
 def _checked(files: tuple[str, ...], format: str | None, context: Context) -> Report:

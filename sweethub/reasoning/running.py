@@ -1,5 +1,6 @@
 """All conclusions of a knowledge base, or the answers to one goal."""
 
+import re
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
 from itertools import chain
@@ -16,6 +17,7 @@ from sweethub.model.names import helper_name
 from sweethub.model.notation import Printer
 from sweethub.model.safety import scope_variables
 from sweethub.model.stored import difference, is_known_flat
+from sweethub.model.tables import Table, names_columns
 from sweethub.model.traversal import atoms, concluded_predicate, conditions_of
 from sweethub.passes.answer_sets.shown_terms import TERMS_TO_SHOW, shown_atom
 from sweethub.passes.courteous.naming import opposed_facts
@@ -28,6 +30,7 @@ from .integrity import (
     with_checks,
 )
 from .listing import Listing
+from .merged_rows import warn_of_tables
 from .presentation import present, present_term
 from .selection import Selection
 from .situated.acting import Agenda
@@ -108,6 +111,7 @@ def _conclusions(
         )
 
     _warn_of_problems(solution, checks, kb, context)
+    warn_of_tables(kb, (), context)
     results = [result(model) for model in solution.models]
     mentioned = chain(
         defined_predicates(kb.statements),
@@ -123,7 +127,7 @@ def _conclusions(
 def answers(kb: KnowledgeBase, goal: Query, context: Context) -> Answers:
     if goal.modifiers:
         return tabulate(kb, goal, _answers, context)
-    return _answers(kb, goal, context, reported_variables(goal))
+    return _answers(kb, goal, context, reported_variables(goal, kb.tables))
 
 
 def _answers(
@@ -139,6 +143,7 @@ def _answers(
     solution = solve(program.with_statements((*program.statements, rule)), lambda _: task, context)
     _warn_of_problems(solution, [], kb, context)
     _warn_of_conflicts_below(predicate, solution, checks, kb, context)
+    warn_of_tables(kb, [rule], context)
     context.end_step()
     names = tuple(variable.name for variable in variables)
 
@@ -156,8 +161,14 @@ def _answers(
     return replace((results or [result(Model({}))])[0], _models=tuple(results))
 
 
-def reported_variables(goal: Query) -> tuple[Var, ...]:
-    return tuple(v for v in scope_variables(goal.body) if not v.name.startswith("_"))
+def reported_variables(goal: Query, tables: Iterable[Table] = ()) -> tuple[Var, ...]:
+    found = [v for v in scope_variables(goal.body) if not v.name.startswith("_")]
+    if names_columns([goal], tables):
+        # The model sorts named arguments, but an answer's columns should come as they were asked.
+        lines = goal.origin.source.text.split("\n")[max(goal.origin.line - 1, 0) :]
+        written = re.findall(r"\?(\w+)", "\n".join(lines)[max(goal.origin.column - 1, 0) :])
+        found.sort(key=lambda v: written.index(v.name) if v.name in written else len(written))
+    return tuple(found)
 
 
 def goal_rule(goal: Query, variables: tuple[Var, ...], number: int = 0) -> Rule:

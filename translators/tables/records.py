@@ -105,13 +105,13 @@ class RecordReader:
             [records] = records.nested.values()
             names = records.names()
         if table and (names or not records.rows):
-            self._store(table, names, records)
+            self._store(table, path, names, records)
         for key, inner in records.nested.items():
             stem = table.name if table else name
             inner_name = Symbol(f"{getattr(stem, 'name', stem)}_{key.replace('.', '_')}")
             self._add(inner_name, f"{path}.{key}" if path else key, inner)
 
-    def _store(self, table: Table, names: Sequence[str], records: _Records) -> None:
+    def _store(self, table: Table, path: str, names: Sequence[str], records: _Records) -> None:
         columns = [self._column(name, records) for name in names]
         if self.has_text_dates and not table.is_declared:
             columns = with_dates(names, columns, self.source, records.lines, self.context)
@@ -119,6 +119,7 @@ class RecordReader:
             table.name,
             tuple(Column(n, optional=any(n not in row for row in records.rows)) for n in names),
             origin=Origin(self.source, records.lines[0] if records.lines else 0),
+            sheet=path,
             of_records=True,
         )
         store(header, zip(records.lines, zip(*columns, strict=True), strict=True), self.sink)

@@ -6,6 +6,7 @@ from functools import cached_property
 
 from sweethub.model import (
     Atom,
+    Builtin,
     Compound,
     Facts,
     Formula,
@@ -16,17 +17,21 @@ from sweethub.model import (
     Query,
     Rule,
     Statement,
+    Symbol,
     Term,
     Var,
     encoding,
 )
 from sweethub.model import vocabulary as names
+from sweethub.model.builtins.comparison import DIFFERENT
 from sweethub.model.formulas import conjoin
 from sweethub.model.mixed_arguments import guarded_variable
 from sweethub.model.notation import Printer
 from sweethub.model.notation.formulas import LITERAL
 from sweethub.model.notation.statements import anonymous_variables
+from sweethub.model.python_values import EMPTY_CELL
 from sweethub.model.reification import unreify
+from sweethub.model.tables import columns_asked
 from sweethub.model.traversal import (
     atoms,
     body_of,
@@ -106,6 +111,19 @@ def is_support(formula: Formula) -> bool:
     return isinstance(formula, Atom) and _role(formula.name) == "supports"
 
 
+def _named_columns(kb: KnowledgeBase) -> dict[Predicate, dict[int, str]]:
+    asked = columns_asked(kb.statements) if kb.tables else {}
+    return {
+        table.predicate: {
+            index: name
+            for index, name in enumerate(table.names)
+            if table.is_declared or any(index in table.find(n) for n in asked[table.name])
+        }
+        for table in kb.tables
+        if table.is_declared or table.name in asked
+    }
+
+
 class Wording(Printer):
     """Prints the formulas of ``lowered``, and cites the statements of ``kb`` that they are from."""
 
@@ -116,6 +134,7 @@ class Wording(Printer):
         self._kb, self._lowered = kb, lowered
         self._plain = Printer(prefixes)
         self._quotes = Quotes(kb)
+        self._columns = _named_columns(kb)
         self._aliases: dict[Predicate, tuple[Atom, Formula]] = {
             rule.atom.predicate: (rule.atom, conjoin(rule.body)) for rule in aliases
         }
@@ -165,7 +184,22 @@ class Wording(Printer):
             atom = replace(atom, name=_RENAMED[role])
         elif role and (text := self._helper(role, replace(atom, neg=False))):
             return f"neg {text}" if atom.neg else text
-        return self._plain.atom(self._presented(atom))
+        atom = self._presented(atom)
+        return self._by_name(atom) or self._plain.atom(atom)
+
+    def _by_name(self, atom: Atom) -> str:
+        """A row with its columns' names, if the rules know it so."""
+        shown = [
+            f"{self.term(Symbol(name))} -> {self._plain.term(atom.args[index])}"
+            for index, name in self._columns.get(atom.predicate, {}).items()
+            if atom.args[index] not in self._plain.anonymous and atom.args[index] is not EMPTY_CELL
+        ]
+        return f"{self.term(atom.name)}({', '.join(shown)})" if shown else ""
+
+    def _builtin(self, builtin: Builtin) -> str:
+        if self._columns and builtin.relation is DIFFERENT and builtin.args[1] is EMPTY_CELL:
+            return "(the cell is filled)"
+        return super()._builtin(builtin)
 
     def _presented(self, atom: Atom) -> Atom:
         for predicate, rows in present(self._lowered, atom.predicate, [atom.args]):

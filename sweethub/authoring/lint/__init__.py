@@ -6,6 +6,7 @@ from sweethub.jobs.context import Context
 from sweethub.model import KnowledgeBase
 from sweethub.model.errors import Diagnostic, UnsupportedError
 from sweethub.passes.columns import by_position
+from sweethub.reasoning.merged_rows import warn_of_merged_rows
 from sweethub.reasoning.solving import program_of
 from sweethub.reasoning.user_relations import Relations
 
@@ -54,6 +55,7 @@ def check(kb: KnowledgeBase, context: Context) -> Report:
         found += rules.unsafe_rules(program)
         found += rules.recursion_through_negation(kb, program)
         found += from_the_model(kb, program, context)
+        warn_of_merged_rows(kb, context)
     return Report(_in_order(found, kb), summarise(written, program, context))
 
 

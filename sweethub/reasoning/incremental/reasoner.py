@@ -89,7 +89,7 @@ class Reasoner:
     def answers(self, goal: Query, context: Context) -> Answers:
         if goal.modifiers:
             return running.answers(self._stated(), goal, context)
-        variables = running.reported_variables(goal)
+        variables = running.reported_variables(goal, self._store.known.tables)
         asked = KnowledgeBase((running.goal_rule(goal, variables),), (), self._store.known.tables)
         (rule,) = by_position(asked, context).rules
         whole = self._store.knowledge_base

@@ -12,6 +12,7 @@ from sweethub.reading.tables.breaches import Breaches
 from sweethub.reading.tables.conforming import check_key
 from sweethub.reading.tables.inputs import Known
 
+from ..merged_rows import warn_of_merged_rows
 from .statement_store import StatementStore
 
 
@@ -30,7 +31,9 @@ def placed_update(
     asked = {**known.asked}
     for name, columns in columns_asked(add.statements).items():
         asked[name] = columns | asked.get(name, set())
-    tables = tuple(dict.fromkeys(add.tables or known.tables))
+    # Each batch of rows brings a header. One is enough, but for those that tell of equal rows.
+    given = add.tables or known.tables
+    tables = tuple(t for i, t in enumerate(given) if t.repeats or t not in given[:i])
     if not tables:
         return Update(add, remove, Known((), asked))
     new = [table for table in tables if table.columns and table not in known.tables]
@@ -56,6 +59,12 @@ def _placed(
     kb = KnowledgeBase(statements, tables=tables)
     placed = by_position(kb, context)
     return statements if placed.statements == statements else merge([placed]).statements
+
+
+def warn_of_new_rows(store: StatementStore, before: Known, context: Context) -> None:
+    """A maintained model is not solved again, so it is looked over when a table has grown."""
+    if list(map(id, store.known.tables)) != list(map(id, before.tables)):
+        warn_of_merged_rows(store.knowledge_base(), context)
 
 
 def check_keys(store: StatementStore, added: KnowledgeBase) -> None:

@@ -1,0 +1,231 @@
+"""Warning where a sum, count or average takes several rows of a table for one.
+
+An aggregate ranges over a set of tuples. The rows alone show whether two could give one tuple. Only
+then are the aggregate's cases listed, to see whether two really do.
+"""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+
+from sweethub.jobs.context import Context
+from sweethub.jobs.plugins import Task
+from sweethub.model import (
+    Aggregate,
+    Atom,
+    Body,
+    Builtin,
+    Formula,
+    KnowledgeBase,
+    Origin,
+    Predicate,
+    Row,
+    Rule,
+    Statement,
+    Term,
+    Var,
+)
+from sweethub.model.errors import UnsupportedError
+from sweethub.model.names import FreshVariables, helper_name
+from sweethub.model.safety import rule_variables, schedule
+from sweethub.model.stored import StoredRows
+from sweethub.model.tables import ROW, ColumnType, Table
+from sweethub.model.traversal import (
+    body_of,
+    statement_variables,
+    subformulas,
+    substitute,
+    substitute_term,
+    term_variables,
+    variables,
+)
+from sweethub.passes.columns import by_position
+
+from .solving import program_of, solve
+
+_SENSITIVE = ("sum", "count", "avg")
+_ALIKE = "rows that give the same tuple"
+_MOST_ROWS_LOADED = 100_000  # of a table that is scanned in its file
+
+
+@dataclass(frozen=True)
+class _Use:
+    """An aggregate, and the atoms on tables whose rows it is meant to tell apart."""
+
+    statement: Statement
+    aggregate: Aggregate
+    atoms: Sequence[Atom]
+
+    @property
+    def shared(self) -> list[Var]:
+        inside = variables([replace(self.aggregate, result=0)])
+        return [v for v in rule_variables(self.statement) if v in inside]
+
+
+def warn_of_tables(kb: KnowledgeBase, goals: Iterable[Rule], context: Context) -> None:
+    if kb.tables:
+        for table in kb.tables:
+            if table.is_declared and not table.sources and not _is_derived(table, kb):
+                remedy = f"name its file, or pass --table {table.name}=FILE"
+                context.warn(
+                    "no-rows", f"nothing fills the table {table.name}", table.origin, remedy
+                )
+        warn_of_merged_rows(kb.with_statements((*kb.statements, *goals)), context)
+
+
+def _is_derived(table: Table, kb: KnowledgeBase) -> bool:
+    return any(isinstance(rule.head, Atom) and rule.head.name is table.name for rule in kb.rules)
+
+
+def warn_of_merged_rows(kb: KnowledgeBase, context: Context) -> None:
+    if not kb.tables or not any(_aggregates(statement) for statement in kb.statements):
+        return
+    kb = by_position(kb, context)
+    tables = _Tables(kb)
+    for statement in kb.statements:
+        for aggregate in _aggregates(statement):
+            use = tables.use(statement, aggregate)
+            if any(tables.may_merge(atom, use) for atom in use.atoms):
+                _warn_if_merged(use, tables, kb, context)
+
+
+def _aggregates(statement: Statement) -> list[Aggregate]:
+    parts = subformulas(body_of(statement))
+    return [p for p in parts if isinstance(p, Aggregate) and p.function in _SENSITIVE]
+
+
+class _Tables:
+    def __init__(self, kb: KnowledgeBase) -> None:
+        self._kb = kb
+        self.by_predicate = {table.predicate: table for table in kb.tables}
+        self.repeats: dict[Predicate, dict[Row, Origin]] = {}
+        for table in kb.tables:
+            self.repeats.setdefault(table.predicate, {}).update(reversed(table.repeats))
+
+    def use(self, statement: Statement, aggregate: Aggregate) -> _Use:
+        if aggregate.function == "count":
+            # What another atom also lists is a set of things, and is not counted by rows.
+            counted = set(term_variables(aggregate.terms))
+            found = [a for a in aggregate.body if isinstance(a, Atom) and counted <= {*a.args}]
+            found = found if len(found) == 1 else []
+        else:
+            fresh = FreshVariables(statement_variables(statement))
+            body = tuple(part for f in aggregate.body for part in self._unfolded(f, fresh))
+            aggregate, inputs = replace(aggregate, body=body), _inputs(aggregate.terms[:1], body)
+            found = [a for a in body if isinstance(a, Atom) and inputs.intersection(a.args)]
+        return _Use(statement, aggregate, [a for a in found if a.predicate in self.by_predicate])
+
+    def _unfolded(self, formula: Formula, fresh: FreshVariables) -> Body:
+        """A condition, with the body of its one rule if that only picks from one table."""
+        if not isinstance(formula, Atom):
+            return (formula,)
+        rules = [
+            r for r in self._kb.rules if isinstance(r.head, Atom) and r.head.name is formula.name
+        ]
+        if len(rules) != 1 or rules[0].atom.predicate != formula.predicate:
+            return (formula,)
+        head, body = rules[0].atom, rules[0].body
+        sources = [part for part in body if not isinstance(part, Builtin)]
+        is_view = len(sources) == 1 and getattr(sources[0], "predicate", None) in self.by_predicate
+        if not is_view or term_variables(head.args) != list(head.args):
+            return (formula,)
+        renaming: dict[Var, Term] = {v: fresh() for v in statement_variables(rules[0])}
+        renaming.update(zip(term_variables(head.args), formula.args, strict=True))
+        return (formula, *(substitute(part, renaming) for part in body))
+
+    def may_merge(self, atom: Atom, use: _Use) -> bool:
+        telling = {*term_variables(use.aggregate.terms), *use.shared}
+        places = [i for i, a in enumerate(atom.args) if a in telling or not isinstance(a, Var)]
+        parts = [facts.rows for facts in self._kb.facts if facts.predicate == atom.predicate]
+        sizes = [rows.size if isinstance(rows, StoredRows) else len(rows) for rows in parts]
+        if any(isinstance(r, StoredRows) and r.size > _MOST_ROWS_LOADED for r in parts):
+            return False
+        told = {tuple([row[i] for i in places]) for rows in parts for row in rows}
+        return bool(self.repeats[atom.predicate]) or len(told) < sum(sizes)
+
+    def origin_of(self, predicate: Predicate, row: Row) -> Origin | None:
+        for facts in self._kb.facts:
+            if facts.predicate == predicate and row in facts.rows:
+                return facts.origin_of(facts.rows.index(row))
+        return None
+
+    def scanned_with_repeats(self, predicate: Predicate) -> Origin | None:
+        """A scan tells that a file has equal rows, but not which."""
+        for facts in self._kb.facts:
+            rows = facts.rows
+            if (
+                facts.predicate == predicate
+                and isinstance(rows, StoredRows)
+                and len(rows) < rows.size
+            ):
+                return facts.origin
+        return None
+
+
+def _inputs(terms: Row, body: Body) -> set[Term]:
+    """The variables from which arithmetic makes the value."""
+    found: set[Term] = set(term_variables(terms))
+    from_atoms = set(variables(part for part in body if isinstance(part, Atom)))
+    for _ in body:
+        for part in body:
+            if isinstance(part, Builtin) and (found - from_atoms).intersection(variables([part])):
+                found.update(variables([part]))
+    return found
+
+
+def _warn_if_merged(use: _Use, tables: _Tables, kb: KnowledgeBase, context: Context) -> None:
+    seen: dict[tuple[int, Row], Row] = {}
+    for case in _cases(use, kb, context):
+        key = tuple(substitute_term(term, case) for term in (*use.aggregate.terms, *use.shared))
+        if use.aggregate.function == "sum" and key[0] == 0:
+            continue
+        for number, atom in enumerate(use.atoms):
+            predicate, row = atom.predicate, tuple(substitute_term(a, case) for a in atom.args)
+            other = seen.setdefault((number, key), row)
+            if other != row:
+                places = [tables.origin_of(predicate, r) for r in (other, row)]
+                _warn(use, tables.by_predicate[predicate], places, _ALIKE, context)
+                return
+            if again := tables.repeats[predicate].get(row) or tables.scanned_with_repeats(
+                predicate
+            ):
+                places = [tables.origin_of(predicate, row), again]
+                _warn(use, tables.by_predicate[predicate], places, "equal rows", context)
+                return
+
+
+def _cases(use: _Use, kb: KnowledgeBase, context: Context) -> Iterator[dict[Var, Term]]:
+    """The bindings under which the aggregate's conditions hold, in a fixed order."""
+    plain = tuple(f for f in body_of(use.statement) if not isinstance(f, Aggregate))
+    around = schedule(plain, set(), set(rule_variables(use.statement))).ordered
+    wanted = term_variables([*use.aggregate.terms, *use.shared, *variables(use.atoms)])
+    head = Atom(helper_name("goal", "cases"), tuple(wanted))
+    rule = Rule(head, (*around, *use.aggregate.body), origin=use.statement.origin)
+    quiet = context.changed(strict=False, on_warning=lambda _: None)
+    program = program_of(kb, quiet)
+    task = Task(frozenset({head.predicate}), goal_directed=context.settings.semantics == "wfs")
+    try:
+        models = solve(
+            program.with_statements((*program.statements, rule)), lambda _: task, quiet
+        ).models
+    except UnsupportedError:  # the cases depend on what the rule is asked
+        return
+    for model in models[:1]:
+        for row in sorted(model.true.get(head.predicate, ()), key=repr):
+            yield dict(zip(wanted, row, strict=True))
+
+
+def _warn(
+    use: _Use, table: Table, places: Sequence[Origin | None], rows: str, context: Context
+) -> None:
+    found = sorted(filter(None, places), key=lambda origin: (origin.file, origin.line))
+    where = " and ".join(dict.fromkeys(map(str, found)))
+    message = f"this {use.aggregate.function} takes {rows} only once, as at {where}"
+    numbers = [c.name for c in table.columns if c.type is ColumnType.ROW_NUMBER]
+    keys = [c.name for c in table.columns if c.key]
+    name = (numbers or keys[:1] * (len(keys) == 1) or [ROW])[0]
+    remedy = f"to take each row, ask for `{name} -> ?Row`, and put ?Row before the |"
+    if table.is_declared and name == ROW and not numbers:
+        remedy = f"declare the column `{ROW}: row number`; {remedy}"
+    if use.aggregate.function == "count":
+        remedy += "; to count distinct values, list them by a rule of their own"
+    context.warn("rows-merged", message, use.statement.origin, remedy)
