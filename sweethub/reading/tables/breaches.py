@@ -33,6 +33,7 @@ class Breaches:
             shown = [breach for group in groups for breach in group]
         else:
             shown = [_summary(group) for group in groups[:_MOST_SHOWN]]
+        shown.sort(key=lambda b: (b.origin.file, b.origin.line) if b.origin else ("", 0))
         advised: set[str] = set()
         for breach in shown:
             yield replace(breach, remedy="") if breach.remedy in advised else breach

@@ -19,6 +19,7 @@ NUMERIC = (ColumnType.INTEGER, ColumnType.DECIMAL, ColumnType.ROW_NUMBER)
 
 _MIDNIGHT = "T00:00:00"
 _CHOICES_SHOWN = 8
+_USUAL_MARKS = {",": ".", ";": ","}  # by delimiter
 
 
 class Breach(NamedTuple):
@@ -96,6 +97,15 @@ def _anything(mark: str, cell: Term) -> Outcome:
     return read_cell(cell.name, mark) if isinstance(cell, Symbol) else cell
 
 
+def _evident_mark(own: Evidence, marks: Marks) -> str | None:
+    """The other columns count only if the delimiter agrees: they may come from elsewhere."""
+    mark = decimal_mark(own, marks.table, marks.delimiter)
+    is_borrowed = own.either and not (own.point or own.comma)
+    if isinstance(mark, Doubt) or (is_borrowed and mark != _USUAL_MARKS.get(marks.delimiter, mark)):
+        return None
+    return mark
+
+
 class _Numbers:
     def __init__(self, column: Column, cells: Sequence[Term], marks: Marks) -> None:
         self._column = column
@@ -103,11 +113,7 @@ class _Numbers:
         amounts = [amount for amount in self._amounts.values() if amount]
         self._unit = next((amount.unit for amount in amounts if amount.unit), "")
         own = weigh(amount.numeral for amount in amounts)
-        self._mark: str | Doubt = (
-            mark_of_format(column.format)
-            or marks.given
-            or decimal_mark(own, marks.table, marks.delimiter)
-        )
+        self._mark = mark_of_format(column.format) or marks.given or _evident_mark(own, marks)
 
     def read(self, cell: Term) -> Outcome:
         amount = self._amounts.get(cell)
@@ -129,7 +135,7 @@ class _Numbers:
     def _value(self, amount: Amount) -> Outcome:
         if amount.unit not in ("", self._unit):
             return Breach(f"is in {amount.unit}, but an earlier row is in {self._unit}")
-        if isinstance(self._mark, str):
+        if self._mark:
             value = amount.value(self._mark)
             name = "point" if self._mark == "." else "comma"
             return Breach(f"is not a number with a decimal {name}") if value is None else value

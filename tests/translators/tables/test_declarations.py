@@ -105,6 +105,12 @@ def test_a_file_that_does_not_fit(text, said, folder):
         sweethub.load("kb.swsl")
 
 
+def test_another_column_does_not_settle_a_mark_against_the_delimiter(folder):
+    folder({"t.csv": "a;b\n1.5;52.000\n"})
+    with pytest.raises(sweethub.InputError, match="decimals or thousands"):
+        sweethub.loads('table t(a: decimal, b: decimal) from "t.csv".')
+
+
 def test_an_absent_value():
     assert unknown("kb.swsl") == {"ann"}
     assert answers(sweethub.load("kb.swsl"), "pay(amount -> ?A)")[0] == {"3"}

@@ -18,7 +18,7 @@ ORDERS = """[
         ("orders(id -> ?I, to_city -> Leeds)", {"1"}),
         ("orders(id -> ?I, 'to.city' -> ?C)", {"1,Leeds"}),
         ("orders(id -> ?I, on -> ?_D) and ?_D > _date(2026,3,15)", {"2"}),
-        ("orders(id -> ?I, tags -> ?_T) and listContains(?_T,b)", {"1"}),
+        ("orders(id -> ?I, tags -> ?_T) and builtin#member(b,?_T)", {"1"}),
         ("orders(id -> ?I) and naf orders(id -> ?I, gift -> ?_)", {"1"}),
         ("?S = sum{?P | orders_items(parent_id -> 1, price -> ?P)}", {"0.3"}),
     ],
