@@ -18,6 +18,7 @@ from sweethub.model.errors import Diagnostic, InputError
 from sweethub.reading import loading, sources
 from sweethub.reading.arguments import as_goal, as_names, flat_inputs, require
 from sweethub.reading.detection import DEFAULT_FORMAT, detect, output_format
+from sweethub.reading.tables.binding import missing_files, warn_of_strays
 from sweethub.routing import translation
 from sweethub.routing.registry import installed
 from sweethub.routing.routes import shortcut
@@ -97,7 +98,11 @@ def _translated(
             return iter([text])
     context.output_format = target.name
     # The dialect is asked of the output: the input may be in a larger one.
-    kb = loading.load(inputs, context.changed(dialect=None), format)
+    kb = loading.load_part(inputs, context.changed(dialect=None), format)
+    warn_of_strays(kb, context)
+    for missing in () if Feature.COLUMNS in target.accepts else missing_files(kb):
+        message = f"{missing.message}, so the output has none of its rows"
+        context.warn("no-rows", message, missing.origin, missing.remedy)
     return translation.write(kb, to, context)
 
 

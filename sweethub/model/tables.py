@@ -78,6 +78,11 @@ class Table:
     def names(self) -> tuple[str, ...]:
         return tuple([column.name for column in self.columns])
 
+    @property
+    def awaits_file(self) -> bool:
+        """Whether its file was not there, and nothing else has given its rows."""
+        return bool(self.file) and set(self.sources) <= {self.origin.source}
+
     def find(self, name: str) -> list[int]:
         """The columns of this name. Failing that, ``claim_date`` also finds ``Claim date``."""
         for spelling in (folded, squeezed):

@@ -25,8 +25,10 @@ def write_swsl(kb: KnowledgeBase, context: Context) -> Iterator[str]:
 
 
 def write_file(kb: KnowledgeBase, printer: FilePrinter, context: Context) -> Iterator[str]:
-    # The rows are written as facts, so a declaration loses its file, and a header is lost.
-    declared = [replace(t, file="", sheet="") for t in kb.tables if t.is_declared]
+    # Rows that were read are written as facts, so a declaration loses its file. A header is lost.
+    declared = [
+        t if t.awaits_file else replace(t, file="", sheet="") for t in kb.tables if t.is_declared
+    ]
     kb = by_position(replace(kb, tables=tuple(t for t in kb.tables if not t.is_declared)), context)
     pieces = [printer.table(table) + "\n\n" for table in declared]
     pieces += _statements(kb.statements, printer)

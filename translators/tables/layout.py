@@ -98,9 +98,14 @@ def find_layout(
 
 def _declared_header(rows: Sequence[Record], table: Table) -> int:
     """The first of the rows that name the most declared columns."""
-    names = {squeezed(column.header or column.name) for column in table.columns}
-    found = [len(names.intersection(map(squeezed, row.cells))) for row in rows]
+    found = declared_names_in(rows, table)
     return found.index(max(found)) if any(found) else _count_titles(rows)
+
+
+def declared_names_in(rows: Sequence[Record], table: Table) -> list[int]:
+    """How many of a table's columns each row names."""
+    names = {squeezed(column.header or column.name) for column in table.columns}
+    return [len(names.intersection(map(squeezed, row.cells))) for row in rows]
 
 
 def _layout(rows: Sequence[Record], has_header: bool) -> Layout:

@@ -27,7 +27,7 @@ from sweethub.reading.tables.cells import PADDING
 from . import delimited
 from .facts import add_facts
 from .grids import make_grid
-from .layout import SAMPLE_ROWS, Record, find_layout, table_name
+from .layout import SAMPLE_ROWS, Record, declared_names_in, find_layout, table_name
 
 _ZIP = b"PK"
 _OLD_OR_ENCRYPTED = b"\xd0\xcf\x11\xe0"
@@ -55,6 +55,10 @@ def read(source: Source, sink: Sink, context: Context) -> None:
     except Exception as error:  # openpyxl has no error of its own for a damaged file
         raise _unreadable(source, str(error)) from error
     name, is_declared = table_name(source), False
+    if sheets and (declared := sink.table_for(Symbol(name))) and declared.is_declared:
+        # The sheet that fits the declaration best counts as the first.
+        fits = [max(declared_names_in(sheet.rows[:SAMPLE_ROWS], declared)) for sheet in sheets]
+        sheets.insert(0, sheets.pop(fits.index(max(fits))))
     for index, sheet in enumerate(sheets):
         place = _place(source, sheet.title)
         own_name = Symbol(f"{name}_{sheet.title}" if index else name)

@@ -99,9 +99,12 @@ def _emptied(table: Table) -> Table:
 
 def require_files(kb: KnowledgeBase) -> None:
     """A missing file must not pass for an empty table."""
-    unmet = [t for t in kb.tables if t.file and set(t.sources) <= {t.origin.source}]
-    if unmet:
-        raise InputError(*map(_missing_file, unmet))
+    if missing := missing_files(kb):
+        raise InputError(*missing)
+
+
+def missing_files(kb: KnowledgeBase) -> list[Diagnostic]:
+    return [_missing_file(table) for table in kb.tables if table.awaits_file]
 
 
 def _missing_file(table: Table) -> Diagnostic:

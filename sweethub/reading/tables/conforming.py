@@ -129,6 +129,9 @@ class _Conformer:
 
     def _facts(self, batch: _Batch, repeats: list[tuple[Row, Origin]]) -> Facts | None:
         cells = self._picked(batch)
+        if batch.source.location and not batch.rows and self._layout.is_declared:
+            message = f"this file has no rows for the table {self._layout.name}"
+            self._context.warn("no-rows", message, Origin(batch.source))
         if cells is None:
             return None
         columns = self._typed(cells, batch) if self._layout.is_declared else cells

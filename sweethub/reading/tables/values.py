@@ -168,7 +168,8 @@ class _Dates:
             return Breach(f"is not a date in the format {column.format}")
         if not literal:
             declared = f'{Symbol(column.name)}: {column.type.value} "DD/MM/YY"'
-            return Breach("is not a date", f"if it is one, declare its format, as in `{declared}`")
+            remedy = f"if it is one, declare its format, as in `{declared}`"
+            return Breach("is not a date", remedy if any(map(str.isdigit, text)) else "")
         day, is_day = literal.lexical[:10], literal.datatype is datatypes.DATE
         if column.type is ColumnType.DATE_TIME:
             return datatypes.literal(literal.lexical + _MIDNIGHT * is_day, datatypes.DATE_TIME)

@@ -132,6 +132,20 @@ def test_a_missing_file_is_an_error_unless_the_rows_come_later(folder):
     assert unknown(sweethub.load("elsewhere/kb.swsl"), {"pay": [("cy", None)]}) == {"cy"}
 
 
+def test_rules_can_be_translated_without_their_file(folder):
+    folder({"elsewhere/kb.swsl": PAY})
+    assert 'from "pay.csv"' in sweethub.translate("elsewhere/kb.swsl", to="swsl", strict=True)
+    result = cli("translate", "elsewhere/kb.swsl", "--to", "prolog")
+    assert "none of its rows" in result.stderr
+    assert answers(result.stdout + "pay(cy,'').", "unknown(?W)", "prolog")[0] == {"cy"}
+
+
+@pytest.mark.parametrize(("name", "text"), [("pay.csv", "who,amount\n"), ("pay.json", "")])
+def test_a_file_without_rows_is_told(name, text, folder):
+    folder({name: text})
+    assert "no-rows" in cli("run", "kb.swsl", name).stderr
+
+
 def test_a_table_without_rows_and_a_stray_file_are_told(folder):
     folder({"bare.swsl": PAY.replace('from "pay.csv"', ""), "may.csv": "who,amount\ncy,\n"})
     assert "no-rows" in cli("run", "bare.swsl").stderr
@@ -158,6 +172,7 @@ def test_sheets():
         sheet.append(row)
     book.save("book.xlsx")
     assert unknown("kb.swsl", tables={"pay": "book.xlsx[staff pay]"}) == {"cy"}
+    assert unknown("kb.swsl", tables={"pay": "book.xlsx"}) == {"cy"}
     with pytest.raises(sweethub.InputError, match="did you mean 'Staff pay'"):
         sweethub.loads('table pay(who: text) from "book.xlsx" sheet "Staf pay".')
 
