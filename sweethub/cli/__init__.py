@@ -13,7 +13,7 @@ import click
 
 from sweethub.model.errors import EngineError, SweethubError
 
-from .terminal import clear_progress, discard_output, report
+from .terminal import clear_progress, discard_output, report_error
 
 # Each command's module is imported only when that command runs, to keep start-up short.
 _COMMANDS = {
@@ -53,8 +53,7 @@ class _Commands(click.Group):
             super().invoke(ctx)
             sys.stdout.flush()
         except SweethubError as error:
-            for diagnostic in error.diagnostics:
-                report(diagnostic)
+            report_error(error)
             ctx.exit(error.exit_status)
         except BrokenPipeError:
             discard_output()  # the reader has what it wanted

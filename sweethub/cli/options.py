@@ -11,7 +11,7 @@ from sweethub.jobs.context import Context
 from sweethub.reasoning.situated.procedures import load_procedures
 
 from .mistakes import checked_files
-from .terminal import report, show_progress
+from .terminal import ALL_ERRORS, report, show_progress
 
 Command = TypeVar("Command", bound=Callable[..., Any])
 Decorator = Callable[[Command], Command]
@@ -65,6 +65,10 @@ def _limits(_: click.Context, option: click.Parameter, values: Iterable[str]) ->
 
 def _procedures(_: click.Context, __: click.Parameter, paths: Iterable[str]) -> dict[str, Any]:
     return {name: found for path in paths for name, found in load_procedures(path).items()}
+
+
+def _all_errors(command: click.Context, _: click.Parameter, wanted: bool) -> None:
+    command.meta[ALL_ERRORS] = wanted
 
 
 def choice(flag: str, choices: tuple[str, ...], help: str) -> Decorator[Any]:
@@ -167,6 +171,13 @@ reading = _together(
     ),
     click.option("--lossy", is_flag=True, help="Drop what cannot be kept, and list it."),
     click.option("--strict", is_flag=True, help="Make warnings errors."),
+    click.option(
+        "--all-errors",
+        is_flag=True,
+        expose_value=False,
+        callback=_all_errors,
+        help="List every error, however many there are.",
+    ),
     click.option(
         "--timeout",
         type=click.FloatRange(0, min_open=True),

@@ -28,7 +28,7 @@ from . import options
 from .line_editing import line_editing
 from .mistakes import checked_files, note_slips
 from .rendering import answers_table, render_conclusions
-from .terminal import counted, emit, report
+from .terminal import counted, emit, report, report_error
 
 _PROMPT, _CONTINUATION = "sweethub> ", "      ... "
 _UNFINISHED = re.compile(r"(:-|,|\\|\sand|\sor)$")
@@ -54,8 +54,7 @@ class Shell:
         try:
             self._dispatch(line.strip())
         except SweethubError as error:
-            for diagnostic in error.diagnostics:
-                report(diagnostic)
+            report_error(error)
             self.exit_status = self.exit_status or error.exit_status
         except KeyboardInterrupt:
             if not sys.stdin.isatty():

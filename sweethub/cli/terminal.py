@@ -9,9 +9,10 @@ import click
 
 from sweethub.jobs.atomic_output import unwritable
 from sweethub.jobs.deadline import stop_clock
-from sweethub.model.errors import Diagnostic
+from sweethub.model.errors import Diagnostic, SweethubError, abridged
 
 _COLOURS = {"error": "red", "violation": "red", "warning": "yellow"}
+ALL_ERRORS = "sweethub.all_errors"  # the key of that flag in click's `meta`
 _QUIET_SECONDS = 1.0
 _ERASE_LINE = "\r\x1b[K"
 
@@ -48,6 +49,15 @@ def report(diagnostic: Diagnostic, err: bool = True) -> None:
         tag = f"{diagnostic.severity}[{diagnostic.code}]"
         text = text.replace(tag, click.style(tag, _COLOURS.get(diagnostic.severity), bold=True), 1)
     click.echo(text, err=err)
+
+
+def report_error(error: SweethubError) -> None:
+    command = click.get_current_context(silent=True)
+    diagnostics = list(error.diagnostics)
+    if not (command and command.meta.get(ALL_ERRORS)):
+        diagnostics = abridged(diagnostics, "pass --all-errors to list them all")
+    for diagnostic in diagnostics:
+        report(diagnostic)
 
 
 def emit(pieces: Iterable[str]) -> None:

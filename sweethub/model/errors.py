@@ -1,11 +1,15 @@
 """Diagnostics, and the errors that carry them. Each kind of error is one exit status."""
 
+from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import ClassVar
 
 from .origin import Origin
 
 _EXCERPT_WIDTH = 160
+_MOST_LISTED = 10  # more diagnostics than this are summed up
+_EXAMPLES, _KINDS = 4, 8
 
 
 @dataclass(frozen=True)
@@ -41,6 +45,27 @@ def _excerpt(origin: Origin) -> list[str]:
     return [f"    {shown}", "    " + " " * (origin.column - 1 - start) + "^"]
 
 
+def abridged(diagnostics: Sequence[Diagnostic], remedy: str) -> list[Diagnostic]:
+    """A few examples and the counts by kind, if there are too many to read."""
+    if len(diagnostics) <= _MOST_LISTED:
+        return list(diagnostics)
+    messages = Counter((d.code, d.message) for d in diagnostics)
+    common = {kind for kind, count in messages.most_common(_KINDS // 2) if count > 1}
+    by_kind: dict[str, list[Diagnostic]] = {}
+    for d in diagnostics:
+        kind = f"{d.code}: {d.message}" if (d.code, d.message) in common else d.code
+        by_kind.setdefault(kind, []).append(d)
+    # The first stays first, since it may be the cause of the others.
+    examples = [group[0] for group in by_kind.values()][:_EXAMPLES]
+    examples += [d for d in diagnostics[:_EXAMPLES] if d not in examples][len(examples) :]
+    counts = Counter({kind: len(group) for kind, group in by_kind.items()}).most_common(_KINDS)
+    if others := len(diagnostics) - sum(count for _, count in counts):
+        counts.append(("of other kinds", others))
+    lines = [f"{len(diagnostics):,} in all, of which {len(examples)} are shown above"]
+    lines += [f"  {count:>7,}  {kind[:_EXCERPT_WIDTH]}" for kind, count in counts]
+    return [*examples, Diagnostic("summary", "\n".join(lines), remedy=remedy)]
+
+
 class SweethubError(Exception):
     """The base of every error that sweethub raises. ``diagnostics`` lists all that was found."""
 
@@ -51,7 +76,7 @@ class SweethubError(Exception):
         self.diagnostics = diagnostics
 
     def __str__(self) -> str:
-        return "\n".join(map(str, self.diagnostics))
+        return "\n".join(map(str, abridged(self.diagnostics, "`diagnostics` holds them all")))
 
 
 class InputError(SweethubError):

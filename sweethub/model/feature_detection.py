@@ -33,6 +33,7 @@ from .formulas import (
     Scoped,
 )
 from .mixed_arguments import has_mixed_arguments
+from .ontologies import needs_rewriting
 from .reification import REIFYING_FUNCTORS
 from .safety import local_variables, rule_variables, scope_variables, unbound_variables
 from .statements import Axiom, Constraint, Effector, Facts, Mutex, Query, Rule, Sensor, Statement
@@ -57,7 +58,6 @@ _OF_KIND: dict[type, Feature] = {
     Query: Feature.QUERIES,
     Sensor: Feature.SENSORS,
     Effector: Feature.EFFECTORS,
-    Axiom: Feature.NON_HORN,
 }
 _OF_BODY_FORMULA: dict[type, Feature] = {
     Builtin: Feature.BUILTINS,
@@ -114,6 +114,8 @@ def features_used(statements: Sequence[Statement]) -> frozenset[Feature]:
     found = frozenset(chain.from_iterable(statement_features(s, defined) for s in others))
     if Feature.SLOTS in found and has_mixed_arguments(statements):
         found |= {Feature.MIXED_ARGUMENTS}
+    if needs_rewriting(statements):
+        found |= {Feature.ONTOLOGY}
     return found | _features_to_lower_again(statements, defined)
 
 
@@ -186,6 +188,9 @@ def statement_features(statement: Statement, defined: Set[Predicate]) -> set[Fea
     found: set[Feature] = set()
     if type(statement) in _OF_KIND:
         found.add(_OF_KIND[type(statement)])
+    if isinstance(statement, Axiom):
+        found.update([Feature.ONTOLOGY] if statement.rules else [])
+        found.update([Feature.NON_HORN] if statement.reason or not statement.rules else [])
     if (label := label_of(statement)) is not None:
         found.add(Feature.LABELS)
         found.update({Feature.HILOG}.intersection(_term_features([label])))

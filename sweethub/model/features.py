@@ -38,6 +38,7 @@ class Feature(Enum):
     SCOPED = "scoped literals"
     SENSORS = "sensors"
     EFFECTORS = "effectors"
+    ONTOLOGY = "axioms with existentials, unions or complements"
     NON_HORN = "axioms outside the Horn fragment"
     UNBOUND_HELPERS = "helper rules that rely on their callers to bind variables"
     # What follows came after the first release: see `knowingly_accepted`.

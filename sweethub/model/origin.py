@@ -1,10 +1,10 @@
 """Where a statement came from."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from enum import Enum, auto
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from .formulas import Formula
 from .names import digest
@@ -23,6 +23,8 @@ class Source:
     prefixes: tuple[tuple[str, str], ...] = field(default=(), repr=False)  # declared elsewhere
     format: str = ""  # the name of the format that it is read as, once that is known
     media_type: str = field(default="", repr=False)  # if a server gave one
+    # Each gives tables of facts that the reader has turned into rules: see `reading.schema`.
+    schemas: list[Callable[[], list[Any]]] = field(default_factory=list, init=False, repr=False)
 
     @cached_property
     def _lines(self) -> list[str]:
@@ -77,6 +79,7 @@ class Origin:
     precautions: tuple[Precaution, ...] = field(default=(), compare=False, repr=False)
     # The facts whose literal was written with another datatype than its value shows, as xsd:int.
     datatypes: Mapping[Row, Iri] | None = field(default=None, compare=False, repr=False)
+    is_axiom: bool = False  # an ontology's axiom, which holds of unnamed individuals too
 
     @property
     def file(self) -> str:

@@ -118,14 +118,20 @@ class Effector:
 
 @dataclass(frozen=True, slots=True)
 class Axiom:
-    """An ontology's axiom, in OWL functional syntax, that rules capture in part or not at all.
+    """An ontology's axiom, in OWL functional syntax, that says more than ordinary rules can.
 
-    Reasoning goes on without it, with a warning. A translation needs ``--lossy`` to drop it.
+    ``rules`` are that further part, as first-order rules: a head may be an `Exists`, or an `Or` of
+    atoms. A pass rewrites them to ordinary rules. ``is_exact`` says that they leave nothing out.
+
+    If there is a ``reason``, some conclusions may be missing even so. Reasoning then goes on with
+    a warning, and a translation needs ``--lossy``.
     """
 
     text: str
     reason: str = field(compare=False)
     origin: Origin = field(default=NOWHERE, compare=False, repr=False)
+    rules: tuple[Rule | Constraint, ...] = field(default=(), compare=False, repr=False)
+    is_exact: bool = field(default=False, compare=False, repr=False)
 
 
 Statement: TypeAlias = Rule | Facts | Mutex | Constraint | Query | Sensor | Effector | Axiom

@@ -31,6 +31,8 @@ RESERVED_PREFIXES = {
 }
 
 RDF_TYPE = Iri(RDF + "type")
+THING = Iri(OWL + "Thing")
+DIFFERENT_FROM = Iri(OWL + "differentFrom")
 LANG_STRING = Iri(RDF + "langString")
 
 OVERRIDES = Symbol("overrides")

@@ -18,7 +18,7 @@ _BODIES = frozenset({F.DISJUNCTION, F.QUANTIFIERS})
 _FRAMES = frozenset({F.FRAMES, F.INHERITANCE, F.SIGNATURES})
 _ARGUMENTS = frozenset({F.OPEN_ARGUMENTS, F.MIXED_ARGUMENTS})
 # Until these are gone, it is not known which statements speak of which predicates.
-_INDIRECT = _FRAMES | _ARGUMENTS | {F.OMNI, F.SCOPED, F.HILOG, F.EQUALITY}
+_INDIRECT = _FRAMES | _ARGUMENTS | {F.ONTOLOGY, F.OMNI, F.SCOPED, F.HILOG, F.EQUALITY}
 _ANSWER_SETS = f"{__name__}.answer_sets"
 
 _COLUMNS = Pass(
@@ -76,6 +76,12 @@ _OTHERS = [
         keeps=ANSWER_SET_FORMULAS,
     ),
     Pass(
+        name="ontology",
+        description="existentials, unions and complements to rules about named individuals",
+        run=lazy(f"{__name__}.ontology", "rewrite_ontology"),
+        removes=frozenset({F.ONTOLOGY}),
+    ),
+    Pass(
         name="omni",
         description="omni rules to directional rules and mutexes",
         run=lazy(f"{__name__}.omni", "lower_omni"),
@@ -122,7 +128,7 @@ _OTHERS = [
         run=lazy(f"{__name__}.hilog", "lower_hilog"),
         removes=frozenset({F.HILOG}),
         adds=frozenset({F.FUNCTIONS, F.DISJUNCTION}),
-        after=_HEADS | {F.OMNI, F.SCOPED, F.NAMED_BUILTINS, *_ARGUMENTS},
+        after=_HEADS | {F.OMNI, F.SCOPED, F.ONTOLOGY, F.NAMED_BUILTINS, *_ARGUMENTS},
     ),
     Pass(
         name="frames",
@@ -130,7 +136,7 @@ _OTHERS = [
         run=lazy(f"{__name__}.frames", "lower_frames"),
         removes=_FRAMES,
         adds=frozenset({F.DISJUNCTION}),
-        after=_HEADS | {F.OMNI, F.SCOPED, F.NAMED_BUILTINS, *_ARGUMENTS, F.HILOG},
+        after=_HEADS | {F.OMNI, F.SCOPED, F.ONTOLOGY, F.NAMED_BUILTINS, *_ARGUMENTS, F.HILOG},
     ),
     Pass(
         name="equality",
@@ -190,6 +196,7 @@ _OTHERS = [
             F.NAF_VARIABLES,
             F.QUERIES,
             F.EFFECTORS,
+            F.ONTOLOGY,
             F.NON_HORN,
         },
     ),

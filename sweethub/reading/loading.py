@@ -6,6 +6,7 @@ from collections import deque
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
+from itertools import chain
 from pathlib import Path
 
 from sweethub.analysis.reserved_names import check_reserved
@@ -21,6 +22,7 @@ from . import sources
 from .ambiguous_prefixes import disambiguated
 from .decoding import clean, decode
 from .detection import DEFAULT_FORMAT, binary_format, detect, formats_for
+from .schema import with_schema
 from .tables.binding import require_files, warn_of_strays
 from .tables.inputs import Known, TableInputs
 
@@ -111,6 +113,7 @@ class Loader(TableInputs):
             raise (InputError if invalid else UnsupportedError)(*diagnostics)
         kb = self._with_tables()
         self._warn_of_stable_models(kb)
+        kb = with_schema(kb, kb.statements, chain.from_iterable(self._to_link.values()))
         for format, read in self._to_link.items():
             if format.link:
                 kb = format.link(kb, frozenset(read), self._context)

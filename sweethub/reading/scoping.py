@@ -52,6 +52,7 @@ from sweethub.model.traversal import (
     with_body,
 )
 from sweethub.model.vocabulary import SHOW
+from sweethub.passes.ontology import rewrite_ontology
 from sweethub.passes.rewriting import gathered, map_all_atoms, map_facts_terms
 from sweethub.routing.routes import lowering_route
 from sweethub.routing.translation import run_passes
@@ -135,8 +136,16 @@ def _followed(kb: KnowledgeBase, context: Context) -> tuple[_Links, KnowledgeBas
     given = links.unscoped(kb)
     for scope in links.scopes:  # the list grows as files are reached
         context.check_time()
-        scope.kb = links.unscoped(scope.kb)
+        scope.kb = links.unscoped(_with_ontology_rewritten(scope.kb, context))
     return links, given
+
+
+def _with_ontology_rewritten(kb: KnowledgeBase, context: Context) -> KnowledgeBase:
+    if Feature.ONTOLOGY not in kb.features:
+        return kb
+    context = context.changed()
+    context.for_output = True  # under bounded scoping, it meets the data of other files
+    return rewrite_ontology(kb, context)
 
 
 def lower_scopes(kb: KnowledgeBase, context: Context) -> KnowledgeBase:

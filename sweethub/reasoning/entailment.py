@@ -26,6 +26,7 @@ from sweethub.model.notation import statement_text
 from sweethub.model.traversal import map_term, map_terms, statement_variables, substitute, variables
 from sweethub.model.vocabulary import OWL, SKOLEM, is_skolem
 from sweethub.passes.heads import as_table
+from sweethub.reading.schema import with_schema
 
 from .checking import violations
 from .refutation import denials
@@ -88,10 +89,9 @@ def _inconsistencies(kb: KnowledgeBase, context: Context) -> list[Diagnostic]:
 
 def _unproved(kb: KnowledgeBase, claims: list[_Claim], context: Context) -> list[_Claim]:
     rules = [goal_rule(Query(c.goal, c.statement.origin), (), n) for n, c in enumerate(claims)]
-    program = program_of(kb, context)
+    program = program_of(with_schema(kb.with_statements((*kb.statements, *rules)), rules), context)
     wanted = frozenset(rule.atom.predicate for rule in rules)
     task = Task(wanted, goal_directed=context.settings.semantics == "wfs")
-    program = program.with_statements((*program.statements, *rules))
     models = solve(program, lambda _: task, context).models
     if not models:
         is_brave = context.settings.semantics == "brave"

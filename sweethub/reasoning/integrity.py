@@ -3,7 +3,7 @@
 Each becomes a helper rule, so that any backend finds the violations while it reasons.
 """
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Hashable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -20,6 +20,7 @@ from sweethub.model import (
     Exists,
     Facts,
     Feature,
+    Formula,
     KnowledgeBase,
     Mutex,
     Naf,
@@ -27,6 +28,7 @@ from sweethub.model import (
     Origin,
     Predicate,
     Rule,
+    Term,
     Var,
     encoding,
 )
@@ -35,14 +37,14 @@ from sweethub.model.builtins.comparison import DIFFERENT
 from sweethub.model.encoding import SAME_AS, root_name
 from sweethub.model.errors import Diagnostic, UnsupportedError
 from sweethub.model.feature_detection import concluded_atoms, defined_predicates
-from sweethub.model.formulas import conjoin
+from sweethub.model.formulas import conjoin, conjuncts
 from sweethub.model.names import helper_name
 from sweethub.model.notation import Printer
 from sweethub.model.reification import unreify
 from sweethub.model.safety import certain_variables
 from sweethub.model.terms import is_ground
-from sweethub.model.traversal import label_of, substitute
-from sweethub.model.vocabulary import EQUAL, STRICT
+from sweethub.model.traversal import atoms, label_of, substitute
+from sweethub.model.vocabulary import EQUAL, STRICT, is_helper
 from sweethub.passes.heads import split_head
 
 from .presentation import present_term
@@ -71,18 +73,46 @@ class IntegrityCheck:
     def predicate(self) -> Predicate:
         return self.rule.atom.predicate
 
-    def violations(self, model: Model, printer: Printer, severity: str) -> list[Diagnostic]:
-        found = []
+    def instances(self, model: Model, printer: Printer) -> Iterator[tuple[Hashable, str]]:
+        """Each violation in words, after a key that it shares with others that say the same."""
         for row in sorted_rows(model.true.get(self.predicate, ())):
             bindings = dict(zip(self.variables, map(present_term, row), strict=True))
+            body = substitute(conjoin(self.body), bindings)
             if self.wording:
                 texts = {v.name: printer.term(term) for v, term in bindings.items()}
-                instance = self.wording.format_map(texts)
+                yield (self.predicate, row), self.wording.format_map(texts)
+            elif self.origin.cited:
+                # One axiom may be many constraints, and match the same things in several orders.
+                involved = frozenset(_involved(body))
+                yield (self.origin, involved), _without_helpers(body, printer)
             else:
-                instance = printer.formula(substitute(conjoin(self.body), bindings))
-            message = f"{self.complaint}: {instance}"
-            found.append(Diagnostic(self.code, message, self.origin, severity=severity))
-        return found
+                yield (self.predicate, row), printer.formula(body)
+
+
+def all_violations(
+    checks: Iterable[IntegrityCheck], model: Model, printer: Printer, severity: str
+) -> list[Diagnostic]:
+    found: dict[Hashable, Diagnostic] = {}
+    for check in checks:
+        for key, instance in check.instances(model, printer):
+            message = f"{check.complaint}: {instance}"
+            found.setdefault(key, Diagnostic(check.code, message, check.origin, severity=severity))
+    return list(found.values())
+
+
+def _involved(body: Formula) -> list[Term]:
+    """The things that a violation is about. A helper's further arguments are its own business."""
+    terms = (t for a in atoms([body]) for t in (a.args[:1] if is_helper(a.name) else a.args))
+    return list(dict.fromkeys(terms))
+
+
+def _without_helpers(body: Formula, printer: Printer) -> str:
+    if not any(is_helper(atom.name) for atom in atoms([body])):
+        return printer.formula(body)
+    shown = [p for p in conjuncts(body) if isinstance(p, Atom) and not is_helper(p.name)]
+    names = " and ".join(map(printer.term, _involved(body)))
+    rest = f"what follows of {names}"
+    return f"{printer.formula(conjoin(shown))}, with {rest}" if shown else rest
 
 
 def constraint_checks(kb: KnowledgeBase) -> list[IntegrityCheck]:

@@ -25,6 +25,7 @@ from sweethub.passes.courteous.naming import opposed_facts
 from .effects import actions, effect_rules
 from .integrity import (
     IntegrityCheck,
+    all_violations,
     conflict_checks,
     constraint_checks,
     with_checks,
@@ -34,7 +35,7 @@ from .merged_rows import warn_of_tables
 from .presentation import present, present_term
 from .selection import Selection
 from .situated.acting import Agenda
-from .solving import Solution, call, program_of, solve
+from .solving import Solution, call, program_of, rewritten, rewritten_for, solve
 from .tabulation import tabulate
 
 _VIOLATIONS_SHOWN = 3
@@ -74,6 +75,7 @@ def _conclusions(
 ) -> tuple[Conclusions, list[str]]:
     """The conclusions, and the names in ``show`` that stand for no predicate."""
     selection = Selection(kb, show, context)
+    kb = rewritten(kb, context)
     checks = conflict_checks(kb)
     if context.settings.semantics == "wfs":
         checks += constraint_checks(kb)
@@ -134,6 +136,7 @@ def _answers(
     kb: KnowledgeBase, goal: Query, context: Context, variables: tuple[Var, ...]
 ) -> Answers:
     kb, posed = pose(kb, goal, context)
+    posed, kb = rewritten_for(posed, kb, context)
     rule = goal_rule(posed, variables)
     predicate = rule.atom.predicate
     well_founded = context.settings.semantics == "wfs"
@@ -225,7 +228,7 @@ def _warn_of_problems(
 def warn_of_violations(
     model: Model, checks: Iterable[IntegrityCheck], printer: Printer, context: Context
 ) -> None:
-    found = [v for check in checks for v in check.violations(model, printer, "warning")]
+    found = all_violations(checks, model, printer, "warning")
     for violation in found[:_VIOLATIONS_SHOWN]:
         context.warn(violation.code, violation.message, violation.origin)
     if more := len(found[_VIOLATIONS_SHOWN:]):

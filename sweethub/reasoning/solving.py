@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from sweethub.analysis.stratification import DependencyGraph
 from sweethub.engines.termination_check import refuse_if_endless
 from sweethub.jobs.context import Context
-from sweethub.jobs.plugins import Backend, Model, Task
+from sweethub.jobs.plugins import Backend, Model, Task, lazy
 from sweethub.jobs.procedural import warn_of_effects
 from sweethub.model import (
     Axiom,
@@ -23,12 +23,15 @@ from sweethub.model import (
 from sweethub.model.answer_sets import directive_of, has_answer_set_feature, part_of
 from sweethub.model.errors import Diagnostic, EngineError, LimitError, UnsupportedError
 from sweethub.model.features import ALL_FEATURES, ANSWER_SET
+from sweethub.model.ontologies import needs_rewriting
 from sweethub.passes.answer_sets.shown_terms import with_terms_to_show
+from sweethub.reading.schema import reads_schema, with_schema
 from sweethub.routing.registry import installed
 from sweethub.routing.routes import lowering_route
 from sweethub.routing.translation import lower, run_passes
 
 _AXIOMS_NAMED = 3
+_rewrite_ontology = lazy("sweethub.passes.ontology", "rewrite_ontology")
 # These become built-ins that are made for the run, which any backend that `senses` can call.
 BY_CALLING_BACK = frozenset({Feature.SENSORS, Feature.RECURSIVE_EXTREMES})
 
@@ -40,9 +43,29 @@ class Solution:
     models: list[Model]
 
 
+def rewritten(kb: KnowledgeBase, context: Context) -> KnowledgeBase:
+    """With the rules and constraints that an ontology's existentials and unions amount to."""
+    if not needs_rewriting(kb.statements):
+        return kb
+    context.progress("lowering: ontology")
+    lowered: KnowledgeBase = _rewrite_ontology(kb, context)
+    return lowered
+
+
+def rewritten_for(goal: Query, kb: KnowledgeBase, context: Context) -> tuple[Query, KnowledgeBase]:
+    """Likewise for a goal, which may also ask for the schema, or for what the ontology excludes."""
+    if reads_schema(goal):
+        kb = with_schema(kb, [goal])
+    asking = kb.with_statements((goal, *kb.statements))
+    if (lowered := rewritten(asking, context)) is asking:
+        return goal, kb
+    return next(lowered.of_kind(Query)), kb.with_statements(lowered.statements[1:])
+
+
 def program_of(kb: KnowledgeBase, context: Context) -> KnowledgeBase:
     """The statements that decide what is true."""
     warn_of_effects(kb, context)
+    kb = rewritten(kb, context)
     axioms = list(kb.of_kind(Axiom))
     if axioms:
         reasons = list(dict.fromkeys(axiom.reason for axiom in axioms))

@@ -23,6 +23,8 @@ from .registry import installed
 from .routes import TOLERATED, Features, left_over, lowering_route, writing_route
 
 _SHOWN = 120
+_rewrite_ontology = lazy("sweethub.passes.ontology", "rewrite_ontology")
+_with_omni_rules = lazy("sweethub.passes.ontology.omni_rules", "with_omni_rules")
 _lower_for_later_data = lazy(f"{__package__}.later_data", "lower_for_later_data")
 _REFUSAL_CODES = {Feature.WEAK_CONSTRAINTS: "asp-optimization"}
 
@@ -71,6 +73,8 @@ def write(kb: KnowledgeBase, format: str, context: Context) -> Iterator[str]:
     kb = with_plain_queries(kb, context)
     route = writing_route(kb.features, target)
     writer = next(step for step in route if isinstance(step, Format))
+    if Feature.NON_HORN in kb.features - writer.accepts and Feature.OMNI in writer.accepts:
+        kb = _with_omni_rules(kb)
     pieces = _written(kb, writer, target, context)
     for step in route:
         if isinstance(step, Converter):
@@ -87,6 +91,8 @@ def _written(kb: KnowledgeBase, writer: Format, target: Format, context: Context
         kb = kb.procedural.as_rules(kb, writer, context)
     if Feature.COLUMNS in kb.features - writer.accepts:  # the steps below look at predicates
         kb = by_position(kb, context)
+    if Feature.ONTOLOGY in kb.features - writer.accepts:
+        kb = _rewrite_ontology(kb, context)
     kb = with_precautions(kb, writer, context)
 
     def lowering() -> KnowledgeBase:

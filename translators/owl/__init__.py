@@ -23,7 +23,7 @@ ENGINE = Engine(
 
 _TRIPLES = frozenset({F.FRAMES, F.EQUALITY, F.LISTS, F.LABELS})
 _GRAPHS = _TRIPLES | {F.FUNCTIONS}  # of which only skolem terms can be written, as blank nodes
-_RULES = _TRIPLES | {F.CONSTRAINTS, F.BUILTINS, F.CONJUNCTIVE_HEADS, F.NON_HORN}
+_RULES = _TRIPLES | {F.CONSTRAINTS, F.BUILTINS, F.CONJUNCTIVE_HEADS, F.ONTOLOGY, F.NON_HORN}
 _IMMUNE_TO = frozenset({Hazard.LITERAL_SUBJECT})  # OWL's subjects are individuals
 _MEDIA_TYPES = {
     "turtle": ("text/turtle", "application/x-turtle", "application/trig"),

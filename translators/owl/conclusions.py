@@ -1,6 +1,9 @@
 """Class expressions as the conclusions of rules."""
 
-from dataclasses import dataclass
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from itertools import combinations
 
 from sweethub.model import (
     And,
@@ -8,17 +11,22 @@ from sweethub.model import (
     Body,
     Builtin,
     Constraint,
+    Exists,
     Formula,
+    Iri,
+    Naf,
     Operation,
+    Or,
     Origin,
     Rule,
     Term,
     Var,
 )
 from sweethub.model.builtins.comparison import UNIFY
-from sweethub.model.formulas import conjoin
+from sweethub.model.formulas import TRUE, conjoin
+from sweethub.model.names import digest, helper_name
 from sweethub.model.terms import is_ground
-from sweethub.model.traversal import atoms, map_atom_terms, substitute, substitute_term, variables
+from sweethub.model.traversal import atoms, substitute, variables
 from sweethub.model.vocabulary import EQUAL, RDF_TYPE
 
 from ..common.rdf.triples import triple_atom
@@ -32,25 +40,35 @@ from .conditions import (
     is_trivial,
     oriented,
 )
-from .structure import Node, Part, make
+from .functional import axiom_text
+from .structure import Node, Part, as_node, as_term, make
 from .vocabulary import BOTTOM_PROPERTIES, EVERYTHING, NOTHING, THING, TOP_PROPERTIES
+
+Statements = list[Rule | Constraint]
 
 
 @dataclass(frozen=True)
 class _Clause:
-    head: Atom | None  # None is false
+    head: Formula | None  # None is false
     body: Body
+    named_only: bool
 
 
 class Conclusions(Conditions):
-    """Collects the clauses of one axiom. ``when`` is always the alternatives under which to."""
+    """Collects the clauses of one axiom. ``when`` is always the alternatives under which to.
 
-    def __init__(self) -> None:
+    ``named_only`` is for a SWRL rule or a key, whose variables stand for named individuals alone.
+    """
+
+    def __init__(self, named_only: bool = False) -> None:
         super().__init__()
+        self.cases: list[str] = []  # why it would take reasoning by cases to conclude everything
         self._clauses: list[_Clause] = []
+        self._helpers: set[Term] = set()
+        self._named_only = named_only
 
-    def conclude(self, atom: Atom | None, when: Alternatives) -> None:
-        self._clauses += [_tidy(_Clause(atom, body)) for body in when]
+    def conclude(self, head: Formula | None, when: Alternatives) -> None:
+        self._clauses += [_tidy(_Clause(head, body, self._named_only)) for body in when]
 
     def forbid(self, *factors: Alternatives) -> None:
         self.conclude(None, all_of(factors))
@@ -77,22 +95,98 @@ class Conclusions(Conditions):
             self._restrict(expression, x, when)
 
     def _choose(self, expression: Node, x: Term, when: Alternatives) -> None:
-        parts = expression.args if expression.kind != "ObjectComplementOf" else (expression,)
-        options = []
-        for part in dict.fromkeys(parts):
+        options: list[Part] = []
+        given = when
+        for part in dict.fromkeys(_alternatives(expression)):
             if isinstance(part, Node) and part.kind == "ObjectComplementOf":
-                when = all_of([when, self.member(part.args[0], x)])
+                given = all_of([given, self._excluded(part.args[0], x)])
             elif part is not NOTHING:
                 options.append(part)
+        if EVERYTHING.intersection(options):
+            return
         if not options:
-            self.forbid(when)
-        elif len(options) > 1:
-            if not EVERYTHING.intersection(options):
-                self.fall_short(f"{expression.kind} in a conclusion is not Horn")
-        elif expression.kind == "ObjectOneOf":
-            self.conclude(Atom(EQUAL, (x, expression.term(0))), when)
+            self.forbid(given)
+        elif len(options) == 1 and _is_nominal(options[0]):
+            self.conclude(self._atom_for(options[0], x), given)
+        elif len(options) == 1:
+            self.classify(options[0], x, given)
+        elif self._named_only:
+            self.conclude(self._atom_for(expression, x), when)
         else:
-            self.classify(options[0], x, when)
+            self.cases.append(f"{expression.kind} in a conclusion takes reasoning by cases")
+            self.conclude(Or(tuple(self._atom_for(option, x) for option in options)), given)
+
+    def _excluded(self, expression: Part, x: Term) -> Alternatives:
+        """As `member`. But in a helper's definition, x may be an unnamed individual, which is no
+        constant and can only be found equal to one."""
+        if self._helpers and isinstance(expression, Node) and expression.kind == "ObjectOneOf":
+            return [(Atom(EQUAL, (x, as_term(name))),) for name in expression.args]
+        return self.member(expression, x)
+
+    def by_refutation(self, expression: Node, x: Term) -> Alternatives:
+        """Everything is in the class or in its complement, and the complement may be ruled out."""
+        if (opposite := _opposite(expression)) is None:
+            return super().by_refutation(expression, x)
+        self.cases.append(f"{expression.kind} in a condition takes reasoning by cases")
+        name = self._helper("is", expression)
+        with self._defining() as y:
+            either = Or((Atom(name, (y,)), self._atom_for(opposite, y)))
+            self.conclude(either, self.member(THING, y))
+        return [(Atom(name, (x,)),)]
+
+    def _atom_for(self, expression: Part, x: Term) -> Atom:
+        """One atom from which it follows that ``x`` is in the class."""
+        if not isinstance(expression, Node):
+            return triple_atom(x, RDF_TYPE, expression)
+        if _is_nominal(expression):
+            return Atom(EQUAL, (x, expression.term(0)))
+        name = self._helper("is", expression)
+        with self._defining() as y:
+            self.classify(expression, y, [(Atom(name, (y,)),)])
+        return Atom(name, (x,))
+
+    def _helper(self, kind: str, expression: Node) -> Iri:
+        name = helper_name(kind, digest(axiom_text(expression)))
+        self._helpers.add(name)
+        return name
+
+    @contextmanager
+    def _defining(self) -> Iterator[Var]:
+        """What a helper means holds of all individuals, even if a SWRL rule uses it."""
+        named_only, self._named_only = self._named_only, False
+        yield self.individual()
+        self._named_only = named_only
+
+    def _exist(self, some: Node, x: Term, when: Alternatives) -> None:
+        """Conclude that ``x`` has a value in a class or a data range."""
+        link, filler = some.args
+        if self._named_only or not isinstance(x, Var) or not all(_has(x, body) for body in when):
+            self.conclude(self._atom_for(some, x), when)
+            return
+        y = self.value_for(some.kind)
+        triple = oriented(link, x, y)
+        if triple[1] in BOTTOM_PROPERTIES or filler is NOTHING:
+            self.forbid(when)
+        elif triple[1] in TOP_PROPERTIES:
+            self.fall_short("the universal property has a value that is not named")
+        else:
+            facts = self._tests(filler, y) if "Data" in some.kind else self._classes(filler, y)
+            self.conclude(Exists((y,), conjoin((triple_atom(*triple), *facts))), when)
+
+    def _classes(self, filler: Part, y: Var) -> Body:
+        is_both = isinstance(filler, Node) and filler.kind == "ObjectIntersectionOf"
+        parts = (THING, *(as_node(filler).args if is_both else (filler,)))
+        return tuple(dict.fromkeys(self._atom_for(part, y) for part in parts))
+
+    def _tests(self, data_range: Part, v: Var) -> Body:
+        if is_trivial(data_range):
+            return ()
+        if isinstance(data_range, Node) and data_range.kind == "DataComplementOf":
+            return tuple(Naf(conjoin(body)) for body in self.within(data_range.args[0], v))
+        alternatives = self.within(data_range, v)
+        if len(alternatives) > 1:
+            self.fall_short("a value that is said to exist lies in one of several data ranges")
+        return alternatives[0] if len(alternatives) == 1 and not self.shortfalls else ()
 
     def _restrict(self, restriction: Node, x: Term, when: Alternatives) -> None:
         kind, link = restriction.kind, restriction.args[0]
@@ -111,13 +205,13 @@ class Conclusions(Conditions):
             case (Node("ObjectOneOf" | "DataOneOf", (_,)) as one,):
                 self.relate(link, x, one.term(0), when)
             case _:
-                self.fall_short(f"{kind} in a conclusion is not Horn")
+                self._exist(restriction, x, when)
 
     def _count(self, restriction: Node, x: Term, when: Alternatives) -> None:
         kind = restriction.kind
         count, link, filler = cardinality_parts(restriction)
         if "Max" not in kind and count:
-            self.fall_short(f"the lower bound of {kind} in a conclusion is not Horn")
+            self._at_least_one(restriction, x, when)
         if "Min" in kind:
             return
         if count > (MOST_VALUES if "Data" in kind else 1):
@@ -130,6 +224,23 @@ class Conclusions(Conditions):
         else:
             self.conclude(Atom(EQUAL, tuple(values)), when)
 
+    def _at_least_one(self, restriction: Node, x: Term, when: Alternatives) -> None:
+        count, link, filler = cardinality_parts(restriction)
+        flavour = "Data" if "Data" in restriction.kind else "Object"
+        if count > 1:
+            self.fall_short("a lower bound above 1 in a conclusion takes counting")
+        if count == 1 or flavour == "Data":
+            self._restrict(make(f"{flavour}SomeValuesFrom", link, filler), x, when)
+            return
+        # Each value is in a class of its own, which keeps it apart from the others.
+        marks = [self._helper(f"value{n}", restriction) for n in range(min(count, MOST_VALUES))]
+        for mark in marks:
+            marked = make("ObjectIntersectionOf", filler, mark)
+            self._exist(make("ObjectSomeValuesFrom", link, marked), x, when)
+        with self._defining() as y:
+            for pair in combinations(marks, 2):
+                self.forbid(*(self.member(mark, y) for mark in pair))
+
     def subclass(self, sub: Part, sup: Part) -> None:
         if not (is_trivial(sup) or sub == sup):
             x = self.individual()
@@ -139,22 +250,80 @@ class Conclusions(Conditions):
         """Everything is in the class that ``kind`` makes of the arguments."""
         self.subclass(THING, make(kind, *args))
 
-    def statements(self, label: Term | None, origin: Origin) -> list[Rule | Constraint]:
-        """One statement for each body, which concludes all that follows from it."""
-        heads: dict[Body, dict[Atom | None, None]] = {}
-        for clause in self._clauses:
-            if clause.head not in clause.body:
-                heads.setdefault(clause.body, {})[clause.head] = None
-        if any(atom.name is THING for atom in atoms(map(And, heads))):
+    def statements(self, label: Term | None, origin: Origin) -> tuple[Statements, Statements]:
+        """The statements that can run as they are, and those that must be rewritten first."""
+        general = [clause.body for clause in self._clauses if not isinstance(clause.head, Or)]
+        if any(atom.name is THING for atom in atoms(map(And, general))):
             self.fall_short("it speaks of all individuals, and rules reach only those in the data")
-        statements: list[Rule | Constraint] = []
-        for body, concluded in heads.items():
-            true = [atom for atom in concluded if atom is not None]
-            together = [conjoin(true)] if body and true else true
-            statements += [Rule(head, body, label, origin=origin) for head in together]
-            if None in concluded:
-                statements.append(Constraint(body, label, origin))
-        return statements
+        of_all = replace(origin, is_axiom=True)
+        ordinary: list[_Clause] = []
+        further: Statements = []
+        for clause in dict.fromkeys(self._clauses):
+            if self._is_ordinary(clause):
+                ordinary.append(clause)
+            elif clause.named_only:
+                further += _joined([clause], label, origin)
+            else:
+                further += _joined([clause], None, of_all)
+        return _joined(ordinary, label, origin if self._named_only else of_all), further
+
+    def _is_ordinary(self, clause: _Clause) -> bool:
+        if isinstance(clause.head, Or | Exists):
+            return False
+        formulas = (*clause.body, clause.head or TRUE)
+        return not self._helpers or self._helpers.isdisjoint(atom.name for atom in atoms(formulas))
+
+
+def _joined(clauses: list[_Clause], label: Term | None, origin: Origin) -> Statements:
+    """One statement for each body, which concludes all that follows from it."""
+    heads: dict[Body, dict[Formula | None, None]] = {}
+    for clause in clauses:
+        if clause.head not in clause.body:
+            heads.setdefault(clause.body, {})[clause.head] = None
+    statements: Statements = []
+    for body, concluded in heads.items():
+        true = [atom for atom in concluded if atom is not None]
+        together = [conjoin(true)] if body and true else true
+        statements += [Rule(head, body, label, origin=origin) for head in together]
+        if None in concluded:
+            statements.append(Constraint(body, label, origin))
+    return statements
+
+
+def _alternatives(expression: Part) -> Iterator[Part]:
+    """Classes of which a member of this one is in at least one."""
+    match expression:
+        case Node("ObjectUnionOf", parts):
+            yield from (alternative for part in parts for alternative in _alternatives(part))
+        case Node("ObjectOneOf", names):
+            yield from (make("ObjectOneOf", name) for name in names)
+        case Node("ObjectComplementOf", (Node() as inner,)) if opposite := _opposite(inner):
+            yield from _alternatives(opposite)
+        case _:
+            yield expression
+
+
+def _opposite(expression: Node) -> Part | None:
+    """The complement, for the kinds of class whose complement a rule can conclude."""
+    match expression:
+        case Node("ObjectComplementOf", (inner,)):
+            return inner
+        case Node("ObjectAllValuesFrom", (link, filler)):
+            return make("ObjectSomeValuesFrom", link, make("ObjectComplementOf", filler))
+        case Node("DataAllValuesFrom", (link, data_range)):
+            return make("DataSomeValuesFrom", link, make("DataComplementOf", data_range))
+        case Node("ObjectMaxCardinality", (int(count), *rest)):
+            return make("ObjectMinCardinality", count + 1, *rest)
+    return None
+
+
+def _is_nominal(part: Part) -> bool:
+    return isinstance(part, Node) and part.kind == "ObjectOneOf" and len(part.args) == 1
+
+
+def _has(x: Var, body: Body) -> bool:
+    """Whether the variable is still there once `_tidy` has put constants in."""
+    return not any(isinstance(part, Builtin) and part.args[0] is x for part in body)
 
 
 def _tidy(clause: _Clause) -> _Clause:
@@ -175,7 +344,7 @@ def _tidy(clause: _Clause) -> _Clause:
     head = clause.head
     if bindings:
         body = [substitute(part, bindings) for part in body]
-        head = head and map_atom_terms(head, lambda term: substitute_term(term, bindings))
+        head = head and substitute(head, bindings)
     if any(isinstance(part, Atom) and part.name is THING for part in body):
         binders = [p for p in body if isinstance(p, Atom) and p.name not in (THING, EQUAL)]
         bound = set(variables(binders))
@@ -186,4 +355,4 @@ def _tidy(clause: _Clause) -> _Clause:
                 isinstance(part, Atom) and part.name is THING and set(variables([part])) <= bound
             )
         ]
-    return _Clause(head, tuple(dict.fromkeys(body)))
+    return _Clause(head, tuple(dict.fromkeys(body)), clause.named_only)

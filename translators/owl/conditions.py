@@ -141,7 +141,14 @@ class Conditions:
                 return self.values(kind, args[0], args[1], x, [self.value_for(kind)])
             case "ObjectMinCardinality" | "DataMinCardinality":
                 return self._at_least(expression, x)
-        return self.fall_short(f"{kind} in a condition is not Horn")
+            case "ObjectExactCardinality":
+                bounds = (Node(f"Object{bound}Cardinality", args) for bound in ("Min", "Max"))
+                return all_of(self.member(bound, x) for bound in bounds)
+        return self.by_refutation(expression, x)
+
+    def by_refutation(self, expression: Node, x: Term) -> Alternatives:
+        """When ``x`` is in a class that no positive facts can show it to be in."""
+        return self.fall_short(f"{expression.kind} in a condition is not Horn")
 
     def _at_least(self, restriction: Node, x: Term) -> Alternatives:
         count, link, filler = cardinality_parts(restriction)

@@ -15,6 +15,7 @@ from sweethub.model import (
     Formula,
     Iri,
     Operation,
+    Or,
     Origin,
     Query,
     Rule,
@@ -32,7 +33,7 @@ from sweethub.model.names import digest, helper_name
 from sweethub.model.notation import term_text
 from sweethub.model.solution_modifiers import Modifiers
 from sweethub.model.terms import make_list
-from sweethub.model.traversal import atoms, head_of, term_variables
+from sweethub.model.traversal import atoms, body_of, head_of, term_variables
 from sweethub.model.vocabulary import EQUAL
 
 from . import sqwrl
@@ -69,8 +70,8 @@ MEANINGS: dict[Term, tuple[Rule | Constraint, ...]] = {
 
 
 def translate(axiom: Node, origin: Origin, context: Context) -> list[Statement]:
-    """The Horn part of an axiom, and then the axiom itself if that is not all of it."""
-    out = Conclusions()
+    """The ordinary rules of an axiom, and then the axiom itself if they are not all of it."""
+    out = Conclusions(named_only=axiom.kind in ("DLSafeRule", "HasKey"))
     if sqwrl.is_query(axiom):
         return [_SwrlRule(out, origin, context).query(axiom)]
     if axiom.kind == "DLSafeRule":
@@ -81,15 +82,24 @@ def translate(axiom: Node, origin: Origin, context: Context) -> list[Statement]:
         _assertion(axiom, out)
     else:
         _class_axiom(axiom, out)
-    statements: list[Statement] = [*out.statements(rule_label(axiom), origin)]
+    ordinary, further = out.statements(rule_label(axiom), origin)
+    statements: list[Statement] = [*ordinary]
     concluded = {atom.name for statement in statements for atom in atoms(head_of(statement))}
     if (concluded & SCHEMA_NAMES).difference(DECLARATIONS.values()):
         out.fall_short("it concludes further axioms, which only --entailment owl-rl applies")
-    if out.shortfalls:
-        reason = "; ".join(dict.fromkeys(out.shortfalls))
-        reason += " (its Horn part is kept)" if statements else ""
-        statements.append(Axiom(axiom_text(axiom), reason, origin))
+    if out.shortfalls or further:
+        reason = "; ".join(dict.fromkeys((*out.cases, *out.shortfalls)))
+        is_exact = not out.shortfalls
+        statements.append(Axiom(axiom_text(axiom), reason, origin, tuple(further), is_exact))
     return statements
+
+
+def speaks_of_all(statement: Statement) -> bool:
+    """Whether it concludes something of each owl:Thing, so that those must be listed."""
+    if isinstance(statement, Axiom):
+        rules = (r for r in statement.rules if not any(isinstance(h, Or) for h in head_of(r)))
+        return any(map(speaks_of_all, rules))
+    return any(atom.name is THING for atom in atoms(body_of(statement)))
 
 
 def rule_label(axiom: Node) -> Term | None:

@@ -28,13 +28,14 @@ from sweethub.model.builtins.lists import BUILTINS
 from sweethub.model.notation import term_text
 from sweethub.model.terms import NIL, is_list_cell
 from sweethub.model.traversal import atoms, body_of, own_terms, subformulas
-from sweethub.model.vocabulary import EQUAL, MEMBER, VALUE, is_skolem, is_web_name
+from sweethub.model.vocabulary import EQUAL, is_skolem, is_web_name
 
 from ..common.rdf.graph import Graph
 from ..common.rdf.terms import RDF_FIRST, RDF_NIL, RDF_REST, is_name
 from .bare_names import has_bare_names, resolve_bare_names
 from .datatype_definitions import with_later_definitions
-from .vocabulary import DIFFERENT_FROM, SCHEMA_NAMES, THING, is_annotation_property, is_vocabulary
+from .dlp import speaks_of_all
+from .vocabulary import DIFFERENT_FROM, THING, is_annotation_property, is_vocabulary
 
 _ON_LISTS = {builtin.name for builtin in BUILTINS} | {
     "concatList",
@@ -68,12 +69,10 @@ def link(kb: KnowledgeBase, sources: frozenset[Source], context: Context) -> Kno
         _warn_of_extremes(kb, sources, context)
     if queries := [s for s in own if _QUERY.search(s.origin.cited) and any(_builtins(s))]:
         _warn_of_values(kb, queries, context)
-    if context.settings.entailment == "dlp" and own:
-        _warn_of_schema_conditions(kb, context)
     if any(map(uses_lists, own)):
         kb = with_lists(kb, context)
     for statement in own:
-        if any(atom.name is THING for atom in atoms(body_of(statement))):
+        if speaks_of_all(statement):
             kb = _with_individuals(kb, Origin(statement.origin.source, statement.origin.line))
             break
     changes = {id(s): constraint for s in own if (constraint := _on_literals(s, kb))}
@@ -87,19 +86,6 @@ def changes_types(statement: Statement) -> bool:
 
 def _has_sparql_arithmetic(statement: Statement) -> bool:
     return not {"addValues", "subtractValues"}.isdisjoint(_builtins(statement))
-
-
-def _warn_of_schema_conditions(kb: KnowledgeBase, context: Context) -> None:
-    for statement in kb.statements:
-        for atom in atoms(body_of(statement)):
-            name = atom.args[1] if atom.name in (VALUE, MEMBER) and atom.args[1:] else atom.name
-            if name in SCHEMA_NAMES:
-                message = (
-                    f"{term_text(name)} will not match an ontology's axioms, which became rules"
-                )
-                remedy = "pass --entailment none, rdfs or owl-rl to keep them as triples"
-                context.warn("owl-schema-condition", message, statement.origin, remedy)
-                return
 
 
 def uses_lists(statement: Statement) -> bool:

@@ -7,10 +7,10 @@ from functools import cache
 
 from sweethub.jobs.context import Context
 from sweethub.jobs.plugins import Sink, lazy
-from sweethub.model import Iri, Origin, Source, Statement, Term, Typed
-from sweethub.model.datatypes import FALSE_VALUE, literal
+from sweethub.model import Iri, Origin, Source, Statement, Term
+from sweethub.model.datatypes import FALSE_VALUE
 from sweethub.model.names import stem
-from sweethub.model.traversal import atoms, body_of, head_of
+from sweethub.model.traversal import atoms, head_of
 from sweethub.model.vocabulary import OWL, RDF, RDF_TYPE, RDFS, RESERVED, is_skolem
 
 from ..common.rdf.embedded import EMBEDDED_RULES
@@ -24,6 +24,7 @@ from .datatype_definitions import learn_definitions, translated
 from .detection import syntax_of
 from .from_rdf import take_axioms
 from .functional import node_text
+from .schema import keep_axioms, keep_triples, move_triples
 from .structure import Node, Ontology, as_node
 from .swrl_rdf import take_rules
 from .swrl_text import rule_text
@@ -57,6 +58,7 @@ def read_graph(graph: Graph, sink: Sink, context: Context) -> None:
         take_embedded(graph, sink, context)
     if context.settings.entailment == "dlp":
         drop_axiom_annotations(graph)
+        keep_triples(graph)
         axioms += take_axioms(graph, context)
     _emit(graph, sorted(axioms, key=lambda axiom: axiom.line), sink, context)
 
@@ -66,7 +68,7 @@ def header_graph(ontology: Ontology, source: Source, mapper: Mapper) -> Graph:
     graph.prefixes = ontology.prefixes
     if ontology.iri is not None or ontology.imports or ontology.annotations:
         mapper.header(ontology)
-        _move_triples(mapper, graph, min((node.line for node in ontology.imports), default=1))
+        move_triples(mapper, graph, min((node.line for node in ontology.imports), default=1))
     return graph
 
 
@@ -83,7 +85,10 @@ def read_ontology(ontology: Ontology, source: Source, sink: Sink, context: Conte
             axioms.append(axiom)
         else:
             mapper.axiom(axiom)
-        _move_triples(mapper, graph, axiom.line)
+        move_triples(mapper, graph, axiom.line)
+    if context.settings.entailment == "dlp":
+        keep_triples(graph)
+        keep_axioms(axioms, source)
     _emit(graph, axioms, sink, context)
 
 
@@ -107,14 +112,6 @@ def _stated_facts(rule: Node) -> list[Triple] | None:
         else:
             return None
     return triples or None
-
-
-def _move_triples(mapper: Mapper, graph: Graph, line: int) -> None:
-    for subject, predicate, value in mapper.triples:
-        if isinstance(value, Typed):  # a cardinality
-            value = literal(value.lexical, value.datatype, value.language)
-        graph.add((subject, predicate, value), line)
-    mapper.triples.clear()
 
 
 def drop_axiom_annotations(graph: Graph) -> None:
@@ -212,7 +209,7 @@ def _meanings(statements: list[Statement], graph: Graph) -> Iterator[Statement]:
 
 def _drop_declarations(graph: Graph, statements: list[Statement]) -> None:
     """Declarations say nothing of individuals, unless a rule asks for all of them."""
-    if any(atom.name is THING for s in statements for atom in atoms(body_of(s))):
+    if any(map(dlp.speaks_of_all, statements)):
         graph.classes.setdefault(THING, {}).update(graph.classes.get(owl("NamedIndividual"), {}))
     for kind in DECLARATIONS.values():
         graph.classes.pop(kind, None)

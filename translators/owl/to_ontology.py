@@ -86,7 +86,8 @@ def _kept_axioms(
         if node is None:
             lose(axiom, language, "it is not in OWL's functional syntax", context)
         elif syntax in RULES_ONLY:
-            lose(axiom, syntax, axiom.reason, context, "write a file such as .owl or .ttl")
+            why = axiom.reason or "no rule can say that something exists"
+            lose(axiom, syntax, why, context, "write a file such as .owl or .ttl")
         elif node.kind == "DLSafeRule" and language == "owl":
             lose(axiom, language, "it is a SWRL rule", context, "--to swrl writes it")
         else:

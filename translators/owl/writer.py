@@ -104,7 +104,9 @@ def graph_triples(
 
 
 def _facts(kb: KnowledgeBase, fresh: BlankNodes, context: Context) -> list[Triple]:
-    return [triple for facts in kb.facts for triple in fact_triples(facts, fresh, context)]
+    # The schema's triples are facts only for a rule to read. The axioms are written anyway.
+    stated = (facts for facts in kb.facts if not facts.origin.implied)
+    return [triple for facts in stated for triple in fact_triples(facts, fresh, context)]
 
 
 def _assertable(triples: list[Triple], syntax: str, context: Context) -> Iterator[Triple]:

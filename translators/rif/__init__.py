@@ -6,7 +6,13 @@ from sweethub.jobs.plugins import Format, lazy
 from sweethub.model import Feature
 from sweethub.model.features import ALL_FEATURES, ANSWER_SET
 
-_LOWERED = {Feature.NAMED_BUILTINS, Feature.SCOPED, Feature.NON_HORN, Feature.COLUMNS}
+_LOWERED = {
+    Feature.NAMED_BUILTINS,
+    Feature.SCOPED,
+    Feature.ONTOLOGY,
+    Feature.NON_HORN,
+    Feature.COLUMNS,
+}
 _ACCEPTS = ALL_FEATURES - ANSWER_SET - _LOWERED
 _link = lazy(f"{__name__.rpartition('.')[0]}.owl.linking", "link_lists")
 

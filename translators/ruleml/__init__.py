@@ -47,7 +47,7 @@ FORMATS = [
         extensions=(".ruleml",),
         read=_read,
         write=lazy(f"{__name__}.writer", "write"),
-        accepts=ALL_FEATURES - {Feature.NON_HORN, Feature.COLUMNS},
+        accepts=ALL_FEATURES - {Feature.ONTOLOGY, Feature.NON_HORN, Feature.COLUMNS},
         sniff=_sniff,
     ),
     Format(

@@ -8,7 +8,7 @@ from sweethub.model.features import ALL_FEATURES, ANSWER_SET
 from sweethub.model.origin import Hazard
 
 # A scope names another file, so a self-contained output has its scopes lowered.
-_BOTH = ALL_FEATURES - {Feature.SCOPED, Feature.NON_HORN}
+_BOTH = ALL_FEATURES - {Feature.SCOPED, Feature.ONTOLOGY, Feature.NON_HORN}
 _RULE_WITH_VARIABLE = re.compile(r"\(\s*\?\w[^\n]*\s:-|\s:-[^\n]*[(,]\s*\?\w")
 _BARE_SCOPE = re.compile(r"(?:\)|:- *+(?:not )?\w++)@[a-z][\w+.-]*+://")
 _LABELLED_RULE = re.compile(r"(?:^|\. )\{\w+\} +[a-z]", re.MULTILINE)

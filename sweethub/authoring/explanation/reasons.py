@@ -32,7 +32,7 @@ from sweethub.reading import sources
 from sweethub.reading.loading import load_linked
 from sweethub.reading.scoping import scope_questions
 from sweethub.reasoning.running import goal_rule, reported_variables
-from sweethub.reasoning.solving import program_of
+from sweethub.reasoning.solving import program_of, rewritten_for
 
 from .candidates import Candidate, Contests, Instance, lower_for_explaining
 from .conditions import Condition, Reading, counterexample
@@ -78,6 +78,7 @@ class Reasons:
     def __init__(self, kb: KnowledgeBase, goal: Query, inquiry: Inquiry) -> None:
         context = inquiry.context
         self._inquiry = inquiry
+        goal, kb = rewritten_for(goal, kb, context)
         self._goal = goal_rule(goal, reported_variables(goal))
         program = program_of(kb, context)
         program = program.with_statements((*program.statements, self._goal))

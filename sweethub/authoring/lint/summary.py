@@ -20,7 +20,13 @@ from sweethub.routing.translation import can_hold, lower, write
 # Only a writer knows its finer limits, so each is tried, on this much of the knowledge base.
 _STATEMENTS_TRIED = 300
 _ROWS_TRIED = 20
-_IDLE = {Feature.QUERIES, Feature.EFFECTORS, Feature.NON_HORN, Feature.CONSTRAINTS}
+_IDLE = {
+    Feature.QUERIES,
+    Feature.EFFECTORS,
+    Feature.ONTOLOGY,
+    Feature.NON_HORN,
+    Feature.CONSTRAINTS,
+}
 
 
 @dataclass(frozen=True)

@@ -17,6 +17,12 @@ def assignment(target: Term, expression: Expression) -> Builtin:
     return Builtin(UNIFY, (target, expression))
 
 
+def holds(test: Builtin) -> bool:
+    """Whether a built-in without variables is true."""
+    values = [evaluate(arg, {}) for arg in test.args]
+    return None not in values and test.relation.test(*values)
+
+
 def evaluate(expression: Expression, bindings: Mapping[Var, Term]) -> Term | None:
     """The value of an expression whose variables are all bound, or None if it has none."""
     if not isinstance(expression, Operation):

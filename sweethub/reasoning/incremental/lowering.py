@@ -8,6 +8,7 @@ all the facts, so they run again on everything, and only what differs goes on.
 
 from collections import Counter, defaultdict
 from collections.abc import Callable, Collection, Hashable, Iterable
+from dataclasses import replace
 
 from sweethub.analysis.stratification import DependencyGraph, Through
 from sweethub.jobs.context import Context
@@ -24,6 +25,7 @@ from sweethub.model import (
 from sweethub.model.feature_detection import defined_predicates, statement_features
 from sweethub.model.features import ANSWER_SET, COURTEOUS, ORDINARY
 from sweethub.model.mixed_arguments import Place, has_mixed_arguments, named_places
+from sweethub.model.ontologies import asks_what_is_excluded, needs_rewriting
 from sweethub.model.traversal import atoms, body_of, head_of
 from sweethub.model.vocabulary import NEGATED, PLAIN, SHOW, is_helper
 from sweethub.passes.courteous import Compiler
@@ -31,10 +33,11 @@ from sweethub.passes.courteous.negation import ordinary_statement
 from sweethub.passes.deltas import Delta, ReferenceCounts, TableKey
 from sweethub.passes.lloyd_topor import flatten_bodies, project_naf_variables
 from sweethub.passes.positional_arguments import with_guards
+from sweethub.reading.schema import reads_schema
 from sweethub.routing.translation import lower
 
 from ..integrity import IntegrityCheck, conflict_checks, constraint_checks, with_checks
-from ..solving import program_of
+from ..solving import program_of, rewritten
 
 _COMPILABLE = (
     ORDINARY
@@ -120,7 +123,7 @@ class Lowering:
         if not was_local:
             kb = whole()
             self.is_local = all(map(is_local, kb.statements)) and not (
-                self._named and _is_mixed(kb)
+                (self._named and _is_mixed(kb)) or needs_rewriting(kb.statements)
             )
         old_checks = self.checks
         if reshaped:
@@ -147,6 +150,9 @@ class Lowering:
         """Whether each statement is still lowered by itself after this change."""
         if not self.is_local or not all(map(is_local, delta.added)):
             return False
+        rules = [statement for statement in delta.added if not isinstance(statement, Facts)]
+        if rules and needs_rewriting([*self._rules, *rules]):
+            return False
         if not _named_places(delta) <= self._named:
             return not _is_mixed(whole())
         return not self._named or not has_mixed_arguments(delta.added, self._named)
@@ -161,7 +167,11 @@ class Lowering:
     ) -> KnowledgeBase | None:
         """Ordinary rules that answer a goal from the model, if that takes no other change."""
         rules: list[Statement] | None
-        if not self.is_local:
+        if reads_schema(goal) or (
+            asks_what_is_excluded(goal) and needs_rewriting([*self._rules, goal])
+        ):
+            rules = None
+        elif not self.is_local:
             rules = _helpers_added(self.presentable, self._lowered(whole(), context, goal))
         elif is_local(goal):
             goal = with_guards(goal, self._named)
@@ -278,7 +288,11 @@ def empty_tables(predicates: Iterable[Predicate]) -> list[Facts]:
 
 def without_axioms(kb: KnowledgeBase) -> KnowledgeBase:
     """The warning about axioms is given once, when they arrive."""
-    return kb.with_statements(s for s in kb.statements if not isinstance(s, Axiom))
+    return kb.with_statements(
+        replace(s, reason="") if isinstance(s, Axiom) else s
+        for s in kb.statements
+        if not isinstance(s, Axiom) or s.rules
+    )
 
 
 def _axioms(delta: Delta) -> tuple[Statement, ...]:
@@ -288,6 +302,7 @@ def _axioms(delta: Delta) -> tuple[Statement, ...]:
 def _checks(outline: KnowledgeBase, context: Context) -> list[IntegrityCheck]:
     if context.settings.semantics != "wfs":
         return []
+    outline = rewritten(outline, context)
     return conflict_checks(outline) + constraint_checks(outline)
 
 

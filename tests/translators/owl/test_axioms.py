@@ -155,7 +155,6 @@ def test_many_different_individuals():
     ("axiom", "facts", "expected"),
     [
         ("SubClassOf(:A ObjectIntersectionOf(:B ObjectUnionOf(:C :D)))", "A a", "B(a)"),
-        ("EquivalentClasses(:A ObjectSomeValuesFrom(:p :B))", "p a b, B b, A c", "A(a)"),
         ("SubClassOf(ObjectUnionOf(:A ObjectAllValuesFrom(:p :B)) :C)", "A a, p b c, B c", "C(a)"),
         ("SubClassOf(ObjectComplementOf(:A) :B)", "C a", ""),
         ("DisjointUnion(:A :B :C)", "B a, A b", "A(a)"),
@@ -242,13 +241,6 @@ def test_schema_and_data_may_lie_apart_and_undeclared(folder):
     assert "Tall(c)" in true(kb)
     assert "age(z,2)" not in true(kb)
     assert violated(kb)
-
-
-def test_a_rule_that_looks_for_axioms_is_warned(folder):
-    rule = '_"http://www.w3.org/2000/01/rdf-schema#subClassOf"(?C,?D)'
-    folder({"o.ttl": TURTLE + ":A rdfs:subClassOf :B .", "r.swsl": f"below(?C,?D) :- {rule}."})
-    assert "owl-schema-condition" in cli("run", "o.ttl", "r.swsl").stderr
-    assert "below" in cli("run", "o.ttl", "r.swsl", "--entailment", "none", "--strict").stdout
 
 
 def test_without_entailment_every_syntax_gives_the_triples():

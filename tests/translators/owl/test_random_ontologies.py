@@ -1,0 +1,64 @@
+"""Seeded random ontologies, judged by an independent account of OWL's semantics."""
+
+import random
+
+import pytest
+
+import sweethub
+from tests.support import round_trip
+from tests.translators.owl.ontologies import EX, functional, short, true
+from tests.translators.owl.oracles import (
+    CLASSES,
+    EL,
+    FULL,
+    HORN_SHIQ,
+    PROPERTIES,
+    Chase,
+    Generator,
+    text,
+)
+
+
+def ontology(axioms):
+    return functional("\n".join(map(text, axioms)))
+
+
+def outcome(kb):
+    """The facts of the classes and properties, and whether nothing is violated."""
+    warnings = []
+    found = true(kb, on_warning=warnings.append)
+    facts = {fact for fact in found if fact.partition("(")[0] in CLASSES + PROPERTIES}
+    return facts, "constraint-violated" not in [warning.code for warning in warnings]
+
+
+@pytest.mark.parametrize("logic", [EL, HORN_SHIQ], ids=["EL", "Horn-SHIQ"])
+@pytest.mark.parametrize("seed", range(25))
+def test_we_conclude_just_what_a_chase_does(logic, seed):
+    axioms = Generator(random.Random(seed), logic).ontology()
+    chase = Chase(axioms, deepest=4)
+    facts, is_consistent = outcome(ontology(axioms))
+    assert is_consistent == chase.is_consistent
+    assert facts == chase.facts() or not is_consistent
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_a_translated_schema_serves_data_that_comes_later(seed):
+    axioms = Generator(random.Random(seed), HORN_SHIQ).ontology()
+    data = [a for a in axioms if a[0].endswith("Assertion") and isinstance(a[1], str)]
+    schema = round_trip(ontology(a for a in axioms if a not in data), "swsl", lossy=True)
+    assert outcome(sweethub.load(schema, ontology(data))) == outcome(ontology(axioms))
+
+
+@pytest.mark.parametrize("seed", range(15))
+def test_whatever_we_conclude_is_true_in_a_model(seed):
+    model, axioms = Generator(random.Random(seed), FULL).model_with_axioms()
+    kb = ontology(axioms)
+    facts, is_consistent = outcome(kb)
+    assert is_consistent
+    assert facts <= model.facts()
+
+    def rows(goal):
+        answers = sweethub.query(kb, goal, on_warning=lambda _: None)
+        return [[short(str(term)) for term in answer.values()] for answer in answers]
+
+    assert all(x not in model.members["A"] for (x,) in rows(f'neg _"{EX}A"(?X)'))
