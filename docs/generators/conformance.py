@@ -176,9 +176,23 @@ def page(root: Path) -> str:
         table = markdown(["case", "why it does not pass"], rows) if rows else "All pass.\n"
         sections.append(f"\n## {name}\n\n{about['method']}\n\n{table}")
     header = ["suite", "by", "cases", "passed", "short", "wrong"]
+    sections.append(pellet_section(notes["pellet"]["method"]))
     return (
         f"# Conformance\n\n{notes['introduction']}\n{markdown(header, totals)}{''.join(sections)}"
     )
+
+
+def pellet_section(method: str) -> str:
+    """From the counts that `docs.generators.pellet` has stored."""
+    counts = json.loads((HERE / "pellet.json").read_text("utf-8"))
+    columns = ("pellet", "found", "false")
+    counts["all"] = {key: sum(row[key] for row in counts.values()) for key in columns}
+    rows = [
+        [name, *(f"{row[key]:,}" for key in columns), f"{row['found'] / row['pellet']:.1%}"]
+        for name, row in counts.items()
+    ]
+    header = ["ontology", "Pellet's facts", "found", "false", "share"]
+    return f"\n## pellet\n\n{method}\n{markdown(header, rows)}"
 
 
 def outcome(check: Callable[[], None]) -> Exception | None:

@@ -5,8 +5,9 @@ import random
 import pytest
 
 import sweethub
-from tests.support import round_trip
-from tests.translators.owl.ontologies import EX, functional, short, true
+from sweethub.model.vocabulary import OWL
+from tests.support import ignore, round_trip
+from tests.translators.owl.ontologies import EX, functional, true
 from tests.translators.owl.oracles import (
     CLASSES,
     EL,
@@ -56,9 +57,7 @@ def test_whatever_we_conclude_is_true_in_a_model(seed):
     facts, is_consistent = outcome(kb)
     assert is_consistent
     assert facts <= model.facts()
-
-    def rows(goal):
-        answers = sweethub.query(kb, goal, on_warning=lambda _: None)
-        return [[short(str(term)) for term in answer.values()] for answer in answers]
-
-    assert all(x not in model.members["A"] for (x,) in rows(f'neg _"{EX}A"(?X)'))
+    denied = sweethub.query(kb, f'neg _"{EX}A"(?X)', on_warning=ignore)
+    assert model.members["A"].isdisjoint(answer["X"].text.removeprefix(EX) for answer in denied)
+    apart = sweethub.query(kb, f'_"{OWL}differentFrom"(?X,?X)', on_warning=ignore)
+    assert not apart.true
