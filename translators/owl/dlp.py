@@ -251,8 +251,8 @@ class _SwrlRule:
 
     def _conditions(self, atoms: Iterable[Node]) -> Body:
         when = [with_inverses(each, _assignment) for each in all_of(map(self._condition, atoms))]
-        if self._out.shortfalls:
-            raise sqwrl.UnsupportedQueryError("; ".join(dict.fromkeys(self._out.shortfalls)))
+        if reasons := (*self._out.cases, *self._out.shortfalls):
+            raise sqwrl.UnsupportedQueryError("; ".join(dict.fromkeys(reasons)))
         return conjuncts(disjoin(map(conjoin, when)))
 
     def _arguments(self, atom: Node) -> list[Term]:
