@@ -75,8 +75,8 @@ class Saturation:
         """Take a clause in normal form, with at most one head."""
         self._watch(self._grounder.add_clause(clause))
         if not clause.heads and len(clause.body) == 2 and len(free := clause.variables) == 1:
-            one, *other = map(self._grounder.number, renamed(clause.body, {free[0]: PARENT}))
-            self._clashes.setdefault(one, set()).update(other)
+            one, *rest = map(self._grounder.number, renamed(clause.body, {free[0]: PARENT}))
+            self._clashes.setdefault(one, set()).update(rest)
         clause = as_equation(clause)
         if (centre := centre_of(clause)) is not None:
             value, other = clause.heads[0].args
