@@ -11,6 +11,9 @@ from .names import digest
 from .terms import Iri, Row
 from .vocabulary import SKOLEM
 
+# These spell the model directly. Other languages bring rules of their own for mixed values.
+SWSL_FORMATS = ("swsl", "silk", "ruleml")
+
 
 @dataclass(frozen=True, eq=False)
 class Source:
@@ -25,6 +28,10 @@ class Source:
     media_type: str = field(default="", repr=False)  # if a server gave one
     # Each gives tables of facts that the reader has turned into rules: see `reading.schema`.
     schemas: list[Callable[[], list[Any]]] = field(default_factory=list, init=False, repr=False)
+
+    @property
+    def is_swsl(self) -> bool:
+        return self.format in SWSL_FORMATS
 
     @cached_property
     def _lines(self) -> list[str]:

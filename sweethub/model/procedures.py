@@ -2,17 +2,25 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
+from typing import Any
 
 from .terms import Row, Term
+
+# A kind gives the Python value that a term stands for, or None if the term is of another kind.
+Kind = Callable[[Term], Any]
 
 
 @dataclass(frozen=True, eq=False)
 class Function:
-    """Computes a value from ground terms, or None when they are of the wrong kind."""
+    """Computes a value from ground terms, or None when they are of the wrong kind.
+
+    ``kinds`` may say what each argument must be. The last stands for any further arguments.
+    """
 
     name: str
     arities: range = field(repr=False)
     apply: Callable[..., Term | None] = field(repr=False)
+    kinds: tuple[Kind, ...] = field(default=(), repr=False, kw_only=True)
 
 
 @dataclass(frozen=True)
@@ -34,6 +42,7 @@ class Relation:
     arities: range = field(repr=False)
     test: Callable[..., bool] = field(repr=False)
     modes: tuple[Mode, ...] = field(default=(), repr=False)
+    kinds: tuple[Kind, ...] = field(default=(), repr=False, kw_only=True)  # as for a `Function`
 
 
 def arity(least: int, most: int | None = None) -> range:

@@ -26,6 +26,12 @@ class StoredRows(Sequence[Row]):
     is_flat: bool = True  # whether it has no compound terms, other than dates and times
     prefix: Row = ()
     subtract: Callable[[Collection[Row], Collection[Row]], Collection[Row]] | None = None
+    find_examples: Callable[[], Sequence[Row]] = tuple
+
+    @cached_property
+    def examples(self) -> list[Row]:
+        """Some rows that show which kinds of value the columns hold. The rest is not loaded."""
+        return [self.prefix + row for row in self.find_examples()]
 
     @cached_property
     def _rows(self) -> tuple[Row, ...]:

@@ -51,6 +51,10 @@ class Moment(NamedTuple):
         minutes, seconds = divmod(self.clock % DAY, 60)
         return minutes // 60, minutes % 60, exact(seconds)
 
+    def is_comparable_with(self, other: "Moment") -> bool:
+        """Beside a date-time, a date stands for the midnight at which it starts."""
+        return (self.kind is TIME) == (other.kind is TIME)
+
     def term(self) -> Compound:
         date = () if self.kind is TIME else self.date
         time = () if self.kind is DATE else self.time

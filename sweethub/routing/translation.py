@@ -12,6 +12,7 @@ from sweethub.model.errors import Diagnostic, UnsupportedError
 from sweethub.model.feature_detection import defined_predicates, statement_features
 from sweethub.model.features import ANSWER_SET_FORMULAS
 from sweethub.model.notation import predicate_text, statement_text
+from sweethub.model.origin import SWSL_FORMATS
 from sweethub.model.prefixes import for_output
 from sweethub.model.traversal import atoms, subformulas
 from sweethub.model.vocabulary import is_helper
@@ -25,6 +26,7 @@ from .routes import TOLERATED, Features, left_over, lowering_route, writing_rout
 _SHOWN = 120
 _rewrite_ontology = lazy("sweethub.passes.ontology", "rewrite_ontology")
 _with_omni_rules = lazy("sweethub.passes.ontology.omni_rules", "with_omni_rules")
+_with_date_arithmetic = lazy("sweethub.passes.date_arithmetic", "with_date_arithmetic")
 _lower_for_later_data = lazy(f"{__package__}.later_data", "lower_for_later_data")
 _REFUSAL_CODES = {Feature.WEAK_CONSTRAINTS: "asp-optimization"}
 
@@ -36,7 +38,10 @@ def lower(kb: KnowledgeBase, accepts: Features, context: Context, target: str) -
         # A choice must not be lowered just to make way for a pass that may never be needed.
         return lowering_route(features, accepts, bool(features & accepts & ANSWER_SET_FORMULAS))
 
-    kb = run_passes(kb, plan, context)
+    # A pass may bring the data to a rule, or take a condition out of its rule. So ask twice.
+    given = _tell_dates_from_numbers(kb, target)
+    kb = run_passes(given, plan, context)
+    kb = kb if kb is given else _tell_dates_from_numbers(kb, target)
     accepts |= TOLERATED
     if not kb.features <= accepts:
         # A pass adds a feature only where it must: labels without a conflict need no naf.
@@ -47,6 +52,11 @@ def lower(kb: KnowledgeBase, accepts: Features, context: Context, target: str) -
         context.end_step()
     _refuse_recursive_aggregates(kb, accepts, target)
     return kb
+
+
+def _tell_dates_from_numbers(kb: KnowledgeBase, target: str) -> KnowledgeBase:
+    may_compute = Feature.BUILTINS in kb.features and target not in SWSL_FORMATS
+    return _with_date_arithmetic(kb) if may_compute else kb
 
 
 def run_passes(

@@ -56,9 +56,15 @@ _BOTH_WAYS = (
     ),
     _order(
         ORDERS,
-        lambda use: pair(t.DATE, t.DATE_TIME)(use) or alike(t.OPAQUE)(use),
-        "a date and a date with a time, or literals such as an xsd:gYear, may reach this"
-        " comparison: Jena orders them, but here they have no order",
+        alike(t.OPAQUE),
+        "literals such as an xsd:gYear may reach this comparison: Jena orders them,"
+        " but here they have no order",
+    ),
+    _order(
+        f"{ORDERS} {EQUALITIES}",
+        pair(t.DATE, t.DATE_TIME),
+        "a date and a date with a time may reach this comparison: here the date stands for its"
+        " midnight, but not in Jena",
     ),
     _values(
         "hasDatatype",

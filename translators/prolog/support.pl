@@ -230,7 +230,7 @@
 '$builtin:_value'('$typed'(Text, '<http://www.w3.org/2001/XMLSchema#boolean>'), boolean, Text) :-
     ( Text == "false" -> true ; Text == "true" ).
 '$builtin:_value'(Term, Kind, Value) :-
-    '$builtin:_temporal'(Term, Kind, Value).
+    '$builtin:_temporal'(Term, Own, Value), ( Own == '_dateTime' -> Kind = '_date' ; Kind = Own ).
 
 '$builtin:_temporal'(Term, Kind, Value) :-
     compound(Term), compound_name_arguments(Term, Kind, Fields),

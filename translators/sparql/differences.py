@@ -44,6 +44,12 @@ _BOTH_WAYS = (
         " SPARQL engines may order those, but here they have no order",
     ),
     _values(
+        f"{ORDERS} {EQUALITIES}",
+        pair(t.DATE, t.DATE_TIME),
+        "a date may be compared with a date-time: here it stands for its midnight,"
+        " but in SPARQL that is an error",
+    ),
+    _values(
         "unequalValue",
         pair(t.OPAQUE, t.LITERAL),
         "a literal such as an xsd:anyURI may be compared with another:"

@@ -18,6 +18,7 @@ from sweethub.model import (
     Term,
     Var,
     datatypes,
+    temporal,
 )
 from sweethub.model import vocabulary as names
 from sweethub.model.builtins import arithmetic, evaluate, find_function, find_relation
@@ -245,6 +246,8 @@ class TermParser(Cursor, ABC):
                 return self.variable()
             case "number":
                 return _number(self.take().text)
+            case "date":
+                return _date(self.take())
             case "-" if self.peek(1).kind == "number":
                 return _number(self.take().text + self.take().text)
             case "quoted":
@@ -305,6 +308,14 @@ class TermParser(Cursor, ABC):
 
 def _number(text: str) -> Term:
     return Double(float(text)) if "e" in text.lower() else parse_exact(text)
+
+
+def _date(token: Token) -> Term:
+    kind = temporal.DATE_TIME if "T" in token.text else temporal.DATE
+    if moment := temporal.parse_moment(kind, token.text):
+        return moment.term()
+    remedy = "write the year, the month and then the day; to subtract, put spaces around each -"
+    raise ParseError(token.start, f"{token.text} is not a date of the calendar", remedy)
 
 
 def _constructed(constructor: Token, args: tuple[Term, ...]) -> Term:

@@ -20,6 +20,8 @@ _SIGNS = [
     *"-+*/=<>()[]{},|:.!@;#",
 ]
 _SCOPE_URL = r"(?<=@)[A-Za-z][\w+.-]*://[^\s,;()]*[^\s,;().]"  # after @, a URL needs no quotes
+_CLOCK = r"T[0-9]{2}:[0-9]{2}:[0-9]{2}(?:\.[0-9]+)?(?:Z|[+-][0-9]{2}:[0-9]{2})?"
+_DATE = rf"[0-9]{{4}}-[0-9]{{2}}-[0-9]{{2}}(?:{_CLOCK})?(?!\w|\.[0-9])"
 _STRING = re.compile(STRING)
 _ESCAPE = re.compile(r"\\(u[0-9a-fA-F]{4}|U[0-9a-fA-F]{8}|[\s\S])")
 _ESCAPED = {"n": "\n", "t": "\t", "r": "\r", "\\": "\\", '"': '"', "'": "'"}
@@ -44,6 +46,7 @@ class Lexicon:
             "skolem": self.skolem,
             "name": NAME,
             "variable": rf"\?(?!-)(?:\w+|{QUOTED})?",
+            "date": _DATE,
             "number": r"[0-9]+(?:\.[0-9]+)?(?:[eE][+-]?[0-9]+)?",
             "string": TAGGED_STRING,
             "quoted": QUOTED,

@@ -85,7 +85,7 @@ def _ordered(operator: str, sql: Sql, a: str, b: str) -> str:
     return case(
         as_numbers,
         (_both(sql, a, b, cells.STRING), as_text),
-        (_both(sql, a, b, cells.MOMENT), f"length({a}) = length({b}) AND {as_text}"),
+        (f"{_both(sql, a, b, cells.MOMENT)} AND length({a}) = length({b})", as_text),
         (_both(sql, a, b, cells.STRING, cells.NOT_UNICODE), beyond(sql, "a comparison")),
         otherwise=sql.let([ordering.key(sql, a), ordering.key(sql, b)], by_keys),
     )

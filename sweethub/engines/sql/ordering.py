@@ -11,7 +11,7 @@ from sweethub.model.temporal import DAY
 from . import cells
 from .dialects import Sql, case
 
-_DATE, _TIME, _DATE_TIME, _DURATION, _TRUTH = "dtmpb"
+_DATE, _TIME, _DURATION, _TRUTH = "dtpb"  # a date-time sorts among the dates
 _PLACES = 12  # of a second
 _SECONDS = f"DECIMAL(32, {_PLACES})"
 # With these added, every count is positive and has the same number of digits.
@@ -69,14 +69,14 @@ def _fields(sql: Sql, cell: str) -> str:
     year, month, day, zone = (f"split_part({cell}, ',', {n})" for n in range(3, 7))
     functor = f"split_part({cell}, ',', 2)"
     return case(
-        (f"{cell} LIKE '{cells.MOMENT}%T%'", f"'{_DATE_TIME},' || {plain}"),
+        (f"{cell} LIKE '{cells.MOMENT}%T%'", f"'{_DATE},' || {plain}"),
         (sql.has_mark(cell, cells.MOMENT), f"'{_DATE},' || {plain} || ',0,0,0'"),
         (
             f"{functor} = ':_date'",
             f"concat_ws(',', '{_DATE}', {year}, {month}, {day}, '0,0,0', {zone})",
         ),
         (f"{functor} = ':_time'", f"'{_TIME},0,3,1,' || {args}"),
-        (f"{functor} = ':_dateTime'", f"'{_DATE_TIME},' || {args}"),
+        (f"{functor} = ':_dateTime'", f"'{_DATE},' || {args}"),
         otherwise=f"'{_DURATION},' || {args}",
     )
 

@@ -34,7 +34,7 @@ def numeric(name: str, count: int, compute: Callable[..., Any], optional: int = 
             return None
         return Double(result) if isinstance(result, float) else exact(result)
 
-    return Function(name, arity(count - optional, count), apply)
+    return Function(name, arity(count - optional, count), apply, kinds=(number,))
 
 
 def _divide(a: Number, b: Number) -> Number:

@@ -20,7 +20,7 @@ def _comparable(a: Term, b: Term) -> tuple[Any, Any] | None:
     if a in _TRUTHS and b in _TRUTHS:
         return _TRUTHS[a], _TRUTHS[b]
     x, y = value_of(a), value_of(b)
-    if isinstance(x, Moment) and isinstance(y, Moment) and x.kind is y.kind:
+    if isinstance(x, Moment) and isinstance(y, Moment) and x.is_comparable_with(y):
         return x.instant, y.instant
     if isinstance(x, Duration) and isinstance(y, Duration):
         # A month has no fixed number of seconds, so one of the two parts must agree.

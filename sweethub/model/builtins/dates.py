@@ -9,13 +9,13 @@ from collections.abc import Callable, Iterator
 from fractions import Fraction
 
 from .. import datatypes, temporal
-from ..procedures import Function, Mode, Relation, arity
+from ..procedures import Function, Kind, Mode, Relation, arity
 from ..temporal import DAY, Duration, Moment, duration_of, moment_of, value_of
 from ..terms import Compound, Iri, Row, Symbol, Term, exact
 from ..vocabulary import XSD
 from . import arithmetic, comparison
 from .arithmetic import half_up, number
-from .definitions import function, solutions
+from .definitions import function, integer, solutions
 
 MOMENTS = ("dateTime", "date", "time")
 DURATIONS = ("yearMonthDuration", "dayTimeDuration")
@@ -43,16 +43,55 @@ def _add(value: Moment | Duration, duration: Duration) -> Term | None:
 
 
 def _elapsed(end: Moment, start: Moment) -> Term | None:
-    return Duration(0, end.instant - start.instant).term() if end.kind is start.kind else None
+    seconds = end.instant - start.instant
+    return Duration(0, seconds).term() if end.is_comparable_with(start) else None
 
 
-def _elapsed_months(end: Moment, start: Moment) -> Term | None:
-    if end.kind is not start.kind or end.kind is temporal.TIME:
+def _elapsed_if_alike(end: Term, start: Term) -> Term | None:
+    """SPARQL does not subtract a date from a date-time."""
+    a, b = moment_of(end), moment_of(start)
+    return _elapsed(a, b) if a and b and a.kind is b.kind else None
+
+
+def _date_of(term: Term) -> Moment | None:
+    moment = moment_of(term)
+    return moment if moment and moment.kind is not temporal.TIME else None
+
+
+def _days_between(start: Moment, end: Moment) -> Term:
+    return exact(Fraction(end.instant - start.instant, DAY))
+
+
+def _add_days(date: Moment, days: Fraction) -> Term | None:
+    """Only a date-time can move by part of a day."""
+    if date.kind is temporal.DATE and days.denominator != 1:
         return None
+    seconds = Fraction(half_up(days * DAY * _NANOSECONDS), _NANOSECONDS)
+    return _add(date, Duration(0, exact(seconds)))
+
+
+def _subtract_days(date: Term, days: Term) -> Term | None:
+    moment, count = _date_of(date), _factor(days)
+    return _add_days(moment, -count) if moment and count is not None else None
+
+
+def _add_months(date: Moment, months: int) -> Term | None:
+    return _add(date, Duration(months, 0))
+
+
+def _months_between(start: Moment, end: Moment) -> int:
     dates = [(m.date, m.time) for m in (x._replace(clock=x.instant) for x in (end, start))]
     ((year, month, day), time), ((year0, month0, day0), time0) = sorted(dates, reverse=True)
     months = (year - year0) * 12 + month - month0 - ((day, time) < (day0, time0))
-    return Duration(months if end.instant >= start.instant else -months, 0).term()
+    return months if end.instant >= start.instant else -months
+
+
+def _years_between(start: Moment, end: Moment) -> int:
+    return math.trunc(Fraction(_months_between(start, end), 12))
+
+
+def _elapsed_months(end: Moment, start: Moment) -> Term:
+    return Duration(_months_between(start, end), 0).term()
 
 
 def _scale(duration: Duration, factor: Fraction) -> Term:
@@ -136,6 +175,10 @@ def _is_a(kind: str, term: Term) -> bool:
     return datatypes.has_datatype(term, Iri(XSD + kind))
 
 
+def _only(kind: str) -> Kind:
+    return lambda term: term if _is_a(kind, term) else None
+
+
 def _camel_case(name: str) -> str:
     return re.sub(r"-(.)", lambda found: found[1].upper(), name)
 
@@ -144,14 +187,15 @@ def _narrow_function(name: str, general: Function, *kinds: str) -> Function:
     def apply(*args: Term) -> Term | None:
         return general.apply(*args) if all(map(_is_a, kinds, args)) else None
 
-    return Function(_camel_case(name), general.arities, apply)
+    narrow = (*map(_only, kinds), *general.kinds[len(kinds) :])
+    return Function(_camel_case(name), general.arities, apply, kinds=narrow)
 
 
 def _narrow_relation(name: str, general: Relation, kind: str) -> Relation:
     def test(a: Term, b: Term) -> bool:
         return _is_a(kind, a) and _is_a(kind, b) and general.test(a, b)
 
-    return Relation(_camel_case(name), general.arities, test)
+    return Relation(_camel_case(name), general.arities, test, kinds=(_only(kind),))
 
 
 def _first_defined(name: str, *alternatives: Callable[[Term, Term], Term | None]) -> Function:
@@ -165,6 +209,8 @@ def _first_defined(name: str, *alternatives: Callable[[Term, Term], Term | None]
 ADD = function("addDuration", _add, value_of, duration_of)
 SUBTRACT = function("subtractDuration", lambda a, b: _add(a, -b), value_of, duration_of)
 ELAPSED = function("elapsed", _elapsed, moment_of, moment_of)
+ADD_DAYS = function("addDays", _add_days, _date_of, _factor)
+DAYS_BETWEEN = function("daysBetween", _days_between, _date_of, _date_of)
 MULTIPLY = function("multiplyDuration", _scale, duration_of, _factor)
 DIVIDE = function(
     "divideDuration", lambda a, b: _scale(a, 1 / b) if b else None, duration_of, _factor
@@ -218,8 +264,24 @@ XPATH_RELATIONS = {name: _narrow_relation(name, r, kind) for name, r, kind in _x
 BUILTINS: tuple[Function | Relation, ...] = (
     *(ADD, SUBTRACT, ELAPSED, MULTIPLY, DIVIDE, RATIO, TIMEZONE, *_FIELDS),
     _first_defined("addValues", arithmetic.ADD.apply, ADD.apply, lambda a, b: ADD.apply(b, a)),
-    _first_defined("subtractValues", arithmetic.SUBTRACT.apply, SUBTRACT.apply, ELAPSED.apply),
-    function("elapsedMonths", _elapsed_months, moment_of, moment_of),
+    _first_defined("subtractValues", arithmetic.SUBTRACT.apply, SUBTRACT.apply, _elapsed_if_alike),
+    *(ADD_DAYS, DAYS_BETWEEN),
+    function("addMonths", _add_months, _date_of, integer),
+    function("addYears", lambda date, years: _add_months(date, 12 * years), _date_of, integer),
+    function("monthsBetween", _months_between, _date_of, _date_of),
+    function("yearsBetween", _years_between, _date_of, _date_of),
+    _first_defined(
+        "dateSum",
+        *(ADD_DAYS.apply, lambda a, b: ADD_DAYS.apply(b, a)),
+        *(ADD.apply, lambda a, b: ADD.apply(b, a), arithmetic.ADD.apply),
+    ),
+    _first_defined(
+        "dateDifference",
+        lambda end, start: DAYS_BETWEEN.apply(start, end),
+        _subtract_days,
+        *(SUBTRACT.apply, ELAPSED.apply, arithmetic.SUBTRACT.apply),
+    ),
+    function("elapsedMonths", _elapsed_months, _date_of, _date_of),
     function("zoneText", lambda moment: temporal.zone_text(moment.zone), moment_of),
     _moment_parts(temporal.DATE, 3),
     _moment_parts(temporal.TIME, 3),

@@ -4,11 +4,8 @@ from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 from ..errors import Diagnostic, LimitError
-from ..procedures import Function, Mode, Relation, arity, arity_from
+from ..procedures import Function, Kind, Mode, Relation, arity, arity_from
 from ..terms import NIL, Row, Term, Typed, split_list
-
-# A kind gives the Python value that a term stands for, or None if the term is of another kind.
-Kind = Callable[[Term], Any]
 
 MOST_BITS = 4_000_000
 MOST_CHARACTERS = 100_000_000
@@ -69,7 +66,9 @@ def function(
     repeated: bool = False,
 ) -> Function:
     """The last ``optional`` arguments may be left out; the very last may be ``repeated``."""
-    return Function(name, _arities(kinds, optional, repeated), _on_kinds(compute, kinds))
+    return Function(
+        name, _arities(kinds, optional, repeated), _on_kinds(compute, kinds), kinds=kinds
+    )
 
 
 def relation(
@@ -80,7 +79,8 @@ def relation(
     modes: tuple[Mode, ...] = (),
 ) -> Relation:
     call = _on_kinds(holds, kinds)
-    return Relation(name, _arities(kinds, optional, False), lambda *args: bool(call(*args)), modes)
+    arities = _arities(kinds, optional, False)
+    return Relation(name, arities, lambda *args: bool(call(*args)), modes, kinds=kinds)
 
 
 def mode(outputs: tuple[int, ...], solve: Callable[..., Iterable[Row]], *kinds: Kind) -> Mode:
@@ -97,5 +97,8 @@ def opposite(name: str, original: Relation, *kinds: Kind) -> Relation:
     """Holds where the original does not, among arguments of these kinds."""
     right_kinds = _on_kinds(lambda *_: True, kinds)
     return Relation(
-        name, original.arities, lambda *args: bool(right_kinds(*args)) and not original.test(*args)
+        name,
+        original.arities,
+        lambda *args: bool(right_kinds(*args)) and not original.test(*args),
+        kinds=kinds,
     )

@@ -6,14 +6,13 @@ from collections.abc import Callable, Sequence
 from fractions import Fraction
 
 from ..datatypes import collapse, literal
-from ..procedures import Function, Relation
+from ..procedures import Function, Kind, Relation
 from ..terms import Term, Typed
 from . import patterns
 from .arithmetic import Number, half_up, number
 from .conversion import lexical_form
 from .definitions import (
     MOST_CHARACTERS,
-    Kind,
     anything,
     check_size,
     function,

@@ -19,6 +19,7 @@ from ..presentation import is_visible, present_term
 from ..selection import Selection
 from ..solving import candidates
 from .change import Change
+from .dates import DateWatch
 from .live_model import LiveModel
 from .lowering import Lowering, without_axioms
 from .statement_store import Edit, StatementStore
@@ -37,6 +38,7 @@ class Reasoner:
         self._track = track
         self._backend = next(iter(candidates(context)))
         self._lowering = Lowering(context.settings.form)
+        self._dates = DateWatch(store.knowledge_base)
         self._known: Conclusions | None = None
         self._live: LiveModel | None = None
         if track and self._backend.maintain and context.settings.semantics == "wfs":
@@ -93,11 +95,12 @@ class Reasoner:
         asked = KnowledgeBase((running.goal_rule(goal, variables),), (), self._store.known.tables)
         (rule,) = by_position(asked, context).rules
         whole = self._store.knowledge_base
-        if self._live and (rules := self._lowering.goal_program(rule, whole, context)):
+        live = None if self._dates.is_asked_by(rule) else self._live
+        if live and (rules := self._lowering.goal_program(rule, whole, context)):
             context.end_step()
             wanted = rule.atom.predicate
             try:
-                model = self._live.maintained.ask(rules, wanted, context)
+                model = live.maintained.ask(rules, wanted, context)
             except SweethubError as error:
                 if not is_unlistable(error):
                     raise
@@ -119,6 +122,8 @@ class Reasoner:
         """What the model gains and loses, or None if from now on there is no such model."""
         if any(isinstance(statement, Sensor | Effector) for statement in delta.added):
             self._live = None  # each run senses anew, and has its own agenda
+        if self._live and self._dates.finds_arithmetic(delta.added):
+            self._live = None
         if Feature.SHOWN_TERMS in map(directive_of, delta.added):
             self._live = None  # what is shown is then more than the model's own atoms
         if self._live is None:

@@ -157,7 +157,7 @@ def aggregate_cases_in_sql():
     return {
         number: case
         for number, case in cases.items()
-        if case.call not in lacking
+        if case.call not in {*lacking, "avg"}  # it is a sum and a quotient, which have their cases
         if case.call != "sum" or not any(value in inexact for value in case.args)
     }
 

@@ -117,7 +117,7 @@ def test_order_holds_within_one_kind():
     assert holds("less", date("2000-01-01T12:00:00+05:00"), date("2000-01-01T08:00:00Z"))
     assert holds("less", duration("PT23H"), duration("P1D"))
     assert not holds("less", duration("P1D"), duration("P1M"))
-    assert not holds("less", date("2000-01-01"), date("2001-01-01T00:00:00"))
+    assert holds("less", date("2000-01-01"), date("2001-01-01T00:00:00"))
     assert holds("equalValue", 2, Double(2))
     assert holds("unequalValue", NAN, NAN)
 
