@@ -11,6 +11,7 @@ from .api.functions import (
     loads,
     query,
     run,
+    save,
     translate,
     verify,
 )
@@ -183,6 +184,7 @@ __all__ = [
     "loads",
     "query",
     "run",
+    "save",
     "translate",
     "verify",
 ]

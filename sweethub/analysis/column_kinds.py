@@ -118,7 +118,7 @@ class ColumnKinds:
 
     def rows(self, cells: Cells) -> Sequence[Row]:
         facts, constants = cells.facts, cells.column.constants
-        if not constants:
+        if not constants or isinstance(facts.rows, StoredRows):
             return self._all_rows(facts)
         places, values = zip(*constants, strict=True)
         if (key := (id(facts), places)) not in self._groups:

@@ -1,6 +1,18 @@
 """The Python surface: the functions, and the `Session`."""
 
-from .functions import classify, compare, dumps, export, load, loads, query, run, translate, verify
+from .functions import (
+    classify,
+    compare,
+    dumps,
+    export,
+    load,
+    loads,
+    query,
+    run,
+    save,
+    translate,
+    verify,
+)
 
 __all__ = [
     "classify",
@@ -11,6 +23,7 @@ __all__ = [
     "loads",
     "query",
     "run",
+    "save",
     "translate",
     "verify",
 ]

@@ -19,7 +19,7 @@ from sweethub.reading import loading, sources
 from sweethub.reading.arguments import as_goal, as_names, flat_inputs, require
 from sweethub.reading.detection import DEFAULT_FORMAT, detect, output_format
 from sweethub.reading.tables.binding import missing_files, warn_of_strays
-from sweethub.routing import translation
+from sweethub.routing import saving, translation
 from sweethub.routing.registry import installed
 from sweethub.routing.routes import shortcut
 
@@ -59,6 +59,26 @@ def export(kb: KnowledgeBase, library: str, **options: Any) -> Any:
             raise InputError(Diagnostic("bad-option", message, remedy=f"choose from {known}"))
         kb = adapter.prepare(kb, context) if adapter.prepare else kb
         return adapter.write(translation.lower(kb, adapter.accepts, context, library), context)
+
+
+def save(
+    result: Conclusions | Answers,
+    output: str | os.PathLike[str],
+    truth: bool | None = None,
+    **options: Any,
+) -> None:
+    """Write a result as a workbook. ``truth`` is as for `Answers.records`."""
+    if not isinstance(result, Answers):
+        require(result, Conclusions, "pass what `run` or `query` gives")
+    with job(options) as context:
+        format = installed().format(output_format(output))
+        if format.save is None:
+            message = f"results cannot be saved as {format.name}"
+            remedy = "name the file .xlsx, or use `records`, `to_frame` or `as_facts`"
+            raise InputError(Diagnostic("bad-option", message, remedy=remedy))
+        saving.require_file(format, output)
+        context.truth_column = truth
+        saving.save([result] if isinstance(result, Answers) else result, format, output, context)
 
 
 def translate(
@@ -184,7 +204,7 @@ def run(
 
     with job(options) as context:
         kb = loading.load(flat_inputs(inputs), context, format)
-        return conclusions(kb, context, as_names(show), derived, partial=True)
+        return conclusions(kb, context, as_names(show), derived, partial=True, checks_data=True)
 
 
 def query(
@@ -195,7 +215,7 @@ def query(
 
     with job(options) as context:
         kb = loading.load(flat_inputs([inputs]), context, format)
-        return answers(kb, as_goal(goal, kb, context), context)
+        return answers(kb, as_goal(goal, kb, context), context, checks_data=True)
 
 
 def classify(*inputs: object, format: str | None = None, **options: Any) -> "Hierarchy":

@@ -17,7 +17,7 @@ def _report_broken() -> None:
 
 
 def _exported(format: Format) -> str:
-    return "by run" if format.export else "no"
+    return "by run" if format.export or format.save else "no"
 
 
 def format_rows() -> list[list[str]]:

@@ -9,9 +9,12 @@ from sweethub.model.errors import Diagnostic, InputError
 from sweethub.model.notation import Printer
 from sweethub.reading.detection import DEFAULT_FORMAT
 from sweethub.routing.registry import installed
+from sweethub.routing.saving import Results, result_tables
 from sweethub.routing.translation import write
 
 from .terminal import counted, table
+
+RECORD_FORMATS = ("records", "jsonl")
 
 
 def as_json(document: object) -> str:
@@ -114,8 +117,26 @@ def _title(goal: Query, printer: Printer) -> str:
     return f"{goal.origin}: {goal.origin.cited}" if goal.origin.cited else str(goal.origin)
 
 
+def render_records(results: Results, format: str, context: Context) -> Iterator[str]:
+    """The answers to one goal are an array. Anything else is an object of arrays."""
+    from . import records  # only here, to keep start-up short
+
+    tables = result_tables(results, context)
+    if format == "jsonl":
+        if len(tables) > 1:
+            message = f"JSON Lines hold one table, and this result has {len(tables)}"
+            remedy = "pick one with --show or -q, or use --format records"
+            raise InputError(Diagnostic("bad-option", message, remedy=remedy))
+        yield from (line for table in tables for line in records.as_lines(table))
+        return
+    is_one_goal = not isinstance(results, Conclusions) and len(tables) == 1
+    yield from records.as_array(tables[0]) if is_one_goal else records.as_object(tables)
+    yield "\n"
+
+
 def check_answer_format(format: str) -> None:
-    known = ["table", "json", *installed().answer_formats]
+    saving = [name for name, found in installed().formats.items() if found.save]
+    known = ["table", "json", *RECORD_FORMATS, *installed().answer_formats, *saving]
     if format not in known:
         message = f"answers cannot be written as {format!r}"
         raise InputError(
@@ -127,25 +148,26 @@ def _one_answer_set(
     result: Answers, format: str, printer: Printer, context: Context
 ) -> Iterator[str]:
     if format == "table":
-        yield answers_table(result, printer)
+        yield answers_table(result, printer, context.truth_column)
     else:
         yield from installed().answer_formats[format].write(result, context)
 
 
-def answers_table(result: Answers, printer: Printer) -> str:
+def answers_table(result: Answers, printer: Printer, truth: bool | None = None) -> str:
     if not result.variables:
         return ("true" if result else "undefined" if result.undefined else "false") + "\n"
-    if not result.true and not result.undefined:
+    shown = result.true if truth is False else list(result)
+    if not shown:
         return "no answers\n"
 
     def cell(answer: Answer, name: str) -> str:
         return printer.term(answer.bindings[name]) if name in answer.bindings else ""
 
     header = [f"?{name}" for name in result.variables]
-    rows = [[cell(answer, name) for name in result.variables] for answer in result]
-    if result.undefined:
+    rows = [[cell(answer, name) for name in result.variables] for answer in shown]
+    if truth or (truth is None and result.undefined):
         header.append("truth")
-        rows = [[*row, answer.truth] for row, answer in zip(rows, result, strict=True)]
+        rows = [[*row, answer.truth] for row, answer in zip(rows, shown, strict=True)]
     return table(header, rows)
 
 

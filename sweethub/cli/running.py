@@ -1,14 +1,14 @@
 """``run`` and ``query``."""
 
-import os
-from collections.abc import Iterable
-from typing import Any, TypeGuard
+from collections.abc import Iterable, Sequence
+from typing import Any
 
 import click
 
 from sweethub.jobs.atomic_output import replacing, write_text
 from sweethub.jobs.context import Context
 from sweethub.jobs.job import job
+from sweethub.jobs.plugins import Format
 from sweethub.jobs.results import Conclusions
 from sweethub.model import Query
 from sweethub.model.errors import Diagnostic, InputError
@@ -18,11 +18,27 @@ from sweethub.reading.loading import load, parse_goal
 from sweethub.reading.sources import extension
 from sweethub.reasoning.running import answers, conclusions
 from sweethub.routing.registry import installed
+from sweethub.routing.saving import Results, is_a_file, require_file, save, warn_of_undefined
 
 from . import options
 from .mistakes import note_slips
-from .rendering import check_answer_format, render_answers, render_conclusions, warn_of_omissions
+from .rendering import (
+    RECORD_FORMATS,
+    check_answer_format,
+    render_answers,
+    render_conclusions,
+    render_records,
+    warn_of_omissions,
+)
 from .terminal import counted, emit
+
+_JSON_STYLES = {".json": "json", ".jsonl": "jsonl", ".ndjson": "jsonl"}
+
+_truth = click.option(
+    "--truth/--no-truth",
+    default=None,
+    help="Add the truth column, or leave it out together with the undefined rows.",
+)
 
 
 def deliver(pieces: Iterable[str], output: str | None) -> None:
@@ -34,27 +50,46 @@ def deliver(pieces: Iterable[str], output: str | None) -> None:
 
 def _conclusions_format(named: str | None, output: str | None) -> str:
     if named is None and output not in (None, "-"):
-        named = {".json": "json", ".txt": "text"}.get(extension(output)) or output_format(output)
+        named = {**_JSON_STYLES, ".txt": "text"}.get(extension(output)) or output_format(output)
     named = (named or "text").lower()
-    if named not in ("text", "json"):
+    if named not in ("text", "json", *RECORD_FORMATS):
         format = installed().format(named)  # fail now, not after the reasoning
-        if format.export and not format.write and not _is_a_file(output):
-            message = f"{format.name} can only be written to a file"
-            raise InputError(Diagnostic("bad-option", message, remedy="name one with -o"))
+        if (format.export or format.save) and not format.write:
+            require_file(format, output)
     return named
 
 
-def _answers_format(output: str) -> str:
+def _answers_format(named: str | None, output: str | None) -> str:
     """A file whose name promises some format is never given a plain table."""
-    if extension(output) == ".json":
-        return "json"
-    return next((format.name for format in formats_for(output)), "table")
+    promised = next((format.name for format in formats_for(output or "")), "table")
+    style = (named or _JSON_STYLES.get(extension(output or ""), promised)).lower()
+    check_answer_format(style)
+    if format := _saving(style):
+        require_file(format, output)
+    return style
 
 
-def _is_a_file(output: str | None) -> TypeGuard[str]:
-    if output is None or output == "-":
-        return False
-    return os.path.isfile(output) or not os.path.exists(output)  # noqa: PTH110, PTH113 (no raising)
+def _saving(style: str) -> Format | None:
+    format = installed().formats.get(style)
+    return format if format and format.save else None
+
+
+def _has_named_columns(style: str) -> bool:
+    return style in RECORD_FORMATS or _saving(style) is not None
+
+
+def _check_truth(truth: bool | None, style: str, others: Sequence[str] = ()) -> None:
+    if truth is not None and not (_has_named_columns(style) or style in others):
+        message = f"{style} has no truth column to add or leave out"
+        remedy = f"use --format {' or '.join(['records', 'xlsx', *others])}"
+        raise InputError(Diagnostic("bad-option", message, remedy=remedy))
+
+
+def _deliver_tables(results: Results, style: str, output: str | None, context: Context) -> None:
+    if (format := _saving(style)) and output:
+        save(results, format, output, context)
+    else:
+        deliver(render_records(results, style, context), output)
 
 
 def _deliver_conclusions(
@@ -64,7 +99,9 @@ def _deliver_conclusions(
     format = None if style in ("text", "json") else installed().format(style)
     pieces = render_conclusions(result, style, context)
     is_stored = any(isinstance(rows, StoredRows) for rows in result._true.values())
-    if not (format and format.export and _is_a_file(output)) or (format.write and not is_stored):
+    if not (format and format.export and output and is_a_file(output)) or (
+        format.write and not is_stored
+    ):
         deliver(pieces, output)
         return
     warn_of_omissions(result, style, context)
@@ -78,8 +115,11 @@ def _deliver_conclusions(
 @options.files
 @click.option("--show", metavar="PRED", multiple=True, help="Show only this predicate: p or p/2.")
 @click.option("--derived", is_flag=True, help="Leave out the facts that were given.")
-@click.option("--format", "style", metavar="F", help="text (the default), json, or any format.")
+@click.option(
+    "--format", "style", metavar="F", help="text (the default), json, records, or any format."
+)
 @click.option("--act", is_flag=True, help="Perform the actions, instead of only listing them.")
+@_truth
 @options.output
 @options.reasoning
 @options.reading
@@ -89,6 +129,7 @@ def run_command(
     derived: bool,
     act: bool,
     style: str | None,
+    truth: bool | None,
     output: str | None,
     format: str | None,
     **given: Any,
@@ -98,10 +139,16 @@ def run_command(
     As text they are a valid SWSL file, with the undefined ones in comments.
     """
     style = _conclusions_format(style, output)
+    _check_truth(truth, style)
     with job(options.for_terminal(given)) as context:
+        context.truth_column = truth
         context.output_extension = extension(output or "")
-        result = conclusions(load(files, context, format), context, show, derived, partial=True)
-        _deliver_conclusions(result, style, output, context)
+        kb = load(files, context, format)
+        result = conclusions(kb, context, show, derived, partial=True, checks_data=True)
+        if _has_named_columns(style):
+            _deliver_tables(result, style, output, context)
+        else:
+            _deliver_conclusions(result, style, output, context)
     if act:
         result.act()
         click.echo(f"performed {counted(len(result.actions), 'action')}", err=True)
@@ -121,8 +168,12 @@ def _answerable(goals: list[Query], context: Context) -> list[Query]:
 @options.goal
 @click.option("--count", is_flag=True, help="Print only the number of true answers.")
 @click.option(
-    "--format", "style", metavar="F", help="table (the default), json, csv, tsv or ruleml."
+    "--format",
+    "style",
+    metavar="F",
+    help="table (the default), json, records, csv, xlsx and others.",
 )
+@_truth
 @options.output
 @options.reasoning
 @options.reading
@@ -131,24 +182,31 @@ def query_command(
     goal: str | None,
     count: bool,
     style: str | None,
+    truth: bool | None,
     output: str | None,
     format: str | None,
     **given: Any,
 ) -> None:
     """Answer GOAL, or else the queries in the files."""
-    style = (style or _answers_format(output or "")).lower()
-    check_answer_format(style)
+    style = _answers_format(style, output)
+    _check_truth(truth, style, ("table", "csv", "tsv"))
+    if count and _saving(style):
+        raise InputError(Diagnostic("bad-option", f"--count prints a number, and no {style} file"))
     with job(options.for_terminal(given)) as context:
+        context.truth_column = truth
         kb = load(files, context, format)
         goals = list(kb.of_kind(Query)) if goal is None else [parse_goal(goal, kb, context)]
         if not goals:
             remedy = "give one with -q, or use `sweethub run` to see all conclusions"
             raise InputError(Diagnostic("no-query", "the files hold no query", remedy=remedy))
         goals = _answerable(goals, context)
-        results = [answers(kb, query, context) for query in goals]
+        results = [answers(kb, query, context, checks_data=True) for query in goals]
         if goal is not None and not (results[0].count() or results[0].count("undefined")):
             note_slips(goals[0], kb, context)
         if count:
             deliver((f"{result.count()}\n" for result in results), output)
+        elif _has_named_columns(style):
+            _deliver_tables(results, style, output, context)
         else:
+            warn_of_undefined(results, context)
             deliver(render_answers(results, style, kb, context), output)

@@ -33,6 +33,7 @@ class Context:
         self.awaits_data = False  # and some of its inputs have no facts yet
         self.output_extension = ""  # lets a format with several syntaxes pick one, as in ".ttl"
         self.output_format = ""  # the format for which the inputs are read, if there is one
+        self.truth_column: bool | None = None  # whether results have one; None leaves it open
         self.readings: dict[object, list[Row]] = {}  # what sensors have said in this job
         timeout = self.settings.timeout
         self._deadline = None if timeout is None else time.monotonic() + timeout
@@ -53,6 +54,12 @@ class Context:
         other = Context(replace(self.settings, **settings))
         other._warned = self._warned
         other.readings = self.readings
+        return other
+
+    def silenced(self) -> "Context":
+        """For a side job within the same deadline, whose diagnostics are nobody's concern."""
+        other = Context(replace(self.settings, strict=False, on_warning=lambda _: None))
+        other._deadline = self._deadline
         return other
 
     def error(self, code: str, message: str, origin: Origin | None, remedy: str = "") -> None:

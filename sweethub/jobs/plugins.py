@@ -33,6 +33,7 @@ from sweethub.model.tables import Table
 
 from .context import Context
 from .normal_form import NormalAxiom
+from .result_tables import ResultTable
 from .results import Answers
 
 
@@ -108,7 +109,8 @@ class Format(_Accepting):
     ``prepare`` sees a knowledge base before it is lowered for the writer. A rule's `Precaution`s
     are written if the format ``guards_against`` their hazard, and are needless if it is
     ``immune_to`` it; any other is left out with a warning.
-    A ``tabular`` file is read after all others, which may declare its table.
+    A ``tabular`` file is read after all others, which may declare its table. ``save`` writes
+    the results of `run` and `query` to a file, as tables with named columns.
     ``read_axioms`` reads an ontology for `classify`, giving the sink its prefixes and imports.
     """
 
@@ -130,6 +132,7 @@ class Format(_Accepting):
     guards_against: frozenset[Hazard] = frozenset()
     immune_to: frozenset[Hazard] = frozenset()
     tabular: bool = False
+    save: Callable[[Sequence[ResultTable], Path, Context], None] | None = None
     read_axioms: Callable[[Source, Sink, Context], Iterable[NormalAxiom]] | None = None
 
 

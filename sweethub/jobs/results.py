@@ -2,17 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterator, Mapping
+from collections import Counter
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import chain
-from typing import Literal, Protocol, TypeAlias, TypeVar
+from typing import Any, Literal, Protocol, TypeAlias, TypeVar
 
-from sweethub.model import Atom, Facts, KnowledgeBase, Origin, Predicate, Query, Row, Term
+from sweethub.model import Atom, Facts, KnowledgeBase, Origin, Predicate, Query, Row, Symbol, Term
 from sweethub.model.errors import Diagnostic, InputError, SweethubError
+from sweethub.model.names import stem
 from sweethub.model.notation import Printer, formula_text, term_text
 from sweethub.model.python_values import to_python
 from sweethub.model.solution_modifiers import UNBOUND
+from sweethub.model.traversal import atoms
+
+from .result_tables import Preview, ResultTable, as_html, headers, result_table
 
 Truth: TypeAlias = Literal["true", "false", "undefined"]
 Tables: TypeAlias = Mapping[Predicate, Collection[Row]]
@@ -37,9 +42,20 @@ def _chosen(truth: str, true: Part, undefined: Part) -> Part:
     return true if truth == "true" else undefined
 
 
-def _sorted_tables(tables: Tables) -> Iterator[Facts]:
+def _sorted_predicates(predicates: Collection[Predicate]) -> list[Predicate]:
     text = Printer().term
-    for predicate in sorted(tables, key=lambda p: (text(p.name), p.arity, p.neg)):
+    return sorted(predicates, key=lambda p: (text(p.name), p.arity, p.neg))
+
+
+def _summary(result: Conclusions | Answers) -> str:
+    if not result.models:
+        return "no stable model"
+    counts = f"{result.count():,} true, {result.count('undefined'):,} undefined"
+    return counts + (f", in the first of {len(result.models)} models" if result.models[1:] else "")
+
+
+def _sorted_tables(tables: Tables) -> Iterator[Facts]:
+    for predicate in _sorted_predicates(tables):
         yield Facts(predicate, tuple(sorted_rows(tables[predicate])))
 
 
@@ -78,6 +94,7 @@ class Conclusions:
     _agenda: PendingActions | None = None
     unlisted: tuple[Predicate, ...] = ()  # these have no end, or answer only when asked
     cost: Mapping[int, int] = field(default_factory=dict)
+    _columns: Mapping[Predicate, Sequence[str]] = field(default_factory=dict)
 
     @cached_property
     def true(self) -> list[Atom]:
@@ -113,6 +130,54 @@ class Conclusions:
         """The literals of one truth value as a knowledge base, to write or to reason with."""
         tables = _chosen(truth, self._true, self._undefined)
         return KnowledgeBase(tuple(_sorted_tables(tables)), self._prefixes)
+
+    def records(self, predicate: str, truth: bool | None = None) -> list[dict[str, object]]:
+        """The rows of ``p``, ``p/2`` or ``neg p``, as for `Answers.records`."""
+        return self._table(self._named(predicate), truth).records()
+
+    def to_frame(self, predicate: str, truth: bool | None = None) -> Any:
+        """The `records` as a pandas data frame."""
+        return self._table(self._named(predicate), truth).frame()
+
+    def _titles(self, more: Collection[Predicate] = ()) -> dict[Predicate, str]:
+        """The name of each predicate that has rows, with its arity only where that is needed."""
+        found = {*more, *(p for m in self.models for p in (*m._true, *m._undefined))}
+        printer = Printer(self._prefixes)
+        names = {
+            p: "neg " * p.neg + (p.name.name if type(p.name) is Symbol else printer.term(p.name))
+            for p in _sorted_predicates(found)
+        }
+        counts = Counter(names.values())
+        return {p: f"{name}/{p.arity}" if counts[name] > 1 else name for p, name in names.items()}
+
+    def _named(self, name: str) -> Predicate:
+        for titles in (self._titles(), self._titles(self._columns)):
+            for predicate, title in titles.items():
+                if name in (title, f"{title}/{predicate.arity}"):
+                    return predicate
+        remedy = f"choose from {', '.join(titles.values())}" if titles else ""
+        message = f"no one predicate is named {name}"
+        raise InputError(Diagnostic("unknown-predicate", message, remedy=remedy))
+
+    def _table(self, predicate: Predicate, truth: bool | None, title: str = "") -> ResultTable:
+        parts = [
+            (sorted_rows(m._true.get(predicate, ())), sorted_rows(m._undefined.get(predicate, ())))
+            for m in self.models
+        ]
+        return result_table(title, headers(predicate, self._columns), parts, truth)
+
+    def _tables(self, truth: bool | None) -> list[ResultTable]:
+        return [self._table(p, truth, title) for p, title in self._titles().items()]
+
+    def _repr_html_(self) -> str:
+        previews = [
+            Preview(
+                title, headers(p, self._columns), self._true.get(p, ()), self._undefined.get(p, ())
+            )
+            for p, title in self._titles().items()
+            if p in self._true or p in self._undefined
+        ]
+        return as_html(previews, _summary(self))
 
     def __repr__(self) -> str:
         return f"<Conclusions: {self.count()} true, {self.count('undefined')} undefined>"
@@ -163,6 +228,30 @@ class Answers:
 
     def count(self, truth: Literal["true", "undefined"] = "true") -> int:
         return len(_chosen(truth, self._true, self._undefined))
+
+    def records(self, truth: bool | None = None) -> list[dict[str, object]]:
+        """A dict of plain Python values for each answer.
+
+        Each has the key ``truth`` if that is asked for, or by default if some answer is undefined.
+        With ``truth=False`` the undefined answers are left out.
+        """
+        return self._table(truth).records()
+
+    def to_frame(self, truth: bool | None = None) -> Any:
+        """The `records` as a pandas data frame."""
+        return self._table(truth).frame()
+
+    def _table(self, truth: bool | None) -> ResultTable:
+        first = next(atoms(self.goal.body), None)
+        title = stem(first.name) if first else "answers"
+        parts = [(m._in_order(m._true), m._in_order(m._undefined)) for m in self.models]
+        return result_table(title, self.variables, parts, truth)
+
+    def _repr_html_(self) -> str:
+        is_ordered = self.goal.modifiers is not None
+        title = "" if is_ordered else Printer(self._prefixes).statement(self.goal)
+        preview = Preview(title, self.variables, self._true, self._undefined, is_ordered)
+        return as_html([preview], _summary(self))
 
     def _bindings(self, row: Row) -> dict[str, Term]:
         cells = zip(self.variables, row, strict=True)

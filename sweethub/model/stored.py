@@ -30,7 +30,7 @@ class StoredRows(Sequence[Row]):
 
     @cached_property
     def examples(self) -> list[Row]:
-        """Some rows that show which kinds of value the columns hold. The rest is not loaded."""
+        """Rows that show which kinds of value each column holds. Not all need be real rows."""
         return [self.prefix + row for row in self.find_examples()]
 
     @cached_property

@@ -1,5 +1,6 @@
 """All conclusions of a knowledge base, or the answers to one goal."""
 
+import functools
 import re
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
@@ -9,6 +10,7 @@ from sweethub.analysis.stratification import DependencyGraph
 from sweethub.jobs.context import Context
 from sweethub.jobs.plugins import Model, Task
 from sweethub.jobs.procedural import pose
+from sweethub.jobs.result_tables import column_names
 from sweethub.jobs.results import Answers, Conclusions, Tables
 from sweethub.model import Atom, Compound, Feature, KnowledgeBase, Predicate, Query, Row, Rule, Var
 from sweethub.model.errors import UnsupportedError
@@ -22,6 +24,7 @@ from sweethub.model.traversal import atoms, concluded_predicate, conditions_of
 from sweethub.passes.answer_sets.shown_terms import TERMS_TO_SHOW, shown_atom
 from sweethub.passes.courteous.naming import opposed_facts
 
+from .data_checks import check_data
 from .effects import actions, effect_rules
 from .integrity import (
     IntegrityCheck,
@@ -47,9 +50,13 @@ def conclusions(
     show: Iterable[str] = (),
     derived: bool = False,
     partial: bool = False,
+    checks_data: bool = False,
 ) -> Conclusions:
-    """With ``partial``, a predicate that cannot be listed is left out with a warning."""
-    (found,) = conclusions_of_each([kb], context, show, derived, partial)
+    """With ``partial``, a predicate that cannot be listed is left out with a warning.
+
+    With ``checks_data``, there are warnings where the rules and their data do not fit together.
+    """
+    (found,) = conclusions_of_each([kb], context, show, derived, partial, checks_data)
     return found
 
 
@@ -59,10 +66,11 @@ def conclusions_of_each(
     show: Iterable[str],
     derived: bool,
     partial: bool = False,
+    checks_data: bool = False,
 ) -> list[Conclusions]:
     """A name in ``show`` is warned of only if none of the knowledge bases has it."""
     show = tuple(show)
-    outcomes = [_conclusions(kb, context, show, derived, partial) for kb in kbs]
+    outcomes = [_conclusions(kb, context, show, derived, partial, checks_data) for kb in kbs]
     for name in show:
         if all(name in unmatched for _, unmatched in outcomes):
             context.warn("unknown-predicate", f"no predicate is named {name}")
@@ -71,7 +79,12 @@ def conclusions_of_each(
 
 
 def _conclusions(
-    kb: KnowledgeBase, context: Context, show: Sequence[str], derived: bool, partial: bool
+    kb: KnowledgeBase,
+    context: Context,
+    show: Sequence[str],
+    derived: bool,
+    partial: bool,
+    checks_data: bool,
 ) -> tuple[Conclusions, list[str]]:
     """The conclusions, and the names in ``show`` that stand for no predicate."""
     selection = Selection(kb, show, context)
@@ -110,10 +123,17 @@ def _conclusions(
             _agenda=agenda,
             unlisted=listing.unlisted,
             cost=model.cost,
+            _columns=columns,
         )
 
+    columns = column_names(kb)
     _warn_of_problems(solution, checks, kb, context)
     warn_of_tables(kb, (), context)
+    if checks_data:
+        statements = solution.program.statements
+        wanted = filter(selection.may_show, defined_predicates(statements)) if show else None
+        is_unique = context.settings.semantics == "wfs"
+        check_data(kb, solution, wanted, solution.models[0].true if is_unique else {}, context)
     results = [result(model) for model in solution.models]
     mentioned = chain(
         defined_predicates(kb.statements),
@@ -126,14 +146,14 @@ def _conclusions(
     return replace((results or [result(Model({}))])[0], _models=tuple(results)), unmatched
 
 
-def answers(kb: KnowledgeBase, goal: Query, context: Context) -> Answers:
+def answers(kb: KnowledgeBase, goal: Query, context: Context, checks_data: bool = False) -> Answers:
     if goal.modifiers:
-        return tabulate(kb, goal, _answers, context)
-    return _answers(kb, goal, context, reported_variables(goal, kb.tables))
+        return tabulate(kb, goal, functools.partial(_answers, checks_data=checks_data), context)
+    return _answers(kb, goal, context, reported_variables(goal, kb.tables), checks_data)
 
 
 def _answers(
-    kb: KnowledgeBase, goal: Query, context: Context, variables: tuple[Var, ...]
+    kb: KnowledgeBase, goal: Query, context: Context, variables: tuple[Var, ...], checks_data: bool
 ) -> Answers:
     kb, posed = pose(kb, goal, context)
     posed, kb = rewritten_for(posed, kb, context)
@@ -147,6 +167,8 @@ def _answers(
     _warn_of_problems(solution, [], kb, context)
     _warn_of_conflicts_below(predicate, solution, checks, kb, context)
     warn_of_tables(kb, [rule], context)
+    if checks_data:
+        check_data(kb, solution, [predicate], {}, context)
     context.end_step()
     names = tuple(variable.name for variable in variables)
 

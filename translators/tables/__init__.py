@@ -75,6 +75,7 @@ FORMATS: list[Format | AnswerFormat | Adapter] = [
         description="The sheets of a workbook as predicates",
         extensions=(".xlsx", ".xlsm"),
         read=lazy(f"{__name__}.workbooks", "read", extra="xlsx"),
+        save=lazy(f"{__name__}.workbook_writer", "save", extra="xlsx"),
         sniff=lambda start: float(start.startswith("PK\x03\x04")),
         binary=True,
         tabular=True,

@@ -6,16 +6,17 @@ so the cells are found by a pattern, which each line must fit.
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from itertools import islice
 from pathlib import Path
 
 from sweethub.engines.sql.dialects import case, columns, named
-from sweethub.engines.sql.embedded import Embedded, FileScan, file_pattern
+from sweethub.engines.sql.embedded import EXAMPLE_ROWS, Embedded, FileScan, file_pattern
 from sweethub.jobs.context import Context
 from sweethub.model import Source
 from sweethub.reading.decoding import clean
 from sweethub.reading.sources import first_lines
-from sweethub.reading.tables.cells import NUMBER, PADDING, Kind, read_cell
+from sweethub.reading.tables.cells import NUMBER, PADDING, Kind, read_cell, read_text
 from sweethub.reading.tables.decimal_marks import Doubt, decimal_mark, weigh
 
 from .dialects import SAMPLE_CHARACTERS, Dialect, find_dialect, sample, split
@@ -44,7 +45,7 @@ def plan(
     sql, names = Typing(), columns(len(layout.columns))
     texts = _texts(sql, path, dialect, layout)
     automatic = [n for n, kind in zip(names, layout.kinds, strict=True) if kind is Kind.AUTO]
-    size, samples = _survey(sql, engine, texts, automatic)
+    size, samples, extremes = _survey(sql, engine, texts, automatic)
     marks = dict(zip(automatic, _marks(samples, dialect, context), strict=True))
     values = [
         sql.read_cell(name, marks[name]) if kind is Kind.AUTO else sql.read_text(name, kind)
@@ -56,7 +57,20 @@ def plan(
         index = names.index(name)
         spelled_dates(grid, index, {c: read_cell(c, mark) for c in grid.columns[index]}, context)
     query = f"SELECT {named(values, names)} FROM ({texts})"
-    return FileScan(query, len(names), size), layout.headers
+    readers = [
+        partial(read_cell, mark=marks[name]) if kind is Kind.AUTO else partial(read_text, kind=kind)
+        for name, kind in zip(names, layout.kinds, strict=True)
+    ]
+    start = (
+        map(read, cells[:EXAMPLE_ROWS]) for read, cells in zip(readers, grid.columns, strict=True)
+    )
+    outliers = tuple(
+        (names.index(name), read_cell(cell, marks[name]))
+        for name, cells in zip(automatic, extremes, strict=True)
+        for cell in cells
+    )
+    scan = FileScan(query, len(names), size, None, tuple(zip(*start, strict=True)), outliers)
+    return scan, layout.headers
 
 
 def _start(path: Path, context: Context) -> str:
@@ -119,8 +133,11 @@ def _texts(sql: Typing, path: Path, dialect: Dialect, layout: Layout) -> str:
 
 def _survey(
     sql: Typing, engine: Embedded, texts: str, automatic: list[str]
-) -> tuple[int, list[list[str]]]:
-    """The number of rows, and for each column one cell of each shape that has a decimal mark."""
+) -> tuple[int, list[list[str]], list[list[str]]]:
+    """The number of rows, and for each column one cell of each shape that has a decimal mark.
+
+    Then come its least and its greatest cell: among numbers or dates, an empty one and a word.
+    """
     found = ["count(*)", "bool_and(regular)"]
     for name in automatic:
         is_number = [sql.fits(name, pattern) for pattern in NUMBER.values()]
@@ -133,16 +150,18 @@ def _survey(
             f"list(DISTINCT {case((has_mark, case((' OR '.join(is_number), shape))))})",
             f"bool_and({case((sql.fits(name, ANY_MOMENT), is_valid))})",
             f"bool_or({sql.fits(name, _SPELLED_DATE)} AND NOT {sql.fits(name, ANY_MOMENT)})",
+            f"[min({name}), max({name})]",
         ]
     [[size, regular, *by_column]] = engine.fetch(f"SELECT {', '.join(found)} FROM ({texts})")
     if regular is False:
         raise IrregularError("a row has too few or too many cells, or a cell of several lines")
-    if False in by_column[1::3]:
+    if False in by_column[1::4]:
         raise IrregularError("a cell looks like a date or time, but is not an ordinary one")
-    for name, has_dates in zip(automatic, by_column[2::3], strict=True):
+    for name, has_dates in zip(automatic, by_column[2::4], strict=True):
         if has_dates and _is_mostly_dates(sql, engine, texts, name):
             raise IrregularError("its dates are not written as 2024-01-31")
-    return size, [sorted(filter(None, shapes or ())) for shapes in by_column[::3]]
+    extremes = [[cell for cell in pair if cell is not None] for pair in by_column[3::4]]
+    return size, [sorted(filter(None, shapes or ())) for shapes in by_column[::4]], extremes
 
 
 def _is_mostly_dates(sql: Typing, engine: Embedded, texts: str, name: str) -> bool:

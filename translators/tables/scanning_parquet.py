@@ -9,6 +9,7 @@ from sweethub.engines.sql.dialects import case, columns, named
 from sweethub.engines.sql.embedded import Embedded, FileScan, file_pattern
 from sweethub.jobs.context import Context
 from sweethub.model import Source
+from sweethub.model.python_values import EMPTY_CELL
 from sweethub.reading.tables.cells import Kind
 
 from .layout import PREDICATE_COLUMN
@@ -34,13 +35,15 @@ def plan(
     ]
     table = f"{file} AS t({', '.join(names)})"
     moments = [v for v, type_ in zip(values, types, strict=True) if _MOMENT.fullmatch(type_)]
-    counts = ", ".join(f"count({counted})" for counted in ["*", *moments])
-    [[size, *valid]] = engine.fetch(f"SELECT {counts} FROM {table}")
+    counts = ", ".join(f"count({counted})" for counted in ["*", *names, *moments])
+    [[size, *counted]] = engine.fetch(f"SELECT {counts} FROM {table}")
+    filled, valid = counted[: len(names)], counted[len(names) :]
     if any(count < size for count in valid):
         raise IrregularError("it has a date outside the years 1 to 9999")
     is_plain = set(types) <= set(_EVERYWHERE) and set(kinds) <= {Kind.AUTO, Kind.SYMBOL}
     query = f"SELECT {named(values, names)} FROM {table}"
-    return FileScan(query, len(names), size, path if is_plain else None), headers
+    gaps = tuple((place, EMPTY_CELL) for place, count in enumerate(filled) if count < size)
+    return FileScan(query, len(names), size, path if is_plain else None, outliers=gaps), headers
 
 
 def _cell(sql: Typing, value: str, type_: str, kind: Kind) -> str:

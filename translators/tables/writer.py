@@ -42,18 +42,19 @@ def write_facts(delimiter: str, kb: KnowledgeBase, context: Context) -> Iterator
 
 def write_answers(delimiter: str, answers: Answers, context: Context) -> Iterator[str]:
     """One column for each variable, and one that says whether the answer is true or undefined."""
+    has_truth = context.truth_column is not False
     rows = [
         (
             *(answer.bindings.get(name, EMPTY_CELL) for name in answers.variables),
-            Symbol(answer.truth),
+            *[Symbol(answer.truth)] * has_truth,
         )
-        for answer in answers
+        for answer in (answers if has_truth else answers.true)
     ]
     is_titled = answers.goal.modifiers is not None  # its columns have titles, such as max(x)
     names = [
         name if is_titled or name.isidentifier() else f"?{name!r}" for name in answers.variables
     ]
-    headers, columns = _columns([*map(_defused, names), "truth"], rows)
+    headers, columns = _columns([*map(_defused, names), *["truth"] * has_truth], rows)
     yield _line(headers, delimiter)
     for row in rows:
         yield delimiter.join([c[term] for c, term in zip(columns, row, strict=True)]) + "\n"

@@ -14,7 +14,7 @@ import duckdb
 
 from sweethub.jobs.context import Context
 from sweethub.jobs.settings import Settings
-from sweethub.model import Row
+from sweethub.model import Row, Term
 from sweethub.model.errors import Diagnostic, EngineError, InputError, LimitError, SweethubError
 from sweethub.model.stored import StoredRows
 
@@ -27,6 +27,7 @@ OFFLINE: dict[str, str | bool | int | float | list[str]] = {
     "allow_community_extensions": False,
 }
 
+EXAMPLE_ROWS = 256
 _BATCH = 50_000
 _SIZE = re.compile(r"(?i)[0-9]+(\.[0-9]+)? ?[KMGT]i?B")
 _DEEPEST_QUERY = 5000
@@ -37,19 +38,30 @@ class FileScan:
     """The place of `StoredRows` in a file: a query, in DuckDB's SQL, that gives their cells.
 
     ``parquet`` is set if other engines can read it too: each column is then of text or integers.
+    ``start`` has the first rows, if they were read anyway. ``outliers`` are values that
+    some row has at a place, and that may be of a rare kind.
     """
 
     query: str
     width: int
     size: int
     parquet: Path | None = None
+    start: tuple[Row, ...] = ()
+    outliers: tuple[tuple[int, Term], ...] = ()
 
     def rows(self, settings: Settings) -> StoredRows:
-        def load() -> list[Row]:
+        def fetch(query: str) -> list[Row]:
             engine = Embedded(Context(Settings(memory_limit=settings.memory_limit)))
-            return engine.terms(f"SELECT DISTINCT * FROM ({self.query}) ORDER BY ALL", self.width)
+            return engine.terms(query, self.width)
 
-        return StoredRows(self, load, self.size)
+        def load() -> list[Row]:
+            return fetch(f"SELECT DISTINCT * FROM ({self.query}) ORDER BY ALL")
+
+        def examples() -> list[Row]:
+            rows = list(self.start) or fetch(f"SELECT * FROM ({self.query}) LIMIT {EXAMPLE_ROWS}")
+            return rows + [(*rows[0][:at], odd, *rows[0][at + 1 :]) for at, odd in self.outliers]
+
+        return StoredRows(self, load, self.size, find_examples=examples)
 
 
 def file_pattern(path: Path) -> str:

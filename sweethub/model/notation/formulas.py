@@ -215,6 +215,9 @@ class FormulaPrinter(TermPrinter):
         sides = [self._expression(side, named=named) for side in args]
         return f" {COMPARISONS[relation]} ".join(sides)
 
+    def expression(self, expression: Expression) -> str:
+        return self._expression(expression)
+
     def _expression(self, expression: Expression, within: int = SUM, named: bool = True) -> str:
         """``named`` says that here a function is known by its bare name, as ``abs(?X)`` is."""
         if not isinstance(expression, Operation):

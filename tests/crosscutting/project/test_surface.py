@@ -29,11 +29,12 @@ MANUAL = [
 MEMBERS = {
     "Action": "procedure literal origin",
     "Answer": "bindings truth",
-    "Answers": "variables true undefined count goal backend models cost",
+    "Answers": "variables true undefined count goal backend models cost records to_frame",
     "Atom": "predicate",
     "Change": "gained lost added removed",
     "Comparison": "agree differences outcomes",
-    "Conclusions": "true undefined count as_facts backend models cost actions act unlisted",
+    "Conclusions": "true undefined count as_facts backend models cost actions act unlisted "
+    "records to_frame",
     "Context": "error lose warn check_time settings",
     "Explanation": "goal truth render",
     "Hierarchy": "classes unsatisfiable consistent complete superclasses equivalents pairs count "
