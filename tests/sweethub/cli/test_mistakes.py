@@ -21,7 +21,10 @@ def rules(folder):
         (["query", "family.swsl", "parent(?X,?Y)"], "a goal goes after -q"),
         (["translate", "family.swsl", "family.pl"], "put -o before it"),
         (["graph", "family.swsl", "-o", "picture.png"], "the formats are"),
-        (["query", "family.swsl", "-q", "price(?P)", "-o", "prices.xlsx"], "cannot be written as"),
+        (
+            ["query", "family.swsl", "-q", "price(?P)", "-o", "prices.parquet"],
+            "cannot be written as",
+        ),
         (["entails", "family.swsl", "price(7)"], "sweethub query"),
     ],
 )

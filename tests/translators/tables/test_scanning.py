@@ -6,6 +6,7 @@ import pytest
 
 import sweethub
 from sweethub.engines.sql import engine
+from sweethub.engines.sql.embedded import EXAMPLE_ROWS
 from sweethub.model.stored import StoredRows
 from tests.support import cli, conclusions, ignore, needs
 
@@ -151,6 +152,12 @@ def test_an_included_table_must_lie_under_the_root(folder):
     assert (result.exit_code, "unreachable" in result.stderr) == (2, True)
 
 
+def examples_only(self, query, width, terms=engine.Engine.terms):
+    """The few rows from which the columns' kinds are told are the only ones that may be loaded."""
+    assert query.endswith(f"LIMIT {EXAMPLE_ROWS}"), "rows were loaded"
+    return terms(self, query, width)
+
+
 @pytest.mark.parametrize("output", ["gold.parquet", "gold.csv"])
 @pytest.mark.parametrize("selection", [["--derived", "--show", "gold"], ["--show", "member"]])
 def test_no_row_becomes_a_python_object(folder, monkeypatch, output, selection):
@@ -160,7 +167,7 @@ def test_no_row_becomes_a_python_object(folder, monkeypatch, output, selection):
     parquet("SELECT 'c' || n AS c FROM range(6) AS t(n)", "member.parquet")
     run = ["run", "p.swsl", "spent.csv", "member.parquet", *selection]
     with monkeypatch.context() as patched:
-        patched.setattr(engine.Engine, "terms", lambda *_: pytest.fail("rows were loaded"))
+        patched.setattr(engine.Engine, "terms", examples_only)
         assert cli(*run, "--backend", "duckdb", "-o", output).exit_code == 0
     assert cli("run", output).stdout == cli(*run).stdout != ""
 
