@@ -177,6 +177,7 @@ def page(root: Path) -> str:
         sections.append(f"\n## {name}\n\n{about['method']}\n\n{table}")
     header = ["suite", "by", "cases", "passed", "short", "wrong"]
     sections.append(pellet_section(notes["pellet"]["method"]))
+    sections.append(notes["appendix"])
     return (
         f"# Conformance\n\n{notes['introduction']}\n{markdown(header, totals)}{''.join(sections)}"
     )

@@ -8,7 +8,8 @@ from sweethub.passes.answer_sets.directives import hinted_atom
 
 from . import notes
 from .arithmetic import InexpressibleError
-from .bodies import ConditionalText, StatementWriter, joined
+from .bodies import ConditionalText, joined
+from .elements import StatementWriter
 
 
 def is_directive(statement: Statement) -> bool:

@@ -59,37 +59,51 @@ _EXTREMES = {"min": (asp.BEFORE, asp.SUPREMUM), "max": (asp.AFTER, asp.INFIMUM)}
 
 
 def lower_elements(kb: KnowledgeBase, context: Context) -> KnowledgeBase:
-    graph = DependencyGraph(kb.rules)
-    lost = _lose_recursive_aggregates(graph, context)
-    for rule in _recursive_conditionals(kb.rules, graph):
-        message = (
-            "this rule depends positively on itself through a conditional literal, which is"
-            " read as a double negation here: atoms that support only each other are not false,"
-            " but undefined, and true in further stable models"
-        )
-        context.warn("asp-recursive-condition", message, rule.origin, USE_STABLE)
     flow = ValueFlow(kb, closed=False)
-    kept = [s for s in kb.statements if not (isinstance(s, Rule) and lost and s in lost)]
-    lowered = kb.with_statements(
-        _Lowerer(s, flow).statement() if has_elements_in_body(s) else s for s in kept
-    )
-    flow = ValueFlow(lowered, closed=False)
+    pairs = [
+        (old, _Lowerer(old, flow).statement() if has_elements_in_body(old) else old)
+        for old in kb.statements
+    ]
+    lost = _check_recursion(pairs, context)
+    pairs = [(old, new) for old, new in pairs if id(new) not in lost]
+    flow = ValueFlow(kb.with_statements(new for _, new in pairs), closed=False)
     return kb.with_statements(
-        new if new is old or part_of(new) else with_our_order(new, flow)
-        for old, new in zip(kept, lowered.statements, strict=True)
+        new if new is old or part_of(new) else with_our_order(new, flow) for old, new in pairs
     )
 
 
-def _lose_recursive_aggregates(graph: DependencyGraph, context: Context) -> set[Rule]:
-    lost = set()
+def _check_recursion(pairs: list[tuple[Statement, Statement]], context: Context) -> set[int]:
+    """Tell where lowering is not exact. This gives the identities of the rules that are lost."""
+    live = [
+        (old, new)
+        for old, new in pairs
+        if isinstance(old, Rule) and isinstance(new, Rule) and FALSE not in new.body
+    ]
+    changed = {
+        id(new): old for old, new in live if AggregateAtom in map(type, subformulas(old.body))
+    }
+    lost: set[int] = set()
+    graph = DependencyGraph(new for _, new in live)
     for edge in graph.recursion_through(Through.AGGREGATE):
-        if edge.rule not in lost and AggregateAtom in map(type, subformulas(edge.rule.body)):
-            lost.add(edge.rule)
+        if id(edge.rule) in changed and id(edge.rule) not in lost:
+            lost.add(id(edge.rule))
             message = (
                 "recursion through an aggregate has a meaning only in stable models:"
                 f" {cycle_text(graph.cycle(edge))}"
             )
             context.lose("recursive-aggregate", message, edge.rule.origin, USE_STABLE)
+    rules = [old for old, _ in live]
+    graph = DependencyGraph(rules)
+    # An extreme of terms has become quantifiers, as a conditional literal has.
+    extremes = (edge.rule for edge in graph.recursion_through(Through.AGGREGATE))
+    inexact = [rule for rule in extremes if rule in changed.values() and not lost]
+    for rule in dict.fromkeys([*_recursive_conditionals(rules, graph), *inexact]):
+        message = (
+            "this rule depends on itself through a conditional literal or an aggregate, which is"
+            " read as a double negation here: atoms that support only each other are not false,"
+            " but undefined, and true in further stable models"
+        )
+        context.warn("asp-recursive-condition", message, rule.origin, USE_STABLE)
     return lost
 
 

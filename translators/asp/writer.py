@@ -36,10 +36,11 @@ from sweethub.passes.answer_sets.choices import find_choices
 from sweethub.reasoning.presentation import is_visible
 
 from .arithmetic import InexpressibleError
-from .bodies import StatementWriter, joined
+from .bodies import joined
 from .builtins import MINUS
 from .datatypes import DatatypeTests
 from .directive_writer import directive_text, is_directive
+from .elements import StatementWriter
 from .predicates import PredicateNames, forbids_both, signatures
 from .semantics import is_from_asp, warn_of_writing
 from .spelling import TermWriter

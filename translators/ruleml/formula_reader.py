@@ -68,6 +68,7 @@ _OF_ANSWER_SETS = (
     spelling.CONDITIONAL,
     spelling.DISJUNCTION,
     spelling.EXTERNAL,
+    spelling.HOLDS,
 )
 CLOSURES = ("closure", "mapClosure", "innerclose")
 
@@ -205,6 +206,8 @@ class FormulaReader(AtomReader):
                 if isinstance(atom, Atom) and not args[2:]
                 else None
             )
+        if parts.marker == spelling.HOLDS:
+            return self.formula(unwrapped(only(args, parts.element), "Reify"), Place.BODY)
         if parts.marker == spelling.CONDITIONAL:
             return self._conditional(args[:-1], args[-1]) if args else None
         count = next((index for index, arg in enumerate(args) if _is_element(arg)), len(args))

@@ -174,7 +174,9 @@ class FormulaWriter:
                 return [inline("Atom", self.names.marker("Rel", spelling.EXTERNAL), *args)]
             case Conditional(conclusion, condition, terms):
                 marker = spelling.CONDITIONAL
-                reified = [self.implies(self.body(condition), self.body(conclusion))]
+                literals = list(map(self._concluded, conclusion))
+                then = literals[0] if len(literals) == 1 else block("And", literals)
+                reified = [self.implies(self.body(condition), then)]
             case Disjunction(elements):
                 marker, reified = spelling.DISJUNCTION, list(map(self.formula, elements))
             case _:
@@ -183,6 +185,12 @@ class FormulaWriter:
                 reified = list(map(self.formula, formula.elements))
         start = self.names.marker("Rel", marker) + "".join(map(self.term, terms))
         return block("Atom", [[start], *(block("Reify", [part]) for part in reified)])
+
+    def _concluded(self, literal: Formula) -> Lines:
+        if not isinstance(literal, Naf):
+            return self.formula(literal)
+        relation = self.names.marker("Rel", spelling.HOLDS)
+        return block("Atom", [[relation], block("Reify", [self.formula(literal)])])
 
     def body(self, body: Body) -> Lines:
         return self.formula(body[0] if len(body) == 1 else And(body))

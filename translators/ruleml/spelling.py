@@ -26,6 +26,7 @@ AGGREGATE_ATOM = OURS + "aggregateAtom"  # (function, operator, limit, ..., reif
 CHOICE = OURS + "choice"  # likewise
 DISJUNCTION = OURS + "disjunction"  # (reified elements...)
 CONDITIONAL = OURS + "conditional"  # (terms..., a reified rule from condition to literal)
+HOLDS = OURS + "holds"  # (reified literal), for a Naf that the schemas allow in no conclusion
 EXTERNAL = OURS + "external"  # (reified atom, value)
 SCOPED = OURS + "scoped"
 SENSOR = OURS + "sensor"

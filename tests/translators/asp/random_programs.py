@@ -73,11 +73,12 @@ class Generator:
         return "; ".join(["d(X)", *(self.body_literal() for _ in range(self.rng.randint(0, 2)))])
 
     def head_literal(self, v):
-        return self.pick([self.atom] * 5 + [self.literal])(v)
+        literal = self.pick([self.atom] * 5 + [self.literal])(v)
+        return literal.replace("c(", "q(") if v == "Y" else literal  # c binds Y, so it may not grow
 
     def disjunct(self):
         """A comparison gets no condition: clingo misjudges that where the condition is a fact."""
-        conditional = f"{self.pick(SIGNS)}{self.atom('Y')} : {self.condition()}"
+        conditional = f"{self.pick(SIGNS)}{self.atom('Y', 'pq')} : {self.condition()}"
         return self.pick([conditional, self.head_literal("X"), self.atom("X")])
 
     def head(self):

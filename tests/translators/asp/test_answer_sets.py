@@ -1,6 +1,8 @@
 """Choices, disjunction, optimization and clingo's directives, through every part of the hub."""
 
 import json
+import random
+from pathlib import Path
 
 import pytest
 
@@ -267,3 +269,30 @@ def test_the_authoring_commands_cope(folder, command):
     result = cli(command[0], "a.lp", *command[1:])
     assert result.exit_code == 0, result.stderr
     assert "negative-recursion" not in result.stdout + result.stderr
+
+
+def test_merge_and_verify_write_what_translate_does(folder):
+    folder({"a.lp": "#const n = 2.\n{p(1..n)} 1.\n:~ not p(1). [1]\n"})
+    for command in (["merge"], ["translate", "--verify", "--semantics", "stable"]):
+        result = cli(*command, "a.lp", "--to", "asp", "--strict")
+        assert (result.exit_code, result.stdout) == (0, Path("a.lp").read_text())
+
+
+@pytest.mark.parametrize("format", ["asp", "swsl"])
+def test_mutated_programs_give_only_diagnostics(format):
+    rng = random.Random(3)
+    texts = PROGRAMS if format == "asp" else [sweethub.dumps(as_kb(t, "asp")) for t in PROGRAMS]
+    pieces = [*"(){};:,.|-@[]_X", " not ", " naf ", " for ", "each{a}", "choose", "#show", ".."]
+    outcomes = set()
+    for _ in range(200):
+        text = rng.choice(texts)
+        at = rng.randrange(len(text) + 1)
+        text = text[:at] + rng.choice(["", *pieces]) + text[at + rng.randint(0, 2) :]
+        try:
+            sweethub.translate(
+                Text(text, format), to=rng.choice(["asp", "silk"]), on_warning=ignore
+            )
+            outcomes.add(0)
+        except sweethub.SweethubError as error:
+            outcomes.add(error.exit_status)
+    assert {0, 2} <= outcomes

@@ -59,6 +59,9 @@ RULEML = {
     "equality": "a :=: b. f(?X) :=: ?Y :- ?X :=: ?Y and neg a :=: ?Y. neg a :=: c.",
     "reification": """says(${p(?X) :- q(?X) and naf r}). says(${a and b}). says(${neg p}).
         says(${?X < 1}). says(${a or naf b}).""",
+    "answer sets": """1 =< choose{a; p(?X) | q(?X)} =< 2 :- each{naf p(?Y+1) | q(?Y)}.
+        either{a; naf b} :- ?N = sumOf{?X | q(?X); 1} and each{false | naf b} and ?N > 1.
+        external{c} = free. minimize{1,a} at 2 :- naf holding{a; b} = 1.""",
     "rest variables": "p(a, *?R, n -> 1, **?S) :- q(f(*?R), **?S).",
     "scoped": 'p(?X) :- q(?X)@"other.swsl" and naf r(?X)@_"http://e.org/r".',
 }
