@@ -4,12 +4,16 @@ from collections.abc import Iterable
 
 from sweethub.jobs.context import Context
 from sweethub.jobs.normal_form import NormalAxiom
+from sweethub.jobs.plugins import Format
 from sweethub.model import Origin, Source
 from sweethub.model.errors import Diagnostic, InputError, UnsupportedError
 from sweethub.routing.registry import installed
 
 from .detection import detect
 from .loading import Loader, Prefixes
+
+_SNIFFED = 20_000  # characters
+_LIKELY = 0.8
 
 
 class _AxiomLoader(Loader):
@@ -20,7 +24,7 @@ class _AxiomLoader(Loader):
     def parse(self, source: Source, format: str | None) -> None:
         context = self._context
         context.progress(f"reading {source.name}")
-        found = installed().format(format) if format else detect(source, context)
+        found = installed().format(format) if format else _detected(source, context)
         if found.read_axioms is None:
             message = f"this is read as {found.name}, which has no class axioms to classify"
             able = ", ".join(f.name for f in installed().formats.values() if f.read_axioms)
@@ -28,6 +32,15 @@ class _AxiomLoader(Loader):
             raise UnsupportedError(Diagnostic("not-an-ontology", message, Origin(source), remedy))
         self.axioms += found.read_axioms(source, self, context)
         context.end_step()
+
+
+def _detected(source: Source, context: Context) -> Format:
+    """An ontology may be in a file of a wider language, as Turtle is in one named .n3."""
+    found, start = detect(source, context), source.text[:_SNIFFED]
+    if found.read_axioms:
+        return found
+    able = (f for f in installed().formats.values() if f.read_axioms)
+    return next((f for f in able if f.sniff and f.sniff(start) > _LIKELY), found)
 
 
 def load_axioms(

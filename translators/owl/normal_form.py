@@ -54,6 +54,8 @@ _DATATYPES = (
     *map(xsd, "int positiveInteger nonNegativeInteger integer decimal string".split()),
     *map(xsd, "boolean double float dateTime anyURI".split()),
 )
+_KINDS = Symbol("datatypes")  # the group of these datatypes, which share no value
+_APART = (owl("real"), *map(xsd, "string boolean dateTime".split()))
 _symbol = cache(Symbol)
 
 
@@ -213,6 +215,8 @@ class Normalizer:
         while wider := _WIDER_DATATYPES.get(name):
             self._add("subClass", name, wider)
             name = wider
+        if name in _APART:
+            self._add("disjoint", _KINDS, name, name)
 
     def _one(self, part: Part, data: bool = False) -> Term:
         """The class of one individual, or of one literal."""

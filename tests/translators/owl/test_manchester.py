@@ -92,6 +92,13 @@ def test_rules_run():
     assert true(sweethub.loads(HEADER + text, "manchester")) == {"age(a,20)", "Adult(a)"}
 
 
+def test_the_name_of_a_rule_is_kept_in_a_comment():
+    kb = sweethub.loads(f'{HEADER}Rule: Annotations: rdfs:label "r1" A(?x) -> B(?x)', "manchester")
+    text = sweethub.dumps(kb, "manchester")
+    assert '#! Annotations: rdfs:label "r1"' in text
+    assert [str(rule.label) for rule in sweethub.loads(text, "manchester").rules] == ["r1"]
+
+
 def test_each_faulty_frame_is_reported_at_its_line():
     text = "Class: A SubClassOf: r some\nClass: B Range: C\nClass: C SubClassOf: 'x y'\nClass: x:D"
     with pytest.raises(sweethub.InputError) as error:

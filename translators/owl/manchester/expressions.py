@@ -15,7 +15,7 @@ from ...common.rdf.parsing import base_of
 from ...common.rdf.terms import read_iri, read_literal
 from ..functional import IN_BRACKETS, resolve
 from ..structure import Node, Ontology, Part, fault, make
-from ..vocabulary import NOTHING, THING, is_standard_datatype
+from ..vocabulary import LITERAL, NOTHING, THING, is_standard_datatype
 from . import words
 
 _LOCAL = r"[\w%](?>[\w%/#]|-(?!>)|[.:](?=\w)|\\.)*+"
@@ -31,7 +31,7 @@ LEXER = Lexer(
         "name": _NAME,
         "mark": any_of("( ) [ ] { } , ^^ ^ -> <= >= < >".split()),
     },
-    comment=r"#[^\n]*+",
+    comment=r"#!(?= Annotations:)|#[^\n]*+",  # a rule's annotations are hidden from others
     keywords=words.HEADINGS,
     flags=re.DOTALL,
 )
@@ -224,6 +224,8 @@ class ExpressionParser(Cursor):
         is_data = self.is_data_property(link) or (has_filler and self.at_data_range())
         flavour = "Data" if is_data else "Object"
         filler = [self.primary(flavour)] if has_filler else []
+        if count and filler in ([THING], [LITERAL]):
+            filler = []
         return self.node(flavour + kind, *count, link, *filler)
 
     def _count(self) -> Term:

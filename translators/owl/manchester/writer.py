@@ -77,7 +77,7 @@ class _Document:
             return
         if kind == "DLSafeRule":
             body, head = (", ".join(map(self._atom, as_node(side).args)) for side in args)
-            self._outside.append(_section("\n", "Rule:", [f"{notes}{body} -> {head}".strip()]))
+            self._outside.append(_rule(notes.strip(), f"{body} -> {head}".strip()))
         elif kind in _LIST_OF and (len(args) != 2 or isinstance(args[0], Node)):
             parts = self._joined(args * 2 if len(args) == 1 and "Di" not in kind else args)
             self._outside.append(_section("\n", _LIST_OF[kind], [notes + parts]))
@@ -178,6 +178,9 @@ class _Document:
             return f"{self._text(args[0])}[{self._joined(args[1:])}]"
         count = args[:1] if shape.endswith("Cardinality") else ()
         link, *filler = args[len(count) :]
+        if count and not filler:  # older versions of the OWL API need one
+            filler = [LITERAL if is_data else THING]
+            self._frames.setdefault(("Datatype", LITERAL) if is_data else ("Class", THING), {})
         operands = map(self._operand, (*count, *filler))
         return " ".join([self._text(link), _RESTRICTION_WORDS[shape], *operands])
 
@@ -187,6 +190,12 @@ def _section(indent: str, keyword: str, items: Iterable[str]) -> str:
     if len(listed) == 1 or keyword in ("DisjointUnionOf:", "HasKey:", "SubPropertyChain:"):
         return "".join(f"{indent}{keyword} {item}\n" for item in listed)
     return f"{indent}{keyword}\n" + ",\n".join(f"{indent}    {item}" for item in listed) + "\n"
+
+
+def _rule(notes: str, text: str) -> str:
+    """The OWL API reads no annotations on a rule, so they go in a comment if one can hold them."""
+    mark = "#! " if notes.isprintable() else ""
+    return f"\nRule:\n    {mark}{notes}\n    {text}\n" if notes else f"\nRule: {text}\n"
 
 
 def _is_chain(part: Part) -> bool:

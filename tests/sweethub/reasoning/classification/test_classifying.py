@@ -81,6 +81,11 @@ INFERENCES = {
         "DataSomeValuesFrom(:q xsd:decimal)",
         "SubDataPropertyOf(:p :q)",
     ),
+    "a value outside the range": (
+        'DataHasValue(:p "x")',
+        "owl:Nothing",
+        "DataPropertyRange(:p xsd:int)",
+    ),
     "a facet": (":C", aged("minExclusive", 17), f"SubClassOf(:C {aged('minInclusive', 18)})"),
     "two values of a functional property": (
         'ObjectIntersectionOf(DataHasValue(:p "x") DataHasValue(:p "y"))',
@@ -196,6 +201,11 @@ def test_an_inconsistent_ontology_is_reported(folder):
     assert "inconsistent" in cli("classify", "a.ofn").stderr
     why = cli("explain", "a.ofn", "-q", "Thing SubClassOf Nothing").stdout
     assert (why.count("ClassAssertion"), why.count(":C")) == (2, 0)
+
+
+def test_turtle_may_be_named_n3(folder):
+    folder({"a.n3": f"<{EX}A> <http://www.w3.org/2000/01/rdf-schema#subClassOf> <{EX}B> .\n"})
+    assert cli("classify", "a.n3", "--count").stdout == "1\n"
 
 
 def test_rules_are_no_ontology(folder):
