@@ -1,10 +1,11 @@
 """Running the calculus on axioms in normal form."""
 
 from collections import Counter, defaultdict
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from functools import cache
 from pathlib import Path
 
+from sweethub.analysis.stratification import DependencyGraph
 from sweethub.jobs.context import Context
 from sweethub.jobs.normal_form import NOTHING, NormalAxiom
 from sweethub.jobs.plugins import Task
@@ -37,10 +38,32 @@ def saturate(relations: Relations, asked: Iterable[Term], context: Context) -> C
         "bottom": [(NOTHING,)] if _can_be_empty(relations) else [],
     }
     facts = [_facts(name, tuple(rows)) for name, rows in tables.items() if rows]
-    facts += _calculus().facts
-    program = KnowledgeBase((*facts, *_able_to_fire(_calculus().rules, facts)))
-    (model,) = solve(program, lambda _: Task(frozenset({_ISA})), context).models
-    return model.true[_ISA]
+    preparation, saturation = _stages()
+    given = [*facts, *_calculus().facts]
+    prepared = _concluded(given, preparation, context)
+    given = [table for table in given if table.predicate not in prepared]
+    given += [Facts(predicate, tuple(rows)) for predicate, rows in prepared.items() if len(rows)]
+    return _concluded(given, saturation, context)[_ISA]
+
+
+def _concluded(
+    facts: list[Facts], rules: Sequence[Rule], context: Context
+) -> Mapping[Predicate, Collection[Row]]:
+    """All is asked for, since rewriting these rules for a goal only slows them down."""
+    able = _able_to_fire(rules, facts)
+    task = Task(frozenset(rule.atom.predicate for rule in able))
+    (model,) = solve(KnowledgeBase((*facts, *able)), lambda _: task, context).models
+    return model.true
+
+
+@cache
+def _stages() -> tuple[list[Rule], list[Rule]]:
+    """The rules that only look at the axioms, and those that depend on what contexts are found."""
+    rules = _calculus().rules
+    graph = DependencyGraph(rules)
+    late = {p for p in {rule.atom.predicate for rule in rules} if _ISA in graph.needed_by([p])}
+    early = [rule for rule in rules if rule.atom.predicate not in late]
+    return early, [rule for rule in rules if rule.atom.predicate in late]
 
 
 @cache
