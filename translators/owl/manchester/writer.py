@@ -126,6 +126,8 @@ class _Document:
         predicate, *args = atom.args
         if _is_inverse(predicate):
             return self._atom(make(atom.kind, _inverse(predicate), *reversed(args)))
+        if atom.kind == "BuiltInAtom":  # the OWL API takes no prefixed name for one
+            return f"<{iri_text(atom.term(0))}>({self._joined(args)})"
         return f"{self._operand(predicate)}({self._joined(args)})"
 
     def _joined(self, parts: Iterable[Part], separator: str = ", ") -> str:
