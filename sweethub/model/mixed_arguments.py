@@ -113,9 +113,11 @@ def _applications_in(statement: Statement) -> Iterator[tuple[Term, Row]]:
     if not isinstance(statement, Facts):
         return _applications((*head_of(statement), *body_of(statement)))
     rows = () if is_known_flat(statement.rows) else statement.rows
-    return _applications(
-        statement.predicate.atom(row) for row in rows if Compound in map(type, row)
-    )
+    # A table of dates has many compound terms, but none of them is or holds a named argument.
+    values = set(chain.from_iterable(row for row in rows if Compound in map(type, row)))
+    nested = {v for v in values if type(v) is Compound and (v.depth > 1 or is_slot(v))}
+    rows = [row for row in rows if not nested.isdisjoint(row)] if nested else ()
+    return _applications(map(statement.predicate.atom, rows))
 
 
 def _applications(formulas: Iterable[Formula], deep: bool = True) -> Iterator[tuple[Term, Row]]:

@@ -102,7 +102,7 @@ class TableInputs(Builder, ABC):
 
     def _read_given(self) -> None:
         chosen = list(binding.chosen(self._declared, self._context))
-        taken = {sources.locate_input(path) for _, path in chosen}
+        taken = {_location(path) for _, path in chosen}
         earlier, self._entries, start = self._entries, [], 0
         for position, name, location, read in self._postponed:
             self._entries += earlier[start:position]
@@ -115,7 +115,7 @@ class TableInputs(Builder, ABC):
                     self._fill(None, name, read)
         self._entries += earlier[start:]
         for table, path in chosen:
-            self._fill_from(table, path, sources.locate_input(path), None)
+            self._fill_from(table, path, _location(path), None)
 
     def _is_given(self, name: Term) -> bool:
         return any(table.name is name and not table.is_declared for table in self._described)
@@ -183,3 +183,7 @@ class TableInputs(Builder, ABC):
             for t in kb.tables
         )
         return merge([replace(kb, tables=tuple(tables))])
+
+
+def _location(path: str) -> str:
+    return path if path == sources.STANDARD_INPUT else sources.locate_input(path)

@@ -126,6 +126,11 @@ def test_other_rows_take_the_place_of_the_file(folder):
     assert unknown(loaded, {"pay": []}) == set()
 
 
+def test_rows_from_standard_input():
+    result = cli("run", "kb.swsl", "--table", "pay=-", "--derived", input="who,amount\ncy,\ndi,1\n")
+    assert result.stdout == "unknown(cy).\n"
+
+
 def test_a_missing_file_is_an_error_unless_the_rows_come_later(folder):
     folder({"elsewhere/kb.swsl": PAY})
     assert "there is no file pay.csv" in cli("run", "elsewhere/kb.swsl").stderr
