@@ -18,11 +18,13 @@ from sweethub.model.traversal import atoms, subformulas
 from sweethub.model.vocabulary import is_helper
 from sweethub.passes.columns import by_position
 from sweethub.passes.plain_queries import with_plain_queries
+from sweethub.passes.strata import real_recursion, split_into_strata
 
 from .precautions import with_precautions
 from .registry import installed
 from .routes import TOLERATED, Features, left_over, lowering_route, writing_route
 
+_EXTREMES = {"min", "max"}
 _SHOWN = 120
 _rewrite_ontology = lazy("sweethub.passes.ontology", "rewrite_ontology")
 _with_omni_rules = lazy("sweethub.passes.ontology.omni_rules", "with_omni_rules")
@@ -50,8 +52,7 @@ def lower(kb: KnowledgeBase, accepts: Features, context: Context, target: str) -
     if not kb.features <= accepts:
         kb = kb.with_statements(_acceptable(kb, accepts, context, target))
         context.end_step()
-    _refuse_recursive_aggregates(kb, accepts, target)
-    return kb
+    return _with_stratified_aggregates(kb, accepts, context, target)
 
 
 def _tell_dates_from_numbers(kb: KnowledgeBase, target: str) -> KnowledgeBase:
@@ -119,19 +120,41 @@ def can_hold(features: Features, accepts: Features) -> bool:
     return left_over(features, lowering_route(features, accepts)) <= accepts
 
 
-def _refuse_recursive_aggregates(kb: KnowledgeBase, accepts: Features, target: str) -> None:
+def _with_stratified_aggregates(
+    kb: KnowledgeBase, accepts: Features, context: Context, target: str
+) -> KnowledgeBase:
     # Until frames and HiLog are lowered, different relations share one predicate, so a cycle among
     # predicates need not be a real one.
     if Feature.AGGREGATES not in kb.features or kb.features & {Feature.FRAMES, Feature.HILOG}:
-        return
-    graph = DependencyGraph(kb.rules)
-    for edge in graph.recursion_through(Through.AGGREGATE):
+        return kb
+    functions = {name for edge in _aggregate_loops(kb) for name in _functions_over(edge)}
+    if not functions:
+        return kb
+    # A recursion through min or max that the target can run need not be looked for in the facts.
+    can_recur = functions <= _EXTREMES and Feature.RECURSIVE_EXTREMES in accepts
+    closed = not (context.for_output or can_recur)
+    _refuse_recursion(kb, real_recursion(kb, Through.AGGREGATE, closed), accepts, target)
+    if context.for_output and Feature.LABELS in accepts:
+        return kb  # such a language comes back here to be run
+    kb = split_into_strata(kb, Through.AGGREGATE, context, closed)
+    _refuse_recursion(kb, _aggregate_loops(kb), accepts, target)
+    return kb
+
+
+def _aggregate_loops(kb: KnowledgeBase) -> list[Dependency]:
+    return DependencyGraph(kb.rules).recursion_through(Through.AGGREGATE)
+
+
+def _refuse_recursion(
+    kb: KnowledgeBase, loops: list[Dependency], accepts: Features, target: str
+) -> None:
+    for edge in loops:
         if not _functions_over(edge):
             continue  # ASP's own aggregates may be recursive
-        is_extreme = _functions_over(edge) <= {"min", "max"}
+        is_extreme = _functions_over(edge) <= _EXTREMES
         if is_extreme and Feature.RECURSIVE_EXTREMES in accepts:
             continue
-        cycle = cycle_text(graph.cycle(edge))
+        cycle = cycle_text(DependencyGraph(kb.rules).cycle(edge))
         message = f"recursion through an aggregate has no meaning: {cycle}"
         remedy = "aggregate over a predicate that does not depend on the result"
         if is_extreme:

@@ -37,6 +37,7 @@ from sweethub.model.traversal import (
     variables,
 )
 from sweethub.model.vocabulary import RESERVED, STRICT, is_reserved
+from sweethub.passes.strata import split_into_strata
 from sweethub.routing.translation import cycle_text
 
 from ..common.sexpressions.forms import form_text
@@ -61,6 +62,7 @@ def write_jess(kb: KnowledgeBase, context: Context) -> Iterator[str]:
 
 def _stratified(kb: KnowledgeBase, dialect: Dialect, context: Context) -> KnowledgeBase:
     """With constraints as rules, and without the rules that close a cycle through naf."""
+    kb = split_into_strata(kb, Through.NAF, context)
     graph = DependencyGraph(kb.rules)
     dropped = set()
     for edge in graph.recursion_through(Through.NAF):

@@ -18,6 +18,7 @@ from sweethub.model.traversal import atoms, term_variables
 from sweethub.model.vocabulary import is_helper, is_reserved
 from sweethub.passes.background_rules import BackgroundOrigin
 from sweethub.passes.magic_sets import is_safe, unbound_error
+from sweethub.passes.strata import split_into_strata
 from sweethub.routing.translation import cycle_text
 
 from .names import Names
@@ -47,6 +48,7 @@ class _Macros(Sql):
 
 
 def write(kb: KnowledgeBase, context: Context) -> Iterator[str]:
+    kb = split_into_strata(kb, Through.NAF, context)
     goals = dict(_goals(kb))
     rules = _holdable([*kb.rules, *goals], context)
     facts: dict[Predicate, dict[Row, None]] = {}

@@ -45,6 +45,7 @@ from sweethub.passes.background_rules import BackgroundOrigin
 from sweethub.passes.courteous.naming import is_clause
 from sweethub.passes.frames.molecules import SCHEME
 from sweethub.passes.lloyd_topor import NoOrdinaryFormError, flatten_statement
+from sweethub.passes.strata import real_recursion
 from sweethub.reasoning.user_relations import Relation, canonical, conclusions, relation_of
 
 from ..explanation.wording import is_support
@@ -151,12 +152,10 @@ def _unbound(rule: Rule) -> list[Var]:
 def recursion_through_negation(kb: KnowledgeBase, program: KnowledgeBase) -> Iterator[Diagnostic]:
     # Lowering gives a disjunction and a conditional literal a loop that their author did not write.
     lowered = {rule.origin for rule in kb.rules if _loops_once_lowered(rule)}
-    graph, printer = (
-        DependencyGraph([*program.rules, *_oppositions(program)]),
-        Printer(program.prefixes),
-    )
+    rules = KnowledgeBase((*program.rules, *_oppositions(program)))
+    graph, printer = DependencyGraph(rules.rules), Printer(program.prefixes)
     reported: set[int] = set()
-    for edge in graph.recursion_through(Through.NAF):
+    for edge in real_recursion(rules, Through.NAF, closed=False):
         # A choice in ASP, inheritance and compiled priorities all loop through helpers on purpose.
         if is_helper(edge.on.name) or graph.component_of[edge.head] in reported:
             continue

@@ -7,12 +7,13 @@ all the facts, so they run again on everything, and only what differs goes on.
 """
 
 from collections import Counter, defaultdict
-from collections.abc import Callable, Collection, Hashable, Iterable
+from collections.abc import Callable, Collection, Hashable, Iterable, Sequence
 from dataclasses import replace
 
 from sweethub.analysis.stratification import DependencyGraph, Through
 from sweethub.jobs.context import Context
 from sweethub.model import (
+    Aggregate,
     Axiom,
     Facts,
     Feature,
@@ -26,7 +27,7 @@ from sweethub.model.feature_detection import defined_predicates, statement_featu
 from sweethub.model.features import ANSWER_SET, COURTEOUS, ORDINARY
 from sweethub.model.mixed_arguments import Place, has_mixed_arguments, named_places
 from sweethub.model.ontologies import asks_what_is_excluded, needs_rewriting
-from sweethub.model.traversal import atoms, body_of, head_of
+from sweethub.model.traversal import atoms, body_of, head_of, subformulas
 from sweethub.model.vocabulary import NEGATED, PLAIN, SHOW, is_helper
 from sweethub.passes.courteous import Compiler
 from sweethub.passes.courteous.negation import ordinary_statement
@@ -91,6 +92,17 @@ def _is_mixed(kb: KnowledgeBase) -> bool:
     return Feature.MIXED_ARGUMENTS in kb.features
 
 
+def _is_lowered_whole(statements: Sequence[Statement]) -> bool:
+    return needs_rewriting(statements) or _needs_strata(KnowledgeBase(tuple(statements)).rules)
+
+
+def _needs_strata(rules: Collection[Rule]) -> bool:
+    """Whether a predicate recurs through an aggregate. The facts then decide how it is split."""
+    if not any(isinstance(part, Aggregate) for rule in rules for part in subformulas(rule.body)):
+        return False
+    return bool(DependencyGraph(rules).recursion_through(Through.AGGREGATE))
+
+
 def _named_places(delta: Delta) -> set[Place]:
     has_any = Feature.SLOTS in KnowledgeBase(delta.added).features
     return named_places(delta.added) if has_any else set()
@@ -123,7 +135,7 @@ class Lowering:
         if not was_local:
             kb = whole()
             self.is_local = all(map(is_local, kb.statements)) and not (
-                (self._named and _is_mixed(kb)) or needs_rewriting(kb.statements)
+                (self._named and _is_mixed(kb)) or _is_lowered_whole(kb.statements)
             )
         old_checks = self.checks
         if reshaped:
@@ -151,7 +163,7 @@ class Lowering:
         if not self.is_local or not all(map(is_local, delta.added)):
             return False
         rules = [statement for statement in delta.added if not isinstance(statement, Facts)]
-        if rules and needs_rewriting([*self._rules, *rules]):
+        if rules and _is_lowered_whole([*self._rules, *rules]):
             return False
         if not _named_places(delta) <= self._named:
             return not _is_mixed(whole())
@@ -168,7 +180,7 @@ class Lowering:
         """Ordinary rules that answer a goal from the model, if that takes no other change."""
         rules: list[Statement] | None
         if reads_schema(goal) or (
-            asks_what_is_excluded(goal) and needs_rewriting([*self._rules, goal])
+            asks_what_is_excluded(goal) and _is_lowered_whole([*self._rules, goal])
         ):
             rules = None
         elif not self.is_local:

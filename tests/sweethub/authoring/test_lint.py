@@ -35,7 +35,7 @@ def checked(text, *options):
         ("q(a). p(?X) :- naf q(?X).", "unsafe-rule", "?X"),
         ("q(a). r. p(?X) :- q(?X) or r.", "unsafe-rule", "?X"),
         ("p :- naf q. q :- p.", "negative-recursion", "p/0 -> q/0 -> p/0"),
-        ("k(p) :- r. r. ?P(a) :- k(?P), naf ?P(b).", "negative-recursion", "?X(?Y) -> ?X(?Y)"),
+        ("k(p) :- r. r. ?P(a) :- k(?P), naf ?P(a).", "negative-recursion", "?X(?Y) -> ?X(?Y)"),
         ("{a} p. {b} neg p :- p.", "negative-recursion", "p/0 -> p/0"),
         ("{a} p. {c} neg p :- naf p. overrides(a,c).", "closed-world-conflict", "strict"),
         ("n(0). n(?Y) :- n(?X), ?Y is ?X + 1. false :- n(?X), ?X < 0.", "not-checked", "limit"),

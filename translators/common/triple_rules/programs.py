@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 from sweethub.analysis.graphs import strongly_connected
+from sweethub.analysis.rule_graph import are_apart, pattern_of
 from sweethub.analysis.stratification import Through, uses
 from sweethub.analysis.type_inference.values import Kind
 from sweethub.jobs.context import Context
@@ -83,25 +84,28 @@ def stratify(
     A naf of what no rule concludes needs no stratum of its own, unless ``every_naf_waits``.
     """
     clauses = clauses_of(kb)
-    providers: dict[Key, list[int]] = {}
+    providers: dict[Key, list[tuple[int, Atom]]] = {}
     for index, clause in enumerate(clauses):
         for atom in () if is_open_replacement(clause) else atoms(head_of(clause)):
-            providers.setdefault(key_of(atom), []).append(index)
+            providers.setdefault(key_of(atom), []).append((index, atom))
     open_heads = [key for key in providers if is_open(key)]
 
-    def successors(node: int | Key) -> list[int | Key]:
+    def successors(node: int | Atom) -> list[int | Atom]:
         if isinstance(node, int):
             # An open replacement adds only to what no rule names, so it waits for the links alone.
             body = clauses[node].body
-            return [
-                key_of(a) for a in atoms(body[:1] if is_open_replacement(clauses[node]) else body)
-            ]
-        heads = providers if is_open(node) else [node, *open_heads]
-        return [i for head in heads if overlap(head, node) for i in providers.get(head, ())]
+            asked = atoms(body[:1] if is_open_replacement(clauses[node]) else body)
+            return list(map(pattern_of, asked))
+        key = key_of(node)
+        keys = [k for k in (providers if is_open(key) else [key, *open_heads]) if overlap(k, key)]
+        heads = (found for k in keys for found in providers.get(k, ()))
+        return [i for i, head in heads if has_equality or not are_apart(head, node)]
 
-    strata: dict[int | Key, int] = {}
+    # Where equals replace each other, two constants may name one thing.
+    has_equality = any(map(is_open_replacement, clauses))
+    strata: dict[int | Atom, int] = {}
     lost = set()
-    nodes: list[int | Key] = list(range(len(clauses)))
+    nodes: list[int | Atom] = list(range(len(clauses)))
     for members in strongly_connected(nodes, successors):
         below = [strata[on] for node in members for on in successors(node) if on in strata]
         for index in (node for node in members if isinstance(node, int)):
@@ -109,11 +113,11 @@ def stratify(
             if every_naf_waits and any(isinstance(part, Naf) for part in clause.body):
                 below.append(1)
             for atom in (atom for atom, way in uses(clause.body) if way is Through.NAF):
-                if key_of(atom) not in strata:
+                if pattern_of(atom) not in strata:
                     _lose_cycle(clause, atom, context, target)
                     lost.add(index)
-                elif successors(key_of(atom)):
-                    below.append(strata[key_of(atom)] + 1)
+                elif successors(pattern_of(atom)):
+                    below.append(strata[pattern_of(atom)] + 1)
         strata.update(dict.fromkeys(members, max(below, default=0)))
     return [Stratified(c, strata[i]) for i, c in enumerate(clauses) if i not in lost]
 
