@@ -104,6 +104,8 @@ class RecordReader:
         if table and is_wrapper and table.is_declared and not _has_any(table, names):
             [records] = records.nested.values()
             names = records.names()
+        if table and table.is_declared and not names:  # an empty record is still a row to check
+            names = [table.names[0]]
         if table and (names or not records.rows):
             self._store(table, path, names, records)
         for key, inner in records.nested.items():

@@ -111,6 +111,11 @@ def test_another_column_does_not_settle_a_mark_against_the_delimiter(folder):
         sweethub.loads('table t(a: decimal, b: decimal) from "t.csv".')
 
 
+def test_an_empty_record_is_a_row():
+    with pytest.raises(sweethub.InputError, match="'who' is empty"):
+        sweethub.load("kb.swsl", {"pay": [{}]})
+
+
 def test_an_absent_value():
     assert unknown("kb.swsl") == {"ann"}
     assert answers(sweethub.load("kb.swsl"), "pay(amount -> ?A)")[0] == {"3"}
