@@ -73,7 +73,9 @@ def _given(kb: KnowledgeBase, context: Context) -> Callable[[Predicate], bool]:
     is_open = context.for_output or not _INDIRECT.isdisjoint(kb.features)
 
     def is_given(predicate: Predicate) -> bool:
-        if predicate in defined or predicate.name in (THING, EQUAL, DIFFERENT_FROM):
+        if predicate.name is EQUAL:
+            return Feature.EQUALITY in kb.features
+        if predicate in defined or predicate.name in (THING, DIFFERENT_FROM):
             return True
         return is_open and not is_helper(predicate.name)
 

@@ -24,7 +24,7 @@ from sweethub.model.formulas import conjuncts
 from sweethub.model.names import digest, helper_name
 from sweethub.model.notation import formula_text
 from sweethub.model.traversal import map_atom_terms, map_terms, variables
-from sweethub.model.vocabulary import AUX, THING
+from sweethub.model.vocabulary import AUX, EQUAL, THING
 
 X, Y = Var("X"), Var("Y")
 # The named individual at which a chain of properties ends. It is a variable in the rules that come
@@ -111,7 +111,11 @@ def clauses_of(statement: Rule | Constraint) -> Iterator[Clause | Existential]:
 
 def applicable(clauses: Sequence[Clause], is_given: Callable[[Predicate], bool]) -> list[Clause]:
     """The clauses whose conditions may all come to hold, judged by their predicates alone."""
-    missing = [{a.predicate for a in c.conditions if not is_given(a.predicate)} for c in clauses]
+
+    def may_hold(atom: Atom) -> bool:
+        return is_given(atom.predicate) or (atom.name is EQUAL and bool(variables([atom])))
+
+    missing = [{a.predicate for a in c.conditions if not may_hold(a)} for c in clauses]
     waiting: dict[Predicate, list[int]] = defaultdict(list)
     for index, predicates in enumerate(missing):
         for predicate in predicates:

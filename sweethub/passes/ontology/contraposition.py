@@ -21,6 +21,7 @@ class Contraposition:
     def __init__(self) -> None:
         self._readers: dict[Predicate, list[tuple[Clause, Atom]]] = defaultdict(list)
         self._asked: dict[Predicate, dict[Atom, None]] = defaultdict(dict)
+        self._direct: set[Predicate] = set()  # what a disjunction or a rule itself asks about
         self._pending: list[tuple[Clause, Atom, Atom]] = []
 
     def add(self, clause: Clause, classes_only: bool = False) -> None:
@@ -33,7 +34,7 @@ class Contraposition:
                 self._readers[condition.predicate].append((clause, condition))
                 self._pending += [(clause, condition, a) for a in self._asked[condition.predicate]]
 
-    def ask(self, atom: Atom) -> None:
+    def _ask(self, atom: Atom) -> None:
         """Provide for concluding that the atom is false."""
         pattern = _pattern(atom)
         if pattern not in self._asked[pattern.predicate]:
@@ -48,12 +49,21 @@ class Contraposition:
 
     def denied(self, atoms: Iterable[Atom]) -> list[Atom]:
         """Conditions that say that each of the atoms is false."""
+        atoms = list(atoms)
+        for predicate in dict.fromkeys(atom.predicate for atom in atoms):
+            if predicate not in self._direct:
+                self._direct.add(predicate)
+                for pattern in self._asked[predicate]:
+                    self._pending += [(*reader, pattern) for reader in self._readers[predicate]]
+        return self._denials(atoms)
+
+    def _denials(self, atoms: Iterable[Atom]) -> list[Atom]:
         found = []
         for atom in atoms:
             if atom.name is EQUAL and is_edge(atom):
                 found.append(replace(atom, name=DIFFERENT_FROM))
             else:
-                self.ask(atom)
+                self._ask(atom)
                 found.append(atom.complement())
         return found
 
@@ -63,13 +73,19 @@ class Contraposition:
             clause, condition, pattern = self._pending.pop()
             if (terms := _matched(condition, pattern)) is None:
                 continue
+            if _gives_a_value(clause) and condition.predicate not in self._direct:
+                continue  # further from the disjunction, this costs rules for every named value
             others = tuple(part for part in clause.body if part is not condition)
             rest = Clause((condition, *clause.heads), others, clause.origin).renamed(terms)
             denied, *heads = rest.heads
             if denied in heads or not _is_bound(rest):
                 continue
-            body = (*rest.body, *self.denied(heads))
+            body = (*rest.body, *self._denials(heads))
             yield guarded(Clause((denied.complement(),), body, clause.origin))
+
+
+def _gives_a_value(clause: Clause) -> bool:
+    return any(len(h.args) == 2 and h.name is not EQUAL and not is_edge(h) for h in clause.heads)
 
 
 def _pattern(atom: Atom) -> Atom:

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Set
 from dataclasses import replace
 
 from sweethub.jobs.context import Context
-from sweethub.model import Atom, Origin, Predicate, Row
+from sweethub.model import Atom, Iri, Origin, Predicate, Row, Symbol
 from sweethub.model.traversal import variables
 from sweethub.model.vocabulary import DIFFERENT_FROM, EQUAL, THING, is_helper
 
@@ -14,7 +14,7 @@ from .contraposition import Contraposition
 from .counting import counted
 from .implications import Implications
 from .normal_form import NormalForm
-from .roles import Roles, chain_of
+from .roles import Roles, chain_of, step
 from .saturation import Saturation
 from .values import with_implied_tests
 
@@ -43,6 +43,10 @@ class Rewriting:
         self._saturation = (
             Saturation(needed, self._implications, different, job) if needed else None
         )
+        heads = (head.name for clause in self._clauses for head in clause.heads)
+        if self._saturation and (is_given(Predicate(EQUAL, 2)) or EQUAL in heads):
+            for congruence in _congruences(self._clauses):
+                self._saturation.add(congruence)
         self._contraposition = Contraposition()
         self._found: list[Clause] = []
         self._seen = Subsumption()
@@ -146,6 +150,23 @@ def _is_excluded_middle(clause: Clause) -> bool:
     """Whether it only says that everything is in one helper's class or in another's."""
     is_general = [atom.name for atom in clause.conditions] == [THING]
     return is_general and len(clause.heads) == 2 and all(is_helper(h.name) for h in clause.heads)
+
+
+def _congruences(clauses: list[Clause]) -> list[Clause]:
+    """A link to an individual that a condition names may be a link to one that equals it."""
+    found = []
+    for clause in clauses:
+        for atom in clause.conditions:
+            if (
+                atom.name is not EQUAL
+                and len(atom.args) == 2
+                and len(free := variables([atom])) == 1
+            ):
+                role, name = step(atom, free[0])
+                if isinstance(name, Iri | Symbol):
+                    body = (role.atom(X, Y), Atom(EQUAL, (Y, name)))
+                    found.append(Clause((role.atom(X, name),), body, clause.origin))
+    return list(dict.fromkeys(found))
 
 
 def _outline(existential: Existential) -> Clause:

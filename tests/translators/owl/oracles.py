@@ -153,14 +153,17 @@ class Chase(Interpretation):
                 self.equal += [pair for x in elements for pair in pairwise(values[x] & inside)]
             case ("ObjectSomeValuesFrom", role, filler):
                 new = {}
-                for x in sorted(elements - self.extension(expression)):
+                for x in sorted(
+                    elements - {x for x, y in self.links(role) if y in self.members[filler]}
+                ):
                     if self.depth[x] < self.deepest and (x, expression) not in self.served:
                         self.served.add((x, expression))
                         self.made += 1
                         new[x] = f"new{self.made}"
                         self.depth[new[x]] = self.depth[x] + 1
                 self.link(role, set(new.items()))
-                self.put(set(new.values()), filler)
+                self.members[filler].update(new.values())
+                self.put(set(self.members[filler]), filler)
 
     def merge(self):
         into = {}

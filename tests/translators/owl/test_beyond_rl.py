@@ -18,7 +18,8 @@ def spelled(axioms):
 
 
 def derived(axioms, facts, **options):
-    return true(ontology(spelled(axioms), facts), **options) - true(ontology("", facts))
+    found = true(ontology(spelled(axioms), facts), **options) - true(ontology("", facts))
+    return {fact for fact in found if ":=:" not in fact and "differentFrom" not in fact}
 
 
 def rows(inputs, goal):
@@ -50,6 +51,12 @@ FOLLOWING = [
         "r(a,a) r(b,b)",
     ),
     ("sub(:A some(:p :B)) sub(:B ObjectOneOf(:o))", "A a", "B(o) p(a,o)"),
+    (
+        "sub(:A some(:p ObjectHasValue(:q :c))) sub(some(:p ObjectHasValue(:q :d)) :B)"
+        " sub(:C ObjectOneOf(:d))",
+        "A a, C c",
+        "B(a) C(d)",
+    ),
     ("sub(:A some(:p :B)) HasKey(:A (:p) ())", "A a, A b", ""),
     (
         f"sub(:A DataSomeValuesFrom(:d {ADULT.replace('18', '21')}))"
@@ -60,6 +67,12 @@ FOLLOWING = [
     ),
     (PET, "A a, D a, A b", "C(a)"),
     ("sub(:A or(:B :C)) sub(:B some(:p :D)) sub(:E all(:p not(:D)))", "A a, E a", "C(a)"),
+    (
+        "sub(:A or(:B :C)) sub(:B ObjectHasValue(:p :red)) FunctionalObjectProperty(:p)"
+        " DifferentIndividuals(:red :white)",
+        "A a, p a white",
+        "C(a)",
+    ),
     ("sub(:A or(:B :C)) sub(:B :D) sub(:C :D)", "A a", "D(a)"),
     ("sub(not(:A) :B) DisjointClasses(:A :C)", "C a, D b", "B(a)"),
     (
