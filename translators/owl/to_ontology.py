@@ -5,11 +5,21 @@ from contextlib import suppress
 from dataclasses import replace
 
 from sweethub.jobs.context import Context
-from sweethub.model import Axiom, Constraint, Iri, KnowledgeBase, Rule, Statement, Symbol, Term
+from sweethub.model import (
+    Axiom,
+    Constraint,
+    Exists,
+    Iri,
+    KnowledgeBase,
+    Rule,
+    Statement,
+    Symbol,
+    Term,
+)
 from sweethub.model.notation import statement_text, term_text
 from sweethub.model.origin import NOWHERE
 from sweethub.model.safety import unbound_variables
-from sweethub.model.traversal import canonical_variant
+from sweethub.model.traversal import canonical_variant, head_of, subformulas
 from sweethub.model.vocabulary import BUILTIN, RDF_TYPE, is_skolem
 
 from ..common.rdf.terms import is_name, is_rdf_term
@@ -53,6 +63,12 @@ def to_axioms(
     with_individuals = {link for _, link, value in triples if is_name(value)}
     data = data_properties(forms.values(), literal, with_individuals)
     mixed = data & with_individuals
+    has_unnamed = any(
+        isinstance(part, Exists)
+        for axiom in kept
+        for rule in axiom.rules
+        for part in subformulas(head_of(rule))
+    )
     axioms: list[Node] = []
     for statement in kb.statements:
         context.check_time()
@@ -61,6 +77,8 @@ def to_axioms(
         elif isinstance(statement, Rule | Constraint) and statement in forms:
             try:
                 nodes = _written(statement, forms[statement], data, language, syntax, context)
+                if has_unnamed and not statement.origin.is_axiom:
+                    nodes = _for_named(statement, forms[statement], nodes, data, language, context)
             except NotExpressibleError as error:
                 remedy = "--to swrl writes it as a rule" if language == "owl" else ""
                 lose(statement, language, str(error), context, remedy)
@@ -123,6 +141,24 @@ def _written(
         with suppress(NotExpressibleError):
             return roll_up(form, data)
     return [replace(swrl_rule(form, data, syntax), annotations=notes)]
+
+
+def _for_named(
+    statement: Statement,
+    form: RuleForm,
+    nodes: list[Node],
+    data: Set[Term],
+    language: str,
+    context: Context,
+) -> list[Node]:
+    """A rule is about named individuals. As an axiom, it would apply to unnamed ones too."""
+    if all(node.kind in ("DLSafeRule", "HasKey") for node in nodes):
+        return nodes
+    if language == "swrl":
+        return [swrl_rule(form, data, "turtle")]
+    message = "as an axiom, this rule also applies to the unnamed individuals of existentials"
+    context.warn("owl-unnamed", message, statement.origin, "--to swrl keeps it a rule")
+    return nodes
 
 
 def _warn_of_dialect(

@@ -113,6 +113,14 @@ def test_owl_keeps_the_axioms(syntax):
     assert "sweethub" not in sweethub.dumps(kb, "ofn")
 
 
+def test_a_rule_does_not_become_an_axiom_in_silence():
+    kb = sweethub.load(ontology(spelled(TUG), "A a"), swsl(":F(?X) :- :p(?X,?Y)."))
+    assert true(round_trip(kb, "swrl")) == true(kb) == {"A(a)", "B(a)", "E(a)"}
+    warnings = []
+    sweethub.dumps(kb, "owl", on_warning=warnings.append)
+    assert [warning.code for warning in warnings] == ["owl-unnamed"]
+
+
 def test_axioms_of_several_files_work_together():
     parts = [functional(spelled(axiom)) for axiom in TUG.replace(") sub", ")|sub").split("|")]
     assert true(sweethub.load(*parts, ontology("", "A a"))) == {"A(a)", "B(a)", "E(a)"}
