@@ -26,6 +26,7 @@ from sweethub.model.feature_detection import defined_predicates
 from sweethub.model.traversal import atoms, body_of, map_atoms, with_body
 from sweethub.model.vocabulary import DIFFERENT_FROM, EQUAL, THING, is_helper
 
+from ..heads import tabled
 from .clauses import Clause, clauses_of
 from .differences import comparisons, difference_rules
 from .rewriting import Rewriting
@@ -63,7 +64,9 @@ def rewrite_ontology(kb: KnowledgeBase, context: Context) -> KnowledgeBase:
     rules = simplified(clauses, lambda p: p in may_hold or is_given(p), read)
     added: list[Statement] = [rule for rule in rules if rule not in known]
     added += [Axiom(o.cited, reason, o) for o, reason in rewriting.shortfalls.items()]
-    return kb.with_statements(map(_settled, [*statements, *_by_origin(added)]))
+    result = map(_settled, [*statements, *_by_origin(added)])
+    # Rules that differ only in their variables cost little to run, but a reader would see them.
+    return kb.with_statements(tabled(result) if context.for_output else result)
 
 
 def _given(kb: KnowledgeBase, context: Context) -> Callable[[Predicate], bool]:
