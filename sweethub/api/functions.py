@@ -15,6 +15,7 @@ from sweethub.jobs.plugins import Format
 from sweethub.jobs.results import Answers, Comparison, Conclusions, Verification
 from sweethub.model import Atom, Feature, KnowledgeBase, Query
 from sweethub.model.errors import Diagnostic, InputError
+from sweethub.passes.plain_queries import with_plain_queries
 from sweethub.reading import loading, sources
 from sweethub.reading.arguments import as_goal, as_names, flat_inputs, require
 from sweethub.reading.detection import DEFAULT_FORMAT, detect, output_format
@@ -58,6 +59,7 @@ def export(kb: KnowledgeBase, library: str, **options: Any) -> Any:
             message = f"cannot export to {library!r}"
             raise InputError(Diagnostic("bad-option", message, remedy=f"choose from {known}"))
         kb = adapter.prepare(kb, context) if adapter.prepare else kb
+        kb = with_plain_queries(kb, context)
         return adapter.write(translation.lower(kb, adapter.accepts, context, library), context)
 
 

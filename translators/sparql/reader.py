@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from sweethub.jobs.context import Context
 from sweethub.jobs.plugins import Sink
-from sweethub.model import KnowledgeBase, Origin, Rule, Source, Statement, Var
+from sweethub.model import KnowledgeBase, Origin, Query, Rule, Source, Statement, Var
 from sweethub.model.names import FreshVariables
 from sweethub.model.origin import Hazard, Precaution
 from sweethub.model.traversal import atoms, with_body
@@ -63,7 +63,8 @@ def link(kb: KnowledgeBase, sources: frozenset[Source], context: Context) -> Kno
     kb = with_plain_arithmetic(link_equality(kb, sources))
     warn_of_extremes(kb, sources, context)
     flow = ExpressionTypes(kb)
-    warn_of_differences(READING, (r for r in kb.rules if r.origin.source in sources), flow, context)
+    own = (s for s in kb.statements if isinstance(s, Rule | Query) and s.origin.source in sources)
+    warn_of_differences(READING, own, flow, context)
 
     def simplified(statement: Statement) -> Statement:
         if not isinstance(statement, Rule) or statement.origin.source not in sources:

@@ -1,6 +1,6 @@
 """Why one class is included in another: a set of axioms that shows it, with none to spare."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Container, Sequence
 
 from sweethub.jobs.context import Context
 from sweethub.jobs.normal_form import NOTHING, THING, NormalAxiom
@@ -10,9 +10,9 @@ from .saturation import relations_of, saturate
 
 Axioms = list[NormalAxiom]
 
-# The relations whose facts do nothing until some context is in the class that they begin with.
-_TRIGGERED = ("subClass", "some", "only", "atMostOne")
-_ALWAYS = ("subRole", "chain", "transitive", "domain", "disjoint")
+# The relations whose facts do nothing until the class or role that they begin with is met.
+_ON_CLASSES = ("subClass", "some", "only", "atMostOne")
+_ON_ROLES = ("subRole", "chain", "transitive", "domain")
 
 
 def justification(
@@ -27,16 +27,33 @@ def justification(
         return (lower, upper) in found or any((name, NOTHING) in found for name in empty)
 
     met = {upper for _, upper in saturate(relations_of(axioms), [lower], context)}
-    for candidates in ([a for a in axioms if _may_apply(a, met)], list(axioms)):
+    if upper not in met and NOTHING not in met:
+        return None
+    for candidates in (_likely(axioms, met), list(axioms)):
         if follows(candidates):
             return [] if follows([]) else _needed([], candidates, follows)
     return None
 
 
-def _may_apply(axiom: NormalAxiom, met: set[Term]) -> bool:
-    return any(
-        name in _ALWAYS or (name in _TRIGGERED and row[0] in met) for name, row in axiom.facts
-    )
+def _likely(axioms: Sequence[NormalAxiom], met: set[Term]) -> Axioms:
+    """The axioms about the classes that were met, and about the roles to which those lead."""
+
+    def begins_with(axiom: NormalAxiom, relations: Container[str], terms: set[Term]) -> bool:
+        return any(name in relations and row[0] in terms for name, row in axiom.facts)
+
+    def is_disjointness(axiom: NormalAxiom) -> bool:
+        return any(name == "disjoint" and row[2] in met for name, row in axiom.facts)
+
+    found = [a for a in axioms if begins_with(a, _ON_CLASSES, met) or is_disjointness(a)]
+    waiting = [a for a in axioms if any(name in _ON_ROLES for name, _ in a.facts)]
+    new = found
+    while new:
+        roles = {row[0] for axiom in new for name, row in axiom.facts if name == "inverse"}
+        new = [axiom for axiom in waiting if begins_with(axiom, _ON_ROLES, roles)]
+        waiting = [axiom for axiom in waiting if not begins_with(axiom, _ON_ROLES, roles)]
+        found = found + new
+    chosen = set(map(id, found))
+    return [axiom for axiom in axioms if id(axiom) in chosen]
 
 
 def _needed(kept: Axioms, candidates: Axioms, follows: Callable[[Axioms], bool]) -> Axioms:

@@ -128,6 +128,13 @@ def test_a_translation_says_what_it_cannot_keep(folder):
     assert (refused.exit_code, "limit or offset" in refused.stderr) == (3, True)
 
 
+def test_a_value_that_differs_from_sparql_is_warned_of(folder):
+    folder(
+        {"d.ttl": PREFIX + ":a :n 1.50 .", "q.rq": PREFIX + "SELECT (STR(?n) AS ?s) { :a :n ?n }"}
+    )
+    assert "sparql-values" in cli("query", "d.ttl", "q.rq").stderr
+
+
 def test_a_column_outside_the_groups_is_an_error():
     with pytest.raises(sweethub.InputError, match="neither grouped by nor aggregated"):
         ours("SELECT ?x (COUNT(*) AS ?n) { ?x :age ?a } GROUP BY ?a")
