@@ -37,8 +37,9 @@ class Rewriting:
         needed = [outlines[clause] for clause in clauses if clause in outlines]
         self._stated = set(stated)
         self._clauses = [clause for clause in clauses if clause not in outlines]
-        needed = with_implied_tests(needed, self._clauses)
-        self._form = NormalForm(Roles(self._clauses if needed else ()))
+        roles = Roles(self._clauses if needed else ())
+        needed = with_implied_tests(needed, self._clauses, roles)
+        self._form = NormalForm(roles)
         self._implications = Implications(self._clauses)
         self._saturation = (
             Saturation(needed, self._implications, different, job) if needed else None

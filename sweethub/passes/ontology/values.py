@@ -12,7 +12,8 @@ from sweethub.model.formulas import conjuncts
 from sweethub.model.traversal import variables
 from sweethub.model.vocabulary import EQUAL
 
-from .clauses import Clause, Existential, Y, renamed
+from .clauses import Clause, Existential, X, Y, renamed
+from .roles import Role, Roles, is_edge
 
 # For each test of a bound: those that it implies, if the bounds are so ordered.
 _WEAKER_BOUNDS = {
@@ -21,9 +22,12 @@ _WEAKER_BOUNDS = {
 }
 _INCLUSIVE = {"greater": "greaterOrEqual", "less": "lessOrEqual"}
 _NUMBERS = (types.DECIMAL, types.RATIONAL, types.REAL)  # each lies within the next
+_APART = (types.REAL, types.STRING, types.BOOLEAN, types.DOUBLE, types.DATE_TIME)  # share no value
 
 
-def with_implied_tests(existentials: list[Existential], clauses: list[Clause]) -> list[Existential]:
+def with_implied_tests(
+    existentials: list[Existential], clauses: list[Clause], roles: Roles
+) -> list[Existential]:
     """Each value also passes the tests in conditions that are weaker than its own."""
     asked = dict.fromkeys(
         test
@@ -33,14 +37,40 @@ def with_implied_tests(existentials: list[Existential], clauses: list[Clause]) -
         for test in renamed([part], {free[0]: Y})
     )
 
+    ranges = list(_ranges(clauses))
+
     def completed(existential: Existential) -> Existential:
-        own = [fact for fact in existential.facts if isinstance(fact, Builtin)]
-        implied = (
-            (test for test in asked if any(_implies(known, test) for known in own)) if own else ()
-        )
-        return replace(existential, facts=tuple(dict.fromkeys((*existential.facts, *implied))))
+        facts = existential.facts
+        links = {
+            Role(fact.name) for fact in facts if isinstance(fact, Atom) and fact.args == (X, Y)
+        }
+        own = [fact for fact in facts if isinstance(fact, Builtin)]
+        own += [test for role, test in ranges if not links.isdisjoint(roles.below(role))]
+        if not own:
+            return existential
+        implied = (test for test in asked if any(_implies(known, test) for known in own))
+        return replace(existential, facts=tuple(dict.fromkeys((*facts, *own, *implied))))
 
     return list(map(completed, existentials))
+
+
+def _ranges(clauses: list[Clause]) -> Iterator[tuple[Role, Builtin]]:
+    """Each data property whose range is a datatype, with the test that all its values pass."""
+    has_datatype = find_relation("hasDatatype", 2)
+    for clause in clauses:
+        match clause:
+            case Clause((), (Atom() as link, Builtin(relation, (value, datatype)))) if (
+                has_datatype and relation.name == "lacksDatatype" and is_edge(link)
+            ) and value is link.args[1]:
+                yield Role(link.name), Builtin(has_datatype, (Y, datatype))
+
+
+def _are_disjoint(datatype: Term, other: Term) -> bool:
+    kinds = [
+        {kind for kind in _APART if name is kind or _lies_within(name, kind)}
+        for name in (datatype, other)
+    ]
+    return all(kinds) and kinds[0] != kinds[1]
 
 
 def _implies(known: Builtin, test: Formula) -> bool:
@@ -50,6 +80,8 @@ def _implies(known: Builtin, test: Formula) -> bool:
     if value != other or isinstance(own, Operation | Var) or isinstance(asked, Operation | Var):
         return False
     name, wanted = known.relation.name, test.relation.name
+    if name == "hasDatatype" and wanted == "lacksDatatype":
+        return _are_disjoint(own, asked)
     if name == "hasDatatype":
         return wanted == name and _lies_within(own, asked)
     inclusive = _INCLUSIVE.get(name, name)

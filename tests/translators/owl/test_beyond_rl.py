@@ -65,6 +65,12 @@ FOLLOWING = [
         "A a",
         "B(a)",
     ),
+    (
+        "DataPropertyRange(:d xsd:int) sub(:A DataSomeValuesFrom(:d rdfs:Literal))"
+        " sub(DataSomeValuesFrom(:d xsd:integer) :B) sub(DataSomeValuesFrom(:d xsd:byte) :C)",
+        "A a",
+        "B(a)",
+    ),
     (PET, "A a, D a, A b", "C(a)"),
     ("sub(:A or(:B :C)) sub(:B some(:p :D)) sub(:E all(:p not(:D)))", "A a, E a", "C(a)"),
     (
@@ -185,6 +191,7 @@ def warnings_of(kb):
         ("sub(:A ObjectMinCardinality(2 :p)) FunctionalObjectProperty(:p)", "A a"),
         (f"DisjointClasses({' '.join(f':n{n}' for n in range(70))})", "n1 a, n2 a"),
         ("FunctionalDataProperty(:d)", "d a 1, d a 2"),
+        ("DataPropertyRange(:d xsd:integer) sub(:A DataSomeValuesFrom(:d xsd:string))", "A a"),
     ],
 )
 def test_a_contradiction_is_reported_once_in_the_users_words(axioms, facts):
