@@ -97,12 +97,12 @@ class ColumnKinds:
             return self._of_column(source)
         expression = source.expression
         if isinstance(expression, Operation):
-            args = tuple(self.of(source._replace(expression=arg)) for arg in expression.args)
+            args = tuple(self.of(Computed(arg, *source[1:])) for arg in expression.args)
             return result_kinds(expression.function, args)
         if not isinstance(expression, Var):
             return frozenset({kind_of(expression)})
         found = [b if isinstance(b, frozenset) else self.of(b) for b in _bindings(source)]
-        return NO_KINDS.union(*found) if found else UNKNOWN
+        return found[0] if len(found) == 1 else NO_KINDS.union(*found or [UNKNOWN])
 
     def cells(self, source: Column | Computed) -> Iterator[Cells]:
         """The stated columns whose values are copied, unchanged, to this one."""

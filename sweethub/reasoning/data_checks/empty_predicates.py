@@ -1,9 +1,9 @@
 """A predicate that rules need has nothing, while one that is much like it has."""
 
 import re
-from collections.abc import Iterator, Sequence, Set
+from collections.abc import Iterator, Sequence
 
-from sweethub.model import Atom, Feature, KnowledgeBase, Predicate, Rule, Sensor, Symbol
+from sweethub.model import Atom, Feature, KnowledgeBase, Naf, Predicate, Rule, Sensor, Symbol
 from sweethub.model.errors import Diagnostic
 from sweethub.model.feature_detection import defined_predicates
 from sweethub.model.names import helper_name
@@ -13,34 +13,38 @@ from sweethub.model.vocabulary import OVERRIDES
 
 _GOAL = helper_name("goal", "0")  # the command has advice of its own for a mistyped goal
 _TYPED_BY_HAND = ("swsl", "silk")  # elsewhere, one name with several arities is usual
-_VARYING_ARITY = (Feature.SLOTS, Feature.OPEN_ARGUMENTS)
+_VARYING_ARITY = {Feature.SLOTS, Feature.OPEN_ARGUMENTS}
 _SHORTEST_TYPO = 5  # shorter names often differ in one letter on purpose
-_MOST_COMPARED = 100  # each is compared with every unused name
+_MOST_COMPARED = 1000  # pairs of names
 
 
 def empty_predicates(
     kb: KnowledgeBase, lowered: KnowledgeBase, rules: Sequence[Rule]
 ) -> Iterator[Diagnostic]:
-    filled = defined_predicates(lowered.statements)
-    empty: dict[Predicate, Rule] = {}
-    for rule in rules:
-        for part in rule.body:
-            for atom in (part,) if type(part) is Atom else atoms([part]):
-                if atom.predicate not in filled and rule.atom.name is not _GOAL:
-                    empty.setdefault(atom.predicate, rule)
-    if not empty:
-        return
-    # Lowering may leave a predicate without rules, or bring in one that the user never wrote.
     stated = {*defined_predicates(kb.statements), *(s.predicate for s in kb.of_kind(Sensor))}
-    used = {atom.name for rule in kb.rules for atom in atoms(rule.body)} - {OVERRIDES}
-    missing = [p for p in empty if _is_plain(p) and p not in stated and p.name in used]
-    others = sorted(filter(_is_plain, stated), key=predicate_text) if missing else []
-    tables = {table.name: table for table in kb.tables}
-    for predicate in missing[:_MOST_COMPARED]:
-        origin = empty[predicate].origin
-        is_exact = origin.source.format in _TYPED_BY_HAND and kb.features.isdisjoint(_VARYING_ARITY)
-        candidates = others if is_exact else [p for p in others if p.name in tables]
-        if near := _nearest(predicate, candidates, used, tables.keys()):
+    asked = _asked(rules)
+    # Lowering may give a predicate rules, or bring in one that the user never wrote.
+    missing = [p for p in asked if p not in stated and _is_plain(p)]
+    if not missing:
+        return
+    used = {p.name for p in (asked if kb.rules == tuple(rules) else _asked(kb.rules))}
+    missing = [p for p in missing if p.name in used]
+    by_name: dict[object, list[Predicate]] = {}
+    for predicate in filter(_is_plain, stated):
+        by_name.setdefault(predicate.name, []).append(predicate)
+    # Another name counts only if no rule asks for it: then it was likely meant for this one.
+    unused = sorted(
+        (p for name in by_name.keys() - used for p in by_name[name]), key=predicate_text
+    )
+    tables = {table.name for table in kb.tables}
+    for number, predicate in enumerate(missing):
+        origin = asked[predicate].origin
+        candidates = sorted(by_name.get(predicate.name, ()), key=lambda p: p.arity)
+        candidates += unused if number * len(unused) < _MOST_COMPARED else ()
+        if origin.source.format not in _TYPED_BY_HAND or kb.features & _VARYING_ARITY:
+            candidates = [p for p in candidates if p.name in tables]
+        near = next((p for p in candidates if _is_near(predicate, p, p.name in tables)), None)
+        if near and predicate not in defined_predicates(lowered.statements):
             message = f"{predicate_text(predicate)} is empty, but {predicate_text(near)} is not"
             if source := next((f.origin for f in kb.facts if f.predicate == near), None):
                 message += f" (from {source.file}:{source.line or 1})"
@@ -48,25 +52,31 @@ def empty_predicates(
             yield Diagnostic("empty-predicate", message, origin, remedy)
 
 
+def _asked(rules: Sequence[Rule]) -> dict[Predicate, Rule]:
+    """The predicates in the rules' conditions, each with the first rule that asks for it."""
+    found: dict[Predicate, Rule] = {}
+    for rule in rules:
+        if getattr(rule.head, "name", None) is not _GOAL:
+            for part in rule.body:
+                inner = part.formula if type(part) is Naf else part
+                for atom in (inner,) if type(inner) is Atom else atoms([inner]):
+                    found.setdefault(atom.predicate, rule)
+    return found
+
+
 def _is_plain(predicate: Predicate) -> bool:
-    return type(predicate.name) is Symbol and not predicate.neg
+    return type(predicate.name) is Symbol and not predicate.neg and predicate.name is not OVERRIDES
 
 
-def _nearest(
-    empty: Predicate, candidates: Sequence[Predicate], used: Set[object], tables: Set[object]
-) -> Predicate | None:
-    """Another name counts only if no rule asks for it: then it was likely meant for this one."""
-    for other in candidates:
-        if other.name is empty.name:
-            return other
-    for other in candidates:
-        if other.name in used:
-            continue
-        if other.name in tables and _is_renamed(str(empty.name), str(other.name)):
-            return other
-        if other.arity == empty.arity and _is_typo(str(empty.name), str(other.name)):
-            return other
-    return None
+def _is_near(empty: Predicate, other: Predicate, is_table: bool) -> bool:
+    if other.name is empty.name:
+        return True
+    names = _name(empty), _name(other)
+    return (is_table and _is_renamed(*names)) or (other.arity == empty.arity and _is_typo(*names))
+
+
+def _name(predicate: Predicate) -> str:
+    return predicate.name.name if isinstance(predicate.name, Symbol) else ""
 
 
 def _words(name: str) -> list[str]:

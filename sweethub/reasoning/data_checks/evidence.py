@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from sweethub.analysis.column_kinds import Cells, ColumnKinds
 from sweethub.analysis.value_kinds import DATES, Kinds, ValueKind, in_order, kind_of
-from sweethub.model import KnowledgeBase, Origin, Symbol, Term, datatypes
+from sweethub.model import KnowledgeBase, Origin, Row, Symbol, Term, datatypes
 from sweethub.model.notation import Printer
 from sweethub.model.stored import StoredRows
 
@@ -52,7 +52,7 @@ class Evidence:
         most = -1
         for cells in among:
             facts, column = cells
-            rows = [row for row in self.kinds.rows(cells) if row[column.place] == value]
+            rows = rows_with(self.kinds.rows(cells), column.place, [value])
             shared = [sum(term in beside for term in set(row)) for row in rows]
             if rows and max(shared) > most:
                 most = max(shared)
@@ -73,6 +73,12 @@ class Evidence:
         if kind in _TEXTS:
             text = self.printer.term(text) if kind is ValueKind.STRING else repr(text)
         return f"{kind.value} ({text})"
+
+
+def rows_with(rows: Iterable[Row], place: int, values: Collection[Term]) -> list[Row]:
+    """The type is tested first, since decimals are slow to hash and to compare."""
+    types, wanted = set(map(type, values)), set(values)
+    return [row for row in rows if type(row[place]) in types and row[place] in wanted]
 
 
 def spelling(value: Term) -> str:

@@ -58,7 +58,8 @@ class FailedBuiltins:
             return
         kinds = [self._evidence.kinds.of(Computed(arg, application.scope)) for arg in args]
         if takes_pairs(builtin):
-            yield from _clashing_pairs(application, kinds)
+            if kinds != [NUMBER, NUMBER]:  # by far the commonest case
+                yield from _clashing_pairs(application, kinds)
             return
         for place, found in enumerate(kinds):
             taken = taken_at(builtin, place)

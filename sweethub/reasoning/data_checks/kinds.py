@@ -28,7 +28,9 @@ def kind_warnings(
         rules = [rule for rule in program.rules if rule.origin in origins]
     evidence = Evidence(kb, program)
     builtins = FailedBuiltins(kb, program, evidence, Prober(program, solution, known, context))
-    mismatches = Mismatches(evidence, ColumnKinds(program, sample=True))
+    mismatches = Mismatches(
+        evidence, ColumnKinds(program, sample=True) if kb.tables else evidence.kinds
+    )
     by_cause: dict[object, list[Finding]] = {}
     for rule in rules:
         if not (rule.origin.implied or (rule.origin.cited and not kb.tables)):

@@ -33,6 +33,7 @@ from sweethub.routing.registry import installed
 from sweethub.routing.translation import lower
 
 from ..solving import Solution, call
+from .evidence import rows_with
 
 _PROBE, _SUSPECT = helper_name("probe"), helper_name("suspect")
 # A probe is given up once it has outgrown the stated facts by this much.
@@ -57,20 +58,42 @@ class Prober:
         self, conditions: Body, variable: Var | None, values: Sequence[Term]
     ) -> list[dict[Var, Term]]:
         """Those in which the variable has one of the values. If it cannot be told, none."""
+        variables = tuple(scope_variables(conditions))
         statements: list[Statement] = []
         if variable:
-            statements.append(Facts(Predicate(_SUSPECT, 1), tuple((value,) for value in values)))
-            conditions = (Atom(_SUSPECT, (variable,)), *conditions)
-        variables = tuple(scope_variables(conditions))
+            replaced, atom, rows = self._suspect_rows(conditions, variable, values)
+            if variable not in variables or not rows:
+                return []
+            statements.append(Facts(atom.predicate, tuple(rows)))
+            conditions = (atom, *(part for part in conditions if part is not replaced))
         rule = Rule(Atom(_PROBE, variables), conditions)
         kb = KnowledgeBase((*statements, *self._support(conditions), rule))
         if any(map(_calls_out, kb.rules)):
             return []
         try:
-            rows = self._solve(kb, rule.atom.predicate)
+            found = self._solve(kb, rule.atom.predicate)
         except (UnsupportedError, LimitError):
             return []
-        return [dict(zip(variables, row, strict=True)) for row in sorted_rows(rows)]
+        return [dict(zip(variables, row, strict=True)) for row in sorted_rows(found)]
+
+    def _suspect_rows(
+        self, conditions: Body, variable: Var, values: Sequence[Term]
+    ) -> tuple[Atom | None, Atom, list[Row]]:
+        """A small table to start from, and the condition that it takes the place of, if any."""
+        for atom in conditions:
+            if type(atom) is Atom and variable in atom.args:
+                tables = self._tables_of(atom.predicate)
+                if tables and not any(isinstance(rows, StoredRows) for rows in tables):
+                    place = atom.args.index(variable)
+                    found = (row for rows in tables for row in rows_with(rows, place, values))
+                    return atom, Atom(_SUSPECT, atom.args), list(dict.fromkeys(found))
+        return None, Atom(_SUSPECT, (variable,)), [(value,) for value in values]
+
+    def _tables_of(self, predicate: Predicate) -> list[Collection[Row]]:
+        """All its rows, if they are at hand."""
+        if predicate in self._graph.edges:
+            return [self._known[predicate]] if predicate in self._known else []
+        return [facts.rows for facts in self._program.facts if facts.predicate == predicate]
 
     def _support(self, conditions: Body) -> list[Statement]:
         """What the conditions rest on. What is known already need not be derived again."""
