@@ -87,6 +87,7 @@ class Origin:
     # The facts whose literal was written with another datatype than its value shows, as xsd:int.
     datatypes: Mapping[Row, Iri] | None = field(default=None, compare=False, repr=False)
     is_axiom: bool = False  # an ontology's axiom, which holds of unnamed individuals too
+    is_backward: bool = False  # the rule was written to answer calls, as with N3's <=
 
     @property
     def file(self) -> str:

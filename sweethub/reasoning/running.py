@@ -24,6 +24,7 @@ from sweethub.model.traversal import atoms, concluded_predicate, conditions_of
 from sweethub.passes.answer_sets.shown_terms import TERMS_TO_SHOW, shown_atom
 from sweethub.passes.courteous.naming import opposed_facts
 
+from .backward_rules import called_helpers
 from .data_checks import check_data
 from .effects import actions, effect_rules
 from .integrity import (
@@ -89,6 +90,8 @@ def _conclusions(
     """The conclusions, and the names in ``show`` that stand for no predicate."""
     selection = Selection(kb, show, context)
     kb = rewritten(kb, context)
+    if partial:
+        selection.leave_out(called_helpers(kb))
     checks = conflict_checks(kb)
     if context.settings.semantics == "wfs":
         checks += constraint_checks(kb)
@@ -113,6 +116,8 @@ def _conclusions(
 
     def result(model: Model) -> Conclusions:
         true = shown(model.true)
+        if selection.left_out and not derived:
+            true = {**true, **_stated(kb, selection.left_out)}
         undefined = _without(shown(model.undefined), true)
         agenda = Agenda(actions(effects, model), context)
         return Conclusions(
@@ -225,6 +230,14 @@ def _presented_rows(rows: Collection[Row], lowered: KnowledgeBase) -> Collection
     if is_known_flat(rows) or Feature.FUNCTIONS not in lowered.features:
         return rows  # only function terms can be encodings
     return {tuple(present_term(t) if type(t) is Compound else t for t in row) for row in rows}
+
+
+def _stated(kb: KnowledgeBase, predicates: Collection[Predicate]) -> Tables:
+    tables: dict[Predicate, set[Row]] = {}
+    for facts in kb.facts:
+        if facts.predicate in predicates:
+            tables.setdefault(facts.predicate, set()).update(facts.rows)
+    return tables
 
 
 def _without_facts(tables: Tables, kb: KnowledgeBase) -> Tables:

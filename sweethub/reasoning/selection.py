@@ -1,7 +1,7 @@
 """Which predicates `run` shows: those that the user names, or that the files ask for, or all."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Set
 from dataclasses import dataclass
 
 from sweethub.jobs.context import Context
@@ -34,6 +34,11 @@ class Selection:
     def __init__(self, kb: KnowledgeBase, names: Iterable[str], context: Context) -> None:
         self._named = {name: _parsed(name, kb, context) for name in names}
         self._patterns = list(self._named.values()) or _declared(kb)
+        self.left_out: Set[Predicate] = frozenset()
+
+    def leave_out(self, predicates: Set[Predicate]) -> None:
+        """Show these only if they are asked for."""
+        self.left_out = frozenset() if self._patterns else predicates
 
     @property
     def is_by_name(self) -> bool:
@@ -42,6 +47,8 @@ class Selection:
 
     def shows(self, predicate: Predicate) -> bool:
         """Whether to show a predicate that is in the user's terms."""
+        if predicate in self.left_out:
+            return False
         return not self._patterns or any(p.matches(predicate) for p in self._patterns)
 
     def may_show(self, lowered: Predicate) -> bool:

@@ -1,164 +1,303 @@
-"""The triples of a rule's premise as a body: patterns, built-ins and scoped negation."""
+"""The triples of a rule's premise as a body: patterns, built-ins, and questions to a scope."""
 
-from collections.abc import Iterator
-from dataclasses import replace
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence, Set
+from typing import NamedTuple
 
 from sweethub.jobs.context import Context
-from sweethub.model import (
-    Aggregate,
-    Atom,
-    Body,
-    Builtin,
-    Compound,
-    Expression,
-    Formula,
-    Iri,
-    Operation,
-    Origin,
-    Row,
-    Term,
-    Var,
-)
-from sweethub.model.builtins.arithmetic import number
-from sweethub.model.builtins.comparison import SAME_VALUE, UNIFY
-from sweethub.model.builtins.conversion import to_number
-from sweethub.model.builtins.vocabularies import N3, RIF
-from sweethub.model.datatypes import TRUE_VALUE, canonical
-from sweethub.model.formulas import FALSE, TRUE, conjuncts
+from sweethub.model import Aggregate, Atom, Body, Formula, Iri, Origin, Term, Var
+from sweethub.model.datatypes import TRUE_VALUE
+from sweethub.model.formulas import TRUE, conjuncts
 from sweethub.model.names import FreshVariables
 from sweethub.model.safety import certain_variables
-from sweethub.model.terms import NIL, is_list_cell, make_list, split_list
-from sweethub.model.traversal import term_variables
-from sweethub.model.vocabulary import RDF, SKOLEM
+from sweethub.model.terms import NIL, is_list_cell
+from sweethub.model.traversal import substitute, term_variables, variables
 
 from ..common.rdf.terms import RDF_FIRST, RDF_NIL, RDF_REST
-from ..common.rdf.triples import triple_atom
 from ..common.triple_rules.problems import RefusedError
-from ..common.triple_rules.vocabulary import HOLDS, TERM, call, every, never, some, test
+from ..common.triple_rules.vocabulary import call, every, never, new_node, some, test
 from . import vocabulary as n3
-from .aggregates import FUNCTIONS, summaries
+from .aggregates import FUNCTIONS, is_tested_for_none, summaries
+from .calls import builtin_condition
+from .documents import Document, parsed_graph
+from .optionals import optional_run, with_optionals
 from .parser import Node, Quoted, Triple
+from .terms import Quotations, atom_of, formula_of, mentions, term_of, triple_term
 
-_SCOPED = (n3.INCLUDES, n3.NOT_INCLUDES, n3.COLLECT_ALL_IN, n3.FOR_ALL_IN, n3.FIND_ALL)
-_EXTREMES = (Iri(n3.MATH + "min"), Iri(n3.MATH + "max"))
-_ANY_LENGTH = (Iri(n3.STRING + "format"), Iri(n3.STRING + "substring"))
-_RAW_TYPES = {n3.LITERAL: "isLiteral", n3.OTHER: "isIri", Iri(RDF + "List"): "isList"}
-_NEW_NODE = Iri(SKOLEM + "n3")
-_ON_WHOLE_LISTS = ("length", "sumList", "productList", "minList", "maxList")
-
-
-def term_of(node: Node) -> Term:
-    if isinstance(node, Quoted):
-        message = "a quoted formula is read only as a side of a rule, or under log:notIncludes"
-        raise RefusedError("n3-quoted-formula", message)
-    if not isinstance(node, list):
-        return node
-    items = [term_of(item) for item in node]
-    if len(items) > 1 and items[0] is TERM:
-        return canonical(Compound(items[1], tuple(items[2:])))
-    return make_list(items)
+_ON_STATED_TRIPLES = (n3.INCLUDES, n3.NOT_INCLUDES)
+_SCOPE_FIRST = (*_ON_STATED_TRIPLES, n3.FIND_ALL, n3.FAIL, n3.CALL, n3.OPTIONAL)
+_SCOPE_LAST = (n3.COLLECT_ALL_IN, n3.FOR_ALL_IN, n3.IF_THEN_ELSE_IN)
+_SCOPED = (*_SCOPE_FIRST, *_SCOPE_LAST)
+_ON_DOCUMENTS = (*n3.SEMANTICS, n3.CONCLUSION, n3.CONTENT, n3.PARSED_AS_N3)
 
 
-def atom_of(triple: Triple) -> Atom:
-    """The atom that an ordinary triple states."""
-    verb = term_of(triple.verb)
-    if isinstance(verb, Iri) and (name := n3.builtin_name(verb.text)):
-        raise RefusedError("n3-builtin", f"the built-in {name} cannot be stated or concluded")
-    subject, value = term_of(triple.subject), term_of(triple.value)
-    if verb is HOLDS and isinstance(triple.value, list):
-        return Atom(subject, tuple(map(term_of, triple.value)))
-    return triple_atom(subject, verb, value)
+class _Scope(NamedTuple):
+    """Where triples are looked for. Without ``match``, among all that is known."""
+
+    match: Callable[[Triple], Formula] | None = None
+    runs_builtins: bool = True
 
 
-def formula_of(node: Node) -> Quoted:
-    if node is TRUE_VALUE:
-        return Quoted()
-    if not isinstance(node, Quoted):
-        message = "a formula must be written out in braces here; one that is computed is not read"
-        raise RefusedError("n3-quoted-formula", message)
-    return node
+_EVERYTHING = _Scope()
 
 
 class Premise:
     def __init__(
         self, rule: Triple, formula: Quoted, fresh: FreshVariables, origin: Origin, context: Context
     ) -> None:
+        self._rule, self._formula, self._fresh = rule, formula, fresh
+        self._origin, self._context = origin, context
+        self._is_forward = rule.verb is n3.IMPLIES
         # The caller of a backward rule gives values to the variables of its conclusion.
-        asked = () if rule.verb is n3.IMPLIES else _data_triples(rule.subject)
-        self._given = {variable for triple in asked for variable in _variables([*triple[:3]])}
+        self._asked = [] if self._is_forward else list(_data_triples(rule.subject))
+        self._given = {v for triple in self._asked for v in _variables([*triple[:3]])}
         self._summaries = summaries(rule, formula)
-        self._fresh = fresh
-        self._formula, self._origin, self._context = formula, origin, context
         self._triples = list(_data_triples(formula))
+        self._mentions = Counter(mentions([rule.subject, rule.value]))
+        self._documents = self._named_documents()
 
-    def body(self) -> Body:
-        return conjuncts(self._conjunction(self._formula))
+    def body(self, outer: Body) -> Body:
+        """``outer`` are the conditions of the rules that conclude this one."""
+        inputs = mentions([triple.subject for triple in self._asked])
+        known = {*certain_variables(outer), *inputs}
+        return conjuncts(self._conjunction(self._formula, _EVERYTHING, known))
 
-    def _conjunction(self, node: Node) -> Formula:
-        return every(*map(self._condition, formula_of(node).triples))
+    def _conjunction(self, node: Node, scope: _Scope, known: Set[Var]) -> Formula:
+        """``known`` are the variables that have a value when N3 comes to the formula."""
+        parts, rest = [], formula_of(node).triples
+        while rest:
+            run = optional_run(rest, known) if scope.runs_builtins else []
+            if run:
+                parts.append(self._optionals(run, rest[len(run) :], scope, known))
+            else:
+                parts.append(self._condition(rest[0], scope, known))
+            known = {*known, *certain_variables(parts[-1:])}
+            rest = rest[len(run) or 1 :]
+        return every(*parts)
 
-    def _condition(self, triple: Triple) -> Formula:
-        verb = term_of(triple.verb)
+    def _condition(self, triple: Triple, scope: _Scope, known: Set[Var]) -> Formula:
+        verb = triple.verb
         if isinstance(triple.subject, Var) and triple.subject in self._summaries:
             return TRUE  # it is read with the triple that collects the list
-        if verb in _SCOPED:
-            return self._scoped(triple)
-        if verb in (RDF_FIRST, RDF_REST):
-            return self._list_part(triple)
-        if isinstance(verb, Iri) and (name := n3.builtin_name(verb.text)):
-            return _builtin(verb, name, triple, self._fresh)
-        return atom_of(triple)
+        if scope.runs_builtins:
+            if verb in _SCOPED:
+                return self._scoped(triple, scope, known)
+            if verb in _ON_DOCUMENTS:
+                return self._on_document(triple)
+            if verb is n3.CALL_BOTH:
+                return self._conjunction(_both_sides(triple), scope, known)
+        quotations = Quotations(self._fresh)
+        return every(self._plain(quotations.triple(triple), scope), *quotations.conditions)
 
-    def _scoped(self, triple: Triple) -> Formula:
+    def _plain(self, triple: Triple, scope: _Scope) -> Formula:
+        verb = triple.verb
+        if scope.runs_builtins and isinstance(verb, Iri) and (name := n3.builtin_name(verb.text)):
+            return builtin_condition(verb, name, triple, self._fresh)
+        if scope.match:
+            return scope.match(triple)
+        return self._list_part(triple) if verb in (RDF_FIRST, RDF_REST) else atom_of(triple)
+
+    def _scoped(self, triple: Triple, outer: _Scope, known: Set[Var]) -> Formula:
         subject, verb, value, _ = triple
-        in_subject = verb in (n3.INCLUDES, n3.NOT_INCLUDES, n3.FIND_ALL)
-        scope, query = (subject, value) if in_subject else (value, subject)
-        name = n3.builtin_name(verb.text) if isinstance(verb, Iri) else None
-        if not self._is_whole_scope(scope):
-            message = f"{name} is read only when its scope is everything that is known"
-            raise RefusedError("n3-scope", message, "give it a variable that nothing else binds")
-        if verb is n3.INCLUDES:
-            return self._conjunction(query)
+        named, query = (subject, value) if verb in _SCOPE_FIRST else (value, subject)
+        is_written = isinstance(query, Quoted) or query is TRUE_VALUE
+        if verb in _ON_STATED_TRIPLES and not is_written and not self._is_whole_scope(named):
+            return self._between_graphs(triple)
+        scope, guard = self._scope(named, verb, outer)
+
+        def holds(formula: Node, given: Formula = TRUE) -> Formula:
+            return self._conjunction(formula, scope, {*known, *certain_variables([given])})
+
+        def fails(formula: Formula) -> Formula:
+            self._warn_of_naf(verb, scope, set(variables([formula])) - known, triple)
+            return never(formula)
+
         match query:
-            case _ if verb is n3.NOT_INCLUDES:
-                found = self._conjunction(query)
+            case _ if verb in (n3.INCLUDES, n3.CALL):
+                found = holds(query)
+            case _ if verb in (n3.NOT_INCLUDES, n3.FAIL):
+                found = fails(holds(query))
             case [condition, conclusion] if verb is n3.FOR_ALL_IN:
-                found = every(self._conjunction(condition), never(self._conjunction(conclusion)))
+                given = holds(condition)
+                found = fails(every(given, never(holds(conclusion, given))))
+            case [condition, then, otherwise] if verb is n3.IF_THEN_ELSE_IN:
+                given = holds(condition)
+                unmet = fails(self._renamed(given, set(certain_variables([given])) - known))
+                found = some(every(given, holds(then, given)), every(unmet, holds(otherwise)))
             case [_, pattern, []] if verb is not n3.FOR_ALL_IN:
-                found = self._conjunction(pattern)
-            case [item, pattern, Var() as items] if items in self._summaries:
-                return self._aggregates(term_of(item), self._conjunction(pattern), items)
+                found = fails(holds(pattern))
+            case [_, pattern, Var() as items] if count := self._count_of_none(items):
+                found = every(fails(holds(pattern)), test("identical", count[0], 0))
+            case [item, pattern, items] if verb is not n3.FOR_ALL_IN:
+                found = self._collected(item, holds(pattern), items, known)
             case _:
-                message = f"the list that {name} collects has no order here"
-                remedy = "test it against (), or take only its length, sum, minimum or maximum"
-                raise RefusedError("n3-builtin", message, remedy)
+                message = f"{_name(verb)} is not supported on these arguments"
+                raise RefusedError("n3-builtin", message, "write its arguments out as a list")
+        return every(guard, found)
+
+    def _scope(self, node: Node, verb: Node, outer: _Scope) -> tuple[_Scope, Formula]:
+        """The scope that a node names, and the condition that it is one."""
+        if self._is_whole_scope(node):
+            return outer, TRUE
+        is_closure = verb not in _ON_STATED_TRIPLES
+        if isinstance(node, Var) and node in self._documents:
+            document, is_concluded = self._documents[node]
+            if is_closure or is_concluded or document.is_plain_data:
+                return _Scope(lambda t: document.concludes(atom_of(t)), is_closure), TRUE
+            node = document.graph
+        elif not (isinstance(node, Var | Quoted) or node is TRUE_VALUE):
+            message = f"the scope of {_name(verb)} must be a formula, or everything that is known"
+            raise RefusedError("n3-scope", message, "give it a variable that nothing else binds")
+        elif is_closure and (isinstance(node, Var) or _has_rules(node)):
+            message = f"{_name(verb)} looks at this formula's triples, and applies no rule in it"
+            self._context.warn("n3-scope", message, self._origin)
+        quotations = Quotations(self._fresh)
+        graph = term_of(quotations.node(node))
+        is_graph = test("includesGraph", graph, TRUE_VALUE) if isinstance(node, Var) else TRUE
+        scope = _Scope(lambda t: test("inGraph", triple_term(t), graph), is_closure)
+        return scope, every(*quotations.conditions, is_graph)
+
+    def _between_graphs(self, triple: Triple) -> Formula:
+        quotations = Quotations(self._fresh)
+        whole, _, part = map(term_of, quotations.triple(triple)[:3])
+        found: Formula = test("includesGraph", whole, part)
+        if triple.verb is n3.NOT_INCLUDES:
+            found = every(*(test("includesGraph", g, g) for g in (whole, part)), never(found))
+        return every(*quotations.conditions, found)
+
+    def _warn_of_naf(self, verb: Node, scope: _Scope, unknown: Set[Var], triple: Triple) -> None:
+        inside = Counter(mentions([*triple[:3]]))
+        if not scope.match:
+            where = "it looks at all conclusions of all files,"
+        elif any(self._mentions[variable] > inside[variable] for variable in unknown):
+            where = "it is tried"
+        else:
+            return
         message = (
-            f"{name} is read as naf: it looks at all conclusions of all files,"
+            f"{_name(verb)} is read as naf: {where}"
             " after the rest of the premise has bound its variables"
         )
         self._context.warn("n3-naf", message, self._origin)
-        return never(found)
 
-    def _aggregates(self, item: Term, pattern: Formula, items: Var) -> Formula:
+    def _count_of_none(self, items: Var) -> list[Term]:
+        """The length of a collected list, if all that the rule asks is that it be 0."""
+        uses = self._summaries.get(items, [])
+        is_none = len(uses) == 1 and is_tested_for_none(uses[0], self._formula)
+        return [term_of(uses[0].value)] if is_none else []
+
+    def _collected(self, item: Node, pattern: Formula, items: Node, known: Set[Var]) -> Formula:
+        uses = self._summaries.get(items, []) if isinstance(items, Var) else []
         message = (
             "this list is read as an aggregate of distinct solutions: it looks at all conclusions"
             " of all files, after the rest of the premise has bound its variables"
         )
-        self._context.warn("n3-aggregate", message, self._origin)
-        body = conjuncts(pattern)
+        order = "" if uses else ". Its items are sorted, where EYE has them as it finds them"
+        self._context.warn("n3-aggregate", message + order, self._origin)
+        template, wanted = Quotations(self._fresh, may_match=False), Quotations(self._fresh)
+        value = term_of(template.node(item))
+        body = (*conjuncts(pattern), *template.conditions)
+        solved = certain_variables(body)
+        own = set(term_variables([value])) - known - self._given
         # The list has an item for each solution, also where two solutions give the same item.
-        terms = tuple(dict.fromkeys([item, *certain_variables(body)]))
-        return every(
-            *(
-                Aggregate(FUNCTIONS[term_of(use.verb)], term_of(use.value), terms, body)
-                for use in self._summaries[items]
+        terms = tuple(dict.fromkeys([value, *solved]))
+        results = [(FUNCTIONS[term_of(use.verb)], term_of(use.value)) for use in uses]
+        if uses and not own <= set(solved) and all(name == "count" for name, _ in results):
+            terms = tuple(solved) or (1,)  # items without a value can still be counted
+        if not uses:
+            terms = (value, *terms)  # sorted by item, so that lists of the same items are equal
+        # The template's own variables are free again after the list is made.
+        inside = self._renamed(Aggregate("count", 0, terms, body), own)
+        assert isinstance(inside, Aggregate)
+        results = results or [("list", term_of(wanted.node(items)))]
+        found = [Aggregate(name, result, inside.terms, inside.body) for name, result in results]
+        return every(*found, *wanted.conditions)
+
+    def _renamed(self, formula: Formula, local: Set[Var]) -> Formula:
+        names = (v for v in variables([formula]) if v in local)
+        return substitute(formula, {variable: self._fresh(variable.name) for variable in names})
+
+    def _optionals(
+        self, run: Sequence[Triple], later: Sequence[Triple], outer: _Scope, known: Set[Var]
+    ) -> Formula:
+        inside = Counter(mentions([triple.value for triple in run]))
+        exported = [v for v in inside if v not in known and self._mentions[v] > inside[v]]
+        if not exported:
+            return TRUE
+        others = [triple.value for triple in later if triple.verb is n3.OPTIONAL]
+        others_need = set(mentions(others)).intersection(exported)
+        asked_later = set(mentions(Quoted(list(later)))) | self._given
+
+        def pattern(triple: Triple, bound: Set[Var]) -> Formula:
+            scope, guard = self._scope(triple.subject, triple.verb, outer)
+            return every(guard, self._conjunction(triple.value, scope, bound))
+
+        def unmet(bound: Set[Var]) -> Formula:
+            """EYE concludes a blank node for a variable that was left without a value."""
+            if not others_need <= bound:
+                message = "a later e:optional asks for a variable that this one may leave unbound"
+                raise RefusedError("n3-builtin", message, "put the two side by side")
+            given = tuple(v for v in self._mentions if v in known)
+            return every(
+                *(
+                    test("identical", v, new_node(self._node_name(run[0], v), given))
+                    for v in exported
+                    if v not in bound and v not in asked_later
+                )
             )
-        )
+
+        message = "e:optional is read with naf: it looks at all conclusions of all files"
+        self._context.warn("n3-naf", message, self._origin)
+        return with_optionals(run, known, pattern, unmet, self._renamed)
+
+    def _node_name(self, triple: Triple, variable: Var) -> Iri:
+        return self._origin.source.skolem(f"o{triple.offset}_{variable.name}")
+
+    def _named_documents(self) -> dict[Var, tuple[Document, bool]]:
+        """The variables that stand for a document, each with whether its rules are applied."""
+        found: dict[Var, tuple[Document, bool]] = {}
+        for subject, verb, value, _ in self._triples:
+            if verb in n3.SEMANTICS and isinstance(subject, Iri) and isinstance(value, Var):
+                found[value] = (Document(subject, self._origin, self._context), False)
+        for subject, verb, value, _ in self._triples:
+            if verb is n3.CONCLUSION and isinstance(subject, Var) and isinstance(value, Var):
+                found.update({value: (found[subject][0], True)} if subject in found else {})
+        return found
+
+    def _on_document(self, triple: Triple) -> Formula:
+        subject, verb, value, _ = triple
+        if isinstance(value, Var) and value in self._documents and self._is_only_a_scope(value):
+            return TRUE
+        quotations = Quotations(self._fresh)
+        given = term_of(quotations.node(value))
+        if verb is n3.PARSED_AS_N3 and (text := self._text(subject)) is not None:
+            found = parsed_graph(text, self._origin, self._context)
+        elif verb is n3.CONTENT and isinstance(subject, Iri):
+            found = Document(subject, self._origin, self._context).source.text
+        elif verb in n3.SEMANTICS and isinstance(subject, Iri):
+            found = Document(subject, self._origin, self._context).graph
+        elif verb is n3.CONCLUSION:
+            message = "log:conclusion is read only of a document, and only as a scope to look in"
+            raise RefusedError("n3-builtin", message, "give it the formula of one log:semantics")
+        else:
+            message = f"{_name(verb)} is read only of a subject that is written out in the rule"
+            raise RefusedError("n3-builtin", message)
+        return every(test("identical", given, found), *quotations.conditions)
+
+    def _text(self, node: Node) -> str | None:
+        for subject, verb, value, _ in self._triples:
+            if verb is n3.CONTENT and value == node and isinstance(subject, Iri):
+                return Document(subject, self._origin, self._context).source.text
+        return node if isinstance(node, str) else None
+
+    def _is_only_a_scope(self, variable: Var) -> bool:
+        scopes = sum(_names_as_scope(t, variable) for t in _all_triples(self._formula))
+        return self._mentions[variable] == scopes + 1
 
     def _is_whole_scope(self, scope: Node) -> bool:
         match scope:
             case [Var() as variable, int()] | (Var() as variable):
-                return not any(variable in _variables([*t[:3]]) for t in self._triples)
+                used = (_variables([*triple[:3]]) for triple in (*self._triples, *self._asked))
+                return not any(variable in found for found in used)
         return False
 
     def _list_part(self, triple: Triple) -> Formula:
@@ -177,111 +316,42 @@ class Premise:
         return some(stated, of_list) if given else stated
 
 
-def _data_triples(node: Node) -> Iterator[Triple]:
-    """The triples at any depth, but for those that only say where to look for others."""
+def _name(verb: Node) -> str | None:
+    return n3.builtin_name(verb.text) if isinstance(verb, Iri) else None
+
+
+def _both_sides(triple: Triple) -> Quoted:
+    return Quoted([*formula_of(triple.subject).triples, *formula_of(triple.value).triples])
+
+
+def _has_rules(node: Node) -> bool:
+    return any(triple.verb in (n3.IMPLIES, *n3.IMPLIED_BY) for triple in _all_triples(node))
+
+
+def _names_as_scope(triple: Triple, variable: Var) -> bool:
+    if triple.verb in _ON_STATED_TRIPLES:
+        return triple.subject == variable and isinstance(triple.value, Quoted)
+    if triple.verb in _SCOPE_LAST:
+        return triple.value == variable
+    return triple.verb in (*_SCOPE_FIRST, n3.CONCLUSION) and triple.subject == variable
+
+
+def _all_triples(node: Node) -> Iterator[Triple]:
     if isinstance(node, list):
         for item in node:
-            yield from _data_triples(item)
+            yield from _all_triples(item)
     elif isinstance(node, Quoted):
         for triple in node.triples:
-            yield from _data_triples([triple.subject, triple.value])
-            if triple.verb not in _SCOPED:
-                yield triple
+            yield from _all_triples([triple.subject, triple.value])
+            yield triple
+
+
+def _data_triples(node: Node) -> Iterator[Triple]:
+    """The triples at any depth, but for those that only say where to look for others."""
+    return (triple for triple in _all_triples(node) if triple.verb not in _SCOPED)
 
 
 def _variables(node: Node) -> list[Var]:
     if isinstance(node, list):
         return [variable for item in node for variable in _variables(item)]
     return [] if isinstance(node, Quoted) else term_variables([node])
-
-
-def _builtin(verb: Iri, name: str, triple: Triple, fresh: FreshVariables) -> Formula:
-    if verb is n3.RAW_TYPE and isinstance(triple.value, Iri) and triple.value in _RAW_TYPES:
-        return test(_RAW_TYPES[triple.value], term_of(triple.subject))
-    if verb in (n3.SKOLEM, n3.TUPLE):
-        key, node = (triple.subject, triple.value)[:: 1 if verb is n3.SKOLEM else -1]
-        return test("identical", term_of(node), Compound(_NEW_NODE, (term_of(key),)))
-    if verb in RIF and isinstance(triple.subject, list):
-        return _of_rif(verb, name, tuple(map(term_of, triple.subject)), term_of(triple.value))
-    if verb not in N3 and verb not in n3.FIRST_REST:
-        raise RefusedError("n3-builtin", f"the built-in {name} is not supported")
-    subject, value = term_of(triple.subject), term_of(triple.value)
-    if verb in n3.FIRST_REST and len(parts := split_list(value)[0]) == 2:
-        return test("identical", subject, make_list(parts[:1], parts[1]))
-    builtin = _extreme(verb, subject, value) or N3.formula(Atom(verb, (subject, value)))
-    if builtin is not None:
-        return _converting(verb, builtin)
-    if verb in _ANY_LENGTH or verb in n3.FIRST_REST:
-        message = f"{name} is not supported on these arguments"
-        raise RefusedError("n3-builtin", message, "write its arguments out, as in (?a ?b)")
-    for length in (2, 3) if isinstance(subject, Var) else ():
-        arguments = make_list(fresh("_arg") for _ in range(length))
-        if builtin := N3.formula(Atom(verb, (arguments, value))):
-            return every(test("identical", subject, arguments), _converting(verb, builtin))
-    return FALSE  # a built-in does not hold of the wrong number of arguments
-
-
-def _of_rif(verb: Iri, name: str, args: Row, value: Term) -> Formula:
-    """EYE has RIF's built-ins. The subject lists their arguments, and a predicate gives true."""
-    if operation := RIF.operation(verb, args):
-        return test("identical", value, operation)
-    if value is TRUE_VALUE and (relation := RIF.relation(verb, args)):
-        return relation
-    raise RefusedError("n3-builtin", f"{name} is not supported on these arguments")
-
-
-def _extreme(verb: Iri, subject: Term, value: Term) -> Builtin | None:
-    """math:min or math:max, of a list of any length."""
-    items, tail = split_list(subject)
-    if verb not in _EXTREMES or not items or tail is not NIL:
-        return None
-    name = verb.text.removeprefix(n3.MATH)
-    total = call(name, items[0], items[-1])
-    for item in items[1:-1]:
-        total = call(name, total, item)
-    return test("identical", value, total)
-
-
-def _converting(verb: Iri, builtin: Builtin) -> Builtin:
-    if verb.text.startswith(n3.MATH):
-        return _on_numbers(builtin)
-    if verb.text.startswith(n3.STRING) and builtin.relation.name in n3.ORDERS:
-        return replace(builtin, args=tuple(call("toString", arg) for arg in builtin.args))
-    result, operation = builtin.args[0], builtin.args[-1]
-    if verb.text.startswith(n3.STRING):
-        return _on_text(builtin)
-    if verb.text.startswith(n3.TIME) and isinstance(operation, Operation):
-        moment = call("toMoment", *operation.args)
-        return test("identical", result, replace(operation, args=(moment,)))
-    return builtin
-
-
-def _on_text(builtin: Builtin) -> Builtin:
-    """N3 takes a date, an xsd:anyURI or the like for its text."""
-    result, operation = builtin.args[0], builtin.args[-1]
-    if not isinstance(operation, Operation):
-        return replace(builtin, args=tuple(call("literalText", arg) for arg in builtin.args))
-    if operation.function.name not in n3.ON_TEXT:
-        return builtin
-    args = (call("literalText", operation.args[0]), *operation.args[1:])
-    return test("identical", result, replace(operation, args=args))
-
-
-def _on_numbers(builtin: Builtin) -> Builtin:
-    """N3's arithmetic takes a string for the number that it spells, and compares by value."""
-    if builtin.relation is not UNIFY:
-        return replace(builtin, args=tuple(map(_number, builtin.args)))
-    result, operation = builtin.args
-    if isinstance(result, Var):
-        return Builtin(UNIFY, (result, _number(operation)))
-    return Builtin(SAME_VALUE, (_number(result), _number(operation)))
-
-
-def _number(expression: Expression) -> Expression:
-    if isinstance(expression, Operation):
-        if expression.function.name in _ON_WHOLE_LISTS:
-            return expression
-        return replace(expression, args=tuple(map(_number, expression.args)))
-    if isinstance(expression, str) and (spelled := to_number(expression)) is not None:
-        return spelled
-    return call("toNumber", expression) if number(expression) is None else expression

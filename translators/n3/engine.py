@@ -9,7 +9,7 @@ from sweethub.engines.commands import failure, run_command, scratch_folder
 from sweethub.engines.findings import BLANK_NODE
 from sweethub.jobs.context import Context
 from sweethub.jobs.plugins import Findings, Trial
-from sweethub.model import Iri, Term
+from sweethub.model import Iri, Source, Term
 from sweethub.model.errors import Diagnostic, UnsupportedError
 from sweethub.model.terms import NIL, is_list_cell, split_list
 from sweethub.model.traversal import map_term
@@ -18,6 +18,8 @@ from ..common.rdf.terms import RDF_FIRST, RDF_NIL, RDF_REST
 from ..common.rdf.triples import Triple
 from ..common.triple_rules.findings import atom_of, blank_node, model_of, parse_triples, with_lists
 from . import eye_command
+from .parser import Parser
+from .terms import term_of
 from .vocabulary import IMPLIES, LOG, builtin_name
 
 # Each triple is asked for as a list, so that one with a literal subject is still Turtle.
@@ -32,13 +34,13 @@ _PREFIX = re.compile(r"@prefix\s+([\w.-]*):\s*<([^<>]*)>")
 _NAME = re.compile(r"<([^<>\s]*)>|(?<![\w.-])([\w.-]*):([\w-]+)")
 # A variable with a term on either side. Some items of lists match too, which errs on the safe side.
 _VARIABLE_VERB = re.compile(r"[^\s{.] \?\w+ [^.}]")
-_PURE_LIBRARIES = ("math:", "string:", "list:", "time:", "crypto:", "<")
+_PURE_LIBRARIES = ("math:", "string:", "list:", "time:", "crypto:", "graph:", "<")
 _PURE_BUILTINS = frozenset(
     """
     log:implies log:includes log:notIncludes log:collectAllIn log:forAllIn log:equalTo
     log:notEqualTo log:rawType log:Literal log:Other log:dtlit log:langlit log:skolem log:uri
-    log:localName log:namespace log:racine
-    e:findall e:tuple e:firstRest e:length e:reverse e:min e:max
+    log:localName log:namespace log:racine log:conjunction log:Formula
+    e:graphMember e:findall e:tuple e:firstRest e:length e:reverse e:min e:max
     """.split()
 )
 
@@ -78,10 +80,16 @@ def run(trial: Trial, context: Context) -> Findings:
             raise failure("EYE", messages)
         results = (folder / "results.ttl").read_bytes()
     try:
-        listed = with_lists(parse_triples(results, RdfFormat.TURTLE), lambda _: True)
+        listed = [
+            row
+            for _, _, row in with_lists(parse_triples(results, RdfFormat.TURTLE), lambda _: True)
+        ]
     except SyntaxError as error:
-        return Findings([], [f"its answer is not Turtle: {error.msg}"])
-    rows = [split_list(map_term(row, _as_blank_node))[0] for _, _, row in listed]
+        if b"{" not in results:
+            return Findings([], [f"its answer is not Turtle: {error.msg}"])
+        parser = Parser(Source("the answer of EYE", results.decode()), context)
+        listed = [term_of(t.value) for found in parser.triples_by_statement() for t in found]
+    rows = [split_list(map_term(row, _as_blank_node))[0] for row in listed]
     return Findings([model_of(map(atom_of, _with_cells(rows)))])
 
 

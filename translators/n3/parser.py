@@ -78,7 +78,7 @@ class Parser(TermParser):
         if self.text not in _CLOSERS:
             self._properties(subject, offset)
         elif isinstance(subject, Quoted):
-            raise RefusedError("n3-quoted-formula", "this quoted formula is no part of a rule")
+            raise RefusedError("n3-quoted-formula", "this quoted formula is no part of a triple")
         return True
 
     def _directive(self) -> bool | None:

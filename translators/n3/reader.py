@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator, Mapping, Set
+from dataclasses import replace
 from itertools import count
 
 from sweethub.analysis.inverse_builtins import with_inverses
@@ -22,7 +23,7 @@ from sweethub.model import (
 from sweethub.model.datatypes import FALSE_VALUE
 from sweethub.model.errors import InputError
 from sweethub.model.formulas import FALSE, conjoin
-from sweethub.model.traversal import substitute, variables
+from sweethub.model.traversal import variables
 from sweethub.model.vocabulary import OWL, RDF, RESERVED
 
 from ..common.rdf.embedded import SHACL, SPIN_SYNTAX
@@ -31,11 +32,13 @@ from ..common.rdf.names import SWRL
 from ..common.rdf.parsing import parse_graph
 from ..common.rdf.terms import RDF_FIRST, RDF_NIL
 from ..common.triple_rules.problems import RefusedError
+from ..common.triple_rules.self_negation import without_own_guards
 from ..common.triple_rules.vocabulary import new_node
 from ..owl.reader import read_graph
-from .conditions import Premise, atom_of, formula_of
+from .conditions import Premise
 from .inverses import inverse
 from .parser import Node, Parser, Quoted, Triple
+from .terms import Quotations, atom_of, blank_nodes, formula_of, with_terms
 from .vocabulary import IMPLIED_BY, IMPLIES
 
 # Matches up to the first brace that is in no string, IRI or comment.
@@ -123,18 +126,25 @@ class _Reader:
         origin = self.parser.places.origin(triple.offset)
         if triple.verb in _ARROWS:
             yield from self._rules(triple, (), origin)
+        elif any(isinstance(part, Quoted | list) for part in triple[:3]):
+            yield self._fact(triple, origin)
         else:
             yield Rule(atom_of(triple), origin=origin)
+
+    def _fact(self, triple: Triple, origin: Origin) -> Rule:
+        """A triple that may have quoted formulas. Their blank nodes are constants."""
+        blanks: dict[Var, Term] = {v: next(self._functors) for v in blank_nodes([*triple[:3]])}
+        quotations = Quotations(self.parser.fresh)
+        head = atom_of(quotations.triple(with_terms(triple, blanks) if blanks else triple))
+        return Rule(head, tuple(quotations.conditions), origin=origin)
 
     def _rules(self, rule: Triple, outer: Body, origin: Origin) -> Iterator[Statement]:
         """A rule that another concludes has the conditions of both."""
         premise, conclusion = _sides(rule)
         if premise is FALSE_VALUE:
             return
-        body = (
-            *outer,
-            *Premise(rule, formula_of(premise), self.parser.fresh, origin, self._context).body(),
-        )
+        conditions = Premise(rule, formula_of(premise), self.parser.fresh, origin, self._context)
+        body = (*outer, *conditions.body(outer))
         if FALSE in body:
             return
         if rule.verb is IMPLIES:  # the caller of a backward rule may bind more
@@ -148,17 +158,19 @@ class _Reader:
             message = "a conclusion with both blank nodes and rules is not read"
             raise RefusedError("n3-quoted-formula", message)
         if len(inner_rules) < len(formula.triples):
-            yield self._rule(formula, body, origin)
+            yield self._rule(formula, body, replace(origin, is_backward=rule.verb is not IMPLIES))
         for inner in inner_rules:
             yield from self._rules(inner, body, origin)
 
     def _rule(self, conclusion: Quoted, body: Body, origin: Origin) -> Rule:
-        head = conjoin(atom_of(t) for t in conclusion.triples if t.verb not in _ARROWS)
-        universal = tuple(v for v in variables([head]) if v not in conclusion.existential)
-        nodes: dict[Var, Term] = {
-            blank: new_node(next(self._functors), universal) for blank in conclusion.existential
-        }
-        return Rule(substitute(head, nodes), body, origin=origin)
+        triples = [triple for triple in conclusion.triples if triple.verb not in _ARROWS]
+        blanks = list(blank_nodes(Quoted(triples, conclusion.existential)))
+        universal = tuple(v for v in variables(map(atom_of, triples)) if v not in blanks)
+        nodes = {blank: new_node(next(self._functors), universal) for blank in blanks}
+        quotations = Quotations(self.parser.fresh, may_match=origin.is_backward)
+        head = conjoin(atom_of(quotations.triple(with_terms(t, nodes))) for t in triples)
+        rule = Rule(head, (*body, *quotations.conditions), origin=origin)
+        return rule if origin.is_backward else without_own_guards(rule)
 
 
 def _sides(rule: Triple) -> tuple[Node, Node]:

@@ -6,6 +6,7 @@ from sweethub.analysis.type_inference.values import NO_KIND, NUMBER, Kind
 from sweethub.jobs.context import Context
 from sweethub.model import Body, Builtin, Expression, Iri, Operation, Origin, Row, Term, Var
 from sweethub.model.builtins.comparison import UNIFY
+from sweethub.model.builtins.namespaces import EYE
 from sweethub.model.builtins.spellings import flatten
 from sweethub.model.builtins.vocabularies import N3
 from sweethub.model.builtins.vocabulary import plain_terms
@@ -18,6 +19,8 @@ from ..common.triple_rules.programs import unspellable
 from ..common.triple_rules.usage_types import numeric_variables
 from ..common.triple_rules.vocabulary import call, test
 from . import vocabulary as n3
+from .builtins import is_triple
+from .calls import N3_ONLY
 from .substitutes import floored
 
 _EQUALITIES = {
@@ -31,6 +34,7 @@ _NOT_IN_EYE = """
     asinh acosh atanh degrees radians minList maxList flatten sortList removeItem format joinList
     substring capitalize containsRoughly encodeKeepingMarks encodeKeepingSlashes localName namespace
     withoutFragment md5 sha1 sha256 sha512 atan2
+    round removeAt nameUuid graphIntersection graphDifference scrapeAll searchGroups
 """.split()
 _INEXACT = ("divide", "power")
 _NEGATED_TEXT_TESTS = ("notMatches", "unequalIgnoringCase")  # in EYE they hold of what is no text
@@ -53,8 +57,16 @@ class Speller:
     def triples(self, step: Builtin) -> list[Triple]:
         """The triples for one step of `flatten`."""
         if step.relation is UNIFY and isinstance(operation := step.args[1], Operation):
-            return self._function(plain_terms(step.args[:1])[0], operation)
+            result = plain_terms(step.args[:1])[0]
+            if operation.function.name == "graphOf":
+                return [(result, n3.EQUAL_TO, plain_terms(operation.args)[0])]
+            return self._function(result, operation)
         name, args = step.relation.name, plain_terms(step.args)
+        if name in ("inGraph", "includesGraph"):
+            whole, part = args if name == "includesGraph" else args[::-1]
+            if name == "inGraph" and not is_triple(part):
+                return [(whole, Iri(EYE + "graphMember"), part)]
+            return [(whole, n3.INCLUDES, part)]
         if name == "isLiteral":
             return [(args[0], n3.RAW_TYPE, n3.LITERAL)]
         if name in _EQUALITIES:
@@ -122,7 +134,7 @@ class Speller:
         return [triple]
 
     def _spelled(self, step: Builtin, name: str) -> tuple[Term, Iri, Term]:
-        atom = None if name in _NOT_IN_EYE else N3.atom(step)
+        atom = None if name in _NOT_IN_EYE else N3.atom(step) or N3_ONLY.atom(step)
         if atom is None or len(atom.args) != 2 or not isinstance(atom.name, Iri):
             raise unspellable(name, "n3")
         return atom.args[0], atom.name, atom.args[1]

@@ -9,6 +9,7 @@ from sweethub.model import (
     Builtin,
     Compound,
     Facts,
+    Feature,
     Formula,
     Iri,
     KnowledgeBase,
@@ -22,7 +23,7 @@ from sweethub.model.builtins import flatten
 from sweethub.model.datatypes import DECIMAL, DOUBLE, INTEGER, TEMPORAL_FUNCTORS, is_temporal
 from sweethub.model.safety import unbound_variables
 from sweethub.model.terms import NIL, is_list_cell, make_list, split_list
-from sweethub.model.traversal import atoms, head_of, variables
+from sweethub.model.traversal import atoms, body_of, head_of, subformulas, variables
 from sweethub.model.vocabulary import RDF_TYPE, is_skolem
 from sweethub.routing.translation import lower
 
@@ -40,6 +41,7 @@ from ..common.triple_rules.value_classes import NOT_FINITE
 from ..common.triple_rules.vocabulary import HOLDS, TERM
 from . import ACCEPTS
 from . import vocabulary as n3
+from .builtins import BUILTINS, is_triple, triples_of
 from .differences import WRITING
 from .spelling import Speller
 from .substitutes import with_substitutes
@@ -91,6 +93,17 @@ def _known_properties(kb: KnowledgeBase) -> Iterator[Term]:
     return (verb for verb in verbs if not isinstance(verb, Var))
 
 
+def _has_graphs(kb: KnowledgeBase) -> bool:
+    """Whether reified frames are written in braces, where their triples have no order."""
+    if Feature.REIFICATION not in kb.features:
+        return False
+    for statement in kb.statements:
+        calls = (part for part in subformulas(body_of(statement)) if isinstance(part, Builtin))
+        if statement.origin.source.format == "n3" or any(c.relation in BUILTINS for c in calls):
+            return True
+    return False
+
+
 class _Document:
     def __init__(self, kb: KnowledgeBase, context: Context) -> None:
         self.context = context
@@ -98,6 +111,7 @@ class _Document:
         self.new_nodes = programs.NewNodes(kb)
         self.flow = ExpressionTypes(kb)
         self.known_properties = {RDF_TYPE, *_known_properties(kb)}
+        self._has_graphs = _has_graphs(kb)
         self.constant = cache(self._constant)
 
     def facts(self, facts: Facts) -> Iterator[str]:
@@ -119,6 +133,11 @@ class _Document:
             if tail is not NIL:
                 raise RefusedError("n3-list", "N3 has no list that ends in anything but ()")
             return f"({' '.join(map(self.term, items))})"
+        if self._has_graphs and (triples := triples_of(term)):
+            lines = (
+                self.triple((t.args[0], t.args[1], t.args[2])) for t in filter(is_triple, triples)
+            )
+            return f"{{ {' . '.join(lines)} }}"
         if isinstance(term, Compound) and not is_temporal(term):
             if term.functor in TEMPORAL_FUNCTORS and not term.ground:
                 raise RefusedError("n3-pattern", f"N3 cannot match the parts of a literal: {term}")

@@ -78,6 +78,22 @@ def first_group(string: str, pattern: str) -> str | None:
     return found[1] if found else None
 
 
+def groups(string: str, pattern: str) -> list[str] | None:
+    """Those of the first match."""
+    compiled = _compiled(pattern)
+    with _in_time(pattern):
+        found = compiled and compiled.search(string, timeout=_SECONDS)
+    return list(found.groups("")) if found else None
+
+
+def first_groups(string: str, pattern: str) -> list[str] | None:
+    """That of each match."""
+    occurrences = _occurrences(string, pattern)
+    if occurrences is None or not _compiled(pattern).groups:
+        return None
+    return [found[1] or "" for found in occurrences]
+
+
 def _occurrences(string: str, pattern: str, flags: str = "") -> list[Any] | None:
     """XPath lets no pattern that matches the empty string replace or split."""
     if matches("", pattern, flags) is not False:

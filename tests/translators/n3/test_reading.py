@@ -144,12 +144,12 @@ def test_negation_is_read_with_a_warning():
 @pytest.mark.parametrize(
     ("text", "named"),
     [
-        ("{ <x> log:semantics ?f } => { :a :p :b } .", "log:semantics"),
+        ("{ ?x log:semantics ?f } => { :a :p :b } .", "log:semantics"),
         ("{ ?x math:fibonacci ?y } => { ?x :p ?y } .", "math:fibonacci"),
-        ('{ ?x a :C } => { ?x log:outputString "x" } .', "log:outputString"),
-        (":a :says { :b :p :c } .", "quoted formula"),
-        ("{ :a :says ?f . ?f log:notIncludes { :b :p :c } } => { :a a :r } .", "log:notIncludes"),
-        ("{ (?x { ?x a :C } ?l) log:collectAllIn ?S } => { :a :r ?l } .", "log:collectAllIn"),
+        ("{ ?x a :C } => { ?x math:lessThan 1 } .", "math:lessThan"),
+        ("{ :b :p :c } .", "quoted formula"),
+        ("{ :a log:notIncludes { :b :p :c } } => { :a a :r } .", "log:notIncludes"),
+        ("{ :a :says ?f . ?f log:conclusion ?g } => { :a :r ?g } .", "log:conclusion"),
         ("{ @forAll :x . :x a :C } => { :a a :r } .", "@forAll"),
     ],
 )
