@@ -1,10 +1,11 @@
 """Why one class is included in another: a set of axioms that shows it, with none to spare."""
 
-from collections.abc import Callable, Container, Sequence
+from collections.abc import Callable, Collection, Container, Iterator, Mapping, Sequence
+from itertools import chain
 
 from sweethub.jobs.context import Context
 from sweethub.jobs.normal_form import NOTHING, THING, NormalAxiom
-from sweethub.model import Term
+from sweethub.model import Row, Term
 
 from .saturation import relations_of, saturate
 
@@ -26,13 +27,30 @@ def justification(
         empty = (lower, THING, *(name for (name,) in relations["nominal"]))
         return (lower, upper) in found or any((name, NOTHING) in found for name in empty)
 
-    met = {upper for _, upper in saturate(relations_of(axioms), [lower], context)}
-    if upper not in met and NOTHING not in met:
+    relations = relations_of(axioms)
+    above: dict[Term, set[Term]] = {}
+    for inner, outer in saturate(relations, [lower], context):
+        above.setdefault(inner, set()).add(outer)
+    if upper not in above[lower] and not any(NOTHING in found for found in above.values()):
         return None
-    for candidates in (_likely(axioms, met), list(axioms)):
+    nearby = (_likely(axioms, met) for met in _ever_further(lower, above, relations["some"]))
+    for candidates in chain(nearby, [list(axioms)]):
         if follows(candidates):
             return [] if follows([]) else _needed([], candidates, follows)
     return None
+
+
+def _ever_further(
+    start: Term, above: Mapping[Term, set[Term]], existentials: Collection[Row]
+) -> Iterator[set[Term]]:
+    """The classes above the start, then above its successors, and so on. Most proofs are near."""
+    met: set[Term] = set()
+    reached = {start}
+    while new := {c for inner in reached for c in above.get(inner, (inner,))} - met:
+        met = met | new
+        yield met
+        reached = {filler for owner, _, filler in existentials if owner in new}
+    yield met.union(*above.values())
 
 
 def _likely(axioms: Sequence[NormalAxiom], met: set[Term]) -> Axioms:
