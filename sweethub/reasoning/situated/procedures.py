@@ -2,6 +2,7 @@
 
 import inspect
 import sys
+from abc import ABC, abstractmethod
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -20,6 +21,14 @@ Procedure = Callable[..., Any]
 WEB_SERVICE = Symbol("wsproc")
 
 _soap_operation = lazy(f"{__package__}.soap", "operation", extra="soap")
+
+
+class Reply(ABC):
+    """What a procedure returns if reading it depends on how many values the sensor wants."""
+
+    @abstractmethod
+    def as_result(self, outputs: int) -> object:
+        """What a plain function would have returned."""
 
 
 def find_procedure(name: Term, origin: Origin, context: Context) -> Procedure:

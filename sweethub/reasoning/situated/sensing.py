@@ -34,7 +34,7 @@ from sweethub.model.traversal import atoms, body_of, head_of, term_variables, va
 
 from .data_sources import DataSource, Request, read_rows
 from .opposed_sensors import set_sensed_candidates_apart
-from .procedures import Procedure, described, find_procedure, invoke
+from .procedures import Procedure, Reply, described, find_procedure, invoke
 
 
 class SensorCache:
@@ -84,6 +84,8 @@ def _called(procedure: Procedure, sensor: Sensor, inputs: Row) -> list[Row]:
 
 
 def _outputs(result: object, count: int) -> Iterator[Row]:
+    if isinstance(result, Reply):
+        result = result.as_result(count)
     if type(result).__name__ == "DataFrame":  # iterating over it gives the names of its columns
         raise TypeError("it must return rows, not a data frame")
     if count == 0:

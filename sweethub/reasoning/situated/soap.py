@@ -1,16 +1,17 @@
 """A WSDL operation as a procedure: ``wsproc("location", operation, service, port)``."""
 
-from typing import Any
-
 import zeep
 from zeep.exceptions import Error as ZeepError
+from zeep.plugins import HistoryPlugin
 
 from sweethub.jobs.context import Context
-from sweethub.model import Iri, Origin, Row, Symbol
+from sweethub.model import Origin, Row
 from sweethub.model.errors import Diagnostic, InputError
+from sweethub.model.python_values import to_term
 from sweethub.reading import sources
 
 from .procedures import Procedure, described, plain_text
+from .soap_values import SoapReply, argument
 
 _REPLY_SECONDS = 60
 
@@ -36,20 +37,27 @@ def operation(args: Row, origin: Origin, context: Context) -> Procedure:
         message = "a web service cannot be called while the network is off"
         raise InputError(Diagnostic("network-off", message, origin, "pass --allow-network"))
     wsdl, name, *service_and_port = map(plain_text, args)
+    history = HistoryPlugin()  # type: ignore[no-untyped-call]
     try:
         client = zeep.Client(  # type: ignore[no-untyped-call]
             sources.resolve(wsdl, origin.source.location, context),
             transport=_Transport(origin, context),
+            plugins=[history],
             settings=zeep.Settings(forbid_dtd=True),
         )
-        call = client.bind(*service_and_port)[name]
+        service = client.bind(*service_and_port)
+        call = service[name]
     except (ZeepError, AttributeError, ValueError) as error:
         message = f"{wsdl} does not offer the operation {name}: {described(error)}"
         raise InputError(Diagnostic("bad-wsproc", message, origin)) from error
-    return lambda *values: call(*map(_for_soap, values))
+    request = service._binding.get(name).input.body
+    parameters = [element for _, element in getattr(request and request.type, "elements", ())]
 
+    def procedure(*values: object) -> SoapReply:
+        if len(values) > len(parameters or values):
+            raise TypeError(f"the operation {name} takes {len(parameters)} arguments")
+        pairs = zip(values, parameters or [request] * len(values), strict=False)
+        parsed = call(*(argument(to_term(value), element) for value, element in pairs))
+        return SoapReply(parsed, (history.last_received or {}).get("envelope"))
 
-def _for_soap(value: Any) -> Any:
-    if isinstance(value, tuple):
-        return list(map(_for_soap, value))
-    return plain_text(value) if isinstance(value, Symbol | Iri) else value
+    return procedure
