@@ -7,11 +7,13 @@ from pathlib import Path
 from typing import Any
 
 import duckdb
+import pyarrow
 
 from sweethub.engines.sql.embedded import OFFLINE
 from sweethub.jobs.context import Context
 from sweethub.jobs.plugins import Sink
 from sweethub.model import Origin, Predicate, Row, Source, Symbol, Term
+from sweethub.model.datatypes import DURATION, literal
 from sweethub.model.errors import Diagnostic, InputError
 from sweethub.model.python_values import EMPTY_CELL, cell_term
 from sweethub.model.tables import Table
@@ -19,6 +21,7 @@ from sweethub.reading.tables.cells import Kind, read_cell, read_text
 
 from .layout import PREDICATE_COLUMN, table_name
 from .notation import parse_term
+from .parquet_types import layout_of, special_columns
 from .storing import header_columns, store
 
 _Reader = Callable[[Any], Term]
@@ -29,6 +32,10 @@ _EXACTLY = {
     "FLOAT": "{}::VARCHAR::DOUBLE",
     "TIMESTAMP_NS": "{}::VARCHAR",
     "TIMESTAMP WITH TIME ZONE": "make_timestamp(epoch_us({}))::VARCHAR || 'Z'",
+    "INTERVAL": (
+        "'P' || year({0}) || 'Y' || month({0}) || 'M' || day({0}) || 'DT' || hour({0}) || 'H'"
+        " || minute({0}) || 'M' || (microsecond({0})::DECIMAL(18,6) * 0.000001) || 'S'"
+    ),
 }
 
 
@@ -39,7 +46,7 @@ def read(source: Source, sink: Sink, context: Context) -> None:
         path.write_bytes(source.data)
         try:
             _read_rows(connection, str(path), source, sink, context)
-        except (duckdb.Error, TypeError) as error:
+        except (duckdb.Error, pyarrow.ArrowException, TypeError) as error:
             reason = str(error).replace(str(path), source.name).partition("\n")[0]
             message = f"this Parquet file cannot be read: {reason}"
             raise InputError(Diagnostic("bad-parquet", message, Origin(source))) from error
@@ -49,16 +56,26 @@ def _read_rows(
     connection: duckdb.DuckDBPyConnection, path: str, source: Source, sink: Sink, context: Context
 ) -> None:
     file = connection.read_parquet(path)
-    types = list(map(str, file.types))
-    columns = [_EXACTLY.get(type_, "{}").format(f"#{n}") for n, type_ in enumerate(types, 1)]
-    readers = [_reader(*column, context) for column in zip(file.columns, types, strict=True)]
+    layout = layout_of(Path(path))
+    special = special_columns(Path(path), layout)
+    headers = [file.columns[place] for place in layout.kept]
+    types = [str(file.types[place]) for place in layout.kept]
+    columns: list[str] = []
+    readers: list[_Reader] = []
+    for place, name, type_ in zip(layout.kept, headers, types, strict=True):
+        if place in special:  # the query gives the row's number, by which to find its term
+            columns.append("file_row_number")
+            readers.append(special[place].__getitem__)
+        else:
+            columns.append(_EXACTLY.get(type_, "{0}").format(f"#{place + 1}"))
+            readers.append(_reader(name, type_, context))
     connection.execute(f"SELECT {', '.join(columns)} FROM read_parquet(?)", [path])
     rows = enumerate(_fetched(connection, source, context), 1)
-    if (file.columns[0], types[0]) == (PREDICATE_COLUMN, "VARCHAR"):
+    if (headers[0], types[0]) == (PREDICATE_COLUMN, "VARCHAR"):
         _add_named_rows(rows, readers[1:], source, sink, context)
         return
     if table := sink.table_for(Symbol(table_name(source))):
-        header = Table(table.name, header_columns(file.columns), origin=Origin(source))
+        header = Table(table.name, header_columns(headers), origin=Origin(source))
         store(header, ((number, _terms(row, readers)) for number, row in rows), sink)
 
 
@@ -100,6 +117,8 @@ def _reader(name: str, type_: str, context: Context) -> _Reader:
     kind = Kind.of(name)
     if type_ in _EXACTLY and type_.startswith("TIMESTAMP"):
         return lambda text: read_cell(text or "", ".")
+    if type_ == "INTERVAL":
+        return lambda text: literal(text, DURATION) if text else EMPTY_CELL
     if type_ != "VARCHAR" or kind is Kind.AUTO:
         return cell_term
 

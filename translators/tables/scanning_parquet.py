@@ -13,6 +13,7 @@ from sweethub.model.python_values import EMPTY_CELL
 from sweethub.reading.tables.cells import Kind
 
 from .layout import PREDICATE_COLUMN
+from .parquet_types import Layout, layout_of
 from .scanning_cells import EMPTY, IrregularError, Typing
 
 _INTEGER = re.compile("U?(TINYINT|SMALLINT|INTEGER|BIGINT)")
@@ -28,6 +29,8 @@ def plan(
     headers, types = [row[0] for row in described], [row[1] for row in described]
     if headers[0] == PREDICATE_COLUMN:
         raise IrregularError("it has a :predicate column")
+    if layout_of(path) != Layout(list(range(len(types))), []):
+        raise IrregularError("it has an index, or a column that only Arrow reads exactly")
     sql, names, kinds = Typing(), columns(len(types)), list(map(Kind.of, headers))
     values = [
         case((f"{name} IS NULL", EMPTY), otherwise=_cell(sql, name, type_, kind))

@@ -14,6 +14,8 @@ from typing import Any, NamedTuple
 
 import openpyxl
 from openpyxl.styles.numbers import is_datetime
+from openpyxl.utils.escape import unescape
+from openpyxl.xml.functions import fromstring
 
 from sweethub.jobs.context import Context
 from sweethub.jobs.plugins import Sink
@@ -31,6 +33,7 @@ from .layout import SAMPLE_ROWS, Record, declared_names_in, find_layout, table_n
 
 _ZIP = b"PK"
 _OLD_OR_ENCRYPTED = b"\xd0\xcf\x11\xe0"
+_FULL_CALCULATION = re.compile(rb"fullCalcOnLoad=.(1|true)")
 _SHOWN_DIGITS = 15  # a spreadsheet keeps no more: further digits are noise from its arithmetic
 
 
@@ -81,28 +84,48 @@ def _sheets(source: Source, context: Context) -> Iterator[_Sheet]:
     with zipfile.ZipFile(io.BytesIO(source.data)) as archive:
         if sum(part.file_size for part in archive.infolist()) > context.settings.limits.file_size:
             raise context.over_limit("file_size", Origin(source), "unpacked, it is too large")
+        is_uncalculated = _was_never_calculated(archive)
+        escaped_texts = _texts_with_escapes(archive)
     load = partial(openpyxl.load_workbook, read_only=True, keep_links=False)
     with (
         closing(load(io.BytesIO(source.data), data_only=True)) as values,
         closing(load(io.BytesIO(source.data))) as formulas,
     ):
+        for sheet in values.worksheets if escaped_texts else ():
+            sheet._shared_strings = escaped_texts  # type: ignore[attr-defined]
         for sheet in sorted(values.worksheets, key=lambda sheet: sheet.sheet_state != "visible"):
             place = _place(source, sheet.title)
-            rows = list(_rows(sheet, formulas[sheet.title], place, context))
+            rows = list(_rows(sheet, formulas[sheet.title], is_uncalculated, place, context))
             width = max((len(row) for _, row in rows), default=0)
             padded = [Record(line, row + [""] * (width - len(row))) for line, row in rows]
             yield _Sheet(sheet.title, padded)
 
 
+def _was_never_calculated(archive: zipfile.ZipFile) -> bool:
+    """A library that cannot calculate stores 0 for each formula, and asks to have them all done."""
+    parts = (archive.read(name) for name in archive.namelist() if name.endswith("workbook.xml"))
+    return any(_FULL_CALCULATION.search(part) for part in parts)
+
+
+def _texts_with_escapes(archive: zipfile.ZipFile) -> list[str]:
+    """The shared texts as stored, if openpyxl would spoil them: it drops an escaped underscore."""
+    for name in archive.namelist():
+        if name.endswith("sharedStrings.xml") and b"x005F_" in (part := archive.read(name)):
+            items = fromstring(part).iterfind("{*}si")
+            runs = ([*item.findall("{*}t"), *item.findall("{*}r/{*}t")] for item in items)
+            return ["".join(run.text or "" for run in parts) for parts in runs]
+    return []
+
+
 def _rows(
-    sheet: Any, formulas: Any, source: Source, context: Context
+    sheet: Any, formulas: Any, is_uncalculated: bool, source: Source, context: Context
 ) -> Iterator[tuple[int, list[str]]]:
     """The rows that are not empty, each up to its last value."""
     sheet.reset_dimensions()  # some programs record a wrong size
     valueless = set()
     for line, cells in enumerate(sheet.iter_rows(), 1):
         context.check_time(Origin(source, line))
-        valueless |= {c.coordinate for c in cells if _is_valueless(c)}
+        valueless |= {c.coordinate for c in cells if _is_valueless(c, is_uncalculated)}
         texts = [_text(cell, context.settings.decimal_mark or ".") for cell in cells]
         while texts and not texts[-1]:
             texts.pop()
@@ -112,8 +135,10 @@ def _rows(
         _refuse_formulas(formulas, valueless, source)
 
 
-def _is_valueless(cell: Any) -> bool:
-    return cell.value is None and cell.data_type == "n" and hasattr(cell, "coordinate")
+def _is_valueless(cell: Any, is_uncalculated: bool) -> bool:
+    if cell.data_type not in ("n", "d") or not hasattr(cell, "coordinate"):
+        return False
+    return cell.value is None or (is_uncalculated and cell.value in (0, datetime.time()))
 
 
 def _refuse_formulas(sheet: Any, coordinates: Set[str], source: Source) -> None:
@@ -128,7 +153,7 @@ def _refuse_formulas(sheet: Any, coordinates: Set[str], source: Source) -> None:
 def _text(cell: Any, decimal_mark: str) -> str:
     value = cell.value
     if value is None or isinstance(value, str):
-        return (value or "").strip(PADDING)
+        return unescape(value or "").strip(PADDING)
     if isinstance(value, float):
         value = float(f"{value:.{_SHOWN_DIGITS}g}")
     elif type(value) is int and re.fullmatch("00+", cell.number_format):
