@@ -15,7 +15,7 @@ BACKEND = Backend(
     name="duckdb",
     description="SQL on DuckDB; scans CSV and Parquet, and spills to disk",
     solve=lazy(f"{__name__}.solving", "solve", extra="duckdb"),
-    accepts=ORDINARY | {Feature.UNBOUND_HELPERS},
+    accepts=ORDINARY | {Feature.LIST_AGGREGATES, Feature.UNBOUND_HELPERS},
     missing=_missing,
     senses=False,
     scans=True,

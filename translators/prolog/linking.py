@@ -15,7 +15,6 @@ from sweethub.model import (
     KnowledgeBase,
     Origin,
     Predicate,
-    Rule,
     Source,
     Statement,
 )
@@ -44,6 +43,7 @@ from .statements import (
     report,
     report_remarks,
     reported_by,
+    rule_of,
     rules_beside,
 )
 
@@ -179,7 +179,7 @@ class _Linker:
             origin = case.clause.origin
             place = place if case.clause.from_table else origin
             if cutting or not case.clause.from_table:
-                rule = Rule(predicate.atom(case.values), case.body, origin=origin)
+                rule = rule_of(predicate, case)
                 self._statements.setdefault(place, []).extend([rule, *rules_beside(case, origin)])
 
     def _check_closures(self, kb: KnowledgeBase) -> None:

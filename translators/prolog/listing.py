@@ -14,6 +14,7 @@ from sweethub.model.traversal import subterms, term_variables
 
 from . import names
 from .database import Database
+from .goals import CONTROL
 from .obstacles import is_prologs
 from .operator_notation import ARGUMENT, Notation
 from .printer import atom_text, call_text, predicate_name
@@ -74,10 +75,10 @@ def _in_order(database: Database) -> list[Predicate]:
 def _undefined(database: Database, defined: set[Predicate]) -> list[Predicate]:
     """Prolog would raise an error for a call of these, which here have no answers."""
     called = (indicator_of(goal) for caller in database.clauses for goal in database.goals(caller))
-    own = (i for i in called if i and (database.is_own(i) or not is_prologs(i)))
+    own = (i for i in called if i and (database.is_own(i) or not (is_prologs(i) or i in CONTROL)))
     declared = sorted(database.declared, key=str)
     wanted = dict.fromkeys([*map(predicate_of, own), *declared])
-    return [p for p in wanted if p not in defined and p.name is not Symbol("initialization")]
+    return [p for p in wanted if p not in defined]
 
 
 def _name(predicate: Predicate, database: Database) -> str:

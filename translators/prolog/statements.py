@@ -1,5 +1,6 @@
 """Clauses as statements, with a word wherever Prolog would compute something else."""
 
+from collections import Counter
 from collections.abc import Iterable, Iterator
 
 from sweethub.jobs.context import Context
@@ -8,6 +9,7 @@ from sweethub.model import (
     Constraint,
     Naf,
     Origin,
+    Predicate,
     Query,
     Rule,
     Statement,
@@ -19,7 +21,14 @@ from sweethub.model.names import FreshVariables
 from sweethub.model.notation import predicate_text
 from sweethub.model.safety import scope_variables
 from sweethub.model.terms import split_list
-from sweethub.model.traversal import subformulas, substitute, term_variables, variables
+from sweethub.model.traversal import (
+    own_terms,
+    subformulas,
+    substitute,
+    subterms,
+    term_variables,
+    variables,
+)
 
 from . import names
 from .bodies import UNDEFINED
@@ -77,6 +86,23 @@ def rules_beside(case: Case, origin: Origin) -> Iterator[Rule]:
     yield from case.helpers
     if UNDEFINED in subformulas([*case.body, *(part for r in case.helpers for part in r.body)]):
         yield Rule(UNDEFINED, (Naf(UNDEFINED),), origin=origin)
+
+
+def rule_of(predicate: Predicate, case: Case) -> Rule:
+    """A variable that only an output goal used again is marked, or it would look like a slip."""
+    formulas: Body = (predicate.atom(case.values), *case.body)
+    uses = Counter(subterms(term for part in subformulas(formulas) for term in own_terms(part)))
+    lonely = [
+        v for v, count in uses.items() if count == 1 and isinstance(v, Var) and v.name[0] != "_"
+    ]
+    if lonely:
+        written, fresh = (
+            Counter(subterms([case.clause.parsed.term])),
+            FreshVariables(variables(formulas)),
+        )
+        marked = {v: fresh("_" + v.name) for v in lonely if written[v] != 1}
+        formulas = tuple(substitute(formula, marked) for formula in formulas)
+    return Rule(formulas[0], formulas[1:], origin=case.clause.origin)
 
 
 def is_goal(clause: Clause) -> bool:

@@ -2,13 +2,16 @@
 
 from collections.abc import Callable
 
+from sweethub.model.terms import NIL
+
 from . import cells, numbers, ordering
 from .builtins import beyond
-from .dialects import Sql, case
+from .dialects import Sql, case, columns
 
 Step = Callable[[str], str]  # makes a WITH query, and gives its name
 
 _SUM_DIGITS = 10  # left free in each value of a sum, for ten billion of them
+_DOUBLE_DIGITS = 15  # numerals no longer than this keep their order as doubles
 _IS_DECIMAL = numbers.is_decimal("c1")
 
 
@@ -20,6 +23,35 @@ def totals(sql: Sql, step: Step, function: str, tuples: str, group: str) -> str:
     if function == "sum":
         return _sums(sql, step, tuples, group)
     return _extremes(sql, step, function, tuples, group)
+
+
+def lists(sql: Sql, step: Step, tuples: str, group: str, width: int) -> str:
+    """As `totals`, for a list aggregate whose tuples have so many columns. Only DuckDB has it."""
+    value, *keys = columns(width)
+    ties = step(
+        f"SELECT *, count(*) OVER (PARTITION BY {', '.join([group, *keys])}) AS ties FROM {tuples}"
+    )
+    # A value that its keys alone put in its place may be any term.
+    deciding = case(("ties > 1", value), otherwise="'0'")
+    order = ", ".join(part for cell in (*keys, deciding) for part in _standard_order(sql, cell))
+    item = f"{sql.text(cells.LIST)} || {sql.escaped(value)} || ','"
+    total = f"string_agg({item}, '' ORDER BY {order}) || {sql.cell(NIL)}"
+    return step(f"SELECT {group}, {total} AS total FROM {ties} GROUP BY {group}")
+
+
+def _standard_order(sql: Sql, cell: str) -> list[str]:
+    """Expressions that sort short decimals, strings and names as the standard order does."""
+    is_number = f"({numbers.is_decimal(cell)} AND length({cell}) <= {_DOUBLE_DIGITS})"
+    message = "SQL can order a list only by strings, names and decimals of up to 15 digits"
+    kind = case(
+        (is_number, "0"),
+        (sql.has_mark(cell, cells.STRING), "1"),
+        (f"{cell} = {sql.cell(NIL)}", "2"),
+        (f"({sql.is_symbol(cell)} OR {sql.has_mark(cell, cells.IRI)})", "3"),
+        otherwise=sql.fail("unsupported-list-aggregates", message),
+    )
+    text = case((sql.starts_with_letter(cell), cell), otherwise=f"substr({cell}, 2)")
+    return [kind, case((is_number, f"CAST({cell} AS DOUBLE)")), text, sql.has_mark(cell, cells.IRI)]
 
 
 def _with_wholes(sql: Sql, step: Step, tuples: str, group: str, spare: int = 0) -> str:

@@ -19,6 +19,7 @@ from sweethub.model import (
     Term,
     Var,
 )
+from sweethub.model.builtins import aggregate as value_of
 from sweethub.model.builtins.comparison import BETWEEN, DIFFERENT, UNIFY
 from sweethub.model.notation import term_text
 from sweethub.model.safety import can_run, rule_variables, scope_variables, usable_mode
@@ -224,13 +225,16 @@ class _Compiler:
                 f"SELECT {listed} FROM (SELECT * FROM {tuples} UNION ALL SELECT * FROM {others}) "
                 f"AS t GROUP BY {listed} HAVING {in_both}"
             )
-        totals = aggregates.totals(self._sql, self._step, aggregate.function, tuples, group)
+        if aggregate.function == "list":
+            totals = aggregates.lists(self._sql, self._step, tuples, group, len(aggregate.terms))
+        else:
+            totals = aggregates.totals(self._sql, self._step, aggregate.function, tuples, group)
         alias = next(self._aliases)
         same_group = " AND ".join(f"{outer}.{column} = {alias}.{column}" for column in key_columns)
         select.sources[0] += f" LEFT JOIN {totals} AS {alias} ON {same_group}"
         value = f"{alias}.total"
-        if aggregate.function in ("count", "sum"):
-            value = case((f"{alias}.x0 IS NULL", "'0'"), otherwise=value)
+        if (empty := value_of(aggregate.function, ())) is not None:
+            value = case((f"{alias}.x0 IS NULL", self._sql.cell(empty)), otherwise=value)
         self._match(select, aggregate.result, self._compute(select, value))
 
     def _tuples(

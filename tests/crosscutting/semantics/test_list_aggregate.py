@@ -31,6 +31,16 @@ def test_on_each_backend(backend):
     assert answers(PROGRAM, "times(ann,[?A,?B|?_])", backend=backend)[0] == {"62,59"}
 
 
+def test_on_duckdb_where_no_compound_term_decides_the_order():
+    flat = PROGRAM.replace("v(f(a)).", "v('B'). v(-3). v(_\"a:x\"). v('a,%').").replace(
+        "v([1]).", ""
+    )
+    flat = flat.replace("list{t(?R,?M) |", "list{t(?R,?M),?R |")
+    assert conclusions(flat, backend="duckdb") == conclusions(flat)
+    with pytest.raises(UnsupportedError, match="can order a list only by"):
+        conclusions(PROGRAM, backend="duckdb")
+
+
 @pytest.mark.parametrize("format", [f.name for f in installed().formats.values() if f.write])
 def test_each_writer_keeps_or_refuses_it(format):
     if sweethub.Feature.LIST_AGGREGATES in installed().format(format).accepts:

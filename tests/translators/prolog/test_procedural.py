@@ -1,6 +1,7 @@
 """What a program's rules cannot hold: its output, its directives, and how a goal is called."""
 
 import pickle
+import re
 
 import pytest
 
@@ -40,6 +41,11 @@ def test_prolog_to_prolog_prints_the_same():
     assert "bo has cough" in swipl(REPORT, "true")
     assert swipl(written, "true") == swipl(REPORT, "true")
     assert sweethub.dumps(sweethub.loads(written, "prolog"), "prolog") == written
+
+
+def test_a_variable_that_is_only_printed_is_no_slip(folder):
+    folder({"a.pl": "n(1). p :- n(X), write(X). q :- ( n(Y) -> print(Y) ; true ). r :- n(Slip)."})
+    assert re.findall(r"singleton-variable\]: (\S+)", cli("check", "a.pl").output) == ["?Slip"]
 
 
 def test_only_a_directives_own_goal_may_halt():
