@@ -1,5 +1,6 @@
 """Telling the user where a file's arithmetic may come out otherwise than in Prolog."""
 
+from sweethub.analysis.graphs import reachable
 from sweethub.jobs.context import Context
 from sweethub.model import Origin, Term, Var
 from sweethub.model.traversal import subterms
@@ -8,7 +9,7 @@ from .library import ARITHMETIC, COMPARISONS
 from .names import AGGREGATE
 from .obstacles import is_output
 from .procedures import looks_like_arithmetic
-from .program import Clause, arguments, indicator_of
+from .program import TRUE_GOAL, Clause, arguments, indicator_of
 
 
 class ArithmeticWatch:
@@ -17,9 +18,10 @@ class ArithmeticWatch:
     def __init__(self) -> None:
         self._decimal: Origin | None = None
         self._inexact: Origin | None = None
-        self._stored_expression: Origin | None = None
+        self._stored_expressions: dict[str, Origin] = {}
         self._computes = False
-        self._evaluates_variable = False
+        self._evaluating: set[str] = set()  # the predicates that evaluate a variable
+        self._neighbours: dict[str, set[str]] = {}  # callers and callees, which share values
 
     def see_decimal(self, value: Term, origin: Origin) -> None:
         self._decimal = self._decimal or origin
@@ -27,6 +29,7 @@ class ArithmeticWatch:
             self._inexact = self._inexact or origin
 
     def see_clause(self, clause: Clause) -> None:
+        self._see_calls(clause)
         evaluated: list[Term] = []
         guarded: set[Term] = set()
         pending = [clause.body] if clause.head is None else [clause.head, clause.body]
@@ -46,15 +49,25 @@ class ArithmeticWatch:
                 self._computes |= name == "sum"
                 evaluated += args
             elif looks_like_arithmetic(term):
-                self._stored_expression = self._stored_expression or clause.origin_of(term)
+                if _name_of(clause) not in self._stored_expressions:
+                    self._stored_expressions[_name_of(clause)] = clause.origin_of(term)
             else:
                 self._computes |= name in ("sum_list", "sumlist")
                 pending += args
         self._see_evaluated(evaluated, guarded, clause)
 
+    def _see_calls(self, clause: Clause) -> None:
+        """By name, so that a closure counts as a call too."""
+        if clause.body is not TRUE_GOAL:
+            for name, _ in filter(None, map(indicator_of, subterms([clause.body]))):
+                if name[:1].isalpha() and name != "is":
+                    self._neighbours.setdefault(name, set()).add(_name_of(clause))
+                    self._neighbours.setdefault(_name_of(clause), set()).add(name)
+
     def _see_evaluated(self, evaluated: list[Term], guarded: set[Term], clause: Clause) -> None:
         for term in subterms(evaluated):
-            self._evaluates_variable |= isinstance(term, Var) and term not in guarded
+            if isinstance(term, Var) and term not in guarded:
+                self._evaluating.add(_name_of(clause))
             self._computes |= indicator_of(term) in ARITHMETIC
             if _may_give_fraction(term):
                 self._inexact = self._inexact or clause.origin_of(term)
@@ -66,12 +79,20 @@ class ArithmeticWatch:
             )
             remedy = "for floating point, write an exponent, as in 2.0e0"
             context.warn("prolog-exact-numbers", message, origin, remedy)
-        if self._stored_expression and self._evaluates_variable:
+        near = reachable(self._evaluating, lambda node: self._neighbours.get(node, ()))
+        for origin in [found for node, found in self._stored_expressions.items() if node in near][
+            :1
+        ]:
             message = (
                 "Prolog would evaluate this term if it reached arithmetic; here it is no number"
             )
             remedy = "compute its value with is/2 first"
-            context.warn("prolog-stored-expression", message, self._stored_expression, remedy)
+            context.warn("prolog-stored-expression", message, origin, remedy)
+
+
+def _name_of(clause: Clause) -> str:
+    name, _ = indicator_of(clause.head or TRUE_GOAL) or ("", 0)
+    return name
 
 
 def _may_give_fraction(term: Term) -> bool:

@@ -100,7 +100,7 @@ def call_of(
     predicate: Predicate, args: Row, scope: Scope, closures: Container[int], shapes: bool
 ) -> tuple[Call, Row]:
     """The call that a goal makes, and the values of its variables."""
-    abstraction = _Abstraction(scope)
+    abstraction = _Abstraction(scope.touching(scope.inside(map(scope.resolved, args))))
     whole = {
         place: spelled
         for place, spelled in enumerate(map(scope.spelled_out, args))

@@ -170,7 +170,7 @@ class _CaseReader:
 
 def _exits(values: Row, scope: Scope) -> tuple[State, ...]:
     resolved = [scope.resolved(value) for value in values]
-    occurrences = Counter(subterms(resolved))
+    occurrences = Counter(subterms([*resolved, *scope.inside(resolved)]))
 
     def state(term: Term) -> State:
         if scope.is_ground(term):

@@ -25,13 +25,15 @@ class Scope:
     """A variable is ``ground``, or else partial if it is ``seen``, or else free.
 
     One with an alias stands for that term. The ``waiting`` built-ins ran on partial terms, and
-    ground the rest of their variables once enough of them are ground.
+    ground the rest of their variables once enough of them are ground. A variable that the branches
+    of a disjunction bind differently is ground once all that it may be ``made_of`` is.
     """
 
     ground: frozenset[Var] = frozenset()
     seen: frozenset[Var] = frozenset()
     aliases: Mapping[Var, Term] = field(default_factory=dict)
     waiting: tuple[Builtin, ...] = ()
+    made_of: Mapping[Var, tuple[Var, ...]] = field(default_factory=dict)
     candidates: Mapping[Var, Sequence[Term]] = field(default_factory=dict)  # for closures
     reached: bool = True
 
@@ -60,17 +62,35 @@ class Scope:
 
     def grounding(self, terms: Iterable[Term]) -> "Scope":
         scope, new = self, set(term_variables(map(self.resolved, terms))) - self.ground
+        if hidden := self.inside(new):
+            scope = replace(scope, seen=scope.seen.union(hidden))
         while new:
             scope = replace(scope, ground=scope.ground | new, seen=scope.seen | new)
             ready = [b for b in scope.waiting if can_run(b, scope.ground, scope.ground)]
             scope = replace(scope, waiting=tuple(b for b in scope.waiting if b not in ready))
             new = set(term_variables(map(scope.resolved, variables(ready))))
             new.update(v for v, term in scope.aliases.items() if scope.is_ground(term))
+            new.update(
+                v
+                for v, parts in scope.made_of.items()
+                if all(scope.is_ground(scope.resolved(p)) for p in parts)
+            )
             new -= scope.ground
         return scope
 
     def touching(self, terms: Iterable[Term]) -> "Scope":
-        return replace(self, seen=self.seen.union(term_variables(map(self.resolved, terms))))
+        inside = term_variables(map(self.resolved, terms))
+        return replace(self, seen=self.seen.union(inside, self.inside(inside)))
+
+    def inside(self, terms: Iterable[Term]) -> list[Var]:
+        """The variables that these terms hold unseen, after some branch of a disjunction."""
+        if not self.made_of:
+            return []
+        holders = [v for v in term_variables(terms) if v not in self.ground]
+        parts = term_variables(self.resolved(p) for v in holders for p in self.made_of.get(v, ()))
+        deeper = [part for part in parts if part in self.made_of and part not in holders]
+        rest = replace(self, made_of={v: t for v, t in self.made_of.items() if v not in holders})
+        return parts + rest.inside(deeper) if deeper else parts
 
     def awaiting(self, builtin: Builtin) -> "Scope":
         return replace(self.touching(variables([builtin])), waiting=(*self.waiting, builtin))
@@ -82,7 +102,7 @@ class Scope:
         bindings = unify([self.resolved(left)], [self.resolved(right)])
         if bindings is None:
             return self.grounding([left, right]).unreached()
-        scope = self
+        scope = self.touching(self.inside(map(self.resolved, (left, right))))
         # A binding of a ground variable may ground the others, so those come first.
         for variable in sorted(bindings, key=lambda v: v not in self.ground):
             scope = scope._binding(variable, bindings[variable])
@@ -109,10 +129,25 @@ class Scope:
         reached = [branch for branch in branches if branch.reached] or branches
         if len(reached) < 2:
             return reached[0] if reached else self.unreached()
-        touched: list[Term] = [v for branch in reached for v in branch.seen]
-        touched += (t for b in reached for v, t in b.aliases.items() if v not in self.aliases)
         ground = frozenset.intersection(*(branch.ground for branch in reached))
-        return replace(self.touching(touched).grounding(ground), reached=reached[0].reached)
+        made_of = dict(self.made_of)
+        for variable in frozenset.intersection(*(b.seen for b in reached)) - ground - self.seen:
+            made_of[variable] = tuple(part for b in reached for part in b._parts_of(variable))
+        # What is only a part of those is still unbound in every branch, and so stays free.
+        seen = self.seen.union(*(branch.seen for branch in reached))
+        others = [
+            part
+            for b in reached
+            for v in b.seen - self.seen - made_of.keys()
+            for part in b._parts_of(v)
+        ]
+        after = replace(self, seen=seen.union(others), made_of=made_of, reached=reached[0].reached)
+        return after.grounding(ground)
+
+    def _parts_of(self, variable: Var) -> tuple[Var, ...]:
+        """The variables that have to become ground for this one to be."""
+        unknown = [v for v in term_variables([self.resolved(variable)]) if v not in self.ground]
+        return tuple(part for v in unknown for part in self.made_of.get(v, (v,)))
 
 
 def _expanded(term: Term, aliases: Mapping[Var, Term]) -> Term:

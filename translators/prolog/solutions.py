@@ -58,6 +58,12 @@ class BodyReader(ControlReader):
             key = tuple(term_variables(discriminators)) if discriminators else found.key
         braces = self._braces(template, key if need or discriminators else (), found.formula, name)
         self._note_partial_in(found.formula, goal, scope)
+        is_extreme = is_plain and indicator_of(template) in (("min", 1), ("max", 1))
+        if is_extreme and scope.is_ground(template) and self._setting.callees:
+            message = "this value is bound already, so SWI-Prolog gives it even without a solution"
+            self.remarks.notes.append(
+                Note("prolog-goal-order", message, goal, "rename its variable")
+            )
 
         outside = scope.grounding(groups)
         enclosed = self._localised(braces, build("", *own, inner), outside, demand.also(result))

@@ -57,6 +57,14 @@ PROGRAMS = {
         walks(L) :- findall(P, walk(0, [0], [], P), L).""",
         "walk(0,[0],[],P) walks(L)",
     ),
+    "results that are filled in later": (
+        """keep([], []).
+        keep([H|T], R) :- ( H > 2 -> R = [H|S] ; H > 1 -> R = [two|S] ; R = S ), keep(T, S).
+        kept(N) :- keep([1, 2, 3], L), L \\== [], include(atom, L, M), \\+ M = [], length(M, N).
+        qs([], R, R).
+        qs([H|T], S, R) :- partition([X]>>(X < H), T, A, B), qs(A, S, [H|M]), qs(B, M, R).""",
+        "kept(N) qs([3,1,2],L,[])",
+    ),
     "cuts in branches": (
         """size(X, S) :- ( X < 3, !, S = small ; X < 9, S = middle ).  size(_, any).
         kind(X, K) :- ( X > 0 -> !, K = plus ; K = other ).  kind(_, last).

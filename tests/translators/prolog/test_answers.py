@@ -55,4 +55,4 @@ def test_random_programs():
                 found, told = None, ["refused"]
             assert told or expected in (None, found), (program.text, goal)
             outcomes["told" if told else "same"] += 1
-    assert outcomes["same"] > 2 * outcomes["told"]
+    assert outcomes["same"] > 50

@@ -184,6 +184,7 @@ def test_refusals_name_what_is_refused(text, code, word):
         ("p(2.0).", ["prolog-exact-numbers"]),
         ("p(1). p(0.1). q(Y) :- p(X), Y is X + 1.", ["prolog-exact-numbers"]),
         ("p(0.1). q(X) :- p(X), X < 0.5.", []),
+        ("p(1 + 2). q(X, Y) :- Y is X.", []),
         ("p(1 + 2). q(Y) :- p(X), Y is X.", ["prolog-stored-expression"]),
         (":- table p/1. p(2). p(1). l(L) :- findall(X, p(X), L).", ["prolog-solution-order"]),
         (":- table p/1. p(2). p(1). l(M) :- findall(X, p(X), L), msort(L, M).", []),
