@@ -11,7 +11,7 @@ from typing import NamedTuple
 from sweethub.analysis.graphs import reachable
 
 _MOST_EXPANSIONS = 40
-_QUOTED = re.compile(r"""'(?:[^']|'')*+'|"(?:[^"]|"")*+\"""")
+_QUOTED = re.compile(r"""'(?>[^']|'')*+'|"(?>[^"]|"")*+\"""")
 
 
 class View(NamedTuple):
