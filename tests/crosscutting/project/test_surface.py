@@ -53,6 +53,13 @@ MEMBERS = {
     "Trial": "text data goals unlisted",
     "Verification": "agree text engine compared differences problems notes",
 }
+# What our own readers note on a statement for later steps. These arguments may change.
+INTERNAL_ARGUMENTS = {
+    "Axiom": "rules is_exact",
+    "KnowledgeBase": "tables procedural",
+    "Origin": "precautions datatypes is_axiom is_backward",
+    "Query": "modifiers",
+}
 MADE_BY_USERS = {"Atom", "KnowledgeBase", "Origin", "Session"}  # the rest of those are handed out
 SAMPLES = {
     "Context": sweethub.Context(),
@@ -71,9 +78,11 @@ def parameter_text(parameter):
     return f"{text}={default!r}" if is_plain else f"{text}=..."
 
 
-def signature(function):
+def signature(function, internal=()):
     parts = []
     for parameter in inspect.signature(function).parameters.values():
+        if parameter.name in internal:
+            continue
         if parameter.kind is parameter.KEYWORD_ONLY and not any(p[0] == "*" for p in parts):
             parts.append("*")
         parts.append(parameter_text(parameter))
@@ -87,7 +96,8 @@ def python_surface():
             yield from (f"Feature.{feature.name}" for feature in thing)
             continue
         is_called = name not in MEMBERS or name in MADE_BY_USERS
-        yield name + (signature(thing) if is_called else "")
+        internal = INTERNAL_ARGUMENTS.get(name, "").split()
+        yield name + (signature(thing, internal) if is_called else "")
         fields = getattr(thing, "__dataclass_fields__", ())
         for member in MEMBERS.get(name, "").split():
             found = None if member in fields else getattr(SAMPLES.get(name, thing), member)
