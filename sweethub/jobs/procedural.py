@@ -5,9 +5,9 @@ goal means with just these arguments bound, and what the program does besides co
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 
-from sweethub.model import KnowledgeBase, Query
+from sweethub.model import KnowledgeBase, Origin, Predicate, Query, Rule
 
 from .context import Context
 from .plugins import Format
@@ -19,6 +19,14 @@ class Procedural(ABC):
         self, kb: KnowledgeBase, goal: Query, context: Context
     ) -> tuple[KnowledgeBase, Query]:
         """The goal that has the program's own answers, with the helper rules that it needs."""
+
+    @abstractmethod
+    def aliases(self) -> Iterable[Rule]:
+        """For each helper that serves one way of calling, a rule whose body is that call."""
+
+    @abstractmethod
+    def without_rules(self) -> Mapping[Predicate, Origin]:
+        """The predicates that get their rules only from a call, as they take a goal to run."""
 
     @abstractmethod
     def warn_of_effects(self, context: Context) -> None:
@@ -37,6 +45,14 @@ def pose(kb: KnowledgeBase, goal: Query, context: Context) -> tuple[KnowledgeBas
     if isinstance(kb.procedural, Procedural):
         return kb.procedural.posed(kb, goal, context)
     return kb, goal
+
+
+def aliases(kb: KnowledgeBase) -> Iterable[Rule]:
+    return kb.procedural.aliases() if isinstance(kb.procedural, Procedural) else ()
+
+
+def without_rules(kb: KnowledgeBase) -> Mapping[Predicate, Origin]:
+    return kb.procedural.without_rules() if isinstance(kb.procedural, Procedural) else {}
 
 
 def warn_of_effects(kb: KnowledgeBase, context: Context) -> None:

@@ -10,10 +10,11 @@ from dataclasses import replace
 from sweethub.engines.termination_check import ENDLESS_CODES
 from sweethub.jobs.context import Context
 from sweethub.jobs.plugins import Task
+from sweethub.jobs.procedural import without_rules
 from sweethub.jobs.settings import Limits
 from sweethub.model import KnowledgeBase, Predicate
 from sweethub.model.encoding import with_sign
-from sweethub.model.errors import LimitError, SweethubError, UnsupportedError
+from sweethub.model.errors import Diagnostic, LimitError, SweethubError, UnsupportedError
 from sweethub.model.feature_detection import defined_predicates
 from sweethub.model.notation import Printer
 from sweethub.model.stored import estimated_size
@@ -71,7 +72,18 @@ class Listing:
         """With ``partial``, what cannot be listed is named in a warning instead of a refusal."""
         context, settings = self._context, self._context.settings
         if not partial or settings.strict or settings.semantics != "wfs":
-            return solve_with_checks(program, checks, self._task, context)
+            solution = solve_with_checks(program, checks, self._task, context)
+        else:
+            solution = self._solve_in_part(program, checks)
+        for predicate, origin in without_rules(program).items() if partial else ():
+            if self._selection.may_show(predicate):
+                cause = Diagnostic(_UNBOUND, "nothing binds the goal that it calls", origin)
+                self._obstacles[predicate] = UnsupportedError(cause)
+        self._warn(checks, Printer(program.prefixes))
+        return solution
+
+    def _solve_in_part(self, program: KnowledgeBase, checks: list[IntegrityCheck]) -> Solution:
+        context = self._context
         try:
             return solve_with_checks(program, checks, self._task_if_bound, context)
         except (UnsupportedError, LimitError) as refusal:
@@ -79,9 +91,7 @@ class Listing:
                 raise
             self._find_obstacles(self._lowered, checks, refusal)
         checked = [check for check in checks if check.predicate not in self._obstacles]
-        solution = solve_with_checks(program, checked, self._task, context)
-        self._warn(checks, Printer(program.prefixes))
-        return solution
+        return solve_with_checks(program, checked, self._task, context)
 
     def _shown(self, lowered: KnowledgeBase) -> set[Predicate]:
         return set(filter(self._selection.may_show, defined_predicates(lowered.statements)))

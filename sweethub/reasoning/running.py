@@ -141,6 +141,7 @@ def _conclusions(
         check_data(kb, solution, wanted, solution.models[0].true if is_unique else {}, context)
     results = [result(model) for model in solution.models]
     mentioned = chain(
+        listing.unlisted,
         defined_predicates(kb.statements),
         (atom.predicate for rule in kb.rules for atom in atoms(conditions_of(rule))),
         (predicate for found in results for predicate in found._true),

@@ -1,6 +1,6 @@
 """What stays of a Prolog program beside its rules, for goals and for translations."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from sweethub.jobs.context import Context
@@ -18,6 +18,7 @@ from sweethub.model import (
     Origin,
     Predicate,
     Query,
+    Rule,
     Statement,
     Var,
 )
@@ -50,6 +51,14 @@ class AsRead(Procedural):
     calls: frozenset[Call]  # those whose remarks have been made
     keeping_first: frozenset[Origin]
     is_ordered: bool  # whether its rules would make a worse program than its clauses
+    helpers: tuple[Rule, ...]  # as `aliases` gives them
+
+    def aliases(self) -> Iterable[Rule]:
+        return self.helpers
+
+    def without_rules(self) -> Mapping[Predicate, Origin]:
+        clauses = self.database.clauses.items()
+        return {p: own[0].origin for p, own in clauses if p in self.database.higher_order}
 
     def warn_of_effects(self, context: Context) -> None:
         for effect in self.effects:
@@ -71,7 +80,9 @@ class AsRead(Procedural):
             new = helpers_of(call, specialiser)
             builder.extend(rule for rule in new if concluded_predicate(rule) not in defined)
         helpers = builder.build().statements
-        return kb.with_statements((*kb.statements, *helpers)), replace(goal, body=body)
+        extended = replace(self, helpers=(*self.helpers, *specialiser.aliases(calls)))
+        kb = replace(kb, statements=(*kb.statements, *helpers), procedural=extended)
+        return kb, replace(goal, body=body)
 
     def _depends_on_call(self, predicate: Predicate) -> bool:
         return predicate in self.database.sensitive and predicate not in self.database.shared

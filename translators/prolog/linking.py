@@ -232,6 +232,7 @@ class _Linker:
                     database.modes,
                 ]
             ),
+            tuple(specialiser.aliases(self._calls)),
         )
 
 

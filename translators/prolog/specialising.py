@@ -245,6 +245,13 @@ class Specialiser:
         helped = reachable(roots, lambda c: filter(self.has_helper, self._entries[c].callees))
         return [call for call in self.below(roots) if call in helped]
 
+    def aliases(self, calls: Iterable[Call]) -> Iterator[Rule]:
+        """For each helper, a rule whose body is the call that it serves."""
+        for call in filter(self.has_helper, calls):
+            kept = self._entries[call].summary.kept(call.variables)
+            helper = Atom(self._name(call), (*kept, *([Var("Key")] if call.need else [])))
+            yield Rule(helper, (call.predicate.atom(call.args),))
+
     def helper_rules(self, call: Call) -> Iterator[Statement]:
         entry = self._entries[call]
         for case in entry.definition.cases if entry.has_helper else ():

@@ -1,9 +1,10 @@
 """The author's words for what lowering has made of them."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from functools import cached_property
 
+from sweethub.jobs import procedural
 from sweethub.model import (
     Atom,
     Builtin,
@@ -36,6 +37,7 @@ from sweethub.model.traversal import (
     atoms,
     body_of,
     head_of,
+    map_atoms,
     map_terms,
     statement_variables,
     substitute,
@@ -124,6 +126,17 @@ def _named_columns(kb: KnowledgeBase) -> dict[Predicate, dict[int, str]]:
     }
 
 
+def _as_called(formula: Formula, calls: Mapping[Predicate, Rule]) -> Formula:
+    """The formula with each helper of a call replaced by that call."""
+
+    def called(atom: Atom) -> Formula:
+        if (alias := calls.get(atom.predicate)) is None:
+            return atom
+        return substitute(conjoin(alias.body), match(alias.atom.args, atom.args) or {})
+
+    return map_atoms(formula, called)
+
+
 class Wording(Printer):
     """Prints the formulas of ``lowered``, and cites the statements of ``kb`` that they are from."""
 
@@ -135,10 +148,13 @@ class Wording(Printer):
         self._plain = Printer(prefixes)
         self._quotes = Quotes(kb)
         self._columns = _named_columns(kb)
+        calls = {rule.atom.predicate: rule for rule in procedural.aliases(kb)}
         self._aliases: dict[Predicate, tuple[Atom, Formula]] = {
-            rule.atom.predicate: (rule.atom, conjoin(rule.body)) for rule in aliases
+            rule.atom.predicate: (rule.atom, _as_called(conjoin(rule.body), calls))
+            for rule in aliases
         }
         self._written_by_author = {*self._aliases}
+        self._aliases |= {p: (rule.atom, conjoin(rule.body)) for p, rule in calls.items()}
         self._molecules: dict[str, tuple[Atom, Atom]] = {}
         for rule in lowered.rules:
             self._learn(rule)
