@@ -11,6 +11,7 @@ from sweethub.model.traversal import subformulas, with_body
 from ..common.triple_rules.differences import warn_of_differences
 from ..common.triple_rules.expression_types import ExpressionTypes, Kinds
 from ..common.triple_rules.same_as import link_equality
+from ..common.triple_rules.self_negation import link_guards
 from ..owl.linking import link_lists
 from .differences import READING
 from .floats import float_differences
@@ -21,7 +22,7 @@ _ORDERS = frozenset({"less", "lessOrEqual", "greater", "greaterOrEqual"})
 
 
 def link(kb: KnowledgeBase, sources: frozenset[Source], context: Context) -> KnowledgeBase:
-    kb = link_lists(link_equality(kb, sources), sources, context)
+    kb = link_lists(link_equality(link_guards(kb, sources, context), sources), sources, context)
     own = [rule for rule in kb.rules if rule.origin.source in sources]
     plain = {id(rule): with_body(rule, tuple(map(_untruncated, rule.body))) for rule in own}
     kb = kb.with_statements(plain.get(id(s), s) for s in kb.statements)

@@ -13,29 +13,40 @@ from sweethub.model import (
     Formula,
     Iri,
     Naf,
+    Origin,
     Rule,
     Source,
     Symbol,
     Term,
     Var,
 )
-from sweethub.model.formulas import conjoin, conjuncts
+from sweethub.model.formulas import FALSE, TRUE, conjoin, conjuncts
+from sweethub.model.safety import rule_variables
 from sweethub.model.traversal import map_term, substitute, term_variables, variables
 from sweethub.model.vocabulary import RESERVED, SKOLEM, is_skolem
 
 from ..common.rdf.triples import triple_atom
+from ..common.supplied_builtins import SuppliedBuiltins, how_to_supply
 from ..common.triple_rules.problems import RefusedError, losing
-from ..common.triple_rules.self_negation import without_own_guards
+from ..common.triple_rules.self_negation import guards_itself, without_own_guards
 from ..common.triple_rules.vocabulary import HOLDS, call, every, new_node, some, test
 from .parser import Call, Include, JenaRule, Parser, Pattern
 from .vocabulary import ARGUMENTS, JENA, NEGATIONS
 
 _RULE_SETS = {"rdfs": "rdfs", "owl": "owl-rl", "owlmicro": "owl-rl", "owlmini": "owl-rl"}
 _TABLING = ("table", "tableAll")  # every predicate is tabled here
-_PROCEDURAL = frozenset(
-    {"remove", "drop", "print", "hide", "now", "makeTemp", "makeInstance", "bound", "unbound"}
+_PROCEDURAL = frozenset({"remove", "drop", "now", "bound", "unbound"})
+_WITHOUT_CONCLUSION = {
+    "print": "print is passed over: it concludes nothing",
+    "hide": "hide is passed over: the triples that it would hide are shown",
+}
+_READ_APART = frozenset(
+    "remove drop bound unbound noValue makeTemp makeInstance makeSkolem uriConcat"
+    " countLiteralValues table tableAll".split()
 )
 _NEW_NODE = Iri(SKOLEM + "jena")
+_INSTANCE = Iri(SKOLEM + "jenaInstance")
+_TEMPORARY = Iri(RESERVED + "makeTemp")  # holds a call until the rule's variables are known
 
 
 def read(source: Source, sink: Sink, context: Context) -> None:
@@ -45,8 +56,9 @@ def read(source: Source, sink: Sink, context: Context) -> None:
             if isinstance(item, Include):
                 _include(item, sink)
             else:
-                for rule in list(_rules(item, (), parser)):
-                    sink.add(rule)
+                supplied = SuppliedBuiltins(context)
+                for statement in (*_rules(item, (), parser, supplied), *supplied.declarations):
+                    sink.add(statement)
     for name, namespace in parser.prefixes.items():
         if not namespace.startswith(RESERVED):
             sink.prefix(name, namespace)
@@ -61,19 +73,74 @@ def _include(include: Include, sink: Sink) -> None:
     sink.include(include.target, include.origin, "jena")
 
 
-def _rules(rule: JenaRule, outer: Body, parser: Parser) -> Iterator[Rule]:
+def _rules(
+    rule: JenaRule, outer: Body, parser: Parser, supplied: SuppliedBuiltins
+) -> Iterator[Rule]:
     """A backward rule that a forward rule concludes has the conditions of both."""
-    body = (*outer, *_conditions(rule, outer, parser))
+    body = (*outer, *_conditions(rule, outer, parser, supplied))
+    if FALSE in body:
+        return
     heads = [_atom(clause) for clause in rule.head if isinstance(clause, Pattern)]
+    for clause in (clause for clause in rule.head if isinstance(clause, Call)):
+        match clause:
+            case Call("listMapAsObject", (subject, verb, items)):
+                item = parser.fresh()
+                listed = (*body, test("member", item, items))
+                yield from _stated([triple_atom(subject, verb, item)], listed, rule)
+            case Call("listMapAsSubject", (items, verb, value)):
+                item = parser.fresh()
+                listed = (*body, test("member", item, items))
+                yield from _stated([triple_atom(item, verb, value)], listed, rule)
+            case Call(name, args) if _is_supplied(name, supplied):
+                heads.append(supplied.action(Symbol(name), args, rule.origin))
+            case Call(name) if name in _WITHOUT_CONCLUSION:
+                _pass_over(name, rule, parser)
+            case Call(name) if name not in _TABLING:
+                raise _unsupported(clause, "in a conclusion")
     if heads:
-        label = Symbol(rule.name) if rule.name else None
-        stated = Rule(conjoin(heads), body, label, origin=rule.origin)
-        yield without_own_guards(_with_new_nodes(stated))
-    for clause in rule.head:
-        if isinstance(clause, JenaRule):
-            yield from _rules(clause, body, parser)
-        elif isinstance(clause, Call) and clause.name not in _TABLING:
-            raise _unsupported(clause, "in a conclusion")
+        yield from _stated(heads, body, rule)
+    for inner in (clause for clause in rule.head if isinstance(clause, JenaRule)):
+        yield from _rules(inner, body, parser, supplied)
+
+
+def _stated(heads: list[Atom], body: Body, rule: JenaRule) -> list[Rule]:
+    label = Symbol(rule.name) if rule.name else None
+    stated = Rule(conjoin(heads), body, label, origin=rule.origin)
+    return without_own_guards([_with_new_nodes(_with_temporaries(stated))])
+
+
+def _pass_over(name: str, rule: JenaRule, parser: Parser) -> None:
+    how = how_to_supply(Symbol(name)) if name == "print" else ""
+    parser.context.warn("jena-effect", _WITHOUT_CONCLUSION[name], Origin(rule.origin.source), how)
+
+
+def _is_supplied(name: str, supplied: SuppliedBuiltins) -> bool:
+    """No procedure can retract a triple, or take the place of a built-in that we have."""
+    return Symbol(name) in supplied and not _is_jenas(name)
+
+
+def _is_jenas(name: str) -> bool:
+    return Symbol(name) in JENA or name in NEGATIONS or name in _READ_APART
+
+
+def _with_temporaries(rule: Rule) -> Rule:
+    """The rule with a skolem term for each node of makeTemp, which makes one whenever it fires.
+
+    A rule that its own conclusion stops fires once for the values that it concludes.
+    """
+    made = [part for part in rule.body if isinstance(part, Atom) and part.name is _TEMPORARY]
+    if not made:
+        return rule
+    rule = replace(rule, body=tuple(part for part in rule.body if part not in made))
+    nodes = [node for part in made for node in part.args]
+    telling = variables([rule.head]) if guards_itself(rule) else rule_variables(rule)
+    solution = tuple(variable for variable in telling if variable not in nodes)
+    place = f"temp{rule.origin.line}_{rule.origin.column}"
+    makers = (
+        test("identical", node, new_node(rule.origin.source.skolem(f"{place}_{n}"), solution))
+        for n, node in enumerate(nodes)
+    )
+    return replace(rule, body=(*rule.body, *makers))
 
 
 def _with_new_nodes(rule: Rule) -> Rule:
@@ -94,7 +161,9 @@ def _atom(pattern: Pattern) -> Atom:
     return triple_atom(subject, verb, value)
 
 
-def _conditions(rule: JenaRule, outer: Body, parser: Parser) -> Iterator[Formula]:
+def _conditions(
+    rule: JenaRule, outer: Body, parser: Parser, supplied: SuppliedBuiltins
+) -> Iterator[Formula]:
     # The forward engine matches all triples before any built-in; the backward one goes in order.
     first = rule.head if rule.backward else rule.body
     bound = {*variables(outer), *variables(_atom(c) for c in first if isinstance(c, Pattern))}
@@ -106,9 +175,32 @@ def _conditions(rule: JenaRule, outer: Body, parser: Parser) -> Iterator[Formula
             parser.context.warn("jena-naf", message, rule.origin)
             yield Naf(_absent(clause, bound, parser))
         else:
-            formula = _atom(clause) if isinstance(clause, Pattern) else _builtin(clause)
+            if isinstance(clause, Pattern):
+                formula: Formula = _atom(clause)
+            else:
+                formula = _called(clause, bound, rule, parser, supplied)
             bound.update(variables([formula]))
-            yield from conjuncts(formula)
+            yield from [formula] if formula == FALSE else conjuncts(formula)
+
+
+def _called(
+    clause: Call, bound: set[Var], rule: JenaRule, parser: Parser, supplied: SuppliedBuiltins
+) -> Formula:
+    match clause:
+        case Call(name, args) if _is_supplied(name, supplied):
+            return supplied.condition(Symbol(name), args, bound, rule.origin)
+        case Call(name) if name in _WITHOUT_CONCLUSION:
+            _pass_over(name, rule, parser)
+            return TRUE
+        case Call("bound" | "unbound" as name, args) if not rule.backward:
+            wanted = name == "bound"
+            agree = ((bound >= set(term_variables([arg]))) == wanted for arg in args)
+            return TRUE if all(agree) else FALSE
+        case Call("makeTemp", args) if not rule.backward:
+            return Atom(_TEMPORARY, args)
+        case Call("makeInstance", (*key, node)) if len(key) in (2, 3):
+            return test("identical", node, new_node(_INSTANCE, tuple(key)))
+    return _builtin(clause)
 
 
 def _absent(clause: Call, bound: set[Var], parser: Parser) -> Atom:
@@ -155,10 +247,10 @@ def _builtin(clause: Call) -> Formula:
 
 
 def _unsupported(clause: Call, how: str) -> RefusedError:
-    if clause.name in _PROCEDURAL:
+    if clause.name in _PROCEDURAL or clause.name == "makeTemp":
         message = f"the built-in {clause.name} is procedural, and has no meaning in logic"
-        remedy = "use makeSkolem" if clause.name.startswith("make") else ""
-        return RefusedError("jena-procedural", message, remedy)
-    return RefusedError(
-        "jena-builtin", f"the built-in {clause.name} is not supported {how}".strip()
-    )
+        remedies = {"makeTemp": "use makeSkolem", "now": how_to_supply(Symbol("now"))}
+        return RefusedError("jena-procedural", message, remedies.get(clause.name, ""))
+    message = f"the built-in {clause.name} is not supported {how}".strip()
+    supplying = "" if _is_jenas(clause.name) else how_to_supply(Symbol(clause.name))
+    return RefusedError("jena-builtin", message, supplying)

@@ -36,6 +36,7 @@ from sweethub.model.terms import make_list
 from sweethub.model.traversal import atoms, body_of, head_of, term_variables
 from sweethub.model.vocabulary import EQUAL
 
+from ..common.supplied_builtins import SuppliedBuiltins, how_to_supply
 from . import sqwrl
 from .conclusions import Conclusions
 from .conditions import Alternatives, all_of
@@ -72,10 +73,11 @@ MEANINGS: dict[Term, tuple[Rule | Constraint, ...]] = {
 def translate(axiom: Node, origin: Origin, context: Context) -> list[Statement]:
     """The ordinary rules of an axiom, and then the axiom itself if they are not all of it."""
     out = Conclusions(named_only=axiom.kind in ("DLSafeRule", "HasKey"))
+    supplied = SuppliedBuiltins(context)
     if sqwrl.is_query(axiom):
-        return [_SwrlRule(out, origin, context).query(axiom)]
+        return [_SwrlRule(out, supplied, origin, context).query(axiom), *supplied.declarations]
     if axiom.kind == "DLSafeRule":
-        _SwrlRule(out, origin, context).translate(axiom)
+        _SwrlRule(out, supplied, origin, context).translate(axiom)
     elif "Propert" in axiom.kind and not axiom.kind.endswith("Assertion"):
         _property_axiom(axiom, out)
     elif axiom.kind.endswith(("Assertion", "Individual", "Individuals")):
@@ -91,7 +93,7 @@ def translate(axiom: Node, origin: Origin, context: Context) -> list[Statement]:
         reason = "; ".join(dict.fromkeys((*out.cases, *out.shortfalls)))
         is_exact = not out.shortfalls
         statements.append(Axiom(axiom_text(axiom), reason, origin, tuple(further), is_exact))
-    return statements
+    return [*statements, *supplied.declarations]
 
 
 def speaks_of_all(statement: Statement) -> bool:
@@ -222,8 +224,12 @@ def _inclusions(kind: str, args: tuple[Part, ...]) -> list[tuple[tuple[Part, ...
 
 
 class _SwrlRule:
-    def __init__(self, out: Conclusions, origin: Origin, context: Context) -> None:
+    def __init__(
+        self, out: Conclusions, supplied: SuppliedBuiltins, origin: Origin, context: Context
+    ) -> None:
         self._out = out
+        self._supplied = supplied
+        self._bound: set[Var] = set()
         self._origin = origin
         self._context = context
         self._variables: dict[Node, Var] = {}
@@ -232,7 +238,7 @@ class _SwrlRule:
         body, head = (list(map(as_node, as_node(side).args)) for side in rule.args)
         for atom in (*body, *head):  # the author's variables get their names before any others
             self._arguments(atom)
-        when = [with_inverses(each, _assignment) for each in all_of(map(self._condition, body))]
+        when = self._alternatives(body)
         if not head:
             self._out.forbid(when)
         for atom in head:
@@ -249,8 +255,14 @@ class _SwrlRule:
             conditions, modifiers = (), Modifiers(refusal=str(error))
         return Query(conditions, self._origin, replace(modifiers, axiom=axiom_text(rule)))
 
+    def _alternatives(self, atoms: list[Node]) -> Alternatives:
+        for atom in atoms:
+            if atom.kind != "BuiltInAtom":
+                self._bound.update(term_variables(self._arguments(atom)))
+        return [with_inverses(each, _assignment) for each in all_of(map(self._condition, atoms))]
+
     def _conditions(self, atoms: Iterable[Node]) -> Body:
-        when = [with_inverses(each, _assignment) for each in all_of(map(self._condition, atoms))]
+        when = self._alternatives(list(atoms))
         if reasons := (*self._out.cases, *self._out.shortfalls):
             raise sqwrl.UnsupportedQueryError("; ".join(dict.fromkeys(reasons)))
         return conjuncts(disjoin(map(conjoin, when)))
@@ -292,13 +304,20 @@ class _SwrlRule:
                 out.relate(_property_of(atom), terms[0], terms[1], when)
 
     def _builtin(self, atom: Atom) -> Alternatives:
+        bound = set(self._bound)
+        self._bound.update(term_variables(atom.args))
         if formula := builtin_for(atom):
             return [tuple(map(_by_value, conjuncts(formula)))]
         name = f"{term_text(atom.name)} with {len(atom.args)} arguments"
-        if isinstance(atom.name, Iri) and atom.name.text.startswith(BUILTIN_LIBRARIES):
+        if not isinstance(atom.name, Iri | Symbol):
             return self._out.fall_short(f"the built-in {name} is not supported")
+        if atom.name in self._supplied:
+            return [(self._supplied.condition(atom.name, atom.args, bound, self._origin),)]
+        remedy = how_to_supply(atom.name)
+        if isinstance(atom.name, Iri) and atom.name.text.startswith(BUILTIN_LIBRARIES):
+            return self._out.fall_short(f"the built-in {name} is not supported ({remedy})")
         message = f"{name} is no known built-in, so it is read as an ordinary predicate"
-        remedy = "define it by rules, or as a sensor, in another file"
+        remedy += "; or define it by rules in another file"
         self._context.warn("swrl-custom-builtin", message, self._origin, remedy)
         return [(atom,)]
 

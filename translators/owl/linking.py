@@ -32,6 +32,7 @@ from sweethub.model.vocabulary import EQUAL, is_skolem, is_web_name
 
 from ..common.rdf.graph import Graph
 from ..common.rdf.terms import RDF_FIRST, RDF_NIL, RDF_REST, is_name
+from ..common.triple_rules.self_negation import link_guards
 from .bare_names import has_bare_names, resolve_bare_names
 from .datatype_definitions import with_later_definitions
 from .dlp import speaks_of_all
@@ -56,7 +57,7 @@ _RETYPING = frozenset({"floor", "ceiling", "round", "roundHalfEven", "divide"})
 
 
 def link(kb: KnowledgeBase, sources: frozenset[Source], context: Context) -> KnowledgeBase:
-    kb = with_later_definitions(kb, context)
+    kb = link_guards(with_later_definitions(kb, context), sources, context)
     if bare := {source for source in sources if has_bare_names(source, context)}:
         kb = resolve_bare_names(kb, bare, context)
     if any(_has_sparql_arithmetic(s) for s in kb.statements if s.origin.source in sources):

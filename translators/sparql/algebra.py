@@ -5,6 +5,7 @@ one for each set of variables that it can bind, and each branch becomes a rule.
 """
 
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from itertools import count
 from typing import NamedTuple
 
@@ -49,7 +50,8 @@ class Translation:
         self._paths = Paths(self._new_stop, origin)
         self._template = list(atoms(self._paths.patterns(query.template)))
         self._blanks = [v for v in variables(self._template) if v in query.blanks]
-        self._is_counting = bool(self._blanks)  # whether it shows how often a solution is found
+        # Whether it shows how often a solution is found.
+        self._is_counting = bool(self._blanks) or query.makes_values
         self._encodes = {p.value for p in query.template if p.path is s.ATOM_OF}
         stem = "f" + digest(repr(query), 6) if self._blanks else ""
         self._functors = (origin.source.skolem(f"{stem}_{number}") for number in count(1))
@@ -60,7 +62,12 @@ class Translation:
             for branch in self._group(self._query.where, given.bound)
             for rule in self._rules(every(given.condition, branch.condition), branch.bound)
         ]
-        return [*rules, *self._paths.rules]
+        return [*without_own_guards(rules, all_at_once=True), *self._paths.rules]
+
+    def answers(self, select: s.Select, given: set[Var]) -> tuple[list[Branch], list[Rule]]:
+        """The solutions of a whole SELECT, some of whose variables are bound beforehand."""
+        shown = None if select.shown is None else (*select.shown, *given)
+        return self._subquery(replace(select, shown=shown), frozenset(given)), self._paths.rules
 
     def _new_stop(self, hint: str) -> Var:
         self._stops.add(stop := self._fresh(hint))
@@ -85,7 +92,7 @@ class Translation:
             guards = [literal_guard(subject)] if isinstance(subject, Var) else []
             kept = (*(part for part in body if part not in repeats), *guards)
             for head in [conjoin(parts)] if kept else parts:  # without a body, each is a fact
-                yield without_own_guards(Rule(head, kept, origin=self._origin))
+                yield Rule(head, kept, origin=self._origin)
 
     def _group(self, group: s.Group, outer: frozenset[Var]) -> list[Branch]:
         branches = self._filtered(self._elements(group, outer), group.filters)

@@ -1,15 +1,13 @@
 """What SPIN and SHACL rules share: queries that hang from a class or a shape in a graph."""
 
-from collections.abc import Mapping
 from dataclasses import replace
 
 from sweethub.jobs.context import Context
-from sweethub.model import Formula, KnowledgeBase, Origin, Rule, Source, Statement, Term, Typed
+from sweethub.model import Formula, KnowledgeBase, Origin, Rule, Statement, Term, Typed
 from sweethub.model.vocabulary import RDF_TYPE, is_skolem
 
 from ..common.parsing import EOF, ParseError
 from ..common.rdf.graph import Graph
-from ..common.rdf.names import STANDARD_PREFIXES
 from ..common.rdf.triples import SUBCLASS_OF, Triple
 from ..common.triple_rules.differences import warn_of_differences
 from ..common.triple_rules.expression_types import ExpressionTypes
@@ -31,17 +29,8 @@ def instance_of(node: Term, kind: Term, paths: Paths, context: Context) -> Formu
     return paths.linked(node, Path("/", (RDF_TYPE, Path("*", (SUBCLASS_OF,)))), kind)
 
 
-def query_rules(
-    text: str,
-    prefixes: Mapping[str, str],
-    focus: Formula | None,
-    origin: Origin,
-    context: Context,
-) -> list[Rule]:
+def query_rules(parser: Parser, focus: Formula | None, origin: Origin) -> list[Rule]:
     """The rules of a query, with ``focus`` as the condition on $this."""
-    source = Source(origin.file, text, origin.source.location)
-    parser = Parser(source, context)
-    parser.prefixes = {**STANDARD_PREFIXES, **prefixes}
     given = EVERYTHING if focus is None else Branch(focus, frozenset({THIS}))
     rules = []
     try:
@@ -50,10 +39,8 @@ def query_rules(
             rules += rules_of(parser.query(), parser.fresh, origin, given)
             parser.prologue()
     except ParseError as error:
-        line = parser.places.origin(error.offset).line
-        message = f"in line {line} of this rule's query: {error.message}"
-        context.error("sparql-syntax", message, origin, error.remedy)
-    cited = replace(origin, cited=" ".join(text.split()))
+        parser.report("sparql-syntax", error)
+    cited = replace(origin, cited=" ".join(parser.source.text.split()))
     return [replace(rule, origin=cited) for rule in rules]
 
 

@@ -8,18 +8,19 @@ from collections.abc import Callable, Set
 from itertools import product
 from math import prod
 
-from sweethub.model import Builtin, Expression, Formula, Iri, Operation, Var
+from sweethub.model import Builtin, Expression, Formula, Iri, Operation, Origin, Var
 from sweethub.model.builtins import find_function, find_relation
 from sweethub.model.datatypes import FALSE_VALUE, TRUE_VALUE, is_known
 from sweethub.model.formulas import FALSE, TRUE
-from sweethub.model.names import FreshVariables
+from sweethub.model.names import FreshVariables, digest
 from sweethub.model.traversal import substitute, variables
 
+from ..common.supplied_builtins import how_to_supply
 from ..common.triple_rules.problems import RefusedError
-from ..common.triple_rules.vocabulary import call, every, never, some, test
+from ..common.triple_rules.vocabulary import call, every, never, new_node, some, test
 from . import operators
 from .size_limits import Budget, check_cases
-from .syntax import Call, Exists, Expr, Group
+from .syntax import Call, Definition, Exists, Expr, Group, NewValue
 
 Case = tuple[Formula, Expression]  # when the condition holds, the expression gives the value
 
@@ -86,8 +87,12 @@ class Expressions:
                     cases += self._given(earlier_fail, arg)
                     earlier_fail = every(earlier_fail, self.fails(arg))
                 return cases
-            case Call(name, args) if name not in _BOOLEAN:
-                apply = _function(name, len(args))
+            case NewValue():
+                return self._new_value(expr)
+            case Call(_, args, _, definition) if definition:
+                return self._applied(definition, args)
+            case Call(name, args, origin) if name not in _BOOLEAN:
+                apply = _function(name, len(args), origin)
                 return [(condition, apply(values)) for condition, values in self._each(args)]
             case Call("BOUND", args) if len(args) != 1 or not isinstance(args[0], Var):
                 raise _unknown("BOUND", len(args))
@@ -100,10 +105,47 @@ class Expressions:
 
     def fails(self, expr: Expr) -> Formula:
         """When the expression is an error."""
-        if isinstance(expr, Exists):
+        if isinstance(expr, Exists) or (isinstance(expr, NewValue) and not expr.label):
             return FALSE
         valued = some(*(every(c, self._has_value(value)) for c, value in self.cases(expr)))
         return self._budget.spend(never(valued))
+
+    def _new_value(self, new: NewValue) -> list[Case]:
+        """One for each solution, so it is named after the values that the solution has so far."""
+        solution = tuple(sorted(self._bound, key=lambda variable: variable.name))
+        names = " ".join(variable.name for variable in solution)
+        functor = Iri(f"{new.functor.text}_{digest(names, 4)}")
+        if new.label:
+            label = self._fresh("_label")
+            is_text = every(self._binds(label, new.label[0]), test("isString", label))
+            return [(is_text, new_node(functor, (*solution, label)))]
+        node = new_node(functor, solution)
+        if new.function == "BNODE":
+            return [(TRUE, node)]
+        text = call("uuid", node)
+        is_text_wanted = new.function == "STRUUID"
+        return [
+            (TRUE, text if is_text_wanted else call("toIri", call("concat", "urn:uuid:", text)))
+        ]
+
+    def _applied(self, definition: Definition, args: tuple[Expr, ...]) -> list[Case]:
+        choices: list[list[tuple[Var | None, Formula]]] = []
+        for place, arg in enumerate(args):
+            value = self._fresh("_arg")
+            choices.append([(value, self._binds(value, arg))])
+            if definition.is_optional(place):
+                choices[-1].append((None, self.fails(arg)))
+            choices[-1] = [choice for choice in choices[-1] if choice[1] != FALSE]
+        check_cases(prod(map(len, choices)))
+        cases: list[Case] = []
+        for chosen in product(*choices):
+            result = self._fresh("_result")
+            gives = definition.gives([value for value, _ in chosen], result, self._fresh)
+            cases.append((self._budget.spend(every(*(c for _, c in chosen), gives)), result))
+        return cases
+
+    def _binds(self, variable: Var, expr: Expr) -> Formula:
+        return some(*(every(c, test("identical", variable, v)) for c, v in self.cases(expr)))
 
     def _given(self, condition: Formula, expr: Expr) -> list[Case]:
         cases = [(every(condition, own), value) for own, value in self.cases(expr)]
@@ -145,18 +187,23 @@ def _effective(value: Expression, wanted: bool) -> Formula:
     )
 
 
-def _function(name: str | Iri, count: int) -> Callable[[tuple[Expression, ...]], Operation]:
+def _function(
+    name: str | Iri, count: int, origin: Origin | None
+) -> Callable[[tuple[Expression, ...]], Operation]:
     if isinstance(name, Iri):
         if count != 1 or not is_known(name):
-            raise _unknown(f"<{name.text}>", count)
+            raise _unknown(
+                f"<{name.text}>", count, origin, "" if is_known(name) else how_to_supply(name)
+            )
         return lambda args: call("cast", *args, name)
     table = operators.FUNCTIONS | (operators.SIGNS if count == 1 else operators.ARITHMETIC)
     function = find_function(table.get(name, ""), count)
     if function is None:
-        raise _unknown(name, count)
+        raise _unknown(name, count, origin)
     return lambda args: Operation(function, args)
 
 
-def _unknown(name: str, count: int) -> RefusedError:
+def _unknown(name: str, count: int, origin: Origin | None = None, how: str = "") -> RefusedError:
     arguments = "1 argument" if count == 1 else f"{count} arguments"
-    return RefusedError("sparql-function", f"the function {name} of {arguments} is not supported")
+    message = f"the function {name} of {arguments} is not supported"
+    return RefusedError("sparql-function", message, how, origin)

@@ -5,12 +5,15 @@ from collections.abc import Callable
 
 from sweethub.jobs.context import Context
 from sweethub.model import Iri, Source, Term, Var
+from sweethub.model.datatypes import is_known
 from sweethub.model.vocabulary import RDF_TYPE
 
+from ..common.parsing import EOF
 from ..common.rdf.terms import RDF_FIRST, RDF_NIL, RDF_REST
 from ..common.triple_rules.problems import RefusedError
 from ..common.triple_rules.turtle_terms import TermParser
 from . import syntax as s
+from .functions import Functions
 
 _OTHER_FORMS = ("SELECT", "ASK", "DESCRIBE")
 _UPDATES = ("DELETE", "WITH", "LOAD", "CLEAR", "DROP", "CREATE", "ADD", "MOVE", "COPY")
@@ -22,6 +25,7 @@ _NO_RULE = {
     **dict.fromkeys(_MODIFIERS, "a rule's solutions are neither grouped nor ordered"),
 }
 _AGGREGATES = ("COUNT", "SUM", "MIN", "MAX", "AVG")
+_NEW_VALUES = {("UUID", 0), ("STRUUID", 0), ("BNODE", 0), ("BNODE", 1)}
 _IN_A_PATH = ("|", "/", "?", "*", "+")
 _COMPARISONS = ("=", "!=", "<", ">", "<=", ">=")
 
@@ -29,6 +33,9 @@ _COMPARISONS = ("=", "!=", "<", ">", "<=", ">=")
 class Parser(TermParser):
     def __init__(self, source: Source, context: Context) -> None:
         super().__init__(source, context)
+        self.functions = Functions(context)
+        self.makes_values = False
+        self._query_start = 0
         self._labels: dict[str, Var] = {}
         self._blanks: list[Var] = []
         self._aggregates: list[s.Aggregate] | None = None  # those of the subquery being read
@@ -45,6 +52,7 @@ class Parser(TermParser):
         if not (self.keyword("CONSTRUCT") or self.keyword("INSERT")):
             raise self.expected("CONSTRUCT")
         self._refuse("FROM")
+        self.makes_values, self._query_start = False, self.index
         start, data = self.index, self.keyword("DATA")
         short = self.keyword("WHERE")
         self._labels, self._blanks, self._aggregates = {}, [], None
@@ -61,7 +69,21 @@ class Parser(TermParser):
         self._refuse(*_MODIFIERS)
         if self.keyword("VALUES"):
             where = s.Group((s.Union((where,)), self._values()))
-        return s.Construct(template, blanks, where, self._mentions(start))
+        return s.Construct(template, blanks, where, self._mentions(start), self.makes_values)
+
+    def question(self) -> s.Select:
+        """A whole text that is a SELECT, or an ASK, which shows no variable, as a subquery."""
+        self.prologue()
+        if self.keyword("ASK"):
+            self.keyword("WHERE")
+            select = s.Select((), True, self._group(), (), (), s.Group())
+        elif self.keyword("SELECT"):
+            select = self._select()
+        else:
+            raise self.expected("SELECT or ASK")
+        if self.kind != EOF:
+            raise self.expected("the end of the query")
+        return select
 
     def skip_query(self, start: int) -> None:
         for depth in self.walk(start):
@@ -73,7 +95,8 @@ class Parser(TermParser):
     def _refuse(self, *words: str) -> None:
         if self.at_keyword(*words):
             word = self.text.upper()
-            raise RefusedError("sparql-unsupported", f"{word} is not read: {_NO_RULE[word]}")
+            message = f"{word} is not read: {_NO_RULE[word]}"
+            raise RefusedError("sparql-unsupported", message, origin=self.origin())
 
     def _mentions(self, start: int) -> Counter[Var]:
         return Counter(self.variables_between(start, self.index))
@@ -149,7 +172,7 @@ class Parser(TermParser):
                 raise self.expected("BY")
             while self.kind == "variable":
                 keys.append(self._variable())
-            if not (self.text == "}" or self.at_keyword(*_MODIFIERS)):
+            if not (self.kind in ("}", EOF) or self.at_keyword(*_MODIFIERS)):
                 raise RefusedError("sparql-unsupported", "GROUP BY is read only on variables")
         return tuple(keys)
 
@@ -357,11 +380,25 @@ class Parser(TermParser):
         if self._aggregates is not None and self.at_keyword(*_AGGREGATES):
             return self._aggregate(self._aggregates)
         if self.kind == "word" and not self.at_keyword("TRUE", "FALSE"):
-            return s.Call(self.take().text.upper(), self._arguments())
+            return self._named_call()
+        offset = self.token.start
         constant = self.constant()
         if isinstance(constant, Iri) and self.text == "(":
-            return s.Call(constant, self._arguments())
+            origin = self.places.origin(offset)
+            definition = None if is_known(constant) else self.functions.find(constant, origin)
+            return s.Call(constant, self._arguments(), origin, definition)
         return constant
+
+    def _named_call(self) -> s.Expr:
+        origin, place = self.origin(), self.index
+        name, args = self.take().text.upper(), self._arguments()
+        if (name, len(args)) not in _NEW_VALUES:
+            return s.Call(name, args, origin)
+        self.makes_values = True
+        if args:  # within one solution, the same label gives the same node
+            origin, place = self.places.origin(self.tokens[self._query_start].start), 0
+        functor = origin.source.skolem(f"new{origin.line}_{origin.column}_{place}")
+        return s.NewValue(name, functor, args)
 
     def _arguments(self) -> tuple[s.Expr, ...]:
         self.expect("(")

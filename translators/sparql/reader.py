@@ -17,6 +17,7 @@ from ..common.triple_rules.expression_types import LITERAL, ExpressionTypes
 from ..common.triple_rules.min_max import warn_of_extremes
 from ..common.triple_rules.problems import RefusedError, losing
 from ..common.triple_rules.same_as import link_equality
+from ..common.triple_rules.self_negation import link_guards
 from ..common.triple_rules.usage_types import literal_variables
 from ..common.triple_rules.vocabulary import literal_guard
 from .algebra import rules_of
@@ -48,6 +49,8 @@ def read(source: Source, sink: Sink, context: Context) -> None:
             with losing(origin, context):
                 for statement in _statements(query, parser.fresh, origin):
                     sink.add(statement)
+    for declaration in parser.functions.statements():
+        sink.add(declaration)
 
 
 def _statements(
@@ -60,7 +63,7 @@ def _statements(
 
 def link(kb: KnowledgeBase, sources: frozenset[Source], context: Context) -> KnowledgeBase:
     """Drop the guards against literals, and the arithmetic of dates, that no data can reach."""
-    kb = with_plain_arithmetic(link_equality(kb, sources))
+    kb = with_plain_arithmetic(link_equality(link_guards(kb, sources, context), sources))
     warn_of_extremes(kb, sources, context)
     flow = ExpressionTypes(kb)
     own = (s for s in kb.statements if isinstance(s, Rule | Query) and s.origin.source in sources)

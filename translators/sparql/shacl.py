@@ -1,19 +1,20 @@
 """The rules that sh:rule attaches to shapes."""
 
-from sweethub.analysis.graphs import reachable
 from sweethub.jobs.context import Context
 from sweethub.jobs.plugins import Sink
-from sweethub.model import Formula, Iri, Origin, Rule, Term, Var
+from sweethub.model import Formula, Iri, Origin, Rule, Statement, Term, Var
 from sweethub.model.formulas import FALSE, conjuncts
 from sweethub.model.vocabulary import OWL, RDF_TYPE, RDFS
 
 from ..common.rdf.graph import Graph
 from ..common.rdf.triples import triple_atom
 from ..common.triple_rules.problems import losing
+from ..common.triple_rules.self_negation import without_own_guards
 from ..common.triple_rules.vocabulary import every, literal_guard, some, test
 from .algebra import THIS
-from .attached_rules import instance_of, query_rules, remove_rules, text_of
-from .shapes import Shapes, sh, unsupported
+from .attached_rules import instance_of, query_rules, remove_rules
+from .node_expressions import NodeExpressions
+from .shacl_queries import sh, unsupported
 from .syntax import Path
 
 _CLASSES = (Iri(RDFS + "Class"), Iri(OWL + "Class"), Iri("http://datashapes.org/dash#ShapeClass"))
@@ -39,9 +40,9 @@ class _ShaclRule:
     ) -> None:
         self._graph, self._shape, self._rule = graph, shape, rule
         self._origin, self._context = origin, context
-        self._shapes = Shapes(graph, origin, context)
+        self._shapes = NodeExpressions(graph, origin, context)
 
-    def rules(self) -> list[Rule]:
+    def rules(self) -> list[Statement]:
         shapes, rule = self._shapes, self._rule
         if shapes.is_off(rule) or shapes.is_off(self._shape):
             return []
@@ -50,17 +51,15 @@ class _ShaclRule:
         if shapes.values(rule, "order") or shapes.values(self._shape, "order"):
             message = "sh:order is not kept: every rule sees the conclusions of all rules"
             self._context.warn("shacl-order", message, Origin(self._graph.source))
-        if texts := shapes.values(rule, "construct"):
-            text, prefixes = text_of(texts[0]), self._prefixes()
-            rules = query_rules(text, prefixes, focus, self._origin, self._context)
+        if shapes.values(rule, "construct"):
+            rules = query_rules(shapes.queries.parser(rule, "construct"), focus, self._origin)
         else:
-            rules = [self._triple_rule(focus)]
-        return [one for one in (*rules, *shapes.paths.rules) if FALSE not in one.body]
+            rules = without_own_guards([self._triple_rule(focus)], all_at_once=True)
+        possible = [one for one in (*rules, *shapes.paths.rules) if FALSE not in one.body]
+        return [*possible, *shapes.queries.statements()]
 
     def _targets(self) -> Formula:
         shapes, shape, paths = self._shapes, self._shape, self._shapes.paths
-        if shapes.values(shape, "target"):
-            raise unsupported("sh:target")
         classes = list(shapes.values(shape, "targetClass"))
         if any((shape, RDF_TYPE, kind) in self._graph for kind in _CLASSES):
             classes.append(shape)
@@ -70,26 +69,12 @@ class _ShaclRule:
             *(instance_of(THIS, kind, paths, self._context) for kind in dict.fromkeys(classes)),
             *(test("identical", THIS, node) for node in shapes.values(shape, "targetNode")),
             *(paths.linked(THIS, link, shapes.fresh()) for link in links),
+            *map(shapes.targeted, shapes.values(shape, "target")),
         )
         if targets == FALSE:
             message = "this rule never applies, since its shape has no target in this file"
             self._context.warn("shacl-no-target", message, self._origin, "add sh:targetClass")
         return targets
-
-    def _prefixes(self) -> dict[str, str]:
-        """The declared ones. The file's own stand in for those of an import that is not here."""
-        graph, values = self._graph, self._shapes.values
-        imports = Iri(OWL + "imports")
-        owners = reachable(
-            values(self._rule, "prefixes"), lambda node: graph.objects(node, imports)
-        )
-        return graph.prefixes | {
-            text_of(prefix): text_of(namespace)
-            for owner, declaration in graph.pairs(sh("declare"))
-            if owner in owners
-            for prefix in values(declaration, "prefix")
-            for namespace in values(declaration, "namespace")
-        }
 
     def _triple_rule(self, focus: Formula) -> Rule:
         parts = [self._shapes.values(self._rule, p) for p in ("subject", "predicate", "object")]

@@ -1,23 +1,22 @@
-"""SHACL's paths, shapes and node expressions as conditions."""
+"""SHACL's paths and shapes as conditions."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from itertools import combinations
 
 from sweethub.jobs.context import Context
-from sweethub.model import Formula, Iri, Origin, Term, Var
+from sweethub.model import Aggregate, Formula, Iri, Origin, Term, Var
 from sweethub.model.datatypes import FALSE_VALUE, TRUE_VALUE
-from sweethub.model.formulas import TRUE
+from sweethub.model.formulas import TRUE, conjuncts
 from sweethub.model.names import FreshVariables
 from sweethub.model.vocabulary import is_skolem
 
 from ..common.rdf.embedded import SHACL
 from ..common.rdf.graph import Graph
-from ..common.triple_rules.problems import RefusedError
 from ..common.triple_rules.vocabulary import call, every, never, some, test
-from .algebra import THIS
 from .attached_rules import instance_of, text_of
 from .paths import Paths
+from .shacl_queries import Queries, sh, unsupported
 from .size_limits import Repeats
 from .syntax import Path
 
@@ -33,30 +32,31 @@ _ORDERS = {"lessThan": "less", "lessThanOrEquals": "lessOrEqual"}
 _NODE_KINDS = {"IRI": "isIri", "BlankNode": "isBlank", "Literal": "isLiteral"}
 _NO_CONSTRAINT = frozenset(
     "path name description order group message severity defaultValue flags rule deactivated"
-    " prefixes declare target targetClass targetNode targetSubjectsOf targetObjectsOf".split()
+    " prefixes declare target targetClass targetNode targetSubjectsOf targetObjectsOf"
+    " qualifiedValueShape qualifiedValueShapesDisjoint ignoredProperties".split()
 )
-_LARGEST_COUNT = 8  # n values take a join of n copies of the path
+_LARGEST_JOIN = 8  # n values take a join of n copies of the path; more take an aggregate
+_COUNTS = ("minCount", "maxCount", "qualifiedMinCount", "qualifiedMaxCount")
 
 
-def sh(name: str) -> Iri:
-    return Iri(SHACL + name)
+class _ShapeVariables(FreshVariables):
+    """Variables that are named unlike those of the rule's query."""
 
-
-def unsupported(what: str) -> RefusedError:
-    return RefusedError("shacl-unsupported", f"{what} is not supported in a SHACL rule")
+    def __call__(self, hint: str = "_") -> Var:
+        return super().__call__("_shape" + hint)
 
 
 class Shapes:
     def __init__(self, graph: Graph, origin: Origin, context: Context) -> None:
         self._graph, self._origin, self._context = graph, origin, context
-        self._variables = FreshVariables()
+        self._variables = _ShapeVariables()
+        self.queries = Queries(graph, context)
         self.paths = Paths(self.fresh, origin)
         self._open: list[Term] = []
         self._repeats = Repeats()
 
     def fresh(self, hint: str = "_v") -> Var:
-        """A variable that is named unlike those of the rule's query."""
-        return self._variables("_shape" + hint)
+        return self._variables(hint)
 
     def values(self, node: Term, name: str) -> list[Term]:
         return self._graph.objects(node, sh(name))
@@ -64,24 +64,8 @@ class Shapes:
     def is_off(self, node: Term) -> bool:
         return TRUE_VALUE in self.values(node, "deactivated")
 
-    def evaluated(self, expression: Term) -> tuple[Term, Formula]:
-        """A term for the values of a node expression, and the condition that binds it."""
-        if not is_skolem(expression):
-            return THIS if expression is sh("this") else expression, TRUE
-        with self._entering(expression):
-            inputs = self.values(expression, "nodes")
-            start, given = self.evaluated(inputs[0]) if inputs else (THIS, TRUE)
-            result = self.fresh()
-            for path in self.values(expression, "path"):
-                return result, every(given, self.paths.linked(start, self._path(path), result))
-            for shape in self.values(expression, "filterShape"):
-                return start, every(given, self.conforms(start, shape))
-            for name, join in (("union", some), ("intersection", every)):
-                for members in self.values(expression, name):
-                    parts = map(self.evaluated, self._items(members))
-                    return result, join(*(every(c, test("identical", result, v)) for v, c in parts))
-        used = [p for p in self._graph.properties if self._graph.objects(expression, p)]
-        raise unsupported(f"the node expression {used[0] if used else '[]'}")
+    def targeted(self, target: Term) -> Formula:
+        return self.queries.target(target, self._variables)
 
     def conforms(self, node: Term, shape: Term) -> Formula:
         if self.is_off(shape):
@@ -116,13 +100,17 @@ class Shapes:
         value, other = self.fresh(), self.fresh()
         if name == "hasValue":
             return has(given)
-        if name in ("minCount", "maxCount"):
-            if not isinstance(given, int) or given > _LARGEST_COUNT:
-                raise unsupported(f"sh:{name} {given}")
-            values = [self.fresh() for _ in range(given + (name == "maxCount"))]
-            distinct = (test("different", *pair) for pair in combinations(values, 2))
-            enough = every(*map(has, values), *distinct)
-            return enough if name == "minCount" else never(enough)
+        if name in _COUNTS:
+            return self._counted(has, shape, name, given)
+        if name == "uniqueLang" and given is TRUE_VALUE:
+            tag = call("languageOf", value)
+            same = test("identical", tag, call("languageOf", other))
+            both = every(has(value), has(other), test("different", value, other))
+            return never(every(both, same, test("different", tag, "")))
+        if name == "sparql" and path is None:
+            if self.is_off(given):
+                return TRUE
+            return never(self.queries.violated(given, node, self._variables))
         if name == "equals":
             extra, missing = (
                 every(has(value), never(also(value))),
@@ -136,6 +124,53 @@ class Shapes:
         if path is None:
             return self._of_value(node, shape, name, given)
         return never(every(has(value), never(self._of_value(value, shape, name, given))))
+
+    def _counted(
+        self, has: Callable[[Term], Formula], shape: Term, name: str, limit: Term
+    ) -> Formula:
+        def counts(value: Term) -> Formula:
+            return every(has(value), self._qualifies(value, shape) if is_qualified else TRUE)
+
+        is_qualified = name.startswith("qualified")
+        if is_qualified and not self.values(shape, "qualifiedValueShape"):
+            return TRUE
+        if not isinstance(limit, int):
+            raise unsupported(f"sh:{name} {limit}")
+        is_upper = name in ("maxCount", "qualifiedMaxCount")
+        least = limit + is_upper
+        if limit > _LARGEST_JOIN:
+            value, count = self.fresh(), self.fresh()
+            counting = Aggregate("count", count, (value,), conjuncts(counts(value)))
+            enough = every(counting, test("greaterOrEqual", count, least))
+        else:
+            values = [self.fresh() for _ in range(least)]
+            distinct = (test("different", *pair) for pair in combinations(values, 2))
+            enough = every(*map(counts, values), *distinct)
+        return never(enough) if is_upper else enough
+
+    def _qualifies(self, value: Term, shape: Term) -> Formula:
+        own = self.values(shape, "qualifiedValueShape")
+        siblings = []
+        if TRUE_VALUE in self.values(shape, "qualifiedValueShapesDisjoint"):
+            siblings = [
+                qualified
+                for parent, child in self._graph.pairs(sh("property"))
+                if child == shape
+                for sibling in self.values(parent, "property")
+                for qualified in self.values(sibling, "qualifiedValueShape")
+                if qualified not in own
+            ]
+        return every(
+            *(self.conforms(value, qualified) for qualified in own),
+            *(never(self.conforms(value, sibling)) for sibling in siblings),
+        )
+
+    def _exactly_one(self, value: Term, shapes: list[Term]) -> Formula:
+        def only(chosen: int) -> Formula:
+            tests = (self.conforms(value, shape) for shape in shapes)
+            return every(*(t if n == chosen else never(t) for n, t in enumerate(tests)))
+
+        return some(*map(only, range(len(shapes))))
 
     def _of_value(self, value: Term, shape: Term, name: str, given: Term) -> Formula:
         """A constraint that each value meets on its own."""
@@ -163,6 +198,11 @@ class Shapes:
             case "and" | "or":
                 join = every if name == "and" else some
                 return join(*(self.conforms(value, item) for item in self._items(given)))
+            case "xone":
+                return self._exactly_one(value, self._items(given))
+            case "languageIn":
+                tag = call("languageOf", value)
+                return some(*(test("languageMatches", tag, item) for item in self._items(given)))
             case "closed" | "uniqueLang" if given is FALSE_VALUE:
                 return TRUE
         raise unsupported(f"sh:{name}")

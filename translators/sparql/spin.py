@@ -4,7 +4,7 @@ import re
 
 from sweethub.jobs.context import Context
 from sweethub.jobs.plugins import Sink
-from sweethub.model import Iri, Origin, Rule, Term, Var
+from sweethub.model import Iri, Origin, Statement, Term, Var
 from sweethub.model.datatypes import TRUE_VALUE
 from sweethub.model.traversal import atoms
 from sweethub.model.vocabulary import OWL, RDFS
@@ -14,6 +14,8 @@ from ..common.rdf.graph import Graph
 from ..common.triple_rules.problems import RefusedError, losing
 from .algebra import THIS
 from .attached_rules import instance_of, query_rules, remove_rules, text_of
+from .embedded_text import embedded_parser
+from .functions import Functions
 from .paths import Paths
 from .spin_syntax import query_text
 
@@ -36,16 +38,21 @@ def take_rules(graph: Graph, sink: Sink, context: Context) -> None:
         remove_rules(graph, links)
 
 
-def _rules(graph: Graph, kind: Term, rule: Term, origin: Origin, context: Context) -> list[Rule]:
+def _rules(
+    graph: Graph, kind: Term, rule: Term, origin: Origin, context: Context
+) -> list[Statement]:
     texts = graph.objects(rule, _TEXT)
     text = text_of(texts[0]) if texts else query_text(graph, rule, origin, context)
     paths = Paths(lambda hint: Var("_class" + hint), origin)
     unbound = TRUE_VALUE in graph.objects(rule, Iri(SPIN + "thisUnbound")) or kind in _EVERYTHING
     is_global = unbound or not re.search(r"[?$]this\b", text)
     focus = None if is_global else instance_of(THIS, kind, paths, context)
-    rules = query_rules(text, graph.prefixes, focus, origin, context)
+    functions = Functions(context)
+    place = Origin(graph.source, graph.first_line((rule, _TEXT, t) for t in texts) or origin.line)
+    parser = embedded_parser(text, graph.prefixes, place, functions, context)
+    rules = query_rules(parser, focus, origin)
     magic = graph.members(Iri(SPIN + "MagicProperty"))
     for atom in atoms(part for one in rules for part in one.body):
         if atom.name in magic:
             raise RefusedError("spin-magic", f"the magic property {atom.name} is not supported")
-    return [*rules, *paths.rules]
+    return [*rules, *paths.rules, *functions.statements()]

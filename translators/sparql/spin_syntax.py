@@ -29,6 +29,7 @@ _INFIX = {
     "or": "||",
 }
 _PREFIX = {"not": "!", "unaryMinus": "-", "unaryPlus": "+"}
+OPERATORS = _INFIX | _PREFIX
 _GROUPS = {
     "Optional": "OPTIONAL",
     "Minus": "MINUS",

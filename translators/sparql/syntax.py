@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from collections import Counter
-from dataclasses import dataclass
-from typing import NamedTuple, TypeAlias
+from dataclasses import dataclass, field
+from typing import NamedTuple, Protocol, TypeAlias
 
-from sweethub.model import Iri, Term, Var
+from sweethub.model import Formula, Iri, Origin, Term, Var
+from sweethub.model.names import FreshVariables
 from sweethub.model.solution_modifiers import SortKey, Summary
 from sweethub.model.vocabulary import RESERVED
 
@@ -29,12 +30,33 @@ class Pattern(NamedTuple):
     value: Term
 
 
+class Definition(Protocol):
+    """What an extension function computes."""
+
+    def is_optional(self, place: int) -> bool:
+        """Whether the argument at this place may have no value."""
+
+    def gives(self, args: list[Var | None], result: Var, fresh: FreshVariables) -> Formula:
+        """The condition that binds the result. None stands for an argument with no value."""
+
+
 @dataclass(frozen=True)
 class Call:
     """An operator, a function in upper case, or a function that an IRI names."""
 
     name: str | Iri
     args: tuple[Expr, ...]
+    origin: Origin | None = field(default=None, compare=False, repr=False)
+    definition: Definition | None = field(default=None, compare=False, repr=False)
+
+
+@dataclass(frozen=True)
+class NewValue:
+    """UUID, STRUUID or BNODE: the functor of a skolem term, and the label that BNODE is given."""
+
+    function: str
+    functor: Iri
+    label: tuple[Expr, ...]
 
 
 @dataclass(frozen=True)
@@ -88,7 +110,7 @@ class Select:
     then: Group
 
 
-Expr: TypeAlias = Term | Call | Exists
+Expr: TypeAlias = Term | Call | NewValue | Exists
 Element: TypeAlias = list[Pattern] | Union | Optional | Minus | Bind | Values | Select
 
 
@@ -106,6 +128,7 @@ class Construct:
     blanks: list[Var]
     where: Group
     mentions: Counter[Var]
+    makes_values: bool = field(default=False, repr=False)  # whether it has a `NewValue`
 
 
 @dataclass(frozen=True)

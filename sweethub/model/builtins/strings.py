@@ -2,6 +2,7 @@
 
 import math
 import re
+import uuid
 from collections.abc import Callable, Sequence
 from fractions import Fraction
 
@@ -111,6 +112,11 @@ def _format(template: str, *values: str) -> str | None:
     return _joined([part for pair in zip(pieces[::2], [*filled, ""], strict=True) for part in pair])
 
 
+def _uuid(term: Term) -> str:
+    """A UUID of version 5, which depends on the term alone."""
+    return str(uuid.uuid5(uuid.NAMESPACE_URL, repr(term)))
+
+
 def _hashing(algorithm: str) -> Function:
     def digest(string: str) -> str:
         import hashlib
@@ -176,6 +182,7 @@ BUILTINS: tuple[Function | Relation, ...] = (
     ),
     _editing("capitalize", lambda s: s[:1].upper() + s[1:]),
     *map(_hashing, ("md5", "sha1", "sha256", "sha512")),
+    function("uuid", _uuid, anything),
     _escaping("encodeForUri", ""),
     _escaping("encodeKeepingMarks", "#!*'()"),
     _escaping("encodeKeepingSlashes", "/"),

@@ -25,6 +25,18 @@ RULES = {
     " [(?x e:n ?n) noValue(?y e:p ?x) -> (?x e:r 0)]",
     "own guard": "[(?x e:p ?y) noValue(?x e:r ?y) -> (?x e:r ?y)]",
     "default": "-> (e:a e:r 1). [(?x e:n ?n) noValue(?x e:r) -> (?x e:r 0)]",
+    "two defaults": "-> (e:a e:r 0). [(?x e:n ?n) noValue(?x e:r) -> (?x e:r 0) (?x e:d ?n)]"
+    " [(?x e:d ?n) -> (e:z e:r ?n)]",
+    "temporary": "[(?x e:p ?y) makeTemp(?t) -> (?t e:of ?x) (?t e:to ?y)]"
+    " [(?k e:of ?x) (?k e:to ?y) -> (?y e:r ?x)]",
+    "one if absent": "-> (e:a e:k e:old). [(?x e:n ?n) (?y e:p ?z) noValue(?x e:k) makeTemp(?t)"
+    " -> (?x e:k ?t) (?t e:is 1)] [(?x e:k ?t) (?t e:is ?n) -> (?x e:r ?n)]"
+    " [(?x e:k ?t) (?x e:k ?u) notEqual(?t ?u) -> (?x e:r 2)]",
+    "instance": "[(?x e:k ?t) <- (?x e:p ?y) makeInstance(?x e:k ?t)]"
+    " [(?x e:r 1) <- (?x e:k ?t) isBNode(?t)]",
+    "bound": "[(?x e:p ?y) bound(?x ?y) unbound(?z) -> (?x e:r 1)]"
+    " [(?x e:p ?y) bound(?z) -> (?x e:r 2)]",
+    "hide": "[(?x e:p ?y) -> (?x e:r ?y) hide(e:hide)]",
     "groups": "[(?x e:s ?s) regex(?s, '(.*)t(z)?(.*)', ?a, ?b, ?c) -> (?x e:r ?a) (?x e:r ?b)]",
     "functor": "[(?x e:p ?y) -> (?x e:f pair(?y, 1))] [(?x e:f pair(?y ?n)) -> (?y e:r ?n)]",
     "skolem": "[(?x e:p ?y) makeSkolem(?k ?x) -> (?k e:of ?x) (?k e:to ?y)]"
@@ -78,7 +90,7 @@ def test_include_and_rule_names(folder):
     ("text", "named"),
     [
         ("[(?x e:p ?y) -> (?y e:r ?x) remove(0)]", "remove"),
-        ("[(?x e:p ?y) makeTemp(?t) -> (?x e:r ?t)]", "makeTemp"),
+        ("[(?x e:r ?t) <- (?x e:p ?y) makeTemp(?t)]", "makeTemp"),
         ("[(?x e:p ?y) custom(?y) -> (?x e:r ?y)]", "custom"),
         ("@include <RDFS>.", "RDFS"),
     ],

@@ -10,12 +10,15 @@ from sweethub.model import Origin
 class RefusedError(Exception):
     """The statement is valid, but its meaning cannot be kept."""
 
-    def __init__(self, code: str, message: str, remedy: str = "") -> None:
+    def __init__(
+        self, code: str, message: str, remedy: str = "", origin: Origin | None = None
+    ) -> None:
         super().__init__(message)
         self.code, self.message, self.remedy = code, message, remedy
+        self.origin = origin  # the place within the statement, if that is known
 
     def report(self, origin: Origin, context: Context) -> None:
-        context.lose(self.code, self.message, origin, self.remedy)
+        context.lose(self.code, self.message, self.origin or origin, self.remedy)
 
 
 @contextmanager

@@ -1,33 +1,198 @@
 """Rules that fire only if their own conclusion is not there yet.
 
-An engine that fires rules one by one concludes it. Read as naf, such a test would make the
-conclusion undefined, so it is taken to ask for *another* value than the one concluded.
+An engine tests that before it concludes anything. Read as plain naf, the test would make the
+conclusion undefined, so it is made to pass over what the rule itself concludes.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence, Set
+from dataclasses import replace
 
-from sweethub.model import Atom, Formula, Naf, Rule, Var
+from sweethub.jobs.context import Context
+from sweethub.model import (
+    And,
+    Atom,
+    Body,
+    Compound,
+    Facts,
+    Formula,
+    Iri,
+    KnowledgeBase,
+    Naf,
+    Or,
+    Predicate,
+    Rule,
+    Source,
+    Term,
+    Var,
+)
 from sweethub.model.formulas import conjuncts
+from sweethub.model.names import FreshVariables, digest, helper_name
 from sweethub.model.safety import rule_variables
-from sweethub.model.traversal import with_body
+from sweethub.model.traversal import atoms, map_children, statement_variables, variables, with_body
+from sweethub.model.vocabulary import AUX, is_reserved, is_skolem
 
 from .vocabulary import every, never, some, test
 
+_STATED = "statedBefore"
 
-def without_own_guards(rule: Rule) -> Rule:
-    head, shared = rule.head, rule_variables(rule)
 
-    def changed(literal: Formula) -> Iterator[Formula]:
-        match literal:
-            case Naf(Atom() as atom) if isinstance(head, Atom) and atom.predicate == head.predicate:
-                pairs = [(a, b) for a, b in zip(atom.args, head.args, strict=True) if a != b]
-                own = {a for a, _ in pairs if isinstance(a, Var) and a not in shared}
-                if len(own) == len(pairs):
-                    other = some(*(test("different", *pair) for pair in pairs))
-                    yield from conjuncts(never(every(atom, other)))
-                    return
-        yield literal
+def without_own_guards(rules: Sequence[Rule], all_at_once: bool = False) -> list[Rule]:
+    """The rules that one rule of the author's has become, and the helpers that they need.
 
-    result = with_body(rule, tuple(part for literal in rule.body for part in changed(literal)))
-    assert isinstance(result, Rule)
-    return result
+    SPARQL finds a rule's solutions ``all_at_once``, so that none of them keeps another from firing.
+    """
+    if not any(isinstance(literal, Naf) for rule in rules for literal in rule.body):
+        return list(rules)
+    return _Guards(rules, all_at_once).rules()
+
+
+def guards_itself(rule: Rule) -> bool:
+    return _Guards([rule], all_at_once=False).unguarded(rule) != rule.body
+
+
+def link_guards(kb: KnowledgeBase, sources: frozenset[Source], context: Context) -> KnowledgeBase:
+    """Copy the facts that a guard must tell from the rule's conclusions, though they are equal."""
+    asking = {
+        atom.predicate: rule
+        for rule in kb.rules
+        if rule.origin.source in sources
+        for atom in atoms(rule.body)
+        if getattr(atom.name, "text", "").startswith(AUX + _STATED)
+    }
+    if not asking:
+        return kb
+    for rule in asking.values() if context.output_format else ():
+        message = (
+            "this rule asks that its own conclusion is absent; if data that is added later"
+            " states that very triple, the rule still draws its other conclusions"
+        )
+        context.warn("own-guard", message, rule.origin, "translate the rule with its data")
+    copies = [
+        Facts(stated, facts.rows, origin=facts.origin, lines=facts.lines)
+        for facts in kb.facts
+        if (stated := _stated(facts.predicate)) in asking
+    ]
+    return kb.with_statements([*kb.statements, *copies])
+
+
+class _Guards:
+    def __init__(self, rules: Sequence[Rule], all_at_once: bool) -> None:
+        self._rules, self._all_at_once = rules, all_at_once
+        self._heads = list(dict.fromkeys(atoms(rule.head for rule in rules)))
+        self._fresh = FreshVariables(v for rule in rules for v in statement_variables(rule))
+        self._used = {a.predicate for rule in rules for part in rule.body for a in _sought(part)}
+        self._helpers: dict[Predicate, list[Rule]] = {}
+
+    def rules(self) -> list[Rule]:
+        changed = list(map(self._changed_rule, self._rules))
+        return [*changed, *(rule for rules in self._helpers.values() for rule in rules)]
+
+    def unguarded(self, rule: Rule) -> Body:
+        shared = set(rule_variables(rule))
+        return tuple(
+            literal
+            for literal in rule.body
+            if not isinstance(literal, Naf)
+            or not any(self._matching(atom, shared) for atom in _sought(literal.formula))
+        )
+
+    def _changed_rule(self, rule: Rule) -> Rule:
+        shared = set(rule_variables(rule))
+        changed = (self._changed(literal, shared) for literal in rule.body)
+        return with_body(rule, tuple(part for literal in changed for part in conjuncts(literal)))
+
+    def _changed(self, literal: Formula, shared: Set[Var]) -> Formula:
+        if not isinstance(literal, Naf):
+            return literal
+        guard, only = literal.formula, self._heads[0]
+        if isinstance(guard, Atom) and self._matching(guard, shared) == self._heads == [only]:
+            values = [b for a, b in zip(guard.args, only.args, strict=True) if a != b]
+            varies = any(isinstance(value, Var | Compound) for value in values)
+            # If the one conclusion was there before, concluding it again does no harm.
+            if not any(map(_is_new, only.args)) and not (varies and self._is_simultaneous(only)):
+                return never(every(guard, _differs(guard, only)))
+        return never(_map_sought(guard, lambda atom: self._from_elsewhere(atom, shared)))
+
+    def _matching(self, atom: Atom, shared: Set[Var]) -> list[Atom]:
+        """The conclusions that would satisfy this condition of a guard."""
+        return [head for head in self._heads if _matches(atom, head, shared)]
+
+    def _from_elsewhere(self, atom: Atom, shared: Set[Var]) -> Formula:
+        # No new node was there before, whatever the guard asks about.
+        older = [
+            self._is_older(value, node)
+            for head in self._heads
+            if head.predicate == atom.predicate
+            for value, node in zip(atom.args, head.args, strict=True)
+            if _is_new(node)
+        ]
+        heads = [head for head in self._matching(atom, shared) if not any(map(_is_new, head.args))]
+        if not heads or is_reserved(atom.name):
+            return every(atom, *older)
+        if self._is_simultaneous(atom) and heads != [atom]:
+            foreign: Formula = Naf(replace(atom, name=self._concluded(atom.predicate)))
+        else:
+            foreign = every(*(_differs(atom, h) for h in heads if shared >= set(variables([h]))))
+        return every(atom, *older, some(_stated(atom.predicate).atom(atom.args), foreign))
+
+    def _is_older(self, value: Term, node: Term) -> Formula:
+        if self._all_at_once and isinstance(node, Compound):
+            any_node = Compound(node.functor, tuple(self._fresh("_a") for _ in node.args))
+            return never(test("identical", value, any_node))
+        return test("different", value, node)
+
+    def _concluded(self, predicate: Predicate) -> Iri:
+        """A helper that holds what the rules would conclude, if they had no such guards."""
+        name = helper_name("concluded", digest(repr((predicate, self._rules))))
+        if predicate not in self._helpers:
+            self._helpers[predicate] = [
+                Rule(replace(head, name=name), self.unguarded(rule), origin=rule.origin)
+                for rule in self._rules
+                for head in atoms([rule.head])
+                if head.predicate == predicate
+            ]
+        return name
+
+    def _is_simultaneous(self, head: Atom) -> bool:
+        """A rule that builds on its own conclusions finds them in several rounds."""
+        is_recursive = head.predicate in self._used
+        return self._all_at_once and not is_recursive and not is_reserved(head.name)
+
+
+def _sought(formula: Formula) -> Iterator[Atom]:
+    """The atoms that stand under no further negation, and in no aggregate."""
+    if isinstance(formula, Atom):
+        yield formula
+    elif isinstance(formula, And | Or):
+        for part in formula.parts:
+            yield from _sought(part)
+
+
+def _map_sought(formula: Formula, change: Callable[[Atom], Formula]) -> Formula:
+    if isinstance(formula, Atom):
+        return change(formula)
+    if isinstance(formula, And):
+        return every(*(_map_sought(part, change) for part in formula.parts))
+    if isinstance(formula, Or):
+        return map_children(formula, lambda part: _map_sought(part, change))
+    return formula
+
+
+def _matches(atom: Atom, head: Atom, shared: Set[Var]) -> bool:
+    if atom.predicate != head.predicate:
+        return False
+    pairs = [(a, b) for a, b in zip(atom.args, head.args, strict=True) if a != b]
+    return len({a for a, _ in pairs if isinstance(a, Var) and a not in shared}) == len(pairs)
+
+
+def _differs(atom: Atom, head: Atom) -> Formula:
+    pairs = zip(atom.args, head.args, strict=True)
+    return some(*(test("different", a, b) for a, b in pairs if a != b))
+
+
+def _is_new(term: Term) -> bool:
+    return isinstance(term, Compound) and is_skolem(term.functor)
+
+
+def _stated(predicate: Predicate) -> Predicate:
+    return Predicate(helper_name(_STATED, digest(repr(predicate))), predicate.arity)
