@@ -6,6 +6,7 @@ from dataclasses import replace
 from sweethub.jobs.context import Context
 from sweethub.jobs.plugins import Sink
 from sweethub.model import (
+    Aggregate,
     Atom,
     Body,
     Compound,
@@ -196,6 +197,13 @@ def _called(
             wanted = name == "bound"
             agree = ((bound >= set(term_variables([arg]))) == wanted for arg in args)
             return TRUE if all(agree) else FALSE
+        case Call("countLiteralValues", (subject, verb, count)):
+            message = "countLiteralValues counts among all conclusions, not just those so far"
+            parser.context.warn("jena-naf", message, rule.origin)
+            value, found = parser.fresh(), parser.fresh()
+            values = (triple_atom(subject, verb, value), test("isLiteral", value))
+            counted = Aggregate("count", found, (value,), values)
+            return every(counted, test("identical", count, found))
         case Call("makeTemp", args) if not rule.backward:
             return Atom(_TEMPORARY, args)
         case Call("makeInstance", (*key, node)) if len(key) in (2, 3):

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from sweethub.jobs.context import Context
 from sweethub.model import Iri, Source, Term, Var
 from sweethub.model.datatypes import is_known
-from sweethub.model.vocabulary import RDF_TYPE
+from sweethub.model.vocabulary import OWL, RDF, RDF_TYPE, RDFS, XSD
 
 from ..common.parsing import EOF
 from ..common.rdf.terms import RDF_FIRST, RDF_NIL, RDF_REST
@@ -26,6 +26,7 @@ _NO_RULE = {
 }
 _AGGREGATES = ("COUNT", "SUM", "MIN", "MAX", "AVG")
 _NEW_VALUES = {("UUID", 0), ("STRUUID", 0), ("BNODE", 0), ("BNODE", 1)}
+_PREDECLARED = {"rdf": RDF, "rdfs": RDFS, "owl": OWL, "xsd": XSD}
 _IN_A_PATH = ("|", "/", "?", "*", "+")
 _COMPARISONS = ("=", "!=", "<", ">", "<=", ">=")
 
@@ -46,6 +47,14 @@ class Parser(TermParser):
                 self.prefix_declaration()
             elif self.keyword("BASE"):
                 self.base_declaration()
+
+    def namespace(self, prefix: str) -> str:
+        """Stores declare the commonest prefixes themselves, and queries come to rely on that."""
+        if prefix not in self.prefixes and prefix in _PREDECLARED:
+            message = f"the prefix {prefix}: is not declared, so it is read as the usual one"
+            self.context.warn("sparql-prefix", message, self.origin())
+            self.prefixes[prefix] = _PREDECLARED[prefix]
+        return super().namespace(prefix)
 
     def query(self) -> s.Construct:
         self._refuse(*_OTHER_FORMS, *_UPDATES)

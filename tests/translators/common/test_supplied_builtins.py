@@ -9,13 +9,17 @@ from tests.support import answers
 FACTS = "@prefix e: <http://e.org/> . e:a e:n 2 . e:b e:n 3 ."
 RULES = {
     "a.rules": "@prefix e: <http://e.org/>.\n"
-    "[(?x e:n ?n) cube(?n, ?c) odd(?c) cube(?n, 27) -> (?x e:r ?c)]",
+    "[(?x e:n ?n) cube(?n, ?c) odd(?c) leaves(?c, 2, 1) -> (?x e:r ?c)]",
     "a.swrl": "@prefix e: <http://e.org/> .\n"
-    "e:cube(?n, ?c) ^ e:n(?x, ?n) ^ e:odd(?c) -> e:r(?x, ?c)",
+    "e:cube(?n, 0, ?c) ^ e:n(?x, ?n) ^ e:leaves(?c, 2, 1) -> e:r(?x, ?c)",
     "a.rq": "PREFIX e: <http://e.org/>\n"
     "CONSTRUCT { ?x e:r ?c } WHERE { ?x e:n ?n BIND (e:cube(?n) AS ?c) FILTER (e:odd(?c)) }",
 }
-PROCEDURES = {"cube": lambda n: n**3, "odd": lambda n: n % 2 == 1}
+PROCEDURES = {
+    "cube": lambda n, more=0: n**3 + more,
+    "leaves": lambda n, m: n % m,
+    "odd": lambda n: n % 2 == 1,
+}
 GOAL = '_"http://e.org/r"(?_X,?C)'
 REMEDY = "define cube in a Python file, and pass --procedures"
 

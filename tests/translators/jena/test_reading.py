@@ -37,6 +37,7 @@ RULES = {
     "bound": "[(?x e:p ?y) bound(?x ?y) unbound(?z) -> (?x e:r 1)]"
     " [(?x e:p ?y) bound(?z) -> (?x e:r 2)]",
     "hide": "[(?x e:p ?y) -> (?x e:r ?y) hide(e:hide)]",
+    "counted": "[(?x e:r ?c) <- (?x e:p ?y) countLiteralValues(?x e:n ?c)]",
     "groups": "[(?x e:s ?s) regex(?s, '(.*)t(z)?(.*)', ?a, ?b, ?c) -> (?x e:r ?a) (?x e:r ?b)]",
     "functor": "[(?x e:p ?y) -> (?x e:f pair(?y, 1))] [(?x e:f pair(?y ?n)) -> (?y e:r ?n)]",
     "skolem": "[(?x e:p ?y) makeSkolem(?k ?x) -> (?k e:of ?x) (?k e:to ?y)]"
@@ -77,6 +78,23 @@ def test_values_that_jena_treats_otherwise_are_warned_of(value, call, codes):
     text = f"{HEADER} -> (e:a e:v {value}). [(?x e:v ?v) {call} -> (?x e:r ?v)]"
     sweethub.loads(text, "jena", on_warning=found.append)
     assert [warning.code for warning in found] == codes
+
+
+def test_a_list_is_mapped(folder):
+    rules = """@prefix e: <http://e.org/>.
+    [(?x e:l ?l) -> listMapAsObject(?x e:r ?l) listMapAsSubject(?l e:r e:z)]"""
+    folder({"a.rules": rules, "a.ttl": "@prefix e: <http://e.org/> . e:a e:l (e:b e:c) ."})
+    found = derived(conclusions(sweethub.load(["a.rules", "a.ttl"]))[0])
+    pairs = {"".join(part[0] for part in one.split("http://e.org/")[2:]) for one in found}
+    assert pairs == {"ab", "ac", "bz", "cz"}
+
+
+def test_print_is_passed_over_with_one_warning():
+    found = []
+    rules = "[(?x e:p ?y) print(?x) -> (?x e:r ?y)] [(?x e:p ?y) -> print(?y)]"
+    kb = sweethub.loads(HEADER + rules, "jena", on_warning=found.append)
+    assert [warning.code for warning in found] == ["jena-effect"]
+    assert len(derived(conclusions(kb)[0])) == 2
 
 
 def test_include_and_rule_names(folder):

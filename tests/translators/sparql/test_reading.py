@@ -155,6 +155,14 @@ def test_refusals_name_the_construct_and_lose_one_query(query, named):
     assert len(sweethub.loads(text, "sparql", lossy=True, on_warning=ignore).rules) == 1
 
 
+def test_a_standard_prefix_may_be_left_out():
+    found = []
+    query = "CONSTRUCT { ?x rdfs:label 1 ; rdfs:comment 2 } WHERE { ?x <http://e.org/p> ?y }"
+    kb = sweethub.loads(query, "sparql", on_warning=found.append)
+    assert [warning.code for warning in found] == ["sparql-prefix"]
+    assert "http://www.w3.org/2000/01/rdf-schema#label" in str(kb.rules[0].head)
+
+
 def test_every_syntax_error_is_reported():
     with pytest.raises(InputError) as error:
         sweethub.loads(
