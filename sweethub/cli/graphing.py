@@ -22,6 +22,7 @@ _DIAGRAMS = {"predicates": predicate_diagram, "rules": rule_diagram}
 @options.choice("--of", tuple(_DIAGRAMS), "Dependencies, or conflicts and priorities.")
 @format_option(_FORMATS)
 @options.output
+@options.procedures
 @options.reading
 def graph_command(
     files: tuple[str, ...],

@@ -60,6 +60,7 @@ def _default_to_swsl(to: str | None, output: str | None) -> str | None:
 @click.option(
     "--read-back", is_flag=True, help="Verify by reading the output back, if no engine can run it."
 )
+@options.procedures
 @options.reading
 def translate_command(
     files: tuple[str, ...], verify: bool, goals: tuple[str, ...], read_back: bool, **given: Any
@@ -89,6 +90,7 @@ def translate_command(
 @options.dialect
 @options.form
 @options.semantics
+@options.procedures
 @options.reading
 def merge_command(files: tuple[str, ...], to: str | None, output: str | None, **given: Any) -> None:
     """Join files into one self-contained knowledge base.
@@ -108,6 +110,7 @@ def merge_command(files: tuple[str, ...], to: str | None, output: str | None, **
 @options.form
 @_to
 @options.output
+@options.procedures
 @options.reading
 def compile_command(
     files: tuple[str, ...], to: str | None, output: str | None, **given: Any

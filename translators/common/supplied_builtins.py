@@ -1,6 +1,6 @@
 """Built-ins that we do not know, and that the host supplies as procedures.
 
-A call becomes an atom of a hidden predicate, for which a sensor or an effector is declared.
+A call becomes an atom of a private predicate, for which a sensor or an effector is declared.
 """
 
 import inspect
@@ -12,8 +12,11 @@ from sweethub.jobs.context import Context
 from sweethub.model import Atom, Effector, Iri, Origin, Row, Sensor, Symbol, Var
 from sweethub.model.names import digest, helper_name, stem
 from sweethub.model.traversal import term_variables
+from sweethub.model.vocabulary import RESERVED
 
 Name = Symbol | Iri
+
+_SUPPLIED = RESERVED + "supplied:"
 
 
 def how_to_supply(name: Name) -> str:
@@ -42,13 +45,16 @@ class SuppliedBuiltins:
         return self.sensed(name, args, min(max(len(known), least), most, len(args)), origin)
 
     def sensed(self, name: Name, args: Row, inputs: int, origin: Origin) -> Atom:
-        atom = _atom(name, str(inputs), args)
+        least, most = self._parameter_counts(name, len(args) + 1)
+        own = self._key(name) if least == most else f"{self._key(name)}_{inputs}"
+        # A sensor that needs no input gives facts, which are none of the author's.
+        atom = Atom(Iri(_SUPPLIED + own), args) if inputs else _hidden(name, "value", args)
         given = tuple(place < inputs for place in range(len(args)))
         self.declarations.append(Sensor(atom.predicate, given, self._procedure(name), origin))
         return atom
 
     def action(self, name: Name, args: Row, origin: Origin) -> Atom:
-        atom = _atom(name, "action", args)
+        atom = _hidden(name, "action", args)
         self.declarations.append(Effector(atom.predicate, self._procedure(name), origin))
         return atom
 
@@ -76,5 +82,5 @@ def _spellings(name: Name) -> Sequence[str]:
     return [name.text, re.split("[#/:]", name.text)[-1] or name.text]
 
 
-def _atom(name: Name, use: str, args: Row) -> Atom:
+def _hidden(name: Name, use: str, args: Row) -> Atom:
     return Atom(helper_name(stem(name), digest(f"{_spellings(name)[0]} {use}", 6)), args)

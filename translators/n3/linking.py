@@ -28,6 +28,7 @@ from ..common.triple_rules.expression_types import (
     is_unknown,
 )
 from ..common.triple_rules.same_as import link_equality
+from ..common.triple_rules.self_negation import link_guards
 from ..common.triple_rules.usage_types import calendar_functors
 from ..owl import linking as ontologies
 from ..owl.vocabulary import SCHEMA_NAMES
@@ -40,7 +41,7 @@ _ON_SECONDS = ("add", "subtract")
 
 
 def link(kb: KnowledgeBase, sources: frozenset[Source], context: Context) -> KnowledgeBase:
-    kb = link_equality(kb, sources)
+    kb = link_equality(link_guards(kb, sources, context), sources)
     plain = frozenset(filter(may_be_turtle, sources))
     if plain and plain != sources:
         read_as_axioms = _with_axioms(kb, plain)

@@ -158,11 +158,13 @@ class _Reader:
             message = "a conclusion with both blank nodes and rules is not read"
             raise RefusedError("n3-quoted-formula", message)
         if len(inner_rules) < len(formula.triples):
-            yield self._rule(formula, body, replace(origin, is_backward=rule.verb is not IMPLIES))
+            yield from self._rule(
+                formula, body, replace(origin, is_backward=rule.verb is not IMPLIES)
+            )
         for inner in inner_rules:
             yield from self._rules(inner, body, origin)
 
-    def _rule(self, conclusion: Quoted, body: Body, origin: Origin) -> Rule:
+    def _rule(self, conclusion: Quoted, body: Body, origin: Origin) -> list[Rule]:
         triples = [triple for triple in conclusion.triples if triple.verb not in _ARROWS]
         blanks = list(blank_nodes(Quoted(triples, conclusion.existential)))
         universal = tuple(v for v in variables(map(atom_of, triples)) if v not in blanks)
@@ -170,7 +172,7 @@ class _Reader:
         quotations = Quotations(self.parser.fresh, may_match=origin.is_backward)
         head = conjoin(atom_of(quotations.triple(with_terms(t, nodes))) for t in triples)
         rule = Rule(head, (*body, *quotations.conditions), origin=origin)
-        return rule if origin.is_backward else without_own_guards(rule)
+        return [rule] if origin.is_backward else without_own_guards([rule])
 
 
 def _sides(rule: Triple) -> tuple[Node, Node]:
