@@ -66,7 +66,7 @@ def link_guards(kb: KnowledgeBase, sources: frozenset[Source], context: Context)
             "this rule asks that its own conclusion is absent; if data that is added later"
             " states that very triple, the rule still draws its other conclusions"
         )
-        context.warn("own-guard", message, rule.origin, "translate the rule with its data")
+        context.warn("own-guard", message, rule.origin)
     copies = [
         Facts(stated, facts.rows, origin=facts.origin, lines=facts.lines)
         for facts in kb.facts
@@ -106,10 +106,9 @@ class _Guards:
             return literal
         guard, only = literal.formula, self._heads[0]
         if isinstance(guard, Atom) and self._matching(guard, shared) == self._heads == [only]:
-            values = [b for a, b in zip(guard.args, only.args, strict=True) if a != b]
-            varies = any(isinstance(value, Var | Compound) for value in values)
+            several = _varies(guard, only) and self._is_simultaneous(only)
             # If the one conclusion was there before, concluding it again does no harm.
-            if not any(map(_is_new, only.args)) and not (varies and self._is_simultaneous(only)):
+            if not any(map(_is_new, only.args)) and not several:
                 return never(every(guard, _differs(guard, only)))
         return never(_map_sought(guard, lambda atom: self._from_elsewhere(atom, shared)))
 
@@ -129,7 +128,8 @@ class _Guards:
         heads = [head for head in self._matching(atom, shared) if not any(map(_is_new, head.args))]
         if not heads or is_reserved(atom.name):
             return every(atom, *older)
-        if self._is_simultaneous(atom) and heads != [atom]:
+        alike = (head for head in self._heads if head.predicate == atom.predicate)
+        if self._is_simultaneous(atom) and any(h not in heads or _varies(atom, h) for h in alike):
             foreign: Formula = Naf(replace(atom, name=self._concluded(atom.predicate)))
         else:
             foreign = every(*(_differs(atom, h) for h in heads if shared >= set(variables([h]))))
@@ -188,6 +188,12 @@ def _matches(atom: Atom, head: Atom, shared: Set[Var]) -> bool:
 def _differs(atom: Atom, head: Atom) -> Formula:
     pairs = zip(atom.args, head.args, strict=True)
     return some(*(test("different", a, b) for a, b in pairs if a != b))
+
+
+def _varies(atom: Atom, head: Atom) -> bool:
+    """Whether several conclusions may answer the one condition."""
+    pairs = zip(atom.args, head.args, strict=True)
+    return any(isinstance(b, Var | Compound) for a, b in pairs if a != b)
 
 
 def _is_new(term: Term) -> bool:
