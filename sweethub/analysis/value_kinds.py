@@ -12,6 +12,7 @@ from sweethub.model.builtins import arithmetic, comparison, find_function
 from sweethub.model.builtins.definitions import anything
 from sweethub.model.procedures import Function, Relation
 from sweethub.model.terms import NIL, make_list
+from sweethub.model.vocabulary import VALUE
 
 
 class ValueKind(Enum):
@@ -77,6 +78,7 @@ _EXAMPLES: dict[ValueKind, Term] = {
     ValueKind.DATE: Compound(temporal.DATE, (2000, 1, 1)),
     ValueKind.NUMBER: 1,
 }
+_REIFIED_FRAME = Compound(VALUE, (1, 1, 1))
 _MOST_ARGUMENTS = 3  # of a function whose results are found by trying every kind
 
 
@@ -117,7 +119,8 @@ def taken_at(builtin: Function | Relation, place: int) -> Kinds | None:
     if not builtin.kinds:
         return None
     value_of = builtin.kinds[min(place, len(builtin.kinds) - 1)]
-    return frozenset(kind for kind, example in _EXAMPLES.items() if value_of(example) is not None)
+    examples = [*_EXAMPLES.items(), (ValueKind.OTHER, _REIFIED_FRAME)]
+    return frozenset(kind for kind, example in examples if value_of(example) is not None)
 
 
 def takes_pairs(builtin: Function | Relation) -> bool:

@@ -54,12 +54,14 @@ class Premise:
         self._summaries = summaries(rule, formula)
         self._triples = list(_data_triples(formula))
         self._mentions = Counter(mentions([rule.subject, rule.value]))
+        self._inherited: set[Var] = set()
         self._documents = self._named_documents()
 
     def body(self, outer: Body) -> Body:
         """``outer`` are the conditions of the rules that conclude this one."""
         inputs = mentions([triple.subject for triple in self._asked])
-        known = {*certain_variables(outer), *inputs}
+        self._inherited = set(certain_variables(outer))
+        known = {*self._inherited, *inputs}
         return conjuncts(self._conjunction(self._formula, _EVERYTHING, known))
 
     def _conjunction(self, node: Node, scope: _Scope, known: Set[Var]) -> Formula:
@@ -101,7 +103,7 @@ class Premise:
         subject, verb, value, _ = triple
         named, query = (subject, value) if verb in _SCOPE_FIRST else (value, subject)
         is_written = isinstance(query, Quoted) or query is TRUE_VALUE
-        if verb in _ON_STATED_TRIPLES and not is_written and not self._is_whole_scope(named):
+        if verb in _ON_STATED_TRIPLES and not is_written and not self._is_whole_scope(named, verb):
             return self._between_graphs(triple)
         scope, guard = self._scope(named, verb, outer)
 
@@ -137,7 +139,7 @@ class Premise:
 
     def _scope(self, node: Node, verb: Node, outer: _Scope) -> tuple[_Scope, Formula]:
         """The scope that a node names, and the condition that it is one."""
-        if self._is_whole_scope(node):
+        if self._is_whole_scope(node, verb):
             return outer, TRUE
         is_closure = verb not in _ON_STATED_TRIPLES
         if isinstance(node, Var) and node in self._documents:
@@ -201,7 +203,10 @@ class Premise:
         # The list has an item for each solution, also where two solutions give the same item.
         terms = tuple(dict.fromkeys([value, *solved]))
         results = [(FUNCTIONS[term_of(use.verb)], term_of(use.value)) for use in uses]
-        if uses and not own <= set(solved) and all(name == "count" for name, _ in results):
+        if unsolved := [v for v in term_variables([value]) if v in own and v not in solved]:
+            if not uses or any(name != "count" for name, _ in results):
+                message = f"nothing gives ?{unsolved[0].name} a value in the items of this list"
+                raise RefusedError("n3-builtin", message, "bind it in the pattern")
             terms = tuple(solved) or (1,)  # items without a value can still be counted
         if not uses:
             terms = (value, *terms)  # sorted by item, so that lists of the same items are equal
@@ -293,10 +298,12 @@ class Premise:
         scopes = sum(_names_as_scope(t, variable) for t in _all_triples(self._formula))
         return self._mentions[variable] == scopes + 1
 
-    def _is_whole_scope(self, scope: Node) -> bool:
+    def _is_whole_scope(self, scope: Node, verb: Node) -> bool:
         match scope:
             case [Var() as variable, int()] | (Var() as variable):
-                used = (_variables([*triple[:3]]) for triple in (*self._triples, *self._asked))
+                # A caller gives log:includes a formula, but hands the others its own scope.
+                given = self._given if verb in _ON_STATED_TRIPLES else ()
+                used = [self._inherited, given, *(_variables([*t[:3]]) for t in self._triples)]
                 return not any(variable in found for found in used)
         return False
 

@@ -147,6 +147,7 @@ def test_negation_is_read_with_a_warning():
         ("{ ?x log:semantics ?f } => { :a :p :b } .", "log:semantics"),
         ("{ ?x math:fibonacci ?y } => { ?x :p ?y } .", "math:fibonacci"),
         ("{ ?x a :C } => { ?x math:lessThan 1 } .", "math:lessThan"),
+        ("{ (?y { ?x a :C } ?l) log:collectAllIn ?S } => { :a :r ?l } .", "y a value"),
         ("{ :b :p :c } .", "quoted formula"),
         ("{ :a log:notIncludes { :b :p :c } } => { :a a :r } .", "log:notIncludes"),
         ("{ :a :says ?f . ?f log:conclusion ?g } => { :a :r ?g } .", "log:conclusion"),

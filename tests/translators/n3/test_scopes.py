@@ -54,6 +54,11 @@ QUOTED = [
         "r(ann,green)",
     ),
 ]
+NESTED = (
+    SAYS + ":sea :is :grey . "
+    "{ ?w :says ?f } => { { ?f log:includes { :sea :is ?c } } => { ?w :r ?c } } .",
+    "r(ann,green)",
+)
 SCOPED = [
     (KITS + "{ ?k :part ?p . ?S e:fail { ?p :state :ok } } => { ?k :r ?p } .", "r(box,p3)"),
     (
@@ -102,6 +107,11 @@ SCOPED = [
         "?S e:findall (?v { :a :p ?v . ?v :q ?n } ?l) } => { :a a :r } .",
         "r(a)",
     ),
+    (
+        KITS + "{ ?k :part ?p . ?S log:notIncludes { ?p :state ?s } } "
+        "=> { ?p :state [ :by ?k ] } . { ?p :state [ :by ?k ] } => { ?p :r ?k } .",
+        "r(p3,box)",
+    ),
     ("{ (1 2 1) list:setEqualTo (2 1) ; list:multisetNotEqualTo (2 1) } => { :a a :r } .", "r(a)"),
     ("{ (1.257 2) math:roundedTo ?x } => { :a :r ?x } .", "r(a,1.26)"),
     ('{ ("k=v" "(.)=(.)") string:search ?l } => { :a :r ?l } .', 'r(a,["k","v"])'),
@@ -146,7 +156,7 @@ def results_in_eye(text, folder):
     return results(HEADER + done.stdout)
 
 
-@pytest.mark.parametrize(("text", "expected"), [*QUOTED, *SCOPED, *OTHERS])
+@pytest.mark.parametrize(("text", "expected"), [*QUOTED, NESTED, *SCOPED, *OTHERS])
 def test_conclusions(text, expected):
     assert results(HEADER + text) == set(expected.split())
 
