@@ -40,7 +40,7 @@ _PURE_BUILTINS = frozenset(
     log:implies log:includes log:notIncludes log:collectAllIn log:forAllIn log:equalTo
     log:notEqualTo log:rawType log:Literal log:Other log:dtlit log:langlit log:skolem log:uri
     log:localName log:namespace log:racine log:conjunction log:Formula
-    e:graphMember e:findall e:tuple e:firstRest e:length e:reverse e:min e:max
+    e:findall e:tuple e:firstRest e:length e:reverse e:min e:max
     """.split()
 )
 

@@ -1,17 +1,18 @@
 """Built-ins as the triples that EYE evaluates, with a warning where its answer may differ."""
 
+from collections.abc import Iterable
 from fractions import Fraction
 
 from sweethub.analysis.type_inference.values import NO_KIND, NUMBER, Kind
 from sweethub.jobs.context import Context
-from sweethub.model import Body, Builtin, Expression, Iri, Operation, Origin, Row, Term, Var
+from sweethub.model import Atom, Body, Builtin, Expression, Iri, Operation, Origin, Row, Term, Var
 from sweethub.model.builtins.comparison import UNIFY
-from sweethub.model.builtins.namespaces import EYE
 from sweethub.model.builtins.spellings import flatten
 from sweethub.model.builtins.vocabularies import N3
 from sweethub.model.builtins.vocabulary import plain_terms
 from sweethub.model.names import FreshVariables
-from sweethub.model.terms import make_list
+from sweethub.model.terms import is_list_cell, make_list
+from sweethub.model.vocabulary import RDF
 
 from ..common.rdf.triples import Triple
 from ..common.triple_rules.expression_types import NUMERAL, ExpressionTypes
@@ -19,7 +20,7 @@ from ..common.triple_rules.programs import unspellable
 from ..common.triple_rules.usage_types import numeric_variables
 from ..common.triple_rules.vocabulary import call, test
 from . import vocabulary as n3
-from .builtins import is_triple
+from .builtins import is_conjunction, is_triple, triples_of
 from .calls import N3_ONLY
 from .substitutes import floored
 
@@ -34,10 +35,26 @@ _NOT_IN_EYE = """
     asinh acosh atanh degrees radians minList maxList flatten sortList removeItem format joinList
     substring capitalize containsRoughly encodeKeepingMarks encodeKeepingSlashes localName namespace
     withoutFragment md5 sha1 sha256 sha512 atan2
-    round removeAt nameUuid graphIntersection graphDifference scrapeAll searchGroups
 """.split()
 _INEXACT = ("divide", "power")
 _NEGATED_TEXT_TESTS = ("notMatches", "unequalIgnoringCase")  # in EYE they hold of what is no text
+
+
+def _conjunction(operation: Operation) -> Term:
+    """The triples of a graphOf. In braces, they are a graph already."""
+    [triples] = plain_terms(operation.args)
+    if not is_conjunction(triples):
+        raise unspellable(operation.function.name, "n3")
+    return triples
+
+
+def _of_n3_alone(step: Builtin) -> Atom | None:
+    """EYE stops at the others of these where an argument is of the wrong kind, or they differ."""
+    operation = step.args[-1]
+    if not isinstance(operation, Operation) or not operation.args:
+        return None
+    name, is_listed = operation.function.name, is_list_cell(plain_terms(operation.args)[0])
+    return N3_ONLY.atom(step) if name == "rawType" or (name == "graphUnion" and is_listed) else None
 
 
 class Speller:
@@ -59,14 +76,15 @@ class Speller:
         if step.relation is UNIFY and isinstance(operation := step.args[1], Operation):
             result = plain_terms(step.args[:1])[0]
             if operation.function.name == "graphOf":
-                return [(result, n3.EQUAL_TO, plain_terms(operation.args)[0])]
+                return [(result, n3.EQUAL_TO, _conjunction(operation))]
             return self._function(result, operation)
         name, args = step.relation.name, plain_terms(step.args)
         if name in ("inGraph", "includesGraph"):
             whole, part = args if name == "includesGraph" else args[::-1]
+            self._check_graphs([whole] if name == "inGraph" else args)
             if name == "inGraph" and not is_triple(part):
-                return [(whole, Iri(EYE + "graphMember"), part)]
-            return [(whole, n3.INCLUDES, part)]
+                raise unspellable(name, "n3")
+            return [*self._no_list(whole, name), (whole, n3.INCLUDES, part)]
         if name == "isLiteral":
             return [(args[0], n3.RAW_TYPE, n3.LITERAL)]
         if name in _EQUALITIES:
@@ -134,7 +152,7 @@ class Speller:
         return [triple]
 
     def _spelled(self, step: Builtin, name: str) -> tuple[Term, Iri, Term]:
-        atom = None if name in _NOT_IN_EYE else N3.atom(step) or N3_ONLY.atom(step)
+        atom = None if name in _NOT_IN_EYE else N3.atom(step) or _of_n3_alone(step)
         if atom is None or len(atom.args) != 2 or not isinstance(atom.name, Iri):
             raise unspellable(name, "n3")
         return atom.args[0], atom.name, atom.args[1]
@@ -165,6 +183,19 @@ class Speller:
             remedy = "if they are strings, translate the data together with the rules"
             self._context.warn("n3-strings-as-numbers", message, self._origin, remedy)
         return authors == {n3.STRING}
+
+    def _no_list(self, whole: Term, name: str) -> list[Triple]:
+        """EYE would take a list for the scope of everything that is known."""
+        if name != "includesGraph" or not isinstance(whole, Var):
+            return []
+        kind = self._fresh("Type")
+        return [(whole, n3.RAW_TYPE, kind), (kind, Iri(n3.LOG + "notEqualTo"), Iri(RDF + "List"))]
+
+    def _check_graphs(self, args: Iterable[Term]) -> None:
+        unknown = tuple(arg for arg in args if triples_of(arg) is None)
+        if not all(self._is_only(arg, Kind.COMPOUND) or not self._kinds(arg) for arg in unknown):
+            message = "what is no formula can reach this built-in, which takes it for one"
+            self._context.warn("n3-conversion", message, self._origin)
 
     def _check_strings(self, args: Row, troubling: Kind) -> None:
         numerals = any(self._may_be(arg, NUMERAL) for arg in args)

@@ -8,6 +8,7 @@ from fractions import Fraction
 from .. import datatypes, temporal
 from ..constructors import components, constructed
 from ..datatypes import FALSE_VALUE, TRUE_VALUE, as_literal, has_datatype, parse_value
+from ..names import digest
 from ..numbers import parse_exact
 from ..procedures import Relation
 from ..terms import Compound, Double, Iri, Row, Symbol, Term, Typed, exact, make_list
@@ -85,6 +86,13 @@ def _literal_text(term: Term) -> Term | None:
         return term
     found = as_literal(term)
     return found.lexical if found and number(term) is None else None
+
+
+def _as_iri(term: Term) -> Iri | None:
+    """A skolem term has a name too, made from its arguments."""
+    if isinstance(term, Compound) and isinstance(term.functor, Iri) and is_skolem(term.functor):
+        return Iri(f"{term.functor.text}_{digest(repr(term), 32)}")
+    return iri(term)
 
 
 def _to_moment(term: Term) -> Term | None:
@@ -232,9 +240,9 @@ BUILTINS = (
     relation(
         "iriString",
         lambda name, string: name.text == string,
-        *(iri, text),
+        *(_as_iri, text),
         modes=(
-            mode((1,), lambda name: [(name.text,)], iri),
+            mode((1,), lambda name: [(name.text,)], _as_iri),
             mode((0,), lambda string: [(Iri(string),)], text),
         ),
     ),

@@ -1,4 +1,4 @@
-"""Copying an open rule for each name that plain facts can give it.
+"""Copying an open rule for each name that plain facts, or a list in the rule, can give it.
 
 ``?P(?Y,?X) :- symmetric(?P), ?P(?X,?Y)`` becomes one ordinary rule for each symmetric predicate.
 That keeps every table apart, and a stratified program stratified. The condition stays in each copy,
@@ -11,6 +11,8 @@ from functools import cache
 
 from sweethub.model import (
     Atom,
+    Builtin,
+    Compound,
     Exists,
     Facts,
     Forall,
@@ -20,10 +22,11 @@ from sweethub.model import (
     Rule,
     Sensor,
     Statement,
+    Term,
     Var,
     encoding,
 )
-from sweethub.model.terms import is_ground
+from sweethub.model.terms import is_ground, split_list
 from sweethub.model.traversal import atoms, body_of, subformulas
 
 from ..rewriting import heads, instantiate, overlap
@@ -85,6 +88,10 @@ def _copies(
 ) -> list[Statement]:
     wanted = _name_variables(statement, scheme) if isinstance(statement, Rule | Mutex) else set()
     for condition in body_of(statement) if wanted else ():
+        if isinstance(condition, Builtin):
+            for variable, listed in _listed_names(condition, wanted):
+                if 0 < len(listed) <= most:
+                    return [instantiate(statement, {variable: name}) for name in listed]
         if not isinstance(condition, Atom):
             continue
         bound = list(dict.fromkeys(v for v in condition.args if isinstance(v, Var) and v in wanted))
@@ -96,6 +103,14 @@ def _copies(
         if 0 < len(values) <= most:
             return [instantiate(statement, dict(zip(bound, row, strict=True))) for row in values]
     return []
+
+
+def _listed_names(condition: Builtin, wanted: set[Var]) -> Iterator[tuple[Var, list[Term]]]:
+    """The names that ``member(?P, [p, q])`` gives a variable."""
+    match condition.args:
+        case (Var() as variable, Compound(ground=True) as names) if variable in wanted:
+            if condition.relation.name == "member":
+                yield variable, list(dict.fromkeys(split_list(names)[0]))
 
 
 def _name_variables(statement: Statement, scheme: EncodingScheme) -> set[Var]:

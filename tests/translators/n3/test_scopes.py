@@ -112,6 +112,16 @@ SCOPED = [
         "=> { ?p :state [ :by ?k ] } . { ?p :state [ :by ?k ] } => { ?p :r ?k } .",
         "r(p3,box)",
     ),
+    (
+        ":a <p> 1 ; <q> 2 ; <s> 3 . { ?n :double ?m } <= { (?n 2) math:product ?m } . "
+        "{ ?x ?v ?n . ?v list:in (<p> <q>) . ?n :double ?m } => { ?x :r ?m } .",
+        "r(a,2) r(a,4)",
+    ),
+    (
+        "{ (1)!log:skolem log:uri ?x . (2)!log:skolem log:uri ?y . ?x log:notEqualTo ?y } "
+        "=> { :a a :r } .",
+        "r(a)",
+    ),
     ("{ (1 2 1) list:setEqualTo (2 1) ; list:multisetNotEqualTo (2 1) } => { :a a :r } .", "r(a)"),
     ("{ (1.257 2) math:roundedTo ?x } => { :a :r ?x } .", "r(a,1.26)"),
     ('{ ("k=v" "(.)=(.)") string:search ?l } => { :a :r ?l } .', 'r(a,["k","v"])'),
