@@ -36,6 +36,11 @@ _PATTERNS = "matches notMatches scrape replace"
 _TIME_PARTS = ("year", "month", "day")
 
 
+def _may_lack_its_mark(use: Use) -> bool:
+    text, mark = use.args[:2]
+    return not (isinstance(text, str) and isinstance(mark, str) and mark in text)
+
+
 def _is_negative_half(value: Term) -> bool:
     found = number(value)
     return found is not None and found < 0 and found % 1 == Fraction(1, 2)
@@ -179,6 +184,11 @@ READING = (
         _SEARCHES,
         anywhere(t.MOMENT, t.DURATION, t.OPAQUE),
         "a date or the like may reach this built-in: here its text is searched, but EYE fails",
+    ),
+    _values(
+        "substringBefore substringAfter",
+        _may_lack_its_mark,
+        'text may lack what is looked for: that gives "", as RIF says, but fails in EYE',
     ),
 )
 
