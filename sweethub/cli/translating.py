@@ -118,5 +118,7 @@ def compile_command(
     """Compile defaults and priorities to ordinary rules."""
     format = given.pop("format")
     with job(options.for_terminal(given)) as context:
-        kb = lower(load(files, context, format), _COMPILED, context, "an ordinary program")
+        kb = lower(
+            load(files, context, format), _COMPILED, context, "an ordinary program", splits=False
+        )
     _write(kb, to=_default_to_swsl(to, output), output=output, **given)

@@ -33,8 +33,13 @@ _lower_for_later_data = lazy(f"{__package__}.later_data", "lower_for_later_data"
 _REFUSAL_CODES = {Feature.WEAK_CONSTRAINTS: "asp-optimization"}
 
 
-def lower(kb: KnowledgeBase, accepts: Features, context: Context, target: str) -> KnowledgeBase:
-    """The knowledge base in the accepted features alone. What cannot be lowered is a loss."""
+def lower(
+    kb: KnowledgeBase, accepts: Features, context: Context, target: str, splits: bool = True
+) -> KnowledgeBase:
+    """The knowledge base in the accepted features alone. What cannot be lowered is a loss.
+
+    Without ``splits``, no predicate is split into strata, so it must be lowered again to be run.
+    """
 
     def plan(features: Features) -> list[Pass]:
         # A choice must not be lowered just to make way for a pass that may never be needed.
@@ -52,7 +57,7 @@ def lower(kb: KnowledgeBase, accepts: Features, context: Context, target: str) -
     if not kb.features <= accepts:
         kb = kb.with_statements(_acceptable(kb, accepts, context, target))
         context.end_step()
-    return _with_stratified_aggregates(kb, accepts, context, target)
+    return _with_stratified_aggregates(kb, accepts, context, target) if splits else kb
 
 
 def _tell_dates_from_numbers(kb: KnowledgeBase, target: str) -> KnowledgeBase:

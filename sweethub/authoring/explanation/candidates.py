@@ -69,7 +69,7 @@ _AS_WRITTEN = (
 
 
 def lower_for_explaining(program: KnowledgeBase, context: Context) -> KnowledgeBase:
-    return lower(program, _AS_WRITTEN, context, "explain")
+    return lower(program, _AS_WRITTEN, context, "explain", splits=False)
 
 
 @dataclass(frozen=True)

@@ -75,6 +75,18 @@ def test_a_session_sees_later_facts():
     assert session.query("state(?K,complete)").count() == 2
 
 
+def test_an_explanation_shows_no_helper():
+    result = cli("explain", "-", "--from", "swsl", "-q", "state(kit,complete)", input=KIT)
+    assert "state(p2,ok) is true" in result.stdout
+    assert "stratum" not in result.stdout
+
+
+def test_an_explanation_refuses_a_real_recursion():
+    text = KIT + "state(?K,ok) :- state(?K,complete)."
+    result = cli("explain", "-", "--from", "swsl", "-q", "state(kit,complete)", input=text)
+    assert "recursive-aggregate" in result.stderr
+
+
 def test_check_sees_no_recursion():
     assert "recursion" not in cli("check", "-", "--from", "swsl", input=MISSING + KIT).output
 
