@@ -18,6 +18,7 @@ from sweethub.jobs.plugins import Model, Task
 from sweethub.model import KnowledgeBase, Symbol
 from sweethub.model.errors import Diagnostic, EngineError, SweethubError
 
+from .checkpoints import Checkpoints
 from .session import private_session
 
 # Spark takes some characters of a path for a pattern, and skips a file that starts with _ or a dot.
@@ -39,6 +40,7 @@ class Cluster(Engine):
         with self._reporting():
             self._session = private_session()
             self._spark = self._session.sparkContext
+        self._checkpoints = Checkpoints(self._spark, owner=self)
 
     def scan(self, place: object) -> str | None:
         if not isinstance(place, FileScan) or not _PLAIN_PATH.fullmatch(str(place.parquet)):
@@ -61,19 +63,19 @@ class Cluster(Engine):
             # A union has the partitions of both, which would pile up round by round.
             partitions = max(self._spark.defaultParallelism, both.size // _ROWS_IN_A_PARTITION)
             frame = self._session.table(table.name).union(self._session.table(more.name))
-            self._cut(frame.coalesce(partitions), eager=True).createTempView(both.name)
+            self._cut(both.name, frame.coalesce(partitions), eager=True).createTempView(both.name)
         return both
 
     def _create(self, name: str, query: str, data: str | None) -> int:
         frame = self._session.sql(query, args=None if data is None else {"data": data})
-        frame = self._cut(frame, eager=False)  # counting it computes it
+        frame = self._cut(name, frame, eager=False)  # counting it computes it
         frame.createTempView(name)
         return frame.count()
 
-    def _cut(self, frame: DataFrame, eager: bool) -> DataFrame:
+    def _cut(self, name: str, frame: DataFrame, eager: bool) -> DataFrame:
         """The same rows without their lineage, which would otherwise grow with each round."""
         if self._spark.getCheckpointDir():
-            return frame.checkpoint()
+            return self._checkpoints.write(name, frame)
         return frame.localCheckpoint(eager)
 
     @contextmanager
@@ -87,6 +89,7 @@ class Cluster(Engine):
 
     def _drop(self, name: str) -> None:
         self._session.catalog.dropTempView(name)
+        self._checkpoints.remove(name)
 
     def _fetch(self, query: str) -> Iterable[Sequence[str]]:
         return self._session.sql(query).collect()

@@ -5,7 +5,7 @@ import os
 import threading
 
 from pyspark import SparkConf, SparkContext
-from pyspark.sql import SparkSession
+from pyspark.sql import SparkSession, is_remote
 
 from sweethub.model.errors import Diagnostic, EngineError
 
@@ -31,19 +31,30 @@ _STARTING = threading.Lock()
 
 def private_session() -> SparkSession:
     """A session with its own views and settings, on the process's one Spark context."""
-    if "SPARK_REMOTE" in os.environ:
-        message = "SPARK_REMOTE asks for Spark Connect, which this backend does not speak"
-        raise EngineError(Diagnostic("missing-engine", message, remedy="set spark.master instead"))
+    if is_remote():
+        raise _connect_refused("this process uses")
     with _STARTING:
-        session = (SparkSession.getActiveSession() or _started()).newSession()
+        active = SparkSession.getActiveSession() or _started()
+        if not hasattr(active, "sparkContext"):
+            raise _connect_refused("the running session uses")
+        session = active.newSession()
     for name, value in _REQUIRED.items():
         session.conf.set(name, value)
     return session
 
 
+def _connect_refused(cause: str) -> EngineError:
+    message = f"{cause} Spark Connect, which this backend does not speak"
+    return EngineError(Diagnostic("missing-engine", message, remedy="set spark.master instead"))
+
+
 def _started() -> SparkSession:
+    if "SPARK_REMOTE" in os.environ:
+        raise _connect_refused("SPARK_REMOTE asks for")
     SparkContext._ensure_initialized()  # the host's settings can be seen only once Java runs
     settings = SparkConf()
+    if settings.contains("spark.remote"):
+        raise _connect_refused("spark.remote asks for")
     if settings.get("spark.app.name", "pyspark-shell") == "pyspark-shell":
         settings.setAppName("sweethub")
     if (settings.get("spark.master") or "local").partition("[")[0] == "local":
