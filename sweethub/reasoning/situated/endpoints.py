@@ -16,7 +16,8 @@ from .sparql_queries import parse_select
 
 _REPLY_SECONDS = 60
 _QUOTED_BYTES = 300
-_CUT_SHORT = "X-SPARQL-MaxRows"  # the only sign that Virtuoso has left rows out
+# Virtuoso answers 200 when it has left rows out, for their number or for lack of time.
+_ROW_LIMIT, _SQL_STATE, _SUCCESS = "X-SPARQL-MaxRows", "X-SQL-State", "00000"
 
 
 class SparqlSource(DataSource):
@@ -84,11 +85,13 @@ class SparqlSource(DataSource):
 
 def _content(reply: Any, request: Request) -> bytes:
     if reply.status != 200:
-        said = " ".join(reply.read1(_QUOTED_BYTES).decode(errors="replace").split())
-        said = "".join(filter(str.isprintable, reply.headers.get("Location") or said))
-        raise request.failed(f"the endpoint answered {reply.status} {said}".rstrip())
-    if _CUT_SHORT in reply.headers:
+        said = reply.headers.get("Location") or reply.read1(_QUOTED_BYTES).decode(errors="replace")
+        raise request.failed(f"the endpoint answered {reply.status} {_one_line(said)}".rstrip())
+    if _ROW_LIMIT in reply.headers:
         raise request.failed("the endpoint cut its answer short")
+    if (state := reply.headers.get(_SQL_STATE, _SUCCESS)) != _SUCCESS:
+        said = _one_line(f"{state} {reply.headers.get('X-SQL-Message', '')}")
+        raise request.failed(f"the endpoint cut its answer short: {said}")
     content = bytearray()
     while part := reply.read1():
         content += part
@@ -97,6 +100,10 @@ def _content(reply: Any, request: Request) -> bytes:
             what = f"the reply of {request.name} is too large"
             raise request.context.over_limit("file_size", request.origin, what)
     return bytes(content)
+
+
+def _one_line(said: str) -> str:
+    return "".join(filter(str.isprintable, " ".join(said.split())))[:_QUOTED_BYTES]
 
 
 def _can_be_asked_for(term: Term) -> bool:

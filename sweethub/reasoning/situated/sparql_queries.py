@@ -34,11 +34,18 @@ class Select:
             variable = "?" + self.variables[index]
             if term is EMPTY_CELL:
                 outer.append(f"FILTER(!BOUND({variable}))")
+            elif isinstance(term, Typed) and term.language and not self._is_plain():
+                # Virtuoso would join it with a subquery's rows as if it had no language.
+                if text := _only_spelling(term.lexical):
+                    outer.append(f"FILTER(STR({variable}) = {text})")
             elif name := _only_spelling(term):
-                joins.append(f"VALUES {variable} {{ {name} }}")
+                # To a store of RDF 1.0, such as Virtuoso, "a" and "a"^^xsd:string are two terms.
+                typed = f" {name}^^<{datatypes.STRING.text}>" if isinstance(term, str) else ""
+                joins.append(f"VALUES {variable} {{ {name}{typed} }}")
                 inner.append(f"FILTER(BOUND({variable}))")  # or it would join with any value
             elif value := _comparable(term):
-                outer.append(f"FILTER({variable} = {value})")
+                # After =, Virtuoso would answer with our number in place of the value that it has.
+                outer.append(f"FILTER({variable} >= {value} && {variable} <= {value})")
         if not (joins or outer):
             return self.text
         if self._is_plain():  # engines seldom take values into a subquery, and scan it whole
@@ -117,10 +124,11 @@ def _only_spelling(term: Term) -> str | None:
 
 
 def _comparable(term: Term) -> str | None:
-    """The text of a value that has many spellings, such as 5, 05 and 5.0, for ``=`` to find."""
+    """The text of a value that has many spellings, such as 5, 05 and 5.0, to compare with.
+
+    A Boolean is not sent, since Virtuoso takes ``true`` for a number and misses rows.
+    """
     if isinstance(term, int | Fraction):
         numeral = decimal_text(term)
         return numeral if numeral and len(numeral) <= _EXACT_DIGITS else None
-    if isinstance(term, Typed) and term in (datatypes.TRUE_VALUE, datatypes.FALSE_VALUE):
-        return term.lexical
     return None

@@ -12,6 +12,7 @@ from urllib.parse import parse_qs
 from urllib.request import Request, urlopen
 
 import pytest
+import rdflib
 from pyoxigraph import Literal
 
 import sweethub
@@ -178,6 +179,32 @@ def test_bound_values_reach_the_endpoint(mock):
     assert "VALUES ?a { <http://e.org/x> }" in mock.asked[0][0]
 
 
+@pytest.mark.parametrize(("value", "rows"), [('"a"', {"1", "2"}), ("_boolean(true)", {"3"})])
+def test_a_lookup_finds_what_a_store_like_virtuoso_lists(mock, value, rows):
+    """rdflib also tells "a" from "a"^^xsd:string. The mock adds that ``true`` is the number 1."""
+    data = f"""PREFIX xsd: <{rdflib.XSD}>
+        [] <urn:n> 1; <urn:v> "a". [] <urn:n> 2; <urn:v> "a"^^xsd:string.
+        [] <urn:n> 3; <urn:v> true. [] <urn:n> 4; <urn:v> false."""
+    graph = rdflib.Graph().parse(data=data, format="turtle")
+
+    def reply(handler):
+        result = graph.query(mock.asked[-1][0].replace("true", "1"))
+        handler.send(200, result.serialize(format="json"))
+
+    mock.reply = reply
+    query = "SELECT ?v ?n { ?s <urn:v> ?v; <urn:n> ?n }"
+    for modes in ("free,free", "bound,free"):
+        assert sensed(mock.url, query, modes, f"p({value},?N)") == rows
+
+
+@pytest.mark.parametrize(
+    ("value", "sent"), [("1", "FILTER(?a >= 1 && ?a <= 1)"), ('"a"@en', 'FILTER(STR(?a) = "a")')]
+)
+def test_no_literal_is_sent_in_a_form_that_virtuoso_would_echo(mock, value, sent):
+    sensed(mock.url, "SELECT ?a { ?b ?c ?a } LIMIT 9", "bound", f"p({value})")
+    assert sent in mock.asked[0][0]
+
+
 def test_headers_reach_the_endpoint(mock):
     source = SparqlSource(mock.url, "SELECT ?a {}", headers={"Authorization": "Bearer test"})
     sweethub.load({"p": source}, allow_network=True)
@@ -194,6 +221,7 @@ def test_headers_reach_the_endpoint(mock):
         (200, EMPTY[:-3], {}, "not a SPARQL result"),
         (200, b'{"results": {"bindings": [{"a": {"type": "uri", "value": 1}}]}}', {}, "not a"),
         (200, EMPTY, {"X_SPARQL_MaxRows": "10000"}, "cut its answer short"),
+        (200, EMPTY, {"X_SQL_State": "S1TAT", "X_SQL_Message": "RC..."}, "short: S1TAT RC"),
     ],
 )
 def test_a_failure_is_never_taken_for_no(mock, status, body, headers, words):
