@@ -24,6 +24,7 @@ class SqlSource(DataSource):
 
     ``database`` is an SQLAlchemy URL or engine, or the path of an SQLite file. A query's
     parameters, such as ``:id``, are the bound arguments of its sensor, and its columns the rest.
+    A table in another schema is ``schema.name``.
     """
 
     def __init__(

@@ -1,61 +1,34 @@
 """Asking a database through SQLAlchemy. A rule's values only ever travel as parameters."""
 
-import datetime
 import os
+import re
 import threading
+import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager
-from fractions import Fraction
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 from weakref import WeakKeyDictionary
 
 import sqlalchemy as sql
-from sqlalchemy.exc import ArgumentError, NoSuchTableError, SQLAlchemyError
-from sqlalchemy.types import NullType
+from sqlalchemy.exc import ArgumentError, NoSuchTableError, SAWarning, SQLAlchemyError
 
 from sweethub.jobs.context import Context
 from sweethub.jobs.plugins import missing_library
-from sweethub.model import Compound, Iri, Origin, Row, Source, Symbol, Term, Typed
-from sweethub.model.errors import Diagnostic, InputError
-from sweethub.model.python_values import EMPTY_CELL, cell_term, to_python
+from sweethub.model import Origin, Row, Source
+from sweethub.model.errors import Diagnostic, EngineError, InputError
 
+from . import postgresql
 from .data_sources import Request
-from .procedures import plain_text
+from .sql_values import as_stored, condition, parameter, untyped, value_term
 
 _BATCH = 10_000
-_LONG_INTEGERS = range(-(2**63), 2**63)
+_QUOTED_OR_COMMENT = re.compile(r"""'[^']*'|"[^"]*"|--[^\n]*|/\*.*?\*/""", re.DOTALL)
+_SELECTING = {"select", "with", "values", "table"}
+_WRITING = {"insert", "update", "delete", "merge"}
 
 # The tables' columns are looked up once in a job, since they may change between jobs.
 _schemas: WeakKeyDictionary[Context, dict[tuple[sql.Engine, str], sql.Table]] = WeakKeyDictionary()
-
-
-class _StrictBoolean(sql.TypeDecorator[Any]):
-    """0 and 1 are false and true. Any other value that a column holds stays what it is."""
-
-    impl = NullType
-    cache_ok = True
-
-    def process_result_value(self, value: Any, dialect: sql.Dialect) -> Any:
-        return bool(value) if value in (0, 1) else value
-
-
-class _TemporalIfValid(sql.TypeDecorator[Any]):
-    """SQLite lets a column of dates or times hold anything, and such a value stays what it is."""
-
-    impl = NullType
-    cache_ok = True
-
-    def __init__(self, declared: sql.types.TypeEngine[Any]) -> None:
-        super().__init__()
-        self.declared = declared
-
-    def process_result_value(self, value: Any, dialect: sql.Dialect) -> Any:
-        convert = self.declared.dialect_impl(dialect).result_processor(dialect, None)
-        try:
-            return convert(value) if convert else value
-        except (ValueError, TypeError):
-            return value
 
 
 def engine_for(database: str | os.PathLike[str] | sql.Engine) -> sql.Engine:
@@ -81,7 +54,12 @@ def table_names(engine: sql.Engine, context: Context) -> list[str]:
     request = Request("the database", None, {}, Origin(Source("--database")), context)
     with _connected(engine, request) as connection:
         inspector = sql.inspect(connection)
-        return [*inspector.get_table_names(), *inspector.get_view_names()]
+        names = [*inspector.get_table_names(), *inspector.get_view_names()]
+        with suppress(NotImplementedError):
+            names += inspector.get_materialized_view_names()
+        if engine.name == "postgresql":
+            names += postgresql.other_relations(inspector)
+        return names
 
 
 def table_columns(engine: sql.Engine, name: str, request: Request) -> list[str]:
@@ -92,11 +70,12 @@ def table_rows(engine: sql.Engine, name: str, request: Request) -> list[Row]:
     columns = list(_table(engine, name, request).columns)
     request.check_columns([column.name for column in columns])
     conditions = {
-        (index, term): condition
+        (index, term): test
         for index, term in request.given.items()
-        if (condition := _condition(columns[index], term)) is not None
+        if (test := condition(columns[index], term, engine.name)) is not None
     }
-    statement = sql.select(*map(_as_stored, columns)).where(*conditions.values())
+    selected = [as_stored(column, engine.name) for column in columns]
+    statement = sql.select(*selected).where(*conditions.values())
     key = (engine, name, tuple(conditions))
     return request.matching(key, lambda: _fetch(engine, statement, [], request))
 
@@ -109,10 +88,12 @@ def query_rows(engine: sql.Engine, query: str, request: Request) -> list[Row]:
     if len(names) != len(request.given):
         message = f"{request.name} has the parameters :{', :'.join(names)}"
         raise request.invalid(message, "read it by a sensor with one bound argument for each")
-    values = [_parameter(term, request) for term in request.given.values()]
-    statement = statement.bindparams(*map(sql.bindparam, names, values))
+    parameters = [
+        parameter(name, term, engine.name, request)
+        for name, term in zip(names, request.given.values(), strict=True)
+    ]
     rows = []
-    for found in _fetch(engine, statement, [f":{name}" for name in names], request):
+    for found in _query_results(engine, query, parameters, request):
         row = list(found)
         for index, term in request.given.items():
             row.insert(index, term)
@@ -120,65 +101,67 @@ def query_rows(engine: sql.Engine, query: str, request: Request) -> list[Row]:
     return rows
 
 
+def _query_results(
+    engine: sql.Engine, query: str, parameters: list[sql.BindParameter[Any]], request: Request
+) -> list[Row]:
+    statement, names = sql.text(query), [f":{given.key}" for given in parameters]
+    if engine.name == "postgresql":
+        try:
+            return _fetch(engine, statement.bindparams(*map(untyped, parameters)), names, request)
+        except EngineError as error:
+            if not postgresql.needs_typed_parameters(error.__cause__):
+                raise
+    return _fetch(engine, statement.bindparams(*parameters), names, request)
+
+
 def _table(engine: sql.Engine, name: str, request: Request) -> sql.Table:
     known = _schemas.setdefault(request.context, {})
     if (engine, name) not in known:
         with _connected(engine, request) as connection:
-            try:
-                table = sql.Table(name, sql.MetaData(), autoload_with=connection, resolve_fks=False)
-            except NoSuchTableError:
-                raise request.invalid(f"the database has no table {name!r}") from None
-        known[engine, name] = table
+            known[engine, name] = _reflected(connection, name, request)
     return known[engine, name]
 
 
-def _as_stored(column: sql.Column[Any]) -> sql.ColumnElement[Any]:
-    """Left to itself, SQLAlchemy rounds SQLite's numbers, and takes the text 'false' for true."""
-    if isinstance(column.type, sql.Boolean):
-        return sql.type_coerce(column, _StrictBoolean())
-    if isinstance(column.type, sql.Date | sql.Time | sql.DateTime):
-        return sql.type_coerce(column, _TemporalIfValid(column.type))
-    return sql.type_coerce(column, NullType()) if isinstance(column.type, sql.Numeric) else column
-
-
-def _condition(column: sql.Column[Any], term: Term) -> sql.ColumnElement[bool] | None:
-    """A test that every cell with this value passes, or None if a database's might miss one."""
-    kind, value = column.type, to_python(term)
-    if isinstance(kind, sql.Enum):  # to compare one with an unknown label is an error
-        return None
-    if term is EMPTY_CELL:
-        return column.is_(None) | (column == "") if isinstance(kind, sql.String) else None
-    if isinstance(term, Symbol) and isinstance(kind, sql.String | NullType):
-        return column == term.name if term.name.isprintable() else None
-    if isinstance(term, int) and isinstance(kind, sql.Integer | sql.Numeric | NullType):
-        return column == sql.literal(term, sql.BigInteger) if term in _LONG_INTEGERS else None
-    if type(value) is datetime.date and isinstance(kind, sql.Date):
-        return column == value
-    return None
-
-
-def _parameter(term: Term, request: Request) -> object:
-    if isinstance(term, Symbol | Iri):
-        return plain_text(term)
-    value = to_python(term)
-    if isinstance(value, Typed):
-        return value.lexical
-    if isinstance(value, tuple | Compound | Fraction):
-        raise request.failed(f"SQL has no value for {term}")
-    return value
+def _reflected(connection: sql.Connection, name: str, request: Request) -> sql.Table:
+    """A dot in the name sets off a schema, unless a table has that very name."""
+    places: list[tuple[str | None, str]] = [(None, name)]
+    if "." in name:
+        schemas = sql.inspect(connection).get_schema_names()
+        places += [(s, name.removeprefix(f"{s}.")) for s in schemas if name.startswith(f"{s}.")]
+    for schema, table in places:
+        with suppress(NoSuchTableError), warnings.catch_warnings():
+            # A column whose type SQLAlchemy does not know is read all the same.
+            warnings.simplefilter("ignore", SAWarning)
+            return sql.Table(
+                table, sql.MetaData(), schema=schema, autoload_with=connection, resolve_fks=False
+            )
+    raise request.invalid(f"the database has no table {name!r}")
 
 
 def _fetch(
     engine: sql.Engine, statement: sql.Executable, parameters: list[str], request: Request
 ) -> list[Row]:
     rows: list[Row] = []
-    with _connected(engine, request) as connection:
-        result = connection.execute(statement)
+    dialect, options = engine.name, {"stream_results": _can_stream(statement)}
+    size = min(_BATCH, request.context.settings.limits.facts + 1)
+    with (
+        _connected(engine, request) as connection,
+        postgresql.exact_values(connection),
+        connection.execute(statement, execution_options=options) as result,
+    ):
         request.check_columns([*parameters, *result.keys()])
-        while batch := result.fetchmany(_BATCH):
-            rows += [tuple([cell_term(value) for value in row]) for row in batch]
+        while batch := result.fetchmany(size):
+            rows += [tuple([value_term(value, dialect) for value in row]) for row in batch]
             request.check_count(len(rows))
     return rows
+
+
+def _can_stream(statement: sql.Executable) -> bool:
+    """A server keeps a cursor only for a statement that does nothing but select."""
+    if not isinstance(statement, sql.TextClause):
+        return True
+    words = re.findall(r"\w+", _QUOTED_OR_COMMENT.sub(" ", statement.text).lower())
+    return bool(words) and words[0] in _SELECTING and _WRITING.isdisjoint(words)
 
 
 @contextmanager

@@ -7,6 +7,7 @@ from unittest.mock import Mock
 
 import pytest
 import sqlalchemy
+from sqlalchemy.dialects import mysql
 
 import sweethub
 from sweethub import EngineError, InputError, LimitError, SqlSource, Symbol
@@ -194,3 +195,18 @@ def test_a_column_of_dates_may_hold_other_values(folder):
     execute("log.db", f"CREATE TABLE due (day DATE); INSERT INTO due VALUES {values};")
     found, _ = conclusions({"due": SqlSource("log.db", table="due")})
     assert found == {"due(_date(2024,2,29))", "due('')", "due(soon)", "due(1700000000)"}
+
+
+@pytest.mark.parametrize("kind", [mysql.DOUBLE(), mysql.REAL(), mysql.FLOAT(asdecimal=True)])
+def test_the_floats_of_mysql_are_not_rounded(folder, kind):
+    """SQLite holds the value, in a column that has the type which MariaDB's would be given."""
+
+    def retype(inspector, table, column):
+        column["type"] = kind
+
+    execute("lab.db", "CREATE TABLE dose (grams DOUBLE); INSERT INTO dose VALUES (1e-12);")
+    sqlalchemy.event.listen(sqlalchemy.Table, "column_reflect", retype)
+    try:
+        assert sensed(SqlSource("lab.db", table="dose"), "free", "p(?G)") == {"0.000000000001"}
+    finally:
+        sqlalchemy.event.remove(sqlalchemy.Table, "column_reflect", retype)
