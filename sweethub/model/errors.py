@@ -58,7 +58,9 @@ def abridged(diagnostics: Sequence[Diagnostic], remedy: str) -> list[Diagnostic]
     # The first stays first, since it may be the cause of the others.
     examples = [group[0] for group in by_kind.values()][:_EXAMPLES]
     examples += [d for d in diagnostics[:_EXAMPLES] if d not in examples][len(examples) :]
-    counts = Counter({kind: len(group) for kind, group in by_kind.items()}).most_common(_KINDS)
+    listed = {code for code, _ in common}
+    sizes = {f"{k}, for other reasons" if k in listed else k: len(g) for k, g in by_kind.items()}
+    counts = Counter(sizes).most_common(_KINDS)
     if others := len(diagnostics) - sum(count for _, count in counts):
         counts.append(("of other kinds", others))
     lines = [f"{len(diagnostics):,} in all, of which {len(examples)} are shown above"]

@@ -87,6 +87,8 @@ class Origin:
     # The facts whose literal was written with another datatype than its value shows, as xsd:int.
     datatypes: Mapping[Row, Iri] | None = field(default=None, compare=False, repr=False)
     is_axiom: bool = False  # an ontology's axiom, which holds of unnamed individuals too
+    # Its author means it in every direction. Unlike ``is_axiom``, this outlasts the passes.
+    is_classical: bool = field(default=False, compare=False, repr=False)
     is_backward: bool = False  # the rule was written to answer calls, as with N3's <=
 
     @property

@@ -125,6 +125,8 @@ class Axiom:
 
     If there is a ``reason``, some conclusions may be missing even so. Reasoning then goes on with
     a warning, and a translation needs ``--lossy``.
+
+    ``only_for_unnamed`` says that ``rules`` add nothing unless some axiom has an existential.
     """
 
     text: str
@@ -132,6 +134,7 @@ class Axiom:
     origin: Origin = field(default=NOWHERE, compare=False, repr=False)
     rules: tuple[Rule | Constraint, ...] = field(default=(), compare=False, repr=False)
     is_exact: bool = field(default=False, compare=False, repr=False)
+    only_for_unnamed: bool = field(default=False, compare=False, repr=False)
 
 
 Statement: TypeAlias = Rule | Facts | Mutex | Constraint | Query | Sensor | Effector | Axiom

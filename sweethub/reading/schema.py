@@ -2,10 +2,12 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 
-from sweethub.model import Facts, Iri, KnowledgeBase, Predicate, Source, Statement
+from sweethub.model import Facts, Iri, KnowledgeBase, Predicate, Query, Source, Statement, Var
 from sweethub.model.builder import merge
 from sweethub.model.traversal import atoms, conditions_of
 from sweethub.model.vocabulary import MEMBER, OWL, RDF, RDF_TYPE, RDFS, VALUE, XSD
+
+_ANY_TRIPLE = Predicate(VALUE, 3)
 
 
 def with_schema(
@@ -17,7 +19,8 @@ def with_schema(
     asked = {predicate for s in askers for predicate in _schema_predicates(s)} if schemas else ()
     if not asked:
         return kb
-    found: list[Facts] = [f for schema in schemas for f in schema() if f.predicate in asked]
+    tables = (facts for schema in schemas for facts in schema())
+    found: list[Facts] = [f for f in tables if f.predicate in asked or _ANY_TRIPLE in asked]
     return merge([kb, KnowledgeBase(tuple(found))]) if found else kb
 
 
@@ -28,11 +31,15 @@ def reads_schema(statement: Statement) -> bool:
 def _schema_predicates(statement: Statement) -> Iterator[Predicate]:
     if statement.origin.is_axiom or statement.origin.implied:
         return
+    # A SPARQL query sees the whole graph, even through a variable property or class.
+    is_sparql = isinstance(statement, Query) and statement.origin.source.format == "sparql"
     for atom in atoms(conditions_of(statement)):
         name, arity = atom.name, len(atom.args)
         if name is VALUE and arity == 3:
             name, arity = (atom.args[2], 1) if atom.args[1] is RDF_TYPE else (atom.args[1], 2)
         elif name in (MEMBER, RDF_TYPE) and arity == 2:
             name, arity = atom.args[1], 1
-        if isinstance(name, Iri) and name.text.startswith((RDF, RDFS, OWL, XSD)):
+        if isinstance(name, Var) and is_sparql:
+            yield _ANY_TRIPLE
+        elif isinstance(name, Iri) and name.text.startswith((RDF, RDFS, OWL, XSD)):
             yield Predicate(name, arity)

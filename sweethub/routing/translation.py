@@ -12,6 +12,7 @@ from sweethub.model.errors import Diagnostic, UnsupportedError
 from sweethub.model.feature_detection import defined_predicates, statement_features
 from sweethub.model.features import ANSWER_SET_FORMULAS
 from sweethub.model.notation import predicate_text, statement_text
+from sweethub.model.ontologies import without_further_rules, without_idle_axioms
 from sweethub.model.origin import SWSL_FORMATS
 from sweethub.model.prefixes import for_output
 from sweethub.model.traversal import atoms, subformulas
@@ -87,6 +88,8 @@ def write(kb: KnowledgeBase, format: str, context: Context) -> Iterator[str]:
     if len(written := for_output(kb.prefixes)) < len(kb.prefixes):
         kb = replace(kb, prefixes=written)
     kb = with_plain_queries(kb, context)
+    if Feature.ONTOLOGY in kb.features:
+        kb = kb.with_statements(without_idle_axioms(kb.statements))
     route = writing_route(kb.features, target)
     writer = next(step for step in route if isinstance(step, Format))
     if Feature.NON_HORN in kb.features - writer.accepts and Feature.OMNI in writer.accepts:
@@ -108,7 +111,7 @@ def _written(kb: KnowledgeBase, writer: Format, target: Format, context: Context
     if Feature.COLUMNS in kb.features - writer.accepts:  # the steps below look at predicates
         kb = by_position(kb, context)
     if Feature.ONTOLOGY in kb.features - writer.accepts:
-        kb = _rewrite_ontology(kb, context)
+        kb = _without_ontology(kb, writer, context)
     kb = with_precautions(kb, writer, context)
 
     def lowering() -> KnowledgeBase:
@@ -118,6 +121,14 @@ def _written(kb: KnowledgeBase, writer: Format, target: Format, context: Context
     # Only a text that an engine runs is given more data.
     lowered = _lower_for_later_data(kb, writer, lowering, context) if writer.engine else lowering()
     return writer.write(lowered, context)
+
+
+def _without_ontology(kb: KnowledgeBase, writer: Format, context: Context) -> KnowledgeBase:
+    """Rewriting for any data is slow, so it is left out when an axiom will be refused anyway."""
+    if Feature.NON_HORN in kb.features - writer.accepts and not context.settings.lossy:
+        return kb.with_statements(without_further_rules(kb.statements))
+    rewritten: KnowledgeBase = _rewrite_ontology(kb, context)
+    return rewritten
 
 
 def can_hold(features: Features, accepts: Features) -> bool:

@@ -61,6 +61,8 @@ def warn_of_contraposition(statements: list[Statement], context: Context) -> Non
         return named or predicate.neg in open_signs
 
     for statement in statements:
+        if statement.origin.is_classical or statement.origin.implied:
+            continue
         if isinstance(statement, Constraint):
             reason = "it also concludes the negation of one condition when the others hold"
         elif isinstance(statement, Rule) and (conditions := _conditions(statement)):

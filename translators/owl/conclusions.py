@@ -35,6 +35,7 @@ from .conditions import (
     Alternatives,
     Conditions,
     all_of,
+    asks_for_values,
     cardinality_parts,
     differing,
     is_trivial,
@@ -60,12 +61,13 @@ class Conclusions(Conditions):
     ``named_only`` is for a SWRL rule or a key, whose variables stand for named individuals alone.
     """
 
-    def __init__(self, named_only: bool = False) -> None:
+    def __init__(self, named_only: bool = False, names_class_atoms: bool = False) -> None:
         super().__init__()
         self.cases: list[str] = []  # why it would take reasoning by cases to conclude everything
         self._clauses: list[_Clause] = []
         self._helpers: set[Term] = set()
         self._named_only = named_only
+        self._names_class_atoms = names_class_atoms
 
     def conclude(self, head: Formula | None, when: Alternatives) -> None:
         self._clauses += [_tidy(_Clause(head, body, self._named_only)) for body in when]
@@ -132,6 +134,15 @@ class Conclusions(Conditions):
         with self._defining() as y:
             either = Or((Atom(name, (y,)), self._atom_for(opposite, y)))
             self.conclude(either, self.member(THING, y))
+        return [(Atom(name, (x,)),)]
+
+    def class_atom(self, expression: Part, x: Term) -> Alternatives:
+        """A SWRL rule's condition. Through a helper, it can be met by values that have no name."""
+        if not (self._names_class_atoms and asks_for_values(expression)):
+            return self.member(expression, x)
+        name = self._helper("meets", as_node(expression))
+        with self._defining() as y:
+            self.conclude(Atom(name, (y,)), self.member(expression, y))
         return [(Atom(name, (x,)),)]
 
     def _atom_for(self, expression: Part, x: Term) -> Atom:
@@ -255,7 +266,7 @@ class Conclusions(Conditions):
         general = [clause.body for clause in self._clauses if not isinstance(clause.head, Or)]
         if any(atom.name is THING for atom in atoms(map(And, general))):
             self.fall_short("it speaks of all individuals, and rules reach only those in the data")
-        of_all = replace(origin, is_axiom=True)
+        of_all = replace(origin, is_axiom=True, is_classical=True)
         ordinary: list[_Clause] = []
         further: Statements = []
         for clause in dict.fromkeys(self._clauses):

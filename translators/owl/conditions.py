@@ -89,6 +89,14 @@ def is_trivial(filler: Part) -> bool:
     return filler in EVERYTHING or filler is LITERAL
 
 
+def asks_for_values(part: Part) -> bool:
+    """Whether it holds a restriction that a value without a name could meet."""
+    if not isinstance(part, Node):
+        return False
+    is_existential = part.kind.endswith(("SomeValuesFrom", "MinCardinality", "ExactCardinality"))
+    return is_existential or any(map(asks_for_values, part.args))
+
+
 class Conditions:
     """Translates the expressions of one axiom."""
 

@@ -38,8 +38,8 @@ from sweethub.model.vocabulary import EQUAL
 
 from ..common.supplied_builtins import SuppliedBuiltins, how_to_supply
 from . import sqwrl
-from .conclusions import Conclusions
-from .conditions import Alternatives, all_of
+from .conclusions import Conclusions, Statements
+from .conditions import Alternatives, all_of, asks_for_values
 from .functional import axiom_text
 from .structure import Node, Part, as_node, as_term, make, variable_name
 from .vocabulary import (
@@ -89,11 +89,25 @@ def translate(axiom: Node, origin: Origin, context: Context) -> list[Statement]:
     concluded = {atom.name for statement in statements for atom in atoms(head_of(statement))}
     if (concluded & SCHEMA_NAMES).difference(DECLARATIONS.values()):
         out.fall_short("it concludes further axioms, which only --entailment owl-rl applies")
+    is_horn = not (out.shortfalls or further)
+    if axiom.kind == "DLSafeRule" and asks_for_values(axiom.args[0]):
+        again = _through_unnamed(axiom, supplied, origin, context)
+        further += [statement for statement in again if statement not in further]
     if out.shortfalls or further:
         reason = "; ".join(dict.fromkeys((*out.cases, *out.shortfalls)))
         is_exact = not out.shortfalls
-        statements.append(Axiom(axiom_text(axiom), reason, origin, tuple(further), is_exact))
+        text = axiom_text(axiom)
+        statements.append(Axiom(text, reason, origin, tuple(further), is_exact, is_horn))
     return [*statements, *supplied.declarations]
+
+
+def _through_unnamed(
+    rule: Node, supplied: SuppliedBuiltins, origin: Origin, context: Context
+) -> Statements:
+    """The rule once more, for the individuals that meet its class atoms by an unnamed value."""
+    out = Conclusions(named_only=True, names_class_atoms=True)
+    _SwrlRule(out, supplied, origin, context).translate(rule)
+    return out.statements(rule_label(rule), origin)[1]
 
 
 def speaks_of_all(statement: Statement) -> bool:
@@ -284,7 +298,7 @@ class _SwrlRule:
         out, terms = self._out, self._arguments(atom)
         match atom.kind:
             case "ClassAtom":
-                return out.member(atom.args[0], terms[0])
+                return out.class_atom(atom.args[0], terms[0])
             case "DataRangeAtom":
                 return out.within(atom.args[0], terms[0])
             case "BuiltInAtom":

@@ -18,7 +18,6 @@ from ..common.rdf.graph import Graph
 from ..common.rdf.names import SWRL, SWRL_VARIABLE, Names
 from ..common.rdf.parsing import parse_graph
 from ..common.rdf.triples import LIST_TERM, BlankNodes, Triple
-from ..common.rdf.turtle import turtle_term
 from . import dlp
 from .datatype_definitions import learn_definitions, translated
 from .detection import syntax_of
@@ -27,7 +26,7 @@ from .functional import node_text
 from .schema import keep_axioms, keep_triples, move_triples
 from .structure import Node, Ontology, as_node
 from .swrl_rdf import take_rules
-from .swrl_text import rule_text
+from .swrl_text import rule_citation
 from .to_rdf import Mapper
 from .vocabulary import BUILTIN_LIBRARIES, DECLARATIONS, ONTOLOGY, RULE_ENABLED, THING, owl
 
@@ -182,7 +181,7 @@ def _translated(
     datatypes = learn_definitions(axioms, sink)
     for axiom in axioms:
         if axiom.kind == "DLSafeRule":
-            cited = rule_text(axiom, name, lambda value: turtle_term(value, names))
+            cited = rule_citation(axiom, names)
         else:
             cited = node_text(Node(axiom.kind, axiom.args), name)
         if len(cited) > _LONGEST_CITATION:

@@ -11,7 +11,7 @@ from sweethub.model.notation import term_text
 from sweethub.model.notation.terms import quoted
 
 from ..common.parsing import EOF, Cursor, Lexer, ParseError
-from ..common.rdf.names import STANDARD_PREFIXES, Names
+from ..common.rdf.names import STANDARD_PREFIXES, Names, local_start
 from ..common.rdf.parsing import base_of
 from ..common.rdf.terms import SYMBOL, is_name, read_iri, read_literal
 from ..common.rdf.turtle import turtle_term
@@ -194,6 +194,22 @@ class _Parser(Cursor):
 
 def is_builtin_name(name: Term) -> bool:
     return isinstance(name, Iri) and name.text.startswith(BUILTIN_LIBRARIES)
+
+
+def rule_citation(rule: Node, names: Names) -> str:
+    """A rule as its author would type it, with no prefix on a bare name."""
+
+    def name(term: Term) -> str:
+        if isinstance(term, Symbol):
+            return term.name
+        if isinstance(term, Iri) and is_builtin_name(term):
+            start = local_start(term.text)
+            for prefix, namespace in _PREFIXES.items():
+                if namespace == term.text[:start]:
+                    return f"{prefix}:{term.text[start:]}"
+        return names.name(term)
+
+    return rule_text(rule, name, lambda value: turtle_term(value, names))
 
 
 def rule_text(rule: Node, name: Callable[[Term], str], value: Callable[[Term], str]) -> str:

@@ -8,7 +8,6 @@ from sweethub.jobs.context import Context
 from sweethub.model import (
     Axiom,
     Constraint,
-    Exists,
     Iri,
     KnowledgeBase,
     Rule,
@@ -17,9 +16,10 @@ from sweethub.model import (
     Term,
 )
 from sweethub.model.notation import statement_text, term_text
+from sweethub.model.ontologies import calls_for_unnamed
 from sweethub.model.origin import NOWHERE
 from sweethub.model.safety import unbound_variables
-from sweethub.model.traversal import canonical_variant, head_of, subformulas
+from sweethub.model.traversal import canonical_variant
 from sweethub.model.vocabulary import BUILTIN, RDF_TYPE, is_skolem
 
 from ..common.rdf.terms import is_name, is_rdf_term
@@ -63,12 +63,7 @@ def to_axioms(
     with_individuals = {link for _, link, value in triples if is_name(value)}
     data = data_properties(forms.values(), literal, with_individuals)
     mixed = data & with_individuals
-    has_unnamed = any(
-        isinstance(part, Exists)
-        for axiom in kept
-        for rule in axiom.rules
-        for part in subformulas(head_of(rule))
-    )
+    has_unnamed = calls_for_unnamed(kept)
     axioms: list[Node] = []
     for statement in kb.statements:
         context.check_time()
@@ -100,6 +95,8 @@ def _kept_axioms(
     kb: KnowledgeBase, language: str, syntax: str, context: Context
 ) -> Iterator[tuple[Axiom, Node]]:
     for axiom in kb.of_kind(Axiom):
+        if axiom.only_for_unnamed and (syntax in RULES_ONLY or language == "owl"):
+            continue  # its ordinary rule is written instead
         node = parse_axiom(axiom.text, context)
         if node is None:
             lose(axiom, language, "it is not in OWL's functional syntax", context)

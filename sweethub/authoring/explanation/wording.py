@@ -49,6 +49,7 @@ from sweethub.passes.strictness import strict_literal
 from sweethub.reasoning.presentation import present, present_term
 
 from .matching import match
+from .ontology_wording import denied_names, phrase
 from .quoting import Quotes
 from .search import Citation
 
@@ -193,8 +194,9 @@ class Wording(Printer):
         if atom.predicate in self._aliases:
             helper, meaning = self._aliases[atom.predicate]
             meaning = substitute(meaning, match(helper.args, atom.args) or {})
-            printer = self._plain if atom.predicate in self._written_by_author else self
-            return printer.formula(meaning)
+            if atom.predicate in self._written_by_author:
+                return self._plain.formula(map_atoms(meaning, self._as_negation))
+            return self.formula(meaning)
         role = _role(atom.name)
         if role in _RENAMED:
             atom = replace(atom, name=_RENAMED[role])
@@ -241,7 +243,15 @@ class Wording(Printer):
             return f"({name}{'(' + ','.join(args) + ')' if args else ''} is not chosen)"
         if role == "undefined":
             return "undefined"
-        return self._inheritance(role, atom)
+        if (negation := self._as_negation(atom)).neg:
+            return self._plain.atom(negation)
+        return phrase(helper_parts(atom.name), args) or self._inheritance(role, atom)
+
+    def _as_negation(self, atom: Atom) -> Atom:
+        """The ``neg`` of an ontology's class or property, if the atom is its helper."""
+        if _role(atom.name) == "not" and atom.name in self._denied:
+            return Atom(self._denied[atom.name], atom.args, neg=True)
+        return atom
 
     def _inheritance(self, role: str, atom: Atom) -> str | None:
         known = self._molecules.get(helper_parts(atom.name)[-1])
@@ -303,6 +313,10 @@ class Wording(Printer):
             s: len(used & {a.name for a in atoms((*head_of(s), *body_of(s)))}) for s in found
         }
         return source if source in found else max(found, key=likeness.__getitem__)
+
+    @cached_property
+    def _denied(self) -> dict[Term, Term]:
+        return denied_names(self._kb)
 
     @cached_property
     def _by_origin(self) -> dict[Origin, list[Statement]]:

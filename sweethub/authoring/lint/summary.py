@@ -11,7 +11,7 @@ from sweethub.model.errors import SweethubError
 from sweethub.model.features import ANSWER_SET
 from sweethub.model.notation import Printer
 from sweethub.model.vocabulary import is_helper
-from sweethub.reasoning.solving import BY_CALLING_BACK, program_of
+from sweethub.reasoning.solving import BY_CALLING_BACK, program_of, rewritten
 from sweethub.reasoning.user_relations import Relation
 from sweethub.routing.registry import installed
 from sweethub.routing.routes import writing_route
@@ -69,12 +69,17 @@ class _Trial:
             for s in kb.statements[:_STATEMENTS_TRIED]
         )
         self.is_sample = self._sample != kb
+        features = self._sample.features
+        self._is_horn_ontology = Feature.ONTOLOGY in features and Feature.NON_HORN not in features
+        self._rewritings: dict[bool, KnowledgeBase] = {}
 
     def is_written_by(self, format: Format) -> bool:
         def attempt(context: Context) -> bool:
             route = writing_route(self._kb.features, format)
             writer = next(step for step in route if isinstance(step, Format))
-            "".join(write(self._sample, format.name, context))
+            is_rewritten = self._is_horn_ontology and Feature.ONTOLOGY not in writer.accepts
+            sample = self._rewritten(context, for_output=True) if is_rewritten else self._sample
+            "".join(write(sample, format.name, context))
             return self._fits(writer.accepts)
 
         return self._succeeds(attempt)
@@ -85,10 +90,19 @@ class _Trial:
         def attempt(context: Context) -> bool:
             if "stable" in backend.semantics and self._kb.features & ANSWER_SET:
                 context = context.changed(semantics="stable")
-            lower(program_of(self._sample, context), accepts, context, backend.name)
+            program = program_of(self._rewritten(context, for_output=False), context)
+            lower(program, accepts, context, backend.name)
             return self._fits(accepts | _IDLE)
 
         return self._succeeds(attempt)
+
+    def _rewritten(self, context: Context, for_output: bool) -> KnowledgeBase:
+        """An ontology's rules are slow to work out, and the same for every target."""
+        if for_output not in self._rewritings:
+            context = context.changed()
+            context.for_output = for_output
+            self._rewritings[for_output] = rewritten(self._sample, context)
+        return self._rewritings[for_output]
 
     def _fits(self, accepts: frozenset[Feature]) -> bool:
         """Whether the features that the sample lacks are held too."""

@@ -23,6 +23,7 @@ from sweethub.model import (
     Var,
 )
 from sweethub.model.feature_detection import defined_predicates
+from sweethub.model.ontologies import without_idle_axioms
 from sweethub.model.traversal import atoms, body_of, map_atoms, with_body
 from sweethub.model.vocabulary import DIFFERENT_FROM, EQUAL, THING, is_helper
 
@@ -38,6 +39,7 @@ _INDIRECT = {Feature.FRAMES, Feature.HILOG, Feature.SCOPED, Feature.OPEN_ARGUMEN
 
 
 def rewrite_ontology(kb: KnowledgeBase, context: Context) -> KnowledgeBase:
+    kb = kb.with_statements(without_idle_axioms(kb.statements))
     held = [rule for axiom in kb.of_kind(Axiom) for rule in axiom.rules]
     # A SWRL rule may conclude a class expression, but is itself about named individuals alone.
     kb = kb.with_statements([*kb.statements, *(r for r in held if not r.origin.is_axiom)])

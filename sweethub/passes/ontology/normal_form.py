@@ -74,7 +74,7 @@ class NormalForm:
 
     def _some(self, role: Role, fillers: Fillers, origin: Origin) -> Atom:
         """The helper that says that `X` has a value of the role in one of the fillers."""
-        name = _name("some", role, fillers)
+        name = _name("has", role, fillers)
         if name in self._named:
             return name
         self._named.add(name)

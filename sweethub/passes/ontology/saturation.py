@@ -28,6 +28,7 @@ _ONLY = Iri(AUX + "only")
 # The sets of assumptions can be exponentially many. The smallest are tried first.
 MOST_CONDITIONAL_FACTS = 100_000
 MOST_RULES = 100_000
+_TOO_MANY = "the consequences of the existentials are too many to find them all"
 # Reasoning from what is false is incomplete anyway, and is where those sets grow fastest.
 _MOST_ASSUMED_WITH_DENIALS = 2
 
@@ -97,8 +98,8 @@ class Saturation:
             if not self._agenda[size]:
                 del self._agenda[size]
             if self._rules_left <= 0 or self._facts_left <= 0:
-                reason = "the consequences of the existentials are too many to find them all"
-                self.shortfalls[context.existential.origin] = reason
+                if _TOO_MANY not in self.shortfalls.values():
+                    self.shortfalls[context.existential.origin] = _TOO_MANY
                 self._agenda.clear()
             elif not (context.is_known(literal, assumed) or self._is_absurd(assumed)):
                 self._record(context, literal, assumed, origin)

@@ -16,9 +16,11 @@ from .clauses import TARGET, Clause, Subsumption, applicable, guarded, renamed
 def denial(atom: Atom) -> Atom:
     """The helper for a negated atom. With ``neg`` itself, a contradiction would be a mere conflict,
     and would be settled in silence."""
-    if not atom.neg:
-        return atom
-    return Atom(helper_name("not", stem(atom.name), digest(term_text(atom.name))), atom.args)
+    return Atom(denial_name(atom.name), atom.args) if atom.neg else atom
+
+
+def denial_name(name: Term) -> Term:
+    return helper_name("not", stem(name), digest(term_text(name)))
 
 
 def simplified(

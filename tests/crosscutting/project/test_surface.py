@@ -55,9 +55,9 @@ MEMBERS = {
 }
 # What our own readers note on a statement for later steps. These arguments may change.
 INTERNAL_ARGUMENTS = {
-    "Axiom": "rules is_exact",
+    "Axiom": "rules is_exact only_for_unnamed",
     "KnowledgeBase": "tables procedural",
-    "Origin": "precautions datatypes is_axiom is_backward",
+    "Origin": "precautions datatypes is_axiom is_classical is_backward",
     "Query": "modifiers",
 }
 MADE_BY_USERS = {"Atom", "KnowledgeBase", "Origin", "Session"}  # the rest of those are handed out

@@ -32,8 +32,20 @@ PET = "sub(:A or(:B :C)) DisjointClasses(:B :D)"
 CHAIN = "SubObjectPropertyOf(ObjectPropertyChain({}) :{})"
 AT_LEAST_18 = ADULT.replace("xsd:integer xsd:min", "xsd:decimal xsd:min")
 
+CLASS_ATOM = (
+    "DLSafeRule(Body(ClassAtom( some(:p :B) Variable(:x)) ClassAtom(:D Variable(:x)))"
+    " Head(ClassAtom(:E Variable(:x))))"
+)
+
 # Axioms, some facts, and all that follows from them.
 FOLLOWING = [
+    (f"sub(:A some(:p :B)) {CLASS_ATOM}", "A a, D a, A b, D c, p c d, B d", "E(a) E(c)"),
+    # The rule itself is not applied to the unnamed value.
+    (
+        f"sub(:A some(:q :D)) sub(:D some(:p :B)) sub(some(:q :E) :C) {CLASS_ATOM}",
+        "A a, D b",
+        "E(b)",
+    ),
     (TUG, "A a", "B(a) E(a)"),
     ("sub(:A some(:p :A)) sub(some(:p some(:p :A)) :B)", "A a", "B(a)"),
     # What one individual says of its value is not said of another's.
@@ -237,3 +249,55 @@ def test_many_refusals_are_summed_up(folder):
     assert "30  unsupported-non-horn" in said
     assert len(said.splitlines()) < 20
     assert cli("translate", "o.ofn", "--to", "asp", "--all-errors").stderr.count("error[") == 30
+
+
+@pytest.mark.parametrize("via", ["turtle", "manchester", "prolog"])
+def test_a_class_atom_keeps_its_meaning_in_translation(via):
+    kb = ontology(spelled(f"sub(:A some(:p :B)) {CLASS_ATOM}"), "A a, D a")
+    assert "E(a)" in true(round_trip(kb, via))
+
+
+@pytest.mark.parametrize("target", ["swrl-text", "swrlx", "owl", "prolog"])
+def test_a_class_atom_needs_no_helper_without_existentials(target):
+    assert "aux" not in sweethub.translate(ontology(spelled(CLASS_ATOM), ""), to=target)
+
+
+def test_axioms_get_no_warning_of_contraposition():
+    warnings = []
+    kb = ontology(spelled(f"{TUG} {PET}"), "A a")
+    sweethub.translate(kb, to="kif", on_warning=warnings.append)
+    assert not warnings
+
+
+@pytest.mark.parametrize(
+    ("axioms", "facts", "goal", "words"),
+    [
+        (f"{TUG} sub(some(:q some(:p :D)) :F)", "A a, p c d, D d, q b a", "ns#F(ns#b)", "by p"),
+        (f"{PET} DisjointClasses(:B :E)", "A a, D a, E b", "ns#C(ns#a)", "neg ns#B(ns#a) is true"),
+        (PET, "A a, D a", "neg ns#B(ns#a)", "neg ns#B(ns#a) is true"),
+        (f"sub(:A some(:p :B)) {CLASS_ATOM}", "A a, D a", "ns#E(ns#b)", "class expression"),
+    ],
+)
+def test_an_explanation_shows_no_helper(axioms, facts, goal, words, folder):
+    folder({"o.ofn": sweethub.dumps(ontology(spelled(axioms), facts), "ofn")})
+    text = cli("explain", "o.ofn", "-q", goal).stdout
+    assert words in text
+    assert "aux#" not in text
+
+
+def test_a_certain_refusal_does_not_wait_for_the_rewriting(monkeypatch):
+    monkeypatch.delattr(saturation.Saturation, "next_rules")
+    with pytest.raises(sweethub.UnsupportedError, match="reasoning by cases"):
+        sweethub.translate(ontology(spelled(f"{TUG} {PET}"), ""), to="prolog")
+
+
+def test_sparql_finds_the_schema_through_a_variable_property(folder):
+    query = f"SELECT ?o WHERE {{ <{EX}A> ?p ?o }}"
+    folder({"o.ttl": TURTLE + ":A rdfs:subClassOf :B .", "q.rq": query})
+    assert cli("query", "o.ttl", "q.rq").stdout.split()[-1] == "ns#B"
+
+
+def test_a_rule_is_cited_as_it_was_typed():
+    typed = "Car(?c) -> sqwrl:count(?c)"
+    (query,) = sweethub.loads(typed, "swrl-text").statements
+    assert query.origin.cited == typed
