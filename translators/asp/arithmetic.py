@@ -13,7 +13,7 @@ from sweethub.analysis.type_inference.values import (
     Values,
     results,
 )
-from sweethub.model import Builtin, Expression, Operation
+from sweethub.model import Builtin, Expression, Operation, Var
 from sweethub.model.builtins import arithmetic, comparison, evaluate, term_order
 from sweethub.model.procedures import Function, Relation
 from sweethub.model.traversal import term_variables
@@ -64,7 +64,8 @@ class BuiltinWriter:
 
     ``definitions`` are the equations for the long parts that were given a ``new_variable``. What
     was read from ASP is ``verbatim``: clingo will do with it what it did before, so its integers
-    need no bounds, and its names may be constants that are yet to be set.
+    need no bounds, and its names may be constants that are yet to be set. ``may_get_string``
+    is asked of a variable that has no data yet, where a string would need a case of its own.
     """
 
     def __init__(
@@ -75,8 +76,9 @@ class BuiltinWriter:
         scope: Scope,
         new_variable: Callable[[], str],
         verbatim: bool,
+        may_get_string: Callable[[Var], bool],
     ) -> None:
-        self._verbatim = verbatim
+        self._verbatim, self._may_get_string = verbatim, may_get_string
         self._datatypes, self._new_variable = datatypes, new_variable
         self._terms, self._flow, self._scope = terms, flow, scope
         self.unbounded = False
@@ -155,6 +157,9 @@ class BuiltinWriter:
         common = sides[0].kinds & sides[1].kinds
         if {values.kinds for values in sides} == {Kind.STRING, NO_KIND}:
             common = Kind.STRING  # one side has no data yet, and only a string could pass
+        elif self._awaits_strings(left, right):
+            sides = [v._replace(kinds=v.kinds or NUMBER | Kind.STRING) for v in sides]
+            common = Kind.STRING
         if common & (Kind.TEMPORAL | Kind.LITERAL):
             message = "this may compare dates, durations or booleans, which ASP does not have"
             raise InexpressibleError("asp-comparison", message)
@@ -172,6 +177,17 @@ class BuiltinWriter:
                     self._total = False
                     alternatives[-1] += is_string(self.expression(side))
         return alternatives
+
+    def _awaits_strings(self, *sides: Expression) -> bool:
+        """Whether both sides may be strings, but only once data is added."""
+        waiting = [side for side in sides if not self.values(side).may_be(Kind.STRING)]
+        return (
+            bool(waiting)
+            and all(
+                isinstance(side, Var) and self.values(side).kinds == NO_KIND for side in waiting
+            )
+            and all(self._may_get_string(side) for side in waiting if isinstance(side, Var))
+        )
 
     def number(self, expression: Expression) -> str:
         """The text of an expression, which has no value unless it is a number."""

@@ -46,6 +46,7 @@ from .arithmetic import BuiltinWriter, InexpressibleError, not_integer
 from .datatypes import DatatypeTests
 from .equations import without_solutions
 from .inlining import inlinable, is_operand
+from .later_strings import numeric_variables
 from .operators import COMPARISONS, VALUE_OF_NOTHING
 from .predicates import PredicateNames
 from .semantics import is_from_asp
@@ -62,7 +63,11 @@ class ConditionalText(str):
 
 
 class BodyWriter:
-    """A comparison of numbers or of strings is two cases in ASP, so one body may become several."""
+    """A comparison of numbers or of strings is two cases in ASP, so one body may become several.
+
+    With ``later_strings``, that is so too where neither side has data yet. ``undecided`` tells
+    whether there was such a comparison.
+    """
 
     def __init__(
         self,
@@ -71,7 +76,10 @@ class BodyWriter:
         terms: TermWriter,
         flow: ValueFlow,
         datatypes: DatatypeTests,
+        later_strings: bool,
     ) -> None:
+        self.undecided = False
+        self._later_strings = later_strings
         self._datatypes = datatypes
         self._statement, self._names, self._terms, self._flow = statement, names, terms, flow
         self._builtins: list[BuiltinWriter] = []
@@ -167,11 +175,23 @@ class BodyWriter:
     def _new_variable(self) -> str:
         return self._fresh("Part").name
 
+    def _may_get_string(self, variable: Var) -> bool:
+        if variable in numeric_variables(self._statement):
+            return False
+        self.undecided = True
+        return self._later_strings
+
     def _builtin_writer(self, scope: Scope | None) -> BuiltinWriter:
         scope = self._scope if scope is None else scope
         verbatim = is_from_asp(self._statement.origin) or part_of(self._statement) is not None
         writer = BuiltinWriter(
-            self._terms, self._flow, self._datatypes, scope, self._new_variable, verbatim
+            self._terms,
+            self._flow,
+            self._datatypes,
+            scope,
+            self._new_variable,
+            verbatim,
+            self._may_get_string,
         )
         self._builtins.append(writer)
         return writer

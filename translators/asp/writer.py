@@ -46,6 +46,7 @@ from .semantics import is_from_asp, warn_of_writing
 from .spelling import TermWriter
 
 _WIDTH = 100
+_MOST_CASES = 8  # of one rule, for the sake of strings that may never come
 _LONG_LIST = 20_000  # clingo overflows an ordinary stack somewhere above this
 
 
@@ -139,7 +140,30 @@ class _Writer:
         return f"\n#program {name}({','.join(parameters)}).\n".replace("()", "")
 
     def _statement(self, statement: Rule | Constraint | Query) -> str:
-        writer = StatementWriter(statement, self._names, self._terms, self._flow, self._datatypes)
+        writer = self._writer(statement, later_strings=True)
+        try:
+            text = self._text(statement, writer)
+            is_plain = not writer.undecided or text.count(".\n") <= _MOST_CASES
+        except InexpressibleError:
+            if not writer.undecided:
+                raise
+            is_plain = False
+        if not is_plain:
+            writer = self._writer(statement, later_strings=False)
+            text = self._text(statement, writer)
+            message = "this compares numbers alone: it fails for strings that are added as data"
+            remedy = "translate it with a sample of the data"
+            self._context.warn("asp-later-strings", message, statement.origin, remedy)
+        if not isinstance(statement, Query):
+            self._warn_of_rule(statement, writer.unbounded)
+        return text
+
+    def _writer(self, statement: Statement, later_strings: bool) -> StatementWriter:
+        return StatementWriter(
+            statement, self._names, self._terms, self._flow, self._datatypes, later_strings
+        )
+
+    def _text(self, statement: Rule | Constraint | Query, writer: StatementWriter) -> str:
         if isinstance(statement, Query):
             bodies = writer.bodies()
             if len(bodies) > 1:
@@ -149,13 +173,10 @@ class _Writer:
         if isinstance(statement, Rule) and (
             is_directive(statement) or isinstance(statement.head, External)
         ):
-            text = directive_text(statement, writer)
-        else:
-            bodies = writer.bodies()
-            head = writer.head(statement.head) if isinstance(statement, Rule) else ""
-            text = "".join(_rule(head, body) for body in bodies)
-        self._warn_of_rule(statement, writer.unbounded)
-        return text
+            return directive_text(statement, writer)
+        bodies = writer.bodies()
+        head = writer.head(statement.head) if isinstance(statement, Rule) else ""
+        return "".join(_rule(head, body) for body in bodies)
 
     def _warn_of_rule(self, statement: Statement, unbounded: bool) -> None:
         # The reader has said this of its own rules.

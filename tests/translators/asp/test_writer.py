@@ -254,3 +254,29 @@ def test_warnings(text, expected):
 def test_a_tuple_leaves_out_the_variables_that_are_bound_outside():
     text = written("n(1). p(1,r). one(?N) :- n(?N) and 1 = count{?N,?C | p(?N,?C)}.")
     assert "#count{C : p(N,C)}" in text
+
+
+@pytest.mark.parametrize(
+    "rules",
+    [
+        "lt(?X,?Y) :- v(?X) and v(?Y) and ?X < ?Y.",
+        "ge(?X,?Y) :- v(?X) and v(?Y) and naf ?X < ?Y.",
+        'w(2). w("bb"). lt(?X,?Y) :- v(?X) and w(?Y) and ?X <= ?Y.',
+        "rank(?X,?N) :- v(?X) and ?N = count{?Y | v(?Y) and ?Y < ?X}.",
+        "w(?X) :- v(?X). up(?X,?Y,?Z) :- w(?X) and w(?Y) and w(?Z) and ?X < ?Y and ?Z > ?Y.",
+    ],
+)
+def test_strings_that_are_added_later_are_compared(rules):
+    true, _ = conclusions(MIXED + rules)
+    assert answer_sets(written(rules) + MIXED) == {frozenset(map(as_asp, true))}
+    assert not warnings_of(rules)
+
+
+def test_what_must_be_a_number_gets_no_case_for_strings():
+    rule = "p(?X) :- v(?X,?Y,?Z) and ?X < ?Y and ?Y < ?Z and ?Z < 9."
+    assert written(rule).count(":-") == 1
+    assert written("p(?X) :- v(?X,?Y) and ?Z is ?Y + 1 and ?X < ?Z.").count(":-") == 1
+
+
+def test_a_comparison_with_no_room_for_later_strings_is_warned_of():
+    assert warnings_of("?- v(?X) and v(?Y) and ?X < ?Y.") == [("asp-later-strings", 1)]

@@ -1,0 +1,36 @@
+"""Which variables of a comparison may be given strings by data that is added to the output."""
+
+from collections.abc import Iterator
+
+from sweethub.model import Aggregate, Builtin, Expression, Operation, Statement, Var
+from sweethub.model.builtins import comparison
+from sweethub.model.traversal import body_of, term_variables
+
+from .operators import COMPARISONS
+
+# These hold between a number and nothing but another number.
+_OF_ONE_KIND = COMPARISONS.keys() - {comparison.DIFFERENT, comparison.UNEQUAL_VALUE}
+
+
+def numeric_variables(statement: Statement) -> set[Var]:
+    """Those that must be numbers if the statement is to apply, whatever the data."""
+    found: set[Expression] = set()
+    pairs = []
+    for literal in body_of(statement):
+        if isinstance(literal, Aggregate) and literal.function in ("count", "sum"):
+            found.add(literal.result)
+        elif isinstance(literal, Builtin):
+            found.update(term_variables(_numbers(literal)))
+            if literal.relation in _OF_ONE_KIND:
+                pairs.append(set(literal.args))
+    for _ in pairs:
+        found.update(*(pair for pair in pairs if pair & found))
+    return {variable for variable in found if isinstance(variable, Var)}
+
+
+def _numbers(builtin: Builtin) -> Iterator[Expression]:
+    """Each operation that ASP has takes numbers, and gives one."""
+    if builtin.relation is comparison.BETWEEN:
+        yield from builtin.args
+    elif builtin.relation in _OF_ONE_KIND and {Operation, int} & set(map(type, builtin.args)):
+        yield from builtin.args
