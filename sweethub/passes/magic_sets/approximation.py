@@ -6,10 +6,11 @@ that closes a cycle through naf would make a stratified program unstratified.
 
 It is always safe for a guard to hold for more arguments than are needed. So a harmful naf is left
 out of the guard's rule. A harmful atom is replaced by a *possible* copy of its predicate, whose own
-rules are loosened in the same way.
+rules are loosened in the same way. Where that would lose the value of an aggregate, the guards are first
+thinned to what binds their arguments, which often leaves no cycle at all.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence, Set
 from dataclasses import replace
 
 from sweethub.analysis.graphs import reachable
@@ -28,23 +29,57 @@ def approximate_guards(
     rewriting: AdornedProgram, program: Program
 ) -> tuple[list[Statement], set[Aggregate]]:
     """The finished statements, and the aggregates that had to go although a guard needs them."""
-    approximation = _Approximation(rewriting, program)
+    guards = rewriting.guards
+    statements, entangled = _approximated(rewriting.statements, guards, program)
+    if entangled and entangled <= program.separated:  # private copies did not break the cycle
+        thinner, left = _approximated(_thinned(rewriting.statements, guards), guards, program)
+        if not left:
+            return thinner, left
+    return statements, entangled
+
+
+def _approximated(
+    rewritten: Sequence[Statement], guards: set[Predicate], program: Program
+) -> tuple[list[Statement], set[Aggregate]]:
+    approximation = _Approximation(rewritten, guards, program)
     statements = [
         approximation.loosened(s, s.atom)
-        if isinstance(s, Rule) and s.atom.predicate in rewriting.guards
+        if isinstance(s, Rule) and s.atom.predicate in guards
         else s
-        for s in rewriting.statements
+        for s in rewritten
     ]
     statements += approximation.possible_copies()
-    return list(_tidied(statements, rewriting.guards)), approximation.entangled
+    return list(_tidied(statements, guards)), approximation.entangled
+
+
+def _thinned(statements: Sequence[Statement], guards: Set[Predicate]) -> list[Statement]:
+    """The guards' rules without the literals that close a cycle and bind nothing needed."""
+    component_of = DependencyGraph(s for s in statements if isinstance(s, Rule)).component_of
+
+    def thin(rule: Rule) -> Rule:
+        own = component_of[rule.atom.predicate]
+        for literal in reversed(rule.body):
+            used = {atom.predicate for atom in atoms([literal])} - guards
+            if any(component_of[predicate] == own for predicate in used):
+                rest = tuple(other for other in rule.body if other is not literal)
+                body = schedule(rest, frozenset(), set(rule_variables(rule))).ordered
+                if is_safe(shorter := replace(rule, body=body)):
+                    rule = shorter
+        return rule
+
+    return [
+        thin(s) if isinstance(s, Rule) and s.atom.predicate in guards else s for s in statements
+    ]
 
 
 class _Approximation:
-    def __init__(self, rewriting: AdornedProgram, program: Program) -> None:
+    def __init__(
+        self, statements: Sequence[Statement], guards: Set[Predicate], program: Program
+    ) -> None:
         self.entangled: set[Aggregate] = set()
         self._program = program
-        self._guards = rewriting.guards
-        self._statements = rewriting.statements
+        self._guards = guards
+        self._statements = statements
         self._graph = DependencyGraph(s for s in self._statements if isinstance(s, Rule))
         self._three_valued = program.graph.three_valued
         self._nonmonotonic = self._above_a_negative_cycle()

@@ -132,3 +132,22 @@ def test_a_call_waits_for_the_argument_that_would_grow_without_end(goal, backend
     kb = """tc(?R)(?X,?Y) :- ?R(?X,?Y). tc(?R)(?X,?Z) :- ?R(?X,?Y) and tc(?R)(?Y,?Z).
     rel(e). rel(f). start(a). e(a,b). e(b,c). f(a,z). g(a,y)."""
     assert answers(kb, goal, backend=backend) == ({"e,b", "e,c", "f,z"}, set())
+
+
+@pytest.mark.parametrize(
+    "rules",
+    [
+        """others(?X,?N) :- ?N = count{?Y | other(?X,?Y)}.
+        q(?X) :- k(?X) and others(?X,?N) and ?N > 1 and next(?X,?Z) and others(?Z,?M) and ?M < 2.""",
+        """odd(?N) :- ?N < 1 or ?N = 2.
+        many(?X) :- ?N = count{?Y | other(?X,?Y)} and odd(?N).
+        q(?X) :- k(?X) and many(?X) and next(?X,?Z) and naf many(?Z).""",
+        """h(?X,?N,?M) :- ?N = count{?Y | other(?X,?Y)} and (?N < 2 or ?N > 1)
+            and ?M = sum{?W | other(?X,?W)} and (?M < 4 or ?M > 4).
+        q(?X) :- k(?X) and h(?X,?N,5) and next(?X,?Z) and h(?Z,1,?M).""",
+    ],
+)
+def test_a_guard_does_without_an_aggregate_that_only_tests(rules):
+    data = "e(a,1). e(b,2). e(b,3). k(a). k(b). next(a,b). next(b,a). "
+    other = "other(?X,?Y) :- e(?Z,?Y) and ?Z != ?X. "
+    assert answers(data + other + rules, "q(?X)") == ({"a"}, set())
