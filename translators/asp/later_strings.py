@@ -30,7 +30,6 @@ def numeric_variables(statement: Statement) -> set[Var]:
 
 def _numbers(builtin: Builtin) -> Iterator[Expression]:
     """Each operation that ASP has takes numbers, and gives one."""
-    if builtin.relation is comparison.BETWEEN:
-        yield from builtin.args
-    elif builtin.relation in _OF_ONE_KIND and {Operation, int} & set(map(type, builtin.args)):
+    has_number = any(isinstance(arg, Operation | int) for arg in builtin.args)
+    if builtin.relation is comparison.BETWEEN or (has_number and builtin.relation in _OF_ONE_KIND):
         yield from builtin.args

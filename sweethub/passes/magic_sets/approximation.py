@@ -6,8 +6,8 @@ that closes a cycle through naf would make a stratified program unstratified.
 
 It is always safe for a guard to hold for more arguments than are needed. So a harmful naf is left
 out of the guard's rule. A harmful atom is replaced by a *possible* copy of its predicate, whose own
-rules are loosened in the same way. Where that would lose the value of an aggregate, the guards are first
-thinned to what binds their arguments, which often leaves no cycle at all.
+rules are loosened in the same way. Where that would lose the value of an aggregate, the guards are
+first thinned to what binds their arguments, which often leaves no cycle at all.
 """
 
 from collections.abc import Iterable, Iterator, Sequence, Set

@@ -138,7 +138,8 @@ def test_a_call_waits_for_the_argument_that_would_grow_without_end(goal, backend
     "rules",
     [
         """others(?X,?N) :- ?N = count{?Y | other(?X,?Y)}.
-        q(?X) :- k(?X) and others(?X,?N) and ?N > 1 and next(?X,?Z) and others(?Z,?M) and ?M < 2.""",
+        q(?X) :- k(?X) and others(?X,?N) and ?N > 1
+            and next(?X,?Z) and others(?Z,?M) and ?M < 2.""",
         """odd(?N) :- ?N < 1 or ?N = 2.
         many(?X) :- ?N = count{?Y | other(?X,?Y)} and odd(?N).
         q(?X) :- k(?X) and many(?X) and next(?X,?Z) and naf many(?Z).""",
