@@ -4,6 +4,7 @@ from collections.abc import Sequence, Set
 
 from sweethub.model import Atom, Predicate, Rule, Var
 from sweethub.model.safety import rule_variables, schedule
+from sweethub.model.traversal import atoms
 from sweethub.passes.magic_sets import is_safe, unbound_error
 
 from .negation import solve_negation
@@ -27,6 +28,8 @@ def evaluate_component(members: Set[Predicate], rules: Sequence[Rule], store: St
             form = store.form(rule, rule.atom.args, rule.body)
             negates = any(read.negated and read.predicate in members for read in form.reads)
             (self_negating if negates else plain).append((rule, form))
+        elif members.isdisjoint(atom.predicate for atom in atoms(rule.body)):
+            _refuse_if_it_may_fire(rule, store)  # now, since the other rules may never end
         else:
             unsafe.append(rule)
 

@@ -256,7 +256,9 @@ def _as_one(equations: dict[Var, Term]) -> Row:
 
 
 def _kind_test(name: str, term: Term, scope: Scope) -> Formula | None:
-    """The outcome of a type test, where the shape of a term that is not ground settles it."""
+    """The outcome of a type test, where the shape of a term with variables settles it."""
+    if isinstance(term, Compound) and not term.ground and name != "is_list":
+        return TRUE if name == "compound" else FALSE
     if scope.is_ground(term):
         return None
     if name == "is_list":
@@ -264,8 +266,6 @@ def _kind_test(name: str, term: Term, scope: Scope) -> Formula | None:
         if isinstance(tail, Var) and tail in scope.seen:
             return procedures.relation_call("isList", [tail]) if tail in scope.ground else None
         return TRUE if tail is NIL else FALSE
-    if isinstance(term, Compound):
-        return TRUE if name == "compound" else FALSE
     return None if term in scope.seen else FALSE
 
 

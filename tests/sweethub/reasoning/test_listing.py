@@ -68,6 +68,12 @@ def test_a_recursion_that_cannot_be_proved_endless_is_given_up_beside_an_unbound
     assert warning.message.endswith("w/1 may have no end")
 
 
+def test_an_unbound_rule_is_found_before_the_endless_one_beside_it():
+    rules = "p. d(x,1). d(?N,0) :- ?N > 0. d(f(?A,?B),g(?A,?C,?D)) :- d(?A,?C), d(?B,?D), ?A != y."
+    _, (warning,) = run(rules, limits={"facts": 500})
+    assert warning.message == "not listed: d/2 answers only when asked"
+
+
 def test_a_file_of_nothing_but_procedures_is_no_error():
     result, (warning,) = run(APPEND)
     assert not result.true
