@@ -163,6 +163,8 @@ def write_and_verify(
             context.output_extension = sources.extension(os.fspath(output))
         target = installed().format(to or output_format(output))
         inputs = flat_inputs(inputs)
+        if context.settings.semantics == "wfs" and _stays_under_stable(inputs, format, target):
+            context = context.changed(semantics="stable")
         kb = loading.load(inputs, context.changed(dialect=None), format)
         listed = [goals] if isinstance(goals, str | Atom) else goals
         queries = [as_goal(goal, kb, context) for goal in listed]
@@ -174,6 +176,19 @@ def write_and_verify(
             show([text])
         with on_the_clock(context):  # showing a text stops the clock
             return verification(kb, text, target, queries, read_back, context)
+
+
+def _stays_under_stable(inputs: Sequence[object], format: str | None, target: Format) -> bool:
+    """Whether ASP is written as ASP, so that its stable models are what must be kept."""
+    if target.engine is None or "wfs" in target.engine.semantics:
+        return False
+    if format:
+        return installed().format(format).name == target.name
+    return all(
+        isinstance(given, str | os.PathLike)
+        and sources.extension(os.fspath(given)) in target.extensions
+        for given in inputs
+    )
 
 
 def _as_written(

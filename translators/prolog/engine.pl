@@ -131,6 +131,7 @@ is_internal(Name) :-
     sub_atom(Name, 0, _, _, $),
     \+ ( member(Start, ['$not:', '$plain:', '$symbol', '$iri']), sub_atom(Name, 0, _, _, Start) ).
 is_internal(Name) :- sub_atom(Name, _, _, 0, ' tabled').
+is_internal(Name) :- sub_atom(Name, 0, _, _, '__aux_').  % maplist, as the compiler unfolds it
 
 ask(Goal) :-
     catch(( safe_goal(program:Goal),
@@ -141,6 +142,8 @@ ask(Goal) :-
 answer(Goal, true) :- !, emit(true(Goal)).
 answer(Goal, _) :- emit(undefined(Goal)).
 
+complain(error(instantiation_error, sandbox(_, _))) :- !,
+    emit(error('a predicate was not asked, as it calls a goal that is only known once it runs')).
 complain(Error) :-
     phrase(prolog:translate_message(Error), Lines),
     complain_in(Lines).

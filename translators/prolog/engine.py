@@ -8,13 +8,13 @@ from sweethub.engines.commands import failure, run_command, scratch_folder
 from sweethub.engines.findings import escaped, tables_of
 from sweethub.jobs.context import Context
 from sweethub.jobs.plugins import Findings, Model, Trial
-from sweethub.model import Atom, Compound, Double, Symbol, Term, Var
+from sweethub.model import Atom, Compound, Double, Iri, Predicate, Symbol, Term, Var
 from sweethub.model.numbers import parse_exact
 from sweethub.model.terms import NIL, make_list
 from sweethub.model.traversal import term_variables
 
-from .names import name_of, term_of
-from .printer import TermPrinter, call_text, predicate_name
+from .names import WRITTEN, atom_for, name_of, term_of
+from .printer import TermPrinter, atom_text, call_text, predicate_name
 
 _DRIVER = Path(__file__).with_suffix(".pl")
 _NAME = "SWI-Prolog"
@@ -23,8 +23,9 @@ _COMMAND = ["swipl", "-q", "-f", "none", "-F", "none", "--no-packs", "-g", "main
 
 
 def run(trial: Trial, context: Context) -> Findings:
-    requests = [f"unlisted({predicate_name(p)}, {p.arity}).\n" for p in trial.unlisted]
-    requests += [f"goal({_goal_text(goal)}).\n" for goal in trial.goals]
+    name = predicate_name if trial.text.startswith(WRITTEN) else _name_as_read
+    requests = [f"unlisted(({name(p)}), {p.arity}).\n" for p in trial.unlisted]
+    requests += [f"goal(({_goal_text(name(g.predicate), g)})).\n" for g in trial.goals]
     files = {
         "engine.pl": _DRIVER.read_text("utf-8"),
         "program.txt": trial.text,
@@ -46,10 +47,16 @@ def run(trial: Trial, context: Context) -> Findings:
     return Findings([Model(true, undefined)], list(map(str, found.get(Symbol("error"), ()))))
 
 
-def _goal_text(goal: Atom) -> str:
+def _name_as_read(predicate: Predicate) -> str:
+    """Clauses that are written as they were read keep a name such as ``div``, an operator's."""
+    assert isinstance(predicate.name, Symbol | Iri)
+    return atom_text(atom_for(predicate.name))
+
+
+def _goal_text(name: str, goal: Atom) -> str:
     printer = TermPrinter(decimals=False)
     printer.variables = {v: f"V{n}" for n, v in enumerate(term_variables(goal.args))}
-    return call_text(predicate_name(goal.predicate), map(printer.term, goal.args))
+    return call_text(name, map(printer.term, goal.args))
 
 
 def _atom(answer: Term) -> Atom:

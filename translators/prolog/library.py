@@ -141,6 +141,8 @@ SPELLING_VALUES = frozenset(
     "toString toSymbol concatText textOf textCodes textChars textNumber paddedNumber joinText "
     "splitText splitName textSplit subText".split()
 )
+# What only Prolog's own words can say: support.pl has no definition of these.
+READ_ONLY = frozenset({"writtenText", "fixedText", "charType", "codeType"})
 CHANGING_CASE = frozenset({"upperCase", "lowerCase"})  # in Prolog, by the locale
 
 # The functions that may give a double though none goes in.

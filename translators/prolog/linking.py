@@ -4,15 +4,19 @@
 how its predicate is called. So clauses wait in the knowledge base until every file is read.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 
 from sweethub.jobs.context import Context
 from sweethub.jobs.plugins import Sink
 from sweethub.model import (
     Axiom,
+    Builtin,
+    Expression,
     Facts,
     Feature,
     KnowledgeBase,
+    Operation,
     Origin,
     Predicate,
     Source,
@@ -21,11 +25,11 @@ from sweethub.model import (
 from sweethub.model.builder import Builder
 from sweethub.model.feature_detection import concluded_atoms
 from sweethub.model.notation import predicate_text
-from sweethub.model.traversal import atoms, body_of
+from sweethub.model.traversal import atoms, body_of, subformulas
 from sweethub.model.vocabulary import is_reserved
 from sweethub.passes.named_builtins import settle_bare_names
 
-from . import effects
+from . import effects, library
 from .as_read import AsRead
 from .calls import Call, plain_call
 from .database import Database
@@ -204,7 +208,8 @@ class _Linker:
             effects.effects_of(program, self._clauses.get(program.source, []), database)
             for program in database.programs
         ]
-        if not (database.sensitive or database.modes or any(warnings)):
+        needs_own_words = not library.READ_ONLY.isdisjoint(_builtin_names(kb))
+        if not (database.sensitive or database.modes or needs_own_words or any(warnings)):
             return None
         cases = [(call, case) for call in self._calls for case in specialiser.cases(call)]
         first = [
@@ -227,6 +232,7 @@ class _Linker:
                     *warnings,
                     has_helpers,
                     lists,
+                    needs_own_words,
                     database.cutting,
                     database.higher_order,
                     database.modes,
@@ -256,3 +262,16 @@ def _warn_of_shared_privates(programs: list[Program], kb: KnowledgeBase, context
                     f"{module.source.name}, but here the two definitions are one predicate"
                 )
                 context.warn("prolog-private-predicate", message, origin, "rename one of them")
+
+
+def _builtin_names(kb: KnowledgeBase) -> Iterator[str]:
+    """Of the relations and the functions that the statements call."""
+    pending: list[Expression] = []
+    for formula in subformulas(part for statement in kb.statements for part in body_of(statement)):
+        if isinstance(formula, Builtin):
+            yield formula.relation.name
+            pending += formula.args
+    while pending:
+        if isinstance(expression := pending.pop(), Operation):
+            yield expression.function.name
+            pending += expression.args

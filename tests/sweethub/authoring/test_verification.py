@@ -124,6 +124,27 @@ def test_predicates_that_answer_only_when_asked():
     assert (asked.agree, asked.compared) == (True, 1)
 
 
+@pytest.mark.parametrize(
+    "text",
+    [
+        "double(X, Y) :- Y is 2 * X. t(L) :- maplist(double, [1, 2], L).",
+        "div(N, F) :- N mod F =:= 0, !. t(yes) :- div(6, 3).",
+        "t(X) :- format(atom(X), '~w-~2f', [f(a), 2]).",
+        "t(C) :- member(C, [a, '1']), char_type(C, digit(_)).",
+    ],
+)
+def test_prolog_that_is_written_as_it_was_read(text):
+    result = verified(text, "prolog", "prolog")
+    assert result.agree, (result.differences, result.problems)
+
+
+def test_asp_to_asp_is_judged_by_its_stable_models(tmp_path):
+    (tmp_path / "in.lp").write_text("{a; b; c} = 1. :- c.")
+    warnings = []
+    result = sweethub.verify(tmp_path / "in.lp", to="asp", on_warning=warnings.append)
+    assert (result.agree, result.compared, warnings) == (True, 2, [])
+
+
 def test_prolog_has_no_effect_outside(tmp_path, monkeypatch):
     touch = f"open('{tmp_path / 'touched'}', write, S), close(S)"
     (tmp_path / "swi-prolog").mkdir()
