@@ -111,7 +111,9 @@ def _conclusions(
         tables = presented(
             solution.program, {p: r for p, r in tables.items() if selection.may_show(p)}
         )
-        tables = _with_terms({p: rows for p, rows in tables.items() if selection.shows(p)}, terms)
+        tables = with_shown_terms(
+            {p: rows for p, rows in tables.items() if selection.shows(p)}, terms
+        )
         return _without_facts(tables, kb) if derived else tables
 
     def result(model: Model) -> Conclusions:
@@ -218,7 +220,7 @@ def presented(lowered: KnowledgeBase, tables: Tables) -> dict[Predicate, Collect
     return shown
 
 
-def _with_terms(tables: Tables, terms: Collection[Row]) -> Tables:
+def with_shown_terms(tables: Tables, terms: Collection[Row]) -> Tables:
     """The tables, and each term of a ``#show`` as the atom that looks like it."""
     added: dict[Predicate, set[Row]] = {}
     for (term,) in terms:

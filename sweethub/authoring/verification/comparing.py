@@ -7,10 +7,12 @@ from sweethub.analysis.later_data import Signature
 from sweethub.engines.findings import BLANK_NODE
 from sweethub.jobs.context import Context
 from sweethub.jobs.plugins import Engine, Findings, Model, Trial
-from sweethub.jobs.results import Verification
+from sweethub.jobs.results import Tables, Verification
 from sweethub.model import KnowledgeBase, Predicate, Query
+from sweethub.model.feature_detection import defined_predicates
 from sweethub.model.notation import Printer
-from sweethub.reasoning.running import presented
+from sweethub.passes.answer_sets.shown_terms import TERMS_TO_SHOW
+from sweethub.reasoning.running import presented, with_shown_terms
 from sweethub.reasoning.selection import Selection
 
 from .reference import Reference, reference_for
@@ -64,7 +66,22 @@ class _Check:
         """Call this before `theirs`, as it decides what the engine is asked."""
         context = self._context.changed(semantics=semantics)
         self._reference = reference_for(self._kb, self._goals, self._engine.answers_goals, context)
-        return self._reference.models
+        models = self._reference.models
+        if self._shows_terms:
+            return [
+                Model(self._shown(model.true), self._shown(model.undefined)) for model in models
+            ]
+        return models
+
+    @property
+    def _shows_terms(self) -> bool:
+        """Only an answer set solver shows terms, as ``#show T : ...`` asks."""
+        is_solver = "wfs" not in self._engine.semantics
+        return is_solver and TERMS_TO_SHOW in defined_predicates(self._reference.program.statements)
+
+    def _shown(self, tables: Tables) -> Tables:
+        selected = {p: rows for p, rows in tables.items() if self._selection.may_show(p)}
+        return with_shown_terms(selected, tables.get(TERMS_TO_SHOW, ()))
 
     def theirs(self, semantics: str) -> Sequence[Model]:
         self._context.progress(f"verifying on {self._engine.name}")
@@ -163,12 +180,12 @@ class _Check:
         return {literal for table in tables for literal in decoder.ours(table)}
 
     def _decoder(self, theirs: Sequence[Model]) -> Decoder:
-        reference = self._reference
+        reference, shows_terms = self._reference, self._shows_terms
         unasked = reference.unlisted - {goal.predicate for goal in reference.goals}
 
         def is_compared(predicate: Predicate) -> bool:
-            is_shown = self._selection.shows(predicate) and predicate not in unasked
-            return is_shown and not self._engine.ignores(predicate)
+            is_shown = shows_terms or self._selection.shows(predicate)
+            return is_shown and predicate not in unasked and not self._engine.ignores(predicate)
 
         if blank_nodes := has_blank_nodes(theirs):
             self._notes.append("blank nodes are not told apart, as the engine labels them anew")

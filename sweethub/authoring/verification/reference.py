@@ -12,6 +12,7 @@ from sweethub.model.errors import Diagnostic, InputError, LimitError, Unsupporte
 from sweethub.model.feature_detection import defined_predicates
 from sweethub.model.terms import is_ground
 from sweethub.model.traversal import substitute, substitute_term, variables
+from sweethub.passes.answer_sets.shown_terms import TERMS_TO_SHOW
 from sweethub.reasoning.listing import Listing, is_endless, is_unbound
 from sweethub.reasoning.running import answers
 from sweethub.reasoning.selection import Selection
@@ -35,7 +36,9 @@ def reference_for(
 ) -> Reference:
     """``can_ask`` says whether the other side can answer a goal."""
     asked = [_only_atom(goal, kb) for goal in goals]
-    program, listing = program_of(kb, context), Listing(Selection(kb, (), context), (), context)
+    program = program_of(kb, context)
+    needed = defined_predicates(program.statements) & {TERMS_TO_SHOW}
+    listing = Listing(Selection(kb, (), context), needed, context)
     try:
         solution = listing.solve(program, [], partial=True)
         program, models = solution.program, solution.models

@@ -145,6 +145,13 @@ def test_asp_to_asp_is_judged_by_its_stable_models(tmp_path):
     assert (result.agree, result.compared, warnings) == (True, 2, [])
 
 
+def test_shown_terms_are_compared():
+    text = "{q(1..2)}. r(9). #show. #show (X,a) : q(X). #show r(X) : q(X). #show 7."
+    assert verified(text, "asp", "asp", semantics="stable").compared == 4
+    assert verified(text, "asp", "asp", semantics="stable").agree
+    assert not against(as_kb(text, "asp"), "{q(1..2)}. #show.", "asp", semantics="stable").agree
+
+
 def test_prolog_has_no_effect_outside(tmp_path, monkeypatch):
     touch = f"open('{tmp_path / 'touched'}', write, S), close(S)"
     (tmp_path / "swi-prolog").mkdir()
