@@ -167,7 +167,8 @@ def test_refusals_name_what_is_refused(text, code, word):
     (diagnostic,) = raised.value.diagnostics
     assert (diagnostic.code, diagnostic.origin.line) == (code, 2)
     assert word in diagnostic.message
-    assert "ok" in true(sweethub.loads("ok.\n" + text, "prolog", lossy=True, on_warning=ignore))
+    rest = sweethub.loads("ok.\n" + text, "prolog", lossy=True, on_warning=ignore)
+    assert "ok" in map(str, sweethub.run(rest, on_warning=ignore).true)
 
 
 @pytest.mark.parametrize(
