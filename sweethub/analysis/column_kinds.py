@@ -31,12 +31,28 @@ from sweethub.model import (
 from sweethub.model.builtins.comparison import BETWEEN, UNIFY
 from sweethub.model.formulas import conjuncts
 from sweethub.model.stored import StoredRows
+from sweethub.model.tables import ColumnType
 from sweethub.model.terms import is_ground
 from sweethub.model.traversal import atoms
 
-from .value_kinds import NO_KINDS, NUMBER, UNKNOWN, Kinds, kind_of, kinds_in, result_kinds
+from .value_kinds import (
+    NO_KINDS,
+    NUMBER,
+    UNKNOWN,
+    Kinds,
+    ValueKind,
+    kind_of,
+    kinds_in,
+    result_kinds,
+)
 
 _SAMPLE = 16  # rows
+# What a declared table will hold, once it has rows.
+_DECLARED_KINDS = {
+    ColumnType.DATE: frozenset({ValueKind.DATE}),
+    ColumnType.DATE_TIME: frozenset({ValueKind.DATE_TIME}),
+    **dict.fromkeys((ColumnType.INTEGER, ColumnType.DECIMAL, ColumnType.ROW_NUMBER), NUMBER),
+}
 
 Constants = tuple[tuple[int, Term], ...]
 
@@ -85,6 +101,13 @@ class ColumnKinds:
         for rule in kb.rules:
             for head in [rule.head] if type(rule.head) is Atom else atoms([rule.head]):
                 self._rules[head.predicate].append((head, rule))
+        self._awaited = {
+            (table.predicate, place): _DECLARED_KINDS[column.type]
+            for table in kb.tables
+            if table.predicate not in self._facts
+            for place, column in enumerate(table.columns)
+            if column.type in _DECLARED_KINDS
+        }
         self._known: dict[Column, Kinds] = {}
         self._stated: dict[tuple[int, int, Constants], Kinds] = {}
         self._groups: dict[tuple[int, tuple[int, ...]], dict[Row, list[Row]]] = {}
@@ -156,6 +179,7 @@ class ColumnKinds:
             found = [self.stated(Cells(f, current)) for f in self._facts[current.predicate]]
             found += map(self.of, self._derivations(current))
             found += [UNKNOWN] if current.predicate in self._sensed else []
+            found += [self._awaited.get(current[:2], NO_KINDS)]
             kinds = self._known[current].union(*found)
             if kinds != self._known[current]:
                 self._known[current] = kinds

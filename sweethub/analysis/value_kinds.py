@@ -1,13 +1,26 @@
 """Kinds of value, as a user tells them apart, and which of them each built-in can work on."""
 
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from enum import Enum
 from fractions import Fraction
 from functools import cache
 from itertools import product
 from operator import itemgetter
 
-from sweethub.model import Compound, Double, Iri, Row, Symbol, Term, Typed, datatypes, temporal
+from sweethub.model import (
+    Compound,
+    Double,
+    Expression,
+    Iri,
+    Operation,
+    Row,
+    Symbol,
+    Term,
+    Typed,
+    datatypes,
+    temporal,
+)
 from sweethub.model.builtins import arithmetic, comparison, find_function
 from sweethub.model.builtins.definitions import anything
 from sweethub.model.procedures import Function, Relation
@@ -140,6 +153,15 @@ def on_dates(function: Function) -> Function:
     found = find_function(ON_DATES[function], 2)
     assert found is not None
     return found
+
+
+def with_plain_signs(expression: Expression) -> Expression:
+    """With + and - for the operations on dates, as its author wrote it."""
+    if not isinstance(expression, Operation):
+        return expression
+    signs = (sign for sign, name in ON_DATES.items() if name == expression.function.name)
+    args = tuple(map(with_plain_signs, expression.args))
+    return replace(expression, function=next(signs, expression.function), args=args)
 
 
 @cache

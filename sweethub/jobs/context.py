@@ -85,6 +85,10 @@ class Context:
             self._warned.add(diagnostic)
             (self.settings.on_warning or _python_warning)(diagnostic)
 
+    def warned_of(self, code: str) -> list[Diagnostic]:
+        """Those that have been given so far, so that no cause is told twice."""
+        return [diagnostic for diagnostic in self._warned if diagnostic.code == code]
+
     def end_step(self) -> None:
         """Raise what has collected. The hub calls this after each component."""
         errors, refusals = list(dict.fromkeys(self._errors)), list(dict.fromkeys(self._refusals))

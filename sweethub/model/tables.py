@@ -69,6 +69,7 @@ class Table:
     repeats: tuple[tuple[Row, Origin], ...] = field(default=(), compare=False, repr=False)
     of_records: bool = field(default=False, compare=False)  # a record may leave out a column
     delimiter: str = field(default="", compare=False, repr=False)
+    counts_from_1904: bool = field(default=False, compare=False, repr=False)  # its dates' serials
 
     @property
     def predicate(self) -> Predicate:

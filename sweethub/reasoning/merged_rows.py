@@ -4,6 +4,7 @@ An aggregate ranges over a set of tuples. The rows alone show whether two could 
 then are the aggregate's cases listed, to see whether two really do.
 """
 
+import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
@@ -14,20 +15,26 @@ from sweethub.model import (
     Atom,
     Body,
     Builtin,
+    Facts,
     Formula,
+    Iri,
     KnowledgeBase,
+    Naf,
     Origin,
     Predicate,
     Row,
     Rule,
     Statement,
+    Symbol,
     Term,
     Var,
 )
+from sweethub.model.encoding import general_atom
 from sweethub.model.errors import UnsupportedError
 from sweethub.model.names import FreshVariables, helper_name
+from sweethub.model.notation import formula_text
 from sweethub.model.safety import rule_variables, schedule
-from sweethub.model.stored import StoredRows
+from sweethub.model.stored import StoredRows, estimated_size
 from sweethub.model.tables import ROW, ColumnType, Table
 from sweethub.model.traversal import (
     body_of,
@@ -44,6 +51,8 @@ from .solving import program_of, solve
 
 _SENSITIVE = ("sum", "count", "avg")
 _ALIKE = "rows that give the same tuple"
+_IDENTIFIER = re.compile(r"(?i:(^|[ _.-])(id|no|code|number))$|[a-z]I[dD]$")  # as a column's name
+_DEEPEST_VIEW = 8  # rules
 _MOST_ROWS_LOADED = 100_000  # of a table that is scanned in its file
 
 
@@ -54,11 +63,17 @@ class _Use:
     statement: Statement
     aggregate: Aggregate
     atoms: Sequence[Atom]
+    derived: Sequence[Atom] = ()  # other atoms that give its value, and more that it leaves out
 
     @property
     def shared(self) -> list[Var]:
         inside = variables([replace(self.aggregate, result=0)])
         return [v for v in rule_variables(self.statement) if v in inside]
+
+    def telling_places(self, atom: Atom) -> list[int]:
+        """The columns in which two rows must differ, to be sure of giving two tuples."""
+        telling = {*term_variables(self.aggregate.terms), *self.shared}
+        return [i for i, a in enumerate(atom.args) if a in telling or not isinstance(a, Var)]
 
 
 def warn_of_tables(kb: KnowledgeBase, goals: Iterable[Rule], context: Context) -> None:
@@ -84,7 +99,11 @@ def warn_of_merged_rows(kb: KnowledgeBase, context: Context) -> None:
     for statement in kb.statements:
         for aggregate in _aggregates(statement):
             use = tables.use(statement, aggregate)
-            if any(tables.may_merge(atom, use) for atom in use.atoms):
+            if large := [atom for atom in use.atoms if tables.is_large(atom.predicate)]:
+                _warn_if_alike(use, large[0], tables, context)
+            elif any(tables.may_merge(atom, use) for atom in use.atoms) or (
+                use.derived and not any(map(tables.is_large, tables.by_predicate))
+            ):
                 _warn_if_merged(use, tables, kb, context)
 
 
@@ -97,6 +116,7 @@ class _Tables:
     def __init__(self, kb: KnowledgeBase) -> None:
         self._kb = kb
         self.by_predicate = {table.predicate: table for table in kb.tables}
+        self._derived = {rule.head.predicate for rule in kb.rules if isinstance(rule.head, Atom)}
         self.repeats: dict[Predicate, dict[Row, Origin]] = {}
         for table in kb.tables:
             self.repeats.setdefault(table.predicate, {}).update(reversed(table.repeats))
@@ -112,11 +132,17 @@ class _Tables:
             body = tuple(part for f in aggregate.body for part in self._unfolded(f, fresh))
             aggregate, inputs = replace(aggregate, body=body), _inputs(aggregate.terms[:1], body)
             found = [a for a in body if isinstance(a, Atom) and inputs.intersection(a.args)]
-        return _Use(statement, aggregate, [a for a in found if a.predicate in self.by_predicate])
+        use = _Use(statement, aggregate, [a for a in found if a.predicate in self.by_predicate])
+        if aggregate.function == "count" or not statement.origin.source.is_swsl:
+            return use
+        derived = (a for a in found if a.predicate in self._derived and a not in use.atoms)
+        return replace(
+            use, derived=[a for a in derived if len(use.telling_places(a)) < len(a.args)]
+        )
 
-    def _unfolded(self, formula: Formula, fresh: FreshVariables) -> Body:
-        """A condition, with the body of its one rule if that only picks from one table."""
-        if not isinstance(formula, Atom):
+    def _unfolded(self, formula: Formula, fresh: FreshVariables, depth: int = 0) -> Body:
+        """A condition, with the bodies of the rules by which it only picks from one table."""
+        if not isinstance(formula, Atom) or depth > _DEEPEST_VIEW:
             return (formula,)
         rules = [
             r for r in self._kb.rules if isinstance(r.head, Atom) and r.head.name is formula.name
@@ -124,23 +150,39 @@ class _Tables:
         if len(rules) != 1 or rules[0].atom.predicate != formula.predicate:
             return (formula,)
         head, body = rules[0].atom, rules[0].body
-        sources = [part for part in body if not isinstance(part, Builtin)]
-        is_view = len(sources) == 1 and getattr(sources[0], "predicate", None) in self.by_predicate
+        sources = [part for part in body if not isinstance(part, Builtin | Naf)]
+        is_view = len(sources) == 1 and isinstance(sources[0], Atom)
         if not is_view or term_variables(head.args) != list(head.args):
             return (formula,)
         renaming: dict[Var, Term] = {v: fresh() for v in statement_variables(rules[0])}
         renaming.update(zip(term_variables(head.args), formula.args, strict=True))
-        return (formula, *(substitute(part, renaming) for part in body))
+        parts = (substitute(part, renaming) for part in body)
+        return (formula, *(p for part in parts for p in self._unfolded(part, fresh, depth + 1)))
+
+    def parts(self, predicate: Predicate) -> list[Facts]:
+        return [facts for facts in self._kb.facts if facts.predicate == predicate]
+
+    def size(self, predicate: Predicate) -> int:
+        return sum(estimated_size(facts.rows) for facts in self.parts(predicate))
+
+    def is_large(self, predicate: Predicate) -> bool:
+        parts = (facts.rows for facts in self.parts(predicate))
+        return any(isinstance(r, StoredRows) and r.size > _MOST_ROWS_LOADED for r in parts)
 
     def may_merge(self, atom: Atom, use: _Use) -> bool:
-        telling = {*term_variables(use.aggregate.terms), *use.shared}
-        places = [i for i, a in enumerate(atom.args) if a in telling or not isinstance(a, Var)]
-        parts = [facts.rows for facts in self._kb.facts if facts.predicate == atom.predicate]
-        sizes = [rows.size if isinstance(rows, StoredRows) else len(rows) for rows in parts]
-        if any(isinstance(r, StoredRows) and r.size > _MOST_ROWS_LOADED for r in parts):
-            return False
-        told = {tuple([row[i] for i in places]) for rows in parts for row in rows}
-        return bool(self.repeats[atom.predicate]) or len(told) < sum(sizes)
+        places, parts = use.telling_places(atom), self.parts(atom.predicate)
+        told = {tuple([row[i] for i in places]) for facts in parts for row in facts.rows}
+        return bool(self.repeats[atom.predicate]) or len(told) < self.size(atom.predicate)
+
+    def counts_things(self, use: _Use, atom: Atom, row: Row) -> bool:
+        """A count of names or identifiers asks how many different ones there are."""
+        counted = set(term_variables(use.aggregate.terms))
+        cells = zip(atom.args, row, self.by_predicate[atom.predicate].names, strict=True)
+        return use.aggregate.function == "count" and all(
+            isinstance(value, Symbol | Iri | str) or _IDENTIFIER.search(name)
+            for arg, value, name in cells
+            if arg in counted
+        )
 
     def origin_of(self, predicate: Predicate, row: Row) -> Origin | None:
         for facts in self._kb.facts:
@@ -181,7 +223,7 @@ def _warn_if_merged(use: _Use, tables: _Tables, kb: KnowledgeBase, context: Cont
         for number, atom in enumerate(use.atoms):
             predicate, row = atom.predicate, tuple(substitute_term(a, case) for a in atom.args)
             other = seen.setdefault((number, key), row)
-            if other != row:
+            if other != row and not tables.counts_things(use, atom, row):
                 places = [tables.origin_of(predicate, r) for r in (other, row)]
                 _warn(use, tables.by_predicate[predicate], places, _ALIKE, context)
                 return
@@ -191,13 +233,47 @@ def _warn_if_merged(use: _Use, tables: _Tables, kb: KnowledgeBase, context: Cont
                 places = [tables.origin_of(predicate, row), again]
                 _warn(use, tables.by_predicate[predicate], places, "equal rows", context)
                 return
+        for number, atom in enumerate(use.derived, len(use.atoms)):
+            row = tuple(substitute_term(arg, case) for arg in atom.args)
+            if (other := seen.setdefault((number, key), row)) != row:
+                both = " and ".join(formula_text(atom.predicate.atom(r)) for r in (other, row))
+                message = (
+                    f"this {use.aggregate.function} takes equal values only once, as in {both}"
+                )
+                remedy = "to take each, put a variable that tells them apart before the |"
+                context.warn("rows-merged", message, use.statement.origin, remedy)
+                return
+
+
+def _warn_if_alike(use: _Use, atom: Atom, tables: _Tables, context: Context) -> None:
+    """A large file stays where it is, and the engine counts the rows that can be told apart."""
+    parts, general = tables.parts(atom.predicate), general_atom(atom.predicate)
+    rows = parts[0].rows
+    examples = rows.examples if isinstance(rows, StoredRows) else rows
+    if examples and tables.counts_things(use, atom, examples[0]):
+        return
+    number, terms = Var("Rows"), tuple(general.args[i] for i in use.telling_places(atom))
+    head = Atom(helper_name("goal", "rows"), (number,))
+    rule = Rule(head, (Aggregate("count", number, terms, (general,)),))
+    task, size = Task(frozenset({head.predicate})), tables.size(atom.predicate)
+    solution = solve(KnowledgeBase((*parts, rule)), lambda _: task, context.silenced())
+    ((distinct,),) = solution.models[0].true[head.predicate]
+    if distinct != size:
+        message = (
+            f"this {use.aggregate.function} may take several rows for one: the columns in its"
+            f" tuple tell apart only {distinct} of the {size} rows of {parts[0].origin.file}"
+        )
+        remedy = "to take each row, put a column that identifies it before the |"
+        context.warn("rows-merged", message, use.statement.origin, remedy)
 
 
 def _cases(use: _Use, kb: KnowledgeBase, context: Context) -> Iterator[dict[Var, Term]]:
     """The bindings under which the aggregate's conditions hold, in a fixed order."""
     plain = tuple(f for f in body_of(use.statement) if not isinstance(f, Aggregate))
     around = schedule(plain, set(), set(rule_variables(use.statement))).ordered
-    wanted = term_variables([*use.aggregate.terms, *use.shared, *variables(use.atoms)])
+    wanted = term_variables(
+        [*use.aggregate.terms, *use.shared, *variables((*use.atoms, *use.derived))]
+    )
     head = Atom(helper_name("goal", "cases"), tuple(wanted))
     rule = Rule(head, (*around, *use.aggregate.body), origin=use.statement.origin)
     quiet = context.changed(strict=False, on_warning=lambda _: None)

@@ -32,6 +32,7 @@ from sweethub.routing.translation import lower, run_passes
 
 _AXIOMS_NAMED = 3
 _rewrite_ontology = lazy("sweethub.passes.ontology", "rewrite_ontology")
+_with_possible_dates = lazy("sweethub.passes.date_arithmetic", "with_possible_date_arithmetic")
 # These become built-ins that are made for the run, which any backend that `senses` can call.
 BY_CALLING_BACK = frozenset({Feature.SENSORS, Feature.RECURSIVE_EXTREMES})
 
@@ -136,11 +137,11 @@ def solve(
 
 
 def lowered_program(program: KnowledgeBase, backend: Backend, context: Context) -> KnowledgeBase:
-    accepts = backend.accepts
+    accepts, senses = backend.accepts, Feature.SENSORS in program.features
     may_recur = backend.senses and context.settings.semantics == "wfs"
     if may_recur and Feature.AGGREGATES in program.features:
         accepts |= {Feature.RECURSIVE_EXTREMES}
-    if Feature.SENSORS in program.features:
+    if senses:
         from .situated.sensing import attach_sensors
 
         flat = lower(program, accepts | {Feature.SENSORS}, context, backend.name)
@@ -150,7 +151,10 @@ def lowered_program(program: KnowledgeBase, backend: Backend, context: Context) 
 
         flat = lower(program, accepts | {Feature.UNBOUND_HELPERS}, context, backend.name)
         program = attach_best_values(flat, context)
-    return lower(program, backend.accepts, context, backend.name)
+    program = lower(program, backend.accepts, context, backend.name)
+    if backend.senses and Feature.BUILTINS in program.features:
+        program = _with_possible_dates(program, senses)
+    return program
 
 
 def _check_senses(backend: Backend, program: KnowledgeBase) -> None:

@@ -30,6 +30,7 @@ _SHOWN = 120
 _rewrite_ontology = lazy("sweethub.passes.ontology", "rewrite_ontology")
 _with_omni_rules = lazy("sweethub.passes.ontology.omni_rules", "with_omni_rules")
 _with_date_arithmetic = lazy("sweethub.passes.date_arithmetic", "with_date_arithmetic")
+_warn_of_lost_dates = lazy("sweethub.passes.date_arithmetic", "warn_of_lost_dates")
 _lower_for_later_data = lazy(f"{__package__}.later_data", "lower_for_later_data")
 _REFUSAL_CODES = {Feature.WEAK_CONSTRAINTS: "asp-optimization"}
 
@@ -120,6 +121,10 @@ def _written(kb: KnowledgeBase, writer: Format, target: Format, context: Context
 
     # Only a text that an engine runs is given more data.
     lowered = _lower_for_later_data(kb, writer, lowering, context) if writer.engine else lowering()
+    if Feature.BUILTINS in lowered.features and target.name not in SWSL_FORMATS:
+        _warn_of_lost_dates(lowered, target.name, context)
+    if writer.engine:
+        _warn_of_lost_checks(kb, target, context)
     return writer.write(lowered, context)
 
 
@@ -129,6 +134,20 @@ def _without_ontology(kb: KnowledgeBase, writer: Format, context: Context) -> Kn
         return kb.with_statements(without_further_rules(kb.statements))
     rewritten: KnowledgeBase = _rewrite_ontology(kb, context)
     return rewritten
+
+
+def _warn_of_lost_checks(kb: KnowledgeBase, target: Format, context: Context) -> None:
+    declared = [table for table in kb.tables if table.is_declared]
+    if declared and Feature.COLUMNS not in target.accepts:
+        names = ", ".join(str(table.name) for table in declared)
+        message = (
+            f"{target.name} has no table declarations, so nothing will check a fact of {names}"
+            " that is added to the output"
+        )
+        remedy = "give it the declared columns in their order, or translate it with the rules"
+        # An output that has all its rows has lost nothing yet, so --strict lets it pass.
+        strict = context.settings.strict and not all(table.size for table in declared)
+        context.changed(strict=strict).warn("unchecked-table", message, declared[0].origin, remedy)
 
 
 def can_hold(features: Features, accepts: Features) -> bool:

@@ -1,6 +1,7 @@
 """From the cells of a table to facts."""
 
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 
 from sweethub.jobs.context import Context
 from sweethub.jobs.plugins import Sink
@@ -11,7 +12,7 @@ from sweethub.reading.tables.cells import Kind, read_cell, read_text
 from sweethub.reading.tables.decimal_marks import Doubt, Evidence, decimal_mark, weigh
 
 from .grids import ERRORS_SHOWN, Grid
-from .mistakes import spelled_dates, warn_of_total
+from .mistakes import spelled_dates, warn_of_repeated_header, warn_of_total
 from .notation import parse_term
 from .storing import header_columns, store
 
@@ -30,8 +31,11 @@ def add_facts(table: Table, grid: Grid, sink: Sink, context: Context, delimiter:
     origin = Origin(grid.source, max(grid.layout.first_line - 1, 1))
     names = header_columns(grid.layout.headers)
     header = Table(table.name, names, origin=origin, delimiter=delimiter)
+    header = replace(header, counts_from_1904=grid.counts_from_1904)
     store(header, zip(grid.lines, rows, strict=True), sink)
     warn_of_total(grid, context)
+    if table.is_declared:  # elsewhere, it is told as text among numbers
+        warn_of_repeated_header(grid, context)
 
 
 def _as_written(grid: Grid, index: int, context: Context) -> list[Term]:
@@ -67,11 +71,16 @@ def _read_column(grid: Grid, index: int, mark: str, context: Context) -> list[Te
         terms = _parse_terms(grid, index, distinct, context)
     elif kind is Kind.AUTO:
         terms = {cell: read_cell(cell, mark) for cell in distinct}
-        if not grid.layout.names_predicates:
+        if not (grid.layout.names_predicates or _holds_answers(grid)):
             terms |= spelled_dates(grid, index, terms, context)
     else:
         terms = {cell: read_text(cell, kind) for cell in distinct}
     return [terms[cell] for cell in cells]
+
+
+def _holds_answers(grid: Grid) -> bool:
+    """As `query` writes them. Their dates are in ISO's form, so any other spelling is text."""
+    return grid.layout.headers[-1] == "truth" and {*grid.columns[-1]} <= {"true", "undefined"}
 
 
 def _parse_terms(grid: Grid, index: int, cells: Iterable[str], context: Context) -> dict[str, Term]:

@@ -20,6 +20,7 @@ class Grid:
     layout: Layout
     lines: Sequence[int]
     columns: Sequence[Sequence[str]]
+    counts_from_1904: bool = False  # a workbook's choice for the serials of its dates
 
     def origin_of(self, index: int, cell: str) -> Origin:
         return Origin(self.source, self.lines[self.columns[index].index(cell)])

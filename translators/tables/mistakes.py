@@ -8,6 +8,7 @@ from itertools import chain, islice
 from sweethub.jobs.context import Context
 from sweethub.model import Double, Origin, Symbol, Term
 from sweethub.model.datatypes import is_temporal
+from sweethub.reading.tables.cells import SPREADSHEET_ERROR
 from sweethub.reading.tables.dates import Dates
 
 from .grids import Grid
@@ -27,7 +28,7 @@ _LOOKALIKES = {
     "an amount, which is a number only in a column that is declared `decimal`": re.compile(
         rf"[$€£¥]\s?{_AMOUNT}|{_AMOUNT}\s?[$€£¥%]|\({_AMOUNT}\)|{_AMOUNT}-"
     ),
-    "a spreadsheet's error": re.compile(r"#(DIV/0!|N/A|NAME\?|NULL!|NUM!|REF!|VALUE!)"),
+    "a spreadsheet's error": SPREADSHEET_ERROR,
 }
 
 
@@ -71,7 +72,26 @@ def _warn_of_text(grid: Grid, index: int, terms: Mapping[str, Term], context: Co
 
 
 def warn_of_total(grid: Grid, context: Context) -> None:
-    if len(grid.lines) > 1 and len(grid.columns) > 1 and _TOTAL.fullmatch(grid.columns[0][-1]):
+    if len(grid.lines) > 1 and len(grid.columns) > 1 and _ends_in_a_total(grid):
         message = "the last row looks like a total, and is read as a fact like the others"
         origin = Origin(grid.source, grid.lines[-1])
         context.warn("total-row", message, origin, "delete it, if rules should not count it")
+
+
+def _ends_in_a_total(grid: Grid) -> bool:
+    """The word is in the first column, or is the row's only one and occurs in no row above."""
+    if _TOTAL.fullmatch(grid.columns[0][-1]):
+        return True
+    words = [column for column in grid.columns if column[-1][:1].isalpha()]
+    if len(words) != 1 or not _TOTAL.fullmatch(word := words[0][-1]):
+        return False
+    return words[0].count(word) == 1 and any(column[-1][-1:].isdigit() for column in grid.columns)
+
+
+def warn_of_repeated_header(grid: Grid, context: Context) -> None:
+    """Files that were pasted together have one, and columns of text would take it for data."""
+    headers = grid.layout.headers
+    rows = zip(grid.lines, zip(*grid.columns, strict=True), strict=True)
+    if headers[1:] and (line := next((line for line, row in rows if row == headers), None)):
+        message = "this row repeats the header, and is read as a fact like the others"
+        context.warn("repeated-header", message, Origin(grid.source, line), "delete it")

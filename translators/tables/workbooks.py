@@ -42,6 +42,7 @@ class _Sheet(NamedTuple):
 
     title: str
     rows: list[Record]
+    counts_from_1904: bool
 
 
 def read(source: Source, sink: Sink, context: Context) -> None:
@@ -68,15 +69,22 @@ def read(source: Source, sink: Sink, context: Context) -> None:
         table = sink.table_for(own_name, sheet.title, not index)
         is_declared |= table is None or table.is_declared
         if table and (layout := find_layout(sheet.rows[:SAMPLE_ROWS], place, context, table)):
-            add_facts(table, make_grid(sheet.rows, layout, place, context), sink, context)
+            grid = make_grid(sheet.rows, layout, place, context)
+            add_facts(table, replace(grid, counts_from_1904=sheet.counts_from_1904), sink, context)
     if is_declared:
         return
-    if len(sheets) > 1 and len(sheets[0].rows[0].cells) == 1 < len(sheets[1].rows[0].cells):
+    if len(sheets) > 1 and _looks_like_notes(sheets[0]) and len(sheets[1].rows[0].cells) > 1:
         message = (
             f"the first sheet, {sheets[0].title!r}, looks like notes, but is read as {name};"
             f" the next is {Symbol(f'{name}_{sheets[1].title}')}"
         )
         context.warn("notes-sheet", message, Origin(source), "move the table's sheet to the front")
+
+
+def _looks_like_notes(sheet: _Sheet) -> bool:
+    """One column of prose, or a lone title. A column of names or numbers is a table."""
+    cells = [row.cells[0] for row in sheet.rows]
+    return len(sheet.rows[0].cells) == 1 and (len(cells) == 1 or any(" " in c for c in cells))
 
 
 def _sheets(source: Source, context: Context) -> Iterator[_Sheet]:
@@ -98,7 +106,7 @@ def _sheets(source: Source, context: Context) -> Iterator[_Sheet]:
             rows = list(_rows(sheet, formulas[sheet.title], is_uncalculated, place, context))
             width = max((len(row) for _, row in rows), default=0)
             padded = [Record(line, row + [""] * (width - len(row))) for line, row in rows]
-            yield _Sheet(sheet.title, padded)
+            yield _Sheet(sheet.title, padded, values.epoch.year == 1904)
 
 
 def _was_never_calculated(archive: zipfile.ZipFile) -> bool:

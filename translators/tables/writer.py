@@ -1,7 +1,7 @@
 """Writing facts and answers as CSV or TSV that reads back unchanged, and holds no formula."""
 
 import re
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
 
 from sweethub.jobs.context import Context
@@ -13,6 +13,7 @@ from sweethub.model.python_values import EMPTY_CELL
 from sweethub.reading.tables.cells import GROUP_MARKS, Kind, read_cell, read_text
 
 from .layout import PREDICATE_COLUMN
+from .storing import dates_among
 
 # A spreadsheet runs a cell that starts so. One that splits at semicolons starts a cell there too.
 _FORMULA = re.compile(r"(^|;)([ \"]*)([-=+@＝＋－＠])")
@@ -77,9 +78,17 @@ def _column(terms: Collection[Term], kinds: Iterable[Kind]) -> tuple[Kind, dict[
     """The first kind of column that holds all these terms. SWSL notation holds any."""
     plain = {term: _bare_text(term) for term in terms}
     for kind in kinds:
+        if kind is Kind.AUTO and _spells_dates(plain):
+            continue
         if all(_reads_back(term, text, kind) for term, text in plain.items()):
             return kind, plain
     return Kind.TERM, {term: _notation(term) for term in terms}
+
+
+def _spells_dates(cells: Mapping[Term, str]) -> bool:
+    """Whether text such as 14 Mar 2026 would come back as a date."""
+    texts = {text for term, text in cells.items() if isinstance(term, Symbol)}
+    return bool(texts) and not texts.isdisjoint(dates_among([*filter(None, cells.values())]).known)
 
 
 def _bare_text(term: Term) -> str:

@@ -44,6 +44,7 @@ from sweethub.model.traversal import (
 )
 from sweethub.model.unification import unify
 from sweethub.model.vocabulary import EMPTY_LABEL, OVERRIDES, STRICT
+from sweethub.passes.date_arithmetic import with_possible_date_arithmetic
 from sweethub.passes.rewriting import instantiate_atom, renamed_apart
 from sweethub.routing.translation import lower
 
@@ -69,7 +70,8 @@ _AS_WRITTEN = (
 
 
 def lower_for_explaining(program: KnowledgeBase, context: Context) -> KnowledgeBase:
-    return lower(program, _AS_WRITTEN, context, "explain", splits=False)
+    lowered = lower(program, _AS_WRITTEN, context, "explain", splits=False)
+    return with_possible_date_arithmetic(lowered)
 
 
 @dataclass(frozen=True)

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from functools import cached_property
 
+from sweethub.analysis.value_kinds import with_plain_signs
 from sweethub.jobs import procedural
 from sweethub.model import (
     Atom,
@@ -215,6 +216,7 @@ class Wording(Printer):
         return f"{self.term(atom.name)}({', '.join(shown)})" if shown else ""
 
     def _builtin(self, builtin: Builtin) -> str:
+        builtin = Builtin(builtin.relation, tuple(map(with_plain_signs, builtin.args)))
         if self._columns and builtin.relation is DIFFERENT and builtin.args[1] is EMPTY_CELL:
             return "(the cell is filled)"
         return super()._builtin(builtin)

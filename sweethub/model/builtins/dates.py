@@ -272,14 +272,14 @@ BUILTINS: tuple[Function | Relation, ...] = (
     function("yearsBetween", _years_between, _date_of, _date_of),
     _first_defined(
         "dateSum",
-        *(ADD_DAYS.apply, lambda a, b: ADD_DAYS.apply(b, a)),
-        *(ADD.apply, lambda a, b: ADD.apply(b, a), arithmetic.ADD.apply),
+        *(arithmetic.ADD.apply, ADD_DAYS.apply, lambda a, b: ADD_DAYS.apply(b, a)),
+        *(ADD.apply, lambda a, b: ADD.apply(b, a)),
     ),
     _first_defined(
         "dateDifference",
+        arithmetic.SUBTRACT.apply,
         lambda end, start: DAYS_BETWEEN.apply(start, end),
-        _subtract_days,
-        *(SUBTRACT.apply, ELAPSED.apply, arithmetic.SUBTRACT.apply),
+        *(_subtract_days, SUBTRACT.apply, ELAPSED.apply),
     ),
     function("elapsedMonths", _elapsed_months, _date_of, _date_of),
     function("zoneText", lambda moment: temporal.zone_text(moment.zone), moment_of),

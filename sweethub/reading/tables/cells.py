@@ -54,6 +54,7 @@ MOMENTS = {
     datatypes.DATE_TIME: re.compile(f"{_DAY}[T ]{_CLOCK}"),
     datatypes.TIME: re.compile(_CLOCK),
 }
+SPREADSHEET_ERROR = re.compile(r"#(DIV/0!|N/A|NAME\?|NULL!|NUM!|REF!|VALUE!|SPILL!|CALC!)")
 NOT_PLAIN = re.compile("[-\u2212.,0-9]")  # how all of these start, except BOOLEAN
 
 _TO_PLAIN_NUMERAL = {

@@ -206,7 +206,8 @@ class _Conformer:
         distinct = [dict.fromkeys(column) for column in cells]
         numbers = (d for c, d in zip(columns, distinct, strict=True) if c.type in NUMERIC)
         given = self._context.settings.decimal_mark
-        marks = Marks(given, list(map(evidence, numbers)), batch.header.delimiter)
+        header = batch.header
+        marks = Marks(given, [*map(evidence, numbers)], header.delimiter, header.counts_from_1904)
         typed: list[Sequence[Term]] = []
         for column, written, kinds in zip(columns, cells, distinct, strict=True):
             self._context.check_time(batch.header.origin)

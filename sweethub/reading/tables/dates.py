@@ -35,6 +35,7 @@ _PIVOT = 69  # as in POSIX, a year of two digits is one from 1969 to 2068
 
 # Spreadsheets count a 29 February 1900 that never was, so this holds from the day after it.
 _SERIAL_ZERO = datetime.datetime(1899, 12, 30)
+_SERIAL_ZERO_1904 = datetime.datetime(1904, 1, 1)
 # Below this, a number is more likely a year or an amount than a day before May 1927.
 _SERIALS = (10_000, 100_000)
 _SECONDS_A_DAY = 86_400
@@ -83,11 +84,12 @@ def _moment(found: re.Match[str]) -> Term | None:
     return datatypes.parse_value(f"{day}T{clock}", datatypes.DATE_TIME)
 
 
-def from_serial(days: int | Fraction) -> Term | None:
+def from_serial(days: int | Fraction, counts_from_1904: bool = False) -> Term | None:
     """The date and time that a spreadsheet holds as this number."""
     if not _SERIALS[0] <= days < _SERIALS[1]:
         return None
-    moment = _SERIAL_ZERO + datetime.timedelta(seconds=round(days * _SECONDS_A_DAY))
+    zero = _SERIAL_ZERO_1904 if counts_from_1904 else _SERIAL_ZERO
+    moment = zero + datetime.timedelta(seconds=round(days * _SECONDS_A_DAY))
     return datatypes.parse_value(moment.isoformat(), datatypes.DATE_TIME)
 
 

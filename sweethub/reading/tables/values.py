@@ -11,7 +11,7 @@ from sweethub.model.python_values import EMPTY_CELL, cell_term
 from sweethub.model.tables import BOOLEAN_WORDS, Column, ColumnType, folded
 
 from .amounts import Amount, mark_of_format, read_amount
-from .cells import read_cell
+from .cells import SPREADSHEET_ERROR, read_cell
 from .dates import date_remedy, from_serial, read_date, read_dates
 from .decimal_marks import Doubt, Evidence, decimal_mark, weigh
 
@@ -33,11 +33,12 @@ Outcome: TypeAlias = Term | Breach
 
 
 class Marks(NamedTuple):
-    """What can tell the decimal mark where a column's own cells do not."""
+    """What tells the decimal mark where a column's cells do not, and the zero of date serials."""
 
     given: str | None
     table: Sequence[Evidence]
     delimiter: str
+    counts_from_1904: bool = False
 
 
 def text_of(cell: Term) -> str | None:
@@ -71,7 +72,7 @@ def _reader(column: Column, cells: Sequence[Term], marks: Marks) -> Callable[[Te
     if column.type in NUMERIC:
         return _Numbers(column, cells, marks).read
     if column.type in (ColumnType.DATE, ColumnType.DATE_TIME):
-        return _Dates(column, cells).read
+        return _Dates(column, cells, marks.counts_from_1904).read
     if column.type is ColumnType.BOOLEAN:
         return partial(_choice, BOOLEAN_WORDS, Breach("is neither yes nor no"))
     if column.type is ColumnType.CHOICE:
@@ -89,6 +90,8 @@ def _choice(choices: Mapping[str, Term], breach: Breach, cell: Term) -> Outcome:
 
 
 def _text(cell: Term) -> Outcome:
+    if SPREADSHEET_ERROR.fullmatch(text_of(cell) or ""):
+        return Breach("is a spreadsheet's error", "correct the formula")
     is_single = text_of(cell) is not None or datatypes.as_literal(cell)
     return Symbol(spelling(cell)) if is_single else Breach("is not text")
 
@@ -151,8 +154,9 @@ class _Numbers:
 
 
 class _Dates:
-    def __init__(self, column: Column, cells: Sequence[Term]) -> None:
+    def __init__(self, column: Column, cells: Sequence[Term], counts_from_1904: bool) -> None:
         self._column = column
+        self._counts_from_1904 = counts_from_1904
         texts = [] if column.format else filter(None, map(text_of, cells))
         dates = read_dates(texts)
         self._known, self._doubtful = dates.known, set(dates.doubtful)
@@ -162,7 +166,7 @@ class _Dates:
         if text in self._doubtful:
             remedy = date_remedy(str(Symbol(column.name)))
             return Breach("does not show whether the day or the month comes first", remedy)
-        moment = self._known.get(text) or read_date(text, column.format) or _serial(text)
+        moment = self._known.get(text) or read_date(text, column.format) or self._serial(text)
         literal = moment and datatypes.as_literal(moment)
         if not literal and column.format:
             return Breach(f"is not a date in the format {column.format}")
@@ -177,7 +181,8 @@ class _Dates:
             return datatypes.literal(day, datatypes.DATE)
         return Breach("has a time of day", "declare the column as datetime")
 
-
-def _serial(text: str) -> Term | None:
-    number = read_cell(text, ".")
-    return from_serial(number) if isinstance(number, int | Fraction) else None
+    def _serial(self, text: str) -> Term | None:
+        number = read_cell(text, ".")
+        if not isinstance(number, int | Fraction):
+            return None
+        return from_serial(number, self._counts_from_1904)

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from sweethub.analysis.value_kinds import ORDERS
+from sweethub.analysis.value_kinds import ORDERS, with_plain_signs
 from sweethub.model import (
     Aggregate,
     Atom,
@@ -43,8 +43,9 @@ class Application(NamedTuple):
         if isinstance(self.written, Aggregate):
             return "the aggregate"
         if isinstance(self.written, Operation):
-            return f"`{printer.expression(self.written)}`"
-        return f"`{printer.formula(self.written)}`"
+            return f"`{printer.expression(with_plain_signs(self.written))}`"
+        args = tuple(map(with_plain_signs, self.written.args))
+        return f"`{printer.formula(Builtin(self.written.relation, args))}`"
 
     def excluded(self, place: int) -> Iterator[Term]:
         """The values that ``!=`` keeps from one of the arguments."""

@@ -6,9 +6,11 @@ from typing import NamedTuple
 
 from sweethub.analysis.column_kinds import Cells, ColumnKinds
 from sweethub.analysis.value_kinds import DATES, Kinds, ValueKind, in_order, kind_of
+from sweethub.jobs.context import Context
 from sweethub.model import KnowledgeBase, Origin, Row, Symbol, Term, datatypes
 from sweethub.model.notation import Printer
 from sweethub.model.stored import StoredRows
+from sweethub.model.tables import ColumnType
 
 _LONGEST_VALUE = 40  # characters
 _TEXTS = {ValueKind.TEXT, ValueKind.STRING}
@@ -26,7 +28,8 @@ class Finding(NamedTuple):
 
 
 class Evidence:
-    def __init__(self, kb: KnowledgeBase, program: KnowledgeBase) -> None:
+    def __init__(self, kb: KnowledgeBase, program: KnowledgeBase, context: Context) -> None:
+        self._told = context.warned_of("text-cell")
         self.kinds = ColumnKinds(program)
         self.printer = Printer(kb.prefixes)
         self._tables = {table.predicate: table for table in kb.tables}
@@ -36,6 +39,24 @@ class Evidence:
     def is_table(self, cells: Cells) -> bool:
         facts = cells.facts
         return facts.predicate.name in self._names or id(facts.origin.source) in self._sources
+
+    def is_boolean(self, cells: Cells) -> bool:
+        table = self._tables.get(cells.facts.predicate)
+        return table is not None and table.columns[cells.column.place].type is ColumnType.BOOLEAN
+
+    def was_told(self, cells: Cells, values: Collection[Term]) -> bool:
+        """Whether the table's reader has already warned of one of these words, in this column."""
+        facts, column = cells
+        if not self._told or not (table := self._tables.get(facts.predicate)):
+            return False
+        name = table.names[column.place]
+        starts = tuple(f"{spelling(value)!r} in column {name!r}" for value in values)
+        return any(
+            told.origin
+            and told.origin.file == facts.origin.file
+            and told.message.startswith(starts)
+            for told in self._told
+        )
 
     def values(self, cells: Cells, kinds: Collection[ValueKind]) -> list[Term]:
         """The distinct values of some kinds, in the order of the rows."""

@@ -7,7 +7,9 @@ from typing import NamedTuple
 
 from sweethub.analysis.column_kinds import Cells, Column, Computed
 from sweethub.analysis.value_kinds import (
+    CALENDAR,
     NUMBER,
+    ON_DATES,
     Kinds,
     ValueKind,
     in_order,
@@ -15,6 +17,7 @@ from sweethub.analysis.value_kinds import (
     taken_at,
     takes_pair,
     takes_pairs,
+    with_plain_signs,
 )
 from sweethub.model import Atom, Builtin, Expression, KnowledgeBase, Operation, Rule, Term, Var
 from sweethub.model.builtins import comparison, evaluate
@@ -88,11 +91,15 @@ class FailedBuiltins:
         values: dict[Term, None] = {}
         for cells in sources:
             if evidence.is_table(cells):
-                values |= dict.fromkeys(evidence.values(cells, [clash.found]))
+                found = evidence.values(cells, [clash.found])
+                values |= dict.fromkeys(() if evidence.was_told(cells, found) else found)
             elif is_swsl and cells.facts.origin.source.is_swsl:
                 # Among facts, a name such as `free` may stand beside numbers on purpose.
                 found = evidence.values(cells, [clash.found])
-                values |= dict.fromkeys(v for v in found if clash.is_total or _is_a_slip(v))
+                is_meant = clash.found in CALENDAR and application.builtin in ON_DATES
+                values |= dict.fromkeys(
+                    v for v in found if clash.is_total or is_meant or _is_a_slip(v)
+                )
         if not values or self._tests_kinds(application.rule):
             return []
         provided_for = {*application.excluded(clash.place), *self._asked_for(application, sources)}
@@ -132,7 +139,7 @@ class FailedBuiltins:
         evidence, operand = self._evidence, application.args[clash.place]
         value = evaluate(operand, cases[0])
         assert value is not None
-        subject = evidence.printer.expression(operand)
+        subject = evidence.printer.expression(with_plain_signs(operand))
         place = evidence.place(value, sources, set(cases[0].values()))
         message = f"{application.text(evidence.printer)} fails"
         message += f" for {place}" if place else ""

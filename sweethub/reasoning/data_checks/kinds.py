@@ -14,6 +14,8 @@ from .evidence import Evidence, Finding
 from .failed_builtins import FailedBuiltins
 from .mismatches import Mismatches
 from .probing import Prober
+from .spellings import Spellings
+from .uniform_kinds import suspect_rules
 
 _MOST_LINES = 5
 
@@ -26,16 +28,21 @@ def kind_warnings(
         program = _with_bound_helpers(solution, context)
         origins = {rule.origin for rule in rules}
         rules = [rule for rule in program.rules if rule.origin in origins]
-    evidence = Evidence(kb, program)
+    evidence = Evidence(kb, program, context)
     builtins = FailedBuiltins(kb, program, evidence, Prober(program, solution, known, context))
     mismatches = Mismatches(
         evidence, ColumnKinds(program, sample=True) if kb.tables else evidence.kinds
     )
+    spellings = Spellings(evidence, program)
+    suspect = set(map(id, suspect_rules(program, rules)))
     by_cause: dict[object, list[Finding]] = {}
     for rule in rules:
         if not (rule.origin.implied or (rule.origin.cited and not kb.tables)):
             context.check_time(rule.origin)
-            for finding in (*mismatches.of(rule), *builtins.of(rule)):
+            found = [*spellings.of(rule)] if kb.tables else []
+            if id(rule) in suspect:
+                found += (*mismatches.of(rule), *builtins.of(rule))
+            for finding in found:
                 by_cause.setdefault(finding.cause, []).append(finding)
     groups = [sorted(found, key=lambda f: _position(f.origin)) for found in by_cause.values()]
     for first, *others in sorted(groups, key=lambda group: _position(group[0].origin)):

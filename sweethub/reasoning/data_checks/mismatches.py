@@ -31,7 +31,7 @@ class Mismatches:
         self._sampled = sampled
 
     def of(self, rule: Rule) -> Iterator[Finding]:
-        for match in _matches(rule.body, (), {}):
+        for match in matches(rule.body, (), {}):
             if self._sampled.of(match.one) & self._sampled.of(match.other):
                 continue
             ours, theirs = (self._evidence.kinds.of(side) - {ValueKind.EMPTY} for side in match[:2])
@@ -83,7 +83,7 @@ def _spelled_alike(values: list[Term], others: list[Term]) -> tuple[Term, Term] 
     )
 
 
-def _matches(body: Body, outer: Body, bound: dict[Var, Column]) -> Iterator[Match]:
+def matches(body: Body, outer: Body, bound: dict[Var, Column]) -> Iterator[Match]:
     """``bound`` has the column that first binds each variable of the ``outer`` conditions."""
     bound, scope = dict(bound), (*body, *outer)
     positive = [part for part in body if type(part) is Atom]
@@ -92,7 +92,7 @@ def _matches(body: Body, outer: Body, bound: dict[Var, Column]) -> Iterator[Matc
         if type(part) is Atom and not is_helper(part.name):
             yield from _in_atom(part, bound if part is literal else dict(bound))
         elif type(part) is Aggregate:
-            yield from _matches(part.body, scope, bound)
+            yield from matches(part.body, scope, bound)
         elif type(part) is Builtin and part.relation in (UNIFY, DIFFERENT):
             one, other = part.args if part.args[0] in bound else part.args[::-1]
             if not isinstance(one, Var) or isinstance(other, Operation):

@@ -2,10 +2,13 @@
 
 from collections.abc import Callable
 
-from sweethub.analysis.value_kinds import CALENDAR, kind_of, kinds_in
+from sweethub.analysis.value_kinds import CALENDAR, kinds_in
 from sweethub.model import Facts, KnowledgeBase, Predicate, Statement
-from sweethub.model.traversal import body_of, head_of, own_terms, subformulas, subterms
-from sweethub.passes.date_arithmetic import adds_or_subtracts, with_date_arithmetic
+from sweethub.passes.date_arithmetic import (
+    adds_or_subtracts,
+    mentions_dates,
+    with_possible_date_arithmetic,
+)
 
 
 class DateWatch:
@@ -26,21 +29,17 @@ class DateWatch:
             for place in range(facts.predicate.arity)
             if kinds_in(facts.rows, place) & CALENDAR
         }
-        is_news = bool(rules or columns - self._columns)
+        has_dates = self._has_dates or mentions_dates(added)
+        is_news = bool(rules or columns - self._columns) or has_dates != self._has_dates
         self._columns |= columns
-        self._has_dates = self._has_dates or bool(columns) or any(map(_has_dates, rules))
+        self._has_dates = has_dates
         self._has_sums = self._has_sums or any(map(adds_or_subtracts, rules))
         return is_news and self._has_dates and self._has_sums and self._needs_it()
 
     def is_asked_by(self, goal: Statement) -> bool:
-        may_ask = adds_or_subtracts(goal) and (self._has_dates or _has_dates(goal))
+        may_ask = adds_or_subtracts(goal) and (self._has_dates or mentions_dates([goal]))
         return may_ask and self._needs_it(goal)
 
     def _needs_it(self, *more: Statement) -> bool:
         kb = KnowledgeBase((*self._whole().statements, *more))
-        return with_date_arithmetic(kb) is not kb
-
-
-def _has_dates(statement: Statement) -> bool:
-    parts = subformulas((*head_of(statement), *body_of(statement)))
-    return any(kind_of(term) in CALENDAR for part in parts for term in subterms(own_terms(part)))
+        return with_possible_date_arithmetic(kb) is not kb

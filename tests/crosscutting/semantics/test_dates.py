@@ -1,5 +1,7 @@
 """Dates as people write them in rules: literals, comparison and arithmetic."""
 
+import datetime
+
 import pytest
 
 import sweethub
@@ -75,7 +77,7 @@ def test_arithmetic_through_each_format(format):
 
 
 def test_arithmetic_on_numbers_is_left_alone():
-    kb = as_kb("v(a,1). v(b,2026-01-01). next(?K,?V + 1) :- v(?K,?V).")
+    kb = as_kb("v(a,1). w(b,2026-01-01). next(?K,?V + 1) :- v(?K,?V).")
     assert "dateSum" not in sweethub.dumps(kb, "rif")
 
 
@@ -85,3 +87,61 @@ def test_dates_that_come_to_a_session_later():
     assert [a["N"] for a in session.query("day(?D) and ?N is ?D - 2026-01-01")] == [2]
     change = session.add(as_kb("loan(a,2026-01-10,2026-01-15)."))
     assert "kept(a,5)" in map(str, change.gained.true)
+
+
+MIXED = "v(a,1). v(b,2026-01-01). next(?K,?V + 1) :- v(?K,?V)."
+
+
+def warnings_of(text, format):
+    found = []
+    sweethub.dumps(as_kb(text), format, on_warning=found.append)
+    return [warning.code for warning in found]
+
+
+@pytest.mark.parametrize("backend", [*CORE_BACKENDS, "clips"])
+def test_dates_among_numbers(backend):
+    found = conclusions(MIXED, backend=backend, derived=True)[0]
+    assert found == {"next(a,2)", "next(b,_date(2026,1,2))"}
+
+
+def test_dates_among_numbers_are_told_of_where_they_fail():
+    with pytest.raises(UnsupportedError, match="is a date"):
+        sweethub.run(as_kb(MIXED), backend="duckdb", strict=True)
+    assert warnings_of(MIXED, "prolog") == ["date-arithmetic"]
+
+
+def test_a_date_inside_a_term():
+    kb = "stay(span(2026-01-01,2026-01-04)). nights(?B - ?A) :- stay(span(?A,?B))."
+    assert answers(kb, "nights(?N)")[0] == {"3"}
+
+
+def test_a_date_that_joins_the_numbers_of_a_session():
+    session = sweethub.Session(as_kb("v(a,1). next(?K,?V + 1) :- v(?K,?V)."))
+    change = session.add(as_kb("v(b,2026-01-01)."))
+    assert "next(b,_date(2026,1,2))" in map(str, change.gained.true)
+
+
+def test_a_date_from_a_sensor():
+    kb = as_kb("sensor today(free) by clock. due(?D + 30) :- today(?D).")
+    procedures = {"clock": lambda: datetime.date(2026, 1, 1)}
+    assert answers(kb, "due(?D)", procedures=procedures)[0] == {"_date(2026,1,31)"}
+
+
+@pytest.mark.parametrize(
+    "rules",
+    [
+        "table loan(a: date, b: date). kept(?B - ?A) :- loan(a -> ?A, b -> ?B).",
+        "kept(?B - ?A) :- loan(?A,?B) and ?A >= 2026-01-01.",
+        "kept(?B - ?A) :- loan(?A,?B) and ?B < addMonths(?A,1).",
+    ],
+)
+def test_rules_that_are_translated_before_their_dates_come(rules):
+    written = sweethub.dumps(as_kb(rules), "rif", on_warning=lambda _: None)
+    kb = sweethub.load(sweethub.loads(written, "rif"), as_kb("loan(2026-01-01,2026-01-04)."))
+    assert answers(kb, "kept(?N)")[0] == {"3"}
+
+
+def test_an_operand_that_is_only_named_like_a_date():
+    assert warnings_of("kept(?End - ?Start) :- loan(?Start,?End).", "asp") == ["date-arithmetic"]
+    assert warnings_of("kept(?End - ?Start) :- loan(?Start,?End). loan(1,2).", "asp") == []
+    assert warnings_of("net(?Pay - ?Tax) :- slip(?Pay,?Tax).", "asp") == []

@@ -151,6 +151,7 @@ def test_rows_from_python():
 
 @pytest.mark.parametrize("cell", ["", "n/a"])
 def test_a_late_cell_of_a_scanned_file(folder, monkeypatch, cell):
+    monkeypatch.setattr("sweethub.translators.tables.scanning_csv._ROWS_CHECKED_FOR_MISTAKES", 3)
     needs("duckdb")
     monkeypatch.setattr("sweethub.translators.tables.scanning.SMALL", 0)
     monkeypatch.setattr("sweethub.translators.tables.scanning_csv.EXAMPLE_ROWS", 2)
@@ -164,3 +165,37 @@ def test_strict_refuses(folder):
     (folder / "kb.swsl").write_text("p(?W) :- savings(?W,?S) and ?S > 5." + COLUMNS)
     assert cli("run", "kb.swsl", "claims.csv", "--strict").exit_code == 3
     assert cli("query", "kb.swsl", "claims.csv", "-q", "p(?W)", "--strict").exit_code == 3
+
+
+def test_a_word_among_numbers_is_told_once(folder):
+    (folder / "t.csv").write_text("who,n\na,1\nb,2\nc,n/a\n")
+    (folder / "kb.swsl").write_text("p(?W) :- t(?W,?N) and ?N > 1.")
+    assert cli("run", "kb.swsl", "t.csv").stderr.count("warning[") == 1
+
+
+@pytest.mark.parametrize(
+    ("rules", "words"),
+    [
+        ("p(?W) :- t(?W,yes).", "yes does not match 'Yes' at t.csv:3"),
+        (
+            "table t(who: text, ok: boolean). p :- t(a,yes). q :- t(b,true).",
+            "yes does not match 'true'",
+        ),
+        ("p(?W) :- t(?W,yes). p(?W) :- t(?W,'Yes').", None),
+        ("table t(who: text, ok: boolean). p(?W) :- t(who -> ?W, ok -> yes).", None),
+    ],
+)
+def test_a_word_that_is_spelled_otherwise(folder, rules, words):
+    (folder / "t.csv").write_text("who,ok\na,yes\nb,Yes\nc,no\n")
+    found = [
+        warning.message[: len(words or "")] for warning in told(sweethub.loads(rules), "t.csv")
+    ]
+    assert found == ([words] if words else [])
+
+
+def test_a_long_program_is_checked_like_a_short_one():
+    chain = "".join(f"p{n + 1}(?X,?Y + 1) :- p{n}(?X,?Y) and ?Y > 0.\n" for n in range(150))
+    chain += "q(?Y) :- p150(?X,?Y) and naf r(?X). p0(a,1). r(b). "
+    assert not told(sweethub.loads(chain))
+    for slip in ('p0(b,"2").', "s(?X) :- p70(?X,?_) and ?X > 1.", 's :- p0(?_,"1").'):
+        assert len(told(sweethub.loads(chain + slip))) == 1

@@ -248,3 +248,46 @@ def test_equal_rows_in_a_scanned_file_are_told(folder, monkeypatch):
     folder({"pay.csv": WAGES})
     with pytest.raises(sweethub.UnsupportedError, match="equal rows"):
         derived("t(?S) :- ?S = sum{?A,?W | pay(?W,?_,?A)}.", "pay.csv", backend="duckdb")
+
+
+def test_a_count_of_different_names_is_meant(folder):
+    folder({"pay.csv": "who,kind,team id,amount\nann,wage,1,7\nbo,wage,1,7\ncy,tip,2,7\n"})
+    for column in ("kind", "team_id"):
+        assert derived(f"t(?N) :- ?N = count{{?V | pay({column} -> ?V)}}.", "pay.csv") == {"t(2)"}
+    with pytest.raises(sweethub.UnsupportedError, match="same tuple"):
+        derived("t(?N) :- ?N = count{?V | pay(amount -> ?V)}.", "pay.csv")
+
+
+def test_alike_rows_in_a_large_scanned_file_are_told(folder, monkeypatch):
+    monkeypatch.setattr(scanning, "SMALL", 0)
+    monkeypatch.setattr("sweethub.reasoning.merged_rows._MOST_ROWS_LOADED", 0)
+    folder({"pay.csv": "who,amount\nann,7\nbo,7\ncy,1\n"})
+    total = "t(?S) :- ?S = sum{{{} | pay(?W,?A)}}."
+    assert derived(total.format("?A,?W"), "pay.csv", backend="duckdb") == {"t(15)"}
+    with pytest.raises(sweethub.UnsupportedError, match="only 2 of the 3 rows"):
+        derived(total.format("?A"), "pay.csv", backend="duckdb")
+
+
+@pytest.mark.parametrize("options", [[], ["--no-truth"]])
+def test_text_that_spells_a_date_reads_back_as_text(options, folder):
+    folder({"kb.swsl": "p('14 Mar 2026')."})
+    cli("query", "kb.swsl", "-q", "p(?X)", "-o", "out.csv", *options)
+    assert cli("run", "out.csv").stdout.startswith("out('14 Mar 2026'")
+
+
+def test_the_first_releases_answers_keep_their_text(folder):
+    folder({"out.csv": "X,truth\n14 Mar 2026,true\n"})
+    assert cli("run", "out.csv").stdout == "out('14 Mar 2026',true).\n"
+
+
+@pytest.mark.parametrize(
+    ("rules", "words"),
+    [
+        ("b(?W,?A) :- a(?W,?A) and ?A > 0. t(?S) :- ?S = sum{?A,?W | b(?W,?A)}.", "equal rows"),
+        ("b(?W,?A) :- a(?W,?A) and a(?W,7). t(?S) :- ?S = sum{?A | b(?_,?A)}.", r"b\(bo,7\) and"),
+    ],
+)
+def test_values_that_merge_further_down_are_told(rules, words, folder):
+    folder({"pay.csv": WAGES})
+    with pytest.raises(sweethub.UnsupportedError, match=words):
+        derived("a(?W,?A) :- pay(?W,?_,?A). " + rules, "pay.csv")

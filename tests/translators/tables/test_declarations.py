@@ -6,6 +6,7 @@ import shutil
 import openpyxl
 import pandas as pd
 import pytest
+from openpyxl.utils.datetime import CALENDAR_MAC_1904
 
 import sweethub
 from tests.support import ROOT, answers, cli, round_trip
@@ -246,3 +247,41 @@ def test_the_demo_gives_the_same_through_pandas():
     frames = {n: pd.read_csv(f) for n, f in (names | {"fees": "fees-october.csv"}).items()}
     direct = sweethub.run("policy.swsl", strict=True)
     assert list(sweethub.run("policy.swsl", frames, strict=True).true) == list(direct.true)
+
+
+def codes(*inputs):
+    found = []
+    sweethub.load(*inputs, on_warning=found.append)
+    return [warning.code for warning in found]
+
+
+def test_serials_follow_the_workbooks_date_system():
+    workbook = openpyxl.Workbook()
+    workbook.epoch = CALENDAR_MAC_1904
+    for row in (["day"], [44633]):
+        workbook.active.append(row)
+    workbook.save("t.xlsx")
+    kb = sweethub.load(sweethub.loads("table t(day: date)."), "t.xlsx")
+    assert answers(kb, "t(?D)")[0] == {"_date(2026,3,14)"}
+
+
+def test_a_spreadsheets_error_is_no_text():
+    with pytest.raises(sweethub.InputError, match="spreadsheet's error"):
+        values("text", ["#N/A"])
+
+
+def test_a_total_is_found_in_any_column(folder):
+    folder({"pay.csv": "amount,who\n1,ann\n2,bo\n3,Total\n"})
+    assert codes("kb.swsl") == ["total-row"]
+
+
+def test_a_header_among_rows_of_text(folder):
+    folder({"t.csv": "who,team\nann,a\nwho,team\nbo,b\n"})
+    assert codes(sweethub.loads("table t(who: text, team: text)."), "t.csv") == ["repeated-header"]
+
+
+def test_a_translation_tells_that_it_checks_no_more_rows():
+    result = cli("translate", "kb.swsl", "--to", "prolog", "--strict")
+    assert result.exit_code == 0
+    assert "warning[unchecked-table]" in result.stderr
+    assert not cli("translate", "kb.swsl", "--to", "swsl").stderr

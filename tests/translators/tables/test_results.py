@@ -164,3 +164,11 @@ def test_a_notebook_gets_a_small_escaped_table():
         assert "20 of 5,000 rows" in html
         assert len(html) < 3000
     assert "<td>a</td><td>undefined</td>" in sweethub.query(kb, "wins(?X)")._repr_html_()
+
+
+def test_a_workbook_gives_back_its_text():
+    kb = r"a('x\r'). t(1,'a\rb'). t(2,a_x000D_b). t(3,'a\r\nb'). t(4,'_x005F_x000D_')."
+    Path("kb.swsl").write_text(kb)
+    assert cli("run", "kb.swsl", "-o", "out.xlsx").exit_code == 0
+    expected = cli("run", "kb.swsl").stdout.replace("a(", "out(").replace("\nt(", "\nout_t(")
+    assert cli("run", "out.xlsx", "--strict").stdout == expected
