@@ -3,6 +3,7 @@
 import datetime
 from collections.abc import Callable
 from decimal import Decimal
+from enum import Enum
 from fractions import Fraction
 from typing import Any
 
@@ -101,6 +102,8 @@ def cell_term(value: object) -> Term:
         return EMPTY_CELL if number.is_nan() else to_term(number)
     if _is_numpy(value):
         return _from_numpy(value, cell_term)
+    if isinstance(value, Enum):
+        return cell_term(value.value)
     if isinstance(value, list | tuple):
         return make_list(map(cell_term, value))
     if isinstance(value, bytes | bytearray | memoryview):

@@ -2,6 +2,7 @@
 
 import pickle
 import shutil
+from enum import Enum
 
 import openpyxl
 import pandas as pd
@@ -45,6 +46,7 @@ def unknown(*inputs, **options):
         ('decimal "1.234,56"', ["1,200"], ["1.2"]),
         ("integer", ["1,200", "007", 3.0], ["1200", "7", "3"]),
         ("boolean", ["Yes", "n", True, 0], ["true", "false", "true", "false"]),
+        ("text", [Enum("District", {"EAST": "east"}).EAST], ["east"]),
         ("one of (east, 2)", ["EAST", "2"], ["east", "2"]),
         ("date", [46095, "14 Mar 2026", "2026-03-14 00:00:00"], ["_date(2026,3,14)"] * 3),
         ('date "MM/DD/YY"', ["3/4/26", "2026-03-04"], ["_date(2026,3,4)"] * 2),
