@@ -15,7 +15,7 @@ from sweethub.model.notation import predicate_text, statement_text
 from sweethub.model.ontologies import without_further_rules, without_idle_axioms
 from sweethub.model.origin import SWSL_FORMATS
 from sweethub.model.prefixes import for_output
-from sweethub.model.traversal import atoms, subformulas
+from sweethub.model.traversal import atoms, conditions_of, subformulas
 from sweethub.model.vocabulary import is_helper
 from sweethub.passes.columns import by_position
 from sweethub.passes.plain_queries import with_plain_queries
@@ -241,6 +241,8 @@ def _lose(statement: Statement, feature: Feature, context: Context, target: str)
     if isinstance(statement, Axiom):
         message = f"{target} cannot hold this axiom: {statement.reason}"
         origin = replace(origin, cited=origin.cited or statement.text)
+    elif any(is_helper(atom.name) for atom in atoms(conditions_of(statement))):
+        message = f"{target} cannot hold {feature.value}"  # its text is no longer the author's
     else:
         message = f"{target} cannot hold {feature.value}: {text}"
     holders = [f.name for f in installed().formats.values() if f.write and feature in f.accepts]

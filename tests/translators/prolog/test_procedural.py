@@ -123,3 +123,10 @@ def test_by_way_of_rules_and_back_to_prolog():
     written = sweethub.dumps(round_trip(program, "swsl", "prolog"), "prolog")
     goals = ["t(L)", "u(L)", "v(N)"]
     assert prologs_answers(written, goals) == prologs_answers(program, goals)
+
+
+def test_a_refusal_does_not_quote_the_readers_helpers():
+    text = "q(1). q(2). p(X) :- q(X). p(X) :- q(X), X > 1. t(L) :- findall(X, p(X), L)."
+    with pytest.raises(sweethub.UnsupportedError, match="collect a list") as raised:
+        sweethub.dumps(sweethub.loads(text, "prolog"), "asp")
+    assert "urn:sweethub" not in str(raised.value)
