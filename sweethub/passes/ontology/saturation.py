@@ -28,7 +28,7 @@ _ONLY = Iri(AUX + "only")
 # The sets of assumptions can be exponentially many. The smallest are tried first.
 MOST_CONDITIONAL_FACTS = 100_000
 MOST_RULES = 100_000
-_TOO_MANY = "the consequences of the existentials are too many to find them all"
+_TOO_MANY = "the existentials together have too many consequences, so those of any may be missed"
 # Reasoning from what is false is incomplete anyway, and is where those sets grow fastest.
 _MOST_ASSUMED_WITH_DENIALS = 2
 
