@@ -16,10 +16,8 @@ from sweethub.model import (
     Body,
     Builtin,
     Facts,
-    Formula,
     Iri,
     KnowledgeBase,
-    Naf,
     Origin,
     Predicate,
     Row,
@@ -52,7 +50,7 @@ from .solving import program_of, solve
 _SENSITIVE = ("sum", "count", "avg")
 _ALIKE = "rows that give the same tuple"
 _IDENTIFIER = re.compile(r"(?i:(^|[ _.-])(id|no|code|number))$|[a-z]I[dD]$")  # as a column's name
-_DEEPEST_VIEW = 8  # rules
+_DEEPEST_RULE = 6  # of those through which a value is followed
 _MOST_ROWS_LOADED = 100_000  # of a table that is scanned in its file
 
 
@@ -129,7 +127,7 @@ class _Tables:
             found = found if len(found) == 1 else []
         else:
             fresh = FreshVariables(statement_variables(statement))
-            body = tuple(part for f in aggregate.body for part in self._unfolded(f, fresh))
+            body = self._unfolded(aggregate.body, aggregate.terms[:1], fresh)
             aggregate, inputs = replace(aggregate, body=body), _inputs(aggregate.terms[:1], body)
             found = [a for a in body if isinstance(a, Atom) and inputs.intersection(a.args)]
         use = _Use(statement, aggregate, [a for a in found if a.predicate in self.by_predicate])
@@ -140,24 +138,25 @@ class _Tables:
             use, derived=[a for a in derived if len(use.telling_places(a)) < len(a.args)]
         )
 
-    def _unfolded(self, formula: Formula, fresh: FreshVariables, depth: int = 0) -> Body:
-        """A condition, with the bodies of the rules by which it only picks from one table."""
-        if not isinstance(formula, Atom) or depth > _DEEPEST_VIEW:
-            return (formula,)
-        rules = [
-            r for r in self._kb.rules if isinstance(r.head, Atom) and r.head.name is formula.name
-        ]
-        if len(rules) != 1 or rules[0].atom.predicate != formula.predicate:
-            return (formula,)
+    def _unfolded(self, body: Body, value: Row, fresh: FreshVariables, depth: int = 0) -> Body:
+        """The conditions, and those of the rules by which the value comes from its table."""
+        inputs, found = _inputs(value, body), list(body)
+        for atom in body if depth < _DEEPEST_RULE else ():
+            if isinstance(atom, Atom) and (given := tuple(inputs.intersection(atom.args))):
+                found += self._unfolded(self._definition(atom, fresh), given, fresh, depth + 1)
+        return tuple(found)
+
+    def _definition(self, atom: Atom, fresh: FreshVariables) -> Body:
+        """The body of the atom's rule, if it has only one."""
+        rules = [r for r in self._kb.rules if isinstance(r.head, Atom) and r.head.name is atom.name]
+        if len(rules) != 1 or rules[0].atom.predicate != atom.predicate:
+            return ()
         head, body = rules[0].atom, rules[0].body
-        sources = [part for part in body if not isinstance(part, Builtin | Naf)]
-        is_view = len(sources) == 1 and isinstance(sources[0], Atom)
-        if not is_view or term_variables(head.args) != list(head.args):
-            return (formula,)
+        if term_variables(head.args) != list(head.args):
+            return ()
         renaming: dict[Var, Term] = {v: fresh() for v in statement_variables(rules[0])}
-        renaming.update(zip(term_variables(head.args), formula.args, strict=True))
-        parts = (substitute(part, renaming) for part in body)
-        return (formula, *(p for part in parts for p in self._unfolded(part, fresh, depth + 1)))
+        renaming.update(zip(term_variables(head.args), atom.args, strict=True))
+        return tuple(substitute(part, renaming) for part in body)
 
     def parts(self, predicate: Predicate) -> list[Facts]:
         return [facts for facts in self._kb.facts if facts.predicate == predicate]

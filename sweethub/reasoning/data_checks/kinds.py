@@ -28,13 +28,15 @@ def kind_warnings(
         program = _with_bound_helpers(solution, context)
         origins = {rule.origin for rule in rules}
         rules = [rule for rule in program.rules if rule.origin in origins]
+    suspect = set(map(id, suspect_rules(program, rules)))
+    if not (suspect or kb.tables):
+        return
     evidence = Evidence(kb, program, context)
     builtins = FailedBuiltins(kb, program, evidence, Prober(program, solution, known, context))
     mismatches = Mismatches(
         evidence, ColumnKinds(program, sample=True) if kb.tables else evidence.kinds
     )
     spellings = Spellings(evidence, program)
-    suspect = set(map(id, suspect_rules(program, rules)))
     by_cause: dict[object, list[Finding]] = {}
     for rule in rules:
         if not (rule.origin.implied or (rule.origin.cited and not kb.tables)):

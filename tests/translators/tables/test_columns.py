@@ -283,8 +283,9 @@ def test_the_first_releases_answers_keep_their_text(folder):
 @pytest.mark.parametrize(
     ("rules", "words"),
     [
+        ("b(?W,?A) :- a(?W,?A) and a(?W,?_). t(?S) :- ?S = sum{?A,?W | b(?W,?A)}.", "equal rows"),
         ("b(?W,?A) :- a(?W,?A) and ?A > 0. t(?S) :- ?S = sum{?A,?W | b(?W,?A)}.", "equal rows"),
-        ("b(?W,?A) :- a(?W,?A) and a(?W,7). t(?S) :- ?S = sum{?A | b(?_,?A)}.", r"b\(bo,7\) and"),
+        ("b(?W,7) :- a(?W,7). t(?S) :- ?S = sum{?A | b(?_,?A)}.", r"b\(bo,7\) and"),
     ],
 )
 def test_values_that_merge_further_down_are_told(rules, words, folder):
