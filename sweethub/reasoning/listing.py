@@ -12,7 +12,7 @@ from sweethub.jobs.context import Context
 from sweethub.jobs.plugins import Task
 from sweethub.jobs.procedural import without_rules
 from sweethub.jobs.settings import Limits
-from sweethub.model import KnowledgeBase, Predicate
+from sweethub.model import KnowledgeBase, Origin, Predicate
 from sweethub.model.encoding import with_sign
 from sweethub.model.errors import Diagnostic, LimitError, SweethubError, UnsupportedError
 from sweethub.model.feature_detection import defined_predicates
@@ -34,6 +34,7 @@ _UNBOUND = "unbound-variable"
 _TOO_MANY = "limit-facts"
 # A recursion that may be endless is given up once it has outgrown the stated facts by this much.
 _SPARE_FACTS, _FACTS_PER_FACT = 100_000, 10
+_MOST_RULES_TRIED = 5_000  # each trial rewrites all the rules below its predicate
 _MOST_NAMED = 30
 
 Obstacles = dict[Predicate, SweethubError]
@@ -46,6 +47,11 @@ def is_endless(error: SweethubError) -> bool:
 
 def is_unbound(error: SweethubError) -> bool:
     return error.diagnostics[0].code == _UNBOUND
+
+
+def _unbound(origin: Origin) -> UnsupportedError:
+    message = "only a query can bind all the variables of this predicate"
+    return UnsupportedError(Diagnostic(_UNBOUND, message, origin))
 
 
 class Listing:
@@ -77,8 +83,7 @@ class Listing:
             solution = self._solve_in_part(program, checks)
         for predicate, origin in without_rules(program).items() if partial else ():
             if self._selection.may_show(predicate):
-                cause = Diagnostic(_UNBOUND, "nothing binds the goal that it calls", origin)
-                self._obstacles[predicate] = UnsupportedError(cause)
+                self._obstacles[predicate] = _unbound(origin)
         self._warn(checks, Printer(program.prefixes))
         return solution
 
@@ -147,6 +152,7 @@ class _Trial:
         self._engine = installed().backend(_ENGINE)
         self._program = Program(lower(lowered, self._engine.accepts, context, _ENGINE))
         self._context = context
+        self._rules_tried = 0
         stated = sum(estimated_size(facts.rows) for facts in lowered.facts)
         limits = context.settings.limits
         most = min(limits.facts, _SPARE_FACTS + _FACTS_PER_FACT * stated)
@@ -156,8 +162,8 @@ class _Trial:
         if self._context.settings.backend not in ("auto", _ENGINE):
             # A top-down engine can list more, but would list a growing recursion for ever.
             wanted = self._program.growing.intersection(wanted)
-        for predicate in self._bottom_up(wanted):
-            if not self._program.can_call(predicate, ()):
+        for predicate in self._bottom_up(wanted) if self._program.infinite else ():
+            if self._rules_tried < _MOST_RULES_TRIED and not self._program.can_call(predicate, ()):
                 error = self._obstacle(predicate)
                 if error and is_unbound(error):
                     raise error
@@ -165,8 +171,18 @@ class _Trial:
     def obstacles(self, wanted: Collection[Predicate]) -> Obstacles:
         """The wanted predicates that cannot be listed, each with the refusal that it meets."""
         suspects = self._program.unsafe | self._program.infinite
-        tried = ((p, self._obstacle(p)) for p in self._bottom_up(wanted) if p in suspects)
+        tried = ((p, self._verdict(p)) for p in self._bottom_up(wanted) if p in suspects)
         return {predicate: error for predicate, error in tried if error}
+
+    def _verdict(self, predicate: Predicate) -> SweethubError | None:
+        """Once the trials have taken long, the rules' shapes decide which answers are unbound."""
+        program = self._program
+        if self._rules_tried >= _MOST_RULES_TRIED:
+            if not program.can_call(predicate, ()):
+                return _unbound(program.rules[predicate][0].origin)
+            if predicate not in program.infinite:
+                return None
+        return self._obstacle(predicate)
 
     def _bottom_up(self, predicates: Collection[Predicate]) -> list[Predicate]:
         components = self._program.graph.components
@@ -175,6 +191,8 @@ class _Trial:
     def _obstacle(self, predicate: Predicate) -> SweethubError | None:
         may_be_endless = predicate in self._program.infinite
         context = self._bounded if may_be_endless else self._context
+        needed = self._program.graph.needed_by([predicate])
+        self._rules_tried += sum(len(self._program.rules.get(p, ())) for p in needed)
         try:
             call(self._engine, self._program.kb, Task(frozenset({predicate})), context)
         except (UnsupportedError, LimitError) as error:

@@ -6,6 +6,7 @@ import random
 import pytest
 
 import sweethub
+from sweethub.reasoning import listing, solving
 from tests.crosscutting.hardening.everything import BACKENDS
 from tests.support import cli, needs
 
@@ -111,6 +112,16 @@ def test_a_limit_that_the_user_has_lowered_is_no_sign_of_an_endless_recursion():
     rules = "ok. n(0,z). n(?J,s(?X)) :- n(?I,?X), ?I < 9, ?J is ?I + 1."
     with pytest.raises(sweethub.LimitError, match="term-depth"):
         run(rules, limits={"term_depth": 5})
+
+
+def test_a_large_recursion_is_not_tried_once_for_each_predicate(monkeypatch):
+    calls = []
+    monkeypatch.setattr(listing, "call", lambda *args: calls.append(args) or solving.call(*args))
+    monkeypatch.setattr(listing, "_MOST_RULES_TRIED", 100)
+    ring = " ".join(f"p{i}(?X) :- p{(i + 1) % 40}(?X)." for i in range(40))
+    result, _ = run(f"ok. p0(?X). {ring}")
+    assert (list(map(str, result.true)), len(result.unlisted)) == (["ok"], 40)
+    assert len(calls) < 5
 
 
 def test_json_names_what_is_not_listed(folder):
