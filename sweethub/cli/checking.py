@@ -29,7 +29,7 @@ _STRATA_SHOWN = 10
 @options.files
 @options.text_or_json("shown_as", "How to print the findings.")
 @click.option("--declare", is_flag=True, help="Print a guessed declaration for each table instead.")
-@options.dialect
+@options.rif_dialect
 @options.backend
 @options.procedures
 @options.reading

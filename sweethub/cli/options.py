@@ -95,7 +95,14 @@ files = click.argument("files", nargs=-1, required=True, metavar="FILE...", call
 output = click.option("-o", "--output", metavar="OUT", help="Write to this file, atomically.")
 goal = click.option("-q", "--query", "goal", metavar="GOAL", help="A goal in SWSL: 'p(?X)'.")
 dialect = click.option(
-    "--dialect", type=click.Choice(settings.DIALECTS, case_sensitive=False), help="A RIF dialect."
+    "--dialect",
+    type=click.Choice(settings.DIALECTS, case_sensitive=False),
+    help="A dialect of RIF, or of SQL with typed columns.",
+)
+rif_dialect = click.option(
+    "--dialect",
+    type=click.Choice(settings.RIF_DIALECTS, case_sensitive=False),
+    help="A RIF dialect.",
 )
 form = choice("--form", settings.FORMS, "How priorities are compiled.")
 semantics = choice("--semantics", settings.SEMANTICS, "Well-founded, or from the stable models.")

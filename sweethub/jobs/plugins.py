@@ -112,6 +112,7 @@ class Format(_Accepting):
     A ``tabular`` file is read after all others, which may declare its table. ``save`` writes
     the results of `run` and `query` to a file, as tables with named columns.
     ``read_axioms`` reads an ontology for `classify`, giving the sink its prefixes and imports.
+    ``dialect_engines`` names each dialect of SQL that it writes, with the engine that runs it.
     """
 
     name: str
@@ -134,6 +135,7 @@ class Format(_Accepting):
     tabular: bool = False
     save: Callable[[Sequence[ResultTable], Path, Context], None] | None = None
     read_axioms: Callable[[Source, Sink, Context], Iterable[NormalAxiom]] | None = None
+    dialect_engines: tuple[tuple[str, Engine], ...] = ()
 
 
 @dataclass(frozen=True, kw_only=True)

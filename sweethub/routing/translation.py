@@ -7,8 +7,9 @@ from sweethub.analysis.stratification import Dependency, DependencyGraph, Throug
 from sweethub.jobs.context import Context
 from sweethub.jobs.plugins import Converter, Format, Pass, lazy
 from sweethub.jobs.procedural import Procedural
+from sweethub.jobs.settings import SQL_DIALECTS
 from sweethub.model import Aggregate, Axiom, Facts, Feature, KnowledgeBase, Predicate, Statement
-from sweethub.model.errors import Diagnostic, UnsupportedError
+from sweethub.model.errors import Diagnostic, InputError, UnsupportedError
 from sweethub.model.feature_detection import defined_predicates, statement_features
 from sweethub.model.features import ANSWER_SET_FORMULAS
 from sweethub.model.notation import predicate_text, statement_text
@@ -86,6 +87,9 @@ def write(kb: KnowledgeBase, format: str, context: Context) -> Iterator[str]:
     context = context.changed()
     context.for_output = True
     target = installed().format(format)
+    if (dialect := context.settings.dialect) in SQL_DIALECTS and not target.dialect_engines:
+        message = f"{dialect} is a dialect of SQL, not of {target.name}"
+        raise InputError(Diagnostic("bad-option", message, remedy="pass --to sql"))
     if len(written := for_output(kb.prefixes)) < len(kb.prefixes):
         kb = replace(kb, prefixes=written)
     kb = with_plain_queries(kb, context)
@@ -138,7 +142,8 @@ def _without_ontology(kb: KnowledgeBase, writer: Format, context: Context) -> Kn
 
 def _warn_of_lost_checks(kb: KnowledgeBase, target: Format, context: Context) -> None:
     declared = [table for table in kb.tables if table.is_declared]
-    if declared and Feature.COLUMNS not in target.accepts:
+    has_types = Feature.COLUMNS in target.accepts or context.settings.dialect in SQL_DIALECTS
+    if declared and not has_types:
         names = ", ".join(str(table.name) for table in declared)
         message = (
             f"{target.name} has no table declarations, so nothing will check a fact of {names}"

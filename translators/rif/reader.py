@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from sweethub.jobs.context import Context
 from sweethub.jobs.plugins import Sink
+from sweethub.jobs.settings import RIF_DIALECTS
 from sweethub.model import (
     Atom,
     Body,
@@ -45,7 +46,7 @@ def read_document(document: Document, source: Source, sink: Sink, context: Conte
     for name, namespace in document.prefixes.items():
         if not namespace.startswith(RESERVED):
             sink.prefix(name, namespace)
-    if (dialect := context.settings.dialect) and not document.bare:
+    if (dialect := context.settings.dialect) and dialect in RIF_DIALECTS and not document.bare:
         checker = Checker()
         for sentence in document.sentences:
             for fault in checker.faults(sentence, dialect):

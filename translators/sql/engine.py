@@ -12,14 +12,14 @@ from sweethub.model.encoding import with_sign
 from sweethub.reading.loading import parse_goal
 from sweethub.reasoning.presentation import is_visible
 
-_WORKER = Path(__file__).with_name("engine_worker.py")
+WORKER = Path(__file__).with_name("engine_worker.py")
 _CAPTIONED = re.compile(r'^-- (.+)/(\d+)\nCREATE (?:TABLE|VIEW) ("(?:[^"]|"")*")', re.MULTILINE)
 
 
 def run(trial: Trial, context: Context) -> Findings:
     relations = {p: name for p, name in relations_in(trial.text, context) if is_visible(p)}
     job = ([trial.text, trial.data], list(relations.values()))
-    tables, errors = run_job("DuckDB", _WORKER, job, context)
+    tables, errors = run_job("DuckDB", WORKER, job, context)
     true = {
         with_sign(predicate): {tuple(map(decode, row[: predicate.arity])) for row in tables[name]}
         for predicate, name in relations.items()
@@ -30,11 +30,15 @@ def run(trial: Trial, context: Context) -> Findings:
 
 def relations_in(script: str, context: Context) -> list[tuple[Predicate, str]]:
     """Each table and view, by the comment above it. A view comes after the table of its facts."""
-    found = []
-    for caption, arity, name in _CAPTIONED.findall(script):
-        # The name is parsed as an argument, since a reserved one is held to its arity elsewhere.
-        name_text = caption.removeprefix("neg ")
-        [atom] = parse_goal(f"name({name_text})", KnowledgeBase(), context).body
-        assert isinstance(atom, Atom)
-        found.append((Predicate(atom.args[0], int(arity), name_text != caption), name))
-    return found
+    return [
+        (captioned(caption, int(arity), context), name)
+        for caption, arity, name in _CAPTIONED.findall(script)
+    ]
+
+
+def captioned(caption: str, arity: int, context: Context) -> Predicate:
+    # The name is parsed as an argument, since a reserved one is held to its arity elsewhere.
+    name_text = caption.removeprefix("neg ")
+    [atom] = parse_goal(f"name({name_text})", KnowledgeBase(), context).body
+    assert isinstance(atom, Atom)
+    return Predicate(atom.args[0], arity, name_text != caption)

@@ -4,24 +4,22 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cache
 from textwrap import indent
 
-from sweethub.analysis.stratification import DependencyGraph, Through
+from sweethub.analysis.stratification import Through
 from sweethub.engines.sql.builtins import NotInSqlError
 from sweethub.engines.sql.compiler import Reading, check_rule, compile_rule
 from sweethub.engines.sql.dialects import DUCKDB, NO_ARGUMENTS, Sql, columns, empty_table, named
 from sweethub.engines.sql.program import Component, components
 from sweethub.jobs.context import Context
-from sweethub.model import Atom, Constraint, KnowledgeBase, Predicate, Query, Row, Rule, Symbol
-from sweethub.model.names import helper_name
+from sweethub.jobs.settings import SQL_DIALECTS
+from sweethub.model import KnowledgeBase, Predicate, Row, Rule, Symbol
 from sweethub.model.notation import predicate_text
-from sweethub.model.safety import scope_variables
-from sweethub.model.traversal import atoms, term_variables
+from sweethub.model.traversal import term_variables
 from sweethub.model.vocabulary import is_helper, is_reserved
-from sweethub.passes.background_rules import BackgroundOrigin
-from sweethub.passes.magic_sets import is_safe, unbound_error
 from sweethub.passes.strata import split_into_strata
-from sweethub.routing.translation import cycle_text
 
 from .names import Names
+from .program import given_rows, goal_rules, stratified_and_safe
+from .typed.script import write_typed
 from .views import View, create_views
 
 _ROWS_IN_AN_INSERT = 1000
@@ -48,15 +46,17 @@ class _Macros(Sql):
 
 
 def write(kb: KnowledgeBase, context: Context) -> Iterator[str]:
+    if context.settings.dialect in SQL_DIALECTS:
+        return write_typed(kb, context)
+    return _write_as_text(kb, context)
+
+
+def _write_as_text(kb: KnowledgeBase, context: Context) -> Iterator[str]:
     kb = split_into_strata(kb, Through.NAF, context)
-    goals = dict(_goals(kb))
-    rules = _holdable([*kb.rules, *goals], context)
-    facts: dict[Predicate, dict[Row, None]] = {}
-    for table in kb.facts:
-        facts.setdefault(table.predicate, {}).update(dict.fromkeys(table.rows))
+    goals = dict(goal_rules(kb))
+    rules = list(_holdable([*kb.rules, *goals], context))
     derived = dict.fromkeys(rule.atom.predicate for rule in rules)
-    used = [atom.predicate for rule in rules for atom in atoms(rule.body)]
-    given = dict.fromkeys([*facts, *(p for p in used if p not in derived), *_inputs(rules)])
+    given = given_rows(kb, rules)
 
     names, sql = Names(), _Macros()
     for predicate in sorted([*derived, *given], key=lambda p: is_reserved(p.name)):
@@ -74,25 +74,8 @@ def write(kb: KnowledgeBase, context: Context) -> Iterator[str]:
     yield from sql.definitions.values()
     for predicate, name in tables.items():
         context.check_time()
-        yield from _table(predicate, name, list(facts.get(predicate, ())), sql)
+        yield from _table(predicate, name, given[predicate], sql)
     yield from create_views(views)
-
-
-def _inputs(rules: Sequence[Rule]) -> list[Predicate]:
-    """The author's predicates that only our own rules conclude, such as those of equality."""
-    authors = {r.atom.predicate for r in rules if not isinstance(r.origin, BackgroundOrigin)}
-    heads = (rule.atom.predicate for rule in rules)
-    return [p for p in heads if p not in authors and not is_reserved(p.name)]
-
-
-def _goals(kb: KnowledgeBase) -> Iterator[tuple[Rule, str]]:
-    """A rule for the answers of each query, and for the violations of each constraint."""
-    for kind, word in ((Query, "query"), (Constraint, "violation")):
-        found = (s for s in kb.statements if isinstance(s, Query | Constraint) and type(s) is kind)
-        for number, goal in enumerate(found, 1):
-            shown = tuple(v for v in scope_variables(goal.body) if not v.name.startswith("_"))
-            head = Atom(helper_name(word, str(number)), shown)
-            yield Rule(head, goal.body, origin=goal.origin), f"{word} {number}"
 
 
 def _goal_view(rule: Rule, title: str, names: Names) -> View:
@@ -104,23 +87,13 @@ def _goal_view(rule: Rule, title: str, names: Names) -> View:
     return View(names.fresh(title), f"SELECT {selected} FROM {source}")
 
 
-def _holdable(rules: Sequence[Rule], context: Context) -> list[Rule]:
-    graph, kept = DependencyGraph(rules), []
-    loops = {edge.rule: edge for edge in graph.recursion_through(Through.NAF)}
-    for rule in rules:
-        if rule in loops:
-            message = f"views cannot recur through naf: {cycle_text(graph.cycle(loops[rule]))}"
-            context.lose("unstratified", message, rule.origin, "run it with --backend duckdb")
-        elif not is_safe(rule):
-            [unbound] = unbound_error(rule).diagnostics
-            context.lose(unbound.code, unbound.message, rule.origin)
-        else:
-            try:
-                check_rule(rule, DUCKDB)
-                kept.append(rule)
-            except NotInSqlError as lack:
-                context.lose(lack.code, lack.message, rule.origin)
-    return kept
+def _holdable(rules: Sequence[Rule], context: Context) -> Iterator[Rule]:
+    for rule in stratified_and_safe(rules, context):
+        try:
+            check_rule(rule, DUCKDB)
+            yield rule
+        except NotInSqlError as lack:
+            context.lose(lack.code, lack.message, rule.origin)
 
 
 def _table(predicate: Predicate, name: str, rows: Sequence[Row], sql: Sql) -> Iterator[str]:

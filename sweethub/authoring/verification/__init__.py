@@ -27,7 +27,7 @@ def verification(
     # Reading and writing have given their warnings. Those of reasoning belong to `run`.
     context = context.changed(strict=False, on_warning=lambda _: None)
     try:
-        return compare(kb, Trial(text), _installed_engine(target), goals, context)
+        return compare(kb, Trial(text), _installed_engine(target, context), goals, context)
     except EngineError as error:
         absence = error.diagnostics[0]
         if absence.code != "missing-engine" or not target.read:
@@ -40,14 +40,15 @@ def verification(
     return replace(result, engine=None, notes=(absence.message, *result.notes))
 
 
-def _installed_engine(target: Format) -> Engine:
-    if target.engine is None:
+def _installed_engine(target: Format, context: Context) -> Engine:
+    engine = dict(target.dialect_engines).get(context.settings.dialect or "", target.engine)
+    if engine is None:
         message = f"sweethub knows no engine that runs {target.name}"
         raise EngineError(Diagnostic("missing-engine", message))
-    if remedy := target.engine.missing():
-        message = f"{target.engine.name}, which runs {target.name}, is not installed"
+    if remedy := engine.missing():
+        message = f"{engine.name}, which runs {target.name}, is not installed"
         raise EngineError(Diagnostic("missing-engine", message, remedy=remedy))
-    return target.engine
+    return engine
 
 
 def _reader_as_engine(target: Format) -> Engine:

@@ -1,0 +1,73 @@
+-- Rules as views, for PostgreSQL. NULL stands for an empty cell.
+-- PostgreSQL rounds a fraction that is inserted into a BIGINT column.
+BEGIN;
+
+-- staff/4: text, text, number, date
+CREATE TABLE IF NOT EXISTS staff (
+  who TEXT NOT NULL,
+  boss TEXT CHECK (boss <> ''),
+  gross NUMERIC NOT NULL,
+  hired DATE NOT NULL,
+  UNIQUE (who)
+);
+
+-- A table that was there before must fit its definition above.
+CREATE TEMPORARY TABLE misfits (n BIGINT CONSTRAINT "staff must fit" CHECK (n = 0));
+INSERT INTO misfits SELECT count(*) FROM staff AS t WHERE NOT (
+  t.who IS NOT NULL
+  AND pg_typeof(t.who)::text ~ '^(text|varchar|character varying)$'
+  AND (t.who <> upper(t.who) OR t.who <> lower(t.who) OR md5(upper(t.who)) = md5(lower(t.who)))
+  AND t.boss <> ''
+  AND pg_typeof(t.boss)::text ~ '^(text|varchar|character varying)$'
+  AND (t.boss <> upper(t.boss) OR t.boss <> lower(t.boss) OR md5(upper(t.boss)) = md5(lower(t.boss)))
+  AND t.gross IS NOT NULL
+  AND pg_typeof(t.gross)::text ~ '^([a-z]*int|u?integer|decimal[(0-9, )]*|numeric)$'
+  AND t.hired IS NOT NULL
+  AND pg_typeof(t.hired)::text ~ '^date$'
+);
+DROP TABLE misfits;
+
+-- net/2: text, number
+CREATE VIEW net AS
+SELECT DISTINCT s.who, CAST(floor(s.gross * 0.8 * 100 + 0.5) AS BIGINT) * 0.01 AS net
+FROM staff AS s;
+
+-- above/2: text, text
+CREATE VIEW above AS
+WITH RECURSIVE reached (who, boss) AS (
+  SELECT CAST(s.who AS TEXT) COLLATE "C", CAST(s.boss AS TEXT) COLLATE "C"
+  FROM staff AS s
+  WHERE s.boss IS NOT NULL
+  UNION
+  SELECT CAST(r.who AS TEXT) COLLATE "C", CAST(s.boss AS TEXT) COLLATE "C"
+  FROM reached AS r
+  JOIN staff AS s ON s.who = r.boss
+  WHERE s.boss IS NOT NULL
+)
+SELECT who, boss FROM reached;
+
+-- teamCost/2: text, number
+CREATE VIEW teamCost AS
+SELECT DISTINCT
+  a.boss,
+  (
+    SELECT coalesce(sum(tuples.net), 0) FROM (
+      SELECT DISTINCT n.net, a2.who
+      FROM above AS a2
+      JOIN net AS n ON n.who = a2.who
+      WHERE a2.boss = a.boss
+    ) AS tuples
+  ) AS cost
+FROM above AS a;
+
+CREATE VIEW some_above AS
+SELECT DISTINCT a.boss AS who
+FROM above AS a;
+
+-- probation/2: text, date
+CREATE VIEW probation AS
+SELECT DISTINCT s.who, CAST(s.hired + 6 * INTERVAL '1 month' AS DATE) AS ends
+FROM staff AS s
+WHERE NOT EXISTS (SELECT 1 FROM some_above AS sa WHERE sa.who = s.who);
+
+COMMIT;

@@ -1,0 +1,1 @@
+"""SQL for ``--dialect``: typed and named columns, for DuckDB, PostgreSQL or SQLite."""

@@ -1,0 +1,96 @@
+"""The types of columns, and the tables and views that have them."""
+
+from dataclasses import dataclass
+from enum import Enum
+from fractions import Fraction
+
+from sweethub.model import Iri, Symbol, Term, temporal
+from sweethub.model.numbers import decimal_text
+from sweethub.model.python_values import EMPTY_CELL
+from sweethub.model.tables import NO, YES
+
+_MOST_DIGITS = 18
+
+
+class NotWritableError(Exception):
+    """A dialect cannot say this exactly. The message follows the words "cannot hold"."""
+
+    def __init__(self, code: str, message: str, remedy: str = "") -> None:
+        self.code, self.message = code, message
+        self.remedy = remedy or "leave out --dialect, or run the rules with --backend duckdb"
+
+
+class NoValueError(Exception):
+    """The types alone show that an expression has no value, or that a condition is false."""
+
+
+class Kind(Enum):
+    """Each value is the word for the kind in the comment above a table."""
+
+    EMPTY = "empty"  # nothing but empty cells
+    NUMBER = "number"
+    SYMBOL = "text"
+    STRING = "string"
+    IRI = "iri"
+    BOOLEAN = "boolean"
+    DATE = "date"
+    DATE_TIME = "datetime"
+    MIXED = "mixed"  # text with a mark for its kind, as in the layout without a dialect
+    # These are durations within a rule, and no column holds them.
+    MONTHS = "months"
+    DAYS = "days"
+
+
+@dataclass(frozen=True)
+class Type:
+    """A number has so many decimal ``places``. If ``optional``, NULL stands for an empty cell."""
+
+    kind: Kind
+    places: int = 0
+    optional: bool = False
+
+    def __or__(self, other: "Type") -> "Type":
+        """The narrowest type that holds the values of both."""
+        kinds = {self.kind, other.kind} - {Kind.EMPTY} or {Kind.EMPTY}
+        if kinds == {Kind.BOOLEAN, Kind.SYMBOL}:
+            kinds = {Kind.SYMBOL}
+        kind = kinds.pop() if len(kinds) == 1 else Kind.MIXED
+        places = max(self.places, other.places) if kind is Kind.NUMBER else 0
+        return Type(kind, places, self.optional or other.optional)
+
+
+EMPTY = Type(Kind.EMPTY, optional=True)
+INTEGER = Type(Kind.NUMBER)
+DECIMAL = Type(Kind.NUMBER, 4)  # for a column whose rows are yet to come
+SYMBOL = Type(Kind.SYMBOL)
+STRING = Type(Kind.STRING)
+BOOLEAN = Type(Kind.BOOLEAN)
+DATE = Type(Kind.DATE)
+MIXED = Type(Kind.MIXED)
+
+
+@dataclass(frozen=True)
+class Relation:
+    """A table or a view. Names are as SQL spells them. ``only`` selects a part of its rows."""
+
+    name: str
+    columns: tuple[str, ...]
+    types: tuple[Type, ...]
+    only: str = ""
+
+
+def type_of(term: Term) -> Type:
+    if isinstance(term, Symbol):
+        return EMPTY if term is EMPTY_CELL else BOOLEAN if term in (YES, NO) else SYMBOL
+    if isinstance(term, str | Iri):
+        return STRING if isinstance(term, str) else Type(Kind.IRI)
+    if isinstance(term, int | Fraction):
+        whole, _, fraction = (decimal_text(term) or "").removeprefix("-").partition(".")
+        fits = 0 < len(whole + fraction) <= _MOST_DIGITS
+        return Type(Kind.NUMBER, len(fraction)) if fits else MIXED
+    moment = temporal.moment_of(term)
+    if moment is None or moment.zone is not None or moment.kind is temporal.TIME:
+        return MIXED
+    if moment.term() is not term or moment.clock % 1 or not 1 <= moment.date[0] <= 9999:
+        return MIXED
+    return DATE if moment.kind is temporal.DATE else Type(Kind.DATE_TIME)

@@ -1,0 +1,82 @@
+"""What the three databases spell differently. Each template is filled by position."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from .columns import Kind, Type
+
+# SQLite has no way to raise an error from a view, but this stops it with "integer overflow".
+OVERFLOW = "abs(-9223372036854775808)"
+
+
+@dataclass(frozen=True)
+class Dialect:
+    title: str
+    types: Mapping[Kind, str]  # any other kind is TEXT
+    decimal: str
+    most_places: int
+    note: str
+    same: str = "{0} IS NOT DISTINCT FROM {1}"
+    ordered_text: str = "{0}"
+    position: str = "strpos({0}, {1})"
+    least: str = "least({0}, {1})"
+    greatest: str = "greatest({0}, {1})"
+    quotient: str = "{0} / {1}"  # of integers, toward zero
+    date_field: str = "CAST(extract({1} FROM {0}) AS BIGINT)"
+    add_days: str = "{0} + CAST({1} AS INTEGER)"
+    add_months: str = "CAST({0} + {1} * INTERVAL '1 month' AS DATE)"
+    days_between: str = "CAST({1} - {0} AS BIGINT)"
+    fingerprint: str = "md5({0})"  # of text, whatever its collation
+
+    def type_name(self, type: Type) -> str:
+        if type.places:
+            return self.decimal.format(type.places)
+        return self.types.get(type.kind, "TEXT")
+
+
+_STANDARD_TYPES = {
+    Kind.NUMBER: "BIGINT",
+    Kind.BOOLEAN: "BOOLEAN",
+    Kind.DATE: "DATE",
+    Kind.DATE_TIME: "TIMESTAMP",
+}
+_BEYOND_THE_CALENDAR = f"CASE WHEN {{0}} || {{1}} IS NOT NULL THEN {OVERFLOW} END"
+
+DUCKDB = Dialect(
+    title="DuckDB",
+    types=_STANDARD_TYPES,
+    decimal="DECIMAL(38, {0})",
+    most_places=24,
+    note="DuckDB rounds a number that is inserted with more places than its column has.",
+    quotient="{0} // {1}",
+    date_field="{1}({0})",
+)
+POSTGRESQL = Dialect(
+    title="PostgreSQL",
+    types=_STANDARD_TYPES,
+    decimal="NUMERIC",
+    most_places=100,
+    note="PostgreSQL rounds a fraction that is inserted into a BIGINT column.",
+    ordered_text='{0} COLLATE "C"',
+    quotient="div({0}, {1})",
+)
+SQLITE = Dialect(
+    title="SQLite",
+    types={Kind.NUMBER: "INTEGER", Kind.BOOLEAN: "INTEGER"},
+    decimal="REAL",
+    most_places=12,
+    note="Decimals are computed in whole units of their last place, and so stay exact. Past 15\n"
+    '-- digits a query stops with "integer overflow".',
+    same="{0} IS {1}",
+    position="instr({0}, {1})",
+    least="min({0}, {1})",
+    greatest="max({0}, {1})",
+    date_field="CAST(strftime('%{2}', {0}) AS INTEGER)",
+    add_days=f"coalesce(date({{0}}, {{1}} || ' days'), {_BEYOND_THE_CALENDAR})",
+    # SQLite runs on into the next month where the others stop at the last day.
+    add_months="coalesce(min(date({0}, {1} || ' months'), "
+    "date({0}, 'start of month', ({1} + 1) || ' months', '-1 day')), " + _BEYOND_THE_CALENDAR + ")",
+    days_between="CAST(julianday({1}) - julianday({0}) AS INTEGER)",
+    fingerprint="hex({0})",
+)
+DIALECTS = {"duckdb": DUCKDB, "postgresql": POSTGRESQL, "sqlite": SQLITE}

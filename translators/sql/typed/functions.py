@@ -1,0 +1,292 @@
+"""The built-ins that typed SQL has, each by the kinds of its arguments."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from fractions import Fraction
+from functools import partial, reduce
+from typing import NamedTuple
+
+from sweethub.model import temporal
+
+from .arithmetic import Arithmetic
+from .columns import (
+    DATE,
+    DECIMAL,
+    INTEGER,
+    STRING,
+    SYMBOL,
+    Kind,
+    NotWritableError,
+    NoValueError,
+    Type,
+)
+from .dialects import Dialect
+from .values import Value, converted, identical, operand, present
+
+ORDERS = {
+    "less": "<",
+    "lessOrEqual": "<=",
+    "greater": ">",
+    "greaterOrEqual": ">=",
+    "sameValue": "=",
+    "otherValue": "<>",
+}
+ORDERED_KINDS = (Kind.NUMBER, Kind.STRING, Kind.DATE, Kind.DATE_TIME)
+_DATE_TIME, _MONTHS, _DAYS = Type(Kind.DATE_TIME), Type(Kind.MONTHS), Type(Kind.DAYS)
+_TEMPORAL = {Kind.DATE, Kind.DATE_TIME, Kind.MONTHS, Kind.DAYS}
+_KIND_TESTS = {
+    "isNumber": {Kind.NUMBER},
+    "isDecimal": {Kind.NUMBER},
+    "isString": {Kind.STRING},
+    "isSymbol": {Kind.SYMBOL, Kind.BOOLEAN},
+    "isName": {Kind.SYMBOL, Kind.BOOLEAN, Kind.IRI},
+}
+_HIGHEST_POWER = 8
+
+
+class Form(NamedTuple):
+    """One way to call a built-in. The value of a relation is its test."""
+
+    takes: tuple[Type, ...]
+    write: Callable[..., Value]
+
+
+def unsupported(what: str) -> NotWritableError:
+    return NotWritableError("unsupported-builtin", f"the built-in {what}")
+
+
+class Builtins:
+    def __init__(self, dialect: Dialect) -> None:
+        self.dialect, self.numbers = dialect, Arithmetic(dialect)
+        self.forms: dict[str, list[Form]] = {}
+        self._define_numbers()
+        self._define_dates()
+        self._define_strings()
+
+    def apply(self, name: str, args: Sequence[Value]) -> Value:
+        """A function's value, or a relation's test."""
+        if name in ("identical", "equalValue"):
+            return self._identical(name, *args)
+        if name in _KIND_TESTS:
+            return self._has_kind(name, *args)
+        if name not in self.forms and name not in (*ORDERS, "concat", "concatText"):
+            raise unsupported(name)
+        if name not in ("concatText", "toString", "toSymbol"):
+            args = [present(self._as_operand(name, arg)) for arg in args]
+        if name in ORDERS:
+            result = Value(self._compare(name, *args), SYMBOL)
+        elif name in ("concat", "concatText"):
+            result = self._concat(name, args)
+        else:
+            result = self._form(name, args).write(*args)
+        needs = [need for value in (*args, result) for need in value.needs]
+        return replace(result, needs=tuple(dict.fromkeys(needs)))
+
+    def _as_operand(self, name: str, value: Value) -> Value:
+        """Some constants that no typed column holds can still be computed with."""
+        if value.kind is not Kind.MIXED:
+            return value
+        if isinstance(value.constant, int | Fraction):
+            return self.numbers.number(value.constant)
+        duration = None if value.constant is None else temporal.duration_of(value.constant)
+        if duration is not None and not duration.seconds:
+            return Value(str(duration.months), _MONTHS)
+        if duration is not None and not (duration.months or duration.seconds % temporal.DAY):
+            return Value(str(duration.seconds // temporal.DAY), _DAYS)
+        raise _on_mixed(name)
+
+    def _form(self, name: str, args: Sequence[Value]) -> Form:
+        kinds = [arg.kind for arg in args]
+        for form in self.forms[name]:
+            if [type.kind for type in form.takes] == kinds:
+                for type, arg in zip(form.takes, args, strict=True):
+                    if type == INTEGER and (arg.type.places or arg.divisor):
+                        raise unsupported(f"{name} on a number that may not be whole")
+                return form
+        is_for_dates = any(type.kind in _TEMPORAL for type in self.forms[name][0].takes)
+        if (
+            name == "toString"
+            or name == "toSymbol"
+            or (_TEMPORAL.intersection(kinds) and (is_for_dates or name == "negate"))
+        ):
+            raise unsupported(f"{name} on {' and '.join(kind.value for kind in kinds)}")
+        raise NoValueError
+
+    def _identical(self, name: str, a: Value, b: Value) -> Value:
+        needs, kinds = a.needs + b.needs, {a.kind, b.kind}
+        if name == "equalValue" and (Kind.MIXED in kinds or kinds == {Kind.DATE, Kind.DATE_TIME}):
+            raise _on_mixed(name)
+        is_fraction = any(isinstance(v.constant, Fraction) and v.kind is Kind.MIXED for v in (a, b))
+        if a.divisor or b.divisor or kinds & {Kind.MONTHS, Kind.DAYS} or (is_fraction and needs):
+            return self.apply("sameValue", [a, b])
+        return Value(identical(a, b, self.dialect), SYMBOL, needs)
+
+    def _has_kind(self, name: str, a: Value) -> Value:
+        if a.kind is Kind.MIXED:
+            raise _on_mixed(name)
+        fits, takes_empty = a.kind in _KIND_TESTS[name], Kind.SYMBOL in _KIND_TESTS[name]
+        if a.type.optional and fits != takes_empty:
+            return Value(f"{a.sql} IS {'NOT ' * fits}NULL", SYMBOL, a.needs)
+        if not fits:
+            raise NoValueError
+        return Value("TRUE", SYMBOL, a.needs)
+
+    def _compare(self, name: str, a: Value, b: Value) -> str:
+        if a.kind is not b.kind and {a.kind, b.kind} <= _TEMPORAL:
+            raise unsupported(f"{name} on {a.kind.value} and {b.kind.value}")
+        if a.kind is not b.kind or a.kind not in (*ORDERED_KINDS, *_TEMPORAL):
+            raise NoValueError
+        if a.kind is Kind.STRING:
+            return f"{self.dialect.ordered_text.format(operand(a.sql))} {ORDERS[name]} {b.sql}"
+        return self.numbers.compare(ORDERS[name], a, b)
+
+    def _define(self, names: str, write: Callable[..., Value], *takes: Type) -> None:
+        for name in names.split():
+            self.forms.setdefault(name, []).append(Form(takes, write))
+
+    def _template(self, template: str, result: Type, *more: str) -> Callable[..., Value]:
+        return lambda *args: Value(template.format(*(operand(a.sql) for a in args), *more), result)
+
+    def _define_numbers(self) -> None:
+        n, define, one, two = self.numbers, self._define, (DECIMAL,), (DECIMAL, DECIMAL)
+        define("add", n.add, *two)
+        define("subtract", n.subtract, *two)
+        define("multiply", n.multiply, *two)
+        define("divide", n.divide, *two)
+        define("plus", lambda a: a, *one)
+        define("negate", n.negate, *one)
+        define("abs", n.absolute, *one)
+        define("sign", n.sign, *one)
+        define("min", partial(n.extreme, self.dialect.least), *two)
+        define("max", partial(n.extreme, self.dialect.greatest), *two)
+        define("floor", n.floor, *one)
+        define("ceiling", n.ceiling, *one)
+        define("truncate", n.truncate, *one)
+        define("quotient", partial(n.whole_quotient, n.truncate), *two)
+        define("div", partial(n.whole_quotient, n.floor), *two)
+        define("rem", partial(n.remainder, n.truncate), *two)
+        define("mod", partial(n.remainder, n.floor), *two)
+        define("power", self._power, DECIMAL, INTEGER)
+        define("isInteger", lambda a: Value(n.compare("=", a, n.truncate(a)), SYMBOL), *one)
+        define("between", self._template("{2} BETWEEN {0} AND {1}", SYMBOL), *[INTEGER] * 3)
+        roundings = {"round": n.half_up, "roundHalfAway": n.half_away, "roundHalfEven": n.half_even}
+        for name, to_whole in roundings.items():
+            define(name, partial(self._round, to_whole), *one)
+            define(name, partial(self._round, to_whole), DECIMAL, INTEGER)
+
+    def _round(
+        self, to_whole: Callable[[Value], Value], a: Value, to: Value | None = None
+    ) -> Value:
+        places = to.constant if to else 0
+        if not isinstance(places, int) or abs(places) > self.dialect.most_places:
+            raise unsupported("round, unless to a fixed and small number of places")
+        return self.numbers.rounded(to_whole, a, places)
+
+    def _power(self, base: Value, exponent: Value) -> Value:
+        times = exponent.constant
+        if not isinstance(times, int) or not 1 <= times <= _HIGHEST_POWER:
+            raise unsupported(f"power, unless to a constant from 1 to {_HIGHEST_POWER}")
+        return reduce(self.numbers.multiply, [base] * times)
+
+    def _define_dates(self) -> None:
+        dialect, define, template = self.dialect, self._define, self._template
+        days, months = template(dialect.add_days, DATE), template(dialect.add_months, DATE)
+        between = template(dialect.days_between, INTEGER)
+        for unit, move in ((_DAYS, days), (_MONTHS, months)):
+            define("addDuration dateSum addValues", move, DATE, unit)
+            define("subtractDuration dateDifference subtractValues", _back(move), DATE, unit)
+        define("addDays dateSum", days, DATE, INTEGER)
+        define("dateSum", lambda count, date: days(date, count), INTEGER, DATE)
+        define("dateDifference", _back(days), DATE, INTEGER)
+        define("dateSum addValues", self.numbers.add, DECIMAL, DECIMAL)
+        define("dateDifference subtractValues", self.numbers.subtract, DECIMAL, DECIMAL)
+        define("addMonths", months, DATE, INTEGER)
+        in_months = template("12 * {0}", INTEGER)
+        define("addYears", lambda date, years: months(date, in_months(years)), DATE, INTEGER)
+        define("daysBetween", between, DATE, DATE)
+        define("dateDifference", lambda end, start: between(start, end), DATE, DATE)
+        elapsed = template(dialect.days_between, _DAYS)
+        define("elapsed subtractValues", lambda end, start: elapsed(start, end), DATE, DATE)
+        define("monthsBetween", partial(self._periods, 1, INTEGER), DATE, DATE)
+        define("yearsBetween", partial(self._periods, 12, INTEGER), DATE, DATE)
+        define("elapsedMonths", lambda a, b: self._periods(1, _MONTHS, b, a), DATE, DATE)
+        for field, letter in (("year", "Y"), ("month", "m"), ("day", "d")):
+            get = template(dialect.date_field, INTEGER, field, letter)
+            define(f"{field} {field}FromDate", get, DATE)
+            define(f"{field} {field}FromDateTime", get, _DATE_TIME)
+        years = f"CAST({dialect.quotient.format('{0}', 12)} AS BIGINT)"
+        define("year yearsFromDuration", template(years, INTEGER), _MONTHS)
+        define("month monthsFromDuration", template("{0} % 12", INTEGER), _MONTHS)
+        define("day daysFromDuration", template("{0}", INTEGER), _DAYS)
+
+    def _periods(self, months: int, result: Type, start: Value, end: Value) -> Value:
+        """Whole periods, counted on a calendar in which every month has 32 days."""
+
+        def day_number(date: Value) -> str:
+            year, month, day = (self.apply(f, [date]).sql for f in ("year", "month", "day"))
+            return f"({year} * 384 + {month} * 32 + {day})"
+
+        days = f"({day_number(end)} - {day_number(start)})"
+        return Value(f"CAST({self.dialect.quotient.format(days, 32 * months)} AS BIGINT)", result)
+
+    def _define_strings(self) -> None:
+        define, template, two = self._define, self._template, (STRING, STRING)
+        position = self.dialect.position
+        define("stringLength", template("length({0})", INTEGER), STRING)
+        define("contains", template(f"{position} > 0", SYMBOL), *two)
+        define("startsWith", template("substr({0}, 1, length({1})) = {1}", SYMBOL), *two)
+        ending = self.dialect.greatest.format("length({0}) - length({1}) + 1", 1)
+        define("endsWith", template(f"substr({{0}}, {ending}) = {{1}}", SYMBOL), *two)
+        before = f"substr({{0}}, 1, {self.dialect.greatest.format(f'{position} - 1', 0)})"
+        define("substringBefore", template(before, STRING), *two)
+        after = (
+            f"CASE WHEN {position} > 0 THEN substr({{0}}, {position} + length({{1}})) ELSE '' END"
+        )
+        define("substringAfter", template(after, STRING), *two)
+        define("substring", self._substring, STRING, INTEGER)
+        define("substring", self._substring, STRING, INTEGER, INTEGER)
+        for type in (STRING, SYMBOL, Type(Kind.IRI), Type(Kind.BOOLEAN), INTEGER, DATE):
+            define("toString", lambda a: Value(self._text("toString", a), STRING), type)
+        for type in (STRING, SYMBOL):
+            define("toSymbol", self._symbol, type)
+
+    def _symbol(self, text: Value) -> Value:
+        return Value(f"nullif({text.sql}, '')", replace(SYMBOL, optional=True))
+
+    def _substring(self, text: Value, start: Value, length: Value | None = None) -> Value:
+        """The databases disagree on places before the first, so none is asked for."""
+        first, count = start.constant, length.constant if length else 0
+        bounds = [start.sql, *([length.sql] if length else [])]
+        if not (isinstance(first, int) and isinstance(count, int) and first > 0 and count >= 0):
+            greatest = self.dialect.greatest.format
+            bounds[0] = greatest(start.sql, 1)
+            if length:
+                bounds[1] = greatest(f"{start.sql} + {operand(length.sql)} - {bounds[0]}", 0)
+            bounds = [f"CAST({bound} AS INTEGER)" for bound in bounds]
+        return Value(f"substr({text.sql}, {', '.join(bounds)})", STRING)
+
+    def _concat(self, name: str, args: Sequence[Value]) -> Value:
+        if name == "concat" and any(arg.kind is not Kind.STRING for arg in args):
+            raise NoValueError
+        return Value(" || ".join(operand(self._text(name, arg)) for arg in args), STRING)
+
+    def _text(self, name: str, value: Value) -> str:
+        if value.kind in (Kind.STRING, Kind.SYMBOL, Kind.IRI, Kind.EMPTY):
+            sql = value.sql
+        elif value.kind is Kind.BOOLEAN:
+            sql = converted(value, SYMBOL, self.dialect)
+        elif value.kind in (Kind.NUMBER, Kind.DATE) and not (value.type.places or value.divisor):
+            sql = f"CAST({value.sql} AS TEXT)"
+        else:
+            raise unsupported(f"{name} on anything but text, integers and dates")
+        return f"coalesce({sql}, '')" if value.type.optional else sql
+
+
+def _back(move: Callable[..., Value]) -> Callable[[Value, Value], Value]:
+    return lambda date, count: move(date, Value(f"-{operand(count.sql)}", INTEGER))
+
+
+def _on_mixed(name: str) -> NotWritableError:
+    message = f"{name} on values of several kinds, or of a kind that has no SQL type here"
+    remedy = "give the column one type, by a table declaration; or leave out --dialect"
+    return NotWritableError("mixed-column", message, remedy)

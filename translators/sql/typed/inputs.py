@@ -1,0 +1,151 @@
+"""The names and types of a table's columns: declared, seen in its rows, or guessed from use."""
+
+from collections.abc import Hashable, Iterator, Mapping, Sequence
+from dataclasses import replace
+from functools import reduce
+from operator import or_
+
+from sweethub.analysis.graphs import reachable
+from sweethub.model import Aggregate, Atom, Builtin, Operation, Predicate, Row, Rule, Term, Var
+from sweethub.model.formulas import Expression
+from sweethub.model.tables import Column, ColumnType, Table
+from sweethub.model.terms import is_ground
+from sweethub.model.traversal import atoms, subformulas
+
+from .columns import BOOLEAN, DATE, DECIMAL, EMPTY, INTEGER, SYMBOL, Kind, Type, type_of
+from .functions import ORDERS, Builtins
+from .names import column_name, is_telling
+
+_DECLARED = {
+    ColumnType.TEXT: SYMBOL,
+    ColumnType.INTEGER: INTEGER,
+    ColumnType.ROW_NUMBER: INTEGER,
+    ColumnType.DECIMAL: DECIMAL,
+    ColumnType.BOOLEAN: BOOLEAN,
+    ColumnType.DATE: DATE,
+    ColumnType.DATE_TIME: Type(Kind.DATE_TIME),
+}
+_COMPARISONS = (*ORDERS, "identical", "different", "equalValue", "unequalValue")
+_LEAST_PLACES = 2  # so that a price of 1.5 leaves room for one of 1.25
+
+
+class Inputs:
+    def __init__(
+        self,
+        rows: Mapping[Predicate, Sequence[Row]],
+        tables: Sequence[Table],
+        rules: Sequence[Rule],
+        builtins: Builtins,
+    ) -> None:
+        self._columns = {table.predicate: table.columns for table in tables}
+        self._builtins = builtins
+        self._known = {p: self._stated_types(p, own) for p, own in rows.items()}
+        # A node is a predicate's column or a rule's variable. Linked nodes share their values.
+        self._links: dict[Hashable, list[Hashable]] = {}
+        self._hints: dict[Hashable, list[Type]] = {}
+        self._variables: dict[tuple[Predicate, int], list[str]] = {}
+        self._ordered: set[Hashable] = set()
+        for predicate, types in self._known.items():
+            for index, type in enumerate(types):
+                self._hint((predicate, index), type)
+        for number, rule in enumerate(rules):
+            self._study(number, rule)
+
+    def types(self, predicate: Predicate) -> tuple[Type, ...]:
+        return tuple(
+            replace(self._guess((predicate, index)), optional=type.optional)
+            if type.kind is Kind.EMPTY
+            else type
+            for index, type in enumerate(self._known[predicate])
+        )
+
+    def declared(self, predicate: Predicate) -> Sequence[Column]:
+        return self._columns.get(predicate, ())
+
+    def headers(self, predicate: Predicate) -> list[str]:
+        """What the data calls each column, or nothing."""
+        columns = self._columns.get(predicate)
+        return [c.header or c.name for c in columns] if columns else [""] * predicate.arity
+
+    def variable(self, predicate: Predicate, index: int) -> str:
+        """The best name that a rule gives to a column."""
+        names = sorted(self._variables.get((predicate, index), []), key=lambda n: n[-1:].isdigit())
+        return next(filter(is_telling, names), next(filter(None, names), ""))
+
+    def _stated_types(self, predicate: Predicate, rows: Sequence[Row]) -> list[Type]:
+        columns = self._columns.get(predicate) or [Column("")] * predicate.arity
+        return [_stated(column, {row[i] for row in rows}) for i, column in enumerate(columns)]
+
+    def _guess(self, column: Hashable) -> Type:
+        linked = reachable([column], lambda node: self._links.get(node, ()))
+        hints = {replace(t, optional=False) for node in linked for t in self._hints.get(node, ())}
+        if not hints:
+            return SYMBOL if self._ordered.isdisjoint(linked) else DECIMAL
+        return reduce(or_, hints)
+
+    def _hint(self, node: Hashable, type: Type) -> None:
+        if type.kind not in (Kind.EMPTY, Kind.MONTHS, Kind.DAYS):
+            self._hints.setdefault(node, []).append(type)
+
+    def _link(self, node: Hashable, rule: int, expression: Expression) -> None:
+        if isinstance(expression, Var):
+            self._links.setdefault(node, []).append((rule, expression))
+            self._links.setdefault((rule, expression), []).append(node)
+        elif isinstance(expression, Operation):
+            if self._takes(expression.function.name, expression.args)[:1] == (DECIMAL,):
+                self._ordered.add(node)
+        elif is_ground(expression):
+            self._hint(node, type_of(expression))
+
+    def _study(self, number: int, rule: Rule) -> None:
+        for atom in atoms((rule.head, *rule.body)):
+            self._study_atom(number, atom)
+        for part in subformulas(rule.body):
+            if isinstance(part, Aggregate) and part.terms and part.function != "count":
+                self._ordered.add((number, part.terms[0]))
+                self._link((number, part.terms[0]), number, part.result)
+            elif isinstance(part, Builtin):
+                self._study_builtin(number, part)
+
+    def _study_atom(self, number: int, atom: Atom) -> None:
+        for index, arg in enumerate(atom.args):
+            self._link((atom.predicate, index), number, arg)
+            if isinstance(arg, Var):
+                self._variables.setdefault((atom.predicate, index), []).append(column_name(arg))
+
+    def _study_builtin(self, number: int, builtin: Builtin) -> None:
+        name = builtin.relation.name
+        for function, args in ((name, builtin.args), *_operations(builtin.args)):
+            for arg, type in zip(args, self._takes(function, args), strict=False):
+                self._hint((number, arg), type)
+        if name not in _COMPARISONS:
+            return
+        for side, other in (builtin.args, builtin.args[::-1]):
+            if isinstance(side, Var):
+                self._link((number, side), number, other)
+                if name in ORDERS:
+                    self._ordered.add((number, side))
+                    # An amount that is compared with 100 need not be whole.
+                    if isinstance(other, int):
+                        self._hint((number, side), DECIMAL)
+
+    def _takes(self, name: str, args: Sequence[Expression]) -> tuple[Type, ...]:
+        """The usual types of a built-in's arguments."""
+        if name == "concat":
+            return (Type(Kind.STRING),) * len(args)
+        forms = [f.takes for f in self._builtins.forms.get(name, ()) if len(f.takes) == len(args)]
+        return forms[0] if forms and name not in ("toString", "toSymbol") else ()
+
+
+def _operations(args: Sequence[Expression]) -> Iterator[tuple[str, Sequence[Expression]]]:
+    for arg in args:
+        if isinstance(arg, Operation):
+            yield arg.function.name, arg.args
+            yield from _operations(arg.args)
+
+
+def _stated(column: Column, cells: set[Term]) -> Type:
+    declared = _DECLARED.get(column.type, EMPTY)
+    seen = {type_of(cell) for cell in (*cells, *column.choices)}
+    type = reduce(or_, seen, replace(declared, optional=column.optional))
+    return replace(type, places=max(type.places, _LEAST_PLACES)) if type.places else type

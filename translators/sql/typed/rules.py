@@ -1,0 +1,293 @@
+"""One safe, ordinary rule as one SELECT over typed tables."""
+
+from collections.abc import Iterable, Mapping, Sequence, Set
+from dataclasses import dataclass, field, replace
+
+from sweethub.model import (
+    Aggregate,
+    Atom,
+    Body,
+    Builtin,
+    Expression,
+    Formula,
+    Naf,
+    Operation,
+    Predicate,
+    Rule,
+    Var,
+)
+from sweethub.model.builtins.comparison import DIFFERENT, UNIFY
+from sweethub.model.builtins.evaluation import evaluate, holds
+from sweethub.model.notation import term_text
+from sweethub.model.python_values import EMPTY_CELL
+from sweethub.model.safety import rule_variables, schedule, scope_variables
+from sweethub.model.terms import is_ground
+from sweethub.model.traversal import term_variables, variables
+
+from .columns import INTEGER, Kind, NotWritableError, NoValueError, Relation
+from .functions import ORDERED_KINDS, Builtins, unsupported
+from .names import Namespace, column_name, initials, unquoted
+from .values import Value, check_storable, constant, present
+
+_OPPOSITES = {"different": "identical", "unequalValue": "equalValue"}
+_LONGEST_LINE = 88
+_LONGEST_EXPRESSION = 200_000
+
+
+@dataclass
+class Source:
+    table: str
+    alias: str
+    on: list[str] = field(default_factory=list)
+
+
+@dataclass
+class Select:
+    """A SELECT in the making: the value of each variable, and the column that it came from."""
+
+    values: dict[Var, Value] = field(default_factory=dict)
+    sources: list[Source] = field(default_factory=list)
+    conditions: list[str] = field(default_factory=list)
+    headers: dict[Var, str] = field(default_factory=dict)
+
+    def knows(self, expression: Expression) -> bool:
+        return all(variable in self.values for variable in term_variables([expression]))
+
+    def text(self, selected: Sequence[str], distinct: bool = False) -> str:
+        opening = "SELECT DISTINCT" if distinct else "SELECT"
+        lines = [f"{opening} {', '.join(selected)}"]
+        if len(lines[0]) > _LONGEST_LINE and len(selected) > 1:
+            lines = [opening, _indented(",\n".join(selected))]
+        for index, source in enumerate(self.sources):
+            word = "FROM" if not index else "JOIN" if source.on else "CROSS JOIN"
+            on = f" ON {' AND '.join(source.on)}" if source.on else ""
+            lines.append(f"{word} {source.table} AS {source.alias}{on}")
+        if conditions := [c for c in dict.fromkeys(self.conditions) if c != "TRUE"]:
+            is_short = sum(map(len, conditions)) + 5 * len(conditions) < _LONGEST_LINE
+            lines.append("WHERE " + (" AND " if is_short else "\n  AND ").join(conditions))
+        return "\n".join(lines)
+
+
+def _indented(text: str) -> str:
+    """A line break within quotes is data, so the line after it must stay as it is."""
+    lines, quote = [], ""
+    for line in text.split("\n"):
+        lines.append(line if quote else f"  {line}")
+        for character in line:
+            if character in "'\"" and quote in ("", character):
+                quote = "" if quote else character
+    return "\n".join(lines)
+
+
+def bracketed(query: str) -> str:
+    """A subquery, on one line if it is short."""
+    is_short = len(query) < _LONGEST_LINE and "'" not in query
+    return f"({' '.join(query.split(chr(10)))})" if is_short else f"(\n{_indented(query)}\n)"
+
+
+class RuleCompiler:
+    """``relations`` lacks the predicates that can have no rows.
+
+    ``instead`` gives some atoms of the body another relation, by their place in it.
+    """
+
+    def __init__(self, builtins: Builtins, relations: Mapping[Predicate, Relation]) -> None:
+        self._builtins, self._dialect, self._relations = builtins, builtins.dialect, relations
+        self._aliases = Namespace()
+
+    def compile(self, rule: Rule, instead: Mapping[int, Relation]) -> tuple[Select, list[Value]]:
+        """The body, and the values of the head. Raises `NoValueError` if it can never apply."""
+        self._aliases = Namespace()
+        select = Select()
+        self._join(select, rule.body, set(rule_variables(rule)), instead)
+        head = [self._value(select, arg) for arg in rule.atom.args]
+        for value in head:
+            check_storable(value)
+        return select, head
+
+    def _join(
+        self, select: Select, body: Body, shared: Set[Var], instead: Mapping[int, Relation]
+    ) -> None:
+        for index, literal in enumerate(body):
+            if isinstance(literal, Atom):
+                self._look_up(select, literal, instead.get(index))
+        others = tuple(literal for literal in body if not isinstance(literal, Atom))
+        others = tuple(literal for literal in others if not _demand_value(select, literal))
+        plan = schedule(others, select.values.keys(), shared)
+        assert not plan.stuck
+        for literal in plan.ordered:
+            if isinstance(literal, Aggregate):
+                self._match(select, literal.result, self._aggregate(select, literal, shared))
+            elif isinstance(literal, Builtin) and not all(map(select.knows, literal.args)):
+                self._solve(select, literal)
+            else:
+                select.conditions += self._tests(select, literal)
+
+    def _look_up(self, select: Select, atom: Atom, relation: Relation | None = None) -> None:
+        relation = relation or self._relations.get(atom.predicate)
+        if relation is None:
+            raise NoValueError
+        source = Source(relation.name, self._aliases.fresh(initials(relation.name), joint=""))
+        if relation.only:
+            select.conditions.append(f"{source.alias}.{relation.only}")
+        for arg, column, type in zip(atom.args, relation.columns, relation.types, strict=False):
+            cell = Value(f"{source.alias}.{column}", type)
+            if isinstance(arg, Var) and arg not in select.values:
+                select.values[arg], select.headers[arg] = cell, unquoted(column)
+                continue
+            is_join = isinstance(arg, Var) and select.sources
+            tests = self._test("identical", [cell, self._value(select, arg)])
+            (source.on if is_join else select.conditions).extend(tests)
+            if isinstance(arg, Var) and _is_narrower(cell, select.values[arg]):
+                select.values[arg] = cell
+        select.sources.append(source)
+
+    def _value(self, select: Select, expression: Expression) -> Value:
+        if isinstance(expression, Var):
+            return select.values[expression]
+        if not isinstance(expression, Operation):
+            if not is_ground(expression):
+                message = f"a term with variables inside: {term_text(expression)}"
+                raise NotWritableError("unsupported-term", message)
+            return constant(expression, self._dialect)
+        if not term_variables([expression]):
+            if (term := evaluate(expression, {})) is None:
+                raise NoValueError
+            return constant(term, self._dialect)
+        args = [self._value(select, arg) for arg in expression.args]
+        value = self._builtins.apply(expression.function.name, args)
+        if len(value.sql) > _LONGEST_EXPRESSION:
+            remedy = "move a part of it to a rule of its own"
+            raise NotWritableError("unsupported-builtin", "so long a computation", remedy)
+        return value
+
+    def _solve(self, select: Select, builtin: Builtin) -> None:
+        if builtin.relation is not UNIFY:
+            raise unsupported(f"{builtin.relation.name} as a source of values")
+        pattern, known = sorted(builtin.args, key=select.knows)
+        self._match(select, pattern, self._value(select, known))
+
+    def _match(self, select: Select, pattern: Expression, value: Value) -> None:
+        if isinstance(pattern, Var) and pattern not in select.values:
+            select.conditions += value.needs
+            select.values[pattern] = replace(value, needs=())
+        else:
+            select.conditions += self._test("identical", [self._value(select, pattern), value])
+
+    def _test(self, name: str, args: Sequence[Value]) -> list[str]:
+        test = self._builtins.apply(name, args)
+        # A comparison with NULL does not hold, so it needs no test for NULL beside it.
+        implied = {f"{arg.sql} IS NOT NULL" for arg in args}
+        return [*(n for n in test.needs if n not in implied or test.sql == "TRUE"), test.sql]
+
+    def _tests(self, select: Select, literal: Formula) -> list[str]:
+        if isinstance(literal, Naf):
+            try:
+                return [self._negation(select, literal.formula)]
+            except NoValueError:
+                return []
+        assert isinstance(literal, Builtin)
+        if not variables([literal]):
+            if holds(literal):
+                return []
+            raise NoValueError
+        name, args = literal.relation.name, [self._value(select, arg) for arg in literal.args]
+        if name not in _OPPOSITES:
+            return self._test(name, args)
+        needs = [need for arg in args for need in arg.needs]
+        try:
+            same = self._test(_OPPOSITES[name], [replace(arg, needs=()) for arg in args])
+        except NoValueError:
+            return needs
+        return [*needs, _difference(same, *args)]
+
+    def _negation(self, select: Select, literal: Formula) -> str:
+        if not isinstance(literal, Atom):
+            return f"({' AND '.join(self._tests(select, literal)) or 'TRUE'}) IS NOT TRUE"
+        inner = Select(dict(select.values))
+        self._look_up(inner, literal)
+        return f"NOT EXISTS {bracketed(inner.text(['1']))}"
+
+    def _aggregate(self, select: Select, aggregate: Aggregate, shared: Set[Var]) -> Value:
+        """A subquery over the distinct tuples, so that a repeated row counts once."""
+        function, inner = aggregate.function, Select(dict(select.values))
+        local = {*term_variables(aggregate.terms), *scope_variables(aggregate.body)}
+        try:
+            self._join(inner, aggregate.body, {*shared, *local}, {})
+        except NoValueError:
+            if function in ("count", "sum"):
+                return constant(0, self._dialect)
+            raise
+        terms = [self._value(inner, term) for term in aggregate.terms]
+        for term in terms:
+            check_storable(term)
+        names = _tuple_names(aggregate.terms)
+        selected = [named(term.sql, name) for term, name in zip(terms, names, strict=True)]
+        tuples = bracketed(inner.text(selected or ["1"], distinct=True))
+
+        def over_tuples(sql: str) -> str:
+            return bracketed(f"SELECT {sql} FROM {tuples} AS tuples")
+
+        if function == "count":
+            return Value(over_tuples("count(*)"), INTEGER)
+        first = Value(f"tuples.{names[0]}", terms[0].type)
+        total = self._total(function, first)
+        # One value that is no number, or has no order, leaves the aggregate without a value.
+        is_partial = first.type.optional or first.kind is not total.kind
+        sql = total.sql
+        if is_partial:
+            usable = f"count({first.sql})" if first.kind is total.kind else "0"
+            sql = f"CASE WHEN count(*) = {usable} THEN {sql} END"
+        result = Value(over_tuples(sql), replace(total.type, optional=False))
+        if total.units:
+            result = self._builtins.numbers.from_units(result.sql, total.type.places)
+        if is_partial or function != "sum":
+            return replace(result, needs=(f"{result.units or result.sql} IS NOT NULL",))
+        return result
+
+    def _total(self, function: str, column: Value) -> Value:
+        if column.kind is Kind.MIXED:
+            raise NotWritableError("mixed-column", f"{function} of values of several kinds")
+        if function == "sum":
+            is_number = column.kind is Kind.NUMBER
+            return self._builtins.numbers.total(column) if is_number else Value("0", INTEGER)
+        if column.kind not in ORDERED_KINDS:
+            raise NoValueError
+        is_text = column.kind is Kind.STRING
+        ordered = self._dialect.ordered_text.format(column.sql) if is_text else column.sql
+        return Value(f"{function}({ordered})", column.type)
+
+
+def named(sql: str, name: str) -> str:
+    alias, _, column = sql.partition(".")
+    return sql if sql == name or (column == name and alias.isalnum()) else f"{sql} AS {name}"
+
+
+def _tuple_names(terms: Iterable[Expression]) -> list[str]:
+    names = Namespace()
+    return [names.fresh((column_name(t) if isinstance(t, Var) else "") or "item") for t in terms]
+
+
+def _demand_value(select: Select, literal: Formula) -> bool:
+    """Take in a test ``?X != ''``, after which the variable needs no care for NULL."""
+    match literal:
+        case Builtin(relation, (Var() as variable, term)) if term is EMPTY_CELL:
+            value = select.values.get(variable)
+            if relation is DIFFERENT and value and value.type.optional and value.constant is None:
+                select.conditions.append(f"{value.sql} IS NOT NULL")
+                select.values[variable] = replace(present(value), needs=())
+                return True
+    return False
+
+
+def _is_narrower(a: Value, b: Value) -> bool:
+    """Of two equal values, the one with the narrower type serves more built-ins."""
+    return a.type != b.type and a.type | b.type == b.type
+
+
+def _difference(same: list[str], a: Value, b: Value) -> str:
+    if same == [f"{a.sql} = {b.sql}"] and not (a.type.optional or b.type.optional):
+        return f"{a.sql} <> {b.sql}"
+    if same in ([f"{a.sql} IS NULL"], [f"{b.sql} IS NULL"]):
+        return same[0].removesuffix("NULL") + "NOT NULL"
+    return f"({' AND '.join(same)}) IS NOT TRUE"

@@ -1,0 +1,118 @@
+"""The whole script: the tables, then each view after those that it reads."""
+
+from collections.abc import Iterator, Mapping, Sequence, Set
+from dataclasses import replace
+
+from sweethub.analysis.stratification import Through
+from sweethub.engines.sql.program import Component, components
+from sweethub.jobs.context import Context
+from sweethub.model import KnowledgeBase, Predicate, Row, Rule
+from sweethub.model.errors import Diagnostic, UnsupportedError
+from sweethub.model.notation import predicate_text
+from sweethub.model.traversal import atoms
+from sweethub.model.vocabulary import is_helper, is_reserved
+from sweethub.passes.strata import split_into_strata
+
+from ..program import given_rows, goal_rules, stratified_and_safe
+from .columns import Kind, NotWritableError, Relation
+from .dialects import DIALECTS, Dialect
+from .functions import Builtins
+from .inputs import Inputs
+from .names import Namespace, relation_name, unquoted
+from .stacking import View, create_views
+from .tables import check_existing, create_table
+from .views import ComponentViews, RefusedRuleError, Schema, relation
+
+_IDLE = "-- A rule that no values of these types can meet is left out.\n"
+
+
+def write_typed(kb: KnowledgeBase, context: Context) -> Iterator[str]:
+    dialect = DIALECTS[context.settings.dialect or ""]
+    kb = split_into_strata(kb, Through.NAF, context)
+    goals = dict(goal_rules(kb))
+    rules = list(stratified_and_safe([*kb.rules, *goals], context))
+    rows = given_rows(kb, rules)
+    schema = _schema(kb, rules, rows, dialect)
+    views = list(_views(rules, {goal.atom.predicate for goal in goals}, schema, context))
+
+    yield f"-- Rules as views, for {dialect.title}. NULL stands for an empty cell.\n"
+    if any(t.kind is Kind.NUMBER for table in schema.tables.values() for t in table.types):
+        yield f"-- {dialect.note}\n"
+    yield "BEGIN;\n"
+    for predicate, table in schema.tables.items():
+        context.check_time()
+        yield f"\n{_caption(predicate, table)}"
+        declared = schema.inputs.declared(predicate)
+        try:
+            yield from create_table(table, declared, rows[predicate], dialect)
+        except NotWritableError as reason:
+            origin = next(facts.origin for facts in kb.facts if facts.predicate == predicate)
+            message = f"{dialect.title} cannot hold {reason.message}"
+            raise UnsupportedError(
+                Diagnostic(reason.code, message, origin, reason.remedy)
+            ) from None
+    if unfilled := [table for predicate, table in schema.tables.items() if not rows[predicate]]:
+        yield from check_existing(unfilled, schema.namespace.fresh("misfits"), dialect)
+    yield from create_views(views)
+    yield "\nCOMMIT;\n"
+
+
+def _schema(
+    kb: KnowledgeBase, rules: Sequence[Rule], rows: Mapping[Predicate, list[Row]], dialect: Dialect
+) -> Schema:
+    builtins, namespace = Builtins(dialect), Namespace()
+    inputs = Inputs(rows, kb.tables, rules, builtins)
+    derived = dict.fromkeys(rule.atom.predicate for rule in rules)
+    # The author's own predicates have the first pick.
+    ordered = sorted({**rows, **derived}, key=lambda predicate: is_reserved(predicate.name))
+    names = {predicate: namespace.fresh(relation_name(predicate)) for predicate in ordered}
+    tables = {}
+    for predicate in rows:
+        name = names[predicate]
+        if predicate in derived:
+            name = namespace.fresh(f"{unquoted(name)}_facts")
+        headers = enumerate(inputs.headers(predicate))
+        wishes = [header or inputs.variable(predicate, index) for index, header in headers]
+        tables[predicate] = relation(name, wishes, inputs.types(predicate))
+    relations = {p: table for p, table in tables.items() if p not in derived}
+    return Schema(builtins, inputs, namespace, names, tables, relations)
+
+
+def _views(
+    rules: Sequence[Rule], goals: Set[Predicate], schema: Schema, context: Context
+) -> Iterator[View]:
+    for component in components(rules):
+        context.check_time(component.rules[0].origin)
+        views, definitions = _without_refused_rules(component, schema, context)
+        used = (atom.predicate for rule in component.rules for atom in atoms(rule.body))
+        reads = [schema.names[p] for p in used if p not in component.members]
+        for member, view, query in definitions:
+            comment = _caption(member, view)
+            if any(rule.atom.predicate == member for rule in views.idle):
+                comment = _IDLE + comment
+            yield View(
+                view.name, query, reads, comment, is_helper(member.name) and member not in goals
+            )
+
+
+def _without_refused_rules(
+    component: Component, schema: Schema, context: Context
+) -> tuple[ComponentViews, list[tuple[Predicate, Relation, str]]]:
+    kept = list(component.rules)
+    while True:
+        views = ComponentViews(replace(component, rules=kept), schema)
+        try:
+            return views, list(views.queries())
+        except RefusedRuleError as refusal:
+            rule, reason = refusal.rule, refusal.reason
+            message = f"SQL for {schema.builtins.dialect.title} cannot hold {reason.message}"
+            context.lose(reason.code, message, rule.origin, reason.remedy)
+            kept.remove(rule)
+
+
+def _caption(predicate: Predicate, relation: Relation) -> str:
+    """The comment that says which predicate this is, and how to read its values."""
+    if is_helper(predicate.name):
+        return ""
+    text = "".join(c if c.isprintable() else "?" for c in predicate_text(predicate))
+    return f"-- {text}: {', '.join(type.kind.value for type in relation.types)}\n"

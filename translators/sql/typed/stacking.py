@@ -1,0 +1,79 @@
+"""Creating views so that a database can plan them, however deep they are stacked.
+
+A view is expanded anew wherever it is named, so a plan can double with each layer. A view whose
+plan would be large computes its helpers once, in a WITH clause; failing that, all that it rests on.
+"""
+
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from typing import NamedTuple
+
+from sweethub.analysis.graphs import reachable
+
+from .rules import bracketed
+
+_SMALL_PLAN = 20  # views expanded
+_LARGE_PLAN = 200
+
+
+class View(NamedTuple):
+    """``reads`` has a name for each mention of a table or view."""
+
+    name: str
+    query: str
+    reads: Sequence[str]
+    comment: str
+    is_helper: bool
+
+
+def create_views(in_order: Sequence[View]) -> Iterator[str]:
+    views = {view.name: view for view in in_order}
+    sizes: dict[str, int] = {}
+    parts: dict[str, Collection[str]] = {}
+    for view in in_order:
+        parts[view.name] = _parts(view, views, sizes)
+        sizes[view.name] = _plan_size(view, parts[view.name], views, sizes)
+
+    def named_by(name: str) -> list[str]:
+        reads = (read for part in (name, *parts[name]) for read in views[part].reads)
+        return [read for read in reads if read in views and read not in parts[name]]
+
+    needed = reachable([view.name for view in in_order if not view.is_helper], named_by)
+    for view in in_order:
+        if view.name in needed:
+            query = _with_parts(view.query, [v for v in in_order if v.name in parts[view.name]])
+            yield f"\n{view.comment}CREATE VIEW {view.name} AS\n{query};\n"
+
+
+def _parts(view: View, views: Mapping[str, View], sizes: Mapping[str, int]) -> Collection[str]:
+    """The views that this one computes by itself."""
+
+    def below(only_helpers: bool) -> set[str]:
+        def reads(name: str) -> list[str]:
+            found = (views[read] for read in views[name].reads if read in views)
+            return [other.name for other in found if other.is_helper or not only_helpers]
+
+        return reachable(reads(view.name), reads)
+
+    if _plan_size(view, (), views, sizes) <= _SMALL_PLAN:
+        return ()
+    helpers = below(only_helpers=True)
+    if (size := _plan_size(view, helpers, views, sizes)) <= _LARGE_PLAN:
+        return helpers
+    everything = below(only_helpers=False)
+    return everything if size > 2 * len(everything) else helpers
+
+
+def _plan_size(
+    view: View, parts: Collection[str], views: Mapping[str, View], sizes: Mapping[str, int]
+) -> int:
+    reads = (read for name in (view.name, *parts) for read in views[name].reads)
+    return 1 + len(parts) + sum(sizes.get(read, 0) for read in reads if read not in parts)
+
+
+def _with_parts(query: str, parts: Sequence[View]) -> str:
+    if not parts:
+        return query
+    named = ", ".join(f"{part.name} AS MATERIALIZED {bracketed(part.query)}" for part in parts)
+    if query.startswith("WITH"):
+        query = f"SELECT * FROM {bracketed(query)} AS t"
+    return f"WITH {named}\n{query}"

@@ -1,0 +1,112 @@
+"""Creating and filling a table, and checking one that was there before."""
+
+from collections.abc import Iterator, Sequence
+
+from sweethub.model import Row
+from sweethub.model.tables import Column
+
+from .columns import Kind, Relation, Type
+from .dialects import DUCKDB, POSTGRESQL, SQLITE, Dialect
+from .values import SQLITE_DIGITS, literal
+
+_ROWS_IN_AN_INSERT = 500
+_TEXTUAL = (Kind.SYMBOL, Kind.STRING, Kind.IRI, Kind.MIXED)
+_TYPE_PATTERNS = {
+    Kind.NUMBER: "([a-z]*int|u?integer|decimal[(0-9, )]*|numeric)",
+    Kind.BOOLEAN: "boolean",
+    Kind.DATE: "date",
+    Kind.DATE_TIME: "timestamp( without time zone)?",
+}
+_TEXT_PATTERN = "(text|varchar|character varying)"
+
+
+def create_table(
+    table: Relation, declared: Sequence[Column], rows: Sequence[Row], dialect: Dialect
+) -> Iterator[str]:
+    """A table without rows may be there already."""
+    columns = [
+        f"  {name} {dialect.type_name(type)}{' NOT NULL' * (not type.optional)}"
+        + (f" CHECK ({check})" if (check := _check(name, type, dialect)) else "")
+        for name, type in zip(table.columns, table.types, strict=True)
+    ]
+    listed = ",\n".join([*columns, *_constraints(table, declared, dialect)])
+    yield f"CREATE TABLE {'IF NOT EXISTS ' * (not rows)}{table.name} (\n{listed}\n);\n"
+    for start in range(0, len(rows), _ROWS_IN_AN_INSERT):
+        batch = rows[start : start + _ROWS_IN_AN_INSERT]
+        values = ",\n".join([f"  ({_cells(row, table, dialect)})" for row in batch])
+        yield f"INSERT INTO {table.name} VALUES\n{values};\n"
+
+
+def _constraints(table: Relation, declared: Sequence[Column], dialect: Dialect) -> Iterator[str]:
+    columns = list(zip(declared, table.columns, table.types, strict=False))
+    if keys := [name for column, name, _ in columns if column.key]:
+        yield f"  UNIQUE ({', '.join(keys)})"
+    for column, name, type in columns:
+        if choices := [literal(choice, type, dialect) for choice in column.choices]:
+            yield f"  CHECK ({name} IN ({', '.join(choices)}))"
+
+
+def _cells(row: Row, table: Relation, dialect: Dialect) -> str:
+    pairs = zip(row, table.types, strict=False)
+    return ", ".join([literal(term, type, dialect) for term, type in pairs]) or "TRUE"
+
+
+def _check(column: str, type: Type, dialect: Dialect) -> str:
+    """What a value must meet beside its SQL type. SQLite's own types promise nothing."""
+    if type.kind is Kind.SYMBOL and type.optional:
+        return f"{column} <> ''"
+    if dialect is not SQLITE:
+        return ""
+    if type.places:
+        scale, bound = f"1e{type.places}", f"1e{SQLITE_DIGITS - type.places}"
+        return f"{column} = round({column} * {scale}) / {scale} AND abs({column}) < {bound}"
+    checks = {
+        Kind.NUMBER: f"typeof({column}) IN ('integer', 'null')",
+        Kind.BOOLEAN: f"{column} IN (0, 1)",
+        Kind.DATE: f"{column} IS date({column}, '+0 days')",
+        Kind.DATE_TIME: f"{column} IS datetime({column}, '+0 days')",
+    }
+    return checks.get(type.kind, "")
+
+
+def check_existing(tables: Sequence[Relation], scratch: str, dialect: Dialect) -> Iterator[str]:
+    """Statements that fail if a table that was there before holds what the views would misread."""
+    yield "\n-- A table that was there before must fit its definition above.\n"
+    for table in tables:
+        fits = [
+            condition
+            for column, type in zip(table.columns, table.types, strict=True)
+            for condition in _fits(f"t.{column}", type, dialect)
+        ]
+        name = table.name.removeprefix('"').removesuffix('"')
+        count = f'n BIGINT CONSTRAINT "{name} must fit" CHECK (n = 0)'
+        yield (
+            f"CREATE TEMPORARY TABLE {scratch} ({count});\n"
+            f"INSERT INTO {scratch} SELECT count(*) FROM {table.name} AS t WHERE NOT (\n  "
+            + "\n  AND ".join(fits)
+            + f"\n);\nDROP TABLE {scratch};\n"
+        )
+
+
+def _fits(column: str, type: Type, dialect: Dialect) -> Iterator[str]:
+    if not type.optional:
+        yield f"{column} IS NOT NULL"
+    if check := _check(column, type, dialect):
+        yield check
+    pattern = _TYPE_PATTERNS.get(type.kind, _TEXT_PATTERN)
+    if dialect is not SQLITE:
+        own = f"lower(typeof({column}))" if dialect is DUCKDB else f"pg_typeof({column})::text"
+        yield f"{own} ~ '^{pattern}$'"
+    elif type.kind in _TEXTUAL:
+        yield f"typeof({column}) IN ('text', 'null')"
+    elif type.places:
+        yield f"typeof({column}) <> 'text'"
+    if type.kind in _TEXTUAL:
+        # Under a collation that ignores case, different names would be taken for one.
+        upper, lower = f"upper({column})", f"lower({column})"
+        same = " = ".join(map(dialect.fingerprint.format, (upper, lower)))
+        yield f"({column} <> {upper} OR {column} <> {lower} OR {same})"
+    elif type.kind is Kind.NUMBER and (
+        dialect is DUCKDB or (dialect is POSTGRESQL and not type.places)
+    ):
+        yield f"{column} = round({column}, {type.places})"

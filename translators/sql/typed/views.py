@@ -1,0 +1,245 @@
+"""The views of one component of the program, and the types of their columns."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+
+from sweethub.engines.sql.program import Component
+from sweethub.model import Atom, Predicate, Rule, Var
+
+from .columns import BOOLEAN, INTEGER, SYMBOL, NotWritableError, NoValueError, Relation, Type
+from .dialects import DUCKDB, POSTGRESQL, SQLITE
+from .functions import Builtins
+from .inputs import Inputs
+from .names import SYSTEM_COLUMNS, Namespace, column_name, is_telling, unquoted
+from .rules import RuleCompiler, Select, Source, bracketed, named
+from .values import Value, cast, converted
+
+NO_ARGUMENTS = ("holds",)  # the column of a predicate that has none
+
+
+class RefusedRuleError(Exception):
+    def __init__(self, rule: Rule, reason: NotWritableError) -> None:
+        self.rule, self.reason = rule, reason
+
+
+@dataclass
+class Schema:
+    """``relations`` grows as views are made, and holds those that can have rows."""
+
+    builtins: Builtins
+    inputs: Inputs
+    namespace: Namespace
+    names: dict[Predicate, str]
+    tables: dict[Predicate, Relation]
+    relations: dict[Predicate, Relation]
+
+
+@dataclass(frozen=True)
+class _Branch:
+    """One SELECT of a UNION. It has no rule if it reads the table of a view's facts."""
+
+    member: Predicate
+    select: Select
+    head: list[Value]
+    rule: Rule | None = None
+    is_recursive: bool = False
+
+
+def relation(name: str, wishes: Sequence[str], types: Sequence[Type]) -> Relation:
+    if not types:
+        return Relation(name, NO_ARGUMENTS, (BOOLEAN,))
+    names = Namespace(SYSTEM_COLUMNS)
+    columns = [names.fresh(wish or f"c{number}") for number, wish in enumerate(wishes, 1)]
+    return Relation(name, tuple(columns), tuple(types))
+
+
+class ComponentViews:
+    """A recursive CTE defines one relation. So predicates that recur through each other share one,
+    in which each has its own columns, and a number that marks its rows.
+    """
+
+    def __init__(self, component: Component, schema: Schema) -> None:
+        self._component, self._schema = component, schema
+        self._dialect = schema.builtins.dialect
+        self._compiler = RuleCompiler(schema.builtins, schema.relations)
+        self._members = list(component.members)
+        self._is_recursive = any(map(component.recursive_atoms, component.rules))
+        self._own: dict[Predicate, Relation] = {}
+        self._cte = schema.namespace.fresh("reached") if self._is_recursive else ""
+        self._closure = self._transitivity()
+        self._first_steps = schema.namespace.fresh("steps") if self._closure else ""
+        self.idle: list[Rule] = []  # the rules that can never apply, given the types
+
+    def queries(self) -> Iterator[tuple[Predicate, Relation, str]]:
+        """Each member with its view and the query that defines it."""
+        while self._widen(self._branches(final=False)):
+            pass
+        branches = self._branches(final=True)
+        for branch in branches:
+            self._cells(branch, is_exact=False)  # a refusal must come before the schema changes
+        self._schema.relations.update(self._own)
+        for member in self._members:
+            if member not in self._own:
+                yield member, *self._empty(member)
+            elif any(branch.is_recursive for branch in branches):
+                yield member, self._own[member], self._recursive(member, branches)
+            else:
+                own = [branch for branch in branches if branch.member == member]
+                yield member, self._own[member], self._union(own)
+
+    def _empty(self, member: Predicate) -> tuple[Relation, str]:
+        wishes = [self._schema.inputs.variable(member, i) for i in range(member.arity)]
+        view = relation(self._schema.names[member], wishes, [SYMBOL] * member.arity)
+        nulls = [named(cast("NULL", SYMBOL, self._dialect), column) for column in view.columns]
+        return view, f"SELECT {', '.join(nulls)}\nWHERE FALSE"
+
+    def _transitivity(self) -> Rule | None:
+        """``t(X,Z) :- t(X,Y), t(Y,Z)`` as the only recursion may add one first step at a time."""
+        match [rule for rule in self._component.rules if self._component.recursive_atoms(rule)]:
+            case [Rule(Atom(_, (x, z)) as head, (Atom(), Atom()) as body) as rule]:
+                for y in {arg for atom in body if isinstance(atom, Atom) for arg in atom.args}:
+                    chain = {replace(head, args=(x, y)), replace(head, args=(y, z))}
+                    is_general = len({v for v in (x, y, z) if isinstance(v, Var)}) == 3
+                    if is_general and set(body) == chain:
+                        return rule
+        return None
+
+    def _branches(self, final: bool) -> list[_Branch]:
+        """Until the types are ``final``, a rule that is refused may yet become writable."""
+        branches = [self._facts(m) for m in self._members if m in self._schema.tables]
+        for rule in self._component.rules:
+            try:
+                for instead in self._readings(rule):
+                    select, head = self._compiler.compile(rule, instead)
+                    branches.append(_Branch(rule.atom.predicate, select, head, rule, bool(instead)))
+            except NoValueError:
+                self.idle += [rule] * final
+            except NotWritableError as reason:
+                if final:
+                    raise RefusedRuleError(rule, reason) from None
+        return branches
+
+    def _facts(self, member: Predicate) -> _Branch:
+        table = self._schema.tables[member]
+        head = [Value(f"t.{c}", type) for c, type in zip(table.columns, table.types, strict=True)]
+        return _Branch(member, Select(sources=[Source(table.name, "t")]), head[: member.arity])
+
+    def _readings(self, rule: Rule) -> Iterator[Mapping[int, Relation]]:
+        """Where the recursive atoms look. A CTE's own name gives only the last round's rows."""
+        places = self._component.recursive_atoms(rule)
+        if any(member not in self._own for member in places.values()):
+            raise NoValueError
+        parts = {index: self._part(member) for index, member in places.items()}
+        if len(parts) < 2:
+            yield parts
+        elif rule is self._closure:
+            yield {0: parts[0], 1: replace(parts[1], name=self._first_steps)}
+        elif self._dialect is DUCKDB:
+            so_far = {i: replace(part, name=f"recurring.{part.name}") for i, part in parts.items()}
+            yield from ({**so_far, index: part} for index, part in parts.items())
+        else:
+            message = "a rule with several recursive conditions"
+            remedy = "let one of them read the first steps instead; or use --dialect duckdb"
+            raise NotWritableError("nonlinear-recursion", message, remedy)
+
+    def _part(self, member: Predicate) -> Relation:
+        """A member's rows in the recursive CTE."""
+        own = replace(self._own[member], name=self._cte)
+        if len(self._members) == 1:
+            return own
+        number = self._members.index(member) + 1
+        columns = tuple(f"c{number}_{index}" for index in range(1, len(own.columns) + 1))
+        return replace(own, columns=columns, only=f"part = {number}")
+
+    def _widen(self, branches: Sequence[_Branch]) -> bool:
+        """Make room in the members' columns for what the branches give. Says if any changed."""
+        before = dict(self._own)
+        for branch in branches:
+            member, types = branch.member, [value.type for value in branch.head]
+            if member in self._own:
+                types = [a | b for a, b in zip(types, self._own[member].types, strict=False)]
+            own = [other for other in branches if other.member == member]
+            if member not in self._own or tuple(types) != self._own[member].types[: len(types)]:
+                wishes = [self._column(member, index, own) for index in range(member.arity)]
+                self._own[member] = relation(self._schema.names[member], wishes, types)
+        return self._own != before
+
+    def _column(self, member: Predicate, index: int, branches: Sequence[_Branch]) -> str:
+        """A header, or the head's variable, or the column that the value comes from."""
+        if member in self._schema.tables:
+            return unquoted(self._schema.tables[member].columns[index])
+        if header := self._schema.inputs.headers(member)[index]:
+            return header
+        variables, sources = [], []
+        for branch in branches:
+            args = branch.rule.atom.args if branch.rule else ()
+            if isinstance(variable := args[index], Var):
+                variables.append(column_name(variable))
+                others = [
+                    h for v, h in branch.select.headers.items() if v in args and v != variable
+                ]
+                source = branch.select.headers.get(variable, "")
+                sources.append("" if source in others or branch.is_recursive else source)
+        used = self._schema.inputs.variable(member, index)
+        wishes = sorted([*variables, *sources, used], key=lambda name: name[-1:].isdigit())
+        return next(filter(is_telling, wishes), next(filter(None, [*variables, used]), ""))
+
+    def _cells(self, branch: _Branch, is_exact: bool) -> list[str]:
+        types = self._own[branch.member].types
+        try:
+            pairs = zip(branch.head, types, strict=False)
+            cells = [converted(value, type, self._dialect) for value, type in pairs] or ["TRUE"]
+        except NotWritableError as reason:
+            own = (r for r in self._component.rules if r.atom.predicate == branch.member)
+            raise RefusedRuleError(branch.rule or next(own), reason) from None
+        return list(map(self._exactly, cells, types)) if is_exact else cells
+
+    def _exactly(self, sql: str, type: Type) -> str:
+        """A recursive CTE takes its types from its first SELECT, and PostgreSQL its collations."""
+        if self._dialect is SQLITE:
+            return sql
+        collation = ' COLLATE "C"' if self._dialect.type_name(type) == "TEXT" else ""
+        return cast(sql, type, self._dialect) + collation * (self._dialect is POSTGRESQL)
+
+    def _union(self, branches: Sequence[_Branch]) -> str:
+        columns = self._own[branches[0].member].columns
+        return "\nUNION\n".join(
+            branch.select.text(
+                list(map(named, self._cells(branch, is_exact=False), columns)),
+                distinct=len(branches) == 1,
+            )
+            for branch in branches
+        )
+
+    def _recursive(self, member: Predicate, branches: Sequence[_Branch]) -> str:
+        starts = [branch for branch in branches if not branch.is_recursive]
+        steps = [self._shared(branch) for branch in branches if branch.is_recursive]
+        parts = [self._part(other) for other in self._members if other in self._own]
+        columns = ["part"] * (len(self._members) > 1) + [c for p in parts for c in p.columns]
+        definitions, first = [], [self._shared(branch) for branch in starts]
+        if self._closure:
+            definitions.append(f"{self._first_steps} AS {bracketed(self._union(starts))}")
+            own = self._own[member]
+            cells = ", ".join(map(self._exactly, own.columns, own.types))
+            first = [f"SELECT {cells} FROM {self._first_steps}"]
+        if len(steps) > 1 and self._dialect is not SQLITE:
+            # PostgreSQL lets a CTE name itself once, so an inner one of that name passes it on.
+            again = f"WITH {self._cte} AS (SELECT * FROM {self._cte})\n"
+            steps = [bracketed(again * (self._dialect is POSTGRESQL) + "\nUNION\n".join(steps))]
+        body = bracketed("\nUNION\n".join([*first, *steps]))
+        definitions.append(f"{self._cte} ({', '.join(columns)}) AS {body}")
+        part = self._part(member)
+        selected = ", ".join(map(named, part.columns, self._own[member].columns))
+        only = f" WHERE {part.only}" if part.only else ""
+        return f"WITH RECURSIVE {', '.join(definitions)}\nSELECT {selected} FROM {self._cte}{only}"
+
+    def _shared(self, branch: _Branch) -> str:
+        cells = []
+        if len(self._members) > 1:
+            cells.append(self._exactly(str(self._members.index(branch.member) + 1), INTEGER))
+        for member in self._members:
+            if member == branch.member:
+                cells += self._cells(branch, is_exact=True)
+            elif member in self._own:
+                cells += [self._exactly("NULL", type) for type in self._own[member].types]
+        return branch.select.text(cells)
