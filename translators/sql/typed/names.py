@@ -33,7 +33,8 @@ _SYSTEM_TABLE = re.compile("duckdb_|sqlite_|pragma_|pg_", re.IGNORECASE)
 _DIGEST = re.compile("_[0-9a-f]{6,}$")
 _MOST_BYTES = 58  # PostgreSQL keeps 63, and a number may follow
 
-SYSTEM_COLUMNS = ("tableoid", "xmin", "cmin", "xmax", "cmax", "ctid")  # of PostgreSQL
+# PostgreSQL has the first six in every table. In SQLite the last two would hide the constants.
+SYSTEM_COLUMNS = ("tableoid", "xmin", "cmin", "xmax", "cmax", "ctid", "true", "false")
 
 
 class Namespace:
