@@ -165,6 +165,9 @@ def random_rule(chance, head, below):
         f"{first}(?K,?A) and ?V is mod(?A, {number})",
         f"{first}(?K,?V) and naf (?V > {number})",
         f"{first}(?K,?_) and ?V = {function}{{?A,?J | {second}(?J,?A) and ?J != ?K}}",
+        f"{first}(?K,?_) and ?V = {function}{{?A | {second}(?K,?A)}}",
+        f"{first}(?K,?A) and ?V = {function}{{?A,?J | {second}(?J,?A)}}",
+        f"{head}(?K,?_) and ?V = {function}{{?A | {second}(?K,?A)}}",
         f"{head}(?J,?V) and {first}(?J,?A) and {second}(?K,?A)",
         f"{head}(?K,?A) and ?V is ?A + 1.5 and ?V < 3 and ?V > -9",
     ]
@@ -251,10 +254,10 @@ def test_a_collation_that_ignores_case_stops_the_script():
 
 def test_types_are_guessed_from_use(dialect):
     rules = """big(?W) :- pay(?W,?A,?D) and ?A > 100 and ?D < 2025-01-01.
-        due(?W,?T) :- fee(?W,?F) and ?T is ?F * 2. """
-    facts = "pay(a,100.5,2024-01-01). pay(b,99,2024-01-01). fee(a,0.25)."
+        due(?W,?T) :- fee(?W,?F) and ?T is ?F * 2. free(?W) :- fee(?W,''). """
+    facts = "pay(a,100.5,2024-01-01). pay(b,99,2024-01-01). fee(a,0.25). fee(b,'')."
     later = """INSERT INTO pay VALUES ('a', 100.5, '2024-01-01'), ('b', 99, '2024-01-01');
-        INSERT INTO fee VALUES ('a', 0.25);"""
+        INSERT INTO fee VALUES ('a', 0.25), ('b', NULL);"""
     assert_agrees(rules + facts, dialect, script(rules, dialect), later)
 
 

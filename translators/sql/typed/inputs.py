@@ -8,6 +8,7 @@ from operator import or_
 from sweethub.analysis.graphs import reachable
 from sweethub.model import Aggregate, Atom, Builtin, Operation, Predicate, Row, Rule, Term, Var
 from sweethub.model.formulas import Expression
+from sweethub.model.python_values import EMPTY_CELL
 from sweethub.model.tables import Column, ColumnType, Table
 from sweethub.model.terms import is_ground
 from sweethub.model.traversal import atoms, subformulas
@@ -45,6 +46,7 @@ class Inputs:
         self._hints: dict[Hashable, list[Type]] = {}
         self._variables: dict[tuple[Predicate, int], list[str]] = {}
         self._ordered: set[Hashable] = set()
+        self._may_be_empty: set[Hashable] = set()
         for predicate, types in self._known.items():
             for index, type in enumerate(types):
                 self._hint((predicate, index), type)
@@ -53,9 +55,7 @@ class Inputs:
 
     def types(self, predicate: Predicate) -> tuple[Type, ...]:
         return tuple(
-            replace(self._guess((predicate, index)), optional=type.optional)
-            if type.kind is Kind.EMPTY
-            else type
+            self._guess((predicate, index), type.optional) if type.kind is Kind.EMPTY else type
             for index, type in enumerate(self._known[predicate])
         )
 
@@ -76,12 +76,12 @@ class Inputs:
         columns = self._columns.get(predicate) or [Column("")] * predicate.arity
         return [_stated(column, {row[i] for row in rows}) for i, column in enumerate(columns)]
 
-    def _guess(self, column: Hashable) -> Type:
+    def _guess(self, column: Hashable, optional: bool) -> Type:
         linked = reachable([column], lambda node: self._links.get(node, ()))
         hints = {replace(t, optional=False) for node in linked for t in self._hints.get(node, ())}
-        if not hints:
-            return SYMBOL if self._ordered.isdisjoint(linked) else DECIMAL
-        return reduce(or_, hints)
+        default = SYMBOL if self._ordered.isdisjoint(linked) else DECIMAL
+        optional = optional or not self._may_be_empty.isdisjoint(linked)
+        return replace(reduce(or_, hints or [default]), optional=optional)
 
     def _hint(self, node: Hashable, type: Type) -> None:
         if type.kind not in (Kind.EMPTY, Kind.MONTHS, Kind.DAYS):
@@ -94,6 +94,8 @@ class Inputs:
         elif isinstance(expression, Operation):
             if self._takes(expression.function.name, expression.args)[:1] == (DECIMAL,):
                 self._ordered.add(node)
+        elif expression is EMPTY_CELL:
+            self._may_be_empty.add(node)
         elif is_ground(expression):
             self._hint(node, type_of(expression))
 

@@ -1,6 +1,7 @@
 """One safe, ordinary rule as one SELECT over typed tables."""
 
-from collections.abc import Iterable, Mapping, Sequence, Set
+from collections.abc import Mapping, Sequence, Set
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 
 from sweethub.model import (
@@ -27,9 +28,10 @@ from sweethub.model.traversal import term_variables, variables
 from .columns import INTEGER, Kind, NotWritableError, NoValueError, Relation
 from .functions import ORDERED_KINDS, Builtins, unsupported
 from .names import Namespace, column_name, initials, unquoted
-from .values import Value, check_storable, constant, present
+from .values import Value, check_storable, constant, identical, present
 
 _OPPOSITES = {"different": "identical", "unequalValue": "equalValue"}
+_ZERO_OF_NOTHING = ("count", "sum")
 _LONGEST_LINE = 88
 _LONGEST_EXPRESSION = 200_000
 
@@ -39,6 +41,7 @@ class Source:
     table: str
     alias: str
     on: list[str] = field(default_factory=list)
+    join: str = "JOIN"
 
 
 @dataclass
@@ -59,7 +62,7 @@ class Select:
         if len(lines[0]) > _LONGEST_LINE and len(selected) > 1:
             lines = [opening, _indented(",\n".join(selected))]
         for index, source in enumerate(self.sources):
-            word = "FROM" if not index else "JOIN" if source.on else "CROSS JOIN"
+            word = "FROM" if not index else source.join if source.on else "CROSS JOIN"
             on = f" ON {' AND '.join(source.on)}" if source.on else ""
             lines.append(f"{word} {source.table} AS {source.alias}{on}")
         if conditions := [c for c in dict.fromkeys(self.conditions) if c != "TRUE"]:
@@ -209,41 +212,83 @@ class RuleCompiler:
         return f"NOT EXISTS {bracketed(inner.text(['1']))}"
 
     def _aggregate(self, select: Select, aggregate: Aggregate, shared: Set[Var]) -> Value:
-        """A subquery over the distinct tuples, so that a repeated row counts once."""
-        function, inner = aggregate.function, Select(dict(select.values))
+        """A join with the totals of all groups if the body finds those by itself, which is faster.
+
+        Otherwise it is a subquery for each row.
+        """
         local = {*term_variables(aggregate.terms), *scope_variables(aggregate.body)}
+        shared = {*shared, *local}
+        inside = dict.fromkeys([*term_variables(aggregate.terms), *variables(aggregate.body)])
+        keys = [variable for variable in inside if variable in select.values]
+        matched = variables(literal for literal in aggregate.body if isinstance(literal, Atom))
         try:
-            self._join(inner, aggregate.body, {*shared, *local}, {})
+            if keys and all(key in select.headers and key in matched for key in keys):
+                # With the narrower types of the rule's own row, it may still be writable.
+                with suppress(NotWritableError):
+                    return self._by_groups(select, aggregate, keys, shared)
+            tuples, columns = self._tuples(Select(dict(select.values)), aggregate, [], shared)
         except NoValueError:
-            if function in ("count", "sum"):
+            if aggregate.function in _ZERO_OF_NOTHING:
                 return constant(0, self._dialect)
             raise
-        terms = [self._value(inner, term) for term in aggregate.terms]
+        total = self._guarded_total(aggregate.function, columns[0] if columns else None)
+        return self._result(bracketed(f"SELECT {total.sql} FROM {tuples}"), total, aggregate)
+
+    def _by_groups(
+        self, select: Select, aggregate: Aggregate, keys: Sequence[Var], shared: Set[Var]
+    ) -> Value:
+        tuples, columns = self._tuples(Select(), aggregate, keys, shared)
+        groups, terms = columns[: len(keys)], columns[len(keys) :]
+        total = self._guarded_total(aggregate.function, terms[0] if terms else None)
+        alias = self._aliases.fresh("g", joint="")
+        on = [
+            identical(replace(group, sql=group.sql.replace("tuples", alias, 1)), own, self._dialect)
+            for group, own in zip(groups, map(select.values.__getitem__, keys), strict=True)
+        ]
+        listed = ", ".join(group.sql for group in groups)
+        has_gaps = total.type.optional and aggregate.function == "sum"
+        selected = f"{listed}, {total.sql} AS total{', 1 AS found' * has_gaps}"
+        table = bracketed(f"SELECT {selected}\nFROM {tuples}\nGROUP BY {listed}")
+        select.sources.append(Source(table, alias, on, "LEFT JOIN"))
+        sql = f"{alias}.total"
+        if has_gaps:
+            sql = f"CASE WHEN {alias}.found IS NULL THEN 0 ELSE {sql} END"
+        elif aggregate.function in _ZERO_OF_NOTHING:
+            sql = f"coalesce({sql}, 0)"
+        return self._result(sql, total, aggregate)
+
+    def _tuples(
+        self, inner: Select, aggregate: Aggregate, keys: Sequence[Var], shared: Set[Var]
+    ) -> tuple[str, list[Value]]:
+        """The distinct tuples, so that a repeated row counts once, and their columns."""
+        self._join(inner, aggregate.body, shared, {})
+        terms, names = (*keys, *aggregate.terms), Namespace(["total", "found"])
+        selected, columns = [], []
         for term in terms:
-            check_storable(term)
-        names = _tuple_names(aggregate.terms)
-        selected = [named(term.sql, name) for term, name in zip(terms, names, strict=True)]
-        tuples = bracketed(inner.text(selected or ["1"], distinct=True))
+            check_storable(value := self._value(inner, term))
+            name = names.fresh((column_name(term) if isinstance(term, Var) else "") or "item")
+            selected.append(named(value.sql, name))
+            columns.append(Value(f"tuples.{name}", value.type))
+        return f"{bracketed(inner.text(selected or ['1'], distinct=True))} AS tuples", columns
 
-        def over_tuples(sql: str) -> str:
-            return bracketed(f"SELECT {sql} FROM {tuples} AS tuples")
+    def _guarded_total(self, function: str, column: Value | None) -> Value:
+        """One value that is no number, or has no order, leaves the total without a value."""
+        if function == "count" or column is None:
+            return Value("count(*)", INTEGER)
+        total = self._total(function, column)
+        if column.kind is total.kind and not column.type.optional:
+            return total
+        usable = f"count({column.sql})" if column.kind is total.kind else "0"
+        sql = f"CASE WHEN count(*) = {usable} THEN {total.sql} END"
+        return replace(total, sql=sql, type=replace(total.type, optional=True))
 
-        if function == "count":
-            return Value(over_tuples("count(*)"), INTEGER)
-        first = Value(f"tuples.{names[0]}", terms[0].type)
-        total = self._total(function, first)
-        # One value that is no number, or has no order, leaves the aggregate without a value.
-        is_partial = first.type.optional or first.kind is not total.kind
-        sql = total.sql
-        if is_partial:
-            usable = f"count({first.sql})" if first.kind is total.kind else "0"
-            sql = f"CASE WHEN count(*) = {usable} THEN {sql} END"
-        result = Value(over_tuples(sql), replace(total.type, optional=False))
-        if total.units:
-            result = self._builtins.numbers.from_units(result.sql, total.type.places)
-        if is_partial or function != "sum":
-            return replace(result, needs=(f"{result.units or result.sql} IS NOT NULL",))
-        return result
+    def _result(self, sql: str, total: Value, aggregate: Aggregate) -> Value:
+        """The value of an aggregate, given the SQL that fetches its total."""
+        result = Value(sql, replace(total.type, optional=False))
+        if total.units and total.type.places:
+            result = self._builtins.numbers.from_units(sql, total.type.places)
+        is_certain = aggregate.function in _ZERO_OF_NOTHING and not total.type.optional
+        return result if is_certain else replace(result, needs=(f"{sql} IS NOT NULL",))
 
     def _total(self, function: str, column: Value) -> Value:
         if column.kind is Kind.MIXED:
@@ -261,11 +306,6 @@ class RuleCompiler:
 def named(sql: str, name: str) -> str:
     alias, _, column = sql.partition(".")
     return sql if sql == name or (column == name and alias.isalnum()) else f"{sql} AS {name}"
-
-
-def _tuple_names(terms: Iterable[Expression]) -> list[str]:
-    names = Namespace()
-    return [names.fresh((column_name(t) if isinstance(t, Var) else "") or "item") for t in terms]
 
 
 def _demand_value(select: Select, literal: Formula) -> bool:

@@ -49,17 +49,13 @@ SELECT who, boss FROM reached;
 
 -- teamCost/2: text, number
 CREATE VIEW teamCost AS
-SELECT DISTINCT
-  a.boss,
-  (
-    SELECT coalesce(sum(tuples.net), 0) FROM (
-      SELECT DISTINCT n.net, a2.who
-      FROM above AS a2
-      JOIN net AS n ON n.who = a2.who
-      WHERE a2.boss = a.boss
-    ) AS tuples
-  ) AS cost
-FROM above AS a;
+SELECT DISTINCT a.boss, coalesce(g.total, 0) AS cost
+FROM above AS a
+LEFT JOIN (
+  SELECT tuples.boss, coalesce(sum(tuples.net), 0) AS total
+  FROM (SELECT DISTINCT a2.boss, n.net, a2.who FROM above AS a2 JOIN net AS n ON n.who = a2.who) AS tuples
+  GROUP BY tuples.boss
+) AS g ON g.boss = a.boss;
 
 CREATE VIEW some_above AS
 SELECT DISTINCT a.boss AS who

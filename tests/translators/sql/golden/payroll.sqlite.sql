@@ -54,15 +54,13 @@ SELECT who, boss FROM reached;
 CREATE VIEW teamCost AS
 SELECT DISTINCT
   a.boss,
-  (SELECT iif(typeof(n) = 'real' OR abs(n) >= 1e15, abs(-9223372036854775808), n / 1e2) FROM (SELECT (
-    SELECT coalesce(sum(CAST(round(tuples.net * 100) AS INTEGER)), 0) FROM (
-      SELECT DISTINCT n.net, a2.who
-      FROM above AS a2
-      JOIN net AS n ON n.who = a2.who
-      WHERE a2.boss = a.boss
-    ) AS tuples
-  ) AS n)) AS cost
-FROM above AS a;
+  (SELECT iif(typeof(n) = 'real' OR abs(n) >= 1e15, abs(-9223372036854775808), n / 1e2) FROM (SELECT coalesce(g.total, 0) AS n)) AS cost
+FROM above AS a
+LEFT JOIN (
+  SELECT tuples.boss, coalesce(sum(CAST(round(tuples.net * 100) AS INTEGER)), 0) AS total
+  FROM (SELECT DISTINCT a2.boss, n.net, a2.who FROM above AS a2 JOIN net AS n ON n.who = a2.who) AS tuples
+  GROUP BY tuples.boss
+) AS g ON g.boss = a.boss;
 
 CREATE VIEW some_above AS
 SELECT DISTINCT a.boss AS who
