@@ -5,11 +5,13 @@ file can also misuse them. After this check, passes and writers may assume that 
 arguments that they expect.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 
 from sweethub.jobs.context import Context
-from sweethub.model import Facts, Iri, KnowledgeBase, Predicate, Statement, encoding
+from sweethub.model import Facts, Iri, KnowledgeBase, Predicate, Source, Statement, encoding
 from sweethub.model.builtins import find_function
+from sweethub.model.names import is_plain_helper
+from sweethub.model.notation import predicate_text
 from sweethub.model.traversal import atoms, body_of, head_of
 from sweethub.model.vocabulary import BUILTIN, MOLECULE_ARITIES, RESERVED, SILK, is_reserved
 
@@ -18,16 +20,34 @@ _SILK_REMEDIES = {"opposes": "to oppose two literals, write the mutex !- a and b
 
 def check_reserved(kb: KnowledgeBase, context: Context) -> None:
     of_silk: dict[str, Statement] = {}
+    users: dict[Predicate, dict[Source, Statement]] = {}
     for statement in kb.statements:
         for predicate in _predicates(statement):
             name = predicate.name.text if isinstance(predicate.name, Iri) else ""
             if name.startswith(RESERVED):
                 _check_shape(name, predicate, statement, context)
+                users.setdefault(predicate, {}).setdefault(statement.origin.source, statement)
             elif name.startswith(SILK):
                 of_silk.setdefault(name.removeprefix(SILK), statement)
     for name, statement in of_silk.items():
         message = f"silk:{name} is an ordinary predicate here, without the meaning it has in SILK"
         context.warn("silk-predicate", message, statement.origin, _SILK_REMEDIES.get(name, ""))
+    _warn_of_shared_helpers(users, context)
+
+
+def _warn_of_shared_helpers(
+    users: Mapping[Predicate, Mapping[Source, Statement]], context: Context
+) -> None:
+    for predicate, statements in users.items():
+        if len(statements) > 1 and is_plain_helper(predicate.name):
+            first, second, *_ = statements.values()
+            message = (
+                f"{first.origin.file} also has the helper {predicate_text(predicate)}: files in"
+                " the plain form share helpers of one name, which may change their conclusions"
+            )
+            remedy = "merge their sources instead, or translate each with --form compact"
+            context.warn("shared-helper", message, second.origin, remedy)
+            return
 
 
 def check_shapes(statements: Iterable[Statement], context: Context) -> None:

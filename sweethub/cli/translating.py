@@ -11,7 +11,7 @@ from sweethub.model.features import ORDINARY
 from sweethub.reading.detection import DEFAULT_FORMAT, formats_for, output_format
 from sweethub.reading.loading import load
 from sweethub.routing.registry import installed
-from sweethub.routing.translation import lower
+from sweethub.routing.translation import in_chosen_form, lower
 
 from . import options
 from .terminal import emit
@@ -118,7 +118,7 @@ def compile_command(
     """Compile defaults and priorities to ordinary rules."""
     format = given.pop("format")
     with job(options.for_terminal(given)) as context:
-        kb = lower(
-            load(files, context, format), _COMPILED, context, "an ordinary program", splits=False
-        )
+        source = load(files, context, format)
+        lowered = lower(source, _COMPILED, context, "an ordinary program", splits=False)
+        kb = in_chosen_form(source, lowered, context)
     _write(kb, to=_default_to_swsl(to, output), output=output, **given)

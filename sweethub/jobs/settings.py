@@ -10,7 +10,7 @@ from sweethub.model.errors import Diagnostic, InputError
 SEMANTICS = ("wfs", "stable", "cautious", "brave")
 ENTAILMENTS = ("dlp", "rdfs", "owl-rl", "none")
 SCOPINGS = ("closed", "bounded")
-FORMS = ("compact", "textbook")
+FORMS = ("compact", "textbook", "plain")
 RIF_DIALECTS = ("core", "bld")
 SQL_DIALECTS = ("duckdb", "postgresql", "sqlite")
 DIALECTS = (*RIF_DIALECTS, *SQL_DIALECTS)

@@ -22,6 +22,7 @@ class KnowledgeBase:
     tables: tuple[Table, ...] = field(default=(), compare=False, repr=False)
     # What a reader keeps of a program whose clauses have an order: see `jobs.procedural`.
     procedural: object = field(default=None, compare=False, repr=False)
+    comment: str = field(default="", compare=False, repr=False)  # to be written at the top
 
     def of_kind(self, kind: type[Kind]) -> Iterator[Kind]:
         return (statement for statement in self.statements if isinstance(statement, kind))

@@ -7,6 +7,13 @@ from .terms import Compound, Iri, Symbol, Term, Var
 from .vocabulary import AUX, NEGATED
 
 _IRI_MARK = "iri:"
+# The helpers of conflicts, of connectives and of guards. Others are found again by their names.
+_SHORTENED_ROLES = (
+    "applies|refuted|unrefuted|defeated|candidate|defeater|disarmed|strict|fact|sensed[0-9]+|clause"
+    "|some|either|supports|demand|prefix|possible|copy"
+)
+_DIGEST = "_[0-9a-f]{6,12}"
+_SHORTENED = rf"({AUX}(?:{_SHORTENED_ROLES})(?!{_DIGEST}$)_\w+?)({_DIGEST})?"
 
 
 def digest(text: str, length: int = 10) -> str:
@@ -23,6 +30,18 @@ def helper_name(*parts: str) -> Iri:
     translated apart and merged later share a name only when they share a meaning.
     """
     return Iri(AUX + "_".join(parts))
+
+
+def without_digest(name: Term) -> str | None:
+    """The text of a helper's name in the plain form, if that leaves its digest out."""
+    found = re.fullmatch(_SHORTENED, name.text) if isinstance(name, Iri) else None
+    return found[1] if found and found[2] else None
+
+
+def is_plain_helper(name: Term) -> bool:
+    """Whether this is such a name, which another program may use for something else."""
+    found = re.fullmatch(_SHORTENED, name.text) if isinstance(name, Iri) else None
+    return bool(found and not found[2])
 
 
 def stem(name: Term) -> str:

@@ -90,6 +90,8 @@ class Origin:
     # Its author means it in every direction. Unlike ``is_axiom``, this outlasts the passes.
     is_classical: bool = field(default=False, compare=False, repr=False)
     is_backward: bool = False  # the rule was written to answer calls, as with N3's <=
+    is_arbitrated: bool = False  # a compiled rule that gives way wherever a rival is concluded
+    comment: str = field(default="", compare=False, repr=False)  # to be written above the statement
 
     @property
     def file(self) -> str:

@@ -33,6 +33,7 @@ _with_omni_rules = lazy("sweethub.passes.ontology.omni_rules", "with_omni_rules"
 _with_date_arithmetic = lazy("sweethub.passes.date_arithmetic", "with_date_arithmetic")
 _warn_of_lost_dates = lazy("sweethub.passes.date_arithmetic", "warn_of_lost_dates")
 _lower_for_later_data = lazy(f"{__package__}.later_data", "lower_for_later_data")
+_made_readable = lazy("sweethub.passes.readable", "made_readable")
 _REFUSAL_CODES = {Feature.WEAK_CONSTRAINTS: "asp-optimization"}
 
 
@@ -129,7 +130,14 @@ def _written(kb: KnowledgeBase, writer: Format, target: Format, context: Context
         _warn_of_lost_dates(lowered, target.name, context)
     if writer.engine:
         _warn_of_lost_checks(kb, target, context)
-    return writer.write(lowered, context)
+    return writer.write(in_chosen_form(kb, lowered, context), context)
+
+
+def in_chosen_form(
+    source: KnowledgeBase, lowered: KnowledgeBase, context: Context
+) -> KnowledgeBase:
+    """What is written in the plain form gets short names for its helpers, and comments."""
+    return _made_readable(source, lowered) if context.settings.form == "plain" else lowered
 
 
 def _without_ontology(kb: KnowledgeBase, writer: Format, context: Context) -> KnowledgeBase:

@@ -20,6 +20,7 @@ from sweethub.model import (
     Var,
 )
 from sweethub.model.answer_sets import part_of
+from sweethub.model.comments import Comments, comment_lines
 from sweethub.model.feature_detection import concluded_atoms
 from sweethub.model.safety import unbound_variables
 from sweethub.model.traversal import (
@@ -79,10 +80,13 @@ class _Writer:
     def pieces(self) -> Iterator[str]:
         ordinary = [r for r in self._kb.rules if not (self._choices and r in self._choices)]
         warn_of_writing(ordinary, self._context)
+        yield comment_lines(self._kb.comment, "%")
         if legend := "".join(self._names.legend()):
             yield legend + "\n"
+        comments = Comments("%")
         for statement in self._kb.statements:
             self._context.check_time()
+            yield comments.paragraph(statement.origin)
             if isinstance(statement, Facts) and not is_directive(statement):
                 text = self._facts(statement)
                 yield text and self._enter(None) + text

@@ -25,6 +25,7 @@ from sweethub.model import (
     Var,
 )
 from sweethub.model.builtins.comparison import UNIFY
+from sweethub.model.comments import Comments, comment_lines
 from sweethub.model.encoding import with_sign
 from sweethub.model.names import FreshVariables, stem
 from sweethub.model.safety import rule_variables, schedule, unbound_variables
@@ -36,7 +37,7 @@ from sweethub.model.traversal import (
     term_variables,
     variables,
 )
-from sweethub.model.vocabulary import RESERVED, STRICT, is_reserved
+from sweethub.model.vocabulary import RESERVED, STRICT, is_helper, is_reserved
 from sweethub.passes.strata import split_into_strata
 from sweethub.routing.translation import cycle_text
 
@@ -91,20 +92,24 @@ class _Writer:
         self.flow = ValueFlow(kb, marked=self.spelling.is_escaped)
         self._strata = DependencyGraph(kb.rules).strata
         self._top = min(max(self._strata.values(), default=0), _HIGHEST_SALIENCE)
-        self._labels = Counter(rule.origin.label for rule in kb.rules)
+        self._labels = Counter(map(_own_label, kb.rules))
         self._made_names: Counter[str] = Counter()
 
     def pieces(self) -> Iterator[str]:
         self._warn_of_renaming()
         yield f"{EXACT_DECIMALS}\n" if self.spelling.has_decimals else ""
         yield f"; {self._dialect.name} rules: load them, then (reset) and (run).\n"
+        yield comment_lines(self._kb.comment, ";")
         for name, slots in self._templates.items():
             declared = (f"(slot {self.spelling.relation(slot)})" for slot in slots)
             yield f"\n{form_text('deftemplate', self.spelling.relation(name), *declared)}\n"
         if structures := self.spelling.structures():
             yield "\n  ".join([f"\n(deffacts {self._made_name(STRUCTURE)}", *structures]) + ")\n"
+        comments = Comments(";")
         for statement in self._kb.statements:
             self._context.check_time()
+            if comment := comments.before(statement.origin):
+                yield "\n" + comment.removesuffix("\n")  # each construct starts a line itself
             if isinstance(statement, Facts):
                 yield self._facts(statement)
             elif isinstance(statement, Rule):
@@ -170,7 +175,7 @@ class _Writer:
 
     def _rule_name(self, rule: Rule) -> str:
         """A second rule of one name would replace the first."""
-        label = rule.origin.label
+        label = _own_label(rule)
         is_usable = self._labels[label] == 1 and label != STRICT.name and label[:1] != UNNAMED
         return (is_usable and plain_word(Symbol(label))) or self._made_name(rule.atom.name)
 
@@ -178,6 +183,11 @@ class _Writer:
         hint = stem(about)
         self._made_names[hint] += 1
         return f"{UNNAMED}{hint}-{self._made_names[hint]}"
+
+
+def _own_label(rule: Rule) -> str:
+    """In the plain form, a label names the rule that concludes, and none of its helpers."""
+    return "" if rule.origin.is_arbitrated and is_helper(rule.atom.name) else rule.origin.label
 
 
 def _or_later_data(values: Values) -> Values:

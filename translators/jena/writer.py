@@ -29,6 +29,7 @@ from sweethub.model import (
 )
 from sweethub.model.builtins import flatten
 from sweethub.model.builtins.comparison import UNIFY
+from sweethub.model.comments import Comments, comment_lines
 from sweethub.model.datatypes import STRING, is_literal
 from sweethub.model.notation import formula_text
 from sweethub.model.safety import rule_variables
@@ -89,7 +90,7 @@ def write(kb: KnowledgeBase, context: Context) -> Iterator[str]:
     document = _Document(kb, context)
     kb = for_any_data(kb)
     facts = list(document.facts())
-    rules = []
+    rules, comments = [], Comments("#")
     items = strata(kb, context)
     if any(item.stratum == BACKWARD for item in items):
         rules.append("-> tableAll().\n")
@@ -99,8 +100,10 @@ def write(kb: KnowledgeBase, context: Context) -> Iterator[str]:
             if item.stratum > BACKWARD:
                 message = "Jena cannot negate what itself depends on the negation of a conclusion"
                 raise RefusedError("jena-strata", message, "translate to n3, sparql or prolog")
-            rules += _RuleWriter(item.clause, document).rules(backward=item.stratum == BACKWARD)
+            texts = _RuleWriter(item.clause, document).rules(backward=item.stratum == BACKWARD)
+            rules += [comments.before(item.clause.origin) + text for text in texts]
             warn_of_differences(WRITING, [item.clause], document.flow, context)
+    yield comment_lines(kb.comment, "#")
     yield from (f"@prefix {name}: <{iri}>.\n" for name, iri in sorted(document.names.used.items()))
     if facts:
         yield "\n"

@@ -20,6 +20,7 @@ from sweethub.model import (
     Var,
 )
 from sweethub.model.builtins import flatten
+from sweethub.model.comments import Comments, comment_lines
 from sweethub.model.datatypes import DECIMAL, DOUBLE, INTEGER, TEMPORAL_FUNCTORS, is_temporal
 from sweethub.model.safety import unbound_variables
 from sweethub.model.terms import NIL, is_list_cell, make_list, split_list
@@ -58,12 +59,14 @@ def write(kb: KnowledgeBase, context: Context) -> Iterator[str]:
     document = _Document(kb, context)
     kb = for_any_data(kb)
     facts = [line for table in kb.facts for line in document.facts(table)]
-    rules = []
+    rules, comments = [], Comments("#")
     for item in programs.stratify(kb, context, "n3", every_naf_waits=True):
         context.check_time()
         with losing(item.clause.origin, context):
-            rules.append(_RuleWriter(item, document).text())
+            text = _RuleWriter(item, document).text()
+            rules.append(comments.before(item.clause.origin) + text)
             warn_of_differences(WRITING, [item.clause], document.flow, context)
+    yield comment_lines(kb.comment, "#")
     yield from (f"@prefix {name}: <{iri}> .\n" for name, iri in sorted(document.names.used.items()))
     if facts:
         yield "\n"

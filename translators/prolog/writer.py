@@ -24,6 +24,7 @@ from sweethub.model import (
     Formula,
     KnowledgeBase,
     Operation,
+    Origin,
     Predicate,
     Query,
     Rule,
@@ -31,6 +32,7 @@ from sweethub.model import (
     Typed,
 )
 from sweethub.model.builtins.conversion import lexical_form
+from sweethub.model.comments import Comments, comment_lines
 from sweethub.model.datatypes import TEMPORAL_FUNCTORS, is_ill_formed
 from sweethub.model.traversal import atoms, body_of, head_of, own_terms, subformulas, subterms
 from sweethub.passes.subsumption import unfold_recursive_extremes
@@ -53,6 +55,10 @@ class _Section:
 
     tabled: str = ""
     parts: list[Iterable[str]] = field(default_factory=list)
+    comments: Comments = field(default_factory=lambda: Comments("%"))
+
+    def add(self, origin: Origin, blocks: Iterable[str]) -> None:
+        self.parts += [self.comments.before(origin).splitlines(), blocks]
 
     @property
     def blocks(self) -> Iterator[str]:
@@ -92,13 +98,12 @@ def write(kb: KnowledgeBase, context: Context) -> Iterator[str]:
         context.check_time(statement.origin)
         if isinstance(statement, Facts):
             section = sections.setdefault(statement.predicate, _Section())
-            section.parts.append(_fact_blocks(statement, printer))
+            section.add(statement.origin, _fact_blocks(statement, printer))
         elif isinstance(statement, Rule | Constraint | Query):
             _warn_of_undefined_members(statement, planner.graph.three_valued, context)
             key = statement.atom.predicate if isinstance(statement, Rule) else type(statement)
-            sections.setdefault(key, _Section()).parts.append(
-                _clause(statement, writer, flow, context)
-            )
+            section = sections.setdefault(key, _Section())
+            section.add(statement.origin, _clause(statement, writer, flow, context))
     # Tables end left recursion and give each answer once; tnot/1 cannot do without them.
     for predicate in planner.rules:
         sections[predicate].tabled = _indicator(predicate)
@@ -112,6 +117,7 @@ def write(kb: KnowledgeBase, context: Context) -> Iterator[str]:
     undefined = [predicate for predicate in called if predicate not in sections]
     crashing = _crashing_if_static(kb) if Fraction in map(type, terms) and not decimals else []
     return _template().generate(
+        comment=comment_lines(kb.comment, "%").splitlines(),
         three_valued=bool(planner.graph.three_valued),
         abstracts=bool(growing),
         occurs_check=bool(planner.loose) and Compound in map(type, terms),

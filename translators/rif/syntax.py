@@ -89,6 +89,7 @@ class Document:
     prefixes: dict[str, str] = field(default_factory=dict)
     bare: bool = False
     dialect: str = ""
+    comments: dict[int, str] = field(default_factory=dict)  # by the sentence that follows each
 
 
 class MalformedError(Exception):

@@ -38,6 +38,7 @@ from sweethub.model import (
 )
 from sweethub.model.builtins.comparison import UNIFY
 from sweethub.model.builtins.vocabularies import RIF as VOCABULARY
+from sweethub.model.comments import Comments
 from sweethub.model.feature_detection import concluded_atoms
 from sweethub.model.formulas import conjoin
 from sweethub.model.names import digest
@@ -71,8 +72,11 @@ def write_document(kb: KnowledgeBase, context: Context) -> Document:
     forced = context.settings.dialect
     document = Document(prefixes=dict(kb.prefixes), dialect=forced or dialects.CORE)
     writer, checker = _Writer(_concludes_equality(kb)), Checker()
+    comments = Comments()
     for statement in kb.statements:
         context.check_time()
+        if comment := comments.new(statement.origin):
+            document.comments[len(document.sentences)] = comment
         for index, sentence in enumerate(writer.sentences(statement)):
             beyond_bld = document.dialect == dialects.SILK
             faults = [] if beyond_bld else checker.faults(sentence, document.dialect)

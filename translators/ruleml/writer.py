@@ -21,6 +21,7 @@ from sweethub.model import (
     Symbol,
     Term,
 )
+from sweethub.model.comments import xml_comment
 from sweethub.model.formulas import FALSE
 from sweethub.model.notation.statements import anonymous_variables
 from sweethub.model.vocabulary import MOLECULE_ARITIES
@@ -39,7 +40,8 @@ def write(kb: KnowledgeBase, context: Context) -> Iterator[str]:
     }
     writer = _StatementWriter(kb, prefixes)
     declarations = "".join(f'\n        xmlns:{name}="{iri}"' for name, iri in prefixes.items())
-    yield f'{DECLARATION}<RuleML xmlns="{spelling.NAMESPACE}"{declarations}>\n'
+    yield DECLARATION + xml_comment(kb.comment)
+    yield f'<RuleML xmlns="{spelling.NAMESPACE}"{declarations}>\n'
     # In RuleML a query sees only what has been asserted before it.
     asserted = [statement for statement in kb.statements if not isinstance(statement, Query)]
     if asserted:

@@ -18,6 +18,7 @@ from sweethub.model import (
     encoding,
 )
 from sweethub.model.builtins.comparison import UNIFY
+from sweethub.model.comments import comment_lines
 from sweethub.model.datatypes import RATIONAL, as_literal, is_known, is_literal
 from sweethub.model.notation import formula_text
 from sweethub.model.safety import scope_variables
@@ -61,12 +62,15 @@ def write(kb: KnowledgeBase, context: Context) -> Iterator[str]:
     for item in sorted(programs.stratify(kb, context, "sparql"), key=lambda item: item.stratum):
         context.check_time()
         with losing(item.clause.origin, context):
-            queries += [(item.stratum, q) for q in _QueryWriter(item.clause, document).queries()]
+            comment = comment_lines(item.clause.origin.comment, "#")
+            texts = _QueryWriter(item.clause, document).queries()
+            queries += [(item.stratum, comment + text) for text in texts]
             warn_of_differences(WRITING, [item.clause], document.flow, context)
             if item.stratum:
                 message = "the queries negate each other's results, so their order matters"
                 remedy = "repeat those of one stratum until nothing is new, then go on to the next"
                 context.warn("sparql-strata", message, None, remedy)
+    yield comment_lines(kb.comment, "#")
     yield "\n".join(f"# Query {n}, stratum {s}\n{text}" for n, (s, text) in enumerate(queries, 1))
 
 

@@ -1,6 +1,6 @@
 """What becomes a table and what a view, in every layout."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 from sweethub.analysis.stratification import DependencyGraph, Through
 from sweethub.jobs.context import Context
@@ -12,6 +12,12 @@ from sweethub.model.vocabulary import is_reserved
 from sweethub.passes.background_rules import BackgroundOrigin
 from sweethub.passes.magic_sets import is_safe, unbound_error
 from sweethub.routing.translation import cycle_text
+
+
+def comments_on(predicate: Predicate, rules: Iterable[Rule]) -> str:
+    """Those of the rules that make up its view, each once."""
+    comments = (rule.origin.comment for rule in rules if rule.atom.predicate == predicate)
+    return "\n".join(dict.fromkeys(filter(None, comments)))
 
 
 def given_rows(kb: KnowledgeBase, rules: Sequence[Rule]) -> dict[Predicate, list[Row]]:

@@ -9,6 +9,7 @@ from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from sweethub.analysis.graphs import reachable
+from sweethub.model.comments import comment_lines
 
 _MOST_EXPANSIONS = 40
 _QUOTED = re.compile(r"""'(?>[^']|'')*+'|"(?>[^"]|"")*+\"""")
@@ -19,6 +20,7 @@ class View(NamedTuple):
     query: str
     caption: str = ""
     is_helper: bool = False
+    comment: str = ""
 
 
 def create_views(views: Iterable[View]) -> Iterator[str]:
@@ -39,7 +41,8 @@ def create_views(views: Iterable[View]) -> Iterator[str]:
         earlier[view.name] = view
         if not (view.is_helper and view.name in is_flat):
             caption = f"-- {view.caption}\n" if view.caption else ""
-            yield f"\n{caption}CREATE VIEW {view.name} AS\n{query};\n"
+            comment = comment_lines(view.comment, "--")  # the caption must stay next to its view
+            yield f"\n{comment}{caption}CREATE VIEW {view.name} AS\n{query};\n"
 
 
 def _with_parts(query: str, parts: list[View]) -> str:

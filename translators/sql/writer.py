@@ -12,13 +12,14 @@ from sweethub.engines.sql.program import Component, components
 from sweethub.jobs.context import Context
 from sweethub.jobs.settings import SQL_DIALECTS
 from sweethub.model import KnowledgeBase, Predicate, Row, Rule, Symbol
+from sweethub.model.comments import comment_lines
 from sweethub.model.notation import predicate_text
 from sweethub.model.traversal import term_variables
 from sweethub.model.vocabulary import is_helper, is_reserved
 from sweethub.passes.strata import split_into_strata
 
 from .names import Names
-from .program import given_rows, goal_rules, stratified_and_safe
+from .program import comments_on, given_rows, goal_rules, stratified_and_safe
 from .typed.script import write_typed
 from .views import View, create_views
 
@@ -70,7 +71,7 @@ def _write_as_text(kb: KnowledgeBase, context: Context) -> Iterator[str]:
         _goal_view(r, title, names) for r, title in goals.items() if r.atom.predicate in derived
     ]
 
-    yield _HEADING
+    yield _HEADING + comment_lines(kb.comment, "--")
     yield from sql.definitions.values()
     for predicate, name in tables.items():
         context.check_time()
@@ -166,7 +167,9 @@ class _Views:
         return f"SELECT {selected} FROM {source} WHERE member = {self._numbers[member]}"
 
     def _view(self, member: Predicate, query: str) -> View:
-        return View(self._names.of(member), query, predicate_text(member), is_helper(member.name))
+        comment = comments_on(member, self._component.rules)
+        name, caption = self._names.of(member), predicate_text(member)
+        return View(name, query, caption, is_helper(member.name), comment)
 
 
 def _union(queries: Iterable[str]) -> str:

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from sweethub.jobs.context import Context
 from sweethub.model import Facts, KnowledgeBase, Rule, Statement
+from sweethub.model.comments import Comments, comment_lines
 from sweethub.model.notation import Printer
 from sweethub.model.notation.terms import quoted, spellable
 from sweethub.model.traversal import atoms
@@ -32,6 +33,8 @@ def write_file(kb: KnowledgeBase, printer: FilePrinter, context: Context) -> Ite
     kb = by_position(replace(kb, tables=tuple(t for t in kb.tables if not t.is_declared)), context)
     pieces = [printer.table(table) + "\n\n" for table in declared]
     pieces += _statements(kb.statements, printer)
+    if kb.comment:
+        yield comment_lines(kb.comment, "//") + "\n"
     for name, namespace in sorted(printer.used_prefixes.items()):
         yield printer.declaration(name, namespace) + "\n"
     if printer.used_prefixes:
@@ -50,10 +53,13 @@ def usable_prefixes(kb: KnowledgeBase) -> list[tuple[str, str]]:
 
 def _statements(statements: Iterable[Statement], printer: Printer) -> Iterator[str]:
     previous: Statement | None = None
+    comments = Comments("//")
     for statement in statements:
         if previous and _topic(previous) != _topic(statement):
             yield "\n"
-        cited = "" if isinstance(statement, Facts) else statement.origin.cited
+        yield comments.before(statement.origin)
+        is_cited = not (isinstance(statement, Facts) or statement.origin.comment)
+        cited = statement.origin.cited if is_cited else ""
         if cited and (previous is None or cited != previous.origin.cited):
             yield "// " + " ".join(cited.split()) + "\n"
         yield printer.statement(statement) + "\n"
@@ -62,6 +68,8 @@ def _statements(statements: Iterable[Statement], printer: Printer) -> Iterator[s
 
 def _topic(statement: Statement) -> object:
     """A blank line stands where this changes: between kinds, and between predicates' rules."""
+    if statement.origin.comment:
+        return statement.origin.comment
     if isinstance(statement, Rule):
         return [atom.name for atom in atoms([statement.head])]
     return type(statement)

@@ -153,7 +153,7 @@ class Arbitration:
     def _refute(self, locale: Locale, pool: Pool) -> Iterator[Rule]:
         """Transform 4."""
         for mutex in () if pool.strict else locale.mutexes:
-            if (met := _meet(pool, mutex, 0)) is None:
+            if (met := meet(pool, mutex, 0)) is None:
                 continue
             own, instance = met
             if len(mutex.opposers) == 2:
@@ -163,7 +163,7 @@ class Arbitration:
 
     def _refute_by_one(self, own: Pool, mutex: Mutex) -> Iterator[Rule]:
         for pool in self._stronger_pools(own, mutex.opposers[1]):
-            rival = pool.renamed(_fresh_beside(mutex, own))
+            rival = pool.renamed(fresh_beside(mutex, own))
             if met := specialize(mutex, 1, rival.head):
                 instance, bindings = met
                 loser, winner = own.bound(bindings), rival.bound(bindings)
@@ -172,7 +172,7 @@ class Arbitration:
 
     def _refute_by_all(self, own: Pool, mutex: Mutex) -> Iterator[Rule]:
         """One rule, with a choice of pools for each opposer: a rule per choice would explode."""
-        fresh = _fresh_beside(mutex, own)
+        fresh = fresh_beside(mutex, own)
         body: list[Formula] = [own.candidate]
         for opposer in mutex.opposers[1:]:
             ways = []
@@ -209,15 +209,15 @@ class Arbitration:
             return
         other = self._locales[mutex.opposers[1].predicate]
         if self._textbook:
-            for _, half in filter(None, (_meet(pool, mutex, 0) for pool in locale.pools)):
-                meetings = (_meet(pool, half, 1) for pool in other.index.near(half.opposers[1]))
+            for _, half in filter(None, (meet(pool, mutex, 0) for pool in locale.pools)):
+                meetings = (meet(pool, half, 1) for pool in other.index.near(half.opposers[1]))
                 yield from (instance for _, instance in filter(None, meetings))
         # A strict rival has refuted every candidate already, and leaves nothing to defeat.
         elif locale.has_defeaters or not all(pool.certain for pool in other.pools):
             yield mutex
 
     def _all_unrefuted(self, mutex: Mutex) -> Body | None:
-        fresh = _fresh_beside(mutex)
+        fresh = fresh_beside(mutex)
         body: list[Formula] = []
         for opposer in mutex.opposers:
             locale = self._locales[opposer.predicate]
@@ -237,14 +237,14 @@ def _outranks(winner: Pool, label: Term) -> Body:
     return (winner.candidate, Atom(OVERRIDES, (winner.label, label)))
 
 
-def _fresh_beside(mutex: Mutex, *pools: Pool) -> FreshVariables:
+def fresh_beside(mutex: Mutex, *pools: Pool) -> FreshVariables:
     in_pools = term_variables(arg for pool in pools for arg in pool.refuted.args)
     return FreshVariables([*statement_variables(mutex), *in_pools])
 
 
-def _meet(pool: Pool, mutex: Mutex, position: int) -> tuple[Pool, Mutex] | None:
+def meet(pool: Pool, mutex: Mutex, position: int) -> tuple[Pool, Mutex] | None:
     """The instances of a pool and a mutex in which the pool's head is this opposer."""
-    pool = pool.renamed(_fresh_beside(mutex))
+    pool = pool.renamed(fresh_beside(mutex))
     if (met := specialize(mutex, position, pool.head)) is None:
         return None
     instance, bindings = met

@@ -14,6 +14,7 @@ from sweethub.model.vocabulary import is_helper
 from .arbitration import Arbitration, unopposed
 from .contenders import Contender, by_strictness, predicate_of
 from .naming import Names
+from .plain import PlainRules
 from .priorities import Priorities
 
 
@@ -24,6 +25,9 @@ def compile_courteous(kb: KnowledgeBase, context: Context) -> KnowledgeBase:
     entries = list(_entries(kb, contested, contenders))
     form, priorities = context.settings.form, Priorities.of(kb)
     names = Names(_seed(kb, form, contenders.values(), opposition.defined))
+    plain = PlainRules(kb, contenders, opposition, names, context) if form == "plain" else None
+    if plain:
+        contenders = {p: members for p, members in contenders.items() if p not in plain.predicates}
     arbitration = Arbitration(contenders, opposition, form, names, priorities)
     statements: list[Statement] = []
     undecided = {predicate: len(members) for predicate, members in contenders.items()}
@@ -32,6 +36,9 @@ def compile_courteous(kb: KnowledgeBase, context: Context) -> KnowledgeBase:
         if not isinstance(entry, Contender):
             statements += unopposed(entry)
             continue
+        if plain and entry.head.predicate in plain.predicates:
+            statements += plain.rules_of(entry)
+            continue
         if isinstance(entry.statement, Facts):
             statements.append(arbitration.home(entry).hold(entry.statement))
         statements += arbitration.rules_of(entry)
@@ -39,7 +46,7 @@ def compile_courteous(kb: KnowledgeBase, context: Context) -> KnowledgeBase:
         undecided[predicate] -= 1
         if not undecided[predicate]:
             statements += arbitration.rules_for(predicate)
-    return kb.with_statements(statements)
+    return kb.with_statements(plain.simplified(statements) if plain else statements)
 
 
 def _entries(

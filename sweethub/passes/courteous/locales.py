@@ -1,4 +1,4 @@
-"""Sorting each predicate's opposed rules into pools. This is what tells the two forms apart.
+"""Sorting each predicate's opposed rules into pools. This tells compact and textbook apart.
 
 The textbook form gives each rule a pool, and so needs rules for each pair of opposed rules. The
 compact form has at most four pools for a predicate, and so stays linear in the input.
@@ -47,7 +47,13 @@ def find_locales(
     contenders: Mapping[Predicate, Sequence[Contender]], opposition: Opposition
 ) -> dict[Predicate, Locale]:
     """The locales, still without pools."""
-    mutexes = (mutex for predicate in contenders for mutex in opposition.mutexes_on(predicate))
+    # A mutex that reaches beyond these predicates opposes nothing, or they would be among them.
+    mutexes = (
+        mutex
+        for predicate in contenders
+        for mutex in opposition.mutexes_on(predicate)
+        if all(opposer.predicate in contenders for opposer in mutex.opposers)
+    )
     conflicts = Conflicts(contenders, dict.fromkeys(mutexes))
     locales = {}
     for predicate, members in contenders.items():

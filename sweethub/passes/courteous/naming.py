@@ -1,15 +1,27 @@
 """The names of the compiler's helper predicates."""
 
+import re
 from collections.abc import Iterator
 
-from sweethub.model import Atom, Facts, Iri, KnowledgeBase, Predicate, Rule, Term
+from sweethub.model import (
+    Atom,
+    Compound,
+    Facts,
+    Iri,
+    KnowledgeBase,
+    Predicate,
+    Rule,
+    Statement,
+    Term,
+    Var,
+)
 from sweethub.model.names import digest, helper_name, stem
-from sweethub.model.notation import predicate_text
-from sweethub.model.traversal import atoms
+from sweethub.model.notation import predicate_text, term_text
+from sweethub.model.traversal import atoms, label_of, subterms
 from sweethub.model.vocabulary import AUX, is_helper
 
 CLAUSE = "clause"  # the first part of the name under which an omni clause is an opposer
-UNREFUTED, DEFEATED = "unrefuted", "defeated"
+APPLIES, REFUTED, UNREFUTED, DEFEATED = "applies", "refuted", "unrefuted", "defeated"
 
 
 def is_clause(name: Term) -> bool:
@@ -18,7 +30,8 @@ def is_clause(name: Term) -> bool:
 
 def is_arbitrated(rule: Rule) -> bool:
     """Whether the compiler made this rule, for a candidate that has met its rivals."""
-    return any(_has_role(atom.name, UNREFUTED, DEFEATED) for atom in atoms(rule.body))
+    called = (atom.name for atom in atoms(rule.body))
+    return rule.origin.is_arbitrated or any(_has_role(n, UNREFUTED, DEFEATED) for n in called)
 
 
 def opposed_facts(kb: KnowledgeBase) -> Iterator[Facts]:
@@ -30,7 +43,8 @@ def opposed_facts(kb: KnowledgeBase) -> Iterator[Facts]:
         for rule in rules
         if isinstance(rule.head, Atom) and not is_helper(rule.head.name)
         for atom in atoms(rule.body)
-        if _has_role(atom.name, UNREFUTED, DEFEATED)
+        if _has_role(atom.name, DEFEATED)
+        or (atom in rule.body and _has_role(atom.name, APPLIES, UNREFUTED))  # not a rival's
     }
     for facts in moved:
         if predicate := concluded.get(_ending(facts.predicate.name)):
@@ -47,6 +61,13 @@ def _ending(name: Term) -> str:
     return name.text.partition("_")[2] if isinstance(name, Iri) and is_helper(name) else ""
 
 
+def _label_words(label: Term) -> str:
+    """``section_4_b`` for ``section(4,b,?X)``."""
+    parts = (part for part in subterms([label]) if not isinstance(part, Compound | Var))
+    texts = (stem(part) if isinstance(part, Iri) else term_text(part) for part in parts)
+    return "_".join(re.findall("[A-Za-z0-9]+", " ".join(texts)))[:40] or "rule"
+
+
 class Names:
     """Names such as ``refuted_neg_flies_3fa2c1``.
 
@@ -57,6 +78,7 @@ class Names:
     def __init__(self, seed: str = "") -> None:
         self._seed = seed
         self._endings: dict[Predicate, str] = {}
+        self._own_endings: dict[tuple[Predicate, int], str] = {}
         self._taken: set[str] = set()
 
     def helper(self, role: str, predicate: Predicate) -> Iri:
@@ -64,10 +86,18 @@ class Names:
             self._endings[predicate] = self._new_ending(predicate)
         return helper_name(role, self._endings[predicate])
 
-    def _new_ending(self, predicate: Predicate) -> str:
-        start = "neg_" * predicate.neg + (
-            CLAUSE if is_clause(predicate.name) else stem(predicate.name)
-        )
+    def own(self, role: str, predicate: Predicate, number: int, statement: Statement) -> Iri:
+        """A helper of one rule of the predicate, such as ``applies_penguins_neg_flies_3fa2c1``."""
+        if (predicate, number) not in self._own_endings:
+            label = label_of(statement)
+            unlabelled = "stated" if isinstance(statement, Facts) else f"rule{number}"
+            title = unlabelled if label is None else _label_words(label)
+            self._own_endings[predicate, number] = self._new_ending(predicate, f"{title}_")
+        return helper_name(role, self._own_endings[predicate, number])
+
+    def _new_ending(self, predicate: Predicate, title: str = "") -> str:
+        name = CLAUSE if is_clause(predicate.name) else stem(predicate.name)
+        start = title + "neg_" * predicate.neg + name
         mark = digest(self._seed + predicate_text(predicate), 6)
         while f"{start}_{mark}" in self._taken:
             mark = digest(mark, 6)

@@ -2,9 +2,26 @@
 
 from collections.abc import Iterable
 
-from sweethub.model import Compound, Facts, KnowledgeBase, Predicate, Row, Sensor, Term, Var
+from sweethub.analysis.opposition import Opposition
+from sweethub.model import (
+    Atom,
+    Body,
+    Compound,
+    Facts,
+    KnowledgeBase,
+    Predicate,
+    Row,
+    Sensor,
+    Term,
+    Var,
+)
+from sweethub.model.names import FreshVariables
 from sweethub.model.terms import is_ground
+from sweethub.model.traversal import substitute_term, term_variables
+from sweethub.model.unification import unify
 from sweethub.model.vocabulary import OVERRIDES
+
+from .contenders import HeadIndex
 
 OVERRIDING = Predicate(OVERRIDES, 2)
 _ANY_PAIR = (Var("Winner"), Var("Loser"))
@@ -36,8 +53,37 @@ class Priorities:
 
     @classmethod
     def of(cls, kb: KnowledgeBase) -> "Priorities":
-        pairs = [rule.atom.args for rule in kb.rules if rule.atom.predicate == OVERRIDING]
-        for statement in kb.statements:
-            if isinstance(statement, Facts | Sensor) and statement.predicate == OVERRIDING:
-                pairs += statement.rows if isinstance(statement, Facts) else [_ANY_PAIR]
-        return cls(pairs)
+        return cls(_possible_pairs(kb))
+
+
+class Ranking:
+    """Whether one label overrides another: settled by the facts, or left to reasoning."""
+
+    ANY = Atom(OVERRIDES, _ANY_PAIR)
+
+    def __init__(self, kb: KnowledgeBase) -> None:
+        self._possible = HeadIndex((Atom(OVERRIDES, pair), pair) for pair in _possible_pairs(kb))
+        tables = [] if Opposition.of(kb).is_contested(OVERRIDING) else kb.facts
+        self._stated = {row for t in tables if t.predicate == OVERRIDING for row in t.rows}
+
+    def condition(self, winner: Term, loser: Term) -> Body | None:
+        """What must hold for it: nothing if it is stated, and None if it cannot be concluded."""
+        if (winner, loser) in self._stated:
+            return ()
+        asked = Atom(OVERRIDES, (winner, loser))
+        is_possible = any(_may_match(asked.args, pair) for pair in self._possible.near(asked))
+        return (asked,) if is_possible else None
+
+
+def _may_match(asked: Row, pair: Row) -> bool:
+    fresh = FreshVariables(term_variables(asked))
+    apart = {variable: fresh() for variable in term_variables(pair)}
+    return unify(asked, [substitute_term(term, apart) for term in pair]) is not None
+
+
+def _possible_pairs(kb: KnowledgeBase) -> list[Row]:
+    pairs = [rule.atom.args for rule in kb.rules if rule.atom.predicate == OVERRIDING]
+    for statement in kb.statements:
+        if isinstance(statement, Facts | Sensor) and statement.predicate == OVERRIDING:
+            pairs += statement.rows if isinstance(statement, Facts) else [_ANY_PAIR]
+    return pairs

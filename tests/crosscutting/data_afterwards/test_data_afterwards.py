@@ -6,7 +6,7 @@ SWEETHUB_PROOF=50 runs fifty times as many programs.
 import pytest
 
 import sweethub
-from tests.crosscutting.data_afterwards.cases import PREFIX, Case, Fact
+from tests.crosscutting.data_afterwards.cases import PREFIX, TRAITS, Case, Fact, random_case
 from tests.crosscutting.data_afterwards.harness import outcome, outcomes
 from tests.crosscutting.data_afterwards.targets import TARGETS
 from tests.crosscutting.semantics.programs import seeds
@@ -32,6 +32,16 @@ def warnings(rules, to):
 def test_random_programs(target):
     results = outcomes(target, seeds(20))
     assert results.count("agreed") > len(results) / 2
+
+
+@every_target
+def test_random_programs_with_conflicts_in_the_plain_form(target):
+    """Every other case has no frames or equality, with which CLIPS and SQL refuse most."""
+    simple = ("naf", "neg", "priorities", "numbers", "samples")
+    cases = (random_case(seed, TRAITS if seed % 2 else simple) for seed in seeds(30))
+    opposed = [found for found in cases if found.traits & {"neg", "priorities"}]
+    results = [outcome(target, found, form="plain") for found in opposed]
+    assert results.count("agreed") > len(results) / 3
 
 
 FAULTS = {

@@ -56,8 +56,8 @@ MEMBERS = {
 # What our own readers note on a statement for later steps. These arguments may change.
 INTERNAL_ARGUMENTS = {
     "Axiom": "rules is_exact only_for_unnamed",
-    "KnowledgeBase": "tables procedural",
-    "Origin": "precautions datatypes is_axiom is_classical is_backward",
+    "KnowledgeBase": "tables procedural comment",
+    "Origin": "precautions datatypes is_axiom is_classical is_backward is_arbitrated comment",
     "Query": "modifiers",
 }
 MADE_BY_USERS = {"Atom", "KnowledgeBase", "Origin", "Session"}  # the rest of those are handed out

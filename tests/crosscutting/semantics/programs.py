@@ -115,6 +115,46 @@ class Generator:
         return statements
 
 
+class LayeredGenerator(Generator):
+    """Conflicts among pairs of rules, whose conditions mostly ask for what lies below them.
+
+    Little is undefined in such a program, so the plain form can settle its conflicts.
+    """
+
+    def __init__(self, seed):
+        super().__init__(seed)
+        self.layers = self.random.sample(sorted(ARITIES), 3)
+        self.names = self.asked = self.layers[:1]
+
+    def condition(self, variables):
+        concluded = self.names
+        self.names = concluded if self.chance(0.08) else self.asked
+        found = super().condition(variables)
+        self.names = concluded
+        return found
+
+    def layered(self):
+        statements = [*DOMAIN, *self.several(self.fact, 2, 5)]
+        self.names = self.layers[1:]
+        for _ in range(self.random.randint(0, 2)):
+            opposers = (self.literal(["?X", "?Y"]), self.literal(["?X", "?Y"]))
+            conditions = self.several(lambda: self.condition(["?X", "?Y"]), 0, 1)
+            bound = free_variables(("and", *opposers))
+            statements.append(Mutex(opposers, self.safe(conditions, [], bound)))
+        statements += self.several(self.priority, 1, 6)
+        for name in self.layers[1:]:
+            self.names = [name]
+            statements += self.several(self.fact, 0, 2)
+            statements += self.several(lambda: self.rule(self.random.choice([0, 0, 2])), 2, 6)
+            self.asked = [*self.asked, name] if self.chance(0.4) else self.asked
+        self.random.shuffle(statements)
+        return statements
+
+
+def layered_program(seed):
+    return LayeredGenerator(seed).layered()
+
+
 def courteous_program(seed):
     return Generator(seed).courteous()
 

@@ -10,7 +10,7 @@ from tests.crosscutting.semantics.programs import seeds, statement_text
 from tests.crosscutting.semantics.reference import meaning
 from tests.support import CORE_BACKENDS, answers, conclusions, ignore
 
-FORMS = ("compact", "textbook")
+FORMS = ("compact", "textbook", "plain")
 BACKENDS = [name for name, backend in installed().backends.items() if not backend.on_request]
 FORMATS = [name for name, format in installed().formats.items() if format.read and format.write]
 # These hold any ordinary program, so they have no excuse to refuse one.
@@ -23,7 +23,9 @@ def replay(seed, source):
 
 
 @pytest.mark.parametrize("form", FORMS)
-@pytest.mark.parametrize("family", ["courteous_program", "nested_program", "omni_program"])
+@pytest.mark.parametrize(
+    "family", ["courteous_program", "nested_program", "omni_program", "layered_program"]
+)
 def test_compiled_forms(family, form):
     for seed in seeds(30):
         statements = getattr(programs, family)(seed)
@@ -43,7 +45,7 @@ def check_backend(name, drawn):
         statements = programs.mixed_program(seed)
         source = programs.text(statements)
         try:
-            found = conclusions(source, backend=name, form=FORMS[seed // 4 % 2])
+            found = conclusions(source, backend=name, form=FORMS[seed // 4 % len(FORMS)])
         except UnsupportedError as refusal:
             assert name not in COMPLETE_BACKENDS, f"{refusal}\n{replay(seed, source)}"
             continue

@@ -68,7 +68,7 @@ def test_no_false_alarm(text):
     assert checked(text)["findings"] == []
 
 
-@pytest.mark.parametrize("form", ["compact", "textbook"])
+@pytest.mark.parametrize("form", ["compact", "textbook", "plain"])
 def test_a_compiled_file_is_clean(form):
     compiled = cli("compile", "-", "--form", form, input=NIXON + "overrides(h,q).").stdout
     assert checked(compiled)["findings"] == []

@@ -82,7 +82,7 @@ def test_stable_models(folder):
     assert cli("run", "choice.swsl", "--semantics", "brave", "--backend", "native").exit_code == 3
 
 
-@pytest.mark.parametrize("form", ["compact", "textbook"])
+@pytest.mark.parametrize("form", ["compact", "textbook", "plain"])
 def test_compile_leaves_an_ordinary_program_with_the_same_conclusions(form):
     compiled = sweethub.loads(cli("compile", "birds.swsl", "--form", form).stdout)
     assert compiled.features <= ORDINARY | {sweethub.Feature.NAF_VARIABLES}

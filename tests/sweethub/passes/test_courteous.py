@@ -23,7 +23,7 @@ bird(wren). bird(ozzy). ostrich(ozzy).
 """
 
 
-@pytest.fixture(params=["compact", "textbook"])
+@pytest.fixture(params=["compact", "textbook", "plain"])
 def form(request):
     return request.param
 

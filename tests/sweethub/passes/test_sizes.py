@@ -23,7 +23,7 @@ def test_the_textbook_form_refutes_pair_by_pair():
     assert sum(head.startswith("refuted") for head in heads) == 2 * 5 * 5
 
 
-@pytest.mark.parametrize("form", ["compact", "textbook"])
+@pytest.mark.parametrize("form", ["compact", "textbook", "plain"])
 def test_opposed_facts_stay_rows(form):
     facts = " ".join(f"member(c{n})." for n in range(5000))
     kb = compiled(facts + " {d} neg member(?X) :- person(?X). overrides(emptyLabel,d).", form)
@@ -36,7 +36,7 @@ def test_facts_with_a_label_each_add_no_rules():
     assert len(compiled(facts + " {d} neg member(?X) :- person(?X). overrides(f1,d).").rules) <= 10
 
 
-@pytest.mark.parametrize("form", ["compact", "textbook"])
+@pytest.mark.parametrize("form", ["compact", "textbook", "plain"])
 def test_a_mutex_of_many_opposers_is_polynomial(form):
     def source(count):
         rules = (f"{{a}} p{n} :- x. {{b}} p{n} :- y. {{strict}} p{n} :- z." for n in range(count))

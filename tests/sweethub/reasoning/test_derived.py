@@ -6,7 +6,7 @@ from tests.support import conclusions, round_trip
 POLICY = "{a} p(1). p(2). {b} neg p(?X) :- q(?X). q(3). p(?X) :- r(?X). r(4). overrides(b,a)."
 
 
-@pytest.mark.parametrize("form", ["compact", "textbook"])
+@pytest.mark.parametrize("form", ["compact", "textbook", "plain"])
 def test_opposed_facts_are_still_facts_once_compiled(form):
     compiled = round_trip(POLICY, "prolog", form=form)
     derived = sweethub.run(compiled, derived=True)

@@ -124,7 +124,7 @@ class Mirror:
 
 class Updates(RuleBasedStateMachine):
     @initialize(
-        form=st.sampled_from(["compact", "textbook"]),
+        form=st.sampled_from(["compact", "textbook", "plain"]),
         texts=st.sets(st.sampled_from(RULES + FACTS), min_size=15),
     )
     def load(self, form, texts):

@@ -7,13 +7,14 @@ from sweethub.analysis.stratification import Through
 from sweethub.engines.sql.program import Component, components
 from sweethub.jobs.context import Context
 from sweethub.model import KnowledgeBase, Predicate, Row, Rule
+from sweethub.model.comments import comment_lines
 from sweethub.model.errors import Diagnostic, UnsupportedError
 from sweethub.model.notation import predicate_text
 from sweethub.model.traversal import atoms
 from sweethub.model.vocabulary import is_helper, is_reserved
 from sweethub.passes.strata import split_into_strata
 
-from ..program import given_rows, goal_rules, stratified_and_safe
+from ..program import comments_on, given_rows, goal_rules, stratified_and_safe
 from .columns import Kind, NotWritableError, Relation
 from .dialects import DIALECTS, Dialect
 from .functions import Builtins
@@ -38,6 +39,7 @@ def write_typed(kb: KnowledgeBase, context: Context) -> Iterator[str]:
     yield f"-- Rules as views, for {dialect.title}. NULL stands for an empty cell.\n"
     if any(t.kind is Kind.NUMBER for table in schema.tables.values() for t in table.types):
         yield f"-- {dialect.note}\n"
+    yield comment_lines(kb.comment, "--")
     yield "BEGIN;\n"
     for predicate, table in schema.tables.items():
         context.check_time()
@@ -87,7 +89,8 @@ def _views(
         used = (atom.predicate for rule in component.rules for atom in atoms(rule.body))
         reads = [schema.names[p] for p in used if p not in component.members]
         for member, view, query in definitions:
-            comment = _caption(member, view)
+            comment = comment_lines(comments_on(member, component.rules), "--")
+            comment += _caption(member, view)
             if any(rule.atom.predicate == member for rule in views.idle):
                 comment = _IDLE + comment
             yield View(

@@ -116,7 +116,7 @@ def test_a_backend_that_cannot_sense_says_so(monkeypatch):
         derived(SHOP, "deaf", price_of=Symbol)
 
 
-@pytest.mark.parametrize("form", ["compact", "textbook"])
+@pytest.mark.parametrize("form", ["compact", "textbook", "plain"])
 def test_run_lists_the_rest_where_rules_oppose_a_sensor_that_needs_input(backend, form):
     text = """
     sensor price(bound,free) by price_of.

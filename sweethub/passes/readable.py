@@ -1,0 +1,115 @@
+"""The last touches of the plain form: names without digests, and comments that cite the source."""
+
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import replace
+
+from sweethub.model import Atom, Facts, Iri, KnowledgeBase, Mutex, Rule, Sensor, Statement, Term
+from sweethub.model.names import is_plain_helper, without_digest
+from sweethub.model.notation import Printer
+from sweethub.model.notation.terms import spellable
+from sweethub.model.origin import Origin
+from sweethub.model.traversal import atoms, body_of, head_of, map_atoms, with_body
+from sweethub.model.vocabulary import is_helper
+
+from .background_rules import BackgroundOrigin
+from .courteous.naming import is_arbitrated
+
+FIXED_PRIORITIES = (
+    "The priorities in this program are fixed. To change them, or to merge it with other rules,\n"
+    "go back to its source and translate again."
+)
+
+
+def made_readable(source: KnowledgeBase, lowered: KnowledgeBase) -> KnowledgeBase:
+    lowered = _without_digests(_with_source_comments(source, lowered))
+    if any(map(is_arbitrated, lowered.rules)):
+        return replace(lowered, comment=FIXED_PRIORITIES)
+    return lowered
+
+
+def _with_source_comments(source: KnowledgeBase, lowered: KnowledgeBase) -> KnowledgeBase:
+    """Whatever came of a statement that met a conflict, or that needed helpers, cites it.
+
+    A rule that spells out the language itself says in words what it is for.
+    """
+    printer = Printer(spellable(source.prefixes))
+    printer.width = 96
+    places = Counter(_place(statement.origin) for statement in source.statements)
+    written = set(source.rules)
+    rewritten = {_place(r.origin) for r in lowered.rules if r not in written and _is_generated(r)}
+    comments = {
+        place: _citation(statement, printer, is_alone=places[place] == 1)
+        for statement in source.statements
+        if (place := _place(statement.origin)) in rewritten
+    }
+
+    def commented(statement: Statement) -> Statement:
+        origin = statement.origin
+        if isinstance(origin, BackgroundOrigin):
+            comment = origin.description if isinstance(statement, Rule) else ""
+        else:
+            is_own = isinstance(statement, Facts) and not _is_generated(statement)
+            comment = "" if is_own else comments.get(_place(origin), "")
+        if not comment or origin.comment:
+            return statement
+        return replace(statement, origin=replace(origin, comment=comment))
+
+    return lowered.with_statements(map(commented, lowered.statements))
+
+
+def _place(origin: Origin) -> object:
+    return origin.source, origin.line, origin.column
+
+
+def _is_generated(statement: Statement) -> bool:
+    return statement.origin.is_arbitrated or any(map(is_helper, _names(statement)))
+
+
+def _citation(statement: Statement, printer: Printer, is_alone: bool) -> str:
+    if statement.origin.cited or not is_alone:
+        return statement.origin.cited
+    if isinstance(statement, Facts) and len(statement.rows) != 1:
+        return (
+            f"{printer.label(statement.label)}the facts of {printer.predicate(statement.predicate)}"
+        )
+    return printer.statement(statement)
+
+
+def _names(statement: Statement) -> Iterator[Term]:
+    if isinstance(statement, Facts | Sensor):
+        yield statement.predicate.name
+    yield from (atom.name for atom in atoms((*head_of(statement), *body_of(statement))))
+
+
+def _without_digests(kb: KnowledgeBase) -> KnowledgeBase:
+    """Helpers that would share a name are numbered, in the order in which they come."""
+    names = dict.fromkeys(name for statement in kb.statements for name in _names(statement))
+    taken = set(names)
+    numbers: Counter[str] = Counter()
+    shorter: dict[Term, Term] = {}
+    for name in names:
+        if start := without_digest(name):
+            short = Iri(start)
+            while short in taken or not is_plain_helper(short):
+                numbers[start] += 1
+                short = Iri(f"{start}_{numbers[start] + 1}")
+            taken.add(short)
+            shorter[name] = short
+    return kb.with_statements(_renamed(s, shorter) for s in kb.statements) if shorter else kb
+
+
+def _renamed(statement: Statement, names: dict[Term, Term]) -> Statement:
+    def rename(atom: Atom) -> Atom:
+        return replace(atom, name=names.get(atom.name, atom.name))
+
+    if isinstance(statement, Facts | Sensor):
+        name = statement.predicate.name
+        return replace(
+            statement, predicate=statement.predicate._replace(name=names.get(name, name))
+        )
+    if isinstance(statement, Rule):
+        statement = replace(statement, head=map_atoms(statement.head, rename))
+    elif isinstance(statement, Mutex):
+        statement = replace(statement, opposers=tuple(map(rename, statement.opposers)))
+    return with_body(statement, tuple(map_atoms(part, rename) for part in body_of(statement)))

@@ -1,0 +1,79 @@
+% The priorities in this program are fixed. To change them, or to merge it with other rules,
+% go back to its source and translate again.
+within(Folder,Folder) :- folder(Folder).
+within(Folder,Outer) :- parent(Folder,Parent), within(Parent,Outer).
+
+% {set(?At)} mayRead(?User,?Folder) :-
+%     allow(?Group,?At) and
+%     in(?User,?Group) and
+%     within(?Folder,?At).
+mayRead(User,Folder) :-
+    _aux_unrefuted_set_mayRead(User,Folder,At),
+    not _aux_defeated_set_mayRead(User,Folder,At).
+_aux_applies_set_mayRead(User,Folder,At) :- allow(Group,At), in(User,Group), within(Folder,At).
+_aux_unrefuted_set_mayRead(User,Folder,At) :-
+    _aux_applies_set_mayRead(User,Folder,At),
+    not _aux_refuted_set_mayRead(User,Folder,At).
+_aux_refuted_set_mayRead(User,Folder,At) :-
+    _aux_applies_set_mayRead(User,Folder,At),
+    _aux_applies_set_neg_mayRead(User,Folder,At1),
+    overrides(set(At1),set(At)).
+_aux_refuted_set_mayRead(User,Folder,At) :-
+    _aux_applies_set_mayRead(User,Folder,At),
+    _aux_applies_strict_neg_mayRead(User,Folder).
+_aux_defeated_set_mayRead(User,Folder,At) :-
+    _aux_applies_set_mayRead(User,Folder,At),
+    _aux_unrefuted_set_neg_mayRead(User,Folder,At1).
+
+% {set(?At)} neg mayRead(?User,?Folder) :-
+%     deny(?Group,?At) and
+%     in(?User,?Group) and
+%     within(?Folder,?At).
+-mayRead(User,Folder) :-
+    _aux_unrefuted_set_neg_mayRead(User,Folder,At),
+    not _aux_defeated_set_neg_mayRead(User,Folder,At).
+_aux_applies_set_neg_mayRead(User,Folder,At) :- deny(Group,At), in(User,Group), within(Folder,At).
+_aux_unrefuted_set_neg_mayRead(User,Folder,At) :-
+    _aux_applies_set_neg_mayRead(User,Folder,At),
+    not _aux_refuted_set_neg_mayRead(User,Folder,At).
+_aux_refuted_set_neg_mayRead(User,Folder,At) :-
+    _aux_applies_set_neg_mayRead(User,Folder,At),
+    _aux_applies_set_mayRead(User,Folder,At1),
+    overrides(set(At1),set(At)).
+_aux_defeated_set_neg_mayRead(User,Folder,At) :-
+    _aux_applies_set_neg_mayRead(User,Folder,At),
+    _aux_unrefuted_set_mayRead(User,Folder,At1).
+
+overrides(set(Inner),set(Outer)) :- within(Inner,Outer), Inner != Outer.
+
+% {strict} neg mayRead(?User,?Folder) :- suspended(?User) and folder(?Folder).
+-mayRead(User,Folder) :- _aux_applies_strict_neg_mayRead(User,Folder).
+_aux_applies_strict_neg_mayRead(User,Folder) :- suspended(User), folder(Folder).
+
+folder(company).
+folder(finance).
+folder(salaries).
+parent(finance,company).
+parent(salaries,finance).
+allow(staff,company).
+allow(accounts,finance).
+allow(payroll,salaries).
+deny(staff,finance).
+in(u1,staff).
+in(u2,staff).
+in(u2,payroll).
+in(u3,staff).
+in(u3,accounts).
+in(u4,payroll).
+suspended(u4).
+
+#show within/2.
+#show mayRead/2.
+#show -mayRead/2.
+#show overrides/2.
+#show folder/1.
+#show parent/2.
+#show allow/2.
+#show deny/2.
+#show in/2.
+#show suspended/1.

@@ -1,0 +1,74 @@
+% The priorities in this program are fixed. To change them, or to merge it with other rules,
+% go back to its source and translate again.
+
+% {overstay} fined(?Car) :- overdue(?Car,?Minutes) and ?Minutes > 0.
+fined(Car) :-
+    overdue(Car,Minutes),
+    Minutes > 0,
+    not _aux_applies_grace_neg_fined(Car),
+    not permit(Car),
+    not ambulance(Car),
+    not _aux_unrefuted_meter_neg_fined(Car).
+
+% {grace} neg fined(?Car) :- overdue(?Car,?Minutes) and ?Minutes =< 10.
+-fined(Car) :- _aux_applies_grace_neg_fined(Car), not atHydrant(Car).
+_aux_applies_grace_neg_fined(Car) :- overdue(Car,Minutes), Minutes <= 10.
+
+% {resident} neg fined(?Car) :- permit(?Car).
+-fined(Car) :- permit(Car), not atHydrant(Car).
+
+% {blocking} fined(?Car) :- atHydrant(?Car).
+fined(Car) :- atHydrant(Car), not ambulance(Car).
+
+-fined(Car) :- ambulance(Car).
+
+% {meter} neg fined(?Car) <~ meterBroken(?Car).
+_aux_unrefuted_meter_neg_fined(Car) :- meterBroken(Car), not atHydrant(Car).
+
+overrides(grace,overstay).
+overrides(resident,overstay).
+overrides(blocking,grace).
+overrides(blocking,resident).
+overrides(blocking,meter).
+overrides(flatFee,byTime).
+
+% {byTime} pays(?Car,?_1) :- fined(?Car) and overdue(?Car,?Minutes) and ?_1 is 20 + 2 * ?Minutes.
+pays(Car,_V1) :- _aux_unrefuted_byTime_pays(Car,_V1), not _aux_defeated_byTime_pays(Car,_V1).
+_aux_applies_byTime_pays(Car,_V1) :- fined(Car), overdue(Car,Minutes), _V1 = 20+2*Minutes.
+_aux_unrefuted_byTime_pays(Car,_V1) :-
+    _aux_applies_byTime_pays(Car,_V1),
+    not _aux_refuted_byTime_pays(Car,_V1).
+_aux_refuted_byTime_pays(Car,A) :-
+    _aux_applies_byTime_pays(Car,A),
+    _aux_applies_flatFee_pays(Car),
+    A != 150.
+_aux_defeated_byTime_pays(Car,A) :-
+    _aux_applies_byTime_pays(Car,A),
+    _aux_unrefuted_byTime_pays(Car,B),
+    A != B.
+
+% {flatFee} pays(?Car,150) :- fined(?Car) and atHydrant(?Car).
+pays(Car,150) :- _aux_applies_flatFee_pays(Car).
+_aux_applies_flatFee_pays(Car) :- fined(Car), atHydrant(Car).
+
+overdue(van,25).
+overdue(mini,6).
+overdue(estate,90).
+overdue(coupe,5).
+overdue(taxi,40).
+permit(estate).
+permit(coupe).
+atHydrant(coupe).
+atHydrant(unit7).
+meterBroken(taxi).
+ambulance(unit7).
+
+#show fined/1.
+#show -fined/1.
+#show overrides/2.
+#show pays/2.
+#show overdue/2.
+#show permit/1.
+#show atHydrant/1.
+#show meterBroken/1.
+#show ambulance/1.

@@ -1,0 +1,174 @@
+; CLIPS rules: load them, then (reset) and (run).
+; The priorities in this program are fixed. To change them, or to merge it with other rules,
+; go back to its source and translate again.
+
+; {goodwill} refund(?Order,full) :- returned(?Order,?Days) and ?Days =< 30.
+(defrule goodwill
+  (declare (salience 0))
+  (urn:sweethub:aux:unrefuted_goodwill_refund ?Order)
+  (not (urn:sweethub:aux:unrefuted_late_refund ?Order))
+  =>
+  (assert (refund ?Order full)))
+
+(defrule _unrefuted_goodwill_refund-1
+  (declare (salience 1))
+  (returned ?Order ?Days)
+  (test (<= ?Days 30))
+  (not (urn:sweethub:aux:applies_opened_refund ?Order))
+  (not (urn:sweethub:aux:applies_hygiene_refund ?Order))
+  =>
+  (assert (urn:sweethub:aux:unrefuted_goodwill_refund ?Order)))
+
+; {opened} refund(?Order,partial) :- returned(?Order,?Days) and ?Days =< 30 and unsealed(?Order).
+(defrule opened
+  (declare (salience 0))
+  (urn:sweethub:aux:unrefuted_opened_refund ?Order)
+  (not (urn:sweethub:aux:unrefuted_late_refund ?Order))
+  (not (urn:sweethub:aux:applies_warranty_refund ?Order))
+  =>
+  (assert (refund ?Order partial)))
+
+(defrule _applies_opened_refund-1
+  (declare (salience 2))
+  (returned ?Order ?Days)
+  (unsealed ?Order)
+  (test (<= ?Days 30))
+  =>
+  (assert (urn:sweethub:aux:applies_opened_refund ?Order)))
+
+(defrule _unrefuted_opened_refund-1
+  (declare (salience 1))
+  (urn:sweethub:aux:applies_opened_refund ?Order)
+  (not (urn:sweethub:aux:refuted_opened_refund ?Order))
+  =>
+  (assert (urn:sweethub:aux:unrefuted_opened_refund ?Order)))
+
+(defrule _refuted_opened_refund-1
+  (declare (salience 2))
+  (urn:sweethub:aux:applies_hygiene_refund ?Order)
+  =>
+  (assert (urn:sweethub:aux:refuted_opened_refund ?Order)))
+
+(defrule _refuted_opened_refund-2
+  (declare (salience 2))
+  (urn:sweethub:aux:applies_warranty_refund ?Order)
+  (overrides warranty opened)
+  =>
+  (assert (urn:sweethub:aux:refuted_opened_refund ?Order)))
+
+; {hygiene} refund(?Order,none) :- returned(?Order,?_) and unsealed(?Order) and personal(?Order).
+(defrule hygiene
+  (declare (salience 0))
+  (urn:sweethub:aux:unrefuted_hygiene_refund ?Order)
+  (not (urn:sweethub:aux:applies_warranty_refund ?Order))
+  =>
+  (assert (refund ?Order none)))
+
+(defrule _applies_hygiene_refund-1
+  (declare (salience 2))
+  (returned ?Order ?)
+  (unsealed ?Order)
+  (personal ?Order)
+  =>
+  (assert (urn:sweethub:aux:applies_hygiene_refund ?Order)))
+
+(defrule _unrefuted_hygiene_refund-1
+  (declare (salience 1))
+  (urn:sweethub:aux:applies_hygiene_refund ?Order)
+  (not (urn:sweethub:aux:refuted_hygiene_refund ?Order))
+  =>
+  (assert (urn:sweethub:aux:unrefuted_hygiene_refund ?Order)))
+
+(defrule _refuted_hygiene_refund-1
+  (declare (salience 2))
+  (urn:sweethub:aux:applies_warranty_refund ?Order)
+  (overrides warranty hygiene)
+  =>
+  (assert (urn:sweethub:aux:refuted_hygiene_refund ?Order)))
+
+; {late} refund(?Order,none) :- returned(?Order,?Days) and ?Days > 30.
+(defrule late
+  (declare (salience 0))
+  (urn:sweethub:aux:unrefuted_late_refund ?Order)
+  (not (urn:sweethub:aux:unrefuted_goodwill_refund ?Order))
+  (not (urn:sweethub:aux:unrefuted_opened_refund ?Order))
+  (not (urn:sweethub:aux:applies_warranty_refund ?Order))
+  =>
+  (assert (refund ?Order none)))
+
+(defrule _unrefuted_late_refund-1
+  (declare (salience 1))
+  (returned ?Order ?Days)
+  (test (> ?Days 30))
+  (not (urn:sweethub:aux:refuted_late_refund ?Order))
+  =>
+  (assert (urn:sweethub:aux:unrefuted_late_refund ?Order)))
+
+(defrule _refuted_late_refund-1
+  (declare (salience 2))
+  (urn:sweethub:aux:applies_warranty_refund ?Order)
+  (overrides warranty late)
+  =>
+  (assert (urn:sweethub:aux:refuted_late_refund ?Order)))
+
+(deffacts _overrides-1
+  (overrides opened goodwill)
+  (overrides hygiene goodwill)
+  (overrides hygiene opened))
+
+(deffacts _shopRule-1
+  (shopRule goodwill)
+  (shopRule opened)
+  (shopRule hygiene)
+  (shopRule late))
+
+(defrule _overrides-2
+  (declare (salience 2))
+  (shopRule ?Rule)
+  =>
+  (assert (overrides warranty ?Rule)))
+
+; {warranty} refund(?Order,full) :- faulty(?Order) and withinTwoYears(?Order).
+(defrule warranty
+  (declare (salience 0))
+  (urn:sweethub:aux:applies_warranty_refund ?Order)
+  (not (urn:sweethub:aux:unrefuted_opened_refund ?Order))
+  (not (urn:sweethub:aux:unrefuted_hygiene_refund ?Order))
+  (not (urn:sweethub:aux:unrefuted_late_refund ?Order))
+  =>
+  (assert (refund ?Order full)))
+
+(defrule _applies_warranty_refund-1
+  (declare (salience 2))
+  (faulty ?Order)
+  (withinTwoYears ?Order)
+  =>
+  (assert (urn:sweethub:aux:applies_warranty_refund ?Order)))
+
+(deffacts _returned-1
+  (returned lamp 12)
+  (returned kettle 20)
+  (returned razor 5)
+  (returned earbuds 9)
+  (returned toaster 400)
+  (returned rug 45))
+
+(deffacts _unsealed-1
+  (unsealed kettle)
+  (unsealed razor)
+  (unsealed earbuds))
+
+(deffacts _personal-1
+  (personal razor)
+  (personal earbuds))
+
+(deffacts _faulty-1
+  (faulty earbuds)
+  (faulty toaster))
+
+(defrule _withinTwoYears-1
+  (declare (salience 2))
+  (returned ?Order ?Days)
+  (test (<= ?Days 730))
+  =>
+  (assert (withinTwoYears ?Order)))
