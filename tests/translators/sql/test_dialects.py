@@ -334,6 +334,17 @@ def test_a_named_database_needs_leave_to_use_the_network(monkeypatch, postgresql
     assert (result.exit_code, "--allow-network" in result.stderr) == (4, True)
 
 
-def test_the_policy_gives_our_awards(dialect):
-    files = sorted(shared("policy").iterdir())
-    assert_agrees(sweethub.load(*files, on_warning=ignore), dialect)
+def test_verifying_leaves_nothing_in_a_named_database(monkeypatch, postgresql):  # noqa: F811
+    import psycopg
+
+    monkeypatch.setenv(DATABASE_VARIABLE, url := postgresql.replace("+psycopg", ""))
+    assert_agrees("// A heading.\n\np(1). q(?X) :- p(?X).", "postgresql")
+    with psycopg.connect(url) as connection:
+        schemas = connection.execute("SELECT nspname FROM pg_namespace").fetchall()
+    assert [name for [name] in schemas if name.startswith("sweethub")] == []
+
+
+@pytest.mark.parametrize("form", ["compact", "plain"])
+def test_the_policy_gives_our_awards(dialect, form):
+    policy = sweethub.load(*sorted(shared("policy").iterdir()), on_warning=ignore)
+    assert_agrees(policy, dialect, script(policy, dialect, form=form))

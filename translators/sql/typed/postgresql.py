@@ -20,7 +20,6 @@ from sweethub.jobs.context import Context
 from sweethub.model.errors import Diagnostic, EngineError
 
 DATABASE_VARIABLE = "SWEETHUB_POSTGRESQL"
-_OWN_TRANSACTION = re.compile(r"\A((?:--.*\n)*)BEGIN;\n((?s:.*))COMMIT;\n\Z")
 _UNPRIVILEGED = "nobody"  # the server refuses to run as root
 _ERROR_IN_SCRIPT = 3  # psql's exit status
 
@@ -46,7 +45,8 @@ def run(
     statements = [
         "SET client_encoding = 'UTF8'; SET standard_conforming_strings = on; SET jit = off;",
         f"BEGIN; CREATE SCHEMA {schema}; SET search_path = {schema};",
-        *(_OWN_TRANSACTION.sub(r"\1\2", script) for script in scripts),
+        # A script's own BEGIN then only gives a warning, but its COMMIT would end ours.
+        *(script.removesuffix("COMMIT;\n") for script in scripts),
         *(f"SELECT coalesce(json_agg(t.*), '[]') FROM {name} AS t;" for name in names),
         "ROLLBACK;",
     ]

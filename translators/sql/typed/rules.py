@@ -28,7 +28,7 @@ from sweethub.model.traversal import term_variables, variables
 from .columns import INTEGER, Kind, NotWritableError, NoValueError, Relation
 from .functions import ORDERED_KINDS, Builtins, unsupported
 from .names import Namespace, column_name, initials, unquoted
-from .values import Value, check_storable, constant, identical, present
+from .values import QUOTED, Value, check_storable, constant, identical, present
 
 _OPPOSITES = {"different": "identical", "unequalValue": "equalValue"}
 _ZERO_OF_NOTHING = ("count", "sum")
@@ -67,7 +67,10 @@ class Select:
             lines.append(f"{word} {source.table} AS {source.alias}{on}")
         if conditions := [c for c in dict.fromkeys(self.conditions) if c != "TRUE"]:
             is_short = sum(map(len, conditions)) + 5 * len(conditions) < _LONGEST_LINE
-            lines.append("WHERE " + (" AND " if is_short else "\n  AND ").join(conditions))
+            if is_short or len(conditions) == 1:
+                lines.append(f"WHERE {' AND '.join(conditions)}")
+            else:
+                lines.append("WHERE " + _indented("\nAND ".join(conditions)).lstrip())
         return "\n".join(lines)
 
 
@@ -84,8 +87,9 @@ def _indented(text: str) -> str:
 
 def bracketed(query: str) -> str:
     """A subquery, on one line if it is short."""
-    is_short = len(query) < _LONGEST_LINE and "'" not in query
-    return f"({' '.join(query.split(chr(10)))})" if is_short else f"(\n{_indented(query)}\n)"
+    if len(query) < _LONGEST_LINE and not any("\n" in text for text in QUOTED.findall(query)):
+        return "(" + " ".join(line.strip() for line in query.split("\n")) + ")"
+    return f"(\n{_indented(query)}\n)"
 
 
 class RuleCompiler:

@@ -8,6 +8,7 @@ from sweethub.engines.sql.program import Component, components
 from sweethub.jobs.context import Context
 from sweethub.model import KnowledgeBase, Predicate, Row, Rule
 from sweethub.model.comments import comment_lines
+from sweethub.model.encoding import with_sign
 from sweethub.model.errors import Diagnostic, UnsupportedError
 from sweethub.model.notation import predicate_text
 from sweethub.model.traversal import atoms
@@ -117,5 +118,5 @@ def _caption(predicate: Predicate, relation: Relation) -> str:
     """The comment that says which predicate this is, and how to read its values."""
     if is_helper(predicate.name):
         return ""
-    text = "".join(c if c.isprintable() else "?" for c in predicate_text(predicate))
+    text = "".join(c if c.isprintable() else "?" for c in predicate_text(with_sign(predicate)))
     return f"-- {text}: {', '.join(type.kind.value for type in relation.types)}\n"

@@ -12,7 +12,7 @@ from sweethub.analysis.graphs import reachable
 from .rules import bracketed
 
 _SMALL_PLAN = 20  # views expanded
-_LARGE_PLAN = 200
+_LARGE_PLAN = 600
 
 
 class View(NamedTuple):
@@ -73,7 +73,7 @@ def _plan_size(
 def _with_parts(query: str, parts: Sequence[View]) -> str:
     if not parts:
         return query
-    named = ", ".join(f"{part.name} AS MATERIALIZED {bracketed(part.query)}" for part in parts)
+    named = ",\n".join(f"{part.name} AS MATERIALIZED {bracketed(part.query)}" for part in parts)
     if query.startswith("WITH"):
         query = f"SELECT * FROM {bracketed(query)} AS t"
     return f"WITH {named}\n{query}"

@@ -17,7 +17,7 @@ from .dialects import DUCKDB, SQLITE, Dialect
 
 SQLITE_DIGITS = 15  # a double keeps so many decimal digits apart
 _SQLITE_SAFE_PLACES = 4  # with more, SQLite may read a numeral as the double next to the nearest
-_QUOTED = re.compile(r"""'[^']*'|"[^"]*\"""")
+QUOTED = re.compile(r"""'[^']*'|"[^"]*\"""")
 _BRACKETED = re.compile(r"\([^()]*\)")
 _UNSTORABLE = re.compile("[\0\ud800-\udfff]")
 _MARKS = {Kind.STRING: '"', Kind.IRI: "<", Kind.DATE: "@"}
@@ -45,7 +45,7 @@ class Value:
 
 def _outline(sql: str) -> str:
     """The operators of an expression that are in no brackets."""
-    outline, count = _QUOTED.sub("x", sql), 1
+    outline, count = QUOTED.sub("x", sql), 1
     while count:
         outline, count = _BRACKETED.subn("x", outline)
     return outline
