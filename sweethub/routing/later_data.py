@@ -74,8 +74,8 @@ def _warn_of_conflicts(
         more = len(names[_NAMES_SHOWN:])
         listed = ", ".join(names[:_NAMES_SHOWN]) + (f" and {more} more" if more else "")
         message = (
-            f"a fact of {listed} that is added to the output will simply hold: it will neither"
-            " lose nor win a conflict"
+            f"a fact of {listed} that is added to the output will simply hold: no priority"
+            " applies to it"
         )
         origin = next(iter(contested.values())).origin
         context.warn("data-in-conflict", message, origin, "translate those facts with the rules")

@@ -12,6 +12,7 @@ from sweethub.model import Atom, Compound, Double, Iri, Predicate, Symbol, Term,
 from sweethub.model.numbers import parse_exact
 from sweethub.model.terms import NIL, make_list
 from sweethub.model.traversal import term_variables
+from sweethub.passes.courteous.negation import ordinary_predicate
 
 from .names import WRITTEN, atom_for, name_of, term_of
 from .printer import TermPrinter, atom_text, call_text, predicate_name
@@ -24,8 +25,10 @@ _COMMAND = ["swipl", "-q", "-f", "none", "-F", "none", "--no-packs", "-g", "main
 
 def run(trial: Trial, context: Context) -> Findings:
     name = predicate_name if trial.text.startswith(WRITTEN) else _name_as_read
-    requests = [f"unlisted(({name(p)}), {p.arity}).\n" for p in trial.unlisted]
-    requests += [f"goal(({_goal_text(name(g.predicate), g)})).\n" for g in trial.goals]
+    requests = [f"unlisted(({name(ordinary_predicate(p))}), {p.arity}).\n" for p in trial.unlisted]
+    requests += [
+        f"goal(({_goal_text(name(ordinary_predicate(g.predicate)), g)})).\n" for g in trial.goals
+    ]
     files = {
         "engine.pl": _DRIVER.read_text("utf-8"),
         "program.txt": trial.text,

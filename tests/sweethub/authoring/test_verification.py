@@ -8,7 +8,7 @@ import sweethub
 from sweethub.authoring.verification.comparing import compare
 from sweethub.jobs.job import job
 from sweethub.routing.registry import installed
-from tests.support import as_kb, cli, engine_of, ignore
+from tests.support import as_kb, cli, engine_of, ignore, needs
 
 WEB = 'prefix e = "http://e/".\n'
 PATHS = f"""{WEB}
@@ -216,3 +216,11 @@ def test_owlrl_is_no_engine_for_swrl_rules():
         verified(rule, "swrl")
     result = verified(rule, "swrl", read_back=True)
     assert (result.agree, result.engine) == (True, None)
+
+
+def test_a_negation_that_answers_only_when_asked_does_not_hide_its_opposite():
+    needs("swipl")
+    rules = "{no} neg may(?Who). {yes} may(?Who) :- admin(?Who). overrides(yes,no). admin(ada)."
+    result = sweethub.verify(sweethub.loads(rules), to="prolog", goals=["neg may(bo)"])
+    assert result.agree
+    assert result.compared == 4
