@@ -290,7 +290,7 @@ def test_sqlite_takes_no_row_that_it_would_misread():
     [
         ("inexact-number", "p(?Y) :- n(?X) and ?Y is ?X / 3."),
         ("inexact-number", "p(1). p(?Y) :- p(?X) and ?X > 0.1 and ?Y is ?X * 0.5."),
-        ("mixed-column", "p(1). p(a). r(?X) :- p(?X) and ?X > 0."),
+        ("untyped-column", "p(1). p(a). r(?X) :- p(?X) and ?X > 0."),
         ("nonlinear-recursion", "p(1). p(?Z) :- p(?X) and p(?Y) and ?Z is max(?X,?Y)."),
         ("unsupported-term", "p(f(?X)) :- n(?X)."),
         ("unsupported-builtin", "p(?Y) :- n(?X) and ?Y is sqrt(?X)."),

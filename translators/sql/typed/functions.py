@@ -289,4 +289,4 @@ def _back(move: Callable[..., Value]) -> Callable[[Value, Value], Value]:
 def _on_mixed(name: str) -> NotWritableError:
     message = f"{name} on values of several kinds, or of a kind that has no SQL type here"
     remedy = "give the column one type, by a table declaration; or leave out --dialect"
-    return NotWritableError("mixed-column", message, remedy)
+    return NotWritableError("untyped-column", message, remedy)

@@ -296,7 +296,7 @@ class RuleCompiler:
 
     def _total(self, function: str, column: Value) -> Value:
         if column.kind is Kind.MIXED:
-            raise NotWritableError("mixed-column", f"{function} of values of several kinds")
+            raise NotWritableError("untyped-column", f"{function} of values of several kinds")
         if function == "sum":
             is_number = column.kind is Kind.NUMBER
             return self._builtins.numbers.total(column) if is_number else Value("0", INTEGER)

@@ -141,7 +141,7 @@ def _marked(value: Value, dialect: Dialect) -> str:
     if value.kind is Kind.NUMBER and not value.type.places:
         return text
     what = "decimals" if value.kind is Kind.NUMBER else "dates with times"
-    raise NotWritableError("mixed-column", f"{what} in one column with other kinds of value")
+    raise NotWritableError("untyped-column", f"{what} in one column with other kinds of value")
 
 
 def identical(a: Value, b: Value, dialect: Dialect) -> str:
