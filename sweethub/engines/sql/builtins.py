@@ -7,11 +7,12 @@ import re
 from collections.abc import Callable, Sequence
 from functools import partial
 
+from sweethub.model import Expression
 from sweethub.model.builtins import find_function, find_relation
 from sweethub.model.procedures import Function, Relation
 
-from . import cells, numbers, ordering
-from .dialects import Sql, case
+from . import cells, dates, numbers, ordering, strings
+from .dialects import Sql, beyond, case
 from .numbers import is_decimal, is_integer, is_number
 
 _ORDERS = {"less": "<", "lessOrEqual": "<=", "greater": ">", "greaterOrEqual": ">="}
@@ -29,9 +30,20 @@ class NotInSqlError(Exception):
         super().__init__(self.message)
 
 
-def apply(sql: Sql, procedure: Function | Relation, args: Sequence[str]) -> str:
+def apply(
+    sql: Sql,
+    procedure: Function | Relation,
+    args: Sequence[str],
+    written: Sequence[Expression] = (),
+) -> str:
+    """``written`` are the arguments as the rule has them, for those that must be constants."""
     name, count = procedure.name, len(args)
     is_the_hubs = procedure in (find_function(name, count), find_relation(name, count))
+    if is_the_hubs and name in strings.WITH_PATTERNS:
+        if found := strings.with_pattern(sql, name, args[0], written[1:]):
+            return found
+        if sql.dialect.has_re2:
+            raise unsupported(f"{name}, unless with a constant pattern that RE2 matches alike")
     body = SUPPORTED.get((name, count)) or SUPPORTED.get((name, None))
     if body is None or not is_the_hubs:
         raise unsupported(name)
@@ -57,10 +69,6 @@ def integers(sql: Sql, low: str, high: str) -> str:
 
     first, last = (sql.let([low, high], partial(bounded, which)) for which in (0, 1))
     return sql.dialect.series.format(first, last)
-
-
-def beyond(sql: Sql, name: str) -> str:
-    return sql.fail("unsupported-builtin", f"SQL cannot apply {name} to this kind of value")
 
 
 def _is_name(sql: Sql, cell: str) -> str:
@@ -124,29 +132,6 @@ def _kind_test(name: str, test: Callable[[Sql, str], str], sql: Sql, cell: str) 
     return case((is_hidden, beyond(sql, name)), otherwise=test(sql, cell))
 
 
-def _on_strings(name: str, compute: Callable[..., str], sql: Sql, *args: str) -> str:
-    """Text with a language is a string to these built-ins too, but lies in another kind of cell."""
-
-    def all_marked(*marks: str) -> str:
-        return " AND ".join(sql.has_mark(arg, *marks) for arg in args) or "true"
-
-    return case(
-        (all_marked(cells.STRING), compute(sql, *(f"substr({arg}, 2)" for arg in args))),
-        (all_marked(cells.STRING, cells.TYPED, cells.NOT_UNICODE), beyond(sql, name)),
-    )
-
-
-def _concatenated(sql: Sql, *parts: str) -> str:
-    return " || ".join([sql.text(cells.STRING), *parts])
-
-
-_STRINGS: dict[str, Callable[..., str]] = {
-    "concat": _concatenated,
-    "stringLength": lambda sql, text: sql.as_text(f"length({text})"),
-    "contains": lambda sql, text, part: f"contains({text}, {part})",
-    "startsWith": lambda sql, text, part: sql.dialect.starts_with.format(text, part),
-    "endsWith": lambda sql, text, part: sql.dialect.ends_with.format(text, part),
-}
 _KINDS: dict[str, Callable[[Sql, str], str]] = {
     "isNumber": is_number,
     "isInteger": lambda sql, cell: is_integer(cell),
@@ -159,7 +144,8 @@ _KINDS: dict[str, Callable[[Sql, str], str]] = {
 # By name and arity, where None is any.
 SUPPORTED: dict[tuple[str, int | None], Callable[..., str]] = {
     **{key: partial(numbers.compute, key[0]) for key in numbers.ON_DECIMALS},
-    **{(name, None): partial(_on_strings, name, how) for name, how in _STRINGS.items()},
+    **dates.FUNCTIONS,
+    **strings.BUILTINS,
     **{(name, 1): partial(_kind_test, name, test) for name, test in _KINDS.items()},
     **{(name, 2): partial(_ordered, operator) for name, operator in _ORDERS.items()},
     **{

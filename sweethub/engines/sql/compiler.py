@@ -116,7 +116,7 @@ class _Compiler:
     def value(self, select: _Select, expression: Expression) -> str:
         if isinstance(expression, Operation):
             args = [self.value(select, arg) for arg in expression.args]
-            return builtins.apply(self._sql, expression.function, args)
+            return builtins.apply(self._sql, expression.function, args, expression.args)
         if isinstance(expression, Var):
             return select.values[expression]
         pieces = []
@@ -162,7 +162,7 @@ class _Compiler:
         args = [self.value(select, arg) for arg in literal.args]
         if operator := {UNIFY: "=", DIFFERENT: "<>"}.get(literal.relation):
             return f"{args[0]} {operator} {args[1]}"
-        return builtins.apply(self._sql, literal.relation, args)
+        return builtins.apply(self._sql, literal.relation, args, literal.args)
 
     def _solve(self, select: _Select, builtin: Builtin) -> None:
         """A built-in that binds variables."""

@@ -32,6 +32,9 @@ class Dialect:
     ends_with: str
     split: str  # one row for each part of a text
     series: str  # one row for each integer of a closed range
+    days_between: str  # from one date to another
+    add_months: str  # to a date, whose day is cut back to the end of a shorter month
+    has_re2: bool  # whether that library runs its regular expressions
     planned_apart: str  # before a WITH query that is not to be merged into its user
     prints_doubles: bool  # whether a double becomes the same text as in Python
     has_recursion: bool  # whether WITH RECURSIVE takes UNION
@@ -52,6 +55,9 @@ DUCKDB = Dialect(
     ends_with="ends_with({}, {})",
     split="unnest(string_split({}, {}))",
     series="unnest(generate_series({}, {}))",
+    days_between="({1} - {0})",
+    add_months="CAST({} + to_months({}) AS DATE)",
+    has_re2=True,
     planned_apart="MATERIALIZED ",
     prints_doubles=True,
     has_recursion=True,
@@ -73,6 +79,9 @@ SPARK = Dialect(
     ends_with="endswith({}, {})",
     split="explode(split({}, {}))",
     series="explode(sequence({}, {}))",
+    days_between="datediff({1}, {0})",
+    add_months="add_months({}, {})",
+    has_re2=False,
     planned_apart="",
     prints_doubles=False,
     has_recursion=False,
@@ -150,6 +159,10 @@ class Sql:
     def fail(self, code: str, message: str) -> str:
         """An expression that stops the query, in words that `fault_in` finds again."""
         return self.dialect.fail.format(self.text(f"sweethub[{code}]: {message};"))
+
+
+def beyond(sql: Sql, name: str) -> str:
+    return sql.fail("unsupported-builtin", f"SQL cannot apply {name} to this kind of value")
 
 
 def fault_in(error: str) -> tuple[str, str] | None:

@@ -12,6 +12,8 @@ from .dialects import Sql, case
 
 _DOUBLE_DIGITS = 15  # every decimal numeral this short has a double of its own
 _DOUBLE_RANGE = 300  # and every one this short lies within the range of doubles
+_DIGITS_OF_PLACES = 4
+_TIES_GO_UP = {"roundHalfAway": "{below} >= 0", "roundHalfEven": "{below} % ({unit} * 2) <> 0"}
 NOT_A_NUMBER = f"'{cells.DOUBLE}nan'"
 
 
@@ -147,8 +149,28 @@ def _ceiling(sql: Sql, a: str) -> str:
     return sql.let([floor], partial(_negated, sql))
 
 
-def _round(sql: Sql, a: str) -> str:
+def rounded(sql: Sql, a: str) -> str:
     return sql.let([_sum("+", sql, a, "'0.5'")], partial(_floor, sql))
+
+
+def _to_places(tie_goes_up: str, sql: Sql, a: str, wanted: str = "'0'") -> str:
+    """``tie_goes_up`` is a condition on the multiple of a {unit} that lies {below} the number."""
+
+    def nearest(whole: str, unit: str) -> str:
+        rest = f"(({whole} % {unit} + {unit}) % {unit})"
+        below = f"({whole} - {rest})"
+        tie = f"{rest} * 2 = {unit} AND {tie_goes_up.format(below=below, unit=unit)}"
+        step = case((f"{rest} * 2 > {unit} OR {tie}", unit), otherwise="0")
+        return numeral(sql, f"CAST({below} + {step} AS {sql.dialect.wide_type})", places(a))
+
+    dropped = f"({places(a)} - TRY_CAST({wanted} AS INTEGER))"
+    operands = [scaled(sql, a, places(a), spare=1), scaled(sql, "'1'", dropped, spare=1)]
+    return case(
+        (f"NOT {is_integer(wanted)}", "NULL"),
+        (f"length({wanted}) > {_DIGITS_OF_PLACES}", _overflow(sql)),
+        (f"{dropped} <= 0", a),
+        otherwise=sql.let(operands, nearest),
+    )
 
 
 def _sign(sql: Sql, a: str) -> str:
@@ -171,7 +193,13 @@ ON_DECIMALS: dict[tuple[str, int], Callable[..., str]] = {
     ("floor", 1): _floor,
     ("ceiling", 1): _ceiling,
     ("truncate", 1): lambda sql, a: _whole_division(False, False, sql, a, "'1'"),
-    ("round", 1): _round,
+    ("round", 1): rounded,
+    ("round", 2): partial(_to_places, "true"),
+    **{
+        (name, arity): partial(_to_places, tie)
+        for name, tie in _TIES_GO_UP.items()
+        for arity in (1, 2)
+    },
 }
 _ON_DOUBLES = {"add": "+", "subtract": "-", "multiply": "*", "divide": "/"}
 

@@ -4,9 +4,10 @@ elementpath translates them, and the regex package runs them, because it can giv
 """
 
 import re
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
-from functools import lru_cache
+from functools import cache, lru_cache
 from math import prod
 from typing import Any
 
@@ -55,6 +56,18 @@ def matches(string: str, pattern: str, flags: str = "") -> bool | None:
     compiled = _compiled(pattern, flags)
     with _in_time(pattern):
         return None if compiled is None else bool(compiled.search(string, timeout=_SECONDS))
+
+
+@cache
+def _all_characters() -> str:
+    return "".join(map(chr, range(sys.maxunicode + 1)))
+
+
+@lru_cache(maxsize=512)
+def code_points(character: str, flags: str = "") -> list[tuple[int, int]]:
+    """The closed ranges that a valid pattern for one character matches."""
+    runs = _compiled(f"{character}+", flags).finditer(_all_characters())
+    return [(run.start(), run.end() - 1) for run in runs]
 
 
 def matches_whole(string: str, pattern: str) -> bool:

@@ -103,6 +103,60 @@ def test_a_built_in_gives_the_hubs_result_or_refuses(engine, name, arity):
         checks.check_result(function or relation, row, found)
 
 
+@pytest.mark.parametrize("family", checks.EVERYDAY)
+def test_everyday_built_ins(engine, family):
+    checks.check_everyday_built_ins(engine, family)
+
+
+@pytest.mark.parametrize(
+    ("code", "value"),
+    [
+        ("sql-overflow", "addDays(_date(9999,12,31), 1)"),
+        ("sql-overflow", "addYears(_date(2024,1,1), -2024)"),
+        ("sql-inexact", "daysBetween(_date(2024,1,1), _dateTime(2024,1,1,8,0,0))"),
+        ("unsupported-builtin", "year(_date(2024,1,1,60))"),
+        ("unsupported-builtin", r'replace("aa", "(a)\\1", "")'),
+        ("unsupported-builtin", 'replace("aa", "^a", "", "m")'),
+        ("unsupported-builtin", 'replace("ab", "(a*)+b", "$1")'),
+        ("unsupported-builtin", 'replace("ab", concat("a", "b"), "")'),
+    ],
+)
+def test_what_sql_would_compute_otherwise_is_refused(code, value):
+    with pytest.raises(UnsupportedError, match=code):
+        conclusions(f"go. p(?Y) :- go and ?Y is {value}.", backend="duckdb")
+
+
+@pytest.mark.parametrize("flags", ["", "i", "s", "q"])
+def test_regular_expressions(engine, flags):
+    texts = [
+        "",
+        "ab",
+        "AB",
+        "ab\n",
+        "a\rb",
+        "a\nb",
+        "é_٣ 12",
+        "a.b",
+        "ſk",
+        "a%b😀",
+        "b-ab",
+        "a\xa0b",
+    ]
+    patterns = ["ab", "^a", "b$", "^ab$", "a.b", r"\d+", r"^\w{2}", r"\s", "[^a-c]", r"\p{Lu}", "S"]
+    patterns += ["(a)|(b)", "(?:a|b-)(.+?)", "a%", "a_", "x*", "", "(", r"[\d\-]{1,2}", r"\.", "😀"]
+    table = engine.load([[(text,) for text in texts]], 1)
+    calls = [(find_relation("matches", 3), [pattern, flags]) for pattern in patterns]
+    calls += [(find_relation("notMatches", 2), [pattern]) for pattern in patterns if not flags]
+    for replacement in ("<$1$0>", r"\$\\", "$"):
+        calls += [(find_function("replace", 4), [p, replacement, flags]) for p in patterns]
+    for procedure, others in calls:
+        constants = list(map(Sql(DUCKDB).cell, others))
+        value = builtins.apply(Sql(DUCKDB), procedure, ["c1", *constants], ["", *others])
+        query = f"SELECT c1, {', '.join(constants)}, {value} FROM {table.name}"
+        for *row, found in engine.fetch(query):
+            checks.check_result(procedure, row, found)
+
+
 def test_the_order_of_times(engine):
     checks.check_the_order_of_times(engine)
 

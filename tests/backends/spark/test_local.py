@@ -37,6 +37,11 @@ def test_each_built_in_gives_the_hubs_result():
     checks.check_built_ins_at_once(cluster())
 
 
+@pytest.mark.parametrize("family", checks.EVERYDAY)
+def test_everyday_built_ins(family):
+    checks.check_everyday_built_ins(cluster(), family)
+
+
 def test_the_order_of_times():
     checks.check_the_order_of_times(cluster())
 

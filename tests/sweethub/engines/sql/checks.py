@@ -7,7 +7,7 @@ from itertools import product
 import pytest
 
 import sweethub
-from sweethub.engines.sql import builtins, cells
+from sweethub.engines.sql import builtins, cells, dates
 from sweethub.engines.sql.dialects import Sql, columns
 from sweethub.model import Atom, Compound, Facts, KnowledgeBase, Predicate, Rule, Symbol, Var
 from sweethub.model.builtins import find_function, find_relation
@@ -86,6 +86,38 @@ def check_the_order_of_times(engine):
         check_result(relation, row, found)
 
 
+_MOMENTS = """_date(2024,1,31), _date(2024,2,29), _date(2023,2,28), _date(1900,3,1),
+    _date(1582,10,10), _dateTime(2024,3,31,0,0,0), _dateTime(2025,2,28,22,30,0),
+    _dateTime(1969,12,31,4,30,0)"""
+_DURATIONS = """_duration(0,1,0,0,0,0), _duration(1,13,40,25,61,61), _duration(0,0,0,0,0,-1),
+    _duration(-4,-1,-1,0,0,0), _duration(0,0,0,0,0,0)"""
+# Which built-ins are tried on which values, in every combination. None may be refused.
+EVERYDAY = {
+    "dates": (list(dates.FUNCTIONS), f"{_MOMENTS}, {_DURATIONS}, 0, 1, -13, 400, a"),
+    "rounding": (
+        [("round", 2), ("roundHalfAway", 2), ("roundHalfEven", 2), ("roundHalfEven", 1)],
+        "0, 1, 2, -1, -2, 100.555, -100.555, 0.125, -0.005, 2.5, -3.5, 15, -15, 9.995, a",
+    ),
+    "substrings": (
+        [("substring", 2), ("substring", 3), ("substringBefore", 2), ("substringAfter", 2)],
+        '"", "a😀é,b", "é", "b", 0, 2, -1, 1.5, 12345678901234567890',
+    ),
+}
+
+
+def check_everyday_built_ins(engine, family):
+    keys, text = EVERYDAY[family]
+    values = sweethub.loads(f"p({text}).").facts[0].rows[0]
+    tables = {n: engine.load([list(product(values, repeat=n))], n) for n in {n for _, n in keys}}
+    for name, arity in keys:
+        function, names = find_function(name, arity), columns(arity)
+        value = builtins.apply(Sql(engine.dialect), function, names)
+        rows = engine.fetch(f"SELECT {', '.join(names)}, {value} FROM {tables[arity].name}")
+        assert any(row[-1] is not None for row in rows)
+        for *row, found in rows:
+            check_result(function, row, found)
+
+
 def check_built_ins_at_once(engine):
     """On values that none of them may refuse, ASP's aside."""
     values = [*map(parse_exact, ["0", "1", "-2", "0.5", "-2.5", "12500000000"]), "é", "aé"]
@@ -97,5 +129,7 @@ def check_built_ins_at_once(engine):
             continue
         names = ", ".join(columns(arity))
         value = builtins.apply(Sql(engine.dialect), procedure, columns(arity))
-        for *row, found in engine.fetch(f"SELECT {names}, {value} FROM {table.name}"):
+        # Nothing rounds to billions of places.
+        rows = f"{table.name} WHERE length(c2) < 5" if name.startswith("round") else table.name
+        for *row, found in engine.fetch(f"SELECT {names}, {value} FROM {rows}"):
             check_result(procedure, row, found)
