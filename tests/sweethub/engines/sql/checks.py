@@ -119,17 +119,15 @@ def check_everyday_built_ins(engine, family):
 
 
 def check_built_ins_at_once(engine):
-    """On values that none of them may refuse, ASP's aside."""
+    """On values that none of them may refuse, ASP's aside. `EVERYDAY` has values of its own."""
     values = [*map(parse_exact, ["0", "1", "-2", "0.5", "-2.5", "12500000000"]), "é", "aé"]
     table = engine.load([list(product([*values, Symbol("a")], repeat=3))], 3)
     for name, arity in builtins.SUPPORTED:
         arity = arity or (1 if name == "stringLength" else 2)
         procedure = find_function(name, arity) or find_relation(name, arity)
-        if name.startswith("asp"):
+        if name.startswith("asp") or any((name, arity) in keys for keys, _ in EVERYDAY.values()):
             continue
         names = ", ".join(columns(arity))
         value = builtins.apply(Sql(engine.dialect), procedure, columns(arity))
-        # Nothing rounds to billions of places.
-        rows = f"{table.name} WHERE length(c2) < 5" if name.startswith("round") else table.name
-        for *row, found in engine.fetch(f"SELECT {names}, {value} FROM {rows}"):
+        for *row, found in engine.fetch(f"SELECT {names}, {value} FROM {table.name}"):
             check_result(procedure, row, found)
