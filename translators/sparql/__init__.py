@@ -8,7 +8,7 @@ from sweethub.model.origin import Hazard
 
 ACCEPTS = frozenset(
     {F.NAF, F.NAF_VARIABLES, F.BUILTINS, F.CONJUNCTIVE_HEADS, F.FRAMES, F.FUNCTIONS}
-    | {F.UNBOUND_HELPERS}
+    | {F.UNBOUND_HELPERS, F.AGGREGATES, F.AVERAGES}
 )
 
 
@@ -33,5 +33,17 @@ FORMATS = [
         engine=ENGINE,
         prepare=lazy(f"{__name__}.writer", "prepare"),
         immune_to=frozenset({Hazard.LITERAL_SUBJECT}),
-    )
+    ),
+    Format(
+        name="sparql-update",
+        description="SPARQL Update: rules as one request of INSERT operations",
+        extensions=(".ru",),
+        read=lazy(f"{__name__}.reader", "read"),
+        write=lazy(f"{__name__}.update", "write"),
+        accepts=ACCEPTS,
+        link=lazy(f"{__name__}.reader", "link"),
+        engine=Engine(name="Oxigraph", run=lazy(f"{__name__}.engine", "run_update")),
+        prepare=lazy(f"{__name__}.update", "prepare"),
+        immune_to=frozenset({Hazard.LITERAL_SUBJECT}),
+    ),
 ]

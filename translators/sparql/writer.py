@@ -1,11 +1,15 @@
 """Writing rules as CONSTRUCT queries. Each is complete, so the file can be cut at its headings."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import NamedTuple
 
 from sweethub.analysis.type_inference.values import Kind
 from sweethub.jobs.context import Context
 from sweethub.model import (
+    Aggregate,
     Atom,
+    Body,
     Builtin,
     Expression,
     Formula,
@@ -21,8 +25,8 @@ from sweethub.model.builtins.comparison import UNIFY
 from sweethub.model.comments import comment_lines
 from sweethub.model.datatypes import RATIONAL, as_literal, is_known, is_literal
 from sweethub.model.notation import formula_text
-from sweethub.model.safety import scope_variables
-from sweethub.model.traversal import atoms, head_of
+from sweethub.model.safety import schedule, scope_variables
+from sweethub.model.traversal import atoms, head_of, term_variables, variables
 from sweethub.model.vocabulary import RDF_TYPE, is_helper, is_skolem
 
 from ..common.rdf.terms import iri_text, is_rdf_term
@@ -31,12 +35,14 @@ from ..common.triple_rules import programs
 from ..common.triple_rules.datatype_tests import DATATYPE_TESTS, Family, family_of
 from ..common.triple_rules.date_arithmetic import ON_NUMBERS
 from ..common.triple_rules.differences import warn_of_differences
-from ..common.triple_rules.expression_types import ExpressionTypes
+from ..common.triple_rules.expression_types import ExpressionTypes, Kinds
 from ..common.triple_rules.lowering import lower_to_triples
-from ..common.triple_rules.patterns import for_any_data
+from ..common.triple_rules.min_max import is_ordered
+from ..common.triple_rules.patterns import for_any_data, is_open, key_of
 from ..common.triple_rules.problems import RefusedError, losing
 from ..common.triple_rules.same_as import is_same_as, written_triple
-from . import ACCEPTS, operators
+from ..common.triple_rules.vocabulary import call, test
+from . import ACCEPTS, operators, subqueries
 from .differences import WRITING
 from .syntax import ARGUMENT, ATOM_OF
 
@@ -49,6 +55,8 @@ _INFIX = _inverse(operators.COMPARISONS | operators.ARITHMETIC) | {"sameValue": 
 _INFIX |= {plain: _INFIX[general] for general, plain in ON_NUMBERS.items()}
 _SIGNS = _inverse(operators.SIGNS)
 _CALLS = _inverse(operators.TERM_TESTS | operators.STRING_TESTS | operators.FUNCTIONS)
+_ROUNDING = "SPARQL rounds quotients, and does not match a computed 3.0 with 3"
+_OTHER_FORM = "# For one request that a store can run, translate to sparql-update (.ru).\n"
 
 
 def prepare(kb: KnowledgeBase, context: Context) -> KnowledgeBase:
@@ -56,30 +64,36 @@ def prepare(kb: KnowledgeBase, context: Context) -> KnowledgeBase:
 
 
 def write(kb: KnowledgeBase, context: Context) -> Iterator[str]:
-    document = _Document(kb, context)
-    kb = for_any_data(kb, _links)
+    document = Document(kb, context, "sparql")
     queries = [(0, text) for text in document.fact_queries()]
-    for item in sorted(programs.stratify(kb, context, "sparql"), key=lambda item: item.stratum):
+    for item in sorted(document.clauses(), key=lambda item: item.stratum):
         context.check_time()
         with losing(item.clause.origin, context):
             comment = comment_lines(item.clause.origin.comment, "#")
-            texts = _QueryWriter(item.clause, document).queries()
+            texts = QueryWriter(item.clause, document).queries()
             queries += [(item.stratum, comment + text) for text in texts]
-            warn_of_differences(WRITING, [item.clause], document.flow, context)
             if item.stratum:
-                message = "the queries negate each other's results, so their order matters"
-                remedy = "repeat those of one stratum until nothing is new, then go on to the next"
+                message = "the queries negate or aggregate each other's results, so order matters"
+                remedy = (
+                    "repeat those of one stratum until nothing is new, then go on to the next;"
+                    " or translate to sparql-update (.ru)"
+                )
                 context.warn("sparql-strata", message, None, remedy)
+    if len(queries) > 1:  # Under the first heading, so that cutting leaves nothing but queries.
+        queries[0] = (queries[0][0], _OTHER_FORM + queries[0][1])
     yield comment_lines(kb.comment, "#")
     yield "\n".join(f"# Query {n}, stratum {s}\n{text}" for n, (s, text) in enumerate(queries, 1))
 
 
-class _Document:
-    def __init__(self, kb: KnowledgeBase, context: Context) -> None:
-        self._kb, self.context = kb, context
+class Document:
+    def __init__(self, kb: KnowledgeBase, context: Context, target: str) -> None:
+        self._kb, self.context, self._target = kb, context, target
         self._names = programs.output_names(kb)
         self.new_nodes = programs.NewNodes(kb)
         self.flow = ExpressionTypes(kb)
+
+    def clauses(self) -> list[programs.Stratified]:
+        return programs.stratify(for_any_data(self._kb, _links), self.context, self._target)
 
     def facts(self, encoded: bool) -> Iterator[tuple[Atom, str]]:
         """The facts that are encoded, or the others, each with its pattern."""
@@ -87,7 +101,7 @@ class _Document:
             for index, row in enumerate(() if programs.is_display_hint(facts) else facts.rows):
                 atom = facts.predicate.atom(row)
                 try:
-                    if _is_encoded(atom) == encoded:
+                    if is_encoded(atom) == encoded:
                         yield atom, self.pattern(atom)
                 except RefusedError as refusal:
                     refusal.report(facts.origin_of(index), self.context)
@@ -99,24 +113,27 @@ class _Document:
             yield self.query([pattern], [self.absent(atom)])
 
     def query(self, template: list[str], where: list[str]) -> str:
-        """The text, with the prefixes that have been used since the last query."""
+        return f"{self.prefixes()}CONSTRUCT {block(template)}\nWHERE {block(where)}\n"
+
+    def prefixes(self) -> str:
+        """Declares those that have been used since the last call."""
         used = self._names.used
-        prefixes = [f"PREFIX {name}: <{iri}>\n" for name, iri in sorted(used.items())]
+        lines = [f"PREFIX {name}: <{iri}>\n" for name, iri in sorted(used.items())]
         used.clear()
-        return f"{''.join(prefixes)}CONSTRUCT {_block(template)}\nWHERE {_block(where)}\n"
+        return "".join(lines)
 
     def absent(self, atom: Atom) -> str:
         return f"FILTER NOT EXISTS {{ {self.pattern(atom)} }}"
 
-    def pattern(self, atom: Atom) -> str:
-        if _is_encoded(atom) or (triple := written_triple(atom)) is None:
+    def pattern(self, atom: Atom, repetition: str = "") -> str:
+        if is_encoded(atom) or (triple := written_triple(atom)) is None:
             parts = zip(_links(atom), (atom.name, *atom.args), strict=True)
             return f"[ {' ; '.join(f'{self.term(p)} {self.term(v)}' for p, v in parts)} ] ."
         subject, verb, value = triple
         if is_literal(subject):
             raise RefusedError("not-a-triple", f"{atom} is not a triple: its subject is a literal")
         link = "a" if verb is RDF_TYPE else self.term(verb)
-        return f"{self.term(subject)} {link} {self.term(value)} ."
+        return f"{self.term(subject)} {link}{repetition} {self.term(value)} ."
 
     def term(self, term: Term) -> str:
         if isinstance(term, Var):
@@ -129,26 +146,41 @@ class _Document:
         )
 
 
-def _is_encoded(atom: Atom) -> bool:
+def is_encoded(atom: Atom) -> bool:
     """A helper is never a plain triple, since its first argument may be a literal."""
     return (is_helper(atom.name) and not is_same_as(atom)) or written_triple(atom) is None
 
 
 def _links(atom: Atom) -> list[Term]:
     """The properties of the node that encodes an atom, if one does."""
-    if not _is_encoded(atom):
+    if not is_encoded(atom):
         return []
     return [ATOM_OF, *(Iri(f"{ARGUMENT}{n}") for n, _ in enumerate(atom.args, 1))]
 
 
-def _block(lines: list[str]) -> str:
+def block(lines: list[str]) -> str:
     return "{\n" + "".join(f"  {line}\n" for line in lines) + "}" if lines else "{ }"
 
 
-class _QueryWriter:
-    def __init__(self, clause: programs.Clause, document: _Document) -> None:
+class _Outside(NamedTuple):
+    """The start of a group, and the variables that it binds."""
+
+    lines: Sequence[str] = ()
+    bound: frozenset[Var] = frozenset()
+
+
+_NOTHING = _Outside()
+
+
+class QueryWriter:
+    """``repeated`` is the place of an atom in the body that is written as a path with +."""
+
+    def __init__(
+        self, clause: programs.Clause, document: Document, repeated: int | None = None
+    ) -> None:
         programs.require_safe(clause)
         self._clause, self._fresh = programs.with_plain_variables(clause)
+        self._repeated = None if repeated is None else self._clause.body[repeated]
         self._steps: list[str] = []  # what the literal at hand needs bound first
         self._document = document
         self._kinds = document.flow.seen_within(self._clause.body)
@@ -157,22 +189,31 @@ class _QueryWriter:
 
     def queries(self) -> list[str]:
         heads = self._heads()
-        if any(map(_is_encoded, heads)):
-            return [self._query([head]) for head in heads]
-        return [self._query(heads)]
+        groups = [[head] for head in heads] if any(map(is_encoded, heads)) else [heads]
+        queries = list(map(self._query, groups))
+        self._warn_of_differences(self._clause.body)
+        return queries
 
     def _query(self, heads: list[Atom]) -> str:
         document = self._document
-        where: list[str] = []
-        bound: set[Var] = set()
-        for literal in programs.ordered_body(self._clause):
-            lines = self._lines(literal, bound)
+        where = self._group(programs.ordered_body(self._clause))
+        # Each run would make a new node for an encoded atom, were it not looked for first.
+        where += [document.absent(head) for head in heads if is_encoded(head)]
+        return document.query([document.pattern(head) for head in heads], where)
+
+    def _group(self, ordered: Sequence[Formula], outside: _Outside = _NOTHING) -> list[str]:
+        """``outside`` binds some variables first."""
+        where = list(outside.lines)
+        bound = set(outside.bound)
+        for literal in ordered:
+            if isinstance(literal, Aggregate):
+                lines = self._aggregate(literal, _Outside(tuple(where), frozenset(bound)))
+            else:
+                lines = self._lines(literal, bound)
             where += [*self._steps, *lines]
             self._steps.clear()
             bound.update(scope_variables([literal]))
-        # Each run would make a new node for an encoded atom, were it not looked for first.
-        where += [document.absent(head) for head in heads if _is_encoded(head)]
-        return document.query([document.pattern(head) for head in heads], where)
+        return where
 
     def _heads(self) -> list[Atom]:
         nodes = self._document.new_nodes.of(self._clause)
@@ -182,7 +223,7 @@ class _QueryWriter:
         heads = list(atoms(head_of(self._clause)))
         # The shared table keeps its rows, also those that cannot be copied out as triples.
         copies = [atom.name for atom in atoms(self._clause.body)] == [encoding.VALUE]
-        for head in (head for head in heads if not (_is_encoded(head) or copies)):
+        for head in (head for head in heads if not (is_encoded(head) or copies)):
             if programs.subject_may_be_literal(head, self._clause.body, self._document.flow):
                 message = f"the subject of {head} can be a literal, which CONSTRUCT would leave out"
                 raise RefusedError("not-a-triple", message)
@@ -191,7 +232,7 @@ class _QueryWriter:
     def _lines(self, literal: Formula, bound: set[Var]) -> list[str]:
         match literal:
             case Atom():
-                return [self._document.pattern(literal)]
+                return [self._document.pattern(literal, "+" * (literal is self._repeated))]
             case Naf(Atom() as atom):
                 return [self._document.absent(atom)]
             case Naf(Builtin() as builtin) if bound >= set(scope_variables([builtin])):
@@ -216,6 +257,76 @@ class _QueryWriter:
                     else [binding]
                 )
         raise programs.unspellable(f"solving {formula_text(literal)}", "sparql")
+
+    def _aggregate(self, aggregate: Aggregate, outside: _Outside) -> list[str]:
+        self._check_aggregate(aggregate)
+        term, result = self._document.term, aggregate.result
+        is_new = isinstance(result, Var) and result not in outside.bound
+        target = result if is_new else self._fresh(aggregate.function)
+        tuples = self._tuples(aggregate, outside)
+        lines = subqueries.aggregate(
+            aggregate.function, tuples, term(target), lambda hint: term(self._fresh(hint))
+        )
+        if is_new:
+            return lines
+        is_computed = aggregate.function in ("sum", "avg")
+        same = self._applied("equalValue" if is_computed else "identical", (target, result))
+        return [*lines, f"FILTER ({same})"]
+
+    def _tuples(self, aggregate: Aggregate, outside: _Outside) -> subqueries.Tuples:
+        term = self._document.term
+        body, telling = aggregate.body, term_variables(aggregate.terms)
+        keys = [v for v in dict.fromkeys([*telling, *variables(body)]) if v in outside.bound]
+        telling = [v for v in telling if v not in keys]
+        value = aggregate.terms[0]
+        if not telling or (aggregate.function != "count" and value not in telling):
+            telling.append(named := self._fresh("V"))
+            body += (test("identical", named, 1 if aggregate.function == "count" else value),)
+            value = named
+        # A subquery sees nothing from outside, so it repeats that if its triples do not suffice.
+        given = _NOTHING
+        if not set(keys) <= set(variables(part for part in body if isinstance(part, Atom))):
+            shown = ["DISTINCT", *map(term, keys)]
+            given = _Outside(subqueries.subquery(shown, list(outside.lines)), frozenset(keys))
+        triples_first = tuple(sorted(body, key=lambda part: not isinstance(part, Atom)))
+        plan = schedule(triples_first, given.bound, {*keys, *telling, *scope_variables(body)})
+        if plan.stuck or not plan.bound >= set(telling):
+            message = f"nothing binds a variable inside this rule's {aggregate.function}"
+            raise RefusedError("unbound-variable", message)
+        around, self._kinds = self._kinds, self._kinds_inside(aggregate)
+        where = self._group(plan.ordered, given)
+        self._kinds = around
+        shown_value = term(value) if isinstance(value, Var) else ""
+        return subqueries.Tuples(where, [*map(term, keys)], [*map(term, telling)], shown_value)
+
+    def _kinds_inside(self, aggregate: Aggregate) -> Kinds:
+        return self._document.flow.seen_within(self._conditions_of(aggregate))
+
+    def _conditions_of(self, aggregate: Aggregate) -> Body:
+        return (*(part for part in self._clause.body if isinstance(part, Atom)), *aggregate.body)
+
+    def _check_aggregate(self, aggregate: Aggregate) -> None:
+        negated = atoms(part for part in aggregate.body if isinstance(part, Naf))
+        if any(is_open(key_of(atom)) for atom in negated):
+            raise programs.unspellable("naf of a variable property in an aggregate", "sparql")
+        function, value = aggregate.function, aggregate.terms[0]
+        kinds, conditions = self._kinds_inside(aggregate)(value), self._conditions_of(aggregate)
+        if function in ("min", "max") and not is_ordered(kinds):
+            message = (
+                f"this {function} may range over names or values of several kinds;"
+                " such a group has no result here, but SPARQL orders all terms"
+            )
+            self._warn("sparql-extreme", message)
+        if function == "avg" or (function == "sum" and kinds & Kind.FRACTIONAL):
+            self._warn("sparql-arithmetic", _ROUNDING)
+        if function in ("sum", "avg"):
+            conditions += (test("identical", self._fresh("V"), call("add", value, value)),)
+        self._warn_of_differences(conditions)
+
+    def _warn_of_differences(self, body: Body) -> None:
+        document = self._document
+        clause = replace(self._clause, body=body)
+        warn_of_differences(WRITING, [clause], document.flow, document.context)
 
     def _test(self, builtin: Builtin) -> str:
         name, args = builtin.relation.name, builtin.args
@@ -247,8 +358,7 @@ class _QueryWriter:
         name, args = expression.function.name, expression.args
         keeps_type = name in _INFIX or name in ("round", "floor", "ceiling")
         if name == "divide" or (keeps_type and any(map(self._brings_fraction, args))):
-            message = "SPARQL rounds quotients, and does not match a computed 3.0 with 3"
-            self._warn("sparql-arithmetic", message)
+            self._warn("sparql-arithmetic", _ROUNDING)
         if name in ("add", "subtract") and all(self._kinds(a) & Kind.TEMPORAL for a in args[::-1]):
             self._warn(
                 "sparql-arithmetic", "dates can reach this, and SPARQL engines add those too"

@@ -12,7 +12,7 @@ from tests.crosscutting.semantics.cut_texts import PLAIN_RULES, SAMPLES
 from tests.support import ignore
 
 CUTS = 6 * int(os.environ.get("SWEETHUB_PROOF", "1"))
-ALSO_WRITTEN = {"silk", "ruleml", "sclp", "kif", "clif"}
+ALSO_WRITTEN = {"silk", "ruleml", "sclp", "kif", "clif", "sparql-update"}
 READERS = sorted(
     {f.name for f in installed().formats.values() if f.link} | {*SAMPLES, *ALSO_WRITTEN}
 )

@@ -13,7 +13,7 @@ def warn_of_extremes(kb: KnowledgeBase, sources: frozenset[Source], context: Con
     flow = ExpressionTypes(kb)
     for rule in (rule for rule in kb.rules if rule.origin.source in sources):
         for function, kinds in flow.aggregated(rule.body):
-            if function in ("min", "max") and not _is_ordered(kinds):
+            if function in ("min", "max") and not is_ordered(kinds):
                 message = (
                     f"this {function.upper()} may range over IRIs, tagged text or values of several"
                     " kinds; SPARQL orders those, but here such a group is left out"
@@ -22,7 +22,7 @@ def warn_of_extremes(kb: KnowledgeBase, sources: frozenset[Source], context: Con
                 context.warn("sparql-extreme", message, rule.origin, remedy)
 
 
-def _is_ordered(kinds: Kind) -> bool:
+def is_ordered(kinds: Kind) -> bool:
     families = sum(bool(kinds & family) for family in _ORDERED_FAMILIES)
     is_node = Kind.COMPOUND in kinds and Kind.TEMPORAL not in kinds
     return families <= 1 and not is_node and not kinds & (Kind.NAME | Kind.LITERAL)

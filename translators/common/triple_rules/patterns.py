@@ -5,9 +5,11 @@ pattern must match the triples of any data that the output meets, and never thos
 """
 
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 
 from sweethub.analysis.reaching_terms import written_terms
 from sweethub.model import (
+    Aggregate,
     Atom,
     Compound,
     Feature,
@@ -103,6 +105,9 @@ def _with_guards(kb: KnowledgeBase, encoded_by: Links) -> KnowledgeBase:
             (classes if len(atom.args) == 1 else properties)[atom.name] = None
 
     def guarded(literal: Formula) -> Iterator[Formula]:
+        if isinstance(literal, Aggregate):
+            inside = tuple(part for inner in literal.body for part in guarded(inner))
+            literal = replace(literal, body=inside)
         yield literal
         if isinstance(literal, Atom) and is_open(key_of(literal)) and (t := atom_triple(literal)):
             for part, names in ((t[1], properties), (t[2], classes)):

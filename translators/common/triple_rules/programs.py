@@ -74,12 +74,14 @@ class Stratified:
 
     clause: Clause
     stratum: int
+    component: int  # clauses that need each other share it, and those that they read have less
+    is_recursive: bool
 
 
 def stratify(
     kb: KnowledgeBase, context: Context, target: str, every_naf_waits: bool = False
 ) -> list[Stratified]:
-    """The clauses, without those that recur through naf, which are reported as lost.
+    """The clauses. Those that recur through naf or an aggregate are reported as lost instead.
 
     A naf of what no rule concludes needs no stratum of its own, unless ``every_naf_waits``.
     """
@@ -105,21 +107,25 @@ def stratify(
     has_equality = any(map(is_open_replacement, clauses))
     strata: dict[int | Atom, int] = {}
     lost = set()
+    components: dict[int, tuple[int, bool]] = {}
     nodes: list[int | Atom] = list(range(len(clauses)))
-    for members in strongly_connected(nodes, successors):
+    for number, members in enumerate(strongly_connected(nodes, successors)):
         below = [strata[on] for node in members for on in successors(node) if on in strata]
         for index in (node for node in members if isinstance(node, int)):
             clause = clauses[index]
+            components[index] = number, len(members) > 1 or is_open_replacement(clause)
             if every_naf_waits and any(isinstance(part, Naf) for part in clause.body):
                 below.append(1)
-            for atom in (atom for atom, way in uses(clause.body) if way is Through.NAF):
+            for atom, way in (use for use in uses(clause.body) if use[1] is not Through.POSITIVE):
                 if pattern_of(atom) not in strata:
-                    _lose_cycle(clause, atom, context, target)
+                    _lose_cycle(clause, atom, way, context, target)
                     lost.add(index)
                 elif successors(pattern_of(atom)):
                     below.append(strata[pattern_of(atom)] + 1)
         strata.update(dict.fromkeys(members, max(below, default=0)))
-    return [Stratified(c, strata[i]) for i, c in enumerate(clauses) if i not in lost]
+    return [
+        Stratified(c, strata[i], *components[i]) for i, c in enumerate(clauses) if i not in lost
+    ]
 
 
 def is_stratified(kb: KnowledgeBase) -> bool:
@@ -127,9 +133,11 @@ def is_stratified(kb: KnowledgeBase) -> bool:
     return len(stratify(kb, quiet, "")) == len(clauses_of(kb))
 
 
-def _lose_cycle(clause: Clause, atom: Atom, context: Context, target: str) -> None:
-    message = f"{target} gives no meaning to recursion through naf {formula_text(atom)}"
-    context.lose("unstratified", message, clause.origin, "translate to prolog, which does")
+def _lose_cycle(clause: Clause, atom: Atom, way: Through, context: Context, target: str) -> None:
+    through = "naf" if way is Through.NAF else "an aggregate over"
+    message = f"{target} gives no meaning to recursion through {through} {formula_text(atom)}"
+    remedy = "translate to prolog, which does" if way is Through.NAF else ""
+    context.lose("unstratified", message, clause.origin, remedy)
 
 
 def with_plain_variables(clause: Clause) -> tuple[Clause, FreshVariables]:

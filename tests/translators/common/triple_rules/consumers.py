@@ -32,8 +32,8 @@ def eye(text):
     return _triples_in(engine_of("n3").run(Trial(text), _context()))
 
 
-def oxigraph(text, data=""):
-    return _triples_in(engine_of("sparql").run(Trial(text, data), _context()))
+def oxigraph(text, data="", format="sparql"):
+    return _triples_in(engine_of(format).run(Trial(text, data), _context()))
 
 
 def jena(texts):
