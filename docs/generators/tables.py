@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from dataclasses import fields
 from pathlib import Path
 
-from docs.generators import builtin_table
+from docs.generators import builtin_table, builtin_targets
 from sweethub.cli.listing import format_rows
 from sweethub.jobs.settings import Limits
 from sweethub.model import Feature
@@ -81,9 +81,25 @@ def builtins() -> str:
     return "".join(sections)
 
 
+def builtins_by_target() -> str:
+    return "".join(
+        f"\n## {title}\n\n{markdown(builtin_targets.HEADER, builtin_targets.rows(family))}"
+        for title, family in families().items()
+    )
+
+
 TABLES = {
     table.__name__: table
-    for table in (formats, features, feature_names, backends, passes, limits, builtins)
+    for table in (
+        formats,
+        features,
+        feature_names,
+        backends,
+        passes,
+        limits,
+        builtins,
+        builtins_by_target,
+    )
 }
 
 
