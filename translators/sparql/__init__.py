@@ -14,7 +14,7 @@ ACCEPTS = frozenset(
 
 def _sniff(text: str) -> float:
     prologue = r"(?>\s+|#[^\n]*|(?:PREFIX\s+[\w.-]*:|BASE)\s*<[^<>]*>)*+"
-    start = r"(?:CONSTRUCT|INSERT|ASK)\s*(?:WHERE\s*)?\{|SELECT\s+(?:DISTINCT\s|[?*(])"
+    start = r"(?:CONSTRUCT|INSERT|ASK)\s*(?:(?:WHERE|DATA)\s*)?\{|SELECT\s+(?:DISTINCT\s|[?*(])"
     return 0.97 if re.match(f"{prologue}(?:{start})", text, re.IGNORECASE) else 0.05
 
 

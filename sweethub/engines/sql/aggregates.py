@@ -5,8 +5,7 @@ from collections.abc import Callable
 from sweethub.model.terms import NIL
 
 from . import cells, numbers, ordering
-from .builtins import beyond
-from .dialects import Sql, case, columns
+from .dialects import Sql, beyond, case, columns
 
 Step = Callable[[str], str]  # makes a WITH query, and gives its name
 
