@@ -92,6 +92,8 @@ class Origin:
     is_backward: bool = False  # the rule was written to answer calls, as with N3's <=
     is_arbitrated: bool = False  # a compiled rule that gives way wherever a rival is concluded
     comment: str = field(default="", compare=False, repr=False)  # to be written above the statement
+    # The rule asks that its own conclusion is absent, and that test passes over the conclusion.
+    is_guarded: bool = field(default=False, compare=False, repr=False)
 
     @property
     def file(self) -> str:

@@ -23,6 +23,7 @@ from .ambiguous_prefixes import disambiguated
 from .decoding import clean, decode
 from .detection import DEFAULT_FORMAT, binary_format, detect, formats_for
 from .schema import with_schema
+from .stated_facts import with_copies
 from .tables.binding import require_files, warn_of_strays
 from .tables.inputs import Known, TableInputs
 
@@ -119,6 +120,7 @@ class Loader(TableInputs):
                 kb = format.link(kb, frozenset(read), self._context)
                 self._context.end_step()
         check_reserved(kb, self._context)
+        kb = with_copies(kb)
         self._context.end_step()
         return kb
 

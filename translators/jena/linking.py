@@ -4,12 +4,13 @@ from dataclasses import replace
 
 from sweethub.analysis.type_inference.values import Kind
 from sweethub.jobs.context import Context
-from sweethub.model import Builtin, Formula, KnowledgeBase, Operation, Rule, Source
+from sweethub.model import Atom, Builtin, Formula, KnowledgeBase, Operation, Rule, Source
 from sweethub.model.builtins.arithmetic import TRUNCATE
-from sweethub.model.traversal import subformulas, with_body
+from sweethub.model.traversal import atoms, subformulas, with_body
 
+from ..common.rdf.triples import atom_triple
 from ..common.triple_rules.differences import warn_of_differences
-from ..common.triple_rules.expression_types import ExpressionTypes, Kinds
+from ..common.triple_rules.expression_types import LITERAL, ExpressionTypes, Kinds
 from ..common.triple_rules.same_as import link_equality
 from ..common.triple_rules.self_negation import link_guards
 from ..owl.linking import link_lists
@@ -29,6 +30,7 @@ def link(kb: KnowledgeBase, sources: frozenset[Source], context: Context) -> Kno
     flow = ExpressionTypes(kb)
     for rule in plain.values():
         _warn_of_kinds(rule, flow, context)
+        _warn_of_literal_subjects(rule, flow, context)
     warn_of_differences([*READING, *float_differences(sources)], own, flow, context)
     return kb
 
@@ -54,6 +56,20 @@ def _warn_of_kinds(rule: Rule, flow: ExpressionTypes, context: Context) -> None:
             context.warn("jena-arithmetic", message, rule.origin)
         if _computes_with(Kind.WIDE, builtin, kinds):
             context.warn("jena-arithmetic", WRAPS_AROUND, rule.origin)
+
+
+def _warn_of_literal_subjects(rule: Rule, flow: ExpressionTypes, context: Context) -> None:
+    """What a triple of the body has as its subject is a literal only after such a warning."""
+    matched = (atom_triple(part) for part in rule.body if isinstance(part, Atom))
+    known = {triple[0] for triple in matched if triple}
+    subjects = {triple[0] for triple in map(atom_triple, atoms([rule.head])) if triple}
+    kinds = flow.seen_within(rule.body)
+    if any(kinds(subject) & LITERAL for subject in subjects - known):
+        message = (
+            "a conclusion may have a literal as its subject: it is an ordinary triple here,"
+            " but if a forward rule draws it, Jena shows it only to other forward rules"
+        )
+        context.warn("jena-literal-subject", message, rule.origin)
 
 
 def _orders_strings(builtin: Builtin, kinds: Kinds) -> bool:

@@ -4,7 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 
 from sweethub.analysis.opposition import Opposition
-from sweethub.analysis.stratification import DependencyGraph, Through, uses
+from sweethub.analysis.stratification import Dependency, DependencyGraph, Through, uses
 from sweethub.model import (
     And,
     Atom,
@@ -159,7 +159,7 @@ def recursion_through_negation(kb: KnowledgeBase, program: KnowledgeBase) -> Ite
         # A choice in ASP, inheritance and compiled priorities all loop through helpers on purpose.
         if is_helper(edge.on.name) or graph.component_of[edge.head] in reported:
             continue
-        if edge.rule.origin in lowered:
+        if edge.rule.origin in lowered or _is_own_guard(edge, graph):
             continue
         cycle = [Relation(*p).text(printer) for p in graph.cycle(edge) if not is_helper(p.name)]
         if not is_helper(edge.head.name) or is_support(edge.rule.atom):
@@ -170,6 +170,17 @@ def recursion_through_negation(kb: KnowledgeBase, program: KnowledgeBase) -> Ite
                 "its literals may be undefined; `sweethub explain` shows the loop of any that is"
             )
             yield warning("negative-recursion", message, edge.rule.origin, remedy)
+
+
+def _is_own_guard(edge: Dependency, graph: DependencyGraph) -> bool:
+    """Whether the loop is only that of one rule which creates something if it is absent."""
+    members = set(graph.components[graph.component_of[edge.head]])
+    return edge.rule.origin.is_guarded and all(
+        other.rule.origin == edge.rule.origin
+        for member in members
+        for other in graph.edges[member]
+        if other.on in members
+    )
 
 
 def _loops_once_lowered(rule: Rule) -> bool:

@@ -39,7 +39,7 @@ from sweethub.model.vocabulary import OVERRIDES
 from ..lloyd_topor import NoOrdinaryFormError, flatten_statement
 from .contenders import Contender, specialize
 from .locales import Locale, fill_pools, find_locales
-from .naming import DEFEATED, UNREFUTED, Names, is_clause
+from .naming import DEFEATED, SENSED, UNREFUTED, Names, is_clause
 from .negation import labelled_origin, ordinary_predicate, ordinary_statement
 from .pools import Pool
 from .priorities import Priorities
@@ -120,7 +120,7 @@ class Arbitration:
         """The helper that takes over a table's rows or a sensor's answers, unless the pool does."""
         statement = member.statement
         if isinstance(statement, Sensor):
-            return self._helper(f"sensed{member.number}", member.head)
+            return self._helper(f"{SENSED}{member.number}", member.head)
         # Labelled facts join the pool directly: each may have a label, and so a table, of its own.
         if isinstance(statement, Facts) and statement.label is None and pool.numbered:
             return self._helper("fact", member.head)

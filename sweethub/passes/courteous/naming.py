@@ -22,10 +22,16 @@ from sweethub.model.vocabulary import AUX, is_helper
 
 CLAUSE = "clause"  # the first part of the name under which an omni clause is an opposer
 APPLIES, REFUTED, UNREFUTED, DEFEATED = "applies", "refuted", "unrefuted", "defeated"
+SENSED = "sensed"
 
 
 def is_clause(name: Term) -> bool:
     return _has_role(name, CLAUSE)
+
+
+def is_sensed(name: Term) -> bool:
+    """Whether this helper has taken over the answers of a sensor that has rivals."""
+    return isinstance(name, Iri) and bool(re.match(rf"{AUX}{SENSED}\d+_", name.text))
 
 
 def is_arbitrated(rule: Rule) -> bool:

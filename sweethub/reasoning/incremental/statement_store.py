@@ -6,12 +6,13 @@ from itertools import count, groupby
 from operator import itemgetter
 from typing import TypeAlias
 
-from sweethub.model import Atom, Facts, KnowledgeBase, Rule, Statement
+from sweethub.model import Atom, Facts, KnowledgeBase, Predicate, Rule, Statement
 from sweethub.model.builder import merge
 from sweethub.model.errors import Diagnostic, InputError
 from sweethub.model.notation import Printer
 from sweethub.model.traversal import canonical_variant
 from sweethub.passes.deltas import Delta
+from sweethub.reading.stated_facts import asked_for, copies
 from sweethub.reading.tables.inputs import Known
 
 from ..user_relations import canonical
@@ -49,6 +50,7 @@ class StatementStore:
         self.known = Known()
         self._places: dict[Hashable, Place] = {}
         self._arrivals = count()
+        self._copied: set[Predicate] = set()  # the helpers of `stated_facts` that were ever needed
         self._snapshot: tuple[Statement, ...] | None = None
 
     def knowledge_base(self) -> KnowledgeBase:
@@ -68,14 +70,23 @@ class StatementStore:
         """What it takes to remove some statements, which must be here, and then to add others."""
         edit = Edit()
         missing = []
-        for key, place in self._placed(remove):
+        for key, place in self._placed(remove.statements):
             if key in self._places:
                 edit.removed[key] = self._places[key]
             else:
                 missing.append(place)
         if missing:
             raise InputError(*map(self._not_here, missing[:_MOST_LISTED]))
-        for key, place in self._placed(add):
+        asked = asked_for(add.statements).keys()
+        self._copied |= asked
+        for key, _ in self._placed(copies(remove.statements, self._copied)):
+            if key in self._places:
+                edit.removed[key] = self._places[key]
+        # A rule that is new needs copies of the facts that were here before it.
+        kept = self._places.items() if asked else ()
+        earlier = _statements(place for key, place in kept if key not in edit.removed)
+        copied = copies([*earlier, *add.statements], self._copied)
+        for key, place in self._placed([*add.statements, *copied]):
             if key in self._places:
                 edit.removed.pop(key, None)
             else:
@@ -88,8 +99,8 @@ class StatementStore:
         self._places.update(edit.added)
         self._snapshot = None
 
-    def _placed(self, kb: KnowledgeBase) -> Iterator[tuple[Hashable, Place]]:
-        for statement, number in zip(kb.statements, self._arrivals, strict=False):
+    def _placed(self, statements: Iterable[Statement]) -> Iterator[tuple[Hashable, Place]]:
+        for statement, number in zip(statements, self._arrivals, strict=False):
             if isinstance(statement, Facts):
                 predicate, label = statement.predicate, statement.label
                 for index, row in enumerate(statement.rows):

@@ -12,6 +12,7 @@ from sweethub.model.encoding import general_atom
 from sweethub.model.names import digest, helper_name, stem
 from sweethub.model.notation import predicate_text
 from sweethub.model.traversal import body_of, map_atoms, with_body
+from sweethub.passes.courteous.naming import is_sensed
 
 from ..presentation import is_visible
 
@@ -21,7 +22,7 @@ def set_sensed_candidates_apart(kb: KnowledgeBase) -> KnowledgeBase:
     sources = {
         (s.predicate, s.origin)
         for s in kb.of_kind(Sensor)
-        if any(s.bound) and not is_visible(s.predicate)
+        if any(s.bound) and is_sensed(s.predicate.name)
     }
     bridges = {
         rule for rule in kb.rules if any((p, rule.origin) in sources for p in _matched(rule))

@@ -123,3 +123,10 @@ def test_every_syntax_error_is_reported():
     with pytest.raises(InputError) as error:
         sweethub.loads("[(?x p) -> ]\n[(?x no:p ?y) -> ]\n[(?x p ?y) -> (?y p", "jena")
     assert [d.origin.line for d in error.value.diagnostics] == [1, 2, 3]
+
+
+@pytest.mark.parametrize(("link", "codes"), [("n", ["jena-literal-subject"]), ("p", [])])
+def test_a_conclusion_about_a_literal_is_warned_of(link, codes):
+    found = []
+    sweethub.loads(HEADER + f"[(?x e:{link} ?y) -> (?y e:r ?x)]", "jena", on_warning=found.append)
+    assert [warning.code for warning in found] == codes

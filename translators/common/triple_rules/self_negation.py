@@ -13,7 +13,6 @@ from sweethub.model import (
     Atom,
     Body,
     Compound,
-    Facts,
     Formula,
     Iri,
     KnowledgeBase,
@@ -29,11 +28,10 @@ from sweethub.model.formulas import conjuncts
 from sweethub.model.names import FreshVariables, digest, helper_name
 from sweethub.model.safety import rule_variables
 from sweethub.model.traversal import atoms, map_children, statement_variables, variables, with_body
-from sweethub.model.vocabulary import AUX, is_reserved, is_skolem
+from sweethub.model.vocabulary import is_reserved, is_skolem
+from sweethub.reading.stated_facts import asked_for, stated
 
 from .vocabulary import every, never, some, test
-
-_STATED = "statedBefore"
 
 
 def without_own_guards(rules: Sequence[Rule], all_at_once: bool = False) -> list[Rule]:
@@ -51,28 +49,15 @@ def guards_itself(rule: Rule) -> bool:
 
 
 def link_guards(kb: KnowledgeBase, sources: frozenset[Source], context: Context) -> KnowledgeBase:
-    """Copy the facts that a guard must tell from the rule's conclusions, though they are equal."""
-    asking = {
-        atom.predicate: rule
-        for rule in kb.rules
-        if rule.origin.source in sources
-        for atom in atoms(rule.body)
-        if getattr(atom.name, "text", "").startswith(AUX + _STATED)
-    }
-    if not asking:
-        return kb
-    for rule in asking.values() if context.output_format else ():
+    """The loader copies the facts that a guard needs, but an outside engine will not."""
+    own = (rule for rule in kb.rules if rule.origin.source in sources)
+    for rule in asked_for(own).values() if context.output_format else ():
         message = (
             "this rule asks that its own conclusion is absent; if data that is added later"
             " states that very triple, the rule still draws its other conclusions"
         )
         context.warn("own-guard", message, rule.origin)
-    copies = [
-        Facts(stated, facts.rows, origin=facts.origin, lines=facts.lines)
-        for facts in kb.facts
-        if (stated := _stated(facts.predicate)) in asking
-    ]
-    return kb.with_statements([*kb.statements, *copies])
+    return kb
 
 
 class _Guards:
@@ -85,6 +70,8 @@ class _Guards:
 
     def rules(self) -> list[Rule]:
         changed = list(map(self._changed_rule, self._rules))
+        if changed != list(self._rules) and all(map(self._cannot_undo_itself, self._rules)):
+            changed = [replace(r, origin=replace(r.origin, is_guarded=True)) for r in changed]
         return [*changed, *(rule for rules in self._helpers.values() for rule in rules)]
 
     def unguarded(self, rule: Rule) -> Body:
@@ -94,6 +81,20 @@ class _Guards:
             for literal in rule.body
             if not isinstance(literal, Naf)
             or not any(self._matching(atom, shared) for atom in _sought(literal.formula))
+        )
+
+    def _cannot_undo_itself(self, rule: Rule) -> bool:
+        """Whether each negation passes over all the conclusions that could satisfy it."""
+        shared = set(rule_variables(rule))
+        return all(
+            atom in _sought(literal.formula)
+            and (any(map(_is_new, head.args)) or _matches(atom, head, shared))
+            and (self._is_simultaneous(head) or set(variables([head])) <= set(variables([literal])))
+            for literal in rule.body
+            if isinstance(literal, Naf)
+            for atom in atoms([literal])
+            for head in self._heads
+            if head.predicate == atom.predicate
         )
 
     def _changed_rule(self, rule: Rule) -> Rule:
@@ -133,7 +134,7 @@ class _Guards:
             foreign: Formula = Naf(replace(atom, name=self._concluded(atom.predicate)))
         else:
             foreign = every(*(_differs(atom, h) for h in heads if shared >= set(variables([h]))))
-        return every(atom, *older, some(_stated(atom.predicate).atom(atom.args), foreign))
+        return every(atom, *older, some(stated(atom.predicate).atom(atom.args), foreign))
 
     def _is_older(self, value: Term, node: Term) -> Formula:
         if self._all_at_once and isinstance(node, Compound):
@@ -198,7 +199,3 @@ def _varies(atom: Atom, head: Atom) -> bool:
 
 def _is_new(term: Term) -> bool:
     return isinstance(term, Compound) and is_skolem(term.functor)
-
-
-def _stated(predicate: Predicate) -> Predicate:
-    return Predicate(helper_name(_STATED, digest(repr(predicate))), predicate.arity)
