@@ -8,7 +8,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Set
 from dataclasses import replace
 
-from sweethub.model import Facts, Iri, KnowledgeBase, Naf, Predicate, Row, Rule, Statement
+from sweethub.model import Facts, Iri, KnowledgeBase, Naf, Or, Predicate, Row, Rule, Statement
 from sweethub.model.names import digest, helper_name
 from sweethub.model.traversal import atoms
 from sweethub.model.vocabulary import AUX, MEMBER, VALUE
@@ -28,7 +28,7 @@ def asked_for(statements: Iterable[Statement]) -> dict[Predicate, Rule]:
         for rule in statements
         if isinstance(rule, Rule)
         for literal in rule.body
-        if isinstance(literal, Naf)
+        if isinstance(literal, Naf | Or)
         for atom in atoms([literal])
         if isinstance(atom.name, Iri) and atom.name.text.startswith(AUX + _STATED)
     }

@@ -47,6 +47,7 @@ class Translation:
         self._query, self._fresh, self._origin = query, fresh, origin
         self._budget = Budget(len(origin.source.text))
         self._stops: set[Var] = set()
+        self._given: frozenset[Var] = frozenset()
         self._paths = Paths(self._new_stop, origin)
         self._template = list(atoms(self._paths.patterns(query.template)))
         self._blanks = [v for v in variables(self._template) if v in query.blanks]
@@ -57,6 +58,7 @@ class Translation:
         self._functors = (origin.source.skolem(f"{stem}_{number}") for number in count(1))
 
     def rules(self, given: Branch) -> list[Rule]:
+        self._given = given.bound
         rules = [
             rule
             for branch in self._group(self._query.where, given.bound)
@@ -66,6 +68,7 @@ class Translation:
 
     def answers(self, select: s.Select, given: set[Var]) -> tuple[list[Branch], list[Rule]]:
         """The solutions of a whole SELECT, some of whose variables are bound beforehand."""
+        self._given = frozenset(given)
         shown = None if select.shown is None else (*select.shown, *given)
         return self._subquery(replace(select, shown=shown), frozenset(given)), self._paths.rules
 
@@ -141,7 +144,7 @@ class Translation:
                 absent = [
                     never(self._apart(right.condition, left.bound & right.bound))
                     for right in self._group(group, outer)
-                    if (left.bound & right.bound) - outer
+                    if self._has_common_variable(left, right, outer)
                 ]
                 return [Branch(every(left.condition, *absent), left.bound)]
             case s.Bind():
@@ -151,6 +154,11 @@ class Translation:
         terms = (part for pattern in element for part in pattern if not isinstance(part, s.Path))
         found = every(*self._paths.patterns(element))
         return _join(left, [Branch(found, frozenset(term_variables(terms)))])
+
+    def _has_common_variable(self, left: Branch, right: Branch, outer: frozenset[Var]) -> bool:
+        """EXISTS puts values in the place of variables, but $this stays one though it is bound."""
+        named = self._given.intersection(variables([right.condition]))
+        return bool((left.bound & right.bound) - (outer - named))
 
     def _subquery(self, select: s.Select, outer: frozenset[Var]) -> list[Branch]:
         grouped = bool(select.keys or select.aggregates)

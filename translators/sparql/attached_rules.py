@@ -40,8 +40,8 @@ def query_rules(parser: Parser, focus: Formula | None, origin: Origin) -> list[R
             parser.prologue()
     except ParseError as error:
         parser.report("sparql-syntax", error)
-    cited = replace(origin, cited=" ".join(parser.source.text.split()))
-    return [replace(rule, origin=cited) for rule in rules]
+    cited = " ".join(parser.source.text.split())
+    return [replace(rule, origin=replace(rule.origin, cited=cited)) for rule in rules]
 
 
 def warn_of_values(kb: KnowledgeBase, rules: list[Statement], context: Context) -> None:

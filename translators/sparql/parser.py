@@ -80,14 +80,17 @@ class Parser(TermParser):
             where = s.Group((s.Union((where,)), self._values()))
         return s.Construct(template, blanks, where, self._mentions(start), self.makes_values)
 
-    def question(self) -> s.Select:
-        """A whole text that is a SELECT, or an ASK, which shows no variable, as a subquery."""
+    def question(self, takes_one: bool = False) -> s.Select:
+        """A whole text that is a SELECT, or an ASK, which shows no variable, as a subquery.
+
+        If the caller ``takes_one`` solution anyway, a closing LIMIT 1 says nothing new.
+        """
         self.prologue()
         if self.keyword("ASK"):
             self.keyword("WHERE")
             select = s.Select((), True, self._group(), (), (), s.Group())
         elif self.keyword("SELECT"):
-            select = self._select()
+            select = self._select(takes_one)
         else:
             raise self.expected("SELECT or ASK")
         if self.kind != EOF:
@@ -144,7 +147,7 @@ class Parser(TermParser):
                 self.accept(".")
         return s.Group(tuple(elements), tuple(filters))
 
-    def _select(self) -> s.Select:
+    def _select(self, takes_one: bool = False) -> s.Select:
         found: list[s.Aggregate] = []
         outer, self._aggregates = self._aggregates, found
         distinct = self.keyword("DISTINCT") or self.keyword("REDUCED")
@@ -167,6 +170,10 @@ class Parser(TermParser):
             having.append(self._primary())
             while self.text == "(":
                 having.append(self._primary())
+        if takes_one and self.keyword("LIMIT"):
+            if self.text != "1":
+                raise self.expected("1, since a function has one result")
+            self.take()
         self._refuse("ORDER", "LIMIT", "OFFSET")
         self._aggregates = outer
         then = s.Group(tuple(binds), tuple(having))

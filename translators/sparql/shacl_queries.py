@@ -88,13 +88,13 @@ class Queries(Functions):
             raise unsupported("sh:sparql with no sh:select")
         return self.read(constraint, {THIS: node}).holds({THIS: node}, fresh)
 
-    def read(self, node: Term, given: Mapping[Var, Term]) -> "_Query":
+    def read(self, node: Term, given: Mapping[Var, Term], takes_one: bool = False) -> "_Query":
         form = "select" if self._values(node, "select") else "ask"
         parser = self.parser(node, form)
         origin = parser.origin()
         with self._entering(node, origin):
             try:
-                select = parser.question()
+                select = parser.question(takes_one)
             except ParseError as error:
                 parser.report("sparql-syntax", error)
                 return _Query(s.Select((), True, s.Group(), (), (), s.Group()), [], origin)
@@ -177,7 +177,7 @@ class _Function:
             for (path, _), arg in zip(self._parameters, args, strict=False)
             if arg is not None
         }
-        query = self._queries.read(self._name, given)
+        query = self._queries.read(self._name, given, takes_one=True)
         shown = query.select.shown
         if shown == ():  # an ASK
             return some(

@@ -53,6 +53,7 @@ def qualified(counts, kind=":C"):
 DISJOINT = "sh:qualifiedValueShapesDisjoint true"
 ABSENT = "FILTER NOT EXISTS { $this e:r ?any }"
 RULES = {
+    "minus": construct("$this e:r ?y", "$this e:p ?y MINUS { $this e:n ?n }"),
     "function": triple("[ :minus ([ sh:path :n ] [ sh:path :m ]) ]"),
     "nested functions": triple("[ :minus ([ :minus ([ sh:path :n ] 1) ] 7) ]"),
     "function in BIND": construct("$this e:r ?v", "$this e:n ?n BIND (e:next(?n) AS ?v)"),
@@ -194,8 +195,9 @@ def test_backends_make_the_same_nodes(name, backend):
     assert conclusions(kb, backend=backend) == conclusions(kb)
 
 
-def test_a_function_that_may_have_several_results_is_warned_of():
-    function = ':f sh:parameter [ sh:path :x ] ; sh:select "SELECT ?n { $x :n ?n }" .'
+@pytest.mark.parametrize("limit", ["", "LIMIT 1"])
+def test_a_function_that_may_have_several_results_is_warned_of(limit):
+    function = f':f sh:parameter [ sh:path :x ] ; sh:select "SELECT ?n {{ $x :n ?n }} {limit}" .'
     found = []
     sweethub.loads(
         HEADER + function + triple("[ :f (sh:this) ]"), "turtle", on_warning=found.append

@@ -24,11 +24,11 @@ from sweethub.model import (
     Term,
     Var,
 )
-from sweethub.model.formulas import conjuncts
+from sweethub.model.formulas import TRUE, conjuncts
 from sweethub.model.names import FreshVariables, digest, helper_name
 from sweethub.model.safety import rule_variables
 from sweethub.model.traversal import atoms, map_children, statement_variables, variables, with_body
-from sweethub.model.vocabulary import is_reserved, is_skolem
+from sweethub.model.vocabulary import MEMBER, is_reserved, is_skolem
 from sweethub.reading.stated_facts import asked_for, stated
 
 from .vocabulary import every, never, some, test
@@ -39,7 +39,7 @@ def without_own_guards(rules: Sequence[Rule], all_at_once: bool = False) -> list
 
     SPARQL finds a rule's solutions ``all_at_once``, so that none of them keeps another from firing.
     """
-    if not any(isinstance(literal, Naf) for rule in rules for literal in rule.body):
+    if not any(any(_negations(rule.body)) for rule in rules):
         return list(rules)
     return _Guards(rules, all_at_once).rules()
 
@@ -76,12 +76,12 @@ class _Guards:
 
     def unguarded(self, rule: Rule) -> Body:
         shared = set(rule_variables(rule))
-        return tuple(
-            literal
-            for literal in rule.body
-            if not isinstance(literal, Naf)
-            or not any(self._matching(atom, shared) for atom in _sought(literal.formula))
-        )
+
+        def dropped(literal: Naf) -> Formula:
+            is_guard = any(self._matching(atom, shared) for atom in _sought(literal.formula))
+            return TRUE if is_guard else literal
+
+        return _map_negations(rule.body, dropped)
 
     def _cannot_undo_itself(self, rule: Rule) -> bool:
         """Whether each negation passes over all the conclusions that could satisfy it."""
@@ -90,8 +90,7 @@ class _Guards:
             atom in _sought(literal.formula)
             and (any(map(_is_new, head.args)) or _matches(atom, head, shared))
             and (self._is_simultaneous(head) or set(variables([head])) <= set(variables([literal])))
-            for literal in rule.body
-            if isinstance(literal, Naf)
+            for literal in _negations(rule.body)
             for atom in atoms([literal])
             for head in self._heads
             if head.predicate == atom.predicate
@@ -99,19 +98,28 @@ class _Guards:
 
     def _changed_rule(self, rule: Rule) -> Rule:
         shared = set(rule_variables(rule))
-        changed = (self._changed(literal, shared) for literal in rule.body)
-        return with_body(rule, tuple(part for literal in changed for part in conjuncts(literal)))
+        return with_body(rule, _map_negations(rule.body, lambda naf: self._changed(naf, shared)))
 
-    def _changed(self, literal: Formula, shared: Set[Var]) -> Formula:
-        if not isinstance(literal, Naf):
-            return literal
+    def _changed(self, literal: Naf, shared: Set[Var]) -> Formula:
         guard, only = literal.formula, self._heads[0]
         if isinstance(guard, Atom) and self._matching(guard, shared) == self._heads == [only]:
             several = _varies(guard, only) and self._is_simultaneous(only)
             # If the one conclusion was there before, concluding it again does no harm.
             if not any(map(_is_new, only.args)) and not several:
                 return never(every(guard, _differs(guard, only)))
-        return never(_map_sought(guard, lambda atom: self._from_elsewhere(atom, shared)))
+
+        def passing(atom: Atom) -> Formula:
+            return every(self._from_elsewhere(atom, shared), *self._other_classes(atom))
+
+        return never(_map_sought(guard, passing))
+
+    def _other_classes(self, atom: Atom) -> Iterator[Formula]:
+        """A guard that asks for any class of a node passes over those that the rule gives it."""
+        if atom.name is MEMBER and isinstance(kind := atom.args[1], Var):
+            for head in self._heads:
+                if head.args == atom.args[:1] and not is_reserved(head.name):
+                    was_there = stated(head.predicate).atom(head.args)
+                    yield some(test("different", kind, head.name), was_there)
 
     def _matching(self, atom: Atom, shared: Set[Var]) -> list[Atom]:
         """The conclusions that would satisfy this condition of a guard."""
@@ -158,6 +166,26 @@ class _Guards:
         """A rule that builds on its own conclusions finds them in several rounds."""
         is_recursive = head.predicate in self._used
         return self._all_at_once and not is_recursive and not is_reserved(head.name)
+
+
+def _negations(body: Sequence[Formula]) -> Iterator[Naf]:
+    """The outermost ones, also among alternatives."""
+    for part in body:
+        if isinstance(part, Naf):
+            yield part
+        elif isinstance(part, And | Or):
+            yield from _negations(part.parts)
+
+
+def _map_negations(body: Body, change: Callable[[Naf], Formula]) -> Body:
+    def changed(formula: Formula) -> Formula:
+        if isinstance(formula, Naf):
+            return change(formula)
+        if isinstance(formula, And | Or) and any(_negations(formula.parts)):
+            return (every if isinstance(formula, And) else some)(*map(changed, formula.parts))
+        return formula
+
+    return tuple(part for literal in body for part in conjuncts(changed(literal)))
 
 
 def _sought(formula: Formula) -> Iterator[Atom]:

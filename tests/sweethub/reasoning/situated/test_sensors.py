@@ -166,3 +166,10 @@ def test_a_procedures_file_may_import_its_neighbours_and_decorate(folder, monkey
     folder({"host/main.py": host, "host/host_limits.py": "TOP = 3", "kb.swsl": rules})
     result = cli("run", "kb.swsl", "--derived", "--procedures", "host/main.py")
     assert result.stdout == "good(1).\n"
+
+
+def test_a_sensor_on_a_helper_is_no_opposed_candidate():
+    helper = '_"urn:sweethub:aux:price_0a1b2c"'
+    text = f"""sensor {helper}(bound,free) by price_of.
+        item(tea). item(air). costs(?I,?P) :- item(?I) and {helper}(?I,?P)."""
+    assert derived(text, price_of=price_of) == {"costs(tea,2.5)"}

@@ -34,6 +34,13 @@ def test_a_session_follows_the_stated_facts(fact):
     assert new(session) == {"al", "bo"}
 
 
+def test_a_guard_may_be_one_of_several_alternatives():
+    text = RULE.replace("NOT EXISTS { ?x e:status ?any }", "(?x = e:cy || !EXISTS { ?x a e:New })")
+    data = sweethub.loads(DATA + " e#New(e#bo). e#Person(e#di). e#New(e#di).")
+    kb = sweethub.load(sweethub.loads(PREFIX + text, "sparql"), data)
+    assert answers(kb, "e#status(?X,?_)") == ({'_"http://e.org/al"', '_"http://e.org/bo"'}, set())
+
+
 def test_a_rule_may_come_after_its_data():
     session = sweethub.Session(sweethub.loads(DATA), on_warning=ignore)
     with session.assuming(rule()):
@@ -62,3 +69,23 @@ def test_check_warns_only_of_a_guard_that_can_undo_its_rule(tmp_path, rules, is_
     path = tmp_path / "default.rules"
     path.write_text(f"@prefix e: <http://e.org/>.\n-> (e:a e:p e:b).\n{rules}")
     assert ("negative-recursion" in cli("check", path).output) == is_warned
+
+
+def test_check_passes_a_shacl_rule_that_creates_what_is_absent(tmp_path):
+    path = tmp_path / "shapes.ttl"
+    path.write_text(
+        f"{PREFIX}PREFIX sh: <http://www.w3.org/ns/shacl#>\ne:al a e:Person .\n"
+        f'e:S sh:targetNode e:al ; sh:rule [ sh:construct """{RULE}""" ] .'
+    )
+    result = cli("check", path)
+    assert result.exit_code == 0
+    assert "negative-recursion" not in result.output
+
+
+@pytest.mark.parametrize("guard", ["?x a ?any", "?x a/e:below* e:New"])
+def test_a_guard_may_ask_for_any_class(guard):
+    query = f"CONSTRUCT {{ ?x a e:New ; e:r 1 }} {{ ?x e:n 1 FILTER NOT EXISTS {{ {guard} }} }}"
+    data = """prefix e = "http://e.org/". e#n(e#al,1). e#n(e#bo,1). e#n(e#cy,1).
+        e#New(e#bo). e#Young(e#cy). e#below(e#Young,e#New)."""
+    kb = sweethub.load(sweethub.loads(PREFIX + query, "sparql"), sweethub.loads(data))
+    assert answers(kb, "e#r(?X,1)") == ({'_"http://e.org/al"'}, set())
