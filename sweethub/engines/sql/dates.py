@@ -225,3 +225,29 @@ def _functions() -> Iterator[tuple[str, Callable[..., str], Sequence[_Kind]]]:
 FUNCTIONS: dict[tuple[str, int | None], Callable[..., str]] = {
     (name, len(kinds)): partial(_checked, name, body, kinds) for name, body, kinds in _functions()
 }
+
+
+def _calls(sql: Sql, *calls: tuple[str, str, str]) -> list[str]:
+    return [sql.call(name, args, partial(FUNCTIONS[name, 2], sql)) for name, *args in calls]
+
+
+def _date_sum(sql: Sql, a: str, b: str) -> str:
+    calls = [(name, *pair) for name in ("addDays", "addDuration") for pair in ((a, b), (b, a))]
+    return _on_numbers_or("add", _calls(sql, *calls), sql, a, b)
+
+
+def _date_difference(sql: Sql, a: str, b: str) -> str:
+    earlier = _checked("-", partial(_add_units, 0, -DAY), [_MOMENT, _DAYS], sql, a, b)
+    others = _calls(sql, ("daysBetween", b, a), ("subtractDuration", a, b))
+    return _on_numbers_or("subtract", [earlier, *others], sql, a, b)
+
+
+def _on_numbers_or(name: str, alternatives: list[str], sql: Sql, a: str, b: str) -> str:
+    are_numbers = f"{numbers.is_number(sql, a)} AND {numbers.is_number(sql, b)}"
+    on_numbers = sql.call(name, [a, b], partial(numbers.compute, name, sql))
+    return case((are_numbers, on_numbers), otherwise=f"coalesce({', '.join(alternatives)})")
+
+
+# What + and - mean where a date can reach them.
+FUNCTIONS["dateSum", 2] = _date_sum
+FUNCTIONS["dateDifference", 2] = _date_difference

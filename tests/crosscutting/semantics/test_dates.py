@@ -59,14 +59,12 @@ def test_a_date_compares_with_a_date_time_as_its_midnight(backend):
     assert conclusions(kb, backend=backend, derived=True)[0] == {"after(b)", "after(c)", "same(a)"}
 
 
-@pytest.mark.parametrize("backend", [*CORE_BACKENDS, "clips"])
+@pytest.mark.parametrize("backend", [*CORE_BACKENDS, "clips", "duckdb"])
 def test_arithmetic_on_each_backend(backend):
     assert conclusions(LOANS, backend=backend, derived=True)[0] == EXPECTED
 
 
 def test_what_cannot_compute_with_dates_refuses():
-    with pytest.raises(UnsupportedError, match="date"):
-        conclusions(LOANS, backend="duckdb")
     with pytest.raises(UnsupportedError, match="date"):
         sweethub.dumps(as_kb(LOANS), "asp")
 
