@@ -6,7 +6,7 @@ from sweethub.model import Origin, Term, Var
 from sweethub.model.traversal import subterms
 
 from .library import ARITHMETIC, COMPARISONS
-from .names import AGGREGATE
+from .names import AGGREGATE, EXACT_COMPARISON, EXACT_IS
 from .obstacles import is_output
 from .procedures import looks_like_arithmetic
 from .program import TRUE_GOAL, Clause, arguments, indicator_of
@@ -41,7 +41,7 @@ class ArithmeticWatch:
                 evaluated += args[1:] if name == "is" else args
             elif count == 1 and name in ("number", "integer"):
                 guarded.add(args[0])
-            elif is_output(term):
+            elif is_output(term) or name in (EXACT_IS, EXACT_COMPARISON):
                 continue
             elif count == 4 and name == AGGREGATE:
                 pending += args[1:]
@@ -72,7 +72,10 @@ class ArithmeticWatch:
             if _may_give_fraction(term):
                 self._inexact = self._inexact or clause.origin_of(term)
 
-    def warn(self, context: Context) -> None:
+    def warn(self, context: Context, is_written: bool) -> None:
+        """A program that sweethub wrote leaves only integers to Prolog's own arithmetic."""
+        if is_written and not self._inexact:
+            return
         if origin := self._inexact or (self._decimal if self._computes else None):
             message = (
                 "numbers here are exact, where Prolog has floats: 2.0 is 2, and 1/3 is a third"

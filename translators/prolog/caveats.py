@@ -12,7 +12,7 @@ from sweethub.model.notation import predicate_text, term_text
 from sweethub.model.traversal import atoms, body_of, subformulas
 
 from .names import predicate_atom
-from .printer import predicate_name
+from .printer import TermPrinter, predicate_name
 
 _MATCHING = (UNIFY, DIFFERENT)
 
@@ -35,17 +35,18 @@ def warn_of_caveats(kb: KnowledgeBase, three_valued: Set[Predicate], context: Co
         context.warn("prolog-left-undefined", message, shared[0].origin, remedy)
 
 
-def warn_of_rationals(kb: KnowledgeBase, context: Context) -> None:
-    """For a program whose decimals are rationals, which no float of later data matches."""
+def warn_of_rationals(kb: KnowledgeBase, printer: TermPrinter, context: Context) -> None:
+    """No float of later data matches a decimal that is written as a rational."""
     for rule in kb.rules:
         matched = (
             part.args
             for part in subformulas(rule.body)
             if isinstance(part, Atom) or (isinstance(part, Builtin) and part.relation in _MATCHING)
         )
-        if number := next((a for args in matched for a in args if type(a) is Fraction), None):
+        fractions = (a for args in matched for a in args if type(a) is Fraction)
+        if number := next(filter(printer.is_rational, fractions), None):
             if Signature(kb).awaits_data:
-                exact = f"{number.numerator}r{number.denominator}"
+                exact = printer.term(number)
                 message = (
                     f"{term_text(number)} is written exactly, as {exact}, which a float in facts"
                     " that are added to the output will not match"

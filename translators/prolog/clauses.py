@@ -2,10 +2,12 @@
 
 import re
 from collections import Counter
-from collections.abc import Set
+from collections.abc import Sequence, Set
 from typing import NamedTuple
 
 from sweethub.analysis.modes import Planner, aggregate_variables
+from sweethub.analysis.type_inference.fixpoint import Scope, ValueFlow
+from sweethub.analysis.type_inference.values import NOT_NUMBER, Kind
 from sweethub.model import (
     Aggregate,
     Atom,
@@ -23,31 +25,25 @@ from sweethub.model import (
     Var,
 )
 from sweethub.model.builtins.comparison import DIFFERENT, UNIFY
-from sweethub.model.datatypes import (
-    BOOLEAN,
-    DECIMAL,
-    DOUBLE,
-    INTEGER_RANGES,
-    MOMENT_TYPES,
-    STRING_PATTERNS,
-)
+from sweethub.model.datatypes import BASE64_BINARY, HEX_BINARY
 from sweethub.model.names import FreshVariables
 from sweethub.model.safety import rule_variables, unbound_variables
 from sweethub.model.traversal import (
     head_of,
     statement_variables,
+    subformulas,
     substitute,
     variables,
 )
 
-from . import library, names
+from . import library, names, patterns
+from .predicates import Indicator
 from .printer import LARGEST_EXACT_FLOAT, TermPrinter, atom_text, call_text, predicate_name, quoted
-from .support import VARIADIC, definitions
+from .support import VARIADIC, is_defined
 
 _WIDTH = 80
 _ATOMIC = 0
-_WITH_OWN_TERMS = frozenset({BOOLEAN, DECIMAL, DOUBLE, *INTEGER_RANGES, *MOMENT_TYPES.values()})
-_INFIX_PRIORITIES = {"+": 500, "-": 500, "*": 400}
+_INFIX_PRIORITIES = {"+": 500, "-": 500, "*": 400, "/": 400}
 # A variable is printed as a mark that no quoted text can hold, and named once its uses are counted.
 _MARK = "\0{}\0"
 _MARKED = re.compile("\0([0-9]+)\0")
@@ -61,8 +57,11 @@ class Values(NamedTuple):
     """The kinds of values that a program may meet."""
 
     doubles: bool
+    rationals: bool  # whether one is written out
+    computes: bool  # which may give a rational too
     temporal: bool
     beyond_ascii: bool
+    skolem_terms: bool
     ill_formed: frozenset[Iri]  # the datatypes of the literals that have no value
 
 
@@ -72,8 +71,14 @@ class _Text(NamedTuple):
 
 
 class ClauseWriter:
-    def __init__(self, planner: Planner, printer: TermPrinter, values: Values) -> None:
-        self.support: set[str] = set()
+    def __init__(
+        self, planner: Planner, printer: TermPrinter, values: Values, flow: ValueFlow
+    ) -> None:
+        self.support: set[Indicator] = set()
+        self.pattern_rows: set[str] = set()
+        self._flow = flow
+        self._scope: Scope = {}  # what the goals so far can have bound each variable to
+        self._stored: set[Var] = set()  # the variables whose values come straight from facts
         self._planner = planner
         self._printer = printer
         self._values = values
@@ -85,9 +90,12 @@ class ClauseWriter:
     def clause(self, statement: Rule | Constraint | Query) -> str:
         everything = statement_variables(statement)
         self._marks.clear()
+        self._scope = {}
         self._marks.update((v, _MARK.format(index)) for index, v in enumerate(everything))
         self._fresh = FreshVariables(everything)
         self._in_head = variables(head_of(statement))
+        found = (literal for literal in statement.body if isinstance(literal, Atom))
+        self._stored = set(variables(a for a in found if a.predicate not in self._planner.rules))
         shared = rule_variables(statement) if statement.body else everything
         goals = self._goals(statement.body, _inputs(statement), shared)
         head = self._head(statement, shared)
@@ -124,10 +132,15 @@ class ClauseWriter:
     def _goals(self, body: Body, bound: Set[Var], shared: list[Var]) -> list[str]:
         goals: list[str] = []
         numbers: set[Term] = set()
+        outer = self._scope
+        asks_for_kinds = any(isinstance(f, Builtin | Aggregate) for f in subformulas(body))
         for literal, known in self._planner.plan(body, bound, shared).steps:
             goals += self._literal(
                 self._with_own_variables(literal, shared), known, shared, numbers
             )
+            if asks_for_kinds:
+                self._scope = self._flow.scope((literal,), self._scope)
+        self._scope = outer
         return goals
 
     def _with_own_variables(self, literal: Formula, shared: list[Var]) -> Formula:
@@ -144,6 +157,7 @@ class ClauseWriter:
             case Atom():
                 return [self._atom(literal)]
             case Builtin():
+                self._check_iri_text(literal, bound)
                 return self._builtin(literal, numbers)
             case Aggregate():
                 return self._aggregate(literal, bound, shared)
@@ -169,13 +183,16 @@ class ClauseWriter:
         if aggregate.function == "list":
             return [self._supported("list", [terms[0], f"[{', '.join(terms[1:])}]", goal, result])]
         args = [f"{aggregate.function}({terms[0]})", key, goal, result]
-        # The guard below repeats the goal, which would double the text with each level.
-        if self._values.doubles or Aggregate in map(type, aggregate.body):
+        value = aggregate.terms[0]
+        found = self._flow.of(value, self._flow.scope(aggregate.body, self._scope))
+        may_round = self._values.rationals or self._values.computes
+        if (
+            self._values.doubles
+            or found.may_be(NOT_NUMBER)
+            or (may_round and found.may_be(Kind.FRACTIONAL))
+        ):
             return [self._supported(names.AGGREGATE.removeprefix(names.SUPPORT), args)]
-        total = call_text("aggregate_all", args)
-        if library.is_number(aggregate.terms[0]):
-            return [total]
-        return [f"forall({goal}, number({terms[0]}))", total]
+        return [call_text("aggregate_all", args)]
 
     def _count(self, result: Term, key: str, goal: str, bound: Set[Var]) -> list[str]:
         """aggregate_all/4 raises an error if the count is given, but as no integer."""
@@ -194,22 +211,50 @@ class ClauseWriter:
             target, operation = sorted(args, key=lambda side: isinstance(side, Operation))
             assert isinstance(operation, Operation)
             self._compute(operation, self._plain(target, goals, numbers), goals, numbers)
-        elif comparison and any(map(self._compares_exactly, args)):
+        elif comparison and self._compares_numbers(args):
             left, right = [self._arithmetic(arg, goals, numbers).text for arg in args]
-            goals.append(f"{left} {comparison} {right}")
+            goal = f"{left} {comparison} {right}"
+            goals.append(self._supported("holds", [goal]) if self._may_round(args) else goal)
         else:
             terms = [self._plain(arg, goals, numbers) for arg in args]
             goals.append(self._relation(builtin, terms))
         return ["fail"] if "fail" in goals else goals
 
-    def _compares_exactly(self, side: Expression) -> bool:
-        """Whether Prolog's comparison of any number with this one is ours.
+    def _may_be(self, expression: Expression, kinds: Kind) -> bool:
+        return self._flow.of(expression, self._scope).may_be(kinds)
 
-        It rounds an exact number that meets a float, so with doubles only small integers will do.
+    def _compares_numbers(self, sides: Sequence[Expression]) -> bool:
+        """Whether this can be a comparison of numbers, as Prolog's is.
+
+        That rounds an exact number that meets a float, so with doubles only small integers will do.
         """
         if self._values.doubles:
-            return isinstance(side, int) and abs(side) <= LARGEST_EXACT_FLOAT
-        return library.is_number(side)
+            return any(isinstance(s, int) and abs(s) <= LARGEST_EXACT_FLOAT for s in sides)
+        return any(map(library.is_number, sides)) or not any(
+            self._may_be(side, NOT_NUMBER) for side in sides
+        )
+
+    def _may_round(self, sides: Sequence[Expression]) -> bool:
+        """Whether Prolog's comparison may compute with a float, or set one against a rational."""
+        if any(map(self._computes_with_decimals, sides)):
+            return True
+        if self._values.doubles or not all(self._may_be(s, Kind.FRACTIONAL) for s in sides):
+            return False
+        computed = any(isinstance(s, Var | Operation) and s not in self._stored for s in sides)
+        return self._values.rationals or (self._values.computes and computed)
+
+    def _computes_with_decimals(self, expression: Expression) -> bool:
+        """Whether is/2 may meet a float here that stands for a decimal, or make one."""
+        if self._values.doubles or not isinstance(expression, Operation):
+            return False
+        name = self._evaluable(expression)
+        return name is not None and (
+            name == "/"
+            or any(
+                self._may_be(arg, Kind.FRACTIONAL) or self._computes_with_decimals(arg)
+                for arg in expression.args
+            )
+        )
 
     def _relation(self, builtin: Builtin, terms: list[Term]) -> str:
         if builtin.relation in (UNIFY, DIFFERENT):
@@ -222,26 +267,46 @@ class ClauseWriter:
             return "true" if builtin.relation.test(*terms) else "fail"  # Prolog would warn
         if builtin.relation.name in library.DATATYPE_TESTS:
             self._check_datatype(builtin.relation.name, terms[1])
+        self._note_pattern(builtin.relation.name, terms)
         return self._supported(builtin.relation.name, texts)
 
     def _check_datatype(self, name: str, datatype: Term) -> None:
-        """Prolog can test a value's kind and range, but not the form of its text."""
-        if not isinstance(datatype, Iri):
-            raise NotComputableError(f"{name}, unless its datatype is spelled out,")
-        by_text = datatype in self._values.ill_formed and datatype not in _WITH_OWN_TERMS
-        if by_text or datatype in STRING_PATTERNS:
-            raise NotComputableError(f"{name} for <{datatype.text}>")
+        """The written test does not check the text of a binary literal."""
+        for unchecked in (HEX_BINARY, BASE64_BINARY):
+            may_meet = datatype is unchecked or isinstance(datatype, Var)
+            if may_meet and unchecked in self._values.ill_formed:
+                raise NotComputableError(f"{name} for <{unchecked.text}>")
+
+    def _check_iri_text(self, builtin: Builtin, bound: Set[Var]) -> None:
+        """Prolog can give the text of an IRI, but not the digest that names a skolem term."""
+        if builtin.relation.name != "iriString":
+            return
+        if self._values.skolem_terms:
+            raise NotComputableError("iriString, in a program whose rules make blank nodes,")
+        if isinstance(name := builtin.args[0], Var) and name not in bound:
+            raise NotComputableError("iriString, from a text to its IRI,")
+
+    def _note_pattern(self, name: str, args: list[Term]) -> None:
+        """A regular expression is translated now, so it must be spelled out."""
+        if name not in patterns.PLACES:
+            return
+        pattern, flags = (args[n] if n < len(args) else "" for n in patterns.PLACES[name])
+        if not isinstance(pattern, str) or not isinstance(flags, str):
+            raise NotComputableError(f"{name}, unless its pattern and flags are spelled out,")
+        if (row := patterns.table_row(pattern, flags)) is None:
+            raise NotComputableError(f"{name}, with this pattern and these flags,")
+        self.pattern_rows.add(row)
 
     def _supported(self, name: str, args: list[str]) -> str:
         if name in library.SPELLING_VALUES and (self._values.doubles or self._values.temporal):
             raise NotComputableError(f"{name}, in a program with doubles or dates,")
         if name in library.CHANGING_CASE and self._values.beyond_ascii:
             raise NotComputableError(f"{name}, in a program with text beyond ASCII,")
-        if name + VARIADIC in definitions():
+        if is_defined(name + VARIADIC, 2):
             name, args = name + VARIADIC, [f"[{', '.join(args[:-1])}]", args[-1]]
-        if name not in definitions() or definitions()[name].arity != len(args):
+        if not is_defined(name, len(args)):
             raise NotComputableError(name)
-        self.support.add(name)
+        self.support.add((name, len(args)))
         return call_text(atom_text(names.SUPPORT + name), args)
 
     def _evaluable(self, operation: Operation) -> str | None:
@@ -251,6 +316,8 @@ class ClauseWriter:
             return None
         if name == "negate" and self._values.temporal and not library.is_number(operation.args[0]):
             raise NotComputableError(f"{name}, in a program with dates or durations,")
+        if name == "divide":
+            return "/"  # which only the exact is/2 gets
         return library.TOTAL_FUNCTIONS.get((name, len(operation.args)))
 
     def _plain(self, expression: Expression, goals: list[str], numbers: set[Term]) -> Term:
@@ -266,12 +333,16 @@ class ClauseWriter:
     ) -> None:
         if self._evaluable(operation):
             value = self._arithmetic(operation, goals, numbers).text
-            goals.append(f"{self._printer.operand(result)} is {value}")
+            if self._computes_with_decimals(operation):
+                goals.append(self._supported("is", [self._printer.term(result), value]))
+            else:
+                goals.append(f"{self._printer.operand(result)} is {value}")
         else:
             terms = [*(self._plain(arg, goals, numbers) for arg in operation.args), result]
             texts = [self._printer.term(term) for term in terms]
+            self._note_pattern(operation.function.name, terms[:-1])
             goals.append(self._supported(operation.function.name, texts))
-        if library.is_number(operation):
+        if library.is_number(operation) or operation.function.name == "round":
             numbers.add(result)
 
     def _arithmetic(self, expression: Expression, goals: list[str], numbers: set[Term]) -> _Text:
@@ -280,7 +351,7 @@ class ClauseWriter:
         if name is None or not isinstance(expression, Operation):
             term = self._plain(expression, goals, numbers)
             text = self._printer.term(term)
-            if not library.is_number(term) and term not in numbers:
+            if term not in numbers and self._may_be(term, NOT_NUMBER):
                 goals.append(f"number({text})" if isinstance(term, Var) else "fail")
                 numbers.add(term)
             return _Text(text, _ATOMIC)

@@ -95,6 +95,10 @@ user:message_hook(_, error, Lines) :- loading, complain_in(Lines).
 sandbox:safe_meta(system:Goal, []) :- prints(Goal).
 sandbox:safe_meta(system:format(Stream, Format, Values), [format(Format, Values)]) :- atom(Stream).
 sandbox:safe_meta(system:tnot(Goal), [Goal]).
+sandbox:safe_meta(pcre:Goal, []) :- searches(Goal).
+
+searches(re_match(_, _, _)).
+searches(re_matchsub(_, _, _, _)).
 
 prints(nl).
 prints(nl(_)).

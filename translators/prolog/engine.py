@@ -14,7 +14,7 @@ from sweethub.model.terms import NIL, make_list
 from sweethub.model.traversal import term_variables
 from sweethub.passes.courteous.negation import ordinary_predicate
 
-from .names import WRITTEN, atom_for, name_of, term_of
+from .names import FLOATS_ARE_DOUBLES, WRITTEN, atom_for, name_of, term_of
 from .printer import TermPrinter, atom_text, call_text, predicate_name
 
 _DRIVER = Path(__file__).with_suffix(".pl")
@@ -25,9 +25,11 @@ _COMMAND = ["swipl", "-q", "-f", "none", "-F", "none", "--no-packs", "-g", "main
 
 def run(trial: Trial, context: Context) -> Findings:
     name = predicate_name if trial.text.startswith(WRITTEN) else _name_as_read
+    decimals = FLOATS_ARE_DOUBLES not in trial.text
     requests = [f"unlisted(({name(ordinary_predicate(p))}), {p.arity}).\n" for p in trial.unlisted]
     requests += [
-        f"goal(({_goal_text(name(ordinary_predicate(g.predicate)), g)})).\n" for g in trial.goals
+        f"goal(({_goal_text(name(ordinary_predicate(g.predicate)), g, decimals)})).\n"
+        for g in trial.goals
     ]
     files = {
         "engine.pl": _DRIVER.read_text("utf-8"),
@@ -56,8 +58,8 @@ def _name_as_read(predicate: Predicate) -> str:
     return atom_text(atom_for(predicate.name))
 
 
-def _goal_text(name: str, goal: Atom) -> str:
-    printer = TermPrinter(decimals=False)
+def _goal_text(name: str, goal: Atom, decimals: bool) -> str:
+    printer = TermPrinter(decimals)
     printer.variables = {v: f"V{n}" for n, v in enumerate(term_variables(goal.args))}
     return call_text(name, map(printer.term, goal.args))
 

@@ -16,11 +16,15 @@ from .operators import Operators
 from .predicates import HOOKS, SYSTEM, home_of
 
 WRITTEN = "% Written by sweethub, for SWI-Prolog 9.\n"  # how a program made from rules starts
+# What such a program says if it has doubles, which leave no floats for its decimals.
+FLOATS_ARE_DOUBLES = "% Floats are doubles here, so a decimal such as 2.5 is the rational 5r2.\n"
 QUERY = "$query"  # '$query'(['X'=X]) :- Body.
 CONSTRAINT = "$violation"  # '$violation' :- Body.
 SUPPORT = "$builtin:"  # the predicates of support.pl
 AGGREGATE = SUPPORT + "aggregate"  # as aggregate_all/4, but it does not evaluate the value
 LIST = SUPPORT + "list"  # '$builtin:list'(Value, Keys, Goal, List)
+EXACT_IS = SUPPORT + "is"  # as is/2, with each float taken as the decimal that it spells
+EXACT_COMPARISON = SUPPORT + "holds"  # '$builtin:holds'(A < B), likewise
 GENERATED = SUPPORT + "generated"  # in prelude.pl
 TYPED = "$typed"  # '$typed'("2020", '<http://www.w3.org/2001/XMLSchema#gYear>')
 TAGGED = "$tagged"  # '$tagged'("chat", fr)

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from fractions import Fraction
 
 from sweethub.model import Compound, Double, Symbol, Term, Var
+from sweethub.model.numbers import decimal_text
 from sweethub.model.terms import NIL, is_list_cell, split_list
 
 from .operators import MOST, Operators
@@ -58,6 +59,8 @@ class Notation:
                 return float_text(value)
             case Fraction() if not self._for_reading:
                 return float_text(float(term))
+            case Fraction() if numeral := decimal_text(term):  # however long, as it was read
+                return numeral
         return self._constants.term(term)
 
     def _atom(self, name: str) -> str:

@@ -44,7 +44,7 @@ def predicate_name(predicate: Predicate) -> str:
 
 
 def fits_float(number: Fraction) -> bool:
-    """Whether a float can stand for this decimal, so long as nothing computes with it."""
+    """Whether a float can stand for this decimal. `_written` in decimals.pl must agree."""
     text = decimal_text(number)
     return text is not None and len(text.lstrip("-")) <= _FLOAT_DIGITS + 1
 
@@ -66,6 +66,10 @@ class TermPrinter:
             return self._compound(term)
         text = self._constants[term] = self._constant(term)
         return text
+
+    def is_rational(self, term: object) -> bool:
+        """Whether this is a number that is written as a rational."""
+        return type(term) is Fraction and not (self._decimals and fits_float(term))
 
     def operand(self, term: Term) -> str:
         """A term that is to stand beside an operator."""
@@ -90,7 +94,7 @@ class TermPrinter:
             case str():
                 return quoted(term, '"')
             case Fraction():
-                numeral = decimal_text(term) if self._decimals else None
+                numeral = None if self.is_rational(term) else decimal_text(term)
                 return numeral or f"{integer_text(term.numerator)}r{integer_text(term.denominator)}"
             case Double():
                 return _double(term.value)

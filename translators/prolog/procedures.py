@@ -12,7 +12,7 @@ from sweethub.model.terms import NIL, is_ground, is_list_cell, split_list
 from sweethub.model.traversal import term_variables
 
 from . import library
-from .names import SUPPORT, term_of
+from .names import EXACT_COMPARISON, EXACT_IS, SUPPORT, term_of
 from .predicates import Indicator
 from .program import InvalidError, RefusalError, arguments, indicator_of
 from .support import VARIADIC
@@ -30,7 +30,10 @@ def builtin_call(goal: Term, indicator: Indicator) -> Builtin | None:
     """The built-in that a goal calls, or None if the hub has none for it."""
     name, count = indicator
     args = arguments(goal)
-    if indicator == ("is", 2):
+    if indicator == (EXACT_COMPARISON, 1):
+        sign, sides = indicator_of(args[0]) or ("", 0)
+        return builtin_call(args[0], (sign, sides)) if sign in library.COMPARISONS else None
+    if indicator in (("is", 2), (EXACT_IS, 2)):
         return assignment(term_of(args[0]), expression(args[1]))
     if count == 2 and name in library.COMPARISONS:
         return relation_call(library.COMPARISONS[name], [expression(arg) for arg in args])

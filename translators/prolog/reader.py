@@ -72,7 +72,7 @@ class _Reader:
         offset = _end(_SCRIPT_LINE, text, 0)
         while (offset := _end(_LAYOUT, text, self._plain_facts(offset))) < len(text):
             offset = self._clause(offset)
-        self._arithmetic.warn(self._context)
+        self._arithmetic.warn(self._context, self._program.is_written)
         return self._program
 
     def _load(self, path: str, origin: Origin, syntax: Syntax) -> list[Declaration]:

@@ -63,12 +63,25 @@
 '$builtin:truncate'(A, Result) :- '$builtin:_finite'(A), Result is truncate(A).
 
 '$builtin:roundHalfAway'(A, Result) :- '$builtin:_finite'(A), Result is round(A).
+'$builtin:roundHalfAway'(A, Places, Result) :-
+    '$builtin:_scaled'(A, Places, Scale, Scaled), '$builtin:roundHalfAway'(Scaled, Whole),
+    Result is Whole rdiv Scale.
 
 '$builtin:round'(A, Result) :- '$builtin:_finite'(A), Result is floor(rational(A) + 1r2).
+'$builtin:round'(A, Places, Result) :-
+    '$builtin:_scaled'(A, Places, Scale, Scaled), '$builtin:round'(Scaled, Whole),
+    Result is Whole rdiv Scale.
 
 '$builtin:roundHalfEven'(A, Result) :-
     '$builtin:round'(A, Up),
     ( Up - rational(A) =:= 1r2 -> Result is Up - Up mod 2 ; Result = Up ).
+'$builtin:roundHalfEven'(A, Places, Result) :-
+    '$builtin:_scaled'(A, Places, Scale, Scaled), '$builtin:roundHalfEven'(Scaled, Whole),
+    Result is Whole rdiv Scale.
+
+'$builtin:_scaled'(A, Places, Scale, Scaled) :-
+    '$builtin:_finite'(A), integer(Places),
+    Scale is 10 ^ max(Places, 0) rdiv 10 ^ max(-Places, 0), Scaled is rational(A) * Scale.
 
 '$builtin:toDouble'(A, Result) :-
     (   float(A) -> Result = A
@@ -145,11 +158,17 @@
 '$builtin:_finite'(A) :- ( float(A) -> A > -1.0Inf, A < 1.0Inf ; rational(A) ).
 
 '$builtin:aggregate'(Template, Key, Goal, Result) :-
-    % In one fixed order, on which a sum of doubles and a tie between kinds depend.
     Template =.. [Function, Value], findall(Key-Value, Goal, Found), sort(Found, Distinct),
-    forall(lists:member(_-N, Distinct), number(N)),
+    findall(V, lists:member(_-V, Distinct), Values),
+    (   forall(lists:member(N, Values), number(N))
+    ->  '$builtin:_ofNumbers'(Function, Values, Result)
+    ;   Function \== sum, '$builtin:_extreme'(Function, Values, Result)
+    ).
+
+'$builtin:_ofNumbers'(Function, Values, Result) :-
+    % In one fixed order, on which a sum of doubles and a tie between kinds depend.
     findall(Place-Kind-N,
-        (   lists:member(_-N, Distinct), '$builtin:_place'(N, Place),
+        (   lists:member(N, Values), '$builtin:_place'(N, Place),
             ( float(N) -> Kind = 1 ; Kind = 0 )
         ),
         Ranked),
@@ -159,6 +178,20 @@
     ;   Function == min -> Numbers = [Result|_]
     ;   lists:last(Numbers, Result)
     ).
+
+'$builtin:_extreme'(Function, Values, Result) :-
+    % Among spellings of one moment the last wins. Durations may have no best one.
+    findall(Text-V, ( lists:member(V, Values), format(string(Text), "~w", [V]) ), Spelled),
+    sort(Spelled, [_-First|Others]), '$builtin:_best'(Others, Function, First, Best),
+    forall(lists:member(V, Values), '$builtin:_beats'(Function, Best, V)), Result = Best.
+
+'$builtin:_best'([], _, Best, Best).
+'$builtin:_best'([_-Value|Rest], Function, Before, Best) :-
+    ( '$builtin:_beats'(Function, Value, Before) -> Next = Value ; Next = Before ),
+    '$builtin:_best'(Rest, Function, Next, Best).
+
+'$builtin:_beats'(min, A, B) :- '$builtin:lessOrEqual'(A, B).
+'$builtin:_beats'(max, A, B) :- '$builtin:lessOrEqual'(B, A).
 
 '$builtin:list'(Value, Keys, Goal, List) :-
     findall(Place-Value, ( Goal, '$builtin:_key'(Keys-Value, Place) ), Found),
@@ -258,7 +291,7 @@
 '$builtin:_whole'(Numbers) :- forall(lists:member(N, Numbers), integer(N)).
 
 '$builtin:_day'(Year, Month, Day, Number) :-
-    Months is Year * 12 + Month - 3, divmod(Months, 12, Y, M),
+    Months is Year * 12 + Month - 3, Y is Months div 12, M is Months mod 12,
     Number is Y * 365 + Y div 4 - Y div 100 + Y div 400 + (153 * M + 2) div 5 + Day - 1.
 
 '$builtin:isDecimal'(A) :- rational(A).
@@ -271,7 +304,12 @@
 
 '$builtin:isSymbol'(A) :- '$builtin:_name'(A, symbol, _).
 
+'$builtin:isName'(A) :- '$builtin:_name'(A, _, _).
+
 '$builtin:isIri'(A) :- '$builtin:_name'(A, iri, _), \+ '$builtin:isBlank'(A).
+
+'$builtin:iriString'(A, B) :-
+    '$builtin:_name'(A, iri, Text), ( var(B) -> B = Text ; '$builtin:_text'(B, Text) ).
 
 '$builtin:isBlank'(A) :-
     ( compound(A) -> compound_name_arity(A, Name, _) ; Name = A ),
@@ -284,11 +322,31 @@
 
 '$builtin:isLiteral'(A) :- \+ '$builtin:_name'(A, _, _), '$builtin:isAtomic'(A).
 
-'$builtin:lacksDatatype'(A, Type) :- '$builtin:isLiteral'(A), \+ '$builtin:hasDatatype'(A, Type).
+'$builtin:lacksDatatype'(A, Type) :-
+    '$builtin:isLiteral'(A), '$builtin:_name'(Type, iri, _), \+ '$builtin:hasDatatype'(A, Type).
+
+'$builtin:outsideDatatype'(A, Type) :- '$builtin:_known'(A), '$builtin:lacksDatatype'(A, Type).
+
+'$builtin:differentLiterals'(A, B) :- A \== B, '$builtin:_known'(A), '$builtin:_known'(B).
+
+'$builtin:_known'(A) :-
+    % A literal of an unknown datatype could stand for any value.
+    (   A \= '$typed'(_, _) -> '$builtin:isLiteral'(A)
+    ;   A = '$typed'(_, Type), atom_concat('<http://www.w3.org/2001/XMLSchema#', Rest, Type)
+    ->  atom_concat(Name, >, Rest),
+        once(( '$builtin:_isXsd'(Name) ; memberchk(Name, [anyURI, hexBinary, base64Binary]) ))
+    ;   A = '$typed'(_, Type),
+        memberchk(Type, [
+            '<http://www.w3.org/2002/07/owl#rational>',
+            '<http://www.w3.org/1999/02/22-rdf-syntax-ns#PlainLiteral>',
+            '<http://www.w3.org/1999/02/22-rdf-syntax-ns#XMLLiteral>'
+        ])
+    ).
 
 '$builtin:hasDatatype'(A, Type) :-
+    atom(Type),
     (   atom_concat('<http://www.w3.org/2001/XMLSchema#', Rest, Type), atom_concat(Name, >, Rest)
-    ->  ( '$builtin:_xsd'(Name, A, Test) -> once(Test) ; A = '$typed'(_, Type) )
+    ->  ( '$builtin:_isXsd'(Name) -> once('$builtin:_xsd'(Name, A)) ; A = '$typed'(_, Type) )
     ;   Type == '<http://www.w3.org/2000/01/rdf-schema#Literal>' -> '$builtin:isLiteral'(A)
     ;   Type == '<http://www.w3.org/1999/02/22-rdf-syntax-ns#langString>' -> A = '$tagged'(_, _)
     ;   Type == '<http://www.w3.org/1999/02/22-rdf-syntax-ns#PlainLiteral>' -> '$builtin:_text'(A, _)
@@ -297,31 +355,63 @@
     ;   A = '$typed'(_, Type)
     ).
 
-'$builtin:_xsd'(string, A, string(A)).
-'$builtin:_xsd'(boolean, A, '$builtin:_value'(A, boolean, _)).
-'$builtin:_xsd'(double, A, float(A)).
-'$builtin:_xsd'(float, A, ( float(A), \+ ( abs(A) > 3.4028235e38, abs(A) < 1.0Inf ) )).
-'$builtin:_xsd'(decimal, A, '$builtin:_decimal'(A)).
-'$builtin:_xsd'(integer, A, integer(A)).
-'$builtin:_xsd'(nonNegativeInteger, A, ( integer(A), A >= 0 )).
-'$builtin:_xsd'(positiveInteger, A, ( integer(A), A > 0 )).
-'$builtin:_xsd'(nonPositiveInteger, A, ( integer(A), A =< 0 )).
-'$builtin:_xsd'(negativeInteger, A, ( integer(A), A < 0 )).
-'$builtin:_xsd'(long, A, ( integer(A), A >= -(2 ^ 63), A < 2 ^ 63 )).
-'$builtin:_xsd'(int, A, ( integer(A), A >= -(2 ^ 31), A < 2 ^ 31 )).
-'$builtin:_xsd'(short, A, ( integer(A), A >= -(2 ^ 15), A < 2 ^ 15 )).
-'$builtin:_xsd'(byte, A, ( integer(A), A >= -(2 ^ 7), A < 2 ^ 7 )).
-'$builtin:_xsd'(unsignedLong, A, ( integer(A), A >= 0, A < 2 ^ 64 )).
-'$builtin:_xsd'(unsignedInt, A, ( integer(A), A >= 0, A < 2 ^ 32 )).
-'$builtin:_xsd'(unsignedShort, A, ( integer(A), A >= 0, A < 2 ^ 16 )).
-'$builtin:_xsd'(unsignedByte, A, ( integer(A), A >= 0, A < 2 ^ 8 )).
-'$builtin:_xsd'(date, A, '$builtin:_temporal'(A, '_date', _)).
-'$builtin:_xsd'(time, A, '$builtin:_temporal'(A, '_time', _)).
-'$builtin:_xsd'(dateTime, A, '$builtin:_temporal'(A, '_dateTime', _)).
-'$builtin:_xsd'(dateTimeStamp, A, ( '$builtin:_temporal'(A, '_dateTime', _), functor(A, _, 7) )).
-'$builtin:_xsd'(duration, A, '$builtin:_temporal'(A, '_duration', _)).
-'$builtin:_xsd'(dayTimeDuration, A, '$builtin:_temporal'(A, '_duration', 0-_)).
-'$builtin:_xsd'(yearMonthDuration, A, '$builtin:_temporal'(A, '_duration', _-0)).
+'$builtin:_xsd'(string, A) :- string(A).
+'$builtin:_xsd'(boolean, A) :- '$builtin:_value'(A, boolean, _).
+'$builtin:_xsd'(double, A) :- float(A).
+'$builtin:_xsd'(float, A) :- float(A), \+ ( abs(A) > 3.4028235e38, abs(A) < 1.0Inf ).
+'$builtin:_xsd'(decimal, A) :- '$builtin:_decimal'(A).
+'$builtin:_xsd'(integer, A) :- integer(A).
+'$builtin:_xsd'(nonNegativeInteger, A) :- integer(A), A >= 0.
+'$builtin:_xsd'(positiveInteger, A) :- integer(A), A > 0.
+'$builtin:_xsd'(nonPositiveInteger, A) :- integer(A), A =< 0.
+'$builtin:_xsd'(negativeInteger, A) :- integer(A), A < 0.
+'$builtin:_xsd'(long, A) :- integer(A), A >= -(2 ^ 63), A < 2 ^ 63.
+'$builtin:_xsd'(int, A) :- integer(A), A >= -(2 ^ 31), A < 2 ^ 31.
+'$builtin:_xsd'(short, A) :- integer(A), A >= -(2 ^ 15), A < 2 ^ 15.
+'$builtin:_xsd'(byte, A) :- integer(A), A >= -(2 ^ 7), A < 2 ^ 7.
+'$builtin:_xsd'(unsignedLong, A) :- integer(A), A >= 0, A < 2 ^ 64.
+'$builtin:_xsd'(unsignedInt, A) :- integer(A), A >= 0, A < 2 ^ 32.
+'$builtin:_xsd'(unsignedShort, A) :- integer(A), A >= 0, A < 2 ^ 16.
+'$builtin:_xsd'(unsignedByte, A) :- integer(A), A >= 0, A < 2 ^ 8.
+'$builtin:_xsd'(date, A) :- '$builtin:_temporal'(A, '_date', _).
+'$builtin:_xsd'(time, A) :- '$builtin:_temporal'(A, '_time', _).
+'$builtin:_xsd'(dateTime, A) :- '$builtin:_temporal'(A, '_dateTime', _).
+'$builtin:_xsd'(dateTimeStamp, A) :- '$builtin:_temporal'(A, '_dateTime', _), functor(A, _, 7).
+'$builtin:_xsd'(duration, A) :- '$builtin:_temporal'(A, '_duration', _).
+'$builtin:_xsd'(dayTimeDuration, A) :- '$builtin:_temporal'(A, '_duration', 0-_).
+'$builtin:_xsd'(yearMonthDuration, A) :- '$builtin:_temporal'(A, '_duration', _-0).
+'$builtin:_xsd'(normalizedString, A) :- string(A), split_string(A, "\t\n\r", "", [_]).
+'$builtin:_xsd'(token, A) :- string(A), '$builtin:normalizeSpace'(A, A).
+'$builtin:_xsd'(language, A) :-
+    string(A), split_string(A, "-", "", [First|Rest]), '$builtin:_within'(First, [65-90, 97-122]),
+    forall(lists:member(Part, [First|Rest]),
+        ( '$builtin:_within'(Part, [48-57, 65-90, 97-122]), string_length(Part, N), N =< 8 )).
+'$builtin:_xsd'('NMTOKEN', A) :-
+    string(A), '$builtin:_nameStart'(Start),
+    '$builtin:_within'(A, [45-46, 48-57, 0xB7-0xB7, 0x300-0x36F, 0x203F-0x2040|Start]).
+'$builtin:_xsd'('Name', A) :-
+    '$builtin:_xsd'('NMTOKEN', A), sub_string(A, 0, 1, _, First),
+    '$builtin:_nameStart'(Start), '$builtin:_within'(First, Start).
+'$builtin:_xsd'('NCName', A) :- '$builtin:_xsd'('Name', A), \+ sub_string(A, _, _, _, ":").
+
+'$builtin:_nameStart'(Ranges) :-
+    Ranges = [
+        58-58, 65-90, 95-95, 97-122, 0xC0-0xD6, 0xD8-0xF6, 0xF8-0x2FF, 0x370-0x37D, 0x37F-0x1FFF,
+        0x200C-0x200D, 0x2070-0x218F, 0x2C00-0x2FEF, 0x3001-0xD7FF, 0xF900-0xFDCF, 0xFDF0-0xFFFD,
+        0x10000-0xEFFFF
+    ].
+
+'$builtin:_within'(Text, Ranges) :-
+    string_codes(Text, Codes), Codes \== [],
+    forall(lists:member(C, Codes), ( lists:member(Low-High, Ranges), between(Low, High, C) )).
+
+'$builtin:_isXsd'(Name) :-
+    memberchk(Name, [
+        string, boolean, double, float, decimal, integer, nonNegativeInteger, positiveInteger,
+        nonPositiveInteger, negativeInteger, long, int, short, byte, unsignedLong, unsignedInt,
+        unsignedShort, unsignedByte, date, time, dateTime, dateTimeStamp, duration, dayTimeDuration,
+        yearMonthDuration, normalizedString, token, language, 'NMTOKEN', 'Name', 'NCName'
+    ]).
 
 '$builtin:_name'(Atom, Kind, Text) :-
     (   Atom == [] -> Kind = symbol, Text = "[]"
@@ -517,6 +607,48 @@
 
 '$builtin:endsWith'(A, B) :-
     '$builtin:_text'(A, Text), '$builtin:_text'(B, Part), sub_string(Text, _, _, 0, Part).
+
+'$builtin:substring'(A, Start, Result) :-
+    '$builtin:stringLength'(A, Size), '$builtin:_position'(Start, First),
+    '$builtin:_slice'(A, First, Size + 1, Result).
+'$builtin:substring'(A, Start, Length, Result) :-
+    '$builtin:_position'(Start, First), '$builtin:_position'(Length, Count),
+    ( float(First) -> End = First ; float(Count) -> End = Count ; End is First + Count ),
+    '$builtin:_slice'(A, First, End, Result).
+
+'$builtin:_position'(A, Position) :-
+    (   '$builtin:round'(A, Whole) -> Position is max(-(2 ^ 62), min(Whole, 2 ^ 62))
+    ;   float(A), Position = A
+    ).
+
+'$builtin:_slice'(A, First, End, Result) :-
+    '$builtin:_text'(A, Text), string_length(Text, Size),
+    (   First < End, First =< Size, End > 1
+    ->  ( First < 1 -> Before = 0 ; Before is First - 1 ),
+        ( End > Size -> After = 0 ; After is Size - End + 1 ),
+        sub_string(Text, Before, _, After, Part)
+    ;   Part = ""
+    ),
+    '$builtin:_edited'(A, Part, Result).
+
+'$builtin:substringBefore'(A, B, Result) :-
+    '$builtin:_text'(A, Text), '$builtin:_text'(B, Mark),
+    (   sub_string(Text, Before, _, _, Mark)
+    ->  sub_string(Text, 0, Before, _, Part), '$builtin:_edited'(A, Part, Result)
+    ;   Result = ""
+    ).
+
+'$builtin:substringAfter'(A, B, Result) :-
+    '$builtin:_text'(A, Text), '$builtin:_text'(B, Mark),
+    (   sub_string(Text, _, _, After, Mark)
+    ->  sub_string(Text, _, After, 0, Part), '$builtin:_edited'(A, Part, Result)
+    ;   Result = ""
+    ).
+
+'$builtin:normalizeSpace'(A, Result) :-
+    '$builtin:_text'(A, Text), split_string(Text, " \t\n\r", "", Parts),
+    lists:delete(Parts, "", Words), atomic_list_concat(Words, ' ', Atom), atom_string(Atom, New),
+    '$builtin:_edited'(A, New, Result).
 
 '$builtin:_text'(Term, Text) :- ( string(Term) -> Text = Term ; Term = '$tagged'(Text, _) ).
 

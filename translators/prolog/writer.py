@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Iterator, Set
 from dataclasses import dataclass, field
-from fractions import Fraction
 from functools import cache
 from itertools import chain
 from pathlib import Path
@@ -35,13 +34,14 @@ from sweethub.model.builtins.conversion import lexical_form
 from sweethub.model.comments import Comments, comment_lines
 from sweethub.model.datatypes import TEMPORAL_FUNCTORS, is_ill_formed
 from sweethub.model.traversal import atoms, body_of, head_of, own_terms, subformulas, subterms
+from sweethub.model.vocabulary import is_skolem
 from sweethub.passes.subsumption import unfold_recursive_extremes
 
-from . import library
+from . import library, names
 from .caveats import warn_of_caveats, warn_of_rationals
 from .clauses import ClauseWriter, NotComputableError, Values
 from .moded_tables import TableMode
-from .printer import LARGEST_EXACT_FLOAT, TermPrinter, fits_float, predicate_name
+from .printer import TermPrinter, predicate_name
 from .support import support_text
 
 _USE_THE_BACKEND = "run the rules with --backend swipl, which has every built-in"
@@ -77,22 +77,23 @@ def write(kb: KnowledgeBase, context: Context) -> Iterator[str]:
     terms = _terms(kb, formulas)
     functions = {operation.function.name for operation in _operations(formulas)}
     changes_case = not functions.isdisjoint(library.CHANGING_CASE)
+    doubles = Double in map(type, terms) or not functions.isdisjoint(library.DOUBLE_MAKERS)
+    printer = TermPrinter(decimals=not doubles)
+    sums = any(isinstance(f, Aggregate) and f.function == "sum" for f in formulas)
     values = Values(
-        doubles=Double in map(type, terms) or not functions.isdisjoint(library.DOUBLE_MAKERS),
+        doubles=doubles,
+        rationals=any(map(printer.is_rational, terms)),
+        computes=bool(functions) or sums,
         temporal=not terms.isdisjoint(TEMPORAL_FUNCTORS),
         beyond_ascii=not all((lexical_form(t) or "").isascii() for t in terms if changes_case),
+        skolem_terms=any(type(t) is Compound and is_skolem(t.functor) for t in terms),
         ill_formed=frozenset(t.datatype for t in terms if type(t) is Typed and is_ill_formed(t)),
     )
-    computes = bool(functions) or any(map(_needs_exact_numbers, formulas))
-    decimals = not (computes or values.temporal) and _floats_will_do(terms)
-    printer = TermPrinter(decimals)
     planner = Planner(kb.rules)
-    writer = ClauseWriter(planner, printer, values)
+    writer = ClauseWriter(planner, printer, values, ValueFlow(kb, closed=False))
     warn_of_caveats(kb, planner.graph.three_valued, context)
-    if not decimals:
-        warn_of_rationals(kb, context)
+    warn_of_rationals(kb, printer, context)
 
-    flow = ValueFlow(kb)
     sections: dict[Predicate | type, _Section] = {}
     for statement in kb.statements:
         context.check_time(statement.origin)
@@ -103,7 +104,7 @@ def write(kb: KnowledgeBase, context: Context) -> Iterator[str]:
             _warn_of_undefined_members(statement, planner.graph.three_valued, context)
             key = statement.atom.predicate if isinstance(statement, Rule) else type(statement)
             section = sections.setdefault(key, _Section())
-            section.add(statement.origin, _clause(statement, writer, flow, context))
+            section.add(statement.origin, _clause(statement, writer, context))
     # Tables end left recursion and give each answer once; tnot/1 cannot do without them.
     for predicate in planner.rules:
         sections[predicate].tabled = _indicator(predicate)
@@ -115,7 +116,10 @@ def write(kb: KnowledgeBase, context: Context) -> Iterator[str]:
         sections[predicate].tabled = mode.declaration(predicate_name(predicate), predicate.arity)
     called = dict.fromkeys(atom.predicate for s in kb.statements for atom in atoms(body_of(s)))
     undefined = [predicate for predicate in called if predicate not in sections]
-    crashing = _crashing_if_static(kb) if Fraction in map(type, terms) and not decimals else []
+    crashing = _crashing_if_static(kb, printer) if values.rationals else []
+    # Dates may also come with the facts that are added later.
+    temporal = values.temporal or bool(undefined) or not functions.isdisjoint(library.ON_DATES)
+    support = support_text(writer.support, writer.pattern_rows, temporal, decimals=not doubles)
     return _template().generate(
         comment=comment_lines(kb.comment, "%").splitlines(),
         three_valued=bool(planner.graph.three_valued),
@@ -123,7 +127,9 @@ def write(kb: KnowledgeBase, context: Context) -> Iterator[str]:
         occurs_check=bool(planner.loose) and Compound in map(type, terms),
         dynamic=[_indicator(predicate) for predicate in (*undefined, *crashing)],
         sections=sections.values(),
-        support=support_text(writer.support, values.temporal),
+        note_on_numbers=names.FLOATS_ARE_DOUBLES if doubles else "",
+        support=support,
+        has_patterns=bool(writer.pattern_rows),
     )
 
 
@@ -138,12 +144,8 @@ def _with_table_modes(kb: KnowledgeBase) -> tuple[KnowledgeBase, dict[Predicate,
 
 
 def _clause(
-    statement: Rule | Constraint | Query, writer: ClauseWriter, flow: ValueFlow, context: Context
+    statement: Rule | Constraint | Query, writer: ClauseWriter, context: Context
 ) -> list[str]:
-    if flow.may_order_other_than_numbers(statement.body):
-        message = "this min or max may range over strings or dates, which Prolog's cannot"
-        context.lose("unsupported-builtin", message, statement.origin, _USE_THE_BACKEND)
-        return []
     try:
         return [writer.clause(statement)]
     except NotComputableError as error:
@@ -162,7 +164,7 @@ def _warn_of_undefined_members(
         context.warn("prolog-undefined-aggregate", message, statement.origin, remedy)
 
 
-def _crashing_if_static(kb: KnowledgeBase) -> list[Predicate]:
+def _crashing_if_static(kb: KnowledgeBase, printer: TermPrinter) -> list[Predicate]:
     """SWI-Prolog 9.0.4 aborts on a static predicate of two clauses with a rational first argument.
 
     It moves ``X = 5r2`` from a body into the head, so a rational anywhere in a rule counts.
@@ -176,7 +178,7 @@ def _crashing_if_static(kb: KnowledgeBase) -> list[Predicate]:
     return [
         predicate
         for predicate, own in clauses.items()
-        if len(own) == 2 and Fraction in map(type, chain(*own))
+        if len(own) == 2 and any(map(printer.is_rational, chain(*own)))
     ]
 
 
@@ -217,18 +219,3 @@ def _operations(formulas: list[Formula]) -> Iterator[Operation]:
         if isinstance(expression := pending.pop(), Operation):
             yield expression
             pending += expression.args
-
-
-def _needs_exact_numbers(formula: Formula) -> bool:
-    if isinstance(formula, Builtin):
-        return formula.relation.name in ("isDecimal", "isDouble", *library.DATATYPE_TESTS)
-    return isinstance(formula, Aggregate) and formula.function == "sum"
-
-
-def _floats_will_do(terms: set[Term]) -> bool:
-    """Whether the numbers stay distinct and in order when the decimals among them are floats."""
-    return all(
-        fits_float(term) if isinstance(term, Fraction) else abs(term) <= LARGEST_EXACT_FLOAT
-        for term in terms
-        if isinstance(term, int | Fraction)
-    ) and Double not in map(type, terms)

@@ -184,19 +184,6 @@ class ValueFlow:
             low, high = -math.inf if low else 0, math.inf if high else 0
         return integers(low, high)
 
-    def may_order_other_than_numbers(self, body: Body, outer: Scope | None = None) -> bool:
-        """Whether a `min` or `max` of this body may range over strings, dates or the like."""
-        parts = subformulas(body)
-        if not any(isinstance(p, Aggregate) and p.function in ("min", "max") for p in parts):
-            return False
-        found = [literal for literal in body if isinstance(literal, Aggregate)]
-        scope = self.scope(body, outer)
-        return any(
-            self.of_aggregate(aggregate, scope).may_be(ORDERED_NOT_NUMBER)
-            or self.may_order_other_than_numbers(aggregate.body, scope)
-            for aggregate in found
-        )
-
     @cached_property
     def _possible_rules(self) -> list[Rule]:
         return [possible for rule in self._kb.rules for possible in possible_rules(rule)]

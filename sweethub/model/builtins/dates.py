@@ -260,6 +260,11 @@ def _xpath_relations() -> Iterator[tuple[str, Relation, str]]:
 # The narrow forms, by the names that XPath and RIF give them.
 XPATH_FUNCTIONS = {name: _narrow_function(name, f, *kinds) for name, f, kinds in _xpath_functions()}
 XPATH_RELATIONS = {name: _narrow_relation(name, r, kind) for name, r, kind in _xpath_relations()}
+# For each of them by its own name: the general form, and the datatypes of its first arguments.
+NARROW_FORMS: dict[str, tuple[Function | Relation, list[str]]] = {
+    **{_camel_case(name): (general, kinds) for name, general, kinds in _xpath_functions()},
+    **{_camel_case(name): (general, [kind, kind]) for name, general, kind in _xpath_relations()},
+}
 
 BUILTINS: tuple[Function | Relation, ...] = (
     *(ADD, SUBTRACT, ELAPSED, MULTIPLY, DIVIDE, RATIO, TIMEZONE, *_FIELDS),

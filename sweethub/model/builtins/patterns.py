@@ -19,7 +19,7 @@ _FLAGS = {"s": re.DOTALL, "m": re.MULTILINE, "i": re.IGNORECASE, "x": re.VERBOSE
 
 
 @lru_cache(maxsize=512)
-def _compiled(pattern: str, letters: str = "") -> Any:
+def compiled_pattern(pattern: str, letters: str = "") -> Any:
     import regex
     from elementpath.regex import RegexError, translate_pattern
 
@@ -53,7 +53,7 @@ def _in_time(pattern: str) -> Iterator[None]:
 
 
 def matches(string: str, pattern: str, flags: str = "") -> bool | None:
-    compiled = _compiled(pattern, flags)
+    compiled = compiled_pattern(pattern, flags)
     with _in_time(pattern):
         return None if compiled is None else bool(compiled.search(string, timeout=_SECONDS))
 
@@ -66,26 +66,26 @@ def _all_characters() -> str:
 @lru_cache(maxsize=512)
 def code_points(character: str, flags: str = "") -> list[tuple[int, int]]:
     """The closed ranges that a valid pattern for one character matches."""
-    runs = _compiled(f"{character}+", flags).finditer(_all_characters())
+    runs = compiled_pattern(f"{character}+", flags).finditer(_all_characters())
     return [(run.start(), run.end() - 1) for run in runs]
 
 
 def matches_whole(string: str, pattern: str) -> bool:
-    compiled = _compiled(pattern)
+    compiled = compiled_pattern(pattern)
     with _in_time(pattern):
         return bool(compiled and compiled.fullmatch(string, timeout=_SECONDS))
 
 
 def whole_match_group(string: str, pattern: str, number: int) -> str | None:
     """A group that takes no part in the match is empty."""
-    compiled = _compiled(pattern)
+    compiled = compiled_pattern(pattern)
     with _in_time(pattern):
         found = compiled and compiled.fullmatch(string, timeout=_SECONDS)
     return (found[number] or "") if found and 0 <= number <= compiled.groups else None
 
 
 def first_group(string: str, pattern: str) -> str | None:
-    compiled = _compiled(pattern)
+    compiled = compiled_pattern(pattern)
     with _in_time(pattern):
         found = compiled and compiled.groups and compiled.search(string, timeout=_SECONDS)
     return found[1] if found else None
@@ -93,7 +93,7 @@ def first_group(string: str, pattern: str) -> str | None:
 
 def groups(string: str, pattern: str) -> list[str] | None:
     """Those of the first match."""
-    compiled = _compiled(pattern)
+    compiled = compiled_pattern(pattern)
     with _in_time(pattern):
         found = compiled and compiled.search(string, timeout=_SECONDS)
     return list(found.groups("")) if found else None
@@ -102,7 +102,7 @@ def groups(string: str, pattern: str) -> list[str] | None:
 def first_groups(string: str, pattern: str) -> list[str] | None:
     """That of each match."""
     occurrences = _occurrences(string, pattern)
-    if occurrences is None or not _compiled(pattern).groups:
+    if occurrences is None or not compiled_pattern(pattern).groups:
         return None
     return [found[1] or "" for found in occurrences]
 
@@ -112,7 +112,7 @@ def _occurrences(string: str, pattern: str, flags: str = "") -> list[Any] | None
     if matches("", pattern, flags) is not False:
         return None
     with _in_time(pattern):
-        return list(_compiled(pattern, flags).finditer(string, timeout=_SECONDS))
+        return list(compiled_pattern(pattern, flags).finditer(string, timeout=_SECONDS))
 
 
 def _gaps(string: str, occurrences: list[Any]) -> list[str]:

@@ -109,7 +109,8 @@ def test_a_name_that_the_target_keeps_for_itself_is_warned_of(to, name):
 
 
 def test_a_rational_that_later_floats_would_miss_is_warned_of():
-    rule = "due(?X,?T) :- rate(?X,0.05) and net(?X,?N) and ?T = ?N * 1.05."
+    rule = "due(?X,?T) :- rate(?X,0.05) and net(?X,?N) and ?T = ?N * 1.05e0."
+    assert not warnings(rule.replace("e0", ""), "prolog")
     assert "1r20" in warnings(rule, "prolog")["prolog-rational"]
     assert not warnings(f"{rule} rate(a,0.05). net(a,2).", "prolog")
     assert not warnings(rule.replace("0.05", "low"), "prolog")

@@ -41,6 +41,7 @@ KINDS = NUMBERS | {
 }
 # Their results grow with an argument, and would not fit in memory.
 _GROWING = ("power", "aspPower", "shiftLeft", "shiftRight", "between", "integerList")
+_GROWING += ("round", "roundHalfAway", "roundHalfEven")
 
 
 class Call(NamedTuple):

@@ -2,6 +2,7 @@
 
 import random
 import re
+from decimal import Decimal
 from fractions import Fraction
 from itertools import chain
 
@@ -11,6 +12,7 @@ import sweethub
 from sweethub.model import (
     Atom,
     Builtin,
+    Double,
     Facts,
     Iri,
     KnowledgeBase,
@@ -23,8 +25,10 @@ from sweethub.model import (
 )
 from sweethub.model.builtins import find_function, find_relation
 from sweethub.model.builtins.comparison import UNIFY
+from sweethub.model.builtins.dates import NARROW_FORMS
 from sweethub.model.errors import UnsupportedError
 from sweethub.translators.prolog import library
+from sweethub.translators.prolog.names import FLOATS_ARE_DOUBLES
 from tests.support import as_kb, conclusions, round_trip
 from tests.translators.prolog import grid
 from tests.translators.prolog.plain import solutions
@@ -67,9 +71,12 @@ def assert_rules_alike(values, rules):
     heads = {rule.atom.predicate for rule in kb.rules}
     goals = [f"{head.name.name}({', '.join('_' * head.arity)})" for head in heads if head.arity]
     goals += [head.name.name for head in heads if not head.arity]
-    found, _ = solutions(sweethub.dumps(kb, "prolog"), goals)
-    # Decimals are rationals here, so a float outside quotes is a double.
-    found = re.sub(_QUOTED_OR_FLOAT, lambda m: m[1] or m[0] + "e0", found)
+    text = sweethub.dumps(kb, "prolog")
+    found, _ = solutions(text, goals)
+    if FLOATS_ARE_DOUBLES in text:
+        found = re.sub(_QUOTED_OR_FLOAT, lambda m: m[1] or m[0] + "e0", found)
+    else:  # Prolog prints a small float with an exponent
+        found = re.sub(r"[\d.]+e-\d+", lambda m: format(Decimal(m[0]), "f"), found)
     expected = derived(kb)
     assert sorted(conclusions(found, "prolog")[0] ^ expected) == []
     assert derived(round_trip(kb, "prolog")) == expected
@@ -150,11 +157,83 @@ def test_on_dates_times_and_durations():
     assert_alike(TIMES, [("isAtomic", 1), *((name, 2) for name in library.COMPARISON_SIGNS)])
 
 
+@pytest.mark.parametrize("double", ["", "n(0.1e0)."])
+def test_date_arithmetic(double):
+    more = """v(_date(2024,2,29)). v(_date(1990,2,28)). v(_date(-1,12,31)). v(-13). v(0.25). v(0).
+    v(_dateTime(2020,1,31,24,0,0)). v(_duration(0,-1,-1,0,0,-0.5)). v(_duration(0,0,0,1,0,0))."""
+    general = library.ON_DATES - NARROW_FORMS.keys()
+    narrow = {
+        "yearsFromDuration",
+        "addDayTimeDurationToTime",
+        "dateLessThan",
+        "multiplyDayTimeDuration",
+    }
+    chosen = [c for c in grid.calls() if c.builtin.name in general | narrow and c.width <= 2]
+    values = [row[0] for facts in as_kb(TIMES + more).facts for row in facts.rows]
+    values += [Double(0.1)] if double else []
+    cases = [
+        call.statements(call.rows(values, None, len(values) ** 2))
+        for call in chosen
+        if call.outputs or call.builtin.name == "dateLessThan"
+    ]
+    cases = [
+        case
+        for case in cases
+        if "Parts" not in case[1].atom.name.name and "zoneText" not in case[1].atom.name.name
+    ]
+    assert_rules_alike(double, chain.from_iterable(cases))
+
+
+def test_decimals_stay_exact():
+    text = """v(0.1). v(0.2). v(0.3). v(2.675). v(-0.005). v(3). v(1234567.12345678). v(a).
+    v(0.10000000000000000001). v(99999999999999.5). v(_rational(1,3)).
+    made(?Z) :- v(?X) and v(?Y) and (?Z is ?X + ?Y or ?Z is ?X * ?Y or ?Z is ?X / ?Y).
+    again(?Z) :- made(?Z) and v(?Z).
+    below(?X,?Y) :- v(?X) and v(?Y) and ?X + 0.2 =< ?Y.
+    above(?X) :- v(?X) and ?X > 0.1.
+    cents(?X,?A,?B,?C) :- v(?X) and ?A is round(?X,2) and ?B is roundHalfEven(?X,2)
+        and ?C is round(?X,-1).
+    total(?S) :- ?S = sum{?X | v(?X) and ?X < 0.31 and ?X >= 0.2}."""
+    assert_rules_alike(text, [])
+
+
+@pytest.mark.parametrize("double", ["", "n(0.1e0)."])
+def test_extremes_of_dates_and_text(double):
+    text = """v(d,_date(2020,10,1)). v(d,_date(2020,9,30)). v(s,"b"). v(s,"B"). v(s,"ab").
+    v(mixed,1). v(mixed,"a"). v(name,a). v(n,0.5). v(n,10). v(n,9).
+    v(tie,_time(10,0,0,0)). v(tie,_time(9,0,0,-60)). v(tie,_time(11,0,0,60)).
+    v(apart,_duration(0,1,0,0,0,0)). v(apart,_duration(0,0,30,0,0,0)).
+    least(?K,?M) :- v(?K,?_) and ?M = min{?X | v(?K,?X)}.
+    most(?K,?M) :- v(?K,?_) and ?M = max{?X | v(?K,?X)}."""
+    assert_rules_alike(f"{text} {double}", [])
+
+
+def test_substrings():
+    values = """v("motor car"). v(" a  b "@en). v(""). v("r"). v(0). v(2). v(2.5). v(-1). v(99).
+    v("INF"^^xsd#double). v("-INF"^^xsd#double). v("NaN"^^xsd#double)."""
+    prefix = 'prefix xsd = "http://www.w3.org/2001/XMLSchema#". '
+    calls = [("substring", 3), ("substring", 4), ("substringBefore", 3), ("substringAfter", 3)]
+    assert_alike(prefix + values, [*calls, ("normalizeSpace", 2)])
+
+
+def test_regular_expressions():
+    text = r"""v("ab12"). v("AB\n"). v("é ü x"@de). v(""). v(1). v("b"). v("x\ny"). v("abab ٣").
+    found(1,?X) :- v(?X) and fn#matches(?X,"^[a-z]+\\d{2}$").
+    found(2,?X) :- v(?X) and fn#matches(?X,"^ab$","im").
+    found(3,?X) :- v(?X) and fn#notMatches(?X,"x.y|\\w\\s\\w").
+    made(1,?X,?Y) :- v(?X) and ?Y is replace(?X,"(a)?(b)","[$2$1$3$12\\$]").
+    made(2,?X,?Y) :- v(?X) and ?Y is replace(?X,"^\\w|\\s+|\\d","_").
+    made(3,?X,?Y) :- v(?X) and ?Y is replace(?X,"a*","_").
+    made(4,?X,?Y) :- v(?X) and ?Y is replace(?X,"B","$","i").
+    made(5,?X,?Y) :- v(?X) and ?Y is replace(?X,"(ü)|(x)","<$2>")."""
+    text = 'prefix fn = "urn:sweethub:builtin:". ' + text
+    assert_rules_alike(text, [])
+    assert sweethub.verify(as_kb(text), to="prolog").agree
+
+
 def test_datatypes():
     named = [value for value in vars(datatypes).values() if isinstance(value, Iri)]
-    types = {*named, *datatypes.INTEGER_RANGES, Iri("http://e.org/t")} - {
-        *datatypes.STRING_PATTERNS
-    }
+    types = {*named, *datatypes.INTEGER_RANGES, *datatypes.STRING_PATTERNS, Iri("http://e.org/t")}
     value = Var("X")
     rules = [
         Rule(
@@ -164,6 +243,7 @@ def test_datatypes():
         for name in sorted(library.DATATYPE_TESTS)
         for datatype in sorted(types, key=lambda iri: iri.text)
     ]
-    more = """v(255). v(-129). v(4294967296). v(_rational(1,3)). v(1.0e300). v("x"^^xsd#int).
+    more = """v(255). v(-129). v(4294967296). v(_rational(1,3)). v(1.0e300).
+    v(""). v("a b"). v(" a"). v("a\\tb"). v("en-GB"). v("a:b"). v("1a"). v("é."). v("x"^^xsd#int).
     v("a:b"^^xsd#anyURI). v("t"^^_"http://e.org/t"). v(_dateTime(2020,1,1,0,0,0,60))."""
     assert_rules_alike(VALUES + TIMES + more, rules)

@@ -65,8 +65,29 @@ def test_the_output_is_what_a_person_would_write():
     )
     assert sweethub.dumps(as_kb(text), "prolog").endswith(
         ":- dynamic sold/2.\n\ncost(tea, 2.5).\n\n:- table cheap/1.\n"
-        "cheap(Item) :- cost(Item, Cost), number(Cost), Cost < 3, \\+ sold(Item, _).\n"
+        "cheap(Item) :- cost(Item, Cost), Cost < 3, \\+ sold(Item, _).\n"
     )
+
+
+def test_decimals_can_be_asked_for_and_added_later():
+    kb = as_kb("price(tea,2.99). triple(?I,?T) :- price(?I,?P) and ?T is ?P * 3.")
+    text = ":- discontiguous price/2.\n" + sweethub.dumps(kb, "prolog") + "price(gum, 0.1).\n"
+    assert swipl(text, "price(tea, 2.99), triple(tea, 8.97), triple(gum, T), write(T)") == "0.3"
+
+
+def test_integers_need_no_helper_and_no_guard():
+    text = sweethub.dumps(as_kb("n(1). p(?Y) :- n(?X) and ?Y is ?X + 1 and ?X < ?Y."), "prolog")
+    assert text.endswith("p(Y) :- n(X), Y is X + 1, X < Y.\n")
+
+
+def test_the_rules_of_owl_rl_run_in_prolog():
+    turtle = """@prefix : <http://e/> . @prefix rdfs: <http://www.w3.org/2000/01/rdf-schema#> .
+    @prefix owl: <http://www.w3.org/2002/07/owl#> .
+    :Tug rdfs:subClassOf :Boat . :t a :Tug ; :near :u ; :length 2.5 .
+    :near a owl:SymmetricProperty ."""
+    for entailment in ("rdfs", "owl-rl"):
+        kb = sweethub.loads(turtle, "turtle", entailment=entailment)
+        assert sweethub.verify(kb, to="prolog", on_warning=lambda _: None).agree
 
 
 def test_a_rule_that_needs_its_caller_is_called_after_what_binds():
@@ -117,7 +138,7 @@ def test_a_users_member_does_not_replace_the_librarys():
 
 
 def test_a_builtin_that_prolog_lacks_is_a_loss():
-    kb = as_kb('s("a").\np(?X) :- s(?X) and _"urn:sweethub:builtin:matches"(?X,"a+").')
+    kb = as_kb('s("a").\np(?X) :- s(?X) and _"urn:sweethub:builtin:matches"(?X,?X).')
     with pytest.raises(UnsupportedError) as raised:
         sweethub.dumps(kb, "prolog")
     assert raised.value.diagnostics[0].origin.line == 2

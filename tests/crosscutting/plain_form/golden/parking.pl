@@ -7,7 +7,6 @@
 % {overstay} fined(?Car) :- overdue(?Car,?Minutes) and ?Minutes > 0.
 fined(Car) :-
     overdue(Car, Minutes),
-    number(Minutes),
     Minutes > 0,
     \+ '$aux:applies_grace_neg_fined'(Car),
     \+ permit(Car),
@@ -25,10 +24,7 @@ fined(Car) :- atHydrant(Car), \+ ambulance(Car).
 
 :- table '$aux:applies_grace_neg_fined'/1.
 % {grace} neg fined(?Car) :- overdue(?Car,?Minutes) and ?Minutes =< 10.
-'$aux:applies_grace_neg_fined'(Car) :-
-    overdue(Car, Minutes),
-    number(Minutes),
-    Minutes =< 10.
+'$aux:applies_grace_neg_fined'(Car) :- overdue(Car, Minutes), Minutes =< 10.
 
 :- table '$aux:unrefuted_meter_neg_fined'/1.
 % {meter} neg fined(?Car) <~ meterBroken(?Car).
@@ -54,7 +50,6 @@ pays(Car, 150) :- '$aux:applies_flatFee_pays'(Car).
 '$aux:applies_byTime_pays'(Car, V1) :-
     fined(Car),
     overdue(Car, Minutes),
-    number(Minutes),
     V1 is 20 + 2 * Minutes.
 
 :- table '$aux:unrefuted_byTime_pays'/2.

@@ -28,11 +28,10 @@ def test_dates_and_strings_have_extremes(engine):
     }
 
 
-@pytest.mark.parametrize("format", ["prolog", "asp"])
 @pytest.mark.parametrize("value", ['"a"', "_date(2020,1,5)"])
-def test_a_target_that_orders_only_numbers_says_so(format, value):
+def test_a_target_that_orders_only_numbers_says_so(value):
     with pytest.raises(sweethub.UnsupportedError, match="strings or dates"):
-        sweethub.dumps(sweethub.loads(f"{RULES} v(k,{value})."), format)
+        sweethub.dumps(sweethub.loads(f"{RULES} v(k,{value})."), "asp")
 
 
 @pytest.mark.parametrize("engine", ["native", "clingo", "swipl", "clips"])
