@@ -20,6 +20,16 @@ from .reaching_terms import ReachingTerms
 
 _SUBCLASS = Predicate(names.SUBCLASS, 2)
 _SUBCLASS_OF = Predicate(Iri(names.RDFS + "subClassOf"), 2)
+# What these say their subject and their object are: a class (1) or a property (2).
+_AXIOMS: dict[Term, tuple[int, int]] = {
+    Iri(names.RDFS + "subClassOf"): (1, 1),
+    Iri(names.OWL + "equivalentClass"): (1, 1),
+    Iri(names.RDFS + "domain"): (2, 1),
+    Iri(names.RDFS + "range"): (2, 1),
+    Iri(names.RDFS + "subPropertyOf"): (2, 2),
+    Iri(names.OWL + "equivalentProperty"): (2, 2),
+    Iri(names.OWL + "inverseOf"): (2, 2),
+}
 
 
 def _name_and_arity(atom: Atom) -> tuple[Term, int]:
@@ -91,7 +101,9 @@ class Signature:
     def predicates(self) -> list[Predicate]:
         """All of them, also those that only a variable in a head can stand for."""
         written = (*self._stated, *self._concluded, *self._read, *self._opposers)
-        return list(dict.fromkeys([*written, *self._named_by_variables()]))
+        return list(
+            dict.fromkeys([*written, *self._named_by_variables(), *self._named_by_axioms()])
+        )
 
     def contested_inputs(self) -> dict[Predicate, Statement]:
         """The predicates that take facts and can be in conflict, each with what opposes it."""
@@ -118,6 +130,18 @@ class Signature:
             if type(name) is Var:
                 values = flow.reaching([(rule, name)], deep=False) or ()
                 yield from filter(None, (_predicate(rule.atom, value) for value in values))
+
+    def _named_by_axioms(self) -> Iterator[Predicate]:
+        """The classes and properties of a schema, which only the rules of a regime conclude."""
+        heads = (a for r in self._kb.rules if r.origin.implied for a in concluded_atoms(r.head))
+        if not any(type(_name_and_arity(head)[0]) is Var for head in heads):
+            return
+        for facts in (own for own in self._kb.facts if not own.origin.implied):
+            for atom in map(facts.predicate.atom, facts.rows):
+                name, count = _name_and_arity(atom)
+                if count == 2 and name in _AXIOMS:
+                    ends = zip((atom.args[0], atom.args[-1]), _AXIOMS[name], strict=True)
+                    yield from (Predicate(end, n) for end, n in ends if names.is_web_name(end))
 
     def _note_classes(self, links: Iterable[Atom], statement: Statement) -> None:
         """``c::d`` reads the members of c, and concludes those of d."""
