@@ -101,9 +101,7 @@ class Signature:
     def predicates(self) -> list[Predicate]:
         """All of them, also those that only a variable in a head can stand for."""
         written = (*self._stated, *self._concluded, *self._read, *self._opposers)
-        return list(
-            dict.fromkeys([*written, *self._named_by_variables(), *self._named_by_axioms()])
-        )
+        return list(dict.fromkeys([*written, *self._named_by_variables()]))
 
     def contested_inputs(self) -> dict[Predicate, Statement]:
         """The predicates that take facts and can be in conflict, each with what opposes it."""
@@ -125,18 +123,19 @@ class Signature:
     def _named_by_variables(self) -> Iterator[Predicate]:
         rules = [replace(r, head=h) for r in self._kb.rules for h in concluded_atoms(r.head)]
         flow = ReachingTerms(self._kb.with_statements([*self._kb.facts, *rules]), lambda _: False)
+        untraced = False
         for rule in rules:
             name, _ = _name_and_arity(rule.atom)
             if type(name) is Var:
-                values = flow.reaching([(rule, name)], deep=False) or ()
-                yield from filter(None, (_predicate(rule.atom, value) for value in values))
+                values = flow.reaching([(rule, name)], deep=False)
+                untraced |= values is None
+                yield from filter(None, (_predicate(rule.atom, value) for value in values or ()))
+        if untraced:
+            yield from self._named_by_axioms()
 
     def _named_by_axioms(self) -> Iterator[Predicate]:
-        """The classes and properties of a schema, which only the rules of a regime conclude."""
-        heads = (a for r in self._kb.rules if r.origin.implied for a in concluded_atoms(r.head))
-        if not any(type(_name_and_arity(head)[0]) is Var for head in heads):
-            return
-        for facts in (own for own in self._kb.facts if not own.origin.implied):
+        """The classes and properties of a schema, which the rules of RDFS and OWL RL conclude."""
+        for facts in self._kb.facts:
             for atom in map(facts.predicate.atom, facts.rows):
                 name, count = _name_and_arity(atom)
                 if count == 2 and name in _AXIOMS:
