@@ -61,7 +61,8 @@ $(FLOORS)/.installed: pyproject.toml .ci/floors.py
 	$(PYTHON) -m venv --clear $(FLOORS)
 	$(FLOORS)/bin/python .ci/floors.py > $(FLOORS)/constraints.txt
 	$(FLOORS)/bin/python -m pip install --quiet --constraint $(FLOORS)/constraints.txt \
-		--editable '.[all,spark]' hypothesis oxigraph pandas 'psycopg[binary]' pytest pytest-xdist
+		--editable '.[all,spark]' hypothesis oxigraph pandas 'psycopg[binary]' pytest pytest-xdist \
+		xlsxwriter
 	@touch $@
 
 $(VENV)/.spark: $(VENV)/.developing

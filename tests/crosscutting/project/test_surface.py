@@ -57,7 +57,8 @@ MEMBERS = {
 INTERNAL_ARGUMENTS = {
     "Axiom": "rules is_exact only_for_unnamed",
     "KnowledgeBase": "tables procedural comment",
-    "Origin": "precautions datatypes is_axiom is_classical is_backward is_arbitrated comment",
+    "Origin": "precautions datatypes is_axiom is_classical is_backward is_arbitrated "
+    "is_guarded comment",
     "Query": "modifiers",
 }
 MADE_BY_USERS = {"Atom", "KnowledgeBase", "Origin", "Session"}  # the rest of those are handed out
