@@ -41,8 +41,8 @@ FORMATS = [
         description="SWI-Prolog and XSB with tabling",
         extensions=(".pl", ".P", ".prolog", ".pro"),
         aliases=("swi", "xsb"),
-        read=lazy(f"{__name__}.reader", "read"),
-        write=lazy(f"{__name__}.writer", "write"),
+        read=lazy(f"{__name__}.reading.reader", "read"),
+        write=lazy(f"{__name__}.writing.writer", "write"),
         accepts=ORDINARY
         | {
             Feature.LIST_AGGREGATES,
@@ -51,7 +51,7 @@ FORMATS = [
             Feature.NAF_VARIABLES,
         },
         sniff=_sniff,
-        link=lazy(f"{__name__}.linking", "link"),
+        link=lazy(f"{__name__}.reading.linking", "link"),
         engine=ENGINE,
     )
 ]

@@ -15,7 +15,7 @@ from sweethub.model.traversal import term_variables
 from sweethub.passes.courteous.negation import ordinary_predicate
 
 from .names import FLOATS_ARE_DOUBLES, WRITTEN, atom_for, name_of, term_of
-from .printer import TermPrinter, atom_text, call_text, predicate_name
+from .syntax.printer import TermPrinter, atom_text, call_text, predicate_name
 
 _DRIVER = Path(__file__).with_suffix(".pl")
 _NAME = "SWI-Prolog"

@@ -29,7 +29,7 @@ from sweethub.model.names import digest, helper_name, stem
 from sweethub.model.notation import predicate_text
 from sweethub.model.traversal import concluded_predicate
 
-from .printer import call_text
+from .syntax.printer import call_text
 
 
 class TableMode(NamedTuple):

@@ -12,8 +12,8 @@ from sweethub.model.datatypes import literal
 from sweethub.model.terms import is_list_cell, make_list, split_list
 from sweethub.model.vocabulary import RESERVED_PREFIXES
 
-from .operators import Operators
 from .predicates import HOOKS, SYSTEM, home_of
+from .syntax.operators import Operators
 
 WRITTEN = "% Written by sweethub, for SWI-Prolog 9.\n"  # how a program made from rules starts
 # What such a program says if it has doubles, which leave no floats for its decimals.

@@ -21,7 +21,7 @@ from sweethub.model.numbers import integer_text, parse_exact
 from sweethub.model.procedures import Relation
 from sweethub.model.terms import make_list
 
-from .operator_notation import float_text, written
+from .syntax.operator_notation import float_text, written
 
 _LAST_CODE = 0x10FFFF
 _NUMERAL = re.compile(r"[-+]?[0-9]+(\.[0-9]+)?([eE][-+]?[0-9]+)?")

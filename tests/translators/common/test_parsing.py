@@ -21,7 +21,7 @@ from sweethub.translators.common.parsing import (
     Token,
     any_of,
 )
-from sweethub.translators.prolog.tokens import LEXER as PROLOG
+from sweethub.translators.prolog.syntax.tokens import LEXER as PROLOG
 from sweethub.translators.swsl.statements import StatementParser
 
 LEXER = Lexer(

@@ -6,7 +6,7 @@ import sweethub
 from sweethub.model import Atom, Facts, KnowledgeBase, Predicate, Query, Rule, Symbol, Var
 from sweethub.model.errors import UnsupportedError
 from sweethub.translators.prolog.predicates import _homes
-from sweethub.translators.prolog.printer import predicate_name
+from sweethub.translators.prolog.syntax.printer import predicate_name
 from tests.strategies import ground_terms, iris, symbols
 from tests.support import as_kb, conclusions, round_trip
 from tests.translators.prolog.plain import solutions, swipl

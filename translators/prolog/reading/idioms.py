@@ -11,14 +11,14 @@ from sweethub.model.terms import NIL, is_list_cell, make_list, split_list
 from sweethub.model.traversal import substitute_term, subterms, term_variables
 from sweethub.model.unification import unify
 
+from ..library import LIST_AGGREGATES
+from ..names import AGGREGATE, GENERATED, SUPPORT
+from ..predicates import Indicator
 from .calls import Need
 from .cuts import CUT, opaque
 from .goals import NEGATIONS, IsOwn, goals_in
 from .instantiation import Scope
-from .library import LIST_AGGREGATES
-from .names import AGGREGATE, GENERATED, SUPPORT
 from .obstacles import check_format, is_output
-from .predicates import Indicator
 from .procedures import literal_text
 from .program import (
     TRUE_GOAL,

@@ -7,16 +7,17 @@ from sweethub.jobs.plugins import Sink
 from sweethub.model import Origin, Source, Symbol, Term
 from sweethub.model.terms import is_ground, term_depth
 
-from ..common.parsing import ParseError
+from ...common.parsing import ParseError
+from ..names import SUPPORT, WRITTEN, term_of
+from ..predicates import Indicator
+from ..syntax.parser import ClauseParser, Parsed, Syntax, TooDeepError
+from ..syntax.tokens import CLAUSE_END, LAYOUT, skip_clause
 from .arithmetic import ArithmeticWatch
 from .directives import Declaration, Directives
 from .grammar import grammar_rule
 from .idioms import single_sided_rule, with_built_goals_called
 from .linking import hand_over
-from .names import SUPPORT, WRITTEN, term_of
 from .obstacles import CONSTRAINTS
-from .parser import ClauseParser, Parsed, Syntax, TooDeepError
-from .predicates import Indicator
 from .program import (
     TRUE_GOAL,
     Clause,
@@ -32,7 +33,6 @@ from .program import (
 )
 from .shared_syntax import shared_syntax
 from .statements import CONSTRAINT_HEADS, QUERY_HEAD, report
-from .tokens import CLAUSE_END, LAYOUT, skip_clause
 
 _NAME = r"[a-z][A-Za-z0-9_]*+|'[^'\\\n]*+'"
 _CONSTANT = rf"""{_NAME}|-?[0-9]++(?:\.[0-9]++)?|"[^"\\\n]*+\""""

@@ -9,9 +9,9 @@ from sweethub.analysis.graphs import reachable
 from sweethub.model.builtins.dates import NARROW_FORMS
 from sweethub.model.procedures import Function
 
+from ..names import SUPPORT
+from ..predicates import Indicator
 from . import patterns
-from .names import SUPPORT
-from .predicates import Indicator
 
 VARIADIC = "*"
 

@@ -8,7 +8,7 @@ from sweethub.model import Double, Term
 from sweethub.model.numbers import parse_exact
 from sweethub.model.terms import exact
 
-from ..common.parsing import BAD, EOF, Lexer, ParseError, Token
+from ...common.parsing import BAD, EOF, Lexer, ParseError, Token
 
 _COMMENT = r"%[^\n]*+|/\*.*?\*/"
 LAYOUT = rf"(?>\s++|{_COMMENT})*+"

@@ -10,8 +10,8 @@ from sweethub.model import Origin, Predicate, Row, Source, Term
 from sweethub.model.names import FreshVariables, helper_name
 from sweethub.model.traversal import substitute_term, term_variables
 
-from .parser import ClauseParser, Syntax
-from .predicates import Indicator
+from ..predicates import Indicator
+from ..syntax.parser import ClauseParser, Syntax
 from .program import TRUE_GOAL, Clause, arguments, indicator_of
 
 _NESTING = 100

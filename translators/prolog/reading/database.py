@@ -12,11 +12,12 @@ from sweethub.model.feature_detection import concluded_atoms
 from sweethub.model.names import FreshVariables, helper_name
 from sweethub.model.traversal import subterms, term_variables
 
-from . import cuts, library, names, prelude
+from .. import library, names
+from ..predicates import SYSTEM, Indicator, home_of
+from ..syntax.parser import Parsed
+from . import cuts, prelude
 from .goals import CLOSURES, CONTROL, NEGATIONS, goals_in, is_meta_call
 from .obstacles import format_of
-from .parser import Parsed
-from .predicates import SYSTEM, Indicator, home_of
 from .program import (
     TRUE_GOAL,
     Clause,

@@ -6,10 +6,11 @@ from collections.abc import Iterator
 from sweethub.model import Symbol, Term, Var
 from sweethub.model.terms import NIL
 
-from . import library, prelude, procedures
+from .. import library
+from ..names import SUPPORT
+from ..predicates import HOOKS, SYSTEM, Indicator, home_of
+from . import prelude, procedures
 from .goals import CONTROL, IsOwn, goals_in, is_meta_call
-from .names import SUPPORT
-from .predicates import HOOKS, SYSTEM, Indicator, home_of
 from .program import InvalidError, RefusalError, arguments, indicator_of
 
 # With one argument more, the first is a stream.

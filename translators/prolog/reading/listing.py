@@ -12,12 +12,12 @@ from sweethub.model.names import FreshVariables, is_anonymous
 from sweethub.model.terms import make_list
 from sweethub.model.traversal import subterms, term_variables
 
-from . import names
+from .. import names
+from ..syntax.operator_notation import ARGUMENT, Notation
+from ..syntax.printer import atom_text, call_text, predicate_name
 from .database import Database
 from .goals import CONTROL
 from .obstacles import is_prologs
-from .operator_notation import ARGUMENT, Notation
-from .printer import atom_text, call_text, predicate_name
 from .program import (
     TRUE_GOAL,
     Clause,

@@ -10,7 +10,7 @@ from sweethub.model.notation import terms as notation
 from sweethub.model.numbers import decimal_text, double_text, integer_text
 from sweethub.model.terms import NIL, is_list_cell, split_list
 
-from . import names
+from .. import names
 from .operators import Operators
 
 LARGEST_EXACT_FLOAT = 2**53

@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 from sweethub.model import Compound, Origin, Predicate, Row, Source, Symbol, Term
 
-from .moded_tables import TableMode
-from .names import name_of
-from .parser import Parsed
-from .predicates import Indicator
+from ..moded_tables import TableMode
+from ..names import name_of
+from ..predicates import Indicator
+from ..syntax.parser import Parsed
 
 TRUE_GOAL = Symbol("true")
 

@@ -36,9 +36,17 @@ from sweethub.model.traversal import (
     variables,
 )
 
-from . import library, names, patterns
-from .predicates import Indicator
-from .printer import LARGEST_EXACT_FLOAT, TermPrinter, atom_text, call_text, predicate_name, quoted
+from .. import library, names
+from ..predicates import Indicator
+from ..syntax.printer import (
+    LARGEST_EXACT_FLOAT,
+    TermPrinter,
+    atom_text,
+    call_text,
+    predicate_name,
+    quoted,
+)
+from . import patterns
 from .support import VARIADIC, is_defined
 
 _WIDTH = 80

@@ -4,8 +4,8 @@ import re
 
 from sweethub.model.builtins.patterns import compiled_pattern
 
-from .names import SUPPORT, has_surrogate
-from .printer import quoted
+from ..names import SUPPORT, has_surrogate
+from ..syntax.printer import quoted
 
 TABLE = "_regex"
 # For each built-in, the places of its pattern and of its optional flags.

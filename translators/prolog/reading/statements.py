@@ -30,7 +30,7 @@ from sweethub.model.traversal import (
     variables,
 )
 
-from . import names
+from .. import names
 from .bodies import UNDEFINED
 from .calls import Call
 from .definitions import Case

@@ -8,9 +8,10 @@ from sweethub.model.names import FreshVariables
 from sweethub.model.terms import NIL, split_list
 from sweethub.model.traversal import term_variables
 
-from . import cuts, names
+from .. import names
+from ..predicates import Indicator
+from . import cuts
 from .grammar import phrase
-from .predicates import Indicator
 from .program import arguments, build, extended, indicator_of, unqualified
 
 IsOwn: TypeAlias = Callable[[Indicator], bool]  # whether the program defines a predicate itself

@@ -7,10 +7,10 @@ from typing import TypeAlias
 from sweethub.model import Origin, Predicate, Symbol, Term
 from sweethub.model.terms import NIL, is_list_cell, split_list
 
-from .moded_tables import TableMode
-from .operators import FIXITIES, MOST
-from .parser import Syntax
-from .predicates import Indicator, known_libraries
+from ..moded_tables import TableMode
+from ..predicates import Indicator, known_libraries
+from ..syntax.operators import FIXITIES, MOST
+from ..syntax.parser import Syntax
 from .program import (
     InvalidError,
     Program,

@@ -9,7 +9,7 @@ from sweethub.model import Compound, Double, Source, Symbol, Term, Var
 from sweethub.model.names import FreshVariables
 from sweethub.model.terms import NIL, make_list
 
-from ..common.parsing import Cursor, ParseError, Token
+from ...common.parsing import Cursor, ParseError, Token
 from .operators import MOST, Operator, Operators
 from .tokens import LEXER, NUMBERS, clause_tokens
 

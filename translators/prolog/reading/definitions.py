@@ -20,12 +20,12 @@ from sweethub.model.traversal import (
 )
 from sweethub.model.unification import unify
 
+from ..names import term_of
 from . import cuts
 from .bodies import Demand
 from .calls import Call, Summary
 from .exclusion import exclude_each_other, without_idle_negations
 from .instantiation import Scope, State
-from .names import term_of
 from .program import TRUE_GOAL, Clause, RefusalError, arguments, build, conjunction, operands
 from .repetitions import ExpansionError, Repetitions
 from .simple_goals import Remarks, Setting, name_of, unifier_sparing

@@ -13,11 +13,12 @@ from sweethub.model.terms import NIL, split_list
 from sweethub.model.traversal import substitute, substitute_term, term_variables, variables
 from sweethub.model.unification import unify
 
-from . import library, procedures
+from .. import library
+from ..names import term_of
+from . import procedures
 from .calls import Callees, Invocation, Need
 from .database import Database
 from .instantiation import Scope, State
-from .names import term_of
 from .program import RefusalError, arguments
 
 

@@ -17,11 +17,11 @@ from sweethub.model import Origin, Source, Term
 from sweethub.model.errors import InputError, UnsupportedError
 from sweethub.reading.loading import fetch
 
-from ..common.parsing import ParseError
+from ...common.parsing import ParseError
+from ..syntax.parser import ClauseParser, Syntax, TooDeepError
+from ..syntax.tokens import LAYOUT, skip_clause
 from .directives import Declaration, Directives
-from .parser import ClauseParser, Syntax, TooDeepError
 from .program import Program, RefusalError, arguments, indicator_of
-from .tokens import LAYOUT, skip_clause
 
 _EXTENSIONS = (".pl", ".P", ".prolog", ".pro")
 _DIRECTIVE = re.compile(rf"{LAYOUT}:-", re.DOTALL)

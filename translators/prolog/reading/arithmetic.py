@@ -5,8 +5,8 @@ from sweethub.jobs.context import Context
 from sweethub.model import Origin, Term, Var
 from sweethub.model.traversal import subterms
 
-from .library import ARITHMETIC, COMPARISONS
-from .names import AGGREGATE, EXACT_COMPARISON, EXACT_IS
+from ..library import ARITHMETIC, COMPARISONS
+from ..names import AGGREGATE, EXACT_COMPARISON, EXACT_IS
 from .obstacles import is_output
 from .procedures import looks_like_arithmetic
 from .program import TRUE_GOAL, Clause, arguments, indicator_of

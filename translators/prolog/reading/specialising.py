@@ -20,7 +20,8 @@ from sweethub.model.notation import term_text
 from sweethub.model.terms import make_list
 from sweethub.model.traversal import canonical_variant
 
-from . import names, prelude
+from .. import names
+from . import prelude
 from .calls import Call, Invocation, Need, Summary, call_of, plain_call
 from .database import Database
 from .definitions import Case, Definition, read_definition

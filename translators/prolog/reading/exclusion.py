@@ -9,7 +9,7 @@ from sweethub.model.builtins.comparison import DIFFERENT, UNIFY
 from sweethub.model.formulas import conjuncts
 from sweethub.model.terms import exact
 
-from .library import COMPARISON_SIGNS
+from ..library import COMPARISON_SIGNS
 
 
 def exclude_each_other(one: Sequence[Formula], other: Sequence[Formula]) -> bool:

@@ -37,11 +37,11 @@ from sweethub.model.traversal import atoms, body_of, head_of, own_terms, subform
 from sweethub.model.vocabulary import is_skolem
 from sweethub.passes.subsumption import unfold_recursive_extremes
 
-from . import library, names
+from .. import library, names
+from ..moded_tables import TableMode
+from ..syntax.printer import TermPrinter, predicate_name
 from .caveats import warn_of_caveats, warn_of_rationals
 from .clauses import ClauseWriter, NotComputableError, Values
-from .moded_tables import TableMode
-from .printer import TermPrinter, predicate_name
 from .support import support_text
 
 _USE_THE_BACKEND = "run the rules with --backend swipl, which has every built-in"

@@ -28,11 +28,12 @@ from sweethub.model.traversal import (
     variables,
 )
 
-from . import cuts, idioms, library, obstacles, prelude, procedures
+from .. import library
+from ..predicates import SYSTEM, Indicator, home_of
+from . import cuts, idioms, obstacles, prelude, procedures
 from .calls import Need
 from .goals import CONTROL, called, goals_in, is_meta_call, lambda_parts
 from .instantiation import Scope
-from .predicates import SYSTEM, Indicator, home_of
 from .program import (
     InvalidError,
     RefusalError,

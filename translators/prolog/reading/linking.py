@@ -29,12 +29,13 @@ from sweethub.model.traversal import atoms, body_of, subformulas
 from sweethub.model.vocabulary import is_reserved
 from sweethub.passes.named_builtins import settle_bare_names
 
-from . import effects, library
+from .. import library
+from ..moded_tables import with_moded_tables
+from . import effects
 from .as_read import AsRead
 from .calls import Call, plain_call
 from .database import Database
 from .definitions import Case, read_definition
-from .moded_tables import with_moded_tables
 from .obstacles import obstacles_in
 from .occurs_check import warn_of_cyclic_terms
 from .program import Clause, Program, Table, indicator_of, predicate_of

@@ -8,12 +8,13 @@ from sweethub.model.notation import predicate_text
 from sweethub.model.terms import NIL, make_list, split_list
 from sweethub.model.traversal import subformulas, substitute, term_variables
 
-from . import cuts, names, procedures
+from .. import names
+from ..names import term_of
+from ..predicates import SYSTEM
+from . import cuts, procedures
 from .bodies import ControlReader, Demand
 from .calls import Need
 from .instantiation import Scope
-from .names import term_of
-from .predicates import SYSTEM
 from .program import RefusalError, arguments, build, conjunction, indicator_of, operands
 from .simple_goals import Note, Reading
 

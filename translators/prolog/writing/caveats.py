@@ -11,8 +11,8 @@ from sweethub.model.feature_detection import defined_predicates
 from sweethub.model.notation import predicate_text, term_text
 from sweethub.model.traversal import atoms, body_of, subformulas
 
-from .names import predicate_atom
-from .printer import TermPrinter, predicate_name
+from ..names import predicate_atom
+from ..syntax.printer import TermPrinter, predicate_name
 
 _MATCHING = (UNIFY, DIFFERENT)
 
