@@ -5,13 +5,15 @@ from typing import Any
 
 import click
 
+from sweethub.analysis.stratification import DependencyGraph
 from sweethub.jobs.atomic_output import replacing, write_text
 from sweethub.jobs.context import Context
 from sweethub.jobs.job import job
 from sweethub.jobs.plugins import Format
 from sweethub.jobs.results import Conclusions
-from sweethub.model import Query
+from sweethub.model import KnowledgeBase, Query
 from sweethub.model.errors import Diagnostic, InputError
+from sweethub.model.notation import predicate_text
 from sweethub.model.stored import StoredRows
 from sweethub.reading.detection import formats_for, output_format
 from sweethub.reading.loading import load, parse_goal
@@ -92,6 +94,16 @@ def _deliver_tables(results: Results, style: str, output: str | None, context: C
         deliver(render_records(results, style, context), output)
 
 
+def _require_all_undefined(result: Conclusions, kb: KnowledgeBase, context: Context) -> None:
+    """Scripts tell from "undefined" whether the model is two-valued, so that must be whole."""
+    graph = DependencyGraph(kb.rules)
+    for predicate in [p for p in result.unlisted if p in graph.three_valued][:1]:
+        message = f"{predicate_text(predicate)} cannot be listed, and its atoms may be undefined"
+        origin = graph.edges[predicate][0].rule.origin
+        context.lose("unbound-variable", message, origin, "pick other predicates with --show")
+    context.end_step()
+
+
 def _deliver_conclusions(
     result: Conclusions, style: str, output: str | None, context: Context
 ) -> None:
@@ -145,6 +157,8 @@ def run_command(
         context.output_extension = extension(output or "")
         kb = load(files, context, format)
         result = conclusions(kb, context, show, derived, partial=True, checks_data=True)
+        if style == "json" and result.unlisted:
+            _require_all_undefined(result, kb, context)
         if _has_named_columns(style):
             _deliver_tables(result, style, output, context)
         else:

@@ -130,6 +130,14 @@ def test_json_names_what_is_not_listed(folder):
     assert printed == {"true": ["ok"], "undefined": [], "unlisted": ["app/3"]}
 
 
+def test_json_never_leaves_out_what_may_be_undefined(folder):
+    folder({"a.swsl": "ok. u :- naf u. p(?X) :- u."})
+    refused = cli("run", "a.swsl", "--format", "json")
+    assert (refused.exit_code, refused.stdout) == (3, "")
+    assert cli("run", "a.swsl", "--format", "json", "--lossy").exit_code == 0
+    assert cli("run", "a.swsl").stdout == "ok.\n// undefined: u\n"
+
+
 def test_backends_are_compared_on_what_can_be_listed():
     comparison = sweethub.compare(sweethub.loads("ok. " + APPEND), on_warning=lambda _: None)
     assert comparison.agree
