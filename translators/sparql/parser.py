@@ -147,19 +147,24 @@ class Parser(TermParser):
                 self.accept(".")
         return s.Group(tuple(elements), tuple(filters))
 
-    def _select(self, takes_one: bool = False) -> s.Select:
-        found: list[s.Aggregate] = []
-        outer, self._aggregates = self._aggregates, found
-        distinct = self.keyword("DISTINCT") or self.keyword("REDUCED")
-        everything = self.accept("*")
-        shown: list[Var] = []
-        binds = []
+    def _projected(self, binds: list[s.Bind]) -> list[Var]:
+        """The variables after SELECT. The expressions among them are added to ``binds``."""
+        shown = []
         while self.kind == "variable" or self.text == "(":
             if self.text == "(":
                 binds.append(self._bind())
                 shown.append(binds[-1].variable)
             else:
                 shown.append(self._variable())
+        return shown
+
+    def _select(self, takes_one: bool = False) -> s.Select:
+        found: list[s.Aggregate] = []
+        outer, self._aggregates = self._aggregates, found
+        distinct = self.keyword("DISTINCT") or self.keyword("REDUCED")
+        everything = self.accept("*")
+        binds: list[s.Bind] = []
+        shown = self._projected(binds)
         self.keyword("WHERE")
         self._aggregates = None
         where = self._group()

@@ -61,13 +61,7 @@ class SelectionParser(Parser):
         return group
 
     def _projection(self, binds: list[s.Bind]) -> tuple[Var, ...]:
-        shown = []
-        while self.kind == "variable" or self.text == "(":
-            if self.text == "(":
-                binds.append(self._bind())
-                shown.append(binds[-1].variable)
-            else:
-                shown.append(self._variable())
+        shown = self._projected(binds)
         if not shown:
             raise self.expected("a variable, an expression in brackets, or *")
         return tuple(dict.fromkeys(shown))
