@@ -41,6 +41,7 @@ from sweethub.model.vocabulary import RESERVED, STRICT, is_helper, is_reserved
 from sweethub.passes.strata import split_into_strata
 from sweethub.routing.translation import cycle_text
 
+from ..common.negated_inputs import warn_of_negated_inputs
 from ..common.sexpressions.forms import form_text
 from ..common.sexpressions.words import plain_word, variable_word
 from .calls import NEVER, CallWriter, NoValueError, Operand, all_of
@@ -121,6 +122,7 @@ class _Writer:
         yield from map(query_comment, self._queries)
 
     def _warn_of_renaming(self) -> None:
+        warn_of_negated_inputs(self._kb, lambda p: self.spelling.relation(p.name), self._context)
         origins = {facts.predicate.name: facts.origin for facts in self._kb.facts}
         for rule in self._kb.rules:
             origins.update((atom.name, rule.origin) for atom in atoms((rule.head, *rule.body)))
