@@ -13,6 +13,7 @@ from sweethub.jobs.firing import FinalState, Logic
 from sweethub.jobs.results import Action
 from sweethub.model import Atom, Builtin, Double, KnowledgeBase, Origin, Term
 from sweethub.model.builtins import evaluate
+from sweethub.model.builtins.evaluation import holds
 from sweethub.model.errors import Diagnostic, EngineError, InputError, SweethubError
 from sweethub.model.slots import arrange_slots, slot
 from sweethub.model.statements import Construct
@@ -83,8 +84,7 @@ class _Run:
         asked, inputs = self._script.callbacks.builtins[number]
         bindings = dict(zip(inputs, values, strict=True))
         if isinstance(asked, Builtin):
-            args = [evaluate(arg, bindings) for arg in asked.args]
-            return "value", None not in args and asked.relation.test(*args)
+            return "value", holds(asked, bindings)
         value = evaluate(asked, bindings)
         if value is None:
             return "value", False

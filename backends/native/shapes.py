@@ -25,7 +25,8 @@ from sweethub.model import (
     Term,
     Var,
 )
-from sweethub.model.builtins import comparison, evaluate
+from sweethub.model.builtins import comparison
+from sweethub.model.builtins.evaluation import holds
 from sweethub.model.traversal import variables
 
 
@@ -160,9 +161,7 @@ class _Flattener:
         inputs = variables([builtin])
 
         def test(*values: Term) -> bool:
-            bindings = dict(zip(inputs, values, strict=True))
-            args = [evaluate(arg, bindings) for arg in builtin.args]
-            return None not in args and builtin.relation.test(*args)
+            return holds(builtin, dict(zip(inputs, values, strict=True)))
 
         self.conditions.append(Condition(Kind.FAILS, self.slots(inputs), self._constant(test)))
 

@@ -20,7 +20,8 @@ from sweethub.model import (
     Origin,
     Statement,
 )
-from sweethub.model.builtins import arithmetic, find_function, machine
+from sweethub.model.builtins import arithmetic, machine
+from sweethub.model.builtins.evaluation import call
 from sweethub.model.builtins.machine import LEAST_INT32, MOST_INT32, WORD
 from sweethub.model.procedures import Function
 from sweethub.model.traversal import body_of, map_children, operations, subformulas, with_body
@@ -59,12 +60,6 @@ def _is_meant_to_wrap(wrap: Operation) -> bool:
         or any(isinstance(arg, int) and abs(arg) >= _LARGE for arg in step.args)
         for step in operations(wrap.args[:1])
     )
-
-
-def _named(name: str, *args: Expression) -> Operation:
-    function = find_function(name, len(args))
-    assert function is not None
-    return Operation(function, args)
 
 
 class _Lowering:
@@ -109,10 +104,10 @@ class _Lowering:
         if function in (machine.BYTE_LENGTH, machine.BYTE_SUBSTRING):
             self.differences.setdefault(_BYTES, origin)
             if function is machine.BYTE_LENGTH:
-                return _named("stringLength", *args)
+                return call("stringLength", *args)
             text, start, length = args
             first = start + 1 if isinstance(start, int) else Operation(arithmetic.ADD, (start, 1))
-            return _named("substring", text, first, length)
+            return call("substring", text, first, length)
         return Operation(_ON_FLOATS.get(function, function), args)
 
 

@@ -16,6 +16,7 @@ from sweethub.analysis.type_inference.values import (
 from sweethub.model import Builtin, Compound, Expression, Operation, Var
 from sweethub.model.builtins import arithmetic, comparison, evaluate, term_order
 from sweethub.model.builtins.conversion import IS_NUMBER
+from sweethub.model.builtins.evaluation import holds
 from sweethub.model.procedures import Function, Relation
 from sweethub.model.temporal import DATE
 from sweethub.model.traversal import term_variables
@@ -100,9 +101,7 @@ class BuiltinWriter:
 
     def test(self, builtin: Builtin) -> Test:
         if not (self._verbatim or term_variables(builtin.args)):
-            values = [evaluate(arg, {}) for arg in builtin.args]
-            holds = None not in values and builtin.relation.test(*values)
-            return Test([["#true" if holds else "#false"]], total=True)
+            return Test([["#true" if holds(builtin) else "#false"]], total=True)
         alternatives = self._alternatives(builtin)
         return Test([[*self.definitions, *literals] for literals in alternatives], self._total)
 

@@ -34,8 +34,9 @@ from sweethub.model import (
     Var,
 )
 from sweethub.model.answer_sets import has_elements_in_body, part_of, with_own_names
-from sweethub.model.builtins import comparison, evaluate
+from sweethub.model.builtins import comparison
 from sweethub.model.builtins.conversion import IS_NUMBER
+from sweethub.model.builtins.evaluation import holds
 from sweethub.model.feature_detection import concluded_atoms
 from sweethub.model.formulas import FALSE, conjoin, conjuncts, disjoin, under_not_not
 from sweethub.model.names import FreshVariables
@@ -265,5 +266,4 @@ def _admits(literal: Formula, result: Term, value: Term) -> bool:
     """False if this test rules out that the result has the value."""
     if not isinstance(literal, Builtin) or variables([literal]) != [result]:
         return True
-    args = [evaluate(arg, dict.fromkeys(variables([literal]), value)) for arg in literal.args]
-    return None not in args and literal.relation.test(*args)
+    return holds(literal, dict.fromkeys(variables([literal]), value))

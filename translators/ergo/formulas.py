@@ -20,7 +20,8 @@ from sweethub.model import (
     Term,
     Var,
 )
-from sweethub.model.builtins import assignment, find_function, find_relation
+from sweethub.model.builtins import assignment, find_function
+from sweethub.model.builtins.evaluation import test
 from sweethub.model.formulas import FALSE, TRUE, conjoin, conjuncts, disjoin
 from sweethub.model.reification import reify
 from sweethub.model.safety import certain_variables
@@ -183,7 +184,7 @@ class ErgoFormulaParser(ErgoTermParser):
                 return assignment(atom.args[1], Operation(length, atom.args[:1]))
             if (name, len(atom.args)) not in _FROM_PROLOG or atom.neg:
                 raise Unsupported(module, f"the call of {name}/{len(atom.args)} in Prolog")
-            return _builtin(_FROM_PROLOG[name, len(atom.args)], *atom.args)
+            return test(_FROM_PROLOG[name, len(atom.args)], *atom.args)
 
         return map_atoms(formula, builtin)
 
@@ -191,19 +192,19 @@ class ErgoFormulaParser(ErgoTermParser):
         if self.text in _ABOUT_RULES:
             return self._about_rules()
         if self.text in TYPE_TESTS and self.peek(1).kind == "{":
-            return _builtin(TYPE_TESTS[self.take().text], self.bracketed("{", self.term))
+            return test(TYPE_TESTS[self.take().text], self.bracketed("{", self.term))
         if self._has_membership_ahead():
             item = self.term()
             self.expect("\\in")
             first = self.expression(named=self.kind != "[")
             if not self.accept(".."):
-                return _builtin("member", item, first)
+                return test("member", item, first)
             last = self.expression(named=True)
             if any(isinstance(end, Symbol | str) for end in (first, last)) or (
                 isinstance(first, int) and isinstance(last, int) and first > last
             ):
                 raise Unsupported(self.peek(-1), "a range of anything but rising integers")
-            return _builtin("between", first, last, item)
+            return test("between", first, last, item)
         is_call = self.peek(1).kind == "(" and self.peek(self.past(1)).kind in AFTER_A_LITERAL
         if is_call and (Symbol(self.text), self.count_arguments()) in self.functions:
             raise Unsupported(self.token, "a user-defined function as a predicate")
@@ -215,9 +216,9 @@ class ErgoFormulaParser(ErgoTermParser):
         """``?X:\\integer`` asks about a value, and not about a class of the author's."""
         if isinstance(claim, Atom) and claim.name is MEMBER and self._for_body is None:
             if claim.args[1] in DATATYPES.values():
-                return _builtin("hasDatatype", *claim.args)
+                return test("hasDatatype", *claim.args)
             if self.peek(-1).text == "\\number":
-                return _builtin("isNumber", claim.args[0])
+                return test("isNumber", claim.args[0])
         return claim
 
     def _has_membership_ahead(self) -> bool:
@@ -328,9 +329,3 @@ class ErgoFormulaParser(ErgoTermParser):
         while (renamed := self.fresh(variable.name)).name in taken:
             pass
         return renamed
-
-
-def _builtin(name: str, *args: Expression) -> Builtin:
-    relation = find_relation(name, len(args))
-    assert relation is not None
-    return Builtin(relation, args)

@@ -21,6 +21,7 @@ from sweethub.model import (
     Term,
     Var,
 )
+from sweethub.model.builtins.evaluation import call, test
 from sweethub.model.formulas import FALSE, TRUE, conjoin, conjuncts
 from sweethub.model.productions import Action, Assert, Execute, New, Production, Retract
 from sweethub.model.safety import rule_variables
@@ -31,7 +32,7 @@ from ..common.rdf.triples import triple_atom
 from ..common.supplied_builtins import SuppliedBuiltins, how_to_supply
 from ..common.triple_rules.problems import RefusedError, losing
 from ..common.triple_rules.self_negation import guards_itself, without_own_guards
-from ..common.triple_rules.vocabulary import HOLDS, call, every, new_node, some, test
+from ..common.triple_rules.vocabulary import HOLDS, every, new_node, some
 from . import removal
 from .parser import Call, Include, JenaRule, Parser, Pattern
 from .vocabulary import ARGUMENTS, JENA, NEGATIONS

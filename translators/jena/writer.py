@@ -34,6 +34,7 @@ from sweethub.model import (
 )
 from sweethub.model.builtins import flatten
 from sweethub.model.builtins.comparison import UNIFY
+from sweethub.model.builtins.evaluation import call, test
 from sweethub.model.comments import Comments, ending, heading
 from sweethub.model.datatypes import STRING, is_literal
 from sweethub.model.formulas import conjoin
@@ -64,7 +65,7 @@ from ..common.triple_rules.lowering import lower_to_triples
 from ..common.triple_rules.patterns import for_any_data
 from ..common.triple_rules.problems import RefusedError, losing
 from ..common.triple_rules.same_as import written_triple
-from ..common.triple_rules.vocabulary import HOLDS, call, test
+from ..common.triple_rules.vocabulary import HOLDS
 from . import ACCEPTS, productions
 from .differences import WRITING
 from .strata import BACKWARD, strata

@@ -18,6 +18,7 @@ from sweethub.model import (
 from sweethub.model.builtins.arithmetic import number
 from sweethub.model.builtins.comparison import SAME_VALUE, UNIFY
 from sweethub.model.builtins.conversion import to_number
+from sweethub.model.builtins.evaluation import call, test
 from sweethub.model.builtins.namespaces import EYE, SWAP
 from sweethub.model.builtins.vocabularies import N3, RIF, spelling_table
 from sweethub.model.builtins.vocabulary import Layout, Vocabulary
@@ -30,7 +31,7 @@ from sweethub.model.vocabulary import RDF, SKOLEM
 
 from ..common.rdf.triples import triple_atom
 from ..common.triple_rules.problems import RefusedError
-from ..common.triple_rules.vocabulary import call, every, never, test
+from ..common.triple_rules.vocabulary import every, never
 from . import vocabulary as n3
 from .parser import Triple
 from .terms import term_of

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from sweethub.jobs.context import Context
 from sweethub.model import Aggregate, Atom, Body, Formula, Iri, Origin, Term, Var
+from sweethub.model.builtins.evaluation import call, test
 from sweethub.model.datatypes import TRUE_VALUE
 from sweethub.model.formulas import TRUE, conjuncts
 from sweethub.model.names import FreshVariables
@@ -15,7 +16,7 @@ from sweethub.model.traversal import substitute, term_variables, variables
 
 from ..common.rdf.terms import RDF_FIRST, RDF_NIL, RDF_REST
 from ..common.triple_rules.problems import RefusedError
-from ..common.triple_rules.vocabulary import call, every, never, new_node, some, test
+from ..common.triple_rules.vocabulary import every, never, new_node, some
 from . import vocabulary as n3
 from .aggregates import FUNCTIONS, is_tested_for_none, summaries
 from .calls import builtin_condition

@@ -4,9 +4,8 @@ from collections.abc import Set
 
 from sweethub.model import Body, Builtin, Expression, Operation, Var
 from sweethub.model.builtins.comparison import SAME_VALUE, UNIFY
+from sweethub.model.builtins.evaluation import call, test
 from sweethub.model.traversal import term_variables
-
-from ..common.triple_rules.vocabulary import call, test
 
 _PAIRS = [
     ("negate", "negate"),

@@ -19,6 +19,7 @@ from sweethub.model import (
     Var,
 )
 from sweethub.model.builtins.comparison import UNIFY
+from sweethub.model.builtins.evaluation import call, test
 from sweethub.model.builtins.namespaces import EYE
 from sweethub.model.builtins.spellings import flatten
 from sweethub.model.builtins.vocabularies import N3
@@ -34,7 +35,7 @@ from ..common.rdf.triples import Triple
 from ..common.triple_rules.expression_types import NUMERAL, ExpressionTypes
 from ..common.triple_rules.programs import unspellable
 from ..common.triple_rules.usage_types import numeric_variables
-from ..common.triple_rules.vocabulary import call, in_whole_units, test
+from ..common.triple_rules.vocabulary import in_whole_units
 from . import vocabulary as n3
 from .builtins import is_conjunction, is_triple, triples_of
 from .calls import N3_ONLY

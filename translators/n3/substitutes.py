@@ -23,6 +23,7 @@ from sweethub.model import (
     Var,
     datatypes,
 )
+from sweethub.model.builtins.evaluation import call, test
 from sweethub.model.datatypes import DECIMAL, DOUBLE, FLOAT
 from sweethub.model.names import FreshVariables, helper_name
 from sweethub.model.terms import make_list
@@ -30,7 +31,7 @@ from sweethub.model.traversal import body_of, statement_variables, with_body
 from sweethub.model.vocabulary import LANG_STRING
 
 from ..common.triple_rules.datatype_tests import DATATYPE_TESTS, Family, family_of
-from ..common.triple_rules.vocabulary import call, every, some, test
+from ..common.triple_rules.vocabulary import every, some
 
 _UNTOLD = (
     "EYE tests a literal by the datatype that it is written with, and by bounds: it takes a decimal"

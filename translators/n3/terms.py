@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping
 
 from sweethub.model import Atom, Compound, Formula, Iri, Term, Var
+from sweethub.model.builtins.evaluation import call, test
 from sweethub.model.datatypes import TRUE_VALUE, canonical
 from sweethub.model.names import FreshVariables
 from sweethub.model.reification import AND
@@ -12,7 +13,7 @@ from sweethub.model.vocabulary import VALUE
 
 from ..common.rdf.triples import triple_atom
 from ..common.triple_rules.problems import RefusedError
-from ..common.triple_rules.vocabulary import HOLDS, TERM, call, test
+from ..common.triple_rules.vocabulary import HOLDS, TERM
 from . import vocabulary as n3
 from .builtins import graph
 from .parser import Node, Quoted, Triple

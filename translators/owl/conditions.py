@@ -9,8 +9,8 @@ from itertools import combinations, product
 from math import prod
 from typing import TypeAlias
 
-from sweethub.model import Atom, Body, Builtin, Expression, Iri, Naf, Operation, Term, Var
-from sweethub.model.builtins import find_function, find_relation
+from sweethub.model import Atom, Body, Builtin, Iri, Naf, Term, Var
+from sweethub.model.builtins import evaluation
 from sweethub.model.builtins.comparison import DIFFERENT, UNIFY
 from sweethub.model.datatypes import REAL, STRING, XML_LITERAL, is_known
 from sweethub.model.formulas import conjoin, disjoin
@@ -46,20 +46,6 @@ LENGTHS = {
     "minLength": BOUNDS["minInclusive"],
     "maxLength": BOUNDS["maxInclusive"],
 }
-
-
-def builtin(name: str, *args: Expression) -> Builtin:
-    relation = find_relation(name, len(args))
-    if relation is None:
-        raise KeyError(name)
-    return Builtin(relation, args)
-
-
-def _operation(name: str, value: Expression) -> Operation:
-    function = find_function(name, 1)
-    if function is None:
-        raise KeyError(name)
-    return Operation(function, (value,))
 
 
 def all_of(factors: Iterable[Alternatives]) -> Alternatives:
@@ -210,20 +196,20 @@ class Conditions:
             self.fall_short(f"the values of the datatype {stem(name)} are not known")
             if not inside:
                 return []
-        return [(builtin("hasDatatype" if inside else "lacksDatatype", v, name),)]
+        return [(evaluation.test("hasDatatype" if inside else "lacksDatatype", v, name),)]
 
     def _facet(self, facet: Node, v: Term, inside: bool) -> Alternatives:
         name, bound = stem(facet.term(0)), facet.term(1)
         if name in BOUNDS:
-            return [(builtin(BOUNDS[name][not inside], v, bound),)]
-        text = _operation("toString", v)
+            return [(evaluation.test(BOUNDS[name][not inside], v, bound),)]
+        text = evaluation.call("toString", v)
         if name in LENGTHS:
-            length = _operation("stringLength", text)
-            return [(builtin(LENGTHS[name][not inside], length, bound),)]
+            length = evaluation.call("stringLength", text)
+            return [(evaluation.test(LENGTHS[name][not inside], length, bound),)]
         if name == "pattern" and isinstance(bound, str):
-            return [(builtin("matches" if inside else "notMatches", text, f"^({bound})$"),)]
+            return [(evaluation.test("matches" if inside else "notMatches", text, f"^({bound})$"),)]
         if name == "langRange":
-            test = builtin("inLanguageRange", v, bound)
+            test = evaluation.test("inLanguageRange", v, bound)
             return [(test if inside else Naf(test),)]
         return self.fall_short(f"the facet {name} is not supported")
 

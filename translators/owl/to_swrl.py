@@ -3,7 +3,7 @@
 from collections.abc import Set
 
 from sweethub.model import Builtin, Term, Var
-from sweethub.model.builtins import spell
+from sweethub.model.builtins import evaluation, spell
 from sweethub.model.builtins.comparison import DIFFERENT
 from sweethub.model.builtins.vocabularies import SWRL
 from sweethub.model.names import FreshVariables
@@ -12,7 +12,7 @@ from sweethub.model.vocabulary import RDF_TYPE
 
 from ..common.rdf.terms import is_name
 from ..common.rdf.triples import SAME_AS, Triple
-from .conditions import builtin, is_testable
+from .conditions import is_testable
 from .rule_forms import NotExpressibleError, RuleForm, individual_variables, test_terms
 from .structure import Node, Part, make, variable
 from .swrl_text import is_builtin_name
@@ -68,7 +68,7 @@ class _Atoms:
             )
         # swrlb:notEqual differs from != only in holding 2 and 2.0e0 equal.
         if step.relation is DIFFERENT and any(map(self._is_no_number, terms)):
-            step = builtin("unequalValue", *terms)
+            step = evaluation.test("unequalValue", *terms)
         atom = spell(step, SWRL)
         return make("BuiltInAtom", atom.name, *map(self._argument, atom.args))
 

@@ -8,19 +8,16 @@ from dataclasses import replace
 
 from sweethub.model import (
     Atom,
-    Builtin,
     Constraint,
     Iri,
     Origin,
     Rule,
     Source,
     Statement,
-    Term,
     Var,
 )
-from sweethub.model.builtins.table import by_name
+from sweethub.model.builtins.evaluation import test
 from sweethub.model.formulas import And
-from sweethub.model.procedures import Relation
 from sweethub.model.terms import make_list
 from sweethub.model.vocabulary import EQUAL, RDFS, SUBCLASS, VALUE
 
@@ -29,16 +26,8 @@ from .syntax import IRI, LOCAL, Node
 _X, _Y, _XS, _YS = map(Var, ("X", "Y", "Xs", "Ys"))
 
 
-def holds(name: str, *args: Term) -> Builtin:
-    relation = by_name()[name]
-    assert isinstance(relation, Relation)
-    return Builtin(relation, args)
-
-
-_DISTINCT_VALUES = Constraint((Atom(EQUAL, (_X, _Y)), holds("differentLiterals", _X, _Y)))
-_NO_VALUE_IS_A_LIST = Constraint(
-    (Atom(EQUAL, (_X, _Y)), holds("isLiteral", _X), holds("isList", _Y))
-)
+_DISTINCT_VALUES = Constraint((Atom(EQUAL, (_X, _Y)), test("differentLiterals", _X, _Y)))
+_NO_VALUE_IS_A_LIST = Constraint((Atom(EQUAL, (_X, _Y)), test("isLiteral", _X), test("isList", _Y)))
 _EQUAL_LISTS = Rule(
     And((Atom(EQUAL, (_X, _Y)), Atom(EQUAL, (_XS, _YS)))),
     (Atom(EQUAL, (make_list([_X], _XS), make_list([_Y], _YS))),),

@@ -9,13 +9,12 @@ from dataclasses import replace
 from sweethub.jobs.context import Context
 from sweethub.jobs.plugins import Sink
 from sweethub.model import Atom, Constraint, Facts, Iri, KnowledgeBase, Origin, Term, Var
+from sweethub.model.builtins.evaluation import test
 from sweethub.model.datatypes import is_known
 from sweethub.model.terms import make_list
 from sweethub.model.traversal import atoms, body_of, head_of
 from sweethub.model.vocabulary import MEMBER, OWL, RDF, RDFS, VALUE
 from sweethub.reading.loading import load_linked
-
-from .axioms import holds
 
 _ANNOTATIONS = (
     *(Iri(RDFS + name) for name in ("label", "comment", "seeAlso", "isDefinedBy")),
@@ -51,7 +50,7 @@ def import_ontology(
         elif statement.predicate.name not in annotations:
             kept = [n for n, row in enumerate(statement.rows) if headers.isdisjoint(row[:1])]
             sink.add(statement.select(kept))
-    is_value = holds("member", _X, make_list(witnesses)) if witnesses else holds("isLiteral", _X)
+    is_value = test("member", _X, make_list(witnesses)) if witnesses else test("isLiteral", _X)
     for constraint in _separation(graph, concluded, origin):
         sink.add(constraint)
     for atom in _about_individuals(graph, ontology, concluded):
@@ -101,8 +100,8 @@ def _separation(graph: KnowledgeBase, concluded: Set[str], place: Origin) -> Ite
     for name in _declared(graph, "ObjectProperty"):
         if isinstance(name, Iri) and name.text in concluded:
             origin = Origin(place.source, place.line, cited="an object property has no data value")
-            yield Constraint((Atom(VALUE, (_X, name, _Y)), holds("isLiteral", _Y)), origin=origin)
+            yield Constraint((Atom(VALUE, (_X, name, _Y)), test("isLiteral", _Y)), origin=origin)
     for datatype in filter(is_known, map(Iri, sorted(concluded))):
         origin = Origin(place.source, place.line, cited="an individual is in no datatype")
-        is_individual = holds("member", _X, make_list(_individuals(graph)))
+        is_individual = test("member", _X, make_list(_individuals(graph)))
         yield Constraint((Atom(MEMBER, (_X, datatype)), is_individual), origin=origin)

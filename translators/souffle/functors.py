@@ -9,9 +9,10 @@ from functools import reduce
 
 from sweethub.model import Builtin, Double, Expression, Formula, Operation, Term
 from sweethub.model.builtins import arithmetic, comparison, evaluate, machine
+from sweethub.model.builtins.evaluation import test
 from sweethub.model.builtins.machine import FLOAT32, INT32, LEAST_INT32, MOST_INT32, UINT32, WORD
 from sweethub.model.builtins.table import by_name
-from sweethub.model.procedures import Function, Relation
+from sweethub.model.procedures import Function
 from sweethub.model.terms import is_ground
 
 from . import builtins
@@ -60,12 +61,6 @@ def apply(function: Function | str, *args: Expression) -> Expression:
         return operation
     value = evaluate(operation, {})
     return operation if value is None else value
-
-
-def holds(name: str, *args: Expression) -> Builtin:
-    relation = by_name()[name]
-    assert isinstance(relation, Relation)
-    return Builtin(relation, args)
 
 
 def constant_value(constant: Constant, kind: Kind) -> Term:
@@ -193,5 +188,5 @@ def matching(pattern: Expression, text: Expression, negated: bool) -> Builtin:
     if isinstance(pattern, str) and is_portable(pattern):
         whole = re.sub(r"\\.", lambda escape: escape[0].replace(r"\d", "[0-9]"), pattern)
         whole = f"^({whole})$" if "|" in whole else f"^{whole}$"
-        return holds("notMatches" if negated else "matches", text, whole)
+        return test("notMatches" if negated else "matches", text, whole)
     return Builtin(machine.NOT_MATCHES_BYTES if negated else machine.MATCHES_BYTES, (text, pattern))

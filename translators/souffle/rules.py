@@ -22,7 +22,7 @@ from sweethub.model import (
     Term,
     Var,
 )
-from sweethub.model.builtins import comparison, machine
+from sweethub.model.builtins import comparison, evaluation, machine
 from sweethub.model.names import FreshVariables, helper_name
 from sweethub.model.terms import make_list
 
@@ -109,7 +109,7 @@ class RuleBuilder:
             return self._range(ranged, self._term(variable, body), body)
         left, right = (self._expression(arg, body) for arg in literal.args)
         if literal.operator == "contains":
-            test = functors.holds("contains", right, left)
+            test = evaluation.test("contains", right, left)
             body.append(Naf(test) if literal.negated else test)
         elif literal.operator == "match":
             body.append(self._match(literal, left, right))

@@ -10,6 +10,7 @@ from itertools import count
 from typing import NamedTuple
 
 from sweethub.model import Atom, Formula, Naf, Origin, Rule, Term, Var
+from sweethub.model.builtins.evaluation import test
 from sweethub.model.datatypes import is_literal
 from sweethub.model.formulas import FALSE, TRUE, conjoin, conjuncts
 from sweethub.model.names import FreshVariables, digest
@@ -18,7 +19,7 @@ from sweethub.model.traversal import atoms, substitute, term_variables, variable
 from ..common.rdf.triples import atom_triple
 from ..common.triple_rules.problems import RefusedError
 from ..common.triple_rules.self_negation import without_own_guards
-from ..common.triple_rules.vocabulary import every, literal_guard, never, new_node, some, test
+from ..common.triple_rules.vocabulary import every, literal_guard, never, new_node, some
 from . import syntax as s
 from .expressions import Expressions, apart
 from .grouping import Grouping

@@ -10,6 +10,7 @@ from math import prod
 
 from sweethub.model import Builtin, Expression, Formula, Iri, Operation, Origin, Var
 from sweethub.model.builtins import find_function, find_relation
+from sweethub.model.builtins.evaluation import call, test
 from sweethub.model.datatypes import FALSE_VALUE, TRUE_VALUE, is_known
 from sweethub.model.formulas import FALSE, TRUE
 from sweethub.model.names import FreshVariables, digest
@@ -17,7 +18,7 @@ from sweethub.model.traversal import substitute, variables
 
 from ..common.supplied_builtins import how_to_supply
 from ..common.triple_rules.problems import RefusedError
-from ..common.triple_rules.vocabulary import call, every, never, new_node, some, test
+from ..common.triple_rules.vocabulary import every, never, new_node, some
 from . import operators
 from .size_limits import Budget, check_cases
 from .syntax import Call, Definition, Exists, Expr, Group, NewValue

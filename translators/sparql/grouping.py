@@ -4,13 +4,14 @@ from collections.abc import Sequence, Set
 
 from sweethub.model import Aggregate, Builtin, Formula, Or, Var
 from sweethub.model.builtins.comparison import UNIFY
+from sweethub.model.builtins.evaluation import call, test
 from sweethub.model.formulas import FALSE, TRUE, conjuncts
 from sweethub.model.names import FreshVariables
 from sweethub.model.safety import certain_variables
 from sweethub.model.traversal import atoms, subformulas
 
 from ..common.triple_rules.problems import RefusedError
-from ..common.triple_rules.vocabulary import call, every, never, some, test
+from ..common.triple_rules.vocabulary import every, never, some
 from . import syntax as s
 from .expressions import apart
 from .size_limits import check_cases

@@ -3,12 +3,13 @@
 from itertools import product
 
 from sweethub.model import Aggregate, Formula, Iri, Term, Var
+from sweethub.model.builtins.evaluation import test
 from sweethub.model.datatypes import FALSE_VALUE, TRUE_VALUE
 from sweethub.model.formulas import FALSE, TRUE, conjuncts
 from sweethub.model.vocabulary import is_skolem
 
 from ..common.rdf.embedded import SHACL
-from ..common.triple_rules.vocabulary import every, never, some, test
+from ..common.triple_rules.vocabulary import every, never, some
 from .algebra import THIS
 from .expressions import Expressions
 from .shacl_queries import sh, unsupported

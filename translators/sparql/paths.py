@@ -4,11 +4,12 @@ import re
 from collections.abc import Callable
 
 from sweethub.model import Atom, Formula, Iri, Origin, Rule, Term, Var
+from sweethub.model.builtins.evaluation import test
 from sweethub.model.formulas import conjuncts
 from sweethub.model.names import digest, helper_name, stem
 
 from ..common.rdf.triples import triple_atom
-from ..common.triple_rules.vocabulary import every, some, test
+from ..common.triple_rules.vocabulary import every, some
 from .syntax import ARGUMENT, ATOM_OF, Path, Pattern
 
 

@@ -10,12 +10,13 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import fields, is_dataclass, replace
 
 from sweethub.model import Atom, Formula, Origin, Query, Statement, Term, Var
+from sweethub.model.builtins.evaluation import test
 from sweethub.model.formulas import FALSE, TRUE, conjuncts
 from sweethub.model.names import FreshVariables
 from sweethub.model.solution_modifiers import GROUP, UNBOUND, Column, Grouping, Modifiers
 from sweethub.model.traversal import substitute
 
-from ..common.triple_rules.vocabulary import every, some, test
+from ..common.triple_rules.vocabulary import every, some
 from . import syntax as s
 from .algebra import Branch, Translation
 from .size_limits import check_cases

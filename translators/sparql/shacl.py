@@ -3,6 +3,7 @@
 from sweethub.jobs.context import Context
 from sweethub.jobs.plugins import Sink
 from sweethub.model import Formula, Iri, Origin, Rule, Statement, Term, Var
+from sweethub.model.builtins.evaluation import test
 from sweethub.model.formulas import FALSE, conjuncts
 from sweethub.model.vocabulary import OWL, RDF_TYPE, RDFS
 
@@ -10,7 +11,7 @@ from ..common.rdf.graph import Graph
 from ..common.rdf.triples import triple_atom
 from ..common.triple_rules.problems import losing
 from ..common.triple_rules.self_negation import without_own_guards
-from ..common.triple_rules.vocabulary import every, literal_guard, some, test
+from ..common.triple_rules.vocabulary import every, literal_guard, some
 from .algebra import THIS
 from .attached_rules import instance_of, query_rules, remove_rules
 from .node_expressions import NodeExpressions

@@ -9,6 +9,7 @@ from sweethub.analysis.graphs import reachable
 from sweethub.jobs.context import Context
 from sweethub.model import Formula, Iri, Origin, Rule, Statement, Term, Var
 from sweethub.model.builtins.arithmetic import number
+from sweethub.model.builtins.evaluation import test
 from sweethub.model.datatypes import FALSE_VALUE, TRUE_VALUE
 from sweethub.model.names import FreshVariables
 from sweethub.model.traversal import substitute, variables
@@ -18,7 +19,7 @@ from ..common.parsing import ParseError
 from ..common.rdf.embedded import SHACL
 from ..common.rdf.graph import Graph
 from ..common.triple_rules.problems import RefusedError
-from ..common.triple_rules.vocabulary import every, never, some, test
+from ..common.triple_rules.vocabulary import every, never, some
 from . import syntax as s
 from .algebra import THIS, Branch, Translation
 from .attached_rules import text_of

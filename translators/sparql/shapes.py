@@ -6,6 +6,7 @@ from itertools import combinations
 
 from sweethub.jobs.context import Context
 from sweethub.model import Aggregate, Formula, Iri, Origin, Term, Var
+from sweethub.model.builtins.evaluation import call, test
 from sweethub.model.datatypes import FALSE_VALUE, TRUE_VALUE
 from sweethub.model.formulas import TRUE, conjuncts
 from sweethub.model.names import FreshVariables
@@ -13,7 +14,7 @@ from sweethub.model.vocabulary import is_skolem
 
 from ..common.rdf.embedded import SHACL
 from ..common.rdf.graph import Graph
-from ..common.triple_rules.vocabulary import call, every, never, some, test
+from ..common.triple_rules.vocabulary import every, never, some
 from .attached_rules import instance_of, text_of
 from .paths import Paths
 from .shacl_queries import Queries, sh, unsupported

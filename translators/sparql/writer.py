@@ -24,6 +24,7 @@ from sweethub.model import (
     encoding,
 )
 from sweethub.model.builtins.comparison import UNIFY
+from sweethub.model.builtins.evaluation import call, test
 from sweethub.model.comments import ending, heading
 from sweethub.model.datatypes import DATE, INTEGER, RATIONAL, as_literal, is_known, is_literal
 from sweethub.model.notation import formula_text
@@ -52,7 +53,7 @@ from ..common.triple_rules.patterns import for_any_data, is_open, key_of
 from ..common.triple_rules.problems import RefusedError, losing
 from ..common.triple_rules.same_as import written_triple
 from ..common.triple_rules.turtle_terms import LEXER
-from ..common.triple_rules.vocabulary import call, in_whole_units, test
+from ..common.triple_rules.vocabulary import in_whole_units
 from . import ACCEPTS, operators, subqueries
 from .differences import WRITING
 from .encoding import Encoding

@@ -13,12 +13,12 @@ from sweethub.model import (
     Expression,
     Formula,
     Iri,
-    Operation,
     Symbol,
     Term,
     Var,
 )
-from sweethub.model.builtins import assignment, find_function, find_relation
+from sweethub.model.builtins import assignment
+from sweethub.model.builtins.evaluation import call, test
 from sweethub.model.names import FreshVariables
 from sweethub.model.numbers import parse_exact
 from sweethub.model.reification import reify
@@ -147,16 +147,16 @@ class RuleReader:
             raise Invalid(node, "expected a constant, a variable or arithmetic", remedy)
         args = [self._expression(arg) for arg in arguments(node, 1)]
         if node.head == "-" and len(args) == 1:
-            return _operation("negate", *args)
+            return call("negate", *args)
         if node.head == "/" and len(args) == 1:
-            return _operation("divide", 1, *args)
+            return call("divide", 1, *args)
         if node.head in FOLDS:
             if len(args) > self._context.settings.limits.nesting:
                 raise self._context.over_limit("nesting", None, "this has too many operands")
-            return reduce(lambda left, right: _operation(FOLDS[node.head], left, right), args)
+            return reduce(lambda left, right: call(FOLDS[node.head], left, right), args)
         if (node.head, len(args)) not in FUNCTIONS:
             raise Invalid(node, f"{node.head} cannot take {len(args)} operand(s)")
-        return _operation(FUNCTIONS[node.head, len(args)], *args)
+        return call(FUNCTIONS[node.head, len(args)], *args)
 
     def _interval(self, node: Node) -> tuple[Var, Var]:
         """A variable for an interval stands for its two ends."""
@@ -185,12 +185,4 @@ def _content(literal: Atom) -> Term:
 
 
 def _comparison(sign: str, left: Expression, right: Expression) -> Builtin:
-    relation = find_relation(COMPARISONS[sign], 2)
-    assert relation is not None
-    return Builtin(relation, (left, right))
-
-
-def _operation(name: str, *args: Expression) -> Operation:
-    function = find_function(name, len(args))
-    assert function is not None
-    return Operation(function, args)
+    return test(COMPARISONS[sign], left, right)

@@ -6,7 +6,8 @@ from dataclasses import replace
 from sweethub.analysis.column_kinds import ColumnKinds, Computed
 from sweethub.analysis.value_kinds import CALENDAR, NUMBER, ORDERS, ValueKind
 from sweethub.model import Aggregate, Atom, Body, Builtin, Expression, Formula, Operation, Term, Var
-from sweethub.model.builtins import comparison, find_relation
+from sweethub.model.builtins import comparison
+from sweethub.model.builtins.evaluation import test
 from sweethub.model.names import FreshVariables
 from sweethub.model.safety import scope_variables
 from sweethub.model.traversal import variables
@@ -109,6 +110,4 @@ class TextLowering(Lowering):
         return count
 
     def _require(self, name: str, *args: Expression) -> None:
-        relation = find_relation(name, len(args))
-        assert relation is not None
-        self._written.append(Builtin(relation, args))
+        self._written.append(test(name, *args))

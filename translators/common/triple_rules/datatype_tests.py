@@ -4,9 +4,8 @@ import math
 from typing import NamedTuple
 
 from sweethub.model import Builtin, Expression, Iri, datatypes
+from sweethub.model.builtins.evaluation import test
 from sweethub.model.vocabulary import LANG_STRING
-
-from .vocabulary import test
 
 DATATYPE_TESTS = ("hasDatatype", "lacksDatatype")
 

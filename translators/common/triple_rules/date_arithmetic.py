@@ -4,13 +4,13 @@ from dataclasses import replace
 
 from sweethub.analysis.type_inference.values import NUMBER, Kind
 from sweethub.model import Builtin, Expression, Formula, Iri, KnowledgeBase, Operation, Statement
+from sweethub.model.builtins.evaluation import call
 from sweethub.model.datatypes import MOMENT_TYPES
 from sweethub.model.temporal import DURATION
 from sweethub.model.traversal import body_of, map_children, subformulas, with_body
 
 from .expression_types import ExpressionTypes, Kinds
 from .usage_types import calendar_functors
-from .vocabulary import call
 
 ON_NUMBERS = {"addValues": "add", "subtractValues": "subtract"}
 _MOMENTS: frozenset[Iri] = frozenset(MOMENT_TYPES.values())

@@ -20,13 +20,14 @@ from sweethub.model import (
     Term,
     Var,
 )
+from sweethub.model.builtins.evaluation import test
 from sweethub.model.traversal import atoms, body_of, with_body
 from sweethub.model.vocabulary import MOLECULE_ARITIES, RDF_TYPE
 
 from ..rdf.private_names import all_atoms, is_on_the_web
 from ..rdf.triples import SAME_AS, atom_triple
 from .same_as import is_same_as, with_open_replacement, without_self_equalities
-from .vocabulary import HOLDS, test
+from .vocabulary import HOLDS
 
 Key = tuple[Term | None, Term | None]  # a property and a class; None is any
 Links = Callable[[Atom], Sequence[Term]]

@@ -13,6 +13,7 @@ from sweethub.model import (
     Var,
     encoding,
 )
+from sweethub.model.builtins.evaluation import test
 from sweethub.model.traversal import atoms, body_of, head_of, map_atoms, with_body
 from sweethub.model.vocabulary import EQUAL, MEMBER, VALUE
 from sweethub.passes.background_rules import BackgroundOrigin, background_origin
@@ -20,7 +21,6 @@ from sweethub.passes.equality.helpers import STATED
 
 from ..rdf.private_names import all_atoms, is_on_the_web
 from ..rdf.triples import SAME_AS, Triple, atom_triple
-from .vocabulary import test
 
 _SUBJECT, _PROPERTY, _VALUE, _SAME = map(Var, ("S", "P", "O", "Same"))
 _IN_ANY_TRIPLE = "equals may replace equals in any triple"

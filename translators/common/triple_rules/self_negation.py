@@ -24,6 +24,7 @@ from sweethub.model import (
     Term,
     Var,
 )
+from sweethub.model.builtins.evaluation import test
 from sweethub.model.formulas import TRUE, conjuncts
 from sweethub.model.names import FreshVariables, digest, helper_name
 from sweethub.model.origin import Role
@@ -32,7 +33,7 @@ from sweethub.model.traversal import atoms, map_children, statement_variables, v
 from sweethub.model.vocabulary import MEMBER, is_reserved, is_skolem
 from sweethub.reading.stated_facts import asked_for, stated
 
-from .vocabulary import every, never, some, test
+from .vocabulary import every, never, some
 
 
 def without_own_guards(rules: Sequence[Rule], all_at_once: bool = False) -> list[Rule]:

@@ -1,26 +1,13 @@
-"""Our names for what a triple cannot state, and the built-ins that all three languages need."""
+"""Our names for what a triple cannot state, and the formulas that all three languages need."""
 
-from sweethub.model import Builtin, Compound, Expression, Formula, Iri, Naf, Operation, Row, Term
-from sweethub.model.builtins.table import by_name
+from sweethub.model import Compound, Formula, Iri, Naf, Operation, Row, Term
+from sweethub.model.builtins.evaluation import call, test
 from sweethub.model.formulas import FALSE, TRUE, conjoin, disjoin
-from sweethub.model.procedures import Function, Relation
 from sweethub.model.vocabulary import RESERVED
 
 HOLDS = Iri(RESERVED + "holds")  # links a predicate to the arguments of an atom that is no triple
 TERM = Iri(RESERVED + "term")  # the first item of a list that stands for a function term
 _MOST_PLACES = 15  # that a double keeps
-
-
-def test(name: str, *args: Expression) -> Builtin:
-    relation = by_name()[name]
-    assert isinstance(relation, Relation)
-    return Builtin(relation, args)
-
-
-def call(name: str, *args: Expression) -> Operation:
-    function = by_name()[name]
-    assert isinstance(function, Function)
-    return Operation(function, args)
 
 
 def in_whole_units(operation: Operation) -> Operation | None:
