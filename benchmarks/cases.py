@@ -300,15 +300,22 @@ _DIRECTIONS = (
 TRANSLATION = tuple(
     Case(
         f"{kind}-{source}-{target}",
-        f"{items:,} {kind}, {_LANGUAGES[source]} to {_LANGUAGES[target]}",
+        f"{items:,} {noun}, {_LANGUAGES[source]} to {_LANGUAGES[target]}",
         _translation(generate, source, target),
         items=items,
     )
-    for kind, generate, items in (
-        ("facts", workloads.many_facts, workloads.MANY_FACTS),
-        ("rules", workloads.many_rules, workloads.MANY_RULES),
+    for kind, noun, generate, items, directions in (
+        ("facts", "facts", workloads.many_facts, workloads.MANY_FACTS, _DIRECTIONS),
+        ("rules", "rules", workloads.many_rules, workloads.MANY_RULES, _DIRECTIONS),
+        (
+            "arithmetic",
+            "rules with arithmetic",
+            workloads.arithmetic_rules,
+            workloads.MANY_RULES,
+            (("swsl", "lp"), ("lp", "swsl")),
+        ),
     )
-    for source, target in _DIRECTIONS
+    for source, target in directions
 )
 
 _TENFOLD = {

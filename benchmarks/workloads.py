@@ -148,3 +148,12 @@ def many_rules(scale: float = 1) -> Workload:
     rules = (f"p{n + 1}(X,Y) :- p{n}(X,Z), link(Z,Y), X != Y.\n" for n in range(count))
     facts = {"p0": [("a", "b")], "link": [("b", "b")]}
     return Workload("".join(rules), f"p{count}(X,Y)", facts)
+
+
+def arithmetic_rules(scale: float = 1) -> Workload:
+    """Rules that compute a number and compare it. ASP's integers have 32 bits, which is checked."""
+    count = scaled(MANY_RULES, scale)
+    rules = (
+        f"p{n + 1}(X,Y) :- p{n}(X,Z), Y is Z {'+-'[n % 2]} 1, Y < 100.\n" for n in range(count)
+    )
+    return Workload("".join(rules), f"p{count}(X,Y)", {"p0": [("a", "1")]})
