@@ -265,7 +265,9 @@ def conjuncts(formula: Formula) -> Body:
 
 
 def conjoin(parts: Iterable[Formula]) -> Formula:
-    flat = conjuncts(And(tuple(parts)))
+    flat = tuple(parts)
+    if And in map(type, flat):
+        flat = conjuncts(And(flat))
     return flat[0] if len(flat) == 1 else And(flat)
 
 

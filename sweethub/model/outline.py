@@ -155,8 +155,6 @@ class Outline:
         last_gap = max((index for index, is_spaced in enumerate(spaced) if is_spaced), default=0)
         # The statement that a comment concerns, by whether the comment follows code on its line.
         homes = {True: self.around(before - 1), False: self.around(after)}
-        lines = {side: (line_of(start), line_of(end)) for side, (start, end) in homes.items()}
-        near = {True: line_of(before), False: line_of(after)}
         follows_code, is_signed = not is_leading, False
         for index, (start, end) in enumerate(run):
             follows_code = follows_code and text.find("\n", before, start) < 0
@@ -173,8 +171,9 @@ class Outline:
                 spelled if own == bare and _is_harmless(spelled) else "",
                 own,
                 (start, end),
-                near[follows_code],
-                *lines[follows_code],
+                line_of(before if follows_code else after),
+                line_of(home[0]),
+                line_of(home[1]),
                 is_leading=is_leading,
                 follows_code=follows_code,
                 is_inside=home[0] < start < home[1],

@@ -1,7 +1,7 @@
 """The one way to parse XML. It never reads a DTD or an entity from outside the file."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any, cast
 
 from lxml import etree
@@ -11,6 +11,7 @@ from sweethub.model import Origin, Source
 from sweethub.model.errors import Diagnostic, InputError, LimitError, SweethubError
 
 from .decoding import has_no_break_spaces, with_plain_spaces
+from .xml_twins import Learn, Twins, is_whole_element
 
 Element = etree._Element
 WHITE_SPACE = " \t\r\n"  # an IRI may end in a no-break space
@@ -31,6 +32,8 @@ _SMALL_FILE = 100_000
 _PIECE = 1 << 18  # characters
 _LONGEST_LOG = 100  # after this many, libxml2 keeps quiet about further faults
 _STRIDE = 16  # levels
+# No element can nest deeper than this count.
+_SIZE: Any = etree.XPath("count(ancestor::*) + count(descendant-or-self::*)")
 _OPTIONS: dict[str, Any] = {
     "encoding": "utf-8",  # the text is decoded already, whatever its declaration says
     "resolve_entities": "internal",
@@ -70,41 +73,100 @@ def _first_fault(
 
 
 def stream_xml(
-    source: Source, context: Context, tag: str, take: Callable[[Element], bool]
+    source: Source, context: Context, tag: str, take: Callable[[Element], bool], learn: Learn
 ) -> Element:
     """Like `parse_xml`, but the tree need never be whole.
 
     Each element with this tag is offered to ``take`` soon after it ends, and leaves the tree if
-    that says yes. Where entities may hold elements, or a namespace is no URI, none is offered.
+    that says yes. One that was taken may be shown to ``learn``, whose result then reads its twins.
+    Where entities may hold elements, or a namespace is no URI, none is offered.
     """
     text = _declaration_first(with_plain_markup(source.text))
     if not _can_stream(text):
         return parse_xml(source, context)
     check_entities(source, context)
-    parser = etree.XMLPullParser(("end",), tag=tag, **_OPTIONS)
-    taken = None
     try:
-        for start in range(0, len(text) + 1, _PIECE):
-            parser.feed(text[start : start + _PIECE].encode("utf-8", "replace"))
-            ended = [cast(Element, element) for _, element in parser.read_events()]
-            if ended:
-                _check_nesting(ended[0].getroottree().getroot(), source, context)
-            for element in ended:
-                _discard(taken)  # only now: until then the parser could still add to its tail
-                taken = element if take(element) else None
-            context.progress(f"reading {source.name}: {start / (len(text) or 1):.0%}")
-        root: Element = parser.close()
+        root = _Stream(source, context, tag, take, learn).read(text)
     except etree.XMLSyntaxError as error:
         raise _refusal_of(error, source, context) from None
-    _discard(taken)
     _check_nesting(root, source, context)
     return root
 
 
+class _Stream:
+    def __init__(
+        self,
+        source: Source,
+        context: Context,
+        tag: str,
+        take: Callable[[Element], bool],
+        learn: Learn,
+    ) -> None:
+        self._source, self._context, self._take, self._learn = source, context, take, learn
+        self._parser = etree.XMLPullParser(("end",), tag=tag, **_OPTIONS)
+        self._name = tag.rpartition("}")[2]
+        self._taken: Element | None = None
+        self._twins = Twins(None, learn)
+
+    def read(self, text: str) -> Element:
+        fed = start = reported = 0  # the text between the first two is twins
+        line, is_after_sibling = 1, False
+        for end in _ends(text, self._name):
+            written = text[start:end]
+            if not (is_after_sibling and self._twins.read(written, line)):
+                self._feed(_blank(text, fed, start))
+                is_after_sibling = self._parse(written)
+                fed = end
+            start, line = end, line + written.count("\n")
+            if start >= reported:
+                self._context.progress(f"reading {self._source.name}: {start / len(text):.0%}")
+                reported = start + _PIECE
+        self._feed(_blank(text, fed, start) + text[start:])
+        root: Element = self._parser.close()
+        _discard(self._taken)
+        return root
+
+    def _parse(self, written: str) -> bool:
+        """Say whether the text was one element, which was taken. Only then may a twin follow."""
+        name = written[written.rfind("</") + 2 : -1]
+        if not (self._feed(written) and is_whole_element(written, name)) or self._taken is None:
+            return False
+        if (parent := self._taken.getparent()) is not self._twins.parent:
+            self._twins = Twins(parent, self._learn)
+        self._twins.note(written, self._taken)
+        return True
+
+    def _feed(self, text: str) -> bool:
+        """Say whether an element with the tag has ended."""
+        has_ended = False
+        for start in range(0, len(text) or 1, _PIECE):
+            self._parser.feed(text[start : start + _PIECE].encode("utf-8", "replace"))
+            for _, ended in self._parser.read_events():
+                element, has_ended = cast(Element, ended), True
+                _discard(self._taken)  # only now: until then the parser could still add to its tail
+                if _SIZE(element) > self._context.settings.limits.nesting:
+                    _check_nesting(element.getroottree().getroot(), self._source, self._context)
+                self._taken = element if self._take(element) else None
+        return has_ended
+
+
+def _ends(text: str, name: str) -> Iterator[int]:
+    """Where the first end tag with this local name ends, and each like it, even in a comment."""
+    if first := re.search(rf"</([\w.-]+:)?{name}>", text):
+        yield from map(re.Match.end, re.finditer(re.escape(first[0]), text))
+
+
+def _blank(text: str, start: int, end: int) -> str:
+    """White space in place of a part of the text, which leaves the parser at the same place."""
+    last_line = max(start, text.rfind("\n", start, end) + 1)
+    return "\n" * text.count("\n", start, end) + " " * (end - last_line)
+
+
 def _can_stream(text: str) -> bool:
-    if any("<" in entity[0][1:] or "&#" in entity[0] for entity in _INTERNAL_ENTITY.finditer(text)):
+    declared = list(_INTERNAL_ENTITY.finditer(text)) if "<!ENTITY" in text else []
+    if any("<" in entity[0][1:] or "&#" in entity[0] for entity in declared):
         return False
-    entities = [double or single for _, double, single in _INTERNAL_ENTITY.findall(text)]
+    entities = [entity[2] or entity[3] or "" for entity in declared]
     namespaces = {quoted[1:-1] for quoted in _NAMESPACE.findall(text)}
     return all(map(_is_uri, namespaces.union(entities)))
 
@@ -160,6 +222,11 @@ def _refusal(cause: str, origin: Origin, context: Context) -> SweethubError:
         message = f"elements nest more than {too_deep[1]} deep, which the XML parser cannot read"
         return LimitError(Diagnostic("limit-nesting", message, origin))
     return InputError(Diagnostic("xml-syntax", f"not well-formed XML: {cause}", origin))
+
+
+def child_elements(element: Element) -> list[Element]:
+    """A slice takes half the time of an iterator."""
+    return element[:]  # type: ignore[index,return-value]
 
 
 def origin_of(element: Element, source: Source) -> Origin:

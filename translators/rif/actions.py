@@ -6,7 +6,7 @@ from sweethub.model.productions import Action, Assert, Execute, New, Retract, Wh
 from sweethub.model.vocabulary import MEMBER, PRINTOUT, VALUE
 
 from .formulas import FormulaReader, Steps
-from .syntax import PRINT, MalformedError, Node, descendants
+from .syntax import PRINT, MalformedError, Node, conclusions
 
 _TERMS = ("Const", "Var", "External", "List", "Expr")
 _ASSERTABLE = ("Atom", "Frame", "Member")
@@ -14,8 +14,8 @@ _ASSERTABLE = ("Atom", "Frame", "Member")
 _STATEFUL = ("Retract", "Modify", "Execute", "actionVar")
 
 
-def has_state(sentence: Node) -> bool:
-    return any(node.tag in _STATEFUL for node in descendants(sentence))
+def has_state(sentences: list[Node]) -> bool:
+    return not {node.tag for node in conclusions(sentences)}.isdisjoint(_STATEFUL)
 
 
 def is_action_block(node: Node) -> bool:

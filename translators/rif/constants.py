@@ -20,7 +20,8 @@ _NOT_IRI = r'[\x00-\x20<>"\ud800-\udfff\ufffe\uffff]'
 
 
 def symbol_constant(name: str) -> Node:
-    return const(SYMBOL + quote(name, safe="", errors="surrogatepass"))
+    is_plain = name.isascii() and name.isidentifier()
+    return const(SYMBOL + (name if is_plain else quote(name, safe="", errors="surrogatepass")))
 
 
 def constant_for(term: Term) -> Node | None:
@@ -62,6 +63,8 @@ def value_of(constant: Node, source: Source) -> Term:
 
 
 def _unquoted(text: str) -> str:
+    if "%" not in text:
+        return text
     try:
         return unquote(text, errors="surrogatepass")
     except UnicodeDecodeError:

@@ -5,6 +5,8 @@ such call becomes a fresh variable, and a *step* beside the formula that gives i
 """
 
 from collections.abc import Callable
+from functools import lru_cache
+from typing import cast
 
 from sweethub.jobs.context import Context
 from sweethub.model import (
@@ -67,32 +69,39 @@ class FormulaReader:
         self._context = context
         self._equates = equates
         self._open_ended = open_ended
-        self._constants: dict[Node, Term] = {}
+        self._leaves: dict[Node, Term] = {}  # the constants and variables that have been read
         self.fires = False  # whether the document's rules are production rules
         self.start(Node("And"))
 
     def start(self, sentence: Node) -> None:
         self.sentence = sentence
-        nodes = (node for root in (sentence, *sentence.annotation) for node in descendants(root))
-        self.fresh = FreshVariables(Var(node.text) for node in nodes if node.tag == "Var")
+        self._fresh: FreshVariables | None = None
+
+    def fresh(self, hint: str = "_") -> Var:
+        """A variable that the sentence does not have. Few sentences need one."""
+        if self._fresh is None:
+            roots = (self.sentence, *self.sentence.annotation)
+            nodes = (node for root in roots for node in descendants(root))
+            self._fresh = FreshVariables(Var(node.text) for node in nodes if node.tag == "Var")
+        return self._fresh(hint)
 
     def constant(self, node: Node) -> Term:
-        if node not in self._constants:
-            value = self._constants[node] = value_of(node, self._source)
+        if node not in self._leaves:
+            value = self._leaves[node] = value_of(node, self._source)
             if type(value) is Typed and is_ill_formed(value):
                 message = f"{term_text(value)} is no value of its datatype, and is kept as written"
                 self._context.warn(
                     "ill-formed-literal", message, self.sentence.origin(self._source)
                 )
-        return self._constants[node]
+        return self._leaves[node]
 
     def condition(self, node: Node) -> Formula:
         parts = node.parts
         match node.tag:
             case "And":
-                return conjoin([self.condition(part) for part in parts])
+                return conjoin(map(self.condition, parts))
             case "Or":
-                return Or(tuple([self.condition(part) for part in parts]))
+                return Or(tuple(map(self.condition, parts)))
             case "Exists" | "Forall":
                 return self._quantified(node, self.condition(parts[-1]))
             case "Implies":
@@ -113,7 +122,7 @@ class FormulaReader:
                 raise UnsupportedConstructError("rif-neg", "in a condition, Neg needs one atom")
         else:
             formula = self._atomic(node, steps)
-        return conjoin([*steps, formula])
+        return conjoin([*steps, formula]) if steps else formula
 
     def conclusion(self, node: Node) -> tuple[Formula, Body]:
         """A head, and the steps that its rule's body needs for it."""
@@ -222,12 +231,14 @@ class FormulaReader:
         return value
 
     def term(self, node: Node, steps: Steps) -> Term:
+        if (known := self._leaves.get(node)) is not None:
+            return known
         parts = node.parts
         match node.tag:
             case "Const":
                 return self.constant(node)
             case "Var":
-                return Var(node.text)
+                return self._leaves.setdefault(node, Var(node.text))
             case "Name":
                 return Symbol(node.text)
             case "Expr":
@@ -255,8 +266,11 @@ class FormulaReader:
         return term
 
     def _arguments(self, nodes: tuple[Node, ...], steps: Steps) -> Row:
+        known = tuple(map(self._leaves.get, nodes))
+        if None not in known:
+            return cast("Row", known)
         args = tuple([self.term(node, steps) for node in nodes])
-        return arrange_slots(args) if any(node.tag == "slot" for node in nodes) else args
+        return arrange_slots(args) if "slot" in [node.tag for node in nodes] else args
 
     def _reified(self, node: Node) -> Term:
         try:
@@ -268,6 +282,7 @@ class FormulaReader:
             raise UnsupportedConstructError("rif-reification", str(error)) from None
 
 
+@lru_cache(maxsize=256)
 def _own_name(name: Term) -> str:
     if isinstance(name, Iri) and name.text.startswith(BUILTIN):
         return name.text.removeprefix(BUILTIN)

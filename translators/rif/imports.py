@@ -58,12 +58,7 @@ def _read_graphs(
         for sentence in _not_description_logic(document):
             message = "with an OWL-Direct import, properties and classes must be constants"
             context.error(code, message, sentence.origin(source), "import under OWL-RDF-Based")
-    concluded = [
-        node
-        for sentence in document.sentences
-        for conclusion in conclusions(sentence)
-        for node in descendants(conclusion)
-    ]
+    concluded = [node for head in conclusions(document.sentences) for node in descendants(head)]
     iris = {node.text for node in concluded if node.datatype == IRI}
     for node in graphs:
         location, origin = node.parts[0].text, node.origin(source)

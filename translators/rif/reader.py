@@ -13,6 +13,7 @@ from sweethub.model import (
     Exists,
     Mutex,
     Naf,
+    Or,
     Origin,
     Predicate,
     Query,
@@ -23,7 +24,7 @@ from sweethub.model import (
     Statement,
     Term,
 )
-from sweethub.model.formulas import FALSE, conjuncts
+from sweethub.model.formulas import conjuncts
 from sweethub.model.productions import Assert, Production, Refraction
 from sweethub.model.traversal import subformulas
 from sweethub.model.vocabulary import MEMBER, RESERVED, VALUE
@@ -64,6 +65,8 @@ def read_document(document: Document, source: Source, sink: Sink, context: Conte
 
 def label_node(annotation: tuple[Node, ...]) -> Node | None:
     """The value of a silk:tag slot, or else the annotation's identifier."""
+    if not annotation:
+        return None
     slots = [node for part in annotation for node in descendants(part) if node.tag == "slot"]
     tags = [slot.parts[1] for slot in slots if slot.parts[0].text == TAG]
     return next(iter([*tags, *(part for part in annotation if part.tag == "Const")]), None)
@@ -91,8 +94,7 @@ class _Reader:
         self._formulas = FormulaReader(
             source, context, equates or document.bare, open_ended=bool(document.imports)
         )
-        rules = (s for s in document.sentences if s.tag not in ("Atom", "Frame", "Member"))
-        self._formulas.fires = any(map(has_state, rules))
+        self._formulas.fires = has_state(document.sentences)
         for strategy in document.strategies if self._formulas.fires else ():
             if strategy.text != FORWARD_CHAINING:
                 message = f"the strategy <{strategy.text}> is unknown"
@@ -134,7 +136,8 @@ class _Reader:
     def _statement(self, sentence: Node) -> Statement:
         formulas, origin = self._formulas, sentence.origin(self._source)
         formulas.start(sentence)
-        node, conditions, tag = sentence, list[Node](), label_node(sentence.annotation)
+        node, tag = sentence, label_node(sentence.annotation)
+        conditions: list[Node] = []
         while node.tag == "Forall":
             conditions += [part.parts[0] for part in node.parts if part.tag == "pattern"]
             node = node.parts[-1]
@@ -144,7 +147,9 @@ class _Reader:
             conditions.append(condition)
         if node.tag == "Query":
             conditions += node.parts
-        body = conjuncts(formulas.condition(Node("And", tuple(conditions))))
+        body: Body = ()
+        for condition in conditions:
+            body += conjuncts(formulas.condition(condition))
         if node.tag == "Query":
             return Query(body, origin)
         if node.tag in ("Sensor", "Effector") and not body:
@@ -162,7 +167,7 @@ class _Reader:
             label = None  # a fact with a label cannot be retracted
         defeater = node.tag == "Defeater"
         head, steps = formulas.conclusion(node.parts[0] if defeater else node)
-        if head == FALSE and not defeater:
+        if type(head) is Or and not head.parts and not defeater:
             return Constraint(body, label, origin)
         return Rule(head, (*body, *steps), label, defeater, origin)
 

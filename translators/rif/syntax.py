@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 
 from sweethub.model import Origin, Source
@@ -71,6 +71,8 @@ ROLES = {
 ROLE_NODES = frozenset({"slot", "rest", "pattern", "actionVar"})
 OTHER_ACTIONS = frozenset({"Retract", "Modify", "Execute", "New"})
 QUANTIFIERS = ("Forall", "Exists")
+_BINDERS = frozenset({*QUANTIFIERS, "Do"})
+_JOINING_CONCLUSIONS = frozenset({"And", "Or", "Neg", "Defeater", "Do", "Assert"})
 SENTENCES = frozenset(
     {"Document", "Group", "Forall", "Implies", "Do", "Query", "Sensor", "Effector"}
 )
@@ -162,27 +164,36 @@ def declared(quantifier: Node) -> list[str]:
 
 
 def free_variables(node: Node) -> list[str]:
-    if node.tag == "Var":
-        return [node.text]
-    if not node.parts:
-        return []
-    names = dict.fromkeys([name for part in node.parts for name in free_variables(part)])
-    bound = set(declared(node)) if node.tag in QUANTIFIERS else set()
-    bound.update([part.parts[0].text for part in node.parts if part.tag == "actionVar"])
-    return [name for name in names if name not in bound]
+    found: dict[str, None] = {}
+    _note_free((node,), frozenset(), found)
+    return list(found)
 
 
-def conclusions(sentence: Node) -> Iterator[Node]:
-    """The atomic formulas that a sentence concludes."""
-    if sentence.tag in (*QUANTIFIERS, "Implies"):
-        yield from conclusions(sentence.parts[-1])
-    elif sentence.tag in ("And", "Or", "Neg", "Defeater", "Do", "Assert"):
-        for part in sentence.parts:
-            yield from conclusions(part)
-    else:
-        yield sentence
+def _note_free(nodes: tuple[Node, ...], bound: frozenset[str], found: dict[str, None]) -> None:
+    for node in nodes:
+        if node.parts:
+            inside = bound.union(_bound_by(node)) if node.tag in _BINDERS else bound
+            _note_free(node.parts, inside, found)
+        elif node.tag == "Var" and node.text not in bound:
+            found[node.text] = None
+
+
+def _bound_by(node: Node) -> list[str]:
+    if node.tag in QUANTIFIERS:
+        return declared(node)
+    return [part.parts[0].text for part in node.parts if part.tag == "actionVar"]
+
+
+def conclusions(sentences: Iterable[Node]) -> Iterator[Node]:
+    """The atomic formulas and the actions that sentences conclude."""
+    for node in sentences:
+        while node.tag in ("Forall", "Implies", "Exists"):
+            node = node.parts[-1]
+        if node.tag in _JOINING_CONCLUSIONS:
+            yield from conclusions(node.parts)
+        else:
+            yield node
 
 
 def concluded_equalities(document: Document) -> list[Node]:
-    rules = (s for s in document.sentences if s.tag not in ("Atom", "Frame", "Member"))
-    return [node for rule in rules for node in conclusions(rule) if node.tag == "Equal"]
+    return [node for node in conclusions(document.sentences) if node.tag == "Equal"]

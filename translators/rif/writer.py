@@ -1,8 +1,9 @@
 """A knowledge base in RIF's abstract syntax, in the smallest dialect that holds it."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from enum import Enum, auto
+from functools import cache, partial
 
 from sweethub.jobs.context import Context
 from sweethub.model import (
@@ -145,6 +146,8 @@ def _warn_of_axioms(kb: KnowledgeBase, document: Document, context: Context) -> 
 
 
 def _concludes_equality(kb: KnowledgeBase) -> bool:
+    if Feature.EQUALITY not in kb.features:
+        return False
     concluded = [atom.predicate for rule in kb.rules for atom in concluded_atoms(rule.head)]
     concluded += [facts.predicate for facts in kb.facts]
     return any(predicate.name is EQUAL and predicate.arity == 2 for predicate in concluded)
@@ -155,8 +158,10 @@ class _Writer:
 
     def __init__(self, equates: bool) -> None:
         self._equates = equates
-        self._implied = set(map(canonical_variant, axioms.OF_EQUALITY))
-        self._terms: dict[Term, Node] = {}
+        self._implied = set(map(canonical_variant, axioms.OF_EQUALITY if equates else ()))
+        # Equal terms are one node.
+        self._term: Callable[[Term], Node] = cache(self._new_term)
+        self._variable: Callable[[str], Node] = cache(partial(Node, "Var", ()))
 
     def sentences(self, statement: Statement) -> Iterator[Node]:
         label = label_of(statement)
@@ -173,9 +178,9 @@ class _Writer:
             yield rule
         elif not (self._equates and canonical_variant(statement) in self._implied):
             clause = self._clause(statement)
-            names = free_variables(Node("And", (clause, *annotation)))
+            names = free_variables(Node("And", (clause, *annotation)) if annotation else clause)
             if names and not isinstance(statement, Query):
-                clause = Node("Forall", (*(Node("Var", text=name) for name in names), clause))
+                clause = Node("Forall", (*map(self._variable, names), clause))
             clause.annotation = annotation
             yield clause
 
@@ -187,9 +192,10 @@ class _Writer:
 
     def _clause(self, statement: Statement) -> Node:
         match statement:
-            case Rule(head, body, _, defeater):
+            case Rule():
+                head, body = statement.head, statement.body
                 conclusion = self._formula(head, _Place.CONCLUSION)
-                if defeater:
+                if statement.defeater:
                     conclusion = Node("Defeater", (conclusion,))
                 # BLD has a conjunction of conclusions only in a rule.
                 return self._rule(conclusion, body) if body or type(head) is And else conclusion
@@ -213,15 +219,15 @@ class _Writer:
 
     def _formula(self, formula: Formula, place: _Place = _Place.CONDITION) -> Node:
         match formula:
-            case Atom(name, args, False) if name is EQUAL and place is _Place.UNDER_NAF:
-                # Written as =, it would not see the equalities of a file that is merged later.
-                return Node("Atom", tuple(map(self._term, (name, *args))))
-            case Atom(name, args, neg):
-                return self._atom(name, args, neg)
+            case Atom():
+                if formula.name is EQUAL and place is _Place.UNDER_NAF and not formula.neg:
+                    # Written as =, it would not see the equalities of a file that is merged later.
+                    return Node("Atom", tuple(map(self._term, (EQUAL, *formula.args))))
+                return self._atom(formula.name, formula.args, formula.neg)
             case Builtin():
                 return self._builtin(specialised(formula), place)
-            case And(parts) | Or(parts):
-                nodes = tuple([self._formula(part, place) for part in parts])
+            case And() | Or():
+                nodes = tuple([self._formula(part, place) for part in formula.parts])
                 return Node(type(formula).__name__, nodes)
             case Naf(inner):
                 return Node("Naf", (self._formula(inner, _Place.UNDER_NAF),))
@@ -268,14 +274,11 @@ class _Writer:
             return self._external("Expr", expression.function, expression.args)
         return self._term(expression)
 
-    def _term(self, term: Term) -> Node:
-        return self._terms.get(term) or self._terms.setdefault(term, self._new_term(term))
-
     def _new_term(self, term: Term) -> Node:
         if isinstance(term, Var):
             name = term.name
             plain = name and name.isprintable() and name == name.strip()
-            return Node("Var", text=name if plain else f"V{digest(name)}")
+            return self._variable(name if plain else f"V{digest(name)}")
         if term is NIL or is_list_cell(term):
             items, tail = split_list(term)
             rest = [] if tail is NIL else [Node("rest", (self._term(tail),))]

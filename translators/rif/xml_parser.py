@@ -1,16 +1,21 @@
 """RIF's XML syntax to its abstract syntax."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Sequence
+from functools import cache, partial
 from itertools import chain
+from operator import call
+from typing import cast
 
 from sweethub.jobs.context import Context
 from sweethub.jobs.plugins import Sink
 from sweethub.model import Source
 from sweethub.model.datatypes import PLAIN_LITERAL, STRING
 from sweethub.reading.xml_comments import keep_xml_comments
-from sweethub.reading.xml_input import Element, origin_of, stream_xml
+from sweethub.reading.xml_input import WHITE_SPACE, Element, child_elements, origin_of, stream_xml
+from sweethub.reading.xml_twins import ReadTwin
 
+from ..common.stencils import Stencil
 from .constants import resolved
 from .reader import read_document
 from .syntax import (
@@ -24,13 +29,12 @@ from .syntax import (
     Node,
     bare_document,
     const,
-    flat_fact,
-    flat_parts,
     priority_of,
 )
 
 _NAMESPACE = f"{{{RIF}}}"
 _XML_LANG = "{http://www.w3.org/XML/1998/namespace}lang"
+_PREFIX_ENTITY = r"""<!ENTITY\s+(\w+)\s+["'](\w+:[^"'&]*[#/])["']"""
 _ANNOTATIONS = ("id", "meta")
 _SEQUENCES = ("args", "items", "actions")
 _PAIRS = ("slot", "actionVar")
@@ -38,7 +42,8 @@ _ROLE_NAMES = {tag: [role.rstrip("?*+") for role in roles] for tag, roles in ROL
 _KNOWN_TAGS = {
     _NAMESPACE + tag: tag for tag in chain(ROLES, *_ROLE_NAMES.values(), ("Const", "Var"))
 }
-_CONST, _GROUP, _SENTENCE = (_NAMESPACE + tag for tag in ("Const", "Group", "sentence"))
+_LEAVES: dict[object, str] = {_NAMESPACE + tag: tag for tag in ("Const", "Var", "Name")}
+_GROUP, _SENTENCE = _NAMESPACE + "Group", _NAMESPACE + "sentence"
 _AROUND_SENTENCES = {_GROUP, _SENTENCE, _NAMESPACE + "payload", _NAMESPACE + "Document"}
 
 
@@ -84,10 +89,6 @@ def _roles(element: Element, tag: str) -> dict[str, list[Element]]:
     return found
 
 
-def _in_order(element: Element, tag: str) -> bool:
-    return list(element) == [role for roles in _roles(element, tag).values() for role in roles]
-
-
 def _content(role: Element, name: str) -> list[Element]:
     if role.text and role.text.strip():
         raise _MisplacedError(role, f"<{name}> holds elements, not text")
@@ -95,7 +96,7 @@ def _content(role: Element, name: str) -> list[Element]:
     count = 2 if name in _PAIRS or is_slot_of_object else 1
     if name not in _SEQUENCES and len(role) != count:
         raise _MisplacedError(role, f"<{name}> holds {count} element(s), not {len(role)}")
-    return list(role)
+    return child_elements(role)
 
 
 def _text(element: Element) -> str:
@@ -113,26 +114,25 @@ class _Parser:
         self._source = source
         self._context = context
         self._has_bases = "xml:base" in source.text
-        self._has_languages = "xml:lang" in source.text
-        self._constants: dict[tuple[str | None, str | None], Node] = {}
-        self._taken: list[Node] = []
-        self._priorities: dict[Element, int] = {}  # of each group
+        self._leaves: dict[tuple[str, str, str], Node] = {}  # equal ones are one node
+        self._sentences: list[Node] = []
+        self._unranked: dict[Element | None, list[Node]] = {}  # those of each group, until it ends
         self._strategies: list[Node] = []
         self._group: Element | None = None  # the latest that sentences were taken from
-        self._layouts: dict[tuple[tuple[str, int], ...], tuple[str, list[int]]] = {}
+        # While a shape is learnt, a node of its own stands for each leaf.
+        self._holes: dict[Element, Node] = {}
+        self._readers: dict[tuple[str | None, ...], Callable[[str], Node]] = {}
 
     def document(self) -> Document:
-        root = stream_xml(self._source, self._context, _SENTENCE, self._take)
+        root = stream_xml(self._source, self._context, _SENTENCE, self._take, self._learn)
         try:
             document = self._root(root)
         except MalformedError as error:
             self._report(error, root)
             return Document()
-        document.sentences[:0] = self._taken
         document.strategies = self._strategies
-        entities = re.findall(
-            r"""<!ENTITY\s+(\w+)\s+["'](\w+:[^"'&]*[#/])["']""", self._source.text
-        )
+        text = self._source.text
+        entities = re.findall(_PREFIX_ENTITY, text) if "<!ENTITY" in text else []
         document.prefixes = {**dict(entities), **{n: iri for n, iri in root.nsmap.items() if n}}
         return document
 
@@ -145,7 +145,7 @@ class _Parser:
             if any(outer.tag not in _AROUND_SENTENCES for outer in group.iterancestors()):
                 return False
             self._group = group
-        self._taken += self._sentences_in(role)
+        self._read_sentence(role)
         return True
 
     def _report(self, error: MalformedError, around: Element) -> None:
@@ -156,14 +156,15 @@ class _Parser:
 
     def _root(self, root: Element) -> Document:
         if _tag(root) == "Group":
-            return Document(list(self._sentences(root)))
+            self._read_group(root)
+            return Document(self._sentences)
         if _tag(root) != "Document":
             return bare_document(self._node(root))
         roles = _roles(root, "Document")
         imports = [self._only(role, "directive", "Import") for role in roles["directive"]]
-        groups = [self._only(role, "payload", "Group") for role in roles["payload"]]
-        sentences = [sentence for group in groups for sentence in self._sentences(group)]
-        return Document(sentences, [self._import(element) for element in imports])
+        for role in roles["payload"]:
+            self._read_group(self._only(role, "payload", "Group"))
+        return Document(self._sentences, [self._import(element) for element in imports])
 
     def _only(self, role: Element, name: str, expected: str) -> Element:
         (element,) = _content(role, name)
@@ -174,101 +175,149 @@ class _Parser:
     def _import(self, element: Element) -> Node:
         roles = _roles(element, "Import")
         texts = ["".join(map(str, e.itertext())) for e in (*roles["location"], *roles["profile"])]
-        parts = tuple(const(self._iri(text, element)) for text in texts)
+        parts = tuple(
+            const(resolved(text.strip(WHITE_SPACE), self._base(element))) for text in texts
+        )
         return Node("Import", parts, line=origin_of(element, self._source).line)
 
-    def _sentences(self, group: Element) -> Iterator[Node]:
+    def _read_group(self, group: Element) -> None:
+        """Read what is left of it. Its sentences get its priority, or else that of an outer one."""
         for role in _roles(group, "Group")["sentence"]:
-            yield from self._sentences_in(role)
+            self._read_sentence(role)
+        sentences = self._unranked.pop(group, [])
+        if (priority := self._behavior(group)) is not None:
+            for sentence in sentences:
+                sentence.priority = priority
+        else:
+            outer = next(group.iterancestors(_GROUP), None)
+            self._unranked.setdefault(outer, []).extend(sentences)
 
-    def _sentences_in(self, role: Element) -> Iterator[Node]:
-        self._context.check_time()
+    def _behavior(self, group: Element) -> int | None:
+        """The group's own priority. Its strategy is noted on the way."""
+        priority = None
+        for part in group.iterfind(f"{_NAMESPACE}behavior/*"):
+            text, line = (part.text or "").strip(), origin_of(part, self._source).line
+            if _tag(part) != "Priority":
+                self._strategies.append(Node("Const", text=text, line=line))
+                continue
+            try:
+                priority = priority_of(text)
+            except MalformedError as error:
+                self._report(error, part)
+        return priority
+
+    def _read_sentence(self, role: Element) -> None:
         try:
             (element,) = _content(role, "sentence")
             if _tag(element) == "Group":
-                yield from self._sentences(element)
+                self._read_group(element)
             else:
-                sentence = self._sentence(element)
-                sentence.priority = self._priority(role.getparent())
-                yield sentence
+                self._add(self._node(element), role.getparent())
         except MalformedError as error:
             self._report(error, role)
 
-    def _priority(self, group: Element | None) -> int:
-        """Its own, or that of the group around it. Its strategy is noted on the way."""
-        if group is None:
-            return 0
-        if group not in self._priorities:
-            self._priorities[group] = self._priority(next(group.iterancestors(_GROUP), None))
-            for part in group.iterfind(f"{_NAMESPACE}behavior/*"):
-                text, line = (part.text or "").strip(), origin_of(part, self._source).line
-                if _tag(part) == "Priority":
-                    self._priorities[group] = priority_of(text)
-                else:
-                    self._strategies.append(Node("Const", text=text, line=line))
-        return self._priorities[group]
+    def _add(self, sentence: Node, group: Element | None) -> None:
+        self._context.check_time()
+        self._sentences.append(sentence)
+        self._unranked.setdefault(group, []).append(sentence)
 
-    def _sentence(self, element: Element) -> Node:
-        """A fact of constants that is laid out like an earlier one needs no checking."""
-        elements = list(element.iter())
-        layout = tuple([(inner.tag, len(inner)) for inner in elements])
-        if layout not in self._layouts:
-            node = self._node(element)
-            parts = flat_parts(node)
-            leaves = [index for index, inner in enumerate(elements) if inner.tag == _CONST]
-            if parts and len(parts) == len(leaves) and _in_order(element, node.tag):
-                self._layouts[layout] = node.tag, leaves
-            return node
-        tag, leaves = self._layouts[layout]
-        fact = flat_fact(tag, tuple([self._constant(elements[index]) for index in leaves]))
-        fact.line = element.sourceline  # type: ignore[assignment]
-        return fact
+    def _learn(self, role: Element, leaves: list[tuple[Element, str]]) -> ReadTwin | None:
+        self._holes = {leaf: Node(_tag(leaf)) for leaf, _ in leaves if leaf.tag in _LEAVES}
+        try:
+            (element,) = _content(role, "sentence")
+            if len(self._holes) < len(leaves) or _tag(element) in ("Group", *_LEAVES.values()):
+                return None
+            numbers = {id(hole): number for number, hole in enumerate(self._holes.values())}
+            stencil = Stencil(
+                self._node(element), len(leaves), lambda part: numbers.get(id(part)), _node_fields
+            )
+            readers = [self._leaf_reader(leaf, start) for leaf, start in leaves]
+            return partial(self._read_twin, stencil, readers, role.getparent())
+        except MalformedError:
+            return None
+        finally:
+            self._holes = {}
+
+    def _read_twin(
+        self,
+        stencil: Stencil[Node],
+        readers: list[Callable[[str], Node]],
+        group: Element | None,
+        texts: Sequence[str],
+        line: int,
+    ) -> bool:
+        try:
+            sentence = stencil.fill(list(map(call, readers, texts)))
+        except MalformedError:
+            return False
+        sentence.line = line
+        self._add(sentence, group)
+        return True
 
     def _node(self, element: Element) -> Node:
         tag = _tag(element)
-        if tag == "Const":
-            return self._constant(element)
-        if tag in ("Var", "Name"):
-            if not (name := _text(element).strip()):
-                raise _MisplacedError(element, f"<{tag}> needs a name")
-            return Node(tag, text=name)
-        node = Node(tag, line=element.sourceline or 0)  # type: ignore[arg-type]
         if tag not in ROLES:
-            raise _MisplacedError(
-                element, f"<{tag}> is not a construct of RIF Core, BLD, PRD or SILK"
-            )
+            return self._holes.get(element) or self._leaf(element, tag)
         parts: list[Node] = []
+        annotation: tuple[Node, ...] = ()
         for name, roles in _roles(element, tag).items():
             for role in roles:
-                content = tuple([self._node(child) for child in _content(role, name)])
+                content = tuple(map(self._node, _content(role, name)))
                 if name in _ANNOTATIONS:
-                    node.annotation += content
-                else:
-                    parts += [Node(name, content)] if name in ROLE_NODES else content
-                if name == "declare" and content[0].tag != "Var":
+                    annotation += content
+                elif name in ROLE_NODES:
+                    parts.append(Node(name, content))
+                elif name == "declare" and content[0].tag != "Var":
                     raise _MisplacedError(role, "<declare> holds a <Var>")
-        node.parts = tuple(parts)
-        return node
+                else:
+                    parts += content
+        line = cast(int, element.sourceline or 0)
+        return Node(tag, tuple(parts), line=line, annotation=annotation)
 
-    def _constant(self, element: Element) -> Node:
-        if self._has_bases or self._has_languages or len(element):
-            return self._new_constant(element)
-        key = (element.text, element.get("type"))
-        return self._constants.get(key) or self._new_constant(element)
+    def _leaf(self, element: Element, tag: str) -> Node:
+        if element.tag not in _LEAVES:
+            message = f"<{tag}> is not a construct of RIF Core, BLD, PRD or SILK"
+            raise _MisplacedError(element, message)
+        text = _text(element)
+        if tag != "Const" and not text.strip():
+            raise _MisplacedError(element, f"<{tag}> needs a name")
+        return self._leaf_reader(element)(text)
 
-    def _new_constant(self, element: Element) -> Node:
-        text, datatype = _text(element), element.get("type")
-        if datatype is None:
-            raise _MisplacedError(element, "<Const> needs a type", f'add type="{IRI}" for an IRI')
+    def _leaf_reader(self, element: Element, start: str = "") -> Callable[[str], Node]:
+        """How the text that follows ``start`` is read in such an element. Each is read once."""
+        tag, datatype, language, base = _LEAVES[element.tag], "", None, None
+        if tag == "Const":
+            if (stated := element.get("type")) is None:
+                remedy = f'add type="{IRI}" for an IRI'
+                raise _MisplacedError(element, "<Const> needs a type", remedy)
+            datatype, language, base = stated, element.get(_XML_LANG), self._base(element)
+        key = (start, tag, datatype, language, base)
+        if key not in self._readers:
+            self._readers[key] = cache(partial(self._new_leaf, *key))
+        return self._readers[key]
+
+    def _new_leaf(
+        self, start: str, tag: str, datatype: str, language: str | None, base: str | None, text: str
+    ) -> Node:
+        text = start + text
         if datatype == IRI:
-            text = self._iri(text, element)
-        elif datatype == LOCAL:
+            text = resolved(text.strip(WHITE_SPACE), base)
+        elif datatype == LOCAL or tag != "Const":
             text = text.strip()
-        elif (language := element.get(_XML_LANG)) and datatype in (STRING.text, PLAIN_LITERAL.text):
+        elif language and datatype in (STRING.text, PLAIN_LITERAL.text):
             text, datatype = f"{text.removesuffix('@')}@{language}", PLAIN_LITERAL.text
-        key = (text, datatype)
-        return self._constants.get(key) or self._constants.setdefault(key, const(*key))
+        if not text and tag != "Const":
+            raise MalformedError(f"<{tag}> needs a name")
+        key = (tag, text, datatype)
+        return self._leaves.get(key) or self._leaves.setdefault(key, Node(tag, (), text, datatype))
 
-    def _iri(self, text: str, element: Element) -> str:
-        base = element.base if self._has_bases else None
-        return resolved(text.strip(" \t\r\n"), base or self._context.settings.base)
+    def _base(self, element: Element) -> str | None:
+        return (element.base if self._has_bases else None) or self._context.settings.base
+
+
+def _node_fields(part: object) -> tuple[type[Node], tuple[object, ...]] | None:
+    """A twin's sentence alone gets its line, which is the only one that messages give."""
+    if not isinstance(part, Node):
+        return None
+    fields = (part.tag, part.parts)
+    return Node, (*fields, "", "", 0, 0, part.annotation) if part.annotation else fields

@@ -3,18 +3,21 @@
 import re
 from collections.abc import Iterator
 from functools import lru_cache
+from itertools import count
 
 from sweethub.jobs.context import Context
 from sweethub.model import KnowledgeBase
 from sweethub.model.comments import xml_comment, xml_ending, xml_heading
 
 from .dialects import SILK, TITLES
-from .syntax import RIF, ROLE_NODES, ROLES, Node, flat_fact, flat_parts
+from .syntax import RIF, ROLE_NODES, ROLES, Node
 from .writer import write_document
 
 _ESCAPES = str.maketrans({"&": "&amp;", "<": "&lt;", ">": "&gt;", '"': "&quot;", "\r": "&#13;"})
+_ESCAPED = re.compile(f"[{''.join(map(chr, _ESCAPES))}]")
 _SEQUENCES = ("args", "items", "actions")
-_BLANK = Node("Const")
+_LEAVES = frozenset({"Const", "Var", "Name"})
+_GAP = "\0"  # no markup holds this
 _INDENT = "  "
 # Deeper parts are not indented further, lest the file grow with the square of their depth.
 _WIDEST_INDENT = 80
@@ -24,7 +27,7 @@ def write(kb: KnowledgeBase, context: Context) -> Iterator[str]:
     document = write_document(kb, context)
     attributes = [f'xmlns="{RIF}"', *(['dialect="SILK"'] if document.dialect == SILK else [])]
     attributes += [
-        f'xmlns:{name}="{namespace.translate(_ESCAPES)}"'
+        f'xmlns:{name}="{_escaped(namespace)}"'
         for name, namespace in document.prefixes.items()
         if _declarable(name, namespace)
     ]
@@ -38,6 +41,10 @@ def write(kb: KnowledgeBase, context: Context) -> Iterator[str]:
             yield xml_comment(document.comments[number], _INDENT * 3)
         yield printer.group(sentence) if sentence.priority else printer.sentence(sentence)
     yield "    </Group>\n  </payload>\n</Document>\n" + xml_ending(kb)
+
+
+def _escaped(text: str) -> str:
+    return text.translate(_ESCAPES) if _ESCAPED.search(text) else text
 
 
 def _declarable(name: str, namespace: str) -> bool:
@@ -67,37 +74,67 @@ def _roles(node: Node) -> Iterator[tuple[str, tuple[Node, ...]]]:
 
 
 @lru_cache(maxsize=256)
-def _layout(tag: str, count: int) -> list[tuple[str, int, int]]:
+def _layout(tag: str, length: int) -> list[tuple[str, int, int]]:
     """The role elements of a node with so many parts, each with the range of those in it."""
     roles = [role for role in ROLES[tag] if role.rstrip("?*+") not in ROLE_NODES]
     # At most one role varies in length; it takes the parts that the others leave.
-    spare, start = count - sum(role.isalpha() for role in roles), 0
+    spare, start = length - sum(role.isalpha() for role in roles), 0
     layout: list[tuple[str, int, int]] = []
     for role in roles:
         name, end = role.rstrip("?*+"), start + (1 if role.isalpha() else spare)
         if name not in _SEQUENCES:
-            layout += ((name, place, place + 1) for place in range(count)[start:end])
+            layout += ((name, place, place + 1) for place in range(length)[start:end])
         elif end > start:
             layout.append((name, start, end))
         start = end
     return layout
 
 
+def _take_apart(node: Node, shape: list[object], leaves: list[Node]) -> None:
+    shape += (node.tag, len(node.annotation), len(node.parts))
+    for part in node.annotation + node.parts:
+        if part.tag in _LEAVES:
+            shape.append(None)
+            leaves.append(part)
+        else:
+            _take_apart(part, shape, leaves)
+
+
 class _Printer:
     def __init__(self) -> None:
-        self._leaves: dict[Node, str] = {_BLANK: "{}"}
-        self._templates: dict[tuple[str, int], str] = {}
+        self._leaves: dict[Node, str] = {}
+        self._seen: set[int] = set()
+        # For a shape: the markup with a gap after each piece, and the leaf that goes into each gap.
+        self._templates: dict[tuple[object, ...], tuple[list[str], list[int]]] = {}
 
     def sentence(self, node: Node) -> str:
-        """Facts of constants differ only in those, so each shape is laid out once."""
-        parts = None if node.annotation else flat_parts(node)
-        if not parts:
-            return self._role("sentence", (node,), _INDENT * 3)
-        shape = (node.tag, len(parts))
-        if shape not in self._templates:
-            blank = flat_fact(node.tag, (_BLANK,) * len(parts))
-            self._templates[shape] = self._role("sentence", (blank,), _INDENT * 3)
-        return self._templates[shape].format(*map(self._leaf, parts))
+        """Most sentences differ from an earlier one only in their leaves, and get its layout."""
+        outline: list[object] = []
+        leaves: list[Node] = []
+        if node.tag not in _LEAVES:
+            _take_apart(node, outline, leaves)
+        if (shape := tuple(outline)) not in self._templates:
+            if hash(shape) not in self._seen or not leaves:
+                self._seen.add(hash(shape))
+                return self._role("sentence", (node,), _INDENT * 3)
+            self._templates[shape] = self._template(node)
+        pieces, order = self._templates[shape]
+        texts = self._leaves
+        pieces[1::2] = [texts.get(leaves[index]) or self._leaf(leaves[index]) for index in order]
+        return "".join(pieces)
+
+    def _template(self, sentence: Node) -> tuple[list[str], list[int]]:
+        numbers = count()
+
+        def blanked(node: Node) -> Node:
+            if node.tag in _LEAVES:
+                self._leaves[blank := Node(node.tag)] = f"{_GAP}{next(numbers)}{_GAP}"
+                return blank
+            annotation = tuple(map(blanked, node.annotation))
+            return Node(node.tag, tuple(map(blanked, node.parts)), annotation=annotation)
+
+        pieces = self._role("sentence", (blanked(sentence),), _INDENT * 3).split(_GAP)
+        return pieces, list(map(int, pieces[1::2]))
 
     def group(self, node: Node) -> str:
         """A rule in a group of its own, which gives it its priority."""
@@ -128,6 +165,6 @@ class _Printer:
 
     def _leaf(self, node: Node) -> str:
         if node not in self._leaves:
-            typed = f' type="{node.datatype.translate(_ESCAPES)}"' if node.tag == "Const" else ""
-            self._leaves[node] = f"<{node.tag}{typed}>{node.text.translate(_ESCAPES)}</{node.tag}>"
+            typed = f' type="{_escaped(node.datatype)}"' if node.tag == "Const" else ""
+            self._leaves[node] = f"<{node.tag}{typed}>{_escaped(node.text)}</{node.tag}>"
         return self._leaves[node]
