@@ -15,8 +15,9 @@ Span: TypeAlias = tuple[int, int]
 
 # What sweethub writes for itself to read back, as in "%! prefix", and a script's first line.
 NOTES = r"(?:\W|--|//)![ /]"
+SHORT_NAMES = "The short names in this file, and what sweethub"
 # A paragraph that starts so is true only of the file that it was written for.
-SIGNATURES = ("Written by sweethub", "The short names in this file, and what sweethub")
+SIGNATURES = ("Written by sweethub", SHORT_NAMES)
 # So are these lines, which stand outside such a paragraph.
 _GENERATED = r"""(?mx) ^[^\w\n]*(?:
     Written\ by\ sweethub | The\ short\ names\ in\ this\ file,\ and\ what\ sweethub

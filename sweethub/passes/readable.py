@@ -9,7 +9,6 @@ from sweethub.model import (
     Facts,
     Iri,
     KnowledgeBase,
-    Mutex,
     Rule,
     Sensor,
     Statement,
@@ -34,21 +33,19 @@ from sweethub.model.traversal import (
     body_of,
     concluded_predicate,
     head_of,
-    map_atoms,
     map_statement_terms,
-    map_term,
     own_terms,
     statement_variables,
     subformulas,
     substitute_term,
     subterms,
     variables,
-    with_body,
 )
 from sweethub.model.vocabulary import is_helper, is_reserved
 
 from .background_rules import BackgroundOrigin
 from .courteous.naming import is_arbitrated
+from .renaming import renamed
 
 FIXED_PRIORITIES = (
     "The priorities in this program are fixed. To change them, or to merge it with other rules,\n"
@@ -135,15 +132,15 @@ def _with_telling_variables(statement: Statement) -> Statement:
     fresh = FreshVariables(statement_variables(statement))
     in_head = variables([statement.head])
     is_generated = isinstance(statement.head, Atom) and is_helper(statement.head.name)
-    renamed: dict[Var, Term] = {}
+    better: dict[Var, Term] = {}
     for variable, count in uses.items():
         if is_anonymous(variable) and count > 1:
-            renamed[variable] = fresh("Value")
+            better[variable] = fresh("Value")
         elif is_generated and count == 1 and variable not in in_head and not is_anonymous(variable):
-            renamed[variable] = fresh()
-    if not renamed:
+            better[variable] = fresh()
+    if not better:
         return statement
-    return map_statement_terms(statement, lambda term: substitute_term(term, renamed))
+    return map_statement_terms(statement, lambda term: substitute_term(term, better))
 
 
 def _names(statement: Statement) -> Iterator[Term]:
@@ -169,7 +166,16 @@ def _without_digests(kb: KnowledgeBase) -> KnowledgeBase:
             shorter[positive] = short
         if positive is not name and isinstance(new := shorter.get(positive), Iri):
             shorter[name] = negated_name(new)
-    return kb.with_statements(_renamed(s, shorter) for s in kb.statements) if shorter else kb
+    if not shorter:
+        return kb
+    return kb.with_statements(
+        renamed(s, lambda name: shorter.get(name, name)) if _may_have_helpers(s) else s
+        for s in kb.statements
+    )
+
+
+def _may_have_helpers(statement: Statement) -> bool:
+    return not isinstance(statement, Facts) or is_reserved(statement.predicate.name)
 
 
 def _served(kb: KnowledgeBase) -> dict[Term, str]:
@@ -191,27 +197,3 @@ def _terms(statement: Statement) -> Iterator[Term]:
         return subterms(term for row in rows for term in row)
     formulas = subformulas((*head_of(statement), *body_of(statement)))
     return subterms(term for formula in formulas for term in own_terms(formula))
-
-
-def _renamed(statement: Statement, names: dict[Term, Term]) -> Statement:
-    def rename(atom: Atom) -> Atom:
-        return replace(atom, name=names.get(atom.name, atom.name))
-
-    def change(term: Term) -> Term:
-        return map_term(term, lambda part: names.get(part, part))
-
-    if not names.keys().isdisjoint(_terms(statement)):
-        statement = map_statement_terms(statement, change)
-        if isinstance(statement, Facts):
-            rows = tuple(tuple(map(change, row)) for row in statement.rows)
-            statement = replace(statement, rows=rows)
-    if isinstance(statement, Facts | Sensor):
-        name = statement.predicate.name
-        return replace(
-            statement, predicate=statement.predicate._replace(name=names.get(name, name))
-        )
-    if isinstance(statement, Rule):
-        statement = replace(statement, head=map_atoms(statement.head, rename))
-    elif isinstance(statement, Mutex):
-        statement = replace(statement, opposers=tuple(map(rename, statement.opposers)))
-    return with_body(statement, tuple(map_atoms(part, rename) for part in body_of(statement)))

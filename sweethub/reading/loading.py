@@ -16,6 +16,7 @@ from sweethub.jobs.plugins import Adapter, Converter, Format, lazy
 from sweethub.jobs.procedural import as_fired, warn_of_effects
 from sweethub.model import Feature, KnowledgeBase, Origin, Query, Source
 from sweethub.model.errors import Diagnostic, InputError, UnsupportedError
+from sweethub.model.outline import SHORT_NAMES
 from sweethub.model.records import record
 from sweethub.routing.registry import installed
 from sweethub.routing.routes import reading_route
@@ -32,6 +33,7 @@ from .tables.inputs import Known, TableInputs
 Prefixes = tuple[tuple[str, str], ...]
 
 _with_input_rows = lazy(f"{__package__}.declared_inputs", "with_input_rows")
+_with_long_names = lazy(f"{__package__}.long_names", "with_long_names")
 _SNIFFED = 2**16
 _RULE_SETS = Path(__file__).with_name("entailment")
 _RULE_SET_NAMES = {name: f"<{name} rules>" for name in ("rdfs", "owl-rl")}
@@ -129,12 +131,15 @@ class Loader(TableInputs):
             diagnostics = [d for failure in self._failures for d in failure.diagnostics]
             raise (InputError if invalid else UnsupportedError)(*diagnostics)
         kb = self._with_tables()
+        read = list(chain.from_iterable(self._to_link.values()))
+        if any(SHORT_NAMES in source.text for source in read):
+            kb = _with_long_names(kb, read)
         self._warn_of_stable_models(kb)
         kb = self._with_inputs(kb)  # a link may go by their rows, or declare more
         # Constructs that are logic must be rules before anything else looks for those.
         first = [format for format in self._to_link if Feature.PROCEDURAL_CODE in format.accepts]
         kb = self._linked(kb, first)
-        kb = with_schema(kb, kb.statements, chain.from_iterable(self._to_link.values()))
+        kb = with_schema(kb, kb.statements, read)
         kb = self._linked(kb, [format for format in self._to_link if format not in first])
         kb = self._with_inputs(kb)
         check_reserved(kb, self._context)

@@ -17,11 +17,11 @@ from sweethub.model import (
 from sweethub.model.answer_sets import has_answer_set_head
 from sweethub.model.feature_detection import concluded_atoms
 from sweethub.model.names import stem, unnegated_name
+from sweethub.model.short_names import description, identifier_for, numbered, own_names
 from sweethub.model.traversal import atoms, body_of, head_of, own_terms, subformulas, subterms
 from sweethub.model.vocabulary import RESERVED_PREFIXES, SHOW
 from sweethub.passes.courteous.naming import is_arbitrated
 
-from ..common.short_names import description, identifier_for, numbered, own_names
 from .notes import CONSTANT
 from .spelling import identifier, string_text, wrapped_name
 

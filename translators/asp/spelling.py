@@ -11,11 +11,11 @@ from urllib.parse import unquote
 from sweethub.analysis.type_inference.values import INT32
 from sweethub.model import Compound, Double, Iri, Row, Symbol, Term, Typed, Var
 from sweethub.model.datatypes import DECIMAL, DOUBLE, RATIONAL, as_literal, literal
+from sweethub.model.short_names import described
 from sweethub.model.terms import CONS, NIL, is_list_cell
 from sweethub.model.traversal import map_term
 from sweethub.model.vocabulary import AUX
 
-from ..common.short_names import described
 from .builtins import INFIMUM, MINUS, SUPREMUM, TUPLE
 
 IDENTIFIER = r"[_']*[a-z][A-Za-z0-9_']*"

@@ -8,10 +8,10 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from sweethub.model import Iri, Source
+from sweethub.model.short_names import described, description, identifier_for, numbered
 from sweethub.model.vocabulary import AUX, LANG, NEGATED, PLAIN
 
 from ..common.sexpressions.words import plain_word
-from ..common.short_names import described, description, identifier_for, numbered
 
 HEADING = "\n; The short names in this file, and what sweethub reads them as.\n"
 _ENTRY = re.compile(r"^;   (\w+) = (\S+(?: \S+)*)", re.MULTILINE)

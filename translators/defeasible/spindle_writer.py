@@ -2,12 +2,14 @@
 
 import re
 from collections.abc import Iterator
+from itertools import chain
 
 from sweethub.jobs.context import Context
 from sweethub.model import Atom, Formula, Iri, KnowledgeBase, Origin, Symbol, Term, Var
 from sweethub.model.notation import term_text
 from sweethub.model.vocabulary import AUX, is_helper
 
+from ..common.plain_names import PlainNames
 from .grounding import grounded
 from .spindle import WORD
 from .standardising import NamedRule, standardise, theory_text
@@ -21,7 +23,8 @@ class _UnwritableError(Exception):
 
 def write(kb: KnowledgeBase, context: Context) -> Iterator[str]:
     theory = standardise(kb, frozenset({"set"}), "spindle", context, grounded)
-    printer = _Printer(context)
+    names = PlainNames(theory.kb, context)
+    printer = _Printer(names, context)
     heads: dict[str, Atom] = {}
     lines: list[tuple[Origin, str]] = []
     for rule in theory.rules:
@@ -35,12 +38,12 @@ def write(kb: KnowledgeBase, context: Context) -> Iterator[str]:
     for superior, inferior, origin in theory.superiority:
         if inferior in heads and heads.get(superior) == heads[inferior].complement():
             lines.append((origin, f"{superior} > {inferior}"))
-    return theory_text(kb, lines, "#")
+    return chain(theory_text(theory.kb, lines, "#"), [names.comment("#")])
 
 
 class _Printer:
-    def __init__(self, context: Context) -> None:
-        self._context = context
+    def __init__(self, names: PlainNames, context: Context) -> None:
+        self._names, self._context = names, context
         self._origin: Origin | None = None
         self._has_told = False
 
@@ -65,8 +68,11 @@ class _Printer:
             return _word(name)
         if not self._has_told:
             self._has_told = True
-            message = "helper literals, named aux_..., will show among SPINdle's conclusions"
+            named = "listed at the end" if self._names.is_wanted else "named aux_..."
+            message = f"helper literals, {named}, will show among SPINdle's conclusions"
             self._context.warn("private-name", message, self._origin)
+        if self._names.is_wanted:
+            return _word(self._names(name))
         return "aux_" + re.sub(r"\W", "_", name.text.removeprefix(AUX))
 
 

@@ -35,7 +35,7 @@ from sweethub.model.notation import predicate_text
 from sweethub.model.terms import is_ground
 from sweethub.model.traversal import atoms, body_of, label_of, map_atoms, variables
 from sweethub.model.vocabulary import EMPTY_LABEL, OVERRIDES, STRICT
-from sweethub.routing.translation import lower
+from sweethub.routing.translation import in_chosen_form, lower
 
 from . import STANDARD
 from .standard import Strength
@@ -60,6 +60,7 @@ class NamedRule(NamedTuple):
 class StandardTheory(NamedTuple):
     rules: list[NamedRule]
     superiority: list[tuple[str, str, Origin]]
+    kb: KnowledgeBase  # as it has been lowered, with what is said of the whole file
 
 
 def standardise(
@@ -72,7 +73,7 @@ def standardise(
     """No rule is given a name that is ``reserved``. ``adapted`` lowers what the target lacks."""
     is_compiled = not _has_fixed_priorities(kb)
     if is_compiled:
-        kb = lower(kb, STANDARD - COURTEOUS, context, target)
+        kb = in_chosen_form(kb, lower(kb, STANDARD - COURTEOUS, context, target), context)
     rules: list[Rule] = []
     for statement in map(as_rule, kb.statements):
         if isinstance(statement, Rule | Facts):
@@ -119,7 +120,7 @@ def _has_fixed_priorities(kb: KnowledgeBase) -> bool:
 
 class _Builder:
     def __init__(self, kb: KnowledgeBase, reserved: frozenset[str]) -> None:
-        self.theory = StandardTheory([], [])
+        self.theory = StandardTheory([], [], kb)
         self._opposition = Opposition.of(kb)
         self._reserved = {*reserved, "strict", "emptyLabel"}
         self._authors = {_given_name(label_of(s), s.origin) for s in kb.statements}

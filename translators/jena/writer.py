@@ -169,13 +169,13 @@ def _text(
         yield "\n-> tableAll().\n"
     # Jena knows a comment only at the start of a line.
     yield from paragraphs(kb, facts, rules, lambda origin, text: comments.before(origin) + text)
-    yield ending(kb, "#")
+    yield ending(kb, "#") + document.names.table()
 
 
 class _Document:
     def __init__(self, kb: KnowledgeBase, context: Context) -> None:
         self.context = context
-        self.names = programs.output_names(kb)
+        self.names = programs.output_names(kb, context)
         self.new_nodes = programs.NewNodes(kb)
         self.flow = ExpressionTypes(kb)
 

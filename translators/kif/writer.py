@@ -60,6 +60,7 @@ from ..common.sexpressions.words import (
 from ..common.styling import StyledComments
 from .dialects import CELL, CLIF, KIF, LIST, Dialect, is_numeric_equation
 from .losses import warn_of_contraposition, without_defeasibility
+from .short_iris import ShortIris
 
 _SHORT = 70
 _WIDTH = 80
@@ -81,7 +82,8 @@ def _pieces(kb: KnowledgeBase, dialect: Dialect, context: Context) -> Iterator[s
     mark = ";" if dialect is KIF else "//"
     comments = StyledComments(mark, dialect.tokens)
     yield dialect.header + heading(kb, mark, is_first=False)
-    terms, written = _TermWriter(dialect, context), []
+    names = ShortIris(kb, dialect, context)
+    terms, written = _TermWriter(dialect, names, context), []
     for statement in without_defeasibility(kb, context):
         context.check_time()
         if isinstance(statement, Facts):
@@ -99,13 +101,13 @@ def _pieces(kb: KnowledgeBase, dialect: Dialect, context: Context) -> Iterator[s
         else:
             yield comments.around(statement.origin, "")
         written.append(statement)
-    yield ending(kb, mark)
+    yield ending(kb, mark) + names.comment(mark)
     warn_of_contraposition(written, context)
 
 
 class _TermWriter:
-    def __init__(self, dialect: Dialect, context: Context) -> None:
-        self.dialect, self.context = dialect, context
+    def __init__(self, dialect: Dialect, names: ShortIris, context: Context) -> None:
+        self.dialect, self.names, self.context = dialect, names, context
         self.variables: dict[Var, str] = {}
         self._constants: dict[Term, str] = {}
 
@@ -126,7 +128,8 @@ class _TermWriter:
         if isinstance(term, Compound):
             return form_text(self._head(term.functor), *map(self.term, term.args))
         if term not in self._constants:
-            self._constants[term] = self._native(term) or escaped_word(term)
+            short = self.names(term)
+            self._constants[term] = self._native(short) or escaped_word(short)
         return self._constants[term]
 
     def _head(self, term: Term) -> str:
@@ -165,7 +168,7 @@ class _AxiomWriter:
         self._formulas = (*head_of(statement), *body_of(statement))
         # In CLIF a variable is any name that is bound, so it must not hide a constant.
         parts = subterms(t for f in subformulas(self._formulas) for t in own_terms(f))
-        taken = [Var(part.name) for part in parts if isinstance(part, Symbol)]
+        taken = [Var(part.name) for part in map(terms.names, parts) if isinstance(part, Symbol)]
         taken += map(Var, self._dialect.operators)
         fresh = FreshVariables(taken if self._dialect is CLIF else ())
         mark = "" if self._dialect is CLIF else "?"
@@ -184,7 +187,7 @@ class _AxiomWriter:
             text = self._formula(statement.head, in_body=False)
             if statement.body:
                 text = self._implication(body, text)
-        free = free_variables(And(self._formulas))
+        free = free_variables(And((*statement.body, *head_of(statement))))
         return f"(forall {self._declared(free)}\n  {text})\n" if free else f"{text}\n"
 
     def _implication(self, condition: str, conclusion: str) -> str:

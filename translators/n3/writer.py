@@ -84,7 +84,7 @@ def write(kb: KnowledgeBase, context: Context) -> Iterator[str]:
     yield heading(kb, "#")
     yield from (f"@prefix {name}: <{iri}> .\n" for name, iri in sorted(document.names.used.items()))
     yield from paragraphs(kb, facts, rules, StyledComments("#", LEXER).around)
-    yield ending(kb, "#")
+    yield ending(kb, "#") + document.names.table()
 
 
 def _triple_of(atom: Atom) -> Triple:
@@ -123,7 +123,7 @@ def _has_graphs(kb: KnowledgeBase) -> bool:
 class _Document:
     def __init__(self, kb: KnowledgeBase, context: Context, plain_dates: bool) -> None:
         self.context, self.plain_dates = context, plain_dates
-        self.names = programs.output_names(kb, n3.PREFIXES.items())
+        self.names = programs.output_names(kb, context, n3.PREFIXES.items())
         self.new_nodes = programs.NewNodes(kb)
         self.flow = ExpressionTypes(kb)
         self.known_properties = {RDF_TYPE, *_known_properties(kb)}

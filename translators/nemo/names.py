@@ -13,10 +13,10 @@ from urllib.parse import quote
 from sweethub.model import Double, Iri, Predicate, Symbol, Term, Typed, datatypes
 from sweethub.model.names import helper_name, stem
 from sweethub.model.notation import term_text
+from sweethub.model.short_names import described, description, identifier_for, numbered
 from sweethub.model.vocabulary import AUX, XSD, is_reserved
 
 from ..common.rdf.terms import SYMBOL, escaped_iri
-from ..common.short_names import described, description, identifier_for, numbered
 from . import values
 from .builtins import BY_UPPER_CASE
 from .parser import LANGUAGE, NAME, name_of

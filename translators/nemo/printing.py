@@ -9,9 +9,9 @@ from sweethub.model.builtins.comparison import UNIFY
 from sweethub.model.datatypes import TRUE_VALUE
 from sweethub.model.names import is_anonymous
 from sweethub.model.relation_files import Input, Output
+from sweethub.model.short_names import numbered
 from sweethub.model.traversal import own_terms, subformulas, subterms, variables
 
-from ..common.short_names import numbered
 from .builtins import NAMES, OPERATORS, ORDERS
 from .clauses import Clause
 from .codecs import SKIP, Dsv, Rdf, Sparql

@@ -9,6 +9,7 @@ from sweethub.model.comments import authors_text
 from sweethub.model.notation import term_text
 from sweethub.model.vocabulary import RDF_TYPE, SUBCLASS, is_skolem, is_web_name
 
+from ..common.plain_names import with_plain_names
 from ..common.rdf.comments import Remarks
 from ..common.rdf.floats import warn_of_floats
 from ..common.rdf.graph import Graph
@@ -65,6 +66,8 @@ def write(language: str, syntax: str | None, kb: KnowledgeBase, context: Context
     as_ontology = syntax is None and language != "rdf"
     by_extension = _BY_EXTENSION | (_SWRL_EXTENSIONS if language == "swrl" else {})
     syntax = syntax or by_extension.get(context.output_extension, "turtle")
+    if syntax != "jsonld":  # which has no comment to say what a short name stands for
+        kb = with_plain_names(kb, context, of_iris=True)
     names = Names(kb.prefixes)
     warn_of_floats(kb, context, keeps_facts=True)
     remarks = Remarks(is_xml=syntax in ("rdfxml", "owlxml", "swrlx"))

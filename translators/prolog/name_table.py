@@ -13,9 +13,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from sweethub.model import Iri
+from sweethub.model.short_names import described, description
 from sweethub.model.vocabulary import SKOLEM
 
-from ..common.short_names import described, description
 from . import names
 
 HEADING = "% The short names in this file, and what sweethub reads them as.\n"

@@ -33,6 +33,7 @@ from sweethub.model.comments import xml_ending, xml_heading
 from sweethub.model.constraints import as_rule
 from sweethub.model.feature_detection import defined_predicates
 
+from ..common.plain_names import with_plain_names
 from .markup import DECLARATION, INDENT, Lines, block, builtin_iri, inline, statement_chunks
 from .procedures import WSPROC, Arities, declaration, note_arities
 from .sclp_terms import SclpTerms
@@ -40,7 +41,7 @@ from .spelling import is_token, xml_attribute, xml_text
 
 
 def write(kb: KnowledgeBase, context: Context) -> Iterator[str]:
-    kb = kb.with_statements(map(as_rule, kb.statements))
+    kb = with_plain_names(kb.with_statements(map(as_rule, kb.statements)), context)
     writer = _SclpWriter(kb)
     yield DECLARATION + xml_heading(kb)
     yield f"<rulebase>\n{INDENT}<_rbaselab><ind/></_rbaselab>\n"

@@ -26,6 +26,7 @@ from sweethub.model.formulas import FALSE
 from sweethub.model.notation.statements import anonymous_variables
 from sweethub.model.vocabulary import MOLECULE_ARITIES
 
+from ..common.plain_names import with_plain_names
 from . import spelling
 from .formula_writer import FormulaWriter
 from .markup import DECLARATION, INDENT, Lines, block, inline, statement_chunks
@@ -33,6 +34,7 @@ from .procedures import declaration
 
 
 def write(kb: KnowledgeBase, context: Context) -> Iterator[str]:
+    kb = with_plain_names(kb, context, of_iris=True)
     prefixes = spelling.DECLARED_PREFIXES | {
         name: namespace
         for name, namespace in kb.prefixes

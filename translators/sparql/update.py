@@ -63,7 +63,7 @@ def write(kb: KnowledgeBase, context: Context) -> Iterator[str]:
             message = "this rule is recursive, so the request must be repeated until nothing is new"
             context.warn("sparql-repeat", message, loops[0].loop)
         yield _part("The whole request", operations)
-    yield ending(kb, "#")
+    yield ending(kb, "#") + request.name_table()
 
 
 def _parts(operations: list[_Operation]) -> Iterator[str]:

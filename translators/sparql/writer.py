@@ -94,7 +94,7 @@ def write(kb: KnowledgeBase, context: Context) -> Iterator[str]:
         queries[0] = (queries[0][0], _OTHER_FORM + queries[0][1])
     yield heading(kb, "#")
     yield "\n".join(f"# Query {n}, stratum {s}\n{text}" for n, (s, text) in enumerate(queries, 1))
-    yield ending(kb, "#")
+    yield ending(kb, "#") + document.name_table()
 
 
 class Document:
@@ -102,7 +102,8 @@ class Document:
         if has_plain_dates(kb):
             kb = with_integer_calendar(kb, DateTarget("SPARQL", DateForm.LITERAL), context)
         self._kb, self.context, self._target = kb, context, target
-        self._names = programs.output_names(kb)
+        self._names = programs.output_names(kb, context)
+        self.name_table = self._names.table
         self.new_nodes = programs.NewNodes(kb)
         self.flow = ExpressionTypes(kb)
         self._encoding = Encoding(kb, self.flow)

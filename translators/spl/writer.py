@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Iterator
 from fractions import Fraction
+from itertools import chain
 
 from sweethub.jobs.context import Context
 from sweethub.model import (
@@ -31,6 +32,7 @@ from sweethub.model.reification import unreify
 from sweethub.model.safety import rule_variables, schedule
 from sweethub.model.traversal import variables
 
+from ..common.plain_names import PlainNames
 from ..common.sexpressions.forms import form_text, quoted
 from ..common.sexpressions.words import NUMERAL, escaped_word, quotable_word, variable_word
 from ..defeasible.standardising import NamedRule, standardise, theory_text
@@ -38,6 +40,7 @@ from .identity import without_identity
 from .literals import DURING
 from .vocabulary import ALLEN, COMPARISONS, FOLDS, FUNCTIONS, MODES, RESERVED, RULES, STATES
 
+_WIDTH = 100
 _BARE = re.compile(r"[\w:.+*/<>=!-]+")
 _KEYWORDS = RESERVED | {*MODES, "and", "or", "not", "during"}
 _RULE_WORDS = {strength: word for word, strength in RULES.items()}
@@ -52,7 +55,8 @@ class _UnwritableError(Exception):
 
 def write(kb: KnowledgeBase, context: Context) -> Iterator[str]:
     theory = standardise(kb, _KEYWORDS, "spl", context, without_identity)
-    printer, written = _Printer(), set()
+    names = PlainNames(theory.kb, context)
+    printer, written = _Printer(names), set()
     lines: list[tuple[Origin, str]] = []
     for rule in theory.rules:
         try:
@@ -63,11 +67,12 @@ def write(kb: KnowledgeBase, context: Context) -> Iterator[str]:
     printer.report_strings(context)
     ranks = (rank for rank in theory.superiority if {*rank[:2]} <= written)
     lines += [(origin, form_text("prefer", a, b)) for a, b, origin in ranks]
-    return theory_text(kb, lines, ";")
+    return chain(theory_text(theory.kb, lines, ";"), [names.comment(";")])
 
 
 class _Printer:
-    def __init__(self) -> None:
+    def __init__(self, names: PlainNames) -> None:
+        self._names = names
         self._variables: dict[Var, str] = {}
         self._strings: dict[str, Origin] = {}
         self._symbols: set[str] = set()
@@ -86,7 +91,12 @@ class _Printer:
             return form_text("given", head)
         parts = list(map(self._condition, order.ordered))
         body = parts[0] if len(parts) == 1 else form_text(*["and"] * bool(parts), *parts)
-        return form_text(_RULE_WORDS[rule.strength], rule.name, body, head)
+        start = f"{_RULE_WORDS[rule.strength]} {rule.name}"
+        if len(text := form_text(start, body, head)) <= _WIDTH:
+            return text
+        if len(parts) > 1 and len(body) + 2 > _WIDTH:
+            body = form_text("and", "\n       ".join(parts))
+        return f"({start}\n  {body}\n  {head})"
 
     def report_strings(self, context: Context) -> None:
         for text, origin in self._strings.items():
@@ -128,6 +138,7 @@ class _Printer:
         return quoted(escaped_word(atom.name)) if text in _KEYWORDS or is_temporal else text
 
     def _term(self, term: Term) -> str:
+        term = self._names(term)
         match term:
             case Var():
                 return self._variables[term]

@@ -1,16 +1,17 @@
 """Writing a file: the prefixes that it uses, then the statements in the author's order."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 
 from sweethub.jobs.context import Context
-from sweethub.model import Facts, KnowledgeBase, Rule, Statement
+from sweethub.model import Facts, KnowledgeBase, Rule, Statement, Term
 from sweethub.model.comments import ending, heading
 from sweethub.model.notation import Printer
 from sweethub.model.notation.terms import quoted, spellable
 from sweethub.model.traversal import atoms
 from sweethub.passes.columns import by_position
 
+from ..common.plain_names import PlainNames
 from ..common.styling import StyledComments
 from .statements import StatementParser
 from .terms import KNOWN_PREFIXES
@@ -19,6 +20,10 @@ from .terms import KNOWN_PREFIXES
 class FilePrinter(Printer):
     width = 100
     directives: Sequence[str] = ()  # lines that the language needs above all statements
+    plain_name: Callable[[Term], Term] | None = None
+
+    def term(self, term: Term) -> str:
+        return super().term(self.plain_name(term) if self.plain_name else term)
 
     def declaration(self, name: str, namespace: str) -> str:
         return f"prefix {name} = {quoted(namespace)}{self.end}"
@@ -34,6 +39,8 @@ def write_file(kb: KnowledgeBase, printer: FilePrinter, context: Context) -> Ite
         t if t.awaits_file else replace(t, file="", sheet="") for t in kb.tables if t.is_declared
     ]
     kb = by_position(replace(kb, tables=tuple(t for t in kb.tables if not t.is_declared)), context)
+    names = PlainNames(kb, context)
+    printer.plain_name = names if names.is_wanted else None
     pieces = [printer.table(table) + "\n\n" for table in declared]
     pieces += _statements(kb.statements, printer)
     yield heading(kb, "//")
@@ -43,7 +50,7 @@ def write_file(kb: KnowledgeBase, printer: FilePrinter, context: Context) -> Ite
     if printer.used_prefixes or printer.directives:
         yield "\n"
     yield from pieces
-    yield ending(kb, "//")
+    yield ending(kb, "//") + names.comment("//")
 
 
 def usable_prefixes(kb: KnowledgeBase) -> list[tuple[str, str]]:

@@ -4,13 +4,15 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 
 from sweethub.analysis.later_data import Signature
-from sweethub.engines.findings import BLANK_NODE
+from sweethub.engines.findings import BLANK_NODE, tables_of
 from sweethub.jobs.context import Context
 from sweethub.jobs.plugins import Engine, Findings, Model, Trial
 from sweethub.jobs.results import Tables, Verification
 from sweethub.model import KnowledgeBase, Predicate, Query
 from sweethub.model.feature_detection import defined_predicates
+from sweethub.model.name_table import NameTable, table_in
 from sweethub.model.notation import Printer
+from sweethub.model.traversal import map_atom_terms, map_term
 from sweethub.passes.answer_sets.shown_terms import TERMS_TO_SHOW
 from sweethub.reasoning.running import presented, with_shown_terms
 from sweethub.reasoning.selection import Selection
@@ -44,6 +46,17 @@ def _in_all_or_some(solve: Callable[[str], Sequence[Model]]) -> list[Model]:
         for cautious in solve("cautious")
         for brave in solve("brave")
     ]
+
+
+def _with_long_names(model: Model, table: NameTable) -> Model:
+    def expanded(tables: Tables) -> Tables:
+        return tables_of(
+            map_atom_terms(predicate.atom(row), lambda term: map_term(term, table.expanded))
+            for predicate, rows in tables.items()
+            for row in rows
+        )
+
+    return replace(model, true=expanded(model.true), undefined=expanded(model.undefined))
 
 
 class _Check:
@@ -88,7 +101,8 @@ class _Check:
         trial = replace(self._trial, goals=self._reference.goals, unlisted=self._reference.unlisted)
         found: Findings = self._engine.run(trial, self._context.changed(semantics=semantics))
         self._problems += [f"{self._engine.name} says: {error}" for error in found.errors]
-        return found.models
+        table, _ = table_in(trial.text)
+        return [_with_long_names(model, table) for model in found.models] if table else found.models
 
     def with_stable_engine(self) -> Verification:
         result = self.conclusions(self.ours("wfs"), _in_all_or_some(self.theirs), "in some models")

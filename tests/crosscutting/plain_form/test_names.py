@@ -7,7 +7,7 @@ import pytest
 import sweethub
 from sweethub.model import Iri, Symbol
 from sweethub.model.names import negated_name
-from sweethub.translators.common.short_names import described, description
+from sweethub.model.short_names import described, description
 from tests.support import as_kb, conclusions, engine_of, ignore
 
 WEB = 'prefix e = "http://e.org/". '

@@ -96,7 +96,7 @@ def test_the_helpers_of_connectives_and_of_pools_have_no_digest():
     source = """p(?X) :- d(?X) and naf (a(?X,?Y) and b(?Y)).
         q(?X) :- d(?X) and naf (a(?Y,?X) and b(?Y)).
         x. y. z. !- x and y and z."""
-    names = set(re.findall(r"aux#(\w+)", plain(source)))
+    names = set(re.findall(r"(\w+) = helper", plain(source)))
     assert {"some_a", "some_a_2", "unrefuted_x", "defeated_x"} <= names
     assert not any(re.search("[0-9a-f]{6}$", name) for name in names)
 

@@ -134,4 +134,4 @@ def test_a_plain_helper_is_a_triple_unless_a_literal_may_be_its_subject():
     result = sweethub.verify(
         sweethub.loads(text), to="sparql-update", form="plain", on_warning=ignore
     )
-    assert result.agree and "?P a aux:applies_y_neg_ok ." in result.text
+    assert result.agree and "?P a symbol:applies_y_neg_ok ." in result.text

@@ -4,9 +4,10 @@ import re
 from collections.abc import Iterable
 
 from sweethub.model import Term
-from sweethub.model.vocabulary import AUX, OWL, RDF, RDFS, XSD, is_skolem
+from sweethub.model.vocabulary import AUX, OWL, RDF, RDFS, RESERVED, XSD, is_skolem
 
-from .terms import SYMBOL, iri_text, is_well_formed
+from ..plain_names import PlainNames
+from .terms import SYMBOL, iri_text, is_well_formed, read_iri
 
 SWRL = "http://www.w3.org/2003/11/swrl#"
 SWRLB = "http://www.w3.org/2003/11/swrlb#"
@@ -40,7 +41,10 @@ class Names:
     ``used`` holds the prefixes that have served so far, so lay out a document's header last.
     """
 
-    def __init__(self, prefixes: Iterable[tuple[str, str]]) -> None:
+    def __init__(
+        self, prefixes: Iterable[tuple[str, str]], plain: PlainNames | None = None
+    ) -> None:
+        self._plain = plain if plain and plain.is_wanted else None
         self.used: dict[str, str] = {}
         self._prefixes: dict[str, str] = {}
         self._blank_nodes: dict[Term, str] = {}
@@ -78,8 +82,15 @@ class Names:
 
     def iri(self, iri: str) -> str:
         """``prefix:local``, or else ``<iri>``."""
+        if self._plain and iri.startswith(RESERVED):
+            name = read_iri(iri)
+            iri = iri if self._plain(name) is name else iri_text(self._plain(name))
         parts = self.split(iri)
         return f"{parts[0]}:{parts[1]}" if parts else f"<{iri}>"
+
+    def table(self) -> str:
+        """The comment that ends a file in the plain form, if `iri` has shortened any name."""
+        return self._plain.comment("#") if self._plain else ""
 
     def name(self, term: Term) -> str:
         """A name as Turtle and the functional syntax write it."""

@@ -32,6 +32,7 @@ from sweethub.model.vocabulary import (
     EQUAL,
     MEMBER,
     MOLECULE_ARITIES,
+    NEGATED,
     RDF_TYPE,
     RESERVED,
     SUBCLASS,
@@ -244,9 +245,10 @@ def _warn_of_negations(kb: KnowledgeBase, context: Context, target: str) -> None
         stated = all_atoms(statement) if isinstance(statement, Facts) else atoms(head_of(statement))
         for atom in stated:
             if atom.neg and is_on_the_web(atom.complement()):
+                start = "not_" if context.settings.form == "plain" else NEGATED
                 message = (
                     f"{target} has no word for neg, so {Printer(kb.prefixes).atom(atom)} and the"
-                    " like are concluded under names that begin with urn:sweethub:not:"
+                    f" like are concluded under names that begin with {start}"
                 )
                 context.warn("private-name", message, statement.origin)
                 return

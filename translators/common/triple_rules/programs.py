@@ -45,6 +45,7 @@ from sweethub.model.vocabulary import (
     is_skolem,
 )
 
+from ..plain_names import PlainNames
 from ..rdf.names import Names
 from .expression_types import LITERAL, ExpressionTypes, is_unknown
 from .patterns import Key, is_open, key_of, overlap
@@ -65,8 +66,11 @@ def is_display_hint(facts: Facts) -> bool:
     return facts.predicate.name in _DISPLAY_HINTS
 
 
-def output_names(kb: KnowledgeBase, standard: Iterable[tuple[str, str]] = ()) -> Names:
-    return Names([*kb.prefixes, *standard, ("sweethub", RESERVED), *RESERVED_PREFIXES.items()])
+def output_names(
+    kb: KnowledgeBase, context: Context, standard: Iterable[tuple[str, str]] = ()
+) -> Names:
+    prefixes = [*kb.prefixes, *standard, ("sweethub", RESERVED), *RESERVED_PREFIXES.items()]
+    return Names(prefixes, PlainNames(kb, context, of_iris=True))
 
 
 @dataclass(frozen=True)

@@ -7,9 +7,9 @@ from functools import cache
 
 from sweethub.model import Constraint, Iri, KnowledgeBase, Query, Symbol, Term
 from sweethub.model.names import stem
+from sweethub.model.short_names import identifier_for, numbered, own_names
 from sweethub.model.vocabulary import OWL, RDF, RDFS, SKOLEM, XSD, is_skolem, is_web_name
 
-from ...common.short_names import identifier_for, numbered, own_names
 from .. import names
 from ..name_table import NameTable
 from ..predicates import known_names

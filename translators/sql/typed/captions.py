@@ -7,9 +7,9 @@ from sweethub.jobs.context import Context
 from sweethub.model import Iri, Predicate, Symbol
 from sweethub.model.encoding import with_sign
 from sweethub.model.notation import predicate_text
+from sweethub.model.short_names import described, description
 from sweethub.model.vocabulary import is_helper
 
-from ...common.short_names import described, description
 from ..engine import captioned
 from .columns import Kind, Relation
 

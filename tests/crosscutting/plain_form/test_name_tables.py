@@ -1,0 +1,103 @@
+"""Short names in the languages whose readers leave the table of them to the hub."""
+
+import re
+
+import pytest
+
+import sweethub
+from sweethub.model import Iri, Symbol
+from sweethub.model.comments import comment_lines, xml_comment
+from sweethub.model.name_table import NameTable, table_in
+from sweethub.model.names import negated_name
+from sweethub.model.vocabulary import AUX
+from tests.support import as_kb, conclusions, engine_of, ignore
+
+from .test_names import PROGRAMS, WEB, plain
+
+OURS = re.compile(r"urn:sweethub:(?:aux|not|plain):|_[0-9a-f]{6,12}\b")
+BIRDS = """{usual} e#Flies(?X) :- e#Bird(?X). overrides(heavy,usual).
+    {heavy} neg e#Flies(?X) :- e#weight(?X,?W) and ?W > 2.
+    e#Bird(e#jo). e#Bird(e#al). e#weight(e#jo,5). e#not_Flies(e#al)."""
+ASKED = "neg e#Flies(?X) :- e#Emu(?X). e#Walks(?X) :- neg e#Flies(?X). e#Emu(e#jo)."
+COUNTED = "r(a,b). r(a,c). r(b,z). bad(c). n(?N) :- ?N = count{?Y | r(?_,?Y) and naf bad(?Y)}."
+CASES = [
+    *((PROGRAMS["conflicts"], f) for f in ("n3", "sparql", "sparql-update", "spl")),
+    *((PROGRAMS["frames"], f) for f in ("n3", "defeasible", "sclp", "commonrules")),
+    *((PROGRAMS["hilog"], f) for f in ("n3", "defeasible")),
+    *((WEB + BIRDS, f) for f in ("n3", "sparql", "jena")),
+    *((WEB + ASKED, f) for f in ("turtle", "rdfxml", "ofn", "owlxml", "manchester", "swrlx")),
+    ("p(?X) :- d(?X) and naf q(?X). d(a). d(b). q(b). no_q(b).", "spindle"),
+    ("x. y. z. !- x and y and z.", "ergo"),
+    (COUNTED, "n3"),
+]
+
+
+def read(text, format):
+    return sweethub.loads(text, format, on_warning=ignore)
+
+
+@pytest.mark.parametrize(("program", "format"), CASES)
+def test_no_name_of_ours_is_left_and_the_text_reads_back(program, format):
+    kb = as_kb(program)
+    text = plain(kb, format)
+    assert not OURS.findall(text)
+    assert table_in(text)[0]
+    assert conclusions(read(text, format)) == conclusions(kb)
+
+
+@pytest.mark.parametrize("format", ["n3", "sparql-update"])
+def test_the_engine_is_understood_by_the_table(format):
+    engine_of(format)
+    assert sweethub.verify(as_kb(WEB + BIRDS), to=format, form="plain", on_warning=ignore).agree
+
+
+def test_neg_stands_beside_its_opposite_and_avoids_the_authors_names():
+    text = plain(as_kb(WEB + BIRDS), "n3")
+    assert "=> { ?X a e:not_Flies_2 }" in text
+    assert "<http://e.org/not_Flies_2> = neg <http://e.org/Flies>" in text
+
+
+def test_no_name_is_added_to_a_public_vocabulary():
+    foaf = 'prefix foaf = "http://xmlns.com/foaf/0.1/". '
+    kb = as_kb(WEB + foaf + "neg foaf#Person(?X) :- e#Robot(?X). e#Robot(?X) :- e#Arm(?X).")
+    assert "?X a e:not_Person" in plain(kb, "n3")
+
+
+def test_the_compact_form_keeps_our_names():
+    text = sweethub.dumps(as_kb(WEB + BIRDS), "n3", on_warning=ignore)
+    assert "urn:sweethub:not:" in text
+    assert not table_in(text)[0]
+
+
+def test_another_file_may_use_the_short_names(tmp_path):
+    (rules := tmp_path / "rules.n3").write_text(plain(as_kb(WEB + ASKED), "n3"))
+    (data := tmp_path / "data.ttl").write_text("<http://e.org/al> a <http://e.org/not_Flies> .")
+    expected = conclusions(WEB + ASKED + " neg e#Flies(e#al).")
+    assert conclusions(sweethub.load(rules, data)) == expected
+    assert conclusions(sweethub.load(data, rules)) == expected
+
+
+def test_a_table_inside_a_string_is_only_text():
+    table = comment_lines(NameTable({Symbol("p"): Symbol("q")}).text(), "#")
+    text = f'<urn:sweethub:symbol:a> <urn:sweethub:symbol:p> """\n{table}""" .'
+    assert [facts.predicate.name for facts in read(text, "turtle").facts] == [Symbol("p")]
+
+
+@pytest.mark.parametrize("format", ["kif", "clif"])
+@pytest.mark.parametrize(
+    ("more", "expected"),
+    [("", "(p a x)"), ("e#p(e#a,symbol).", "(e:p e:a e:x)"), ('e#q(_"e:x").', "(p a x)")],
+)
+def test_kif_has_short_iris(format, more, expected):
+    kb = as_kb(WEB + f"e#p(e#a,e#x). e#and(e#a). e#q(?x) :- e#p(?x,e#x). {more}")
+    text = plain(kb, format)
+    assert expected in text
+    assert conclusions(read(text, format)) == conclusions(kb)
+
+
+def test_a_table_reads_back_from_any_kind_of_comment():
+    odd = Iri("http://e.org/a--b c...>")
+    names = {Symbol("not_p"): negated_name(odd), Iri("http://e.org/-x--y"): Iri(AUX + "x")}
+    table = NameTable(names, {"": "http://e.org/a--b#", "e": "urn:e:"})
+    for comment in (comment_lines(table.text(), "//"), xml_comment(table.text())):
+        assert table_in("p.\n" + comment)[0] == table
