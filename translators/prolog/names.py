@@ -7,7 +7,7 @@ would be mistaken for something else is ``'$symbol:name'``.
 import re
 from urllib.parse import quote
 
-from sweethub.model import Compound, Iri, Symbol, Term, Typed
+from sweethub.model import Compound, Iri, Row, Symbol, Term, Typed, Var
 from sweethub.model.datatypes import literal
 from sweethub.model.names import percent_decoded
 from sweethub.model.terms import is_list_cell, make_list, split_list
@@ -117,9 +117,14 @@ def term_of(term: Term) -> Term:
     if is_list_cell(term):
         items, tail = split_list(term)
         return make_list([term_of(item) for item in items], term_of(tail))
-    args = tuple([term_of(arg) for arg in term.args])
-    special = _literal_of(term.functor, args)
-    return Compound(term_of(term.functor), args) if special is None else special
+    functor, args = term_of(term.functor), terms_of(term.args)
+    if (special := _literal_of(term.functor, args)) is not None:
+        return special
+    return term if functor is term.functor and args == term.args else Compound(functor, args)
+
+
+def terms_of(terms: Row) -> Row:
+    return tuple([term if type(term) is Var else term_of(term) for term in terms])
 
 
 def _literal_of(functor: Term, args: tuple[Term, ...]) -> Term | None:

@@ -1,17 +1,24 @@
 """Telling the user where a file's arithmetic may come out otherwise than in Prolog."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 
 from sweethub.analysis.graphs import reachable
-from sweethub.model import Origin, Term, Var
+from sweethub.model import Compound, Origin, Symbol, Term, Var
 from sweethub.model.errors import Diagnostic
 from sweethub.model.traversal import subterms
 
 from ..library import ARITHMETIC, COMPARISONS
 from ..names import AGGREGATE, EXACT_COMPARISON, EXACT_IS
-from .obstacles import is_output
+from .obstacles import OUTPUT_NAMES, is_output
 from .procedures import looks_like_arithmetic
 from .program import TRUE_GOAL, Clause, arguments, indicator_of
+
+# The names that `see_clause` asks about. Under any other it only goes on to the arguments.
+_WATCHED = frozenset(
+    {"is", "number", "integer", "sum", "min", "max", "sum_list", "sumlist", "+", "-", "*", "/"}
+    | {*COMPARISONS, *OUTPUT_NAMES, EXACT_IS, EXACT_COMPARISON, AGGREGATE}
+)
 
 
 class ArithmeticWatch:
@@ -23,7 +30,7 @@ class ArithmeticWatch:
         self._stored_expressions: dict[str, Origin] = {}
         self._computes = False
         self._evaluating: set[str] = set()  # the predicates that evaluate a variable
-        self._neighbours: dict[str, set[str]] = {}  # callers and callees, which share values
+        self._rules: list[Clause] = []
 
     def see_decimal(self, value: Term, origin: Origin) -> None:
         self._decimal = self._decimal or origin
@@ -31,15 +38,20 @@ class ArithmeticWatch:
             self._inexact = self._inexact or origin
 
     def see_clause(self, clause: Clause) -> None:
-        self._see_calls(clause)
+        if clause.body is not TRUE_GOAL:
+            self._rules.append(clause)
         evaluated: list[Term] = []
         guarded: set[Term] = set()
         pending = [clause.body] if clause.head is None else [clause.head, clause.body]
         while pending:
             term = pending.pop()
-            name, count = indicator_of(term) or ("", 0)
-            args = arguments(term)
-            if count == 2 and (name == "is" or name in COMPARISONS):
+            if type(term) is not Compound:
+                continue
+            name, args = term.functor.name if type(term.functor) is Symbol else "", term.args
+            count = len(args)
+            if name not in _WATCHED:
+                pending += args
+            elif count == 2 and (name == "is" or name in COMPARISONS):
                 evaluated += args[1:] if name == "is" else args
             elif count == 1 and name in ("number", "integer"):
                 guarded.add(args[0])
@@ -56,23 +68,27 @@ class ArithmeticWatch:
             else:
                 self._computes |= name in ("sum_list", "sumlist")
                 pending += args
-        self._see_evaluated(evaluated, guarded, clause)
-
-    def _see_calls(self, clause: Clause) -> None:
-        """By name, so that a closure counts as a call too."""
-        if clause.body is not TRUE_GOAL:
-            for name, _ in filter(None, map(indicator_of, subterms([clause.body]))):
-                if name[:1].isalpha() and name != "is":
-                    self._neighbours.setdefault(name, set()).add(_name_of(clause))
-                    self._neighbours.setdefault(_name_of(clause), set()).add(name)
+        if evaluated:
+            self._see_evaluated(evaluated, guarded, clause)
 
     def _see_evaluated(self, evaluated: list[Term], guarded: set[Term], clause: Clause) -> None:
         for term in subterms(evaluated):
-            if isinstance(term, Var) and term not in guarded:
+            if type(term) is Var and term not in guarded:
                 self._evaluating.add(_name_of(clause))
-            self._computes |= indicator_of(term) in ARITHMETIC
-            if _may_give_fraction(term):
-                self._inexact = self._inexact or clause.origin_of(term)
+            elif type(term) is Compound:
+                self._computes |= indicator_of(term) in ARITHMETIC
+                if _may_give_fraction(term):
+                    self._inexact = self._inexact or clause.origin_of(term)
+
+    def _near_evaluation(self) -> set[str]:
+        """Callers and callees share values. They go by name, so that a closure counts as a call."""
+        neighbours: dict[str, set[str]] = defaultdict(set)
+        for clause in self._rules:
+            for name, _ in filter(None, map(indicator_of, subterms([clause.body]))):
+                if name[:1].isalpha() and name != "is":
+                    neighbours[name].add(_name_of(clause))
+                    neighbours[_name_of(clause)].add(name)
+        return reachable(self._evaluating, neighbours.__getitem__)
 
     def caveats(self, is_written: bool) -> Iterator[Diagnostic]:
         """A program that sweethub wrote leaves only integers to Prolog's own arithmetic."""
@@ -84,10 +100,9 @@ class ArithmeticWatch:
             )
             remedy = "for floating point, write an exponent, as in 2.0e0"
             yield Diagnostic("prolog-exact-numbers", message, origin, remedy)
-        near = reachable(self._evaluating, lambda node: self._neighbours.get(node, ()))
-        for origin in [found for node, found in self._stored_expressions.items() if node in near][
-            :1
-        ]:
+        near = self._near_evaluation() if self._stored_expressions else set()
+        stored = [found for name, found in self._stored_expressions.items() if name in near]
+        for origin in stored[:1]:
             message = (
                 "Prolog would evaluate this term if it reached arithmetic; here it is no number"
             )

@@ -35,7 +35,7 @@ from .calls import Call, Need, plain_call
 from .database import Database
 from .instantiation import Scope, State
 from .program import Clause
-from .specialising import Specialiser
+from .specialising import Settled, Specialiser
 from .statements import helpers_of, report_remarks
 from .tabled_negation import can_be_tabled
 
@@ -88,6 +88,7 @@ class AsRead(Clauses, Procedural):
     keeping_first: frozenset[Origin]
     is_ordered: bool  # whether its rules would make a worse program than its clauses
     helpers: tuple[Rule, ...]  # as `aliases` gives them
+    settled: Settled
 
     def aliases(self) -> Iterable[Rule]:
         return self.helpers
@@ -160,7 +161,7 @@ class AsRead(Clauses, Procedural):
 
     def _for_fewer_calls(self, context: Context) -> list[Call]:
         """The principal calls whose answers are not those of a call that binds everything."""
-        database, specialiser = self.database, Specialiser(self.database, context)
+        database, specialiser = self.database, Specialiser(self.database, context, self.settled)
         hidden = database.higher_order | database.goal_predicates
         predicates = [p for p in database.clauses if self._depends_on_call(p) and p not in hidden]
         checks = [plain_call(predicate, range(predicate.arity)) for predicate in predicates]

@@ -5,6 +5,7 @@ So a predicate is read once for each `Call`, and gets a helper for those that me
 
 from collections.abc import Container, Mapping, Sequence
 from enum import IntEnum
+from functools import cache
 from typing import NamedTuple, Protocol
 
 from sweethub.analysis.modes import height
@@ -59,7 +60,7 @@ class Summary(NamedTuple):
 
     def join(self, other: "Summary") -> "Summary":
         exits = other.exits if self.exits is None else self.exits
-        if exits is not None and other.exits is not None:
+        if exits is not None and other.exits is not None and exits != other.exits:
             exits = tuple(map(State.join, exits, other.exits))
         return Summary(
             exits,
@@ -100,7 +101,8 @@ def call_of(
     predicate: Predicate, args: Row, scope: Scope, closures: Container[int], shapes: bool
 ) -> tuple[Call, Row]:
     """The call that a goal makes, and the values of its variables."""
-    abstraction = _Abstraction(scope.touching(scope.inside(map(scope.resolved, args))))
+    resolved = [scope.resolved(arg) for arg in args]
+    abstraction = _Abstraction(scope.touching(scope.inside(resolved)))
     whole = {
         place: spelled
         for place, spelled in enumerate(map(scope.spelled_out, args))
@@ -108,7 +110,6 @@ def call_of(
         and isinstance(spelled, Symbol | Compound | str)
         and height(spelled) <= _HIGHEST_CLOSURE
     }
-    resolved = [scope.resolved(arg) for arg in args]
     most = _HIGHEST_SHAPE if shapes else 0
     abstraction.blur([t for i, t in enumerate(resolved) if i not in whole and height(t) > most])
     general = tuple(
@@ -161,5 +162,6 @@ class _Abstraction:
         return State.GROUND if self._scope.is_ground(term) else State.PARTIAL
 
 
+@cache
 def _variable(number: int) -> Var:
     return Var(f"A{number}")

@@ -9,8 +9,8 @@ from sweethub.analysis.graphs import reachable, strongly_connected
 from sweethub.model import Body, Compound, Facts, KnowledgeBase, Origin, Predicate, Row, Term, Var
 from sweethub.model.builtins.term_order import standard_key
 from sweethub.model.feature_detection import concluded_atoms
-from sweethub.model.names import FreshVariables, helper_name
-from sweethub.model.traversal import subterms, term_variables
+from sweethub.model.names import helper_name
+from sweethub.model.traversal import atoms, subterms, term_variables
 
 from .. import library, names
 from ..predicates import SYSTEM, Indicator, home_of
@@ -50,6 +50,7 @@ class Database:
         self._facts: dict[Predicate, list[Facts]] = {}
         self._rows: dict[Predicate, list[Row]] = {}
         self._goals: dict[Predicate, list[Term]] = {}
+        self._owned: dict[Indicator, bool] = {}
         self._keys: dict[tuple[Predicate, tuple[int, ...] | None], bool] = {}
         for facts in kb.facts:
             self._facts.setdefault(facts.predicate, []).append(facts)
@@ -65,9 +66,20 @@ class Database:
         self._defined = {*self.clauses, *self._facts, *self.shared, *self.declared}
         self._replacing = {p for program in programs for p in program.replaced()}
         self._escaped = {p for program in programs for p in program.escaped}
+        self._range_restricted = {
+            clause.origin: body
+            for clauses in self.clauses.values()
+            for clause in clauses
+            if (body := range_restricted_body(clause, self.is_own)) is not None
+        }
 
     def is_own(self, indicator: Indicator) -> bool:
         """Whether a goal is the program's. Only Prolog's own files can replace a built-in."""
+        if (is_own := self._owned.get(indicator)) is None:
+            is_own = self._owned[indicator] = self._defines(indicator)
+        return is_own
+
+    def _defines(self, indicator: Indicator) -> bool:
         predicate = predicate_of(indicator)
         if predicate in self._replacing:
             return True
@@ -191,7 +203,15 @@ class Database:
 
     @cached_property
     def _callees(self) -> dict[Predicate, set[Predicate]]:
-        return {predicate: set(self.called_by(self.goals(predicate))) for predicate in self.clauses}
+        return {predicate: self._called_from(predicate) for predicate in self.clauses}
+
+    def _called_from(self, predicate: Predicate) -> set[Predicate]:
+        if predicate in self.plain_bodies and not self.closure_places:
+            called = {
+                atom.predicate for body in self.plain_bodies[predicate] for atom in atoms(body)
+            }
+            return called & self._defined
+        return set(self.called_by(self.goals(predicate)))
 
     def below(self, predicates: Iterable[Predicate]) -> set[Predicate]:
         return reachable(predicates, lambda predicate: self._callees.get(predicate, ()))
@@ -205,7 +225,8 @@ class Database:
 
     @cached_property
     def cutting(self) -> set[Predicate]:
-        return {p for p, own in self.clauses.items() if any(cuts.has_cut(c.body) for c in own)}
+        others = ((p, own) for p, own in self.clauses.items() if p not in self.plain_bodies)
+        return {p for p, own in others if any(cuts.has_cut(clause.body) for clause in own)}
 
     @cached_property
     def sensitive(self) -> set[Predicate]:
@@ -220,12 +241,19 @@ class Database:
         ]
         return self._above(modal) if modal else set()
 
+    def plain_body(self, clause: Clause) -> Body | None:
+        """The body of a clause that is range-restricted."""
+        return self._range_restricted.get(clause.origin)
+
     @cached_property
     def plain_bodies(self) -> dict[Predicate, list[Body]]:
         """The bodies of the predicates whose clauses are all range-restricted."""
         found = {}
         for predicate, clauses in self.clauses.items():
-            bodies = [range_restricted_body(clause, self.is_own) for clause in clauses]
+            if predicate in self.goal_predicates:
+                bodies = [range_restricted_body(clause, self.is_own) for clause in clauses]
+            else:
+                bodies = list(map(self.plain_body, clauses))
             if None not in bodies:
                 found[predicate] = list(filter(None, bodies))
         return found
@@ -240,7 +268,8 @@ class Database:
 
     @cached_property
     def has_closures(self) -> bool:
-        return any(any(self.closures_in(self.goals(p), {})) for p in self.clauses)
+        others = self.clauses.keys() - self.plain_bodies.keys()
+        return any(any(self.closures_in(self.goals(p), {})) for p in others)
 
     @cached_property
     def closure_places(self) -> dict[Predicate, set[int]]:
@@ -365,6 +394,4 @@ def _cycles(successors: dict[Node, set[Node]]) -> Iterator[list[Node]]:
 
 def _fact(row: Row, origin: Origin) -> Clause:
     head = build("fact", *row)
-    return Clause(
-        head, TRUE_GOAL, Parsed(head, {}, FreshVariables(), [], 0), origin, 0, from_table=True
-    )
+    return Clause(head, TRUE_GOAL, Parsed(head, {}), origin, 0, from_table=True)

@@ -1,9 +1,9 @@
 """The clauses of a predicate as rules, for one way of calling it."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
-from itertools import combinations
+from itertools import chain, combinations
 from typing import NamedTuple
 
 from sweethub.jobs.context import Context
@@ -50,12 +50,6 @@ class Case(NamedTuple):
         return FALSE in self.body
 
 
-@dataclass
-class Definition:
-    cases: list[Case] = field(default_factory=list)
-    summary: Summary = field(default_factory=Summary)
-
-
 class _Commitment(NamedTuple):
     """If a call matches this head and the condition holds, the later clauses are cut away."""
 
@@ -63,25 +57,43 @@ class _Commitment(NamedTuple):
     condition: Term
 
 
-def read_definition(
-    call: Call, clauses: Sequence[Clause], setting: Setting, context: Context
+@dataclass
+class Definition:
+    """What one clause comes to, or several."""
+
+    cases: list[Case] = field(default_factory=list)
+    summary: Summary = field(default_factory=Summary)
+    commitments: list[_Commitment] = field(default_factory=list)
+
+    def extend(self, later: "Definition") -> None:
+        self.cases += later.cases
+        self.summary = self.summary.join(later.summary)
+        self.commitments += later.commitments
+
+    def finish(self, call: Call) -> None:
+        """Cases that each have one solution at most may have several together."""
+        if self.summary.single and not call.trial and not _are_exclusive(self.cases, call):
+            self.summary = self.summary._replace(single=False)
+
+
+def read_clause(
+    call: Call, clause: Clause, before: Definition, setting: Setting, context: Context
 ) -> Definition:
-    definition, earlier = Definition(), list[_Commitment]()
-    for clause in clauses:
-        context.check_time(clause.origin)
-        head = arguments(clause.head or TRUE_GOAL)
-        for condition, body in _alternatives(clause, definition):
-            reader = _CaseReader(call, clause, setting, context)
-            try:
-                reader.read(body, () if call.trial else earlier, condition is not None, definition)
-            except ExpansionError:
-                what = "nested conditions or grouped aggregates expand too far"
-                raise context.over_limit("entity_expansion", clause.origin, what) from None
-            if condition is not None:
-                earlier.append(_Commitment(head, condition))
-    if definition.summary.single and not call.trial and not _are_exclusive(definition.cases, call):
-        definition.summary = definition.summary._replace(single=False)
-    return definition
+    """``before`` is what the earlier clauses of the predicate have come to."""
+    context.check_time(clause.origin)
+    own = Definition()
+    for condition, body in _alternatives(clause, own):
+        earlier = () if call.trial else chain(before.commitments, own.commitments)
+        number = len(before.cases) + len(own.cases) + 1
+        reader = _CaseReader(call, clause, setting, context)
+        try:
+            reader.read(body, earlier, condition is not None, number, own)
+        except ExpansionError:
+            what = "nested conditions or grouped aggregates expand too far"
+            raise context.over_limit("entity_expansion", clause.origin, what) from None
+        if condition is not None:
+            own.commitments.append(_Commitment(arguments(clause.head or TRUE_GOAL), condition))
+    return own
 
 
 def _alternatives(clause: Clause, definition: Definition) -> list[cuts.Alternative]:
@@ -100,7 +112,12 @@ class _CaseReader:
         self._expansion = context.settings.limits.entity_expansion
 
     def read(
-        self, body: Term, earlier: Sequence[_Commitment], commits: bool, definition: Definition
+        self,
+        body: Term,
+        earlier: Iterable[_Commitment],
+        commits: bool,
+        number: int,
+        definition: Definition,
     ) -> None:
         call = self._call
         if (matched := self._matched(body)) is None:
@@ -123,7 +140,7 @@ class _CaseReader:
             self._clause,
             tuple(map(term_of, values)),
             without_idle_negations(parts) if guards else parts,
-            make_list([len(definition.cases) + 1, *reading.key]),
+            make_list([number, *reading.key]),
             commits,
             repetitions.helpers_of(reading.formula),
             reader.remarks,

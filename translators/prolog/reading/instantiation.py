@@ -16,6 +16,8 @@ class State(Enum):
     GROUND = "b"
     PARTIAL = "p"  # anything else, or not known
 
+    __hash__ = object.__hash__  # each look-up of a call hashes its states, and Enum's own is slow
+
     def join(self, other: "State") -> "State":
         return self if self is other else State.PARTIAL
 
@@ -39,6 +41,8 @@ class Scope:
 
     def resolved(self, term: Term) -> Term:
         """The term with its free and partial variables laid open."""
+        if not self.aliases:
+            return term
         return _expanded(term, {v: t for v, t in self.aliases.items() if v not in self.ground})
 
     def spelled_out(self, term: Term) -> Term:
@@ -51,6 +55,8 @@ class Scope:
         return State.PARTIAL if variable in self.seen else State.FREE
 
     def is_ground(self, term: Term) -> bool:
+        if type(term) is Var:
+            return term in self.ground
         return self.ground.issuperset(term_variables([term]))
 
     def free(self, *terms: Term) -> list[Var]:
@@ -62,6 +68,8 @@ class Scope:
 
     def grounding(self, terms: Iterable[Term]) -> "Scope":
         scope, new = self, set(term_variables(map(self.resolved, terms))) - self.ground
+        if not (self.aliases or self.waiting or self.made_of):  # nothing follows from these
+            return self._with(self.ground | new, self.seen | new) if new else self
         if hidden := self.inside(new):
             scope = replace(scope, seen=scope.seen.union(hidden))
         while new:
@@ -80,7 +88,15 @@ class Scope:
 
     def touching(self, terms: Iterable[Term]) -> "Scope":
         inside = term_variables(map(self.resolved, terms))
-        return replace(self, seen=self.seen.union(inside, self.inside(inside)))
+        if not inside:
+            return self
+        return self._with(self.ground, self.seen.union(inside, self.inside(inside)))
+
+    def _with(self, ground: frozenset[Var], seen: frozenset[Var]) -> "Scope":
+        """As `replace` does, in a third of its time."""
+        return Scope(
+            ground, seen, self.aliases, self.waiting, self.made_of, self.candidates, self.reached
+        )
 
     def inside(self, terms: Iterable[Term]) -> list[Var]:
         """The variables that these terms hold unseen, after some branch of a disjunction."""

@@ -6,10 +6,12 @@ how its predicate is called. So clauses wait in the knowledge base until every f
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
+from itertools import groupby
 
 from sweethub.jobs.context import Context
 from sweethub.jobs.plugins import Sink
 from sweethub.model import (
+    Atom,
     Axiom,
     Builtin,
     Expression,
@@ -32,12 +34,12 @@ from sweethub.passes.named_builtins import settle_bare_names
 
 from .. import library
 from ..moded_tables import with_moded_tables
-from ..names import term_of
+from ..names import terms_of
 from . import effects
 from .as_read import AsRead, Clauses
 from .calls import Call, plain_call
 from .database import Database
-from .definitions import Case, read_definition
+from .definitions import Case, Definition, read_clause
 from .obstacles import obstacles_in
 from .occurs_check import warn_of_cyclic_terms
 from .program import TRUE_GOAL, Clause, Program, Table, arguments, indicator_of, predicate_of
@@ -57,30 +59,31 @@ from .statements import (
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class _Placeholder(Axiom):
-    """Holds the place of a clause. One without a clause stands for the whole file."""
+    """Holds the place of a run of clauses. One without clauses stands for the whole file."""
 
     program: Program = field(repr=False)
-    clause: Clause | None = field(repr=False)
+    clauses: tuple[Clause, ...] = field(repr=False)
 
 
 def hand_over(program: Program, sink: Sink, context: Context) -> None:
-    """Give the sink a file's facts and a placeholder for each clause, in the author's order."""
+    """Give the sink a file's facts and placeholders for its clauses, in the author's order."""
 
-    def hold(clause: Clause | None, origin: Origin) -> None:
+    def hold(clauses: tuple[Clause, ...], origin: Origin) -> None:
         identity = f"{id(program)}:{origin.line}:{origin.column}"
-        sink.add(_Placeholder(identity, "not linked", origin, program=program, clause=clause))
+        sink.add(_Placeholder(identity, "not linked", origin, program=program, clauses=clauses))
 
-    hold(None, Origin(program.source))
-    for entry in program.entries:
-        if isinstance(entry, Table):
-            sink.table(entry.predicate, entry.origin).update(entry.rows)
-        else:
-            hold(entry, entry.origin)
+    hold((), Origin(program.source))
+    for _, entries in groupby(program.entries, key=type):
+        run = list(entries)
+        if clauses := tuple(entry for entry in run if isinstance(entry, Clause)):
+            hold(clauses, clauses[0].origin)
+        for table in (entry for entry in run if isinstance(entry, Table)):
+            sink.table(table.predicate, table.origin).update(table.rows)
 
 
 def link(kb: KnowledgeBase, sources: frozenset[Source], context: Context) -> KnowledgeBase:
     holders = list(kb.of_kind(_Placeholder))
-    programs = [holder.program for holder in holders if holder.clause is None]
+    programs = [holder.program for holder in holders if not holder.clauses]
     _warn_of_shared_privates(programs, kb, context)
     declared = {p for program in programs for p in program.declared | program.tabled}
     linker = None
@@ -103,7 +106,7 @@ class _Linker:
     def __init__(self, database: Database, context: Context) -> None:
         self._database, self._context = database, context
         self._specialiser = Specialiser(database, context)
-        self._clauses: dict[Source, list[Clause]] = {}  # those without obstacles
+        self._clauses: dict[Source, list[Clause]] = {}  # neither plain nor refused
         self._goals: list[tuple[Clause, Call]] = []
         self._start_up: list[tuple[Clause, Call]] = []
         self._calls: list[Call] = []
@@ -118,6 +121,8 @@ class _Linker:
 
     def _admit(self, clause: Clause, may_halt: bool) -> None:
         database = self._database
+        if database.plain_body(clause) is not None:
+            return
         found = list(obstacles_in(clause.body, database.is_own, may_halt))
         for obstacle in found:
             report(obstacle, clause.origin_of(obstacle.at), self._context)
@@ -162,7 +167,8 @@ class _Linker:
         builder = Builder()
         for statement in kb.statements:
             if isinstance(statement, _Placeholder):
-                builder.extend(self._statements.get(statement.origin, ()))
+                for clause in statement.clauses:
+                    builder.extend(self._statements.get(clause.origin, ()))
             elif not (isinstance(statement, Facts) and self._may_be_cut(statement)):
                 builder.add(statement)
         for call in self._calls:
@@ -175,19 +181,20 @@ class _Linker:
     def _define_as_written(self, predicate: Predicate) -> None:
         clauses, bodies = self._database.clauses[predicate], self._database.plain_bodies[predicate]
         for clause, body in zip(clauses, bodies, strict=True):
-            head = predicate.atom(tuple(map(term_of, arguments(clause.head or TRUE_GOAL))))
+            head = Atom(predicate.name, terms_of(arguments(clause.head or TRUE_GOAL)))
             rules = self._statements.setdefault(clause.origin, [])
             rules.append(Rule(head, body, origin=clause.origin))
 
     def _plain_cases(self, predicate: Predicate) -> list[Case]:
         """The clauses of a predicate that means the same for every call."""
         setting = Setting(predicate, self._database, None, trial=False, in_library=False)
-        call, clauses = plain_call(predicate, range(predicate.arity)), self._database.clauses
-        cases = read_definition(call, clauses[predicate], setting, self._context).cases
-        for case in cases:
+        call, definition = plain_call(predicate, range(predicate.arity)), Definition()
+        for clause in self._database.clauses[predicate]:
+            definition.extend(read_clause(call, clause, definition, setting, self._context))
+        for case in definition.cases:
             for refusal in case.remarks.refusals:
                 report(refusal, case.clause.origin_of(refusal.at), self._context)
-        return cases
+        return definition.cases
 
     def _define(self, predicate: Predicate, cases: list[Case]) -> None:
         """A fact that a cut guards becomes a rule, and stands with the clause before it."""
@@ -220,10 +227,8 @@ class _Linker:
 
     def as_read(self, kb: KnowledgeBase) -> Clauses:
         database, specialiser = self._database, self._specialiser
-        plain = {id(clause) for p in database.plain_bodies for clause in database.clauses[p]}
-        others = {s: [c for c in own if id(c) not in plain] for s, own in self._clauses.items()}
         warnings = [
-            effects.effects_of(program, others.get(program.source, []), database)
+            effects.effects_of(program, self._clauses.get(program.source, []), database)
             for program in database.programs
         ]
         needs_own_words = not library.READ_ONLY.isdisjoint(_builtin_names(kb))
@@ -260,6 +265,7 @@ class _Linker:
                 ]
             ),
             tuple(specialiser.aliases(self._calls)),
+            specialiser.settled(),
         )
 
 

@@ -70,7 +70,7 @@ class _Item(Axiom):
 
     term: Term
     defines: Indicator | None = None
-    bracketed: frozenset[Term] | None = None  # if the term is just as its author wrote it
+    bracketed: Container[Term] | None = None  # if the term is just as its author wrote it
 
 
 def listing(
@@ -101,7 +101,7 @@ def listing(
     yield body.replace(added + "\n\n", added + "\n", 1) if added else body
 
 
-def _item(term: Term, origin: Origin, bracketed: frozenset[Term] | None = None) -> _Item:
+def _item(term: Term, origin: Origin, bracketed: Container[Term] | None = None) -> _Item:
     indicator = indicator_of(term)
     head = unqualified(arguments(term)[0]) if indicator in _NECKS else term
     name, arity = indicator_of(head) or ("", 0)

@@ -22,6 +22,7 @@ _OUTPUT = {
     "writef": 2,
 }
 _WITHOUT_STREAM = (("format", 1), ("writef", 1), ("ansi_format", 3))
+OUTPUT_NAMES = frozenset({*_OUTPUT, *(name for name, _ in _WITHOUT_STREAM)})
 _TERMINAL = (Symbol("user_output"), Symbol("user_error"))
 _TEXT_SINKS = (("atom", 1), ("string", 1), ("codes", 1), ("chars", 1))
 _RUNS_GOALS = re.compile(r"~(?:[0-9*:]|`.)*[@W]", re.DOTALL)

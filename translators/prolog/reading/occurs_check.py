@@ -4,7 +4,7 @@ Only a variable that is certain to be unbound counts, so what depends on the dat
 """
 
 import re
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Iterable, Set
 
 from sweethub.jobs.context import Context
@@ -13,6 +13,7 @@ from sweethub.model import (
     Atom,
     Body,
     Builtin,
+    Compound,
     Formula,
     KnowledgeBase,
     Operation,
@@ -20,6 +21,7 @@ from sweethub.model import (
     Row,
     Rule,
     Source,
+    Statement,
     Term,
     Var,
 )
@@ -30,6 +32,7 @@ from sweethub.model.traversal import (
     head_of,
     own_terms,
     statement_variables,
+    subformulas,
     substitute,
     substitute_term,
     subterms,
@@ -45,6 +48,8 @@ _DEEPEST_CALL = 3
 def warn_of_cyclic_terms(kb: KnowledgeBase, sources: Set[Source], context: Context) -> None:
     if any(_ASKS_FOR_THE_CHECK.search(source.text) for source in sources):
         return
+    if not any(map(_has_pattern, kb.beyond_datalog)):
+        return
     search = _Search(kb.rules)
     for statement in kb.statements:
         body = body_of(statement) if statement.origin.source in sources else ()
@@ -52,6 +57,15 @@ def warn_of_cyclic_terms(kb: KnowledgeBase, sources: Set[Source], context: Conte
             message = "Prolog would bind a variable to a term that holds it; here that match fails"
             remedy = "if failure is meant, add :- set_prolog_flag(occurs_check, true)."
             context.warn("prolog-occurs-check", message, statement.origin, remedy)
+
+
+def _has_pattern(statement: Statement) -> bool:
+    """Whether it has a compound term with a variable, without which no term can hold itself."""
+    for formula in subformulas((*head_of(statement), *body_of(statement))):
+        for term in own_terms(formula):
+            if type(term) is Compound and not term.ground:
+                return True
+    return False
 
 
 class _Search:
@@ -84,8 +98,8 @@ class _Search:
         if not isinstance(goal, Atom):
             return any(self.meets_cycle((part,), unknown, depth) for part in children(goal))
         # A call in which no unbound variable stands twice matches any head without a cycle.
-        uses = Counter(term for term in subterms(own_terms(goal)) if isinstance(term, Var))
-        if not depth or all(count == 1 or v in unknown for v, count in uses.items()):
+        free = [t for t in subterms(own_terms(goal)) if type(t) is Var and t not in unknown]
+        if not depth or len(set(free)) == len(free):
             return False
         for rule in self._rules.get(goal.predicate, ()):
             apart = {v: Var(f"{v.name} {depth}") for v in statement_variables(rule)}

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from functools import lru_cache
 from typing import NamedTuple
 
 from sweethub.model import Compound, Origin, Predicate, Row, Source, Symbol, Term
@@ -13,6 +14,7 @@ from ..predicates import Indicator
 from ..syntax.parser import Parsed
 
 TRUE_GOAL = Symbol("true")
+_COLON = Symbol(":")
 
 
 class RefusalError(Exception):
@@ -21,6 +23,9 @@ class RefusalError(Exception):
     def __init__(self, code: str, message: str, at: Term, remedy: str = "") -> None:
         super().__init__(message)
         self.code, self.at, self.remedy = code, at, remedy
+
+    def __reduce__(self) -> tuple[type, tuple[object, ...]]:
+        return type(self), (self.code, str(self), self.at, self.remedy)
 
 
 class InvalidError(RefusalError):
@@ -39,7 +44,7 @@ class Clause(NamedTuple):
     from_table: bool = False
 
     def origin_of(self, term: Term) -> Origin:
-        text, offset = self.origin.source.text, self.parsed.offsets.get(term, self.offset)
+        text, offset = self.origin.source.text, self.offset + self.parsed.offsets.get(term, 0)
         line = self.origin.line + text.count("\n", self.offset, offset)
         return Origin(self.origin.source, line, offset - text.rfind("\n", 0, offset))
 
@@ -102,19 +107,18 @@ class Program:
 
 def indicator_of(term: Term) -> Indicator | None:
     """The name and arity of a term that can be called."""
-    if isinstance(term, Symbol):
-        return term.name, 0
-    if isinstance(term, Compound) and isinstance(term.functor, Symbol):
-        return term.functor.name, len(term.args)
-    return None
+    if type(term) is Compound:
+        return (term.functor.name, len(term.args)) if type(term.functor) is Symbol else None
+    return (term.name, 0) if type(term) is Symbol else None
 
 
+@lru_cache(maxsize=1024)
 def predicate_of(indicator: Indicator) -> Predicate:
     return Predicate(name_of(Symbol(indicator[0])), indicator[1])
 
 
 def arguments(term: Term) -> Row:
-    return term.args if isinstance(term, Compound) else ()
+    return term.args if type(term) is Compound else ()
 
 
 def build(name: str, *args: Term) -> Term:
@@ -139,11 +143,11 @@ def extended(goal: Term, extra: Row) -> Term:
 
 def operands(term: Term, name: str) -> list[Term]:
     """The parts that a chain of one binary operator joins, from left to right."""
-    parts, pending = [], [term]
+    parts, pending, operator = [], [term], Symbol(name)
     while pending:
         part = pending.pop()
-        if indicator_of(part) == (name, 2):
-            pending += reversed(arguments(part))
+        if type(part) is Compound and part.functor is operator and len(part.args) == 2:
+            pending += part.args[::-1]
         else:
             parts.append(part)
     return parts
@@ -151,6 +155,8 @@ def operands(term: Term, name: str) -> list[Term]:
 
 def unqualified(term: Term) -> Term:
     """``goal``, for ``module:goal``. All modules share one space of names."""
-    while indicator_of(term) == (":", 2) and isinstance(arguments(term)[0], Symbol):
-        term = arguments(term)[1]
+    while type(term) is Compound and term.functor is _COLON:
+        if len(term.args) != 2 or type(term.args[0]) is not Symbol:
+            break
+        term = term.args[1]
     return term

@@ -33,7 +33,7 @@ from .program import (
     unqualified,
 )
 from .shared_syntax import shared_syntax
-from .statements import CONSTRAINT_HEADS, QUERY_HEAD, report
+from .statements import GOAL_HEADS, report
 
 _NAME = r"[a-z][A-Za-z0-9_]*+|'[^'\\\n]*+'"
 _CONSTANT = rf"""{_NAME}|-?[0-9]++(?:\.[0-9]++)?|"[^"\\\n]*+\""""
@@ -65,12 +65,17 @@ class _Reader:
         self._syntax = shared_syntax(sink).initial(source, context)
         for prefix, namespace in self._syntax.short_atoms.namespaces():
             sink.prefix(prefix, namespace)
+        self._has_support = self._program.is_written and (
+            SUPPORT in source.text or bool(self._syntax.short_atoms)
+        )
         self._directives = Directives(self._program, self._syntax, self._load)
         self._arithmetic = ArithmeticWatch()
         self._constants: dict[str, Term] = {}
-        self._plain_tables: dict[Indicator, Table] = {}
+        self._tables: dict[Indicator, Table] = {}
+        self._plain_tables: dict[Indicator, Table] = {}  # by their names as they are spelled
         self._parser = ClauseParser(source, context, self._syntax)
         self._places, self._outline = self._parser.places, self._parser.outline
+        self._may_stay_prolog = context.output_format in ("", "prolog")
         self._outline.notes = "#!"  # here %! starts documentation
 
     def program(self) -> Program:
@@ -92,19 +97,31 @@ class _Reader:
     def _plain_facts(self, offset: int) -> int:
         """Read facts of known predicates for as long as they hold only simple constants."""
         text, constants, tables = self._source.text, self._constants, self._plain_tables
-        expanded = self._syntax.short_atoms.expanded if self._syntax.short_atoms else str
-        while fact := _PLAIN_FACT.match(text, offset):
-            texts = _CONSTANTS.findall(fact[2])
-            table = tables.get((expanded(fact[1].strip("'")), len(texts)))
+        match, line_of = _PLAIN_FACT.match, self._places.line
+        while fact := match(text, offset):
+            name, inside = fact.groups()
+            is_quoted = "'" in inside or '"' in inside
+            texts = _CONSTANTS.findall(inside) if is_quoted else inside.replace(" ", "").split(",")
+            table = tables.get((name, len(texts))) or self._table_spelled(name, len(texts))
             if table is None:
                 break
-            line = self._places.line(fact.start(1))
-            row = tuple([constants.get(t) or self._constant(t, line) for t in texts])
+            line = line_of(fact.start(1))
+            try:
+                row = tuple(map(constants.__getitem__, texts))
+            except KeyError:
+                row = tuple([constants.get(t) or self._constant(t, line) for t in texts])
             table.add(row, line)
             if not line % _LINES_BETWEEN_CHECKS:
                 self._context.check_time()
             offset = fact.end()
         return offset
+
+    def _table_spelled(self, name: str, arity: int) -> Table | None:
+        """The table of a predicate that has had a fact, by a name that may be quoted or short."""
+        table = self._tables.get((self._syntax.short_atoms.expanded(name.strip("'")), arity))
+        if table is not None:
+            self._plain_tables[name, arity] = table
+        return table
 
     def _constant(self, text: str, line: int) -> Term:
         if text[0].isalpha() or text[0] == "'":
@@ -134,14 +151,14 @@ class _Reader:
             raise self._context.over_limit("nesting", origin, what) from None
         if parsed.term is Symbol("end_of_file"):
             return len(text)
-        is_support = self._program.is_written and _is_support(parsed.term)
+        is_support = self._has_support and _is_support(parsed.term)
         self._outline.statement(offset, parsed.end, is_generated=is_support)
         for decimal in parsed.decimals:
             self._arithmetic.see_decimal(decimal, origin)
-        clause = Clause(None, parsed.term, parsed, origin, offset)
         try:
-            self._sort(clause, parsed)
+            self._sort(parsed, origin, offset)
         except RefusalError as refusal:
+            clause = Clause(None, parsed.term, parsed, origin, offset)
             report(refusal, clause.origin_of(refusal.at), self._context)
         return parsed.end
 
@@ -166,28 +183,34 @@ class _Reader:
             if max(map(term_depth, parts)) > most:
                 raise TooDeepError
 
-    def _sort(self, clause: Clause, parsed: Parsed) -> None:
+    def _sort(self, parsed: Parsed, origin: Origin, offset: int) -> None:
         term = unqualified(parsed.term)
         args = arguments(term)
         match indicator_of(term):
             case (":-", 1):
-                if goals := self._directives.obey(args[0], clause.origin):
-                    self._program.start_up.append(clause._replace(body=conjunction(goals)))
-                else:
-                    self._program.declarations.append(clause._replace(body=args[0]))
-                self._constants.clear()  # double quotes may have another meaning now
+                self._obey(Clause(None, args[0], parsed, origin, offset))
+                return
             case ("?-", 1):
-                self._add_clause(clause._replace(body=args[0]))
+                self._add_clause(Clause(None, args[0], parsed, origin, offset))
+                return
             case (":-", 2):
-                self._define(unqualified(args[0]), args[1], clause)
+                head, body = unqualified(args[0]), args[1]
             case ("-->", 2):
-                self._define(*grammar_rule(args[0], args[1], parsed.fresh), clause)
+                head, body = grammar_rule(args[0], args[1], self._parser.fresh)
             case ("=>", 2):
-                self._define(*single_sided_rule(args[0], args[1], parsed.fresh), clause)
+                head, body = single_sided_rule(args[0], args[1], self._parser.fresh)
             case _:
-                self._define(term, TRUE_GOAL, clause)
+                head, body = term, TRUE_GOAL
+        self._define(head, Clause(head, body, parsed, origin, offset))
 
-    def _define(self, head: Term, body: Term, clause: Clause) -> None:
+    def _obey(self, directive: Clause) -> None:
+        if goals := self._directives.obey(directive.body, directive.origin):
+            self._program.start_up.append(directive._replace(body=conjunction(goals)))
+        elif self._may_stay_prolog:  # only a listing of the clauses repeats a declaration
+            self._program.declarations.append(directive)
+        self._constants.clear()  # double quotes may have another meaning now
+
+    def _define(self, head: Term, clause: Clause) -> None:
         indicator = indicator_of(head)
         if indicator is None or indicator[0] in _CONTROL:
             raise InvalidError("prolog-head", "this cannot be the head of a clause", head)
@@ -196,8 +219,9 @@ class _Reader:
             raise RefusalError("prolog-directive", message, head)
         if indicator[0].startswith(SUPPORT):
             return  # the hub has these built in
-        clause = clause._replace(head=head, body=with_built_goals_called(head, body))
-        if indicator in (*CONSTRAINT_HEADS, QUERY_HEAD):
+        if (body := with_built_goals_called(head, clause.body)) is not clause.body:
+            clause = clause._replace(body=body)
+        if indicator in GOAL_HEADS:
             self._add_clause(clause)
         elif body is TRUE_GOAL and is_ground(head):
             self._arithmetic.see_clause(clause)
@@ -219,7 +243,7 @@ class _Reader:
         if predicate not in self._program.tables:
             self._program.tables[predicate] = Table(predicate, origin)
             self._program.entries.append(self._program.tables[predicate])
-        self._plain_tables[indicator] = self._program.tables[predicate]
+        self._tables[indicator] = self._program.tables[predicate]
         return self._program.tables[predicate]
 
 

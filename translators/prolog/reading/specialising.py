@@ -7,7 +7,8 @@ unless that call's rules come out otherwise. Then they go to a helper.
 
 from collections import Counter, deque
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 from sweethub.analysis.graphs import reachable
 from sweethub.jobs.context import Context
@@ -24,7 +25,7 @@ from .. import names
 from . import prelude
 from .calls import Call, Invocation, Need, Summary, call_of, plain_call
 from .database import Database
-from .definitions import Case, Definition, read_definition
+from .definitions import Case, Definition, read_clause
 from .goals import CLOSURES
 from .instantiation import Scope, State
 from .program import Clause
@@ -41,30 +42,58 @@ _TAKING_CLOSURES = {
 
 
 @dataclass
+class _ClauseReading:
+    """What a clause came to. That holds for as long as its ``callees`` answer as they did."""
+
+    definition: Definition = field(default_factory=Definition)
+    callees: dict[Call, tuple[Summary, bool]] = field(default_factory=dict)  # and `has_helper`
+    tables: list[Predicate] = field(default_factory=list)  # those that it needs numbered
+
+
+@dataclass
 class _Entry:
     origin: Origin  # the clause of the user's that first led here
+    readings: list[_ClauseReading] = field(default_factory=list)
     definition: Definition = field(default_factory=Definition)
     summary: Summary = field(default_factory=Summary)
     callers: dict[Call, None] = field(default_factory=dict)
-    callees: dict[Call, None] = field(default_factory=dict)
-    tables: dict[Predicate, None] = field(default_factory=dict)  # those that it needs numbered
     has_helper: bool = False
+
+    @property
+    def callees(self) -> Iterable[Call]:
+        return dict.fromkeys(callee for reading in self.readings for callee in reading.callees)
+
+    @property
+    def tables(self) -> Iterable[Predicate]:
+        return dict.fromkeys(table for reading in self.readings for table in reading.tables)
+
+
+class Settled(NamedTuple):
+    """The calls that one specialiser has read, for another to go on from."""
+
+    entries: dict[Call, _Entry]
+    principal: dict[Predicate, Call]
 
 
 class Specialiser:
-    def __init__(self, database: Database, context: Context) -> None:
+    def __init__(self, database: Database, context: Context, start: Settled | None = None) -> None:
         self.database, self._context = database, context
-        self._entries: dict[Call, _Entry] = {}
+        entries, principal = start or Settled({}, {})
+        self._entries = {call: replace(e, callers=dict(e.callers)) for call, e in entries.items()}
         self._pending: deque[Call] = deque()
         self._queued: set[Call] = set()
-        self._variants: Counter[tuple[Predicate, bool]] = Counter()
-        self._principal: dict[Predicate, Call] = {}
+        self._variants = Counter((call.predicate, call.trial) for call in entries)
+        self._principal = dict(principal)
         self._digests: dict[Predicate, str] = {}
         self._reading: list[Call] = []  # each is a callee of the one before
 
     @property
     def _current(self) -> Call | None:
         return self._reading[-1] if self._reading else None
+
+    @property
+    def _clause_reading(self) -> _ClauseReading:
+        return self._entries[self._reading[-1]].readings[-1]
 
     # ---- What the reader of a body asks ----
 
@@ -90,13 +119,14 @@ class Specialiser:
         ):  # which spares reading the caller twice
             self._update(call)
         if current is not None:
-            entry.callers[current] = self._entries[current].callees[call] = None
+            entry.callers[current] = None
+            self._clause_reading.callees.setdefault(call, (entry.summary, entry.has_helper))
         return Invocation(
             call, values, entry.summary, self._name(call) if entry.has_helper else None
         )
 
     def numbered(self, predicate: Predicate) -> Term:
-        self._entries[self._reading[-1]].tables[predicate] = None
+        self._clause_reading.tables.append(predicate)
         return helper_name(stem(predicate.name), "numbered", self._digest(predicate))
 
     # ---- The fixpoint ----
@@ -131,29 +161,46 @@ class Specialiser:
             return
         self._queued.remove(call)
         entry = self._entries[call]
-        entry.callees.clear()
-        entry.tables.clear()
         self._reading.append(call)
-        entry.definition = self._read(call, entry.has_helper)
+        entry.definition = self._read(call, entry)
         self._reading.pop()
         summary = entry.summary.join(entry.definition.summary)
         if summary != entry.summary:
             entry.summary = summary
             self._queue(entry.callers)
 
-    def _read(self, call: Call, has_helper: bool) -> Definition:
+    def _read(self, call: Call, entry: _Entry) -> Definition:
         database, predicate = self.database, call.predicate
-        in_library = predicate not in database.clauses
-        setting = Setting(predicate, database, self, call.trial, in_library)
-        many_facts = len(database.rows(predicate)) > _MANY_FACTS
-        if not many_facts or (has_helper and not call.trial) or predicate in database.cutting:
-            return read_definition(
-                call, list(database.procedure(predicate)), setting, self._context
-            )
-        definition = read_definition(call, database.clauses[predicate], setting, self._context)
+        needs_facts = (entry.has_helper and not call.trial) or predicate in database.cutting
+        if needs_facts or len(database.rows(predicate)) <= _MANY_FACTS:
+            return self._read_clauses(call, entry, list(database.procedure(predicate)))
+        definition = self._read_clauses(call, entry, database.clauses[predicate])
         of_facts = Summary((State.GROUND,) * len(call.states), single=False)
         definition.summary = definition.summary.join(of_facts)
         return definition
+
+    def _read_clauses(self, call: Call, entry: _Entry, clauses: list[Clause]) -> Definition:
+        """Only those are read again in which a callee now answers otherwise."""
+        in_library = call.predicate not in self.database.clauses
+        setting = Setting(call.predicate, self.database, self, call.trial, in_library)
+        earlier = entry.readings if len(entry.readings) == len(clauses) else []
+        definition, entry.readings = Definition(), []
+        for place, clause in enumerate(clauses):
+            if earlier and self._still_holds(earlier[place]):
+                entry.readings.append(reading := earlier[place])
+            else:
+                entry.readings.append(reading := _ClauseReading())
+                reading.definition = read_clause(call, clause, definition, setting, self._context)
+            definition.extend(reading.definition)
+        definition.finish(call)
+        return definition
+
+    def _still_holds(self, reading: _ClauseReading) -> bool:
+        for callee, answer in reading.callees.items():
+            entry = self._entries[callee]
+            if answer != (entry.summary, entry.has_helper):
+                return False
+        return True
 
     def settle(self, roots: Iterable[Call]) -> None:
         """Read these calls and all that they lead to, and decide which need a helper."""
@@ -228,6 +275,9 @@ class Specialiser:
         return entry.summary.starved, set(entry.summary.exits or ()) <= {State.GROUND}
 
     # ---- The results ----
+
+    def settled(self) -> Settled:
+        return Settled(self._entries, self._principal)
 
     def cases(self, call: Call) -> list[Case]:
         return self._entries[call].definition.cases

@@ -39,6 +39,7 @@ from .specialising import Specialiser
 
 CONSTRAINT_HEADS = ((names.CONSTRAINT, 0), ("false", 0))
 QUERY_HEAD = (names.QUERY, 1)
+GOAL_HEADS = frozenset({*CONSTRAINT_HEADS, QUERY_HEAD})
 
 
 def report(refusal: RefusalError, origin: Origin, context: Context) -> None:
@@ -107,7 +108,7 @@ def rule_of(predicate: Predicate, case: Case) -> Rule:
 
 def is_goal(clause: Clause) -> bool:
     """Whether a clause is a query or a constraint."""
-    return clause.head is None or indicator_of(clause.head) in (*CONSTRAINT_HEADS, QUERY_HEAD)
+    return clause.head is None or indicator_of(clause.head) in GOAL_HEADS
 
 
 def reported_by(goal: Clause) -> list[Var]:

@@ -1,8 +1,9 @@
 """An operator-precedence parser for one clause. Chains of operators take no recursion."""
 
+from collections.abc import Container
 from dataclasses import dataclass, field
 from fractions import Fraction
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 from sweethub.jobs.context import Context
 from sweethub.model import Compound, Double, Source, Symbol, Term, Var
@@ -16,6 +17,7 @@ from .tokens import LEXER, NUMBERS, clause_tokens
 
 _CURLY = Symbol("{}")
 _NAMES = ("name", "quoted")
+_SIMPLE = frozenset({*_NAMES, "variable", "integer", "string"})
 _AFTER_A_TERM = frozenset({")", "]", "}", ",", "|", "end"})
 _CLASH = "the operators' priorities clash"
 
@@ -35,39 +37,53 @@ class Syntax:
 
 
 class Parsed(NamedTuple):
+    """One of these stays for each clause of a program, so it holds no more than it must."""
+
     term: Term
-    offsets: dict[Term, int]  # where each atom and compound term first stands
-    fresh: FreshVariables
-    decimals: list[Term]  # the numbers that are written with a point
-    end: int
-    bracketed: frozenset[Term] = frozenset()  # the compound terms that stand in round brackets
+    offsets: dict[Term, int]  # where each atom and compound term first stands, within the clause
+    end: int = 0
+    decimals: tuple[Term, ...] = ()  # the numbers that are written with a point
+    bracketed: Container[Term] = ()  # the compound terms that stand in round brackets
 
 
-class _Pending(NamedTuple):
-    """An operator that still lacks its right operand. A prefix one has no ``left``."""
+# An operator that still lacks its right operand, with its name and its left operand if it has one.
+_Pending: TypeAlias = tuple[Token, Operator, Term | None]
 
-    name: Token
-    operator: Operator
-    left: Term | None
+
+class _Atoms(dict[str, Symbol]):
+    def __init__(self, short_atoms: NameTable) -> None:
+        self._short_atoms = short_atoms
+
+    def __missing__(self, name: str) -> Symbol:
+        atom = self[name] = Symbol(self._short_atoms.expanded(name))
+        return atom
 
 
 class ClauseParser(Cursor):
     def __init__(self, source: Source, context: Context, syntax: Syntax) -> None:
         super().__init__(LEXER, source, context)
         self.most_depth = syntax.nesting + 2  # the clause and its arguments are no nesting
-        self._syntax = syntax
+        self._syntax, self._operators = syntax, syntax.operators
+        self._atoms = _Atoms(syntax.short_atoms)
 
     def clause(self, text: str, offset: int) -> Parsed:
         tokens, self._values = clause_tokens(text, offset)
         self.load(tokens)
-        self._operators = self._syntax.operators
+        self._start = offset
         self._offsets: dict[Term, int] = {}
-        self._bracketed: list[Term] = []
-        self._fresh = FreshVariables(Var(t.text) for t in tokens if t.kind == "variable")
+        self._bracketed: set[Term] = set()
+        self._fresh: FreshVariables | None = None
         term = self._term()
         end = self.expect("end", "an operator or a full stop").end
         decimals = [self._values[token.start] for token in tokens if token.kind == "decimal"]
-        return Parsed(term, self._offsets, self._fresh, decimals, end, frozenset(self._bracketed))
+        return Parsed(term, self._offsets, end, tuple(decimals), self._bracketed or ())
+
+    @property
+    def fresh(self) -> FreshVariables:
+        """The source of new variables for the latest clause."""
+        if self._fresh is None:
+            self._fresh = FreshVariables(Var(t.text) for t in self.tokens if t.kind == "variable")
+        return self._fresh
 
     def expected(self, wanted: str) -> ParseError:
         is_quoted = self.kind in ("quoted", "string", "codes")
@@ -85,28 +101,27 @@ class ClauseParser(Cursor):
     def _name(self, token: Token) -> str:
         return str(self._values[token.start]) if token.kind == "quoted" else token.text
 
-    def _atom(self, token: Token) -> Symbol:
-        return Symbol(self._syntax.short_atoms.expanded(self._name(token)))
-
     def _term(self, stops: str = "") -> Term:
         """A term up to a closing bracket or one of the ``stops``."""
         pending: list[_Pending] = []
+        prefix, postfix = self._operators.prefix, self._operators.postfix
         with self.nested():
             while True:
-                while operator := self._prefix_operator():
-                    pending.append(_Pending(self.take(), operator, None))
+                while self.text in prefix and (operator := self._prefix_operator()):
+                    pending.append((self.take(), operator, None))
                 term, priority = self._primary(), 0
-                while operator := self._postfix_operator():
+                while postfix and (operator := self._postfix_operator()):
                     term = self._reduce(pending, term, priority, operator)
                     term, priority = self._compound(self.take(), (term,)), operator.priority
                 operator = self._infix_operator(stops)
-                term = self._reduce(pending, term, priority, operator)
+                if pending or priority:
+                    term = self._reduce(pending, term, priority, operator)
                 if operator is None:
                     return term
-                pending.append(_Pending(self.take(), operator, term))
+                pending.append((self.take(), operator, term))
 
     def _argument(self) -> Term:
-        if self.kind in ("variable", "name", "integer") and self.peek(1).kind in (",", ")"):
+        if self.kind in _SIMPLE and self.tokens[self.index + 1].kind in (",", ")"):
             return self._primary()  # most are one token, and no operator need be looked for
         return self._term(stops=",")
 
@@ -118,7 +133,7 @@ class ClauseParser(Cursor):
     ) -> Term:
         """Apply the pending operators that bind more tightly than the following one."""
         most = following.left if following else MOST
-        while pending and pending[-1].operator.priority <= most:
+        while pending and pending[-1][1].priority <= most:
             name, operator, left = pending.pop()
             if priority > operator.right and left is not None:
                 raise ParseError(name.start, _CLASH)
@@ -164,25 +179,27 @@ class ClauseParser(Cursor):
         return operator
 
     def _infix_operator(self, stops: str) -> Operator | None:
-        if self.kind in (",", "|"):
-            return None if self.text in stops else self._operators.infix.get(self.text)
         if self.kind == "name":
             return self._operators.infix.get(self.text)
+        if self.kind in (",", "|"):
+            return None if self.text in stops else self._operators.infix.get(self.text)
         if self.kind == "quoted" and (name := self._name(self.token)) not in ",|":
             return self._operators.infix.get(name)
         return None
 
     def _primary(self) -> Term:
-        if self.kind in _AFTER_A_TERM:
-            raise self.expected("a term")
-        if self.kind == "name" and self._is_signed_number():
+        kind, text = self.kind, self.text
+        if kind == "variable":
+            self.take()
+            return self.fresh() if text == "_" else Var(text)
+        if text in ("-", "+") and self._is_signed_number():
             return _signed(self.take().text, self._values[self.take().start])
+        if kind in _NAMES:
+            return self._named(self.take())
+        if kind in _AFTER_A_TERM:
+            raise self.expected("a term")
         token = self.take()
-        match token.kind:
-            case "name" | "quoted":
-                return self._named(token)
-            case "variable":
-                return self._fresh() if token.text == "_" else Var(token.text)
+        match kind:
             case "string":
                 return _quoted_text(str(self._values[token.start]), self._syntax.double_quotes)
             case "codes":
@@ -193,8 +210,8 @@ class ClauseParser(Cursor):
 
     def _named(self, name: Token) -> Term:
         if self.kind != "(" or self.token.start != self.taken_end:
-            symbol = self._atom(name)
-            self._offsets.setdefault(symbol, name.start)
+            symbol = self._atoms[self._name(name)]
+            self._offsets.setdefault(symbol, name.start - self._start)
             return symbol
         self.take()
         args = () if self.kind == ")" else tuple(self.separated(self._argument))
@@ -214,12 +231,12 @@ class ClauseParser(Cursor):
         inner = self._term()
         self._close(self.brackets[bracket.text])
         if bracket.text == "(" and isinstance(inner, Compound):
-            self._bracketed.append(inner)
+            self._bracketed.add(inner)
         return inner if bracket.text == "(" else Compound(_CURLY, (inner,))
 
     def _compound(self, name: Token, args: tuple[Term, ...]) -> Term:
-        term = Compound(self._atom(name), args)
-        self._offsets.setdefault(term, name.start)
+        term = Compound(self._atoms[self._name(name)], args)
+        self._offsets.setdefault(term, name.start - self._start)
         return term
 
 
