@@ -1,6 +1,5 @@
 """The command line. Results go to standard output, and everything else to standard error."""
 
-import atexit
 import gc
 import io
 import os
@@ -11,6 +10,7 @@ from typing import NoReturn
 
 import click
 
+from sweethub.jobs.garbage_collection import skip_last_collections
 from sweethub.model.errors import EngineError, SweethubError
 
 from .terminal import clear_progress, discard_output, report_error
@@ -99,7 +99,7 @@ def main() -> NoReturn:
             stream.reconfigure(encoding="utf-8", errors="backslashreplace", newline="\n")
     _unwind_on_signals()
     gc.set_threshold(_OBJECTS_PER_COLLECTION)
-    atexit.register(gc.freeze)  # spares a last, useless search for cycles
+    skip_last_collections()
     try:
         commands.main(prog_name="sweethub")
     except Exception as error:

@@ -1,13 +1,25 @@
 """Keeping Python's cyclic garbage collector out of bulk work."""
 
+import atexit
 import gc
 from collections.abc import Iterator
 from contextlib import contextmanager
 from itertools import count
 
+from sweethub.model.terms import forget_unused_compounds
+
 _MANY_OBJECTS = 50_000
 _LARGE_JOBS_PER_COLLECTION = 8
 _large_jobs = count(1)
+
+# Python searches for cycles several times as it ends, and would go through dead terms each time.
+atexit.register(forget_unused_compounds)
+
+
+def skip_last_collections() -> None:
+    """For a process that is sweethub's own, in which nothing waits to be finalised."""
+    atexit.unregister(forget_unused_compounds)
+    atexit.register(gc.freeze)
 
 
 @contextmanager

@@ -41,10 +41,14 @@ class _Interned:
         cls._instances = {}
 
     @classmethod
-    def _create(cls, key: Hashable, value: object) -> Self:
+    def _create(cls, key: str, value: object) -> Self:
         """A new term of a class that has one field."""
         term = object.__new__(cls)
         _set(term, cls.__slots__[0], value)
+        instances, reference = cls._instances, ref(term)
+        # Entering a string that was never there is one step for Python, and so needs no lock.
+        if len(instances) < cls._sweep_at and instances.setdefault(key, reference) is reference:
+            return term
         return term._interned(key)
 
     def _interned(self, key: Hashable) -> Self:
@@ -61,9 +65,9 @@ class _Interned:
     @classmethod
     def _sweep(cls) -> None:
         # Newest first, letting go of each key: a dead compound's key keeps its older parts alive.
-        keys = list(cls._instances)
-        for reference in reversed(list(cls._instances.values())):
-            key = keys.pop()
+        entries = cls._instances.copy()
+        while entries:
+            key, reference = entries.popitem()
             if reference() is None:
                 del cls._instances[key]
         cls._sweep_at = 2 * len(cls._instances) + _FIRST_SWEEP
@@ -191,6 +195,12 @@ Row: TypeAlias = tuple[Term, ...]
 
 NIL = Symbol("[]")
 CONS = Symbol("[|]")
+
+
+def forget_unused_compounds() -> None:
+    """Free what is still kept of the compound terms that nothing refers to."""
+    with _INTERNING:
+        Compound._sweep()
 
 
 def exact(number: Exact) -> Exact:
