@@ -65,11 +65,15 @@ class _Solver:
                 check_time()
         self.unmet = array("i", map(len, self.bodies))  # of each rule: open literals, or _DEAD
         size = max(chain([0], heads, map(abs, chain.from_iterable(self.bodies)))) + 1
-        # The rules that use each literal. Negative ones count from the end.
-        self._users: list[list[int]] = [[] for _ in range(2 * size)]
+        # The uses of each literal are a linked list, which takes far less room than a Python list.
+        # Negative literals count from the end, and use 0 ends every list.
+        self._last_use = last_use = array("i", [0]) * (2 * size)
+        self._earlier_use, self._user = earlier_use, user = array("i", [0]), array("i", [0])
         for rule, body in enumerate(self.bodies):
             for literal in body:
-                self._users[literal].append(rule)
+                earlier_use.append(last_use[literal])
+                last_use[literal] = len(user)
+                user.append(rule)
 
         check_time()
         self._living = living = [0] * size
@@ -94,20 +98,25 @@ class _Solver:
     def propagate(self) -> list[int]:
         """Draw all consequences of the pending literals, and give the rules that died."""
         heads, unmet, living, values = self.heads, self.unmet, self._living, self.values
-        pending, users = self._pending, self._users
+        pending, last_use = self._pending, self._last_use
+        earlier_use, user = self._earlier_use, self._user
         died = []
         steps = 0
         while pending:
             if not (steps := steps + 1) % _STEPS_PER_CHECK:
                 self._check_time()
             literal = pending.pop()
-            for rule in users[literal]:
+            use = last_use[literal]
+            while use:
+                rule, use = user[use], earlier_use[use]
                 if unmet[rule] != _DEAD:
                     unmet[rule] -= 1
                     if not unmet[rule] and values[head := heads[rule]] == _OPEN:
                         values[head] = _TRUE
                         pending.append(head)
-            for rule in users[-literal]:
+            use = last_use[-literal]
+            while use:
+                rule, use = user[use], earlier_use[use]
                 if unmet[rule] != _DEAD:
                     unmet[rule] = _DEAD
                     died.append(rule)

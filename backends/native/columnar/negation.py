@@ -1,7 +1,7 @@
 """Recursion through naf: ground the rules as arrays, and settle most of them in a few sweeps."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from itertools import pairwise
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
@@ -136,10 +136,10 @@ def _finish(program: _Program, values: Column, monitor: LimitMonitor) -> None:
     open_atoms = np.flatnonzero(values == 0)
     numbers = (values == 0).cumsum()  # from 1, as the solver wants them
     order = program.owners.argsort(kind="stable")
-    literals = (numbers[program.atoms] * program.signs)[order].tolist()
-    ends = np.bincount(program.owners, minlength=len(program.heads)).cumsum().tolist()
-    bodies = (literals[start:end] for start, end in pairwise([0, *ends]))
-    rules = zip(numbers[program.heads].tolist(), bodies, strict=True)
+    literals = iter((numbers[program.atoms] * program.signs)[order].data)
+    lengths = np.bincount(program.owners, minlength=len(program.heads)).data
+    bodies = (tuple(islice(literals, length)) for length in lengths)
+    rules = zip(numbers[program.heads].data, bodies, strict=True)
     model = well_founded_model(rules, check_time=monitor.context.check_time)
     values[open_atoms] = -1
     values[open_atoms[np.array(model.true, np.int64) - 1]] = 1
