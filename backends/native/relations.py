@@ -126,6 +126,10 @@ class Table(Collection[Row]):
         for column, groups in self._groups.items():
             if len(places) == self.arity - 1 and (column,) not in places:
                 return _group_rows(self.arity, column, key, groups.get(key, set()))
+        is_first_asked = not self._selections[places] and places not in self._indexes
+        if is_first_asked:  # it is often the only one, and a scan costs far less than an index
+            key_of = itemgetter(*chain.from_iterable(places))
+            return [row for row in self if key_of(row) == key]
         return self.index(places).get(key, ())
 
     def groups(self, column: int) -> Groups:

@@ -24,6 +24,7 @@ from sweethub.model import (
 from sweethub.model.builtins import arithmetic, comparison, find_function
 from sweethub.model.builtins.definitions import anything
 from sweethub.model.procedures import Function, Relation
+from sweethub.model.stored import in_pieces
 from sweethub.model.terms import NIL, make_list
 from sweethub.model.vocabulary import VALUE
 
@@ -92,6 +93,7 @@ EXAMPLES: dict[ValueKind, Term] = {
     ValueKind.NUMBER: 1,
 }
 _REIFIED_FRAME = Compound(VALUE, (1, 1, 1))
+_SPECIAL_SYMBOLS = frozenset({NIL, _EMPTY})
 _MOST_ARGUMENTS = 3  # of a function whose results are found by trying every kind
 
 
@@ -111,12 +113,14 @@ def kind_of(value: Term) -> ValueKind:
 
 def kinds_in(rows: Sequence[Row], place: int) -> Kinds:
     """The kinds in one column. Numbers are never hashed, since that is slow for decimals."""
-    cell = itemgetter(place)
-    types = set(map(type, map(cell, rows)))
-    kinds = {_BY_TYPE[found] for found in types if found in _BY_TYPE}
-    if types - _BY_TYPE.keys():
-        others = (v for v in map(cell, rows) if type(v) not in _BY_TYPE)
-        kinds.update(map(kind_of, set(others if kinds else map(cell, rows))))
+    kinds: set[ValueKind] = set()
+    for piece in in_pieces(map(itemgetter(place), rows)):
+        types = set(map(type, piece))
+        kinds.update(_BY_TYPE[found] for found in types if found in _BY_TYPE)
+        if types == {Symbol} and _SPECIAL_SYMBOLS.isdisjoint(piece):
+            kinds.add(ValueKind.TEXT)
+        elif types - _BY_TYPE.keys():
+            kinds.update(map(kind_of, {v for v in piece if type(v) not in _BY_TYPE}))
     return frozenset(kinds)
 
 

@@ -51,7 +51,7 @@ from .statements import (
     Sensor,
     Statement,
 )
-from .stored import is_known_flat
+from .stored import in_pieces, is_known_flat
 from .terms import NIL, Compound, Iri, Symbol, Term, Var, is_list_cell
 from .traversal import (
     atoms,
@@ -352,10 +352,10 @@ def _predicate_features(predicate: Predicate) -> list[Feature]:
 def _row_features(facts: Facts) -> Iterator[Feature]:
     if is_known_flat(facts.rows):
         return iter(())
-    values = set(chain.from_iterable(facts.rows))
-    if Compound not in map(type, values):
-        values &= {NIL}
-    return _own_features(distinct_subterms(values))
+    nested: set[Term] = set()
+    for piece in in_pieces(chain.from_iterable(facts.rows)):
+        nested.update(piece if Compound in set(map(type, piece)) else {NIL}.intersection(piece))
+    return _own_features(distinct_subterms(nested))
 
 
 def _term_features(terms: Iterable[Expression]) -> Iterator[Feature]:

@@ -5,11 +5,13 @@ from __future__ import annotations
 from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property
-from itertools import chain
+from itertools import chain, islice
 from typing import Protocol, overload
 
 from .records import record
 from .terms import Row, Term, term_depth
+
+_TERMS_AT_ONCE = 4096
 
 
 class NumberedRows(Protocol):
@@ -82,6 +84,12 @@ def numbered(rows: Collection[Row]) -> NumberedRows | None:
 def terms_in(rows: Collection[Row]) -> Collection[Term]:
     quick = numbered(rows)
     return quick.terms() if quick else set(chain.from_iterable(rows))
+
+
+def in_pieces(terms: Iterator[Term]) -> Iterator[list[Term]]:
+    """So few terms at a time that they stay in the cache while they are looked at again."""
+    while piece := list(islice(terms, _TERMS_AT_ONCE)):
+        yield piece
 
 
 def estimated_size(rows: Collection[Row]) -> int:

@@ -39,7 +39,20 @@ class Numbering(dict[Term | None, int]):
         return np.fromiter(map(self.__getitem__, terms), np.int64)
 
     def columns(self, rows: Collection[Row], width: int) -> Columns:
-        return list(self.column(chain.from_iterable(rows)).reshape(len(rows), width).T)
+        cells = np.fromiter(chain.from_iterable(rows), object, len(rows) * width)
+        return list(self._numbers_of(cells).reshape(len(rows), width).T)
+
+    def _numbers_of(self, cells: NDArray[np.object_]) -> Column:
+        """Sorting by address finds each object's cells, so that it is looked up only once.
+
+        In a large dictionary nearly every lookup misses the cache, which costs more than sorting.
+        """
+        addresses = np.frombuffer(cells.tobytes(), np.intp)
+        order = addresses.argsort()
+        is_first = np.diff(addresses[order], prepend=0) != 0
+        numbers = np.empty(len(cells), np.int64)
+        numbers[order] = self.column(cells[order[is_first]])[is_first.cumsum() - 1]
+        return numbers
 
     def terms_of(self, column: Column) -> Iterable[Term]:
         return map(self.terms.__getitem__, column.tolist())

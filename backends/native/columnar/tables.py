@@ -99,7 +99,9 @@ class ColumnTable:
         wanted, keys = self.rows.keys_of(columns, size), self.rows.all_keys()
         if not self.size:
             return np.zeros(size, np.int64), np.zeros(size, np.bool_)
-        places = keys.searchsorted(wanted)
+        order = wanted.argsort()  # searches in order find what they need in the cache
+        places = np.empty(size, np.int64)
+        places[order] = keys.searchsorted(wanted[order])
         return places, keys.take(places, mode="clip") == wanted
 
     def starting_with(self, known: Order) -> Index:
