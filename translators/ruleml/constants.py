@@ -79,7 +79,9 @@ class Constants:
         return Symbol(token(text))
 
     def text_reader(self, element: Element) -> Callable[[str], Term]:
-        """How text is read in an ``Ind`` or a ``Data`` with these attributes."""
+        """How text is read in a name or a ``Data`` with these attributes."""
+        if kind(element) in ("Rel", "Fun"):
+            return lambda text: Symbol(token(text))
         if kind(element) == "Ind":
             sort = self.declared_type(element)
             if isinstance(sort, Iri) and is_datatype(sort):

@@ -17,6 +17,7 @@ class Document:
         self.root, self.source, self.context = root, source, context
         self.constants = Constants(root, source, context.settings.base)
         self.definitions = Definitions(root)
+        self.warnings = 0
 
     @cached_property
     def unnamed_lookalikes(self) -> list[Var]:
@@ -25,4 +26,5 @@ class Document:
         return [Var(name) for name in set(names) if name.startswith("_")]
 
     def warn(self, element: Element, code: str, message: str, remedy: str = "") -> None:
+        self.warnings += 1
         self.context.warn(code, message, origin_of(element, self.source), remedy)

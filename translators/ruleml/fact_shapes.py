@@ -5,12 +5,9 @@ shows where each constant ends up. The rest are recognised by having the same ma
 constants, whatever the version.
 """
 
-import re
 from collections import Counter
 from collections.abc import Callable, Hashable
 from typing import NamedTuple, cast
-
-from lxml import etree
 
 from sweethub.model import Compound, Row, Rule, Term, Var
 from sweethub.model.slots import is_slot
@@ -19,22 +16,12 @@ from sweethub.model.vocabulary import EMPTY_LABEL
 from sweethub.reading.xml_input import Element
 
 from .constants import Constants
-from .elements import IRI_ATTRIBUTES, Refusal, attribute, kind
+from .elements import kind
+from .samples import Sample, Sampler
 
 Table = dict[Row, int]
 _TAGS = ("Ind", "ind", "Con", "Const", "Data")
-_ANY_NAMESPACE = [f"{{*}}{tag}" for tag in _TAGS]
-# It runs on lxml's own serialisation, where brackets are always markup. That is several times
-# quicker than visiting each element.
-_LEAF = re.compile(
-    rf"(<(?:[^\s<>:/]+:)?(?:{'|'.join(_TAGS)})(?: [^<>]*?)?(?:/>|(?<!/)>[^<]*</[^<>]*>))".encode()
-)
 _LARGEST_SHAPE = 200  # constants; a long list is unlikely to have a twin
-
-
-class Sample(NamedTuple):
-    markup: Hashable
-    values: Row
 
 
 class _Shape(NamedTuple):
@@ -44,80 +31,44 @@ class _Shape(NamedTuple):
 
 class FactShapes:
     def __init__(self, constants: Constants) -> None:
-        self._constants = constants
-        self._terms: dict[bytes, Term] = {}
-        self._text_readers: dict[bytes, Callable[[str], Term]] = {}
+        self._sampler = Sampler(constants, _TAGS)
         # Where the constants stand that are part of the shape: labels, and the names of slots.
         self._fixed: dict[Hashable, list[int]] = {}
         self._shapes: dict[Hashable, _Shape] = {}
 
     def sample(self, statement: Element) -> Sample | None:
-        if not self._constants.uniform:
-            return None
-        pieces = _LEAF.split(etree.tostring(statement, encoding="utf-8", with_tail=False))
-        written = pieces[1::2]
-        values = [self._terms.get(leaf) or self._from_text(leaf) for leaf in written]
-        if None in values:
-            leaves = _leaves(statement)
-            if len(leaves) != len(written):  # an entity that was left unresolved
-                return None
-            for index, leaf in enumerate(leaves):
-                if values[index] is None:
-                    values[index] = self._from_element(written[index], leaf)
-            if None in values:
-                return None
-        return Sample(tuple(pieces[::2]), cast(Row, tuple(values)))
-
-    def _from_text(self, written: bytes) -> Term | None:
-        """The value of a leaf whose start tag has been seen, unless its text has escapes."""
-        start, _, rest = written.partition(b">")
-        read = self._text_readers.get(start)
-        if read is None or b"&" in rest:
-            return self._terms.get(written)
-        value = self._terms[written] = read(rest.partition(b"<")[0].decode())
-        return value
-
-    def _from_element(self, written: bytes, leaf: Element) -> Term | None:
-        if b' type="' in written or kind(leaf) not in ("Ind", "Data"):  # a type is a further fact
-            return None
-        try:
-            value = self._terms[written] = self._constants.value(leaf)
-        except Refusal:
-            return None
-        if not attribute(leaf, *IRI_ATTRIBUTES):
-            self._text_readers[written.partition(b">")[0]] = self._constants.text_reader(leaf)
-        return value
+        sample = self._sampler.sample(statement)
+        return None if sample is None or None in sample.values else sample
 
     def add(self, sample: Sample, line: int) -> bool:
         """Put the fact in its table, if one of its shape has been learnt."""
-        markup, values = sample
+        markup, _, values = sample
         fixed = self._fixed.get(markup)
         if fixed is None:
             return False
         shape = self._shapes.get((markup, *[values[index] for index in fixed]))
         if shape is not None:
-            shape.table.setdefault(shape.row(values), line)
+            shape.table.setdefault(shape.row(cast("Row", values)), line)
         return shape is not None
 
     def learn(self, statement: Element, sample: Sample, fact: Rule, table: Table) -> None:
         """Remember the shape, unless equal constants leave it open which went where."""
-        markup, values = sample
+        markup, values = sample.markup, cast("Row", sample.values)
         if len(set(values)) < len(values) or len(values) > _LARGEST_SHAPE:
             return
+        if any(not (skolem.text or "").strip() for skolem in statement.iter("{*}Skolem")):
+            return  # each is a new constant
+        leaves = self._sampler.leaves(statement)
         data = _data_in(fact)
         holes = {
             value: index
-            for index, (value, leaf) in enumerate(zip(values, _leaves(statement), strict=True))
+            for index, (value, leaf) in enumerate(zip(values, leaves, strict=True))
             if value in data and not _is_annotation(leaf)
         }
         fixed = [index for index, value in enumerate(values) if value not in holes]
         if self._fixed.setdefault(markup, fixed) == fixed:
             key = (markup, *[values[index] for index in fixed])
             self._shapes[key] = _Shape(table, _row_maker(fact.atom.args, holes))
-
-
-def _leaves(statement: Element) -> list[Element]:
-    return [node for node in statement.iter(*_ANY_NAMESPACE) if not len(node)]
 
 
 def _data_in(fact: Rule) -> set[Term]:

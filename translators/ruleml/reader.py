@@ -32,6 +32,7 @@ from .formula_reader import content_of, has_variables, quantifier_parts
 from .interpreted import BARE_BUILTINS
 from .procedures import Arities, note_arities, read_links
 from .references import expand_references
+from .rule_shapes import RuleShapes
 from .spelling import FUNCTION, is_declarable
 from .statement_reader import StatementReader
 
@@ -63,7 +64,8 @@ class _Reader:
     def __init__(self, document: Document, sink: Sink) -> None:
         self._document, self._sink = document, sink
         self._source, self._context = document.source, document.context
-        self._shapes = FactShapes(document.constants)
+        self._fact_shapes = FactShapes(document.constants)
+        self._rule_shapes = RuleShapes(document.constants)
         self._links: list[Element] = []
         self._statements: list[Statement] = []
         self._early_query: Element | None = None
@@ -94,17 +96,40 @@ class _Reader:
 
     def _read(self, element: Element, enclosing: _Enclosing) -> None:
         self._context.check_time()
-        sample = self._shapes.sample(element) if kind(element) in _FACTS else None
-        if sample is not None and self._shapes.add(sample, line_of(element)):
+        element_kind = kind(element)
+        if element_kind in _FACTS:
+            self._read_fact(element, enclosing)
+        elif element_kind in ("Implies", "if") and all(map(_is_bare, enclosing.declared)):
+            self._read_rule(element, enclosing)
+        else:
+            self._read_in_full(element, enclosing)
+
+    def _read_fact(self, element: Element, enclosing: _Enclosing) -> None:
+        sample = self._fact_shapes.sample(element)
+        if sample is not None and self._fact_shapes.add(sample, line_of(element)):
             return
+        match self._read_in_full(element, enclosing):
+            case [Rule(Atom() as atom, (), label) as fact] if sample is not None:
+                if not statement_variables(fact):
+                    table = self._sink.table(atom.predicate, fact.origin, label)
+                    self._fact_shapes.learn(element, sample, fact, table)
+
+    def _read_rule(self, element: Element, enclosing: _Enclosing) -> None:
+        sample = self._rule_shapes.sample(element, (enclosing.closure, enclosing.material))
+        if sample and (twin := self._rule_shapes.twin(sample, origin_of(element, self._source))):
+            self._add([twin])
+            return
+        warnings = self._document.warnings
+        match self._read_in_full(element, enclosing):
+            case [Rule() as rule] if sample and self._document.warnings == warnings:
+                self._rule_shapes.learn(sample, rule)
+
+    def _read_in_full(self, element: Element, enclosing: _Enclosing) -> Sequence[Statement]:
+        statements: Sequence[Statement] = ()
         with self._reporting():
             statements = self._statements_in(element, enclosing)
             self._add(statements)
-            match statements:
-                case [Rule(Atom() as atom, (), label) as fact] if sample is not None:
-                    if not statement_variables(fact):
-                        table = self._sink.table(atom.predicate, fact.origin, label)
-                        self._shapes.learn(element, sample, fact, table)
+        return statements
 
     def _add(self, statements: Sequence[Statement]) -> None:
         self._statements += statements
@@ -231,6 +256,11 @@ class _Reader:
             message = f"this file does not define {term_text(name)}, so it is read as a built-in"
             remedy = f'to mean the built-in, write <Rel iri="{BARE_BUILTINS[name].text}"/>'
             self._document.warn(atom, "ruleml-bare-builtin", message, remedy)
+
+
+def _is_bare(variable: Element) -> bool:
+    """Whether declaring it says nothing about it."""
+    return not (len(variable) or variable.attrib)
 
 
 def _is_material(element: Element, name: str, older_name: str, enclosing: _Enclosing) -> bool:
