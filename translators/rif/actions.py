@@ -1,27 +1,45 @@
 """RIF-PRD's action blocks to the actions of a production rule."""
 
-from sweethub.model import Atom, Formula, Iri, Var
+from sweethub.model import Atom, Body, Exists, Formula, Iri, Naf, Origin, Term, Var
 from sweethub.model.formulas import conjuncts
-from sweethub.model.productions import Action, Assert, Execute, New, Retract, When
+from sweethub.model.productions import (
+    Action,
+    Assert,
+    Execute,
+    New,
+    Production,
+    Refraction,
+    Retract,
+    When,
+)
+from sweethub.model.traversal import subformulas
 from sweethub.model.vocabulary import MEMBER, PRINTOUT, VALUE
 
 from .formulas import FormulaReader, Steps
-from .syntax import PRINT, MalformedError, Node, conclusions
+from .syntax import ASSERTABLE, PRINT, MalformedError, Node
 
 _TERMS = ("Const", "Var", "External", "List", "Expr")
-_ASSERTABLE = ("Atom", "Frame", "Member")
-# With one of these in a document, all its rules fire in order, and none is taken as logic.
-_STATEFUL = ("Retract", "Modify", "Execute", "actionVar")
 
 
-def has_state(sentences: list[Node]) -> bool:
-    return not {node.tag for node in conclusions(sentences)}.isdisjoint(_STATEFUL)
+def read_production(
+    formulas: FormulaReader, node: Node, label: Term | None, body: Body, origin: Origin
+) -> Production | None:
+    """The rule that a sentence with this block of actions is, unless it only states facts."""
+    actions, computed = ActionReader(formulas).block(node)
+    if not body and all(isinstance(action, Assert) for action in actions):
+        return None
+    priority, refraction = formulas.sentence.priority, _refraction(body)
+    return Production(label, (*body, *computed), actions, priority, refraction, origin=origin)
 
 
-def is_action_block(node: Node) -> bool:
-    if node.tag == "And":
-        return all(map(is_action_block, node.parts))
-    return node.tag in ("Do", "Assert", *_STATEFUL, *_ASSERTABLE)
+def _refraction(body: Body) -> Refraction:
+    """PRD forgets a firing once its match is gone, even between two actions, as CLIPS does.
+
+    But the variables of an Exists are no part of a match.
+    """
+    outside = (part for part in body if not isinstance(part, Naf))
+    has_exists = any(isinstance(part, Exists) for part in subformulas(outside))
+    return Refraction.VALUES if has_exists else Refraction.FACTS
 
 
 class ActionReader:
@@ -74,7 +92,7 @@ class ActionReader:
                 return [Execute(call.name, call.args)]
             case "And", parts:
                 return [action for part in parts for action in self._action(part, steps)]
-            case tag, _ if tag in _ASSERTABLE:
+            case tag, _ if tag in ASSERTABLE:
                 return list(map(Assert, self._atoms(node, steps)))
         inside = " ".join(part.tag for part in node.parts)
         raise MalformedError(f"{node.tag}({inside}) is not an action of RIF-PRD")

@@ -3,16 +3,14 @@
 from dataclasses import replace
 
 from sweethub.jobs.context import Context
-from sweethub.jobs.plugins import Sink
+from sweethub.jobs.plugins import Sink, lazy
 from sweethub.jobs.settings import RIF_DIALECTS
 from sweethub.model import (
     Atom,
     Body,
     Constraint,
     Effector,
-    Exists,
     Mutex,
-    Naf,
     Or,
     Origin,
     Predicate,
@@ -25,12 +23,9 @@ from sweethub.model import (
     Term,
 )
 from sweethub.model.formulas import conjuncts
-from sweethub.model.productions import Assert, Production, Refraction
-from sweethub.model.traversal import subformulas
 from sweethub.model.vocabulary import MEMBER, RESERVED, VALUE
 
 from . import axioms, templates
-from .actions import ActionReader, has_state, is_action_block
 from .dialects import Checker
 from .formulas import FormulaReader, UnsupportedConstructError
 from .imports import read_imports
@@ -43,10 +38,13 @@ from .syntax import (
     concluded_equalities,
     descendants,
     flat_parts,
+    has_state,
+    is_action_block,
 )
 
 _MOLECULES = {"Frame": VALUE, "Member": MEMBER}
 _MODES = {"bound": True, "free": False}
+_read_production = lazy(f"{__package__}.actions", "read_production")
 
 
 def read_document(document: Document, source: Source, sink: Sink, context: Context) -> None:
@@ -72,16 +70,6 @@ def label_node(annotation: tuple[Node, ...]) -> Node | None:
     return next(iter([*tags, *(part for part in annotation if part.tag == "Const")]), None)
 
 
-def _refraction(body: Body) -> Refraction:
-    """PRD forgets a firing once its match is gone, even between two actions, as CLIPS does.
-
-    But the variables of an Exists are no part of a match.
-    """
-    outside = (part for part in body if not isinstance(part, Naf))
-    has_exists = any(isinstance(part, Exists) for part in subformulas(outside))
-    return Refraction.VALUES if has_exists else Refraction.FACTS
-
-
 class _Reader:
     def __init__(self, document: Document, source: Source, sink: Sink, context: Context) -> None:
         self._sentences = document.sentences
@@ -94,7 +82,7 @@ class _Reader:
         self._formulas = FormulaReader(
             source, context, equates or document.bare, open_ended=bool(document.imports)
         )
-        self._formulas.fires = has_state(document.sentences)
+        self._formulas.fires = has_state(document)
         for strategy in document.strategies if self._formulas.fires else ():
             if strategy.text != FORWARD_CHAINING:
                 message = f"the strategy <{strategy.text}> is unknown"
@@ -158,12 +146,9 @@ class _Reader:
             return self._mutex(node, body, origin)
         label = None if tag is None else formulas.plain_term(tag)
         if formulas.fires and is_action_block(node):
-            actions, computed = ActionReader(formulas).block(node)
-            if body or not all(isinstance(action, Assert) for action in actions):
-                body, refraction = (*body, *computed), _refraction(body)
-                return Production(
-                    label, body, actions, sentence.priority, refraction, origin=origin
-                )
+            production: Statement | None = _read_production(formulas, node, label, body, origin)
+            if production:
+                return production
             label = None  # a fact with a label cannot be retracted
         defeater = node.tag == "Defeater"
         head, steps = formulas.conclusion(node.parts[0] if defeater else node)

@@ -4,11 +4,9 @@ import re
 import sys
 
 from ..common.parsing import Lexer
+from .syntax import NAME, NAME_REST
 
-# A hyphen may stand in a name, but not as the start of an arrow; nor may a name end in a dot.
-_NAME_REST = r"(?>\w|-(?!>)|\.(?=[\w-]))*+"
-NAME = rf"[^\W\d]{_NAME_REST}"
-LOCAL_PART = rf"(?:\w|%[0-9A-Fa-f]{{2}})(?:{_NAME_REST}%[0-9A-Fa-f]{{2}})*{_NAME_REST}"
+LOCAL_PART = rf"(?:\w|%[0-9A-Fa-f]{{2}})(?:{NAME_REST}%[0-9A-Fa-f]{{2}})*{NAME_REST}"
 _STRING = r'"(?>[^"\\]|\\.)*+"'
 _IRI = r'<[^<>"\x00-\x20]*+>'
 _CURIE = rf"(?:{NAME})?:(?:{LOCAL_PART}|(?!-))"
@@ -30,7 +28,7 @@ FACT = re.compile(
 LEXER = Lexer(
     {
         "constant": _CONSTANT,
-        "variable": rf"\?(?:\w{_NAME_REST}|{_STRING})",
+        "variable": rf"\?(?:\w{NAME_REST}|{_STRING})",
         "name": NAME,
         "mark": r"\(\*|\*\)|:-|->|##|\$\{|[()\[\]{}=#|]",
     },

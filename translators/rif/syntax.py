@@ -19,6 +19,10 @@ PRINT = ACTION + "print"
 FORWARD_CHAINING = RIF + "forwardChaining"  # the one conflict resolution strategy that PRD defines
 HIGHEST_PRIORITY = 10_000  # and its negative is the lowest
 
+# A hyphen may stand in a name, but not as the start of an arrow; nor may a name end in a dot.
+NAME_REST = r"(?>\w|-(?!>)|\.(?=[\w-]))*+"
+NAME = rf"[^\W\d]{NAME_REST}"
+
 STANDARD_PREFIXES = {
     "rif": RIF,
     "xs": XSD,
@@ -70,6 +74,9 @@ ROLES = {
 # These roles are nodes themselves. The content of any other stands directly among the parts.
 ROLE_NODES = frozenset({"slot", "rest", "pattern", "actionVar"})
 OTHER_ACTIONS = frozenset({"Retract", "Modify", "Execute", "New"})
+ASSERTABLE = ("Atom", "Frame", "Member")
+# With one of these in a document, all its rules fire in order, and none is taken as logic.
+STATEFUL = ("Retract", "Modify", "Execute", "actionVar")
 QUANTIFIERS = ("Forall", "Exists")
 _BINDERS = frozenset({*QUANTIFIERS, "Do"})
 _JOINING_CONCLUSIONS = frozenset({"And", "Or", "Neg", "Defeater", "Do", "Assert"})
@@ -197,3 +204,13 @@ def conclusions(sentences: Iterable[Node]) -> Iterator[Node]:
 
 def concluded_equalities(document: Document) -> list[Node]:
     return [node for node in conclusions(document.sentences) if node.tag == "Equal"]
+
+
+def has_state(document: Document) -> bool:
+    return not {node.tag for node in conclusions(document.sentences)}.isdisjoint(STATEFUL)
+
+
+def is_action_block(node: Node) -> bool:
+    if node.tag == "And":
+        return all(map(is_action_block, node.parts))
+    return node.tag in ("Do", "Assert", *STATEFUL, *ASSERTABLE)

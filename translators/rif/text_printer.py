@@ -13,8 +13,8 @@ from sweethub.model.vocabulary import RESERVED_PREFIXES
 from .comments import COMMENT, with_comment
 from .constants import SYMBOL
 from .dialects import SILK, TITLES
-from .scanner import LOCAL_PART, NAME
-from .syntax import IRI, LOCAL, QUANTIFIERS, STANDARD_PREFIXES, Node
+from .scanner import LOCAL_PART
+from .syntax import IRI, LOCAL, NAME, QUANTIFIERS, STANDARD_PREFIXES, Node
 from .writer import write_document
 
 _WIDTH = 100

@@ -4,8 +4,10 @@ import re
 from collections.abc import Callable, Iterator
 from enum import Enum, auto
 from functools import cache, partial
+from typing import TYPE_CHECKING, cast
 
 from sweethub.jobs.context import Context
+from sweethub.jobs.plugins import lazy
 from sweethub.model import (
     Aggregate,
     And,
@@ -47,23 +49,38 @@ from sweethub.model.formulas import conjoin
 from sweethub.model.names import digest
 from sweethub.model.origin import NOWHERE
 from sweethub.model.procedures import Function, Relation
-from sweethub.model.productions import Production
 from sweethub.model.slots import arrange_slots, is_slot
+from sweethub.model.statements import Construct
 from sweethub.model.terms import NIL, is_list_cell, split_list
 from sweethub.model.traversal import canonical_variant, label_of
 from sweethub.model.vocabulary import BUILTIN, EQUAL, OVERRIDES, SILK, STRICT, VALUE
-from sweethub.passes.productions import lower_productions
 
 from ..common.rdf.floats import warn_of_floats
 from ..common.triple_rules.problems import losing
-from . import axioms, dialects, productions, templates
+from . import axioms, dialects, templates
 from .comparisons import specialised
 from .constants import constant_for
 from .dialects import DIALECTS, TITLES, Checker
 from .formulas import MOLECULES
-from .scanner import NAME
-from .syntax import IRI, LOCAL, TAG, Document, Node, concluded_equalities, const, free_variables
+from .syntax import (
+    IRI,
+    LOCAL,
+    NAME,
+    TAG,
+    Document,
+    Node,
+    concluded_equalities,
+    const,
+    free_variables,
+)
 
+if TYPE_CHECKING:
+    from sweethub.model.productions import Production
+
+# Only production rules need these, which take long to load.
+_lower_productions = lazy("sweethub.passes.productions", "lower_productions")
+_prepared_for_prd = lazy(f"{__package__}.productions", "prepared")
+_production_writer = lazy(f"{__package__}.productions", "ProductionWriter")
 _MOLECULE_TAGS: dict[Term, str] = {name: tag for tag, name in MOLECULES.items()}
 _OVERRIDES = const(SILK + "overrides")
 
@@ -77,9 +94,9 @@ class _Place(Enum):
 def write_document(kb: KnowledgeBase, context: Context) -> Document:
     forced = context.settings.dialect
     if forced == dialects.PRD or (Feature.PRODUCTIONS in kb.features and not forced):
-        return _production_document(productions.prepared(kb, context), context)
+        return _production_document(_prepared_for_prd(kb, context), context)
     if Feature.PRODUCTIONS in kb.features:
-        kb = lower_productions(kb, context)
+        kb = _lower_productions(kb, context)
     document = Document(prefixes=dict(kb.prefixes), dialect=forced or dialects.CORE)
     writer, checker = _Writer(_concludes_equality(kb)), Checker()
     comments = Comments()
@@ -153,6 +170,11 @@ def _concludes_equality(kb: KnowledgeBase) -> bool:
     return any(predicate.name is EQUAL and predicate.arity == 2 for predicate in concluded)
 
 
+@cache
+def _own_name(builtin: Function | Relation) -> Iri:
+    return Iri(BUILTIN + builtin.name)
+
+
 class _Writer:
     """``equates``: the document concludes equalities, so its ``=`` is more than identity."""
 
@@ -172,9 +194,10 @@ class _Writer:
                 fact = self._atom(name, row, neg)
                 fact.annotation = annotation
                 yield fact
-        elif isinstance(statement, Production):
-            rule = productions.ProductionWriter(self._formula, self._expression).sentence(statement)
-            rule.annotation = () if statement.name is None else self._annotation(statement.name)
+        elif isinstance(statement, Construct):
+            rule = _production_writer(self._formula, self._expression).sentence(statement)
+            title = cast("Production", statement).name
+            rule.annotation = () if title is None else self._annotation(title)
             yield rule
         elif not (self._equates and canonical_variant(statement) in self._implied):
             clause = self._clause(statement)
@@ -266,7 +289,7 @@ class _Writer:
     def _external(
         self, tag: str, builtin: Function | Relation, args: tuple[Expression, ...]
     ) -> Node:
-        name, args = VOCABULARY.call(builtin, args) or (Iri(BUILTIN + builtin.name), args)
+        name, args = VOCABULARY.call(builtin, args) or (_own_name(builtin), args)
         return Node("External", (Node(tag, (self._term(name), *map(self._expression, args))),))
 
     def _expression(self, expression: Expression) -> Node:
