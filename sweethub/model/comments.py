@@ -41,6 +41,8 @@ def plain_text(comments: Iterable[Comment]) -> str:
 
 def comment_lines(comment: str, mark: str) -> str:
     """Each line after the language's mark. No text can end the comment, or pass for a directive."""
+    if not comment:
+        return ""
     lines = _CODE_POINT.sub(r"\\ ", comment).expandtabs().splitlines()
     printable = ("".join(c if c.isprintable() else " " for c in line) for line in lines)
     text = "".join(f"{mark} {line}".rstrip() + "\n" for line in printable)
@@ -139,8 +141,11 @@ class Comments:
             text = f"{text.rstrip()}{_gap_before(layout.beside[0], origin)}{beside}\n"
             layout = layout._replace(beside=())
         is_apart = origin.comment != self._last or (is_apart and origin.layout is None)
-        lines = self._above(origin, layout, is_apart).splitlines(keepends=True)
-        return "".join(indent * (line != "\n") + line for line in lines) + text
+        above = self._above(origin, layout, is_apart)
+        if indent:
+            lines = above.splitlines(keepends=True)
+            above = "".join(indent * (line != "\n") + line for line in lines)
+        return above + text
 
     def before(self, origin: Origin) -> str:
         """All of a statement's comments, as lines to stand above it."""
@@ -153,6 +158,8 @@ class Comments:
     def new(self, origin: Origin) -> str:
         """The same without marks, for a language that has no comments of one line."""
         layout = self._take(origin)
+        if layout is _NO_LAYOUT:
+            return self._own(origin)
         authors = plain_text((*layout.above, *layout.inside, *layout.beside))
         return "\n".join(filter(None, (authors, self._own(origin))))
 
@@ -172,9 +179,11 @@ class Comments:
         return origin.comment if is_new and not is_said else ""
 
     def _above(self, origin: Origin, layout: Layout, is_apart: bool) -> str:
-        moved = (comment._replace(is_spaced=False) for comment in (*layout.inside, *layout.beside))
-        lines = _block(layout.above, self._mark) + "\n" * layout.is_spaced
-        lines += _block(moved, self._mark) + comment_lines(self._own(origin), self._mark)
+        lines = "\n" * layout.is_spaced
+        if layout.above or layout.inside or layout.beside:
+            moved = (c._replace(is_spaced=False) for c in (*layout.inside, *layout.beside))
+            lines = _block(layout.above, self._mark) + lines + _block(moved, self._mark)
+        lines += comment_lines(self._own(origin), self._mark)
         is_apart = self._has_begun and (is_apart or lines.startswith("\n"))
         self._has_begun = True
         return "\n" * is_apart + lines.lstrip("\n")

@@ -122,7 +122,9 @@ class Vocabulary:
 
     def call(self, builtin: Function | Relation, args: Arguments) -> tuple[Term, Arguments] | None:
         """The inverse of `relation` and `operation`."""
-        return next(((s.name, written) for s, written in self._fitting(builtin, args)), None)
+        for spelling, written in self._fitting(builtin, args):
+            return spelling.name, written
+        return None
 
     def atom(self, step: Builtin) -> Atom | None:
         """The inverse of `formula`, for a step of `flatten`."""

@@ -19,7 +19,15 @@ from ..statements import (
 )
 from ..tables import Column, ColumnType, Table
 from ..terms import Compound, Symbol, Term, Var
-from ..traversal import body_of, head_of, label_of, own_terms, subformulas, subterms, term_variables
+from ..traversal import (
+    body_of,
+    head_of,
+    label_of,
+    own_terms,
+    statement_variables,
+    subformulas,
+    subterms,
+)
 from ..vocabulary import COST, MOLECULE_ARITIES
 from .formulas import CONJUNCTION, IMPLICATION, FormulaPrinter
 
@@ -78,11 +86,12 @@ class Printer(FormulaPrinter):
 
     def _statement(self, statement: Statement) -> str:
         match statement:
-            case Rule(head, body, label, defeater):
-                start = self.label(label) + self._conclusion(head)
-                if not body and not defeater:
+            case Rule():
+                start = self.label(statement.label) + self._conclusion(statement.head)
+                if not statement.body and not statement.defeater:
                     return start + self.end
-                return self._with_body(start + (" <~" if defeater else " :-"), body)
+                arrow = " <~" if statement.defeater else " :-"
+                return self._with_body(start + arrow, statement.body)
             case Facts():
                 return "\n".join(self.facts(statement))
             case Mutex(opposers, given):
@@ -105,10 +114,10 @@ class Printer(FormulaPrinter):
                 return str(statement)
 
     def _conclusion(self, head: Formula) -> str:
-        match head:
-            case Atom(name, (weight, level, *terms), False) if name is COST:
-                listed = ",".join(map(self.term, [weight, *terms]))
-                return f"minimize{{{listed}}}" + ("" if level == 0 else f" at {self.term(level)}")
+        if type(head) is Atom and head.name is COST and len(head.args) > 1 and not head.neg:
+            weight, level, *terms = head.args
+            listed = ",".join(map(self.term, [weight, *terms]))
+            return f"minimize{{{listed}}}" + ("" if level == 0 else f" at {self.term(level)}")
         return self.formula(head)
 
     def _with_body(self, start: str, body: Body) -> str:
@@ -122,11 +131,11 @@ class Printer(FormulaPrinter):
 
 def anonymous_variables(statement: Statement) -> frozenset[Var]:
     """The variables that have no name of the author's and occur once."""
+    if not any(map(is_anonymous, statement_variables(statement))):
+        return frozenset()
     formulas = subformulas((*head_of(statement), *body_of(statement)))
     terms = [term for formula in formulas for term in own_terms(formula)]
     if (label := label_of(statement)) is not None:
         terms.append(label)
-    if not any(map(is_anonymous, term_variables(terms))):
-        return frozenset()
     counts = Counter(t for t in subterms(terms) if isinstance(t, Var) and is_anonymous(t))
     return frozenset(variable for variable, count in counts.items() if count == 1)

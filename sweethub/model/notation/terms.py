@@ -2,10 +2,11 @@
 
 import math
 import re
-from collections.abc import Callable, Iterable, Set
+from collections.abc import Callable, Iterable, Sequence, Set
 from fractions import Fraction
 
 from ..constructors import CONSTRUCTED_TYPES
+from ..names import is_anonymous
 from ..numbers import decimal_text, double_text, integer_text
 from ..reification import REIFYING_FUNCTORS
 from ..slots import arrange_slots, is_slot
@@ -22,6 +23,7 @@ IDENTIFIER = re.compile(r"[A-Za-z_][A-Za-z0-9_]*")
 PLAIN_LANGUAGE = r"[A-Za-z]+(?:-[A-Za-z0-9]+)*"  # XML allows others, such as en_US
 _LOCAL_NAME = re.compile(r"[A-Za-z0-9_]+")
 _MARKS = frozenset({SLOT, MORE_ARGUMENTS, MORE_SLOTS})
+_NUMBER_LIKE = frozenset({int, Fraction, Double, Typed})  # as a functor, each needs brackets
 _ESCAPES = {"\\": "\\\\", "\n": "\\n", "\r": "\\r", "\t": "\\t"}
 
 
@@ -59,8 +61,10 @@ def _spelt(name: str) -> str:
     return re.sub(r"[^A-Za-z0-9_]", "_", name).lstrip("_0123456789") or "ns"
 
 
-def has_marked_argument(args: Iterable[Term]) -> bool:
+def has_marked_argument(args: Sequence[Term]) -> bool:
     """Whether one is a slot or stands for more arguments, which are spelled in their own ways."""
+    if Compound not in map(type, args):
+        return False
     return not _MARKS.isdisjoint([arg.functor for arg in args if type(arg) is Compound])
 
 
@@ -78,6 +82,8 @@ class TermPrinter:
     def term(self, term: Term) -> str:
         if text := self._names.get(term):
             return text
+        if isinstance(term, Var):
+            return self._variable(term)
         match term:
             case Symbol():
                 text = self._names[term] = self.symbol(term)
@@ -89,8 +95,6 @@ class TermPrinter:
                 return integer_text(term)
             case str():
                 return quoted(term)
-            case Var():
-                return self._variable(term)
             case Compound(ground=True):  # a deep term may be a part of many others
                 text = self._names[term] = self._compound(term)
                 return text
@@ -109,11 +113,11 @@ class TermPrinter:
         name = self.term(functor)
         if name in VALUE_CONSTRUCTORS:
             name = quoted(name, "'")
-        elif isinstance(functor, int | Fraction | Double | Typed):
+        elif type(functor) in _NUMBER_LIKE:
             name = f"({name})"
         if has_marked_argument(args) and arrange_slots(args) == args:
             return f"{name}({','.join([self._argument(arg) for arg in args])})"
-        return f"{name}({','.join([self.term(arg) for arg in args])})"
+        return f"{name}({','.join(map(self.term, args))})"
 
     def reified(self, term: Compound) -> str:
         """A term that stands for a formula. `Printer` knows how to write those."""
@@ -142,7 +146,10 @@ class TermPrinter:
         if variable in self.anonymous:
             return "?_"
         name = variable.name
-        return "?" + (name if _LOCAL_NAME.fullmatch(name) and name != "_" else quoted(name, "'"))
+        text = "?" + (name if _LOCAL_NAME.fullmatch(name) and name != "_" else quoted(name, "'"))
+        if not is_anonymous(variable):  # such a one may be ?_ in another statement
+            self._names[variable] = text
+        return text
 
     def _iri(self, iri: Iri) -> str:
         for name, namespace in self._prefixes:
