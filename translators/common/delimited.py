@@ -7,7 +7,7 @@ import csv
 import io
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, partial
 from itertools import islice
 from operator import itemgetter
 from pathlib import Path
@@ -109,7 +109,7 @@ class Delimited(Codec):
             yield self.delimiter.join(self.names) + "\n"
         ordered = list(self.in_order(rows))
         columns = [
-            map(cache(cell.write), map(itemgetter(index), ordered))
+            map(cache(partial(self._spelled, cell)), map(itemgetter(index), ordered))
             for index, cell in enumerate(self.cells)
             if cell
         ]
@@ -122,15 +122,14 @@ class Delimited(Codec):
         return sorted_rows(rows)
 
     def join(self, texts: Sequence[str]) -> str:
-        """One row, without its line end."""
-        line = self.delimiter.join(texts)
-        if not self.is_quoted:
-            return line
-        if line.count(self.delimiter) >= len(texts) or '"' in line or "\n" in line or "\r" in line:
-            line = self.delimiter.join(map(self._quoted, texts))
-        return line or '""'
+        """One row, without its line end. Its cells have their quotes already."""
+        return self.delimiter.join(texts) or ('""' if self.is_quoted else "")
 
-    def _quoted(self, text: str) -> str:
+    def _spelled(self, cell: Cell, value: Term) -> str | None:
+        text = cell.write(value)
+        return text if text is None or not self.is_quoted else self.quoted(text)
+
+    def quoted(self, text: str) -> str:
         if self.delimiter in text or '"' in text or "\n" in text or "\r" in text:
             return '"' + text.replace('"', '""') + '"'
         return text

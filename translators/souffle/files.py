@@ -58,6 +58,9 @@ class FactFile(Delimited):
             return rows
         return ((line, _with_whole_records(cells, self.delimiter)) for line, cells in rows)
 
+    def quoted(self, text: str) -> str:
+        return text  # its cells write their own quotes, which depend on their type
+
     def join(self, texts: Sequence[str]) -> str:
         return self.delimiter.join(texts) if texts else "()"
 
