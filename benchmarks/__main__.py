@@ -11,7 +11,7 @@ from tempfile import TemporaryDirectory
 import click
 
 from benchmarks import tables
-from benchmarks.cases import CASES, TWINS, Case, outside_cases
+from benchmarks.cases import CASES, TWINS, Case, Run, outside_cases
 from benchmarks.contenders import BASELINE, US, is_installed
 from benchmarks.measuring import (
     BenchmarkError,
@@ -20,6 +20,7 @@ from benchmarks.measuring import (
     check_counts,
     load_results,
     measure,
+    measure_in_turns,
     merge_results,
 )
 
@@ -30,29 +31,47 @@ PAGE = _HERE.parent / "docs" / "reference" / "performance.md"
 
 
 def run_case(
-    case: Case, contenders: Iterable[str], scale: float, timeout: float, baseline: str = ""
+    case: Case,
+    contenders: Iterable[str],
+    scale: float,
+    timeout: float,
+    baseline: str = "",
+    once: bool = False,
 ) -> dict[str, Measurement]:
     """``baseline`` is the Python that the contender of that name is run with."""
-    measured = {}
-    for contender in contenders:
-        if not is_installed(contender):
-            click.echo(f"{case.name:22}{contender:17}is not installed", err=True)
-            continue
-        with TemporaryDirectory() as folder:
-            run = case.prepare(US if contender == BASELINE else contender, Path(folder), scale)
-            timed = [baseline, *run.timed[1:]] if contender == BASELINE else run.timed
-            runs = [measure(timed, timeout) for _ in range(case.repeats)]
-            median = sorted(runs, key=lambda found: found.wall)[len(runs) // 2]
-            if run.answers and not median.timed_out:
-                median = replace(median, count=sum(map(_answers_in, run.answers.iterdir())))
-            if run.recounts and not median.timed_out:
-                before, after = (measure(command, timeout) for command in run.recounts)
-                check_counts(case.name, {"input": before, "output": after})
-                median = replace(median, count=after.count)
-        measured[contender] = median
+    with TemporaryDirectory() as scratch:
+        runs = {}
+        for contender in contenders:
+            if is_installed(contender):
+                runs[contender] = _prepared(case, contender, Path(scratch), scale, baseline)
+            else:
+                click.echo(f"{case.name:22}{contender:17}is not installed", err=True)
+        medians = measure_in_turns({name: run.timed for name, run in runs.items()}, timeout, once)
+        measured = {name: _counted(case, runs[name], m, timeout) for name, m in medians.items()}
+    for contender, median in measured.items():
         line = f"{tables.cost(median):22}CPU {median.cpu:6.2f} s  count {median.count}"
         click.echo(f"{case.name:22}{contender:17}{line}", err=True)
     check_counts(case.name, measured)
+    return measured
+
+
+def _prepared(case: Case, contender: str, scratch: Path, scale: float, baseline: str) -> Run:
+    folder = scratch / contender
+    folder.mkdir()
+    if contender != BASELINE:
+        return case.prepare(contender, folder, scale)
+    run = case.prepare(US, folder, scale)
+    return run._replace(timed=[baseline, *run.timed[1:]])
+
+
+def _counted(case: Case, run: Run, measured: Measurement, timeout: float) -> Measurement:
+    """With the count of the answers that it wrote, if it did not print one."""
+    if run.answers and not measured.timed_out:
+        return replace(measured, count=sum(map(_answers_in, run.answers.iterdir())))
+    if run.recounts and not measured.timed_out:
+        before, after = (measure(command, timeout) for command in run.recounts)
+        check_counts(case.name, {"input": before, "output": after})
+        return replace(measured, count=after.count)
     return measured
 
 
@@ -89,6 +108,7 @@ def _compile_sources() -> None:
 @click.option("--baseline", metavar="PYTHON", help="Also time the sweethub that this Python has.")
 @click.option("--scale", default=1.0, help="Multiply each case's work.")
 @click.option("--timeout", default=120.0, show_default=True, help="Seconds for one process.")
+@click.option("--once", is_flag=True, help="Run each command once, instead of taking a median.")
 @click.option("--save", is_flag=True, help="Merge into the stored results, and rewrite the docs.")
 @click.option("--redraw", is_flag=True, help="Only rewrite the docs from the stored results.")
 def main(
@@ -98,6 +118,7 @@ def main(
     baseline: str | None,
     scale: float,
     timeout: float,
+    once: bool,
     save: bool,
     redraw: bool,
 ) -> None:
@@ -105,8 +126,8 @@ def main(
     if redraw:
         write_page()
         return
-    if save and scale != 1:
-        raise click.UsageError("only results at scale 1 can be saved")
+    if save and (scale != 1 or once):
+        raise click.UsageError("only results at scale 1, and without --once, can be saved")
     outside = outside_cases(clones.resolve()) if clones else ()
     cases = (*outside, *CASES)
     for pattern in patterns:
@@ -122,7 +143,7 @@ def main(
         if baseline and US in contenders and case not in (*outside, *TWINS):
             contenders.insert(1, BASELINE)  # it cannot read the formats of those
         try:
-            results[case.name] = run_case(case, contenders, scale, timeout, baseline or "")
+            results[case.name] = run_case(case, contenders, scale, timeout, baseline or "", once)
             if save and results[case.name]:
                 merge_results(RESULTS, case.name, results[case.name])
         except BenchmarkError as error:

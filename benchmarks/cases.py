@@ -46,7 +46,6 @@ class Case:
     prepare: Prepare
     peers: tuple[str, ...] = ()
     backends: tuple[str, ...] = ()
-    repeats: int = 1  # the run of median wall time counts
     items: int = 0  # facts or rules in the input at scale 1, for a rate
 
     @property
@@ -177,7 +176,7 @@ def _grown(case: Case, factor: int, title: str) -> Case:
     def prepare(contender: str, folder: Path, scale: float) -> Run:
         return case.prepare(contender, folder, factor * scale)
 
-    return Case(f"{case.name}-x{factor}", title, prepare, repeats=3 if factor == 1 else 1)
+    return Case(f"{case.name}-x{factor}", title, prepare)
 
 
 REASONING = (
@@ -278,7 +277,6 @@ START_UP = tuple(
         title,
         prepare,
         ("import-clingo",),
-        repeats=9,
     )
     for name, title, prepare in (
         ("query", "query SWSL", _start_up("swsl", "query", "-q", "tc(n0,?Y)")),

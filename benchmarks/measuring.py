@@ -6,12 +6,15 @@ import platform
 import re
 import subprocess
 import sys
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 _STOPWATCH = Path(__file__).with_name("stopwatch.py")
+_LEAST_RUNS = 3
+_LEAST_SECONDS = 2  # in all the runs of one command
+_ENOUGH_SECONDS = 15  # after which it is not run again
 
 
 class BenchmarkError(Exception):
@@ -48,6 +51,28 @@ def measure(command: Sequence[str], timeout: float) -> Measurement:
         raise BenchmarkError(f"{' '.join(command)} failed:\n{done.stderr[-2000:]}")
     count = int(done.stdout) if done.stdout.strip().isdecimal() and not cost["timed_out"] else None
     return Measurement(**cost, count=count, machine=_machine())
+
+
+def measure_in_turns(
+    commands: Mapping[str, Sequence[str]], timeout: float, once: bool = False
+) -> dict[str, Measurement]:
+    """Each command's run of median time. They take turns, since a machine's speed drifts."""
+    runs: dict[str, list[Measurement]] = {name: [] for name in commands}
+    waiting = list(commands)
+    while waiting:
+        for name in waiting:
+            runs[name].append(measure(commands[name], timeout))
+        waiting = [name for name in waiting if not once and _needs_another(runs[name])]
+    return {name: _median(found) for name, found in runs.items()}
+
+
+def _needs_another(runs: Sequence[Measurement]) -> bool:
+    spent = sum(run.wall for run in runs)
+    return spent < _LEAST_SECONDS or (len(runs) < _LEAST_RUNS and spent < _ENOUGH_SECONDS)
+
+
+def _median(runs: Sequence[Measurement]) -> Measurement:
+    return sorted(runs, key=lambda run: run.wall)[(len(runs) - 1) // 2]
 
 
 def check_counts(case: str, measured: dict[str, Measurement]) -> None:

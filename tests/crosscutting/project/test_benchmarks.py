@@ -7,7 +7,7 @@ import pytest
 from click.testing import CliRunner
 
 import benchmarks.__main__ as harness
-from benchmarks import decisions, tables
+from benchmarks import decisions, measuring, tables
 from benchmarks.__main__ import PAGE, RESULTS, main, run_case
 from benchmarks.cases import CASES
 from benchmarks.contenders import is_installed
@@ -25,7 +25,7 @@ BY_NAME = {case.name: case for case in CASES}
 def test_every_contender_finds_the_same_count(name):
     case = BY_NAME[name]
     contenders = [name for name in case.contenders if is_installed(name)]
-    measured = run_case(case, contenders, scale=0.005, timeout=600)
+    measured = run_case(case, contenders, scale=0.005, timeout=600, once=True)
     (count,) = {measured[contender].count for contender in contenders}
     assert count
 
@@ -35,6 +35,20 @@ def test_a_process_that_does_not_end_is_reported_as_such():
     assert found.timed_out
     assert found.count is None
     assert tables.seconds(found).startswith("over ")
+
+
+def test_contenders_take_turns_until_each_has_a_median(monkeypatch):
+    seconds = {"quick": [0.7, 0.3, 0.5, 0.4, 0.6], "middling": [4, 2, 3], "slow": [20]}
+    order = []
+
+    def scripted(command, timeout):
+        order.append(command[0])
+        return Measurement(seconds[command[0]].pop(0), 0, 0)
+
+    monkeypatch.setattr(measuring, "measure", scripted)
+    medians = measuring.measure_in_turns({name: [name] for name in seconds}, 600)
+    assert [median.wall for median in medians.values()] == [0.5, 3, 20]
+    assert order == ["quick", "middling", "slow", *["quick", "middling"] * 2, "quick", "quick"]
 
 
 def test_a_failing_process_is_an_error():
