@@ -36,6 +36,13 @@ def test_the_policy_takes_at_most_three_times_its_lines(files, dialect):
     assert SUPPORT.sub("", text).count("\n") <= 3 * own
 
 
+@pytest.mark.parametrize("dialect", DIALECTS[1:])
+def test_so_does_the_policy_alone_over_tables_that_exist(dialect):
+    policy = shared("policy") / "policy.swsl"
+    text = sweethub.translate(policy, **options(dialect))
+    assert SUPPORT.sub("", text).count("\n") <= 3 * policy.read_text("utf-8").count("\n")
+
+
 @pytest.mark.parametrize("dialect", [None, "duckdb", "sqlite"])
 def test_the_policy_runs_on_its_engine(files, dialect):
     engine_of(options(dialect)["to"])

@@ -7,43 +7,15 @@ from pathlib import Path
 import pytest
 
 import sweethub
-from sweethub.authoring.verification.comparing import compare
-from sweethub.jobs.job import job
-from sweethub.jobs.plugins import Trial
 from sweethub.model import Atom, Facts, KnowledgeBase, Predicate, Rule, Symbol, Var
 from sweethub.model.errors import InputError, UnsupportedError
 from sweethub.translators.sql import DIALECT_ENGINES
 from sweethub.translators.sql.typed.postgresql import DATABASE_VARIABLE
 from tests.crosscutting.semantics import programs
 from tests.support import as_kb, cli, ignore, require, shared
-from tests.sweethub.reasoning.situated.conftest import postgresql  # noqa: F401 (a fixture)
+from tests.translators.sql.databases import assert_agrees, checked, script
 
 PAYROLL = Path(__file__).with_name("payroll.swsl").read_text()
-
-
-@pytest.fixture(params=DIALECT_ENGINES)
-def dialect(request, monkeypatch):
-    if request.param == "postgresql":
-        url = request.getfixturevalue("postgresql")
-        monkeypatch.setenv(DATABASE_VARIABLE, url.replace("+psycopg", ""))
-    missing = DIALECT_ENGINES[request.param].missing()
-    require(not missing, missing)
-    return request.param
-
-
-def script(given, dialect, **options):
-    return sweethub.dumps(as_kb(given), "sql", dialect=dialect, on_warning=ignore, **options)
-
-
-def checked(given, dialect, text, later=""):
-    """Compare what the database holds after ``text`` and ``later`` with our own conclusions."""
-    with job({"allow_network": True, "on_warning": ignore}) as context:
-        return compare(as_kb(given), Trial(text, later), DIALECT_ENGINES[dialect], [], context)
-
-
-def assert_agrees(given, dialect, text=None, later=""):
-    result = checked(given, dialect, text or script(given, dialect), later)
-    assert (result.problems, result.differences) == ((), {})
 
 
 def over(facts, expressions=(), tests=()):
@@ -322,13 +294,13 @@ def test_verifying_starts_a_server_of_its_own(monkeypatch):
     assert "verified on PostgreSQL: 2 conclusions" in verify_on_postgresql().stderr
 
 
-def test_a_named_database_needs_leave_to_use_the_network(monkeypatch, postgresql):  # noqa: F811
+def test_a_named_database_needs_leave_to_use_the_network(monkeypatch, postgresql):
     monkeypatch.setenv(DATABASE_VARIABLE, postgresql.replace("+psycopg", ""))
     result = verify_on_postgresql()
     assert (result.exit_code, "--allow-network" in result.stderr) == (4, True)
 
 
-def test_verifying_leaves_nothing_in_a_named_database(monkeypatch, postgresql):  # noqa: F811
+def test_verifying_leaves_nothing_in_a_named_database(monkeypatch, postgresql):
     import psycopg
 
     monkeypatch.setenv(DATABASE_VARIABLE, url := postgresql.replace("+psycopg", ""))

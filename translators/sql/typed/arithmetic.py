@@ -27,17 +27,16 @@ class Arithmetic:
         parts = [constant(part, self._dialect) for part in (number.numerator, number.denominator)]
         if any(part.kind is not Kind.NUMBER for part in parts):
             raise NotWritableError("unsupported-term", "a number of more than 18 digits")
-        return replace(parts[0], divisor=parts[1], constant=None)
+        return _fraction(*parts)
 
     def add(self, a: Value, b: Value, sign: str = "+") -> Value:
         if a.divisor or b.divisor:
             (top_a, under_a), (top_b, under_b) = self._parts(a), self._parts(b)
             top = self.add(self.multiply(top_a, under_b), self.multiply(top_b, under_a), sign)
-            return replace(top, divisor=self.multiply(under_a, under_b), constant=None)
+            return _fraction(top, self.multiply(under_a, under_b))
         places = max(a.type.places, b.type.places)
-        return self._result(
-            f"{self._term(a, places)} {sign} {factor(self._term(b, places))}", places
-        )
+        total = f"{self._term(a, places)} {sign} {factor(self._term(b, places))}"
+        return self._result(total, places, sign == "+" and a.is_unsigned and b.is_unsigned)
 
     def subtract(self, a: Value, b: Value) -> Value:
         return self.add(a, b, "-")
@@ -48,9 +47,11 @@ class Arithmetic:
         if a.divisor or b.divisor:
             (top_a, under_a), (top_b, under_b) = self._parts(a), self._parts(b)
             top = self.multiply(top_a, top_b)
-            return replace(top, divisor=self.multiply(under_a, under_b), constant=None)
-        product = f"{factor(self._term(a))} * {factor(self._term(b))}"
-        return self._result(product.removesuffix(" * 1"), a.type.places + b.type.places)
+            return _fraction(top, self.multiply(under_a, under_b))
+        places = a.type.places + b.type.places
+        factors = (factor((places and value.uncast) or self._term(value)) for value in (a, b))
+        product = " * ".join(factors).removesuffix(" * 1")
+        return self._result(product, places, a.is_unsigned and b.is_unsigned)
 
     def divide(self, a: Value, b: Value) -> Value:
         if b.constant == 0:
@@ -58,14 +59,14 @@ class Arithmetic:
         if isinstance(b.constant, int | Fraction):
             return self.multiply(a, self.number(1 / Fraction(b.constant)))
         top, under = self._parts(b)
-        quotient = self.multiply(a, replace(under, divisor=top, constant=None))
+        quotient = self.multiply(a, _fraction(under, top))
         return replace(quotient, needs=(f"{top.sql} <> 0",))
 
     def negate(self, a: Value) -> Value:
         return self._each_part(a, "-{0}", of_divisor=False)
 
     def absolute(self, a: Value) -> Value:
-        return self._each_part(a, "abs({0})", of_divisor=True)
+        return replace(self._each_part(a, "abs({0})", of_divisor=True), is_unsigned=True)
 
     def sign(self, a: Value) -> Value:
         signs = [self._sign(part) for part in (a, a.divisor) if part]
@@ -78,13 +79,17 @@ class Arithmetic:
             under = self.multiply(under_a, under_b)
             left = self.multiply(self.multiply(top_a, under_b), self.sign(under))
             right = self.multiply(self.multiply(top_b, under_a), self.sign(under))
-            return replace(self.extreme(template, left, right), divisor=self.absolute(under))
+            return _fraction(self.extreme(template, left, right), self.absolute(under))
         type = a.type | b.type
         if self._dialect is SQLITE:
             both = [self._term(value, type.places) for value in (a, b)]
+        elif isinstance(a.constant, int) or isinstance(b.constant, int):
+            both = [a.sql, b.sql]
         else:
             both = [converted(value, type, self._dialect) for value in (a, b)]
-        return self._result(template.format(*both), type.places)
+        enough = any if template == self._dialect.greatest else all
+        is_unsigned = enough([a.is_unsigned, b.is_unsigned])
+        return self._result(template.format(*both), type.places, is_unsigned)
 
     def compare(self, operator: str, a: Value, b: Value) -> str:
         if a.divisor or b.divisor:
@@ -115,7 +120,8 @@ class Arithmetic:
     def rounded(self, to_whole: Callable[[Value], Value], a: Value, places: int) -> Value:
         if places >= 0 and not (a.type.places or a.divisor):
             return a
-        if to_whole == self.half_away and places > 0 and not (a.divisor or self._dialect is SQLITE):
+        is_away = to_whole == self.half_away or (to_whole == self.half_up and a.is_unsigned)
+        if is_away and places > 0 and not (a.divisor or self._dialect is SQLITE):
             return Value(f"round({a.sql}, {places})", Type(Kind.NUMBER, min(places, a.type.places)))
         scale = Fraction(10) ** places
         whole = to_whole(self.multiply(a, self.number(scale)))
@@ -125,7 +131,7 @@ class Arithmetic:
         if b.constant == 0:
             raise NoValueError
         if b.constant is not None and not a.divisor:
-            return to_whole(replace(a, divisor=b, constant=None))
+            return to_whole(_fraction(a, b))
         quotient = self.divide(a, b)
         return replace(to_whole(quotient), needs=quotient.needs)
 
@@ -140,7 +146,15 @@ class Arithmetic:
             return Value(total, column.type, units=total)
         return Value(total if column.type.places else f"CAST({total} AS BIGINT)", column.type)
 
-    def from_units(self, units: str, places: int) -> Value:
+    def from_total(self, units: str, places: int) -> Value:
+        """A decimal of SQLite from a column that holds a sum, which never becomes a double."""
+        if "SELECT" in units:
+            return self._from_units(units, places)
+        column = units.removeprefix("coalesce(").removesuffix(", 0)")
+        sql = f"iif(abs({column}) >= 1e{SQLITE_DIGITS}, {OVERFLOW}, {units} / 1e{places})"
+        return Value(sql, Type(Kind.NUMBER, places), units=units)
+
+    def _from_units(self, units: str, places: int) -> Value:
         """A number of SQLite. An integer that overflows silently becomes a double there."""
         too_large = "typeof(n) = 'real'" + f" OR abs(n) >= 1e{SQLITE_DIGITS}" * bool(places)
         value = f"n / 1e{places}" if places else "n"
@@ -160,13 +174,13 @@ class Arithmetic:
         divisor = self._each_part(a.divisor, template, False) if a.divisor and of_divisor else None
         return replace(result, divisor=divisor or a.divisor)
 
-    def _result(self, sql: str, places: int) -> Value:
+    def _result(self, sql: str, places: int, is_unsigned: bool = False) -> Value:
         if places > self._dialect.most_places:
             message = f"a number with more than {self._dialect.most_places} decimal places"
             raise NotWritableError("inexact-number", message, "round it along the way")
         if self._dialect is SQLITE:
-            return self.from_units(sql, places)
-        return Value(sql, Type(Kind.NUMBER, places))
+            return replace(self._from_units(sql, places), is_unsigned=is_unsigned)
+        return Value(sql, Type(Kind.NUMBER, places), is_unsigned=is_unsigned)
 
     def _term(self, a: Value, places: int = 0) -> str:
         """A number as arithmetic takes it."""
@@ -190,18 +204,31 @@ class Arithmetic:
         if not (a.divisor or a.type.places):
             return a
         if not (a.divisor or dialect is SQLITE):
-            return Value(cast(f"{function}({a.sql})", INTEGER, dialect), INTEGER)
-        if function == "ceil":
-            return self.negate(self.floor(self.negate(a)))
+            whole = f"{function}({a.sql})"
+            return Value(cast(whole, INTEGER, dialect), INTEGER, uncast=whole)
         parts = self._parts(a)
+        is_by_constant = parts[1].constant is not None
+        is_plain = dialect is SQLITE and is_by_constant and parts[1].is_unsigned
+        if function == "ceil" and not is_plain:
+            return self.negate(self.floor(self.negate(a)))
         places = max(part.type.places for part in parts)
         top, under = (
             operand(part.sql if dialect is POSTGRESQL else self._units(part, places))
             for part in parts
         )
-        if parts[1].constant is None:
+        if not is_by_constant:
             under = f"nullif({under}, 0)"  # a database may divide before it tests the divisor
-        if function == "floor":
+        # Division cuts toward zero, so a dividend on the other side of it is first moved away.
+        if function == "ceil":
+            top = f"({top} + iif({top} > 0, {int(under) - 1}, 0))"
+        elif function == "floor" and is_plain and not a.is_unsigned:
+            top = f"({top} - iif({top} < 0, {int(under) - 1}, 0))"
+        elif function == "floor" and not a.is_unsigned:
             top = f"({top} - ({top} % {under} + {under}) % {under})"
         whole = dialect.quotient.format(top, under)
         return self._result(whole if dialect is SQLITE else cast(whole, INTEGER, dialect), 0)
+
+
+def _fraction(top: Value, under: Value) -> Value:
+    is_unsigned = top.is_unsigned and under.is_unsigned
+    return replace(top, divisor=under, constant=None, is_unsigned=is_unsigned)

@@ -9,6 +9,8 @@ from sweethub.model.numbers import decimal_text
 from sweethub.model.python_values import EMPTY_CELL
 from sweethub.model.tables import NO, YES
 
+from .names import unquoted
+
 _MOST_DIGITS = 18
 
 
@@ -71,12 +73,19 @@ MIXED = Type(Kind.MIXED)
 
 @dataclass(frozen=True)
 class Relation:
-    """A table or a view. Names are as SQL spells them. ``only`` selects a part of its rows."""
+    """A table or a view. Names are as SQL spells them."""
 
     name: str
     columns: tuple[str, ...]
     types: tuple[Type, ...]
-    only: str = ""
+    only: str = ""  # a condition that selects a part of its rows
+    key: tuple[int, ...] | None = None  # columns on which no two rows agree, if there are any
+    is_open: bool = False  # it may exist already, with more columns
+    borrowed: frozenset[str] = frozenset()  # columns that are named after a place that they flow to
+
+    def passed_on(self, column: str) -> str:
+        """The name that a view may take from the column."""
+        return "" if column in self.borrowed else unquoted(column)
 
 
 def type_of(term: Term) -> Type:

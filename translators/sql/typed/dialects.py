@@ -6,7 +6,8 @@ from dataclasses import dataclass
 from .columns import Kind, Type
 
 # SQLite has no way to raise an error from a view, but this stops it with "integer overflow".
-OVERFLOW = "abs(-9223372036854775808)"
+OVERFLOW = "abs(1 << 63)"
+_AGE = "age(CAST({1} AS TIMESTAMP), CAST({0} AS TIMESTAMP))"  # which no time zone shifts
 
 
 @dataclass(frozen=True)
@@ -25,6 +26,13 @@ class Dialect:
     date_field: str = "CAST(extract({1} FROM {0}) AS BIGINT)"
     add_days: str = "{0} + CAST({1} AS INTEGER)"
     add_months: str = "CAST({0} + {1} * INTERVAL '1 month' AS DATE)"
+    add_fixed_days: str = "{0} + {1}"
+    add_fixed_months: str = "CAST({0} + INTERVAL '{1} months' AS DATE)"  # {2} is one month more
+    # The whole years or months from one date to another.
+    years_between: str = f"CAST(extract(year FROM {_AGE}) AS BIGINT)"
+    months_between: str = (
+        f"CAST(extract(year FROM {_AGE}) * 12 + extract(month FROM {_AGE}) AS BIGINT)"
+    )
     days_between: str = "CAST({1} - {0} AS BIGINT)"
     matches: str = "regexp_matches({0}, {1})"
     fingerprint: str = "md5({0})"  # of text, whatever its collation
@@ -42,6 +50,7 @@ _STANDARD_TYPES = {
     Kind.DATE_TIME: "TIMESTAMP",
 }
 _BEYOND_THE_CALENDAR = f"CASE WHEN {{0}} || {{1}} IS NOT NULL THEN {OVERFLOW} END"
+_PAST_THE_CALENDAR = f"CASE WHEN {{0}} IS NOT NULL THEN {OVERFLOW} END"
 
 DUCKDB = Dialect(
     title="DuckDB",
@@ -51,6 +60,8 @@ DUCKDB = Dialect(
     note="DuckDB rounds a number that is inserted with more places than its column has.",
     quotient="{0} // {1}",
     date_field="{1}({0})",
+    years_between="year(age({1}, {0}))",
+    months_between="year(age({1}, {0})) * 12 + month(age({1}, {0}))",
 )
 POSTGRESQL = Dialect(
     title="PostgreSQL",
@@ -67,8 +78,8 @@ SQLITE = Dialect(
     types={Kind.NUMBER: "INTEGER", Kind.BOOLEAN: "INTEGER"},
     decimal="REAL",
     most_places=12,
-    note="Decimals are computed in whole units of their last place, and so stay exact. Past 15\n"
-    '-- digits a query stops with "integer overflow".',
+    note="Decimals are computed in whole units of their last place, and so stay exact. Past 15 "
+    'digits a query stops with "integer overflow".',
     same="{0} IS {1}",
     position="instr({0}, {1})",
     least="min({0}, {1})",
@@ -78,6 +89,12 @@ SQLITE = Dialect(
     # SQLite runs on into the next month where the others stop at the last day.
     add_months="coalesce(min(date({0}, {1} || ' months'), "
     "date({0}, 'start of month', ({1} + 1) || ' months', '-1 day')), " + _BEYOND_THE_CALENDAR + ")",
+    add_fixed_days=f"coalesce(date({{0}}, '{{1}} days'), {_PAST_THE_CALENDAR})",
+    add_fixed_months="coalesce(min(date({0}, '{1} months'), "
+    "date({0}, 'start of month', '{2} months', '-1 day')), " + _PAST_THE_CALENDAR + ")",
+    years_between="(strftime('%Y%m%d', {1}) - strftime('%Y%m%d', {0})) / 10000",
+    months_between="((strftime('%Y', {1}) - strftime('%Y', {0})) * 1200 "
+    "+ strftime('%m%d', {1}) - strftime('%m%d', {0})) / 100",
     days_between="CAST(julianday({1}) - julianday({0}) AS INTEGER)",
     fingerprint="hex({0})",
 )

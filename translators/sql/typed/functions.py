@@ -1,5 +1,6 @@
 """The built-ins that typed SQL has, each by the kinds of its arguments."""
 
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from fractions import Fraction
@@ -23,7 +24,7 @@ from .columns import (
     Type,
 )
 from .dialects import DUCKDB, POSTGRESQL, Dialect
-from .values import Value, converted, identical, operand, present, quoted
+from .values import Value, cast, converted, identical, operand, present, quoted
 
 ORDERS = {
     "less": "<",
@@ -44,6 +45,7 @@ _KIND_TESTS = {
     "isName": {Kind.SYMBOL, Kind.BOOLEAN, Kind.IRI},
 }
 _HIGHEST_POWER = 8
+_FIXED = re.compile("-?[0-9]{1,6}")  # a count of days or months that is written in the rule
 
 
 class Form(NamedTuple):
@@ -193,7 +195,8 @@ class Builtins:
 
     def _define_dates(self) -> None:
         dialect, define, template = self.dialect, self._define, self._template
-        days, months = template(dialect.add_days, DATE), template(dialect.add_months, DATE)
+        days = partial(_moved, dialect.add_days, dialect.add_fixed_days)
+        months = partial(_moved, dialect.add_months, dialect.add_fixed_months)
         between = template(dialect.days_between, INTEGER)
         for unit, move in ((_DAYS, days), (_MONTHS, months)):
             define("addDuration dateSum addValues", move, DATE, unit)
@@ -204,33 +207,30 @@ class Builtins:
         define("dateSum addValues", self.numbers.add, DECIMAL, DECIMAL)
         define("dateDifference subtractValues", self.numbers.subtract, DECIMAL, DECIMAL)
         define("addMonths", months, DATE, INTEGER)
-        in_months = template("12 * {0}", INTEGER)
-        define("addYears", lambda date, years: months(date, in_months(years)), DATE, INTEGER)
+        define("addYears", lambda date, years: months(date, _times(12, years)), DATE, INTEGER)
         define("daysBetween", between, DATE, DATE)
         define("dateDifference", lambda end, start: between(start, end), DATE, DATE)
         elapsed = template(dialect.days_between, _DAYS)
         define("elapsed subtractValues", lambda end, start: elapsed(start, end), DATE, DATE)
-        define("monthsBetween", partial(self._periods, 1, INTEGER), DATE, DATE)
-        define("yearsBetween", partial(self._periods, 12, INTEGER), DATE, DATE)
-        define("elapsedMonths", lambda a, b: self._periods(1, _MONTHS, b, a), DATE, DATE)
+        define("monthsBetween", template(dialect.months_between, INTEGER), DATE, DATE)
+        define("yearsBetween", template(dialect.years_between, INTEGER), DATE, DATE)
+        define("elapsedMonths", self._elapsed_months, DATE, DATE)
         for field, letter in (("year", "Y"), ("month", "m"), ("day", "d")):
             get = template(dialect.date_field, INTEGER, field, letter)
             define(f"{field} {field}FromDate", get, DATE)
             define(f"{field} {field}FromDateTime", get, _DATE_TIME)
-        years = f"CAST({dialect.quotient.format('{0}', 12)} AS BIGINT)"
-        define("year yearsFromDuration", template(years, INTEGER), _MONTHS)
+        define("year yearsFromDuration", self._years, _MONTHS)
         define("month monthsFromDuration", template("{0} % 12", INTEGER), _MONTHS)
         define("day daysFromDuration", template("{0}", INTEGER), _DAYS)
 
-    def _periods(self, months: int, result: Type, start: Value, end: Value) -> Value:
-        """Whole periods, counted on a calendar in which every month has 32 days."""
+    def _elapsed_months(self, end: Value, start: Value) -> Value:
+        return Value(self.apply("monthsBetween", [start, end]).sql, _MONTHS, span=(start, end))
 
-        def day_number(date: Value) -> str:
-            year, month, day = (self.apply(f, [date]).sql for f in ("year", "month", "day"))
-            return f"({year} * 384 + {month} * 32 + {day})"
-
-        days = f"({day_number(end)} - {day_number(start)})"
-        return Value(f"CAST({self.dialect.quotient.format(days, 32 * months)} AS BIGINT)", result)
+    def _years(self, months: Value) -> Value:
+        if months.span:
+            return self.apply("yearsBetween", months.span)
+        years = self.dialect.quotient.format(operand(months.sql), 12)
+        return Value(cast(years, INTEGER, self.dialect), INTEGER)
 
     def _define_strings(self) -> None:
         define, template, two = self._define, self._template, (STRING, STRING)
@@ -308,7 +308,19 @@ class Builtins:
 
 
 def _back(move: Callable[..., Value]) -> Callable[[Value, Value], Value]:
-    return lambda date, count: move(date, Value(f"-{operand(count.sql)}", INTEGER))
+    return lambda date, count: move(date, _times(-1, count))
+
+
+def _times(number: int, count: Value) -> Value:
+    if _FIXED.fullmatch(count.sql):
+        return Value(str(number * int(count.sql)), INTEGER)
+    return Value(("-" if number == -1 else f"{number} * ") + operand(count.sql), INTEGER)
+
+
+def _moved(by_any: str, by_fixed: str, date: Value, count: Value) -> Value:
+    if _FIXED.fullmatch(count.sql):
+        return Value(by_fixed.format(operand(date.sql), count.sql, int(count.sql) + 1), DATE)
+    return Value(by_any.format(operand(date.sql), operand(count.sql)), DATE)
 
 
 def _on_mixed(name: str) -> NotWritableError:

@@ -1,4 +1,4 @@
-"""The names and types of a table's columns: declared, seen in its rows, or guessed from use."""
+"""The types of a table's columns: declared, seen in its rows, or guessed from use."""
 
 from collections.abc import Hashable, Iterator, Mapping, Sequence
 from dataclasses import replace
@@ -6,7 +6,7 @@ from functools import reduce
 from operator import or_
 
 from sweethub.analysis.graphs import reachable
-from sweethub.model import Aggregate, Atom, Builtin, Operation, Predicate, Row, Rule, Term, Var
+from sweethub.model import Aggregate, Builtin, Operation, Predicate, Row, Rule, Term, Var
 from sweethub.model.formulas import Expression
 from sweethub.model.python_values import EMPTY_CELL
 from sweethub.model.tables import Column, ColumnType, Table
@@ -15,7 +15,6 @@ from sweethub.model.traversal import atoms, subformulas
 
 from .columns import BOOLEAN, DATE, DECIMAL, EMPTY, INTEGER, SYMBOL, Kind, Type, type_of
 from .functions import ORDERS, Builtins
-from .names import column_name, is_telling
 
 _DECLARED = {
     ColumnType.TEXT: SYMBOL,
@@ -44,7 +43,6 @@ class Inputs:
         # A node is a predicate's column or a rule's variable. Linked nodes share their values.
         self._links: dict[Hashable, list[Hashable]] = {}
         self._hints: dict[Hashable, list[Type]] = {}
-        self._variables: dict[tuple[Predicate, int], list[str]] = {}
         self._ordered: set[Hashable] = set()
         self._may_be_empty: set[Hashable] = set()
         for predicate, types in self._known.items():
@@ -66,11 +64,6 @@ class Inputs:
         """What the data calls each column, or nothing."""
         columns = self._columns.get(predicate)
         return [c.header or c.name for c in columns] if columns else [""] * predicate.arity
-
-    def variable(self, predicate: Predicate, index: int) -> str:
-        """The best name that a rule gives to a column."""
-        names = sorted(self._variables.get((predicate, index), []), key=lambda n: n[-1:].isdigit())
-        return next(filter(is_telling, names), next(filter(None, names), ""))
 
     def _stated_types(self, predicate: Predicate, rows: Sequence[Row]) -> list[Type]:
         columns = self._columns.get(predicate) or [Column("")] * predicate.arity
@@ -101,19 +94,14 @@ class Inputs:
 
     def _study(self, number: int, rule: Rule) -> None:
         for atom in atoms((rule.head, *rule.body)):
-            self._study_atom(number, atom)
+            for index, arg in enumerate(atom.args):
+                self._link((atom.predicate, index), number, arg)
         for part in subformulas(rule.body):
             if isinstance(part, Aggregate) and part.terms and part.function != "count":
                 self._ordered.add((number, part.terms[0]))
                 self._link((number, part.terms[0]), number, part.result)
             elif isinstance(part, Builtin):
                 self._study_builtin(number, part)
-
-    def _study_atom(self, number: int, atom: Atom) -> None:
-        for index, arg in enumerate(atom.args):
-            self._link((atom.predicate, index), number, arg)
-            if isinstance(arg, Var):
-                self._variables.setdefault((atom.predicate, index), []).append(column_name(arg))
 
     def _study_builtin(self, number: int, builtin: Builtin) -> None:
         name = builtin.relation.name

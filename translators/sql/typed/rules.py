@@ -3,7 +3,7 @@
 import re
 from collections.abc import Mapping, Sequence, Set
 from contextlib import suppress
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 
 from sweethub.model import (
     Aggregate,
@@ -23,7 +23,6 @@ from sweethub.model import (
 from sweethub.model.builtins.comparison import DIFFERENT, UNIFY
 from sweethub.model.builtins.evaluation import evaluate, holds
 from sweethub.model.formulas import conjuncts
-from sweethub.model.lines import filled
 from sweethub.model.notation import term_text
 from sweethub.model.python_values import EMPTY_CELL
 from sweethub.model.safety import rule_variables, schedule, scope_variables
@@ -33,94 +32,26 @@ from sweethub.model.traversal import term_variables, variables
 from .columns import INTEGER, Kind, NotWritableError, NoValueError, Relation
 from .functions import ORDERED_KINDS, Builtins, unsupported
 from .names import Namespace, column_name, initials, unquoted
-from .values import QUOTED, Value, check_storable, constant, identical, present
+from .select import Select, Source, bracketed, grouped, named
+from .values import Value, check_storable, constant, identical, present
 
 _COLUMN = re.compile(r'\w+\.(?:\w+|"(?:[^"]|"")*")')
 _OPPOSITES = {"different": "identical", "unequalValue": "equalValue"}
 _ZERO_OF_NOTHING = ("count", "sum")
-LONGEST_LINE = 98
-_LONGEST_SUBQUERY = 88
 _LONGEST_EXPRESSION = 200_000
 
 
-@dataclass
-class Source:
-    table: str
-    alias: str
-    on: list[str] = field(default_factory=list)
-    join: str = "JOIN"
+def _column_names(terms: Sequence[Term], select: Select) -> list[str]:
+    """Each as the column that it comes from, so that it needs no other name."""
 
+    def wish(term: Term) -> str:
+        if not isinstance(term, Var):
+            return ""
+        sql = select.values[term].sql
+        return unquoted(sql.partition(".")[2]) if _COLUMN.fullmatch(sql) else column_name(term)
 
-@dataclass
-class Select:
-    """A SELECT in the making: the value of each variable, and the column that it came from."""
-
-    values: dict[Var, Value] = field(default_factory=dict)
-    sources: list[Source] = field(default_factory=list)
-    conditions: list[str] = field(default_factory=list)
-    headers: dict[Var, str] = field(default_factory=dict)
-
-    def knows(self, expression: Expression) -> bool:
-        return all(variable in self.values for variable in term_variables([expression]))
-
-    def text(self, selected: Sequence[str], distinct: bool = False) -> str:
-        """One line if it fits. Otherwise a line for each clause, or for each part of a long one."""
-        opening = "SELECT DISTINCT" if distinct else "SELECT"
-        lines = [filled(f"{opening} ", selected, ",", LONGEST_LINE, "  ")]
-        joins = []
-        for index, source in enumerate(self.sources):
-            word = "FROM" if not index else source.join if source.on else "CROSS JOIN"
-            on = f" ON {' AND '.join(source.on)}" if source.on else ""
-            joins.append(f"{word} {source.table}{f' AS {source.alias}' * bool(source.alias)}{on}")
-        lines = [_stacked([*lines, _stacked(joins)])] if joins else lines
-        if conditions := [c for c in dict.fromkeys(self.conditions) if c != "TRUE"]:
-            first, *others = conditions
-            parts = [f"WHERE {first}", *(f"AND {other}" for other in others)]
-            lines.append(_indented(_stacked(parts)).lstrip() if others else parts[0])
-        return _stacked(lines)
-
-    def whole_text(self, selected: Sequence[str], distinct: bool = False) -> str:
-        """The text of a query that is inside no other. One that reads one table needs no alias."""
-        parts = [*selected, *self.conditions, *(source.table for source in self.sources)]
-        if len(self.sources) != 1 or any("SELECT" in part for part in parts):
-            return self.text(selected, distinct)
-        [source] = self.sources
-        qualified = re.compile(rf"({QUOTED.pattern})|(?<![\w.]){re.escape(source.alias)}\.")
-
-        def bare(sql: str) -> str:
-            return qualified.sub(lambda found: found[1] or "", sql)
-
-        alone = Select({}, [replace(source, alias="")], list(map(bare, self.conditions)))
-        return alone.text(list(map(bare, selected)), distinct)
-
-
-def _stacked(parts: Sequence[str]) -> str:
-    """On one line if they fit, and otherwise each on its own."""
-    line = " ".join(parts)
-    return line if len(line) <= LONGEST_LINE and "\n" not in line else "\n".join(parts)
-
-
-def _indented(text: str) -> str:
-    """A line break within quotes is data, so the line after it must stay as it is."""
-    lines, quote = [], ""
-    for line in text.split("\n"):
-        lines.append(line if quote else f"  {line}")
-        for character in line:
-            if character in "'\"" and quote in ("", character):
-                quote = "" if quote else character
-    return "\n".join(lines)
-
-
-def bracketed(query: str) -> str:
-    """A subquery, on one line if it is short."""
-    if len(query) < _LONGEST_SUBQUERY and not any("\n" in text for text in QUOTED.findall(query)):
-        return "(" + " ".join(line.strip() for line in query.split("\n")) + ")"
-    return f"(\n{_indented(query)}\n)"
-
-
-def _column_names(terms: Sequence[Term]) -> list[str]:
     names = Namespace(["total", "found"])
-    return [names.fresh((column_name(t) if isinstance(t, Var) else "") or "item") for t in terms]
+    return [names.fresh(wish(term) or "item") for term in terms]
 
 
 class RuleCompiler:
@@ -142,6 +73,19 @@ class RuleCompiler:
         for value in head:
             check_storable(value)
         return select, head
+
+    def gives_each_once(self, body: Body, terms: Sequence[Term]) -> bool:
+        """Whether no two rows of the body's join agree on these terms."""
+        known = {term for term in terms if isinstance(term, Var)}
+        waiting = [literal for literal in body if isinstance(literal, Atom)]
+        while fixed := [atom for atom in waiting if self._is_one_row(atom, known)]:
+            known.update(variables(fixed))
+            waiting = [atom for atom in waiting if atom not in fixed]
+        return not waiting
+
+    def _is_one_row(self, atom: Atom, known: Set[Var]) -> bool:
+        key = self._relations[atom.predicate].key
+        return key is not None and known >= set(term_variables([atom.args[i] for i in key]))
 
     def _join(
         self, select: Select, body: Body, shared: Set[Var], instead: Mapping[int, Relation]
@@ -166,20 +110,25 @@ class RuleCompiler:
         relation = relation or self._relations.get(atom.predicate)
         if relation is None:
             raise NoValueError
-        source = Source(relation.name, self._aliases.fresh(initials(relation.name), joint=""))
+        alias = self._aliases.fresh(initials(relation.name), joint="")
+        is_open = relation.is_open or bool(relation.only)
+        source = Source(relation.name, alias, relation.columns, is_open)
         if relation.only:
             select.conditions.append(f"{source.alias}.{relation.only}")
         for arg, column, type in zip(atom.args, relation.columns, relation.types, strict=False):
             cell = Value(f"{source.alias}.{column}", type)
             if isinstance(arg, Var) and arg not in select.values:
-                select.values[arg], select.headers[arg] = cell, unquoted(column)
+                select.values[arg], select.headers[arg] = cell, relation.passed_on(column)
                 continue
-            is_join = isinstance(arg, Var) and select.sources
-            tests = self._test("identical", [cell, self._value(select, arg)])
-            (source.on if is_join else select.conditions).extend(tests)
+            other = self._value(select, arg)
+            tests = self._test("identical", [cell, other])
+            if isinstance(arg, Var) and select.sources:
+                select.join_on(source, cell, other, tests)
+            else:
+                select.conditions += tests
             if isinstance(arg, Var) and _is_narrower(cell, select.values[arg]):
                 select.values[arg] = cell
-        select.sources.append(source)
+        select.add(source)
 
     def _value(self, select: Select, expression: Expression) -> Value:
         if isinstance(expression, Var):
@@ -245,6 +194,7 @@ class RuleCompiler:
             return f"({' AND '.join(self._tests(select, literal)) or 'TRUE'}) IS NOT TRUE"
         inner = Select(dict(select.values))
         self._join(inner, conjuncts(literal), {*select.values, *scope_variables([literal])}, {})
+        select.has_subquery = True
         return f"NOT EXISTS {bracketed(inner.text(['1']))}"
 
     def _aggregate(self, select: Select, aggregate: Aggregate, shared: Set[Var]) -> Value:
@@ -268,17 +218,14 @@ class RuleCompiler:
             if aggregate.function in _ZERO_OF_NOTHING:
                 return constant(0, self._dialect)
             raise
+        select.has_subquery = True
         return self._result(bracketed(rows.text([total.sql])), total, aggregate)
 
     def _by_groups(
         self, select: Select, aggregate: Aggregate, keys: Sequence[Var], shared: Set[Var]
     ) -> Value:
         rows, groups, total = self._totalled(Select(), aggregate, keys, shared)
-        alias, names = self._aliases.fresh("g", joint=""), _column_names(keys)
-        on = [
-            identical(Value(f"{alias}.{name}", group.type), select.values[key], self._dialect)
-            for key, name, group in zip(keys, names, groups, strict=True)
-        ]
+        alias, names = self._aliases.fresh("g", joint=""), _column_names(keys, select)
         has_gaps = total.type.optional and aggregate.function == "sum"
         listed = [group.sql for group in groups]
         # No group is empty, so its sum needs no default.
@@ -286,8 +233,12 @@ class RuleCompiler:
         totals = [f"{own_total} AS total", *["1 AS found"] * has_gaps]
         query = rows.whole_text([*map(named, listed, names), *totals])
         places = ", ".join(str(place) for place, _ in enumerate(keys, 1))
-        table = bracketed(_stacked([query, f"GROUP BY {places}"]))
-        select.sources.append(Source(table, alias, on, "LEFT JOIN"))
+        table = bracketed(grouped(query, places))
+        source = Source(table, alias, [*names, "total", "found"], join="LEFT JOIN")
+        for key, name, group in zip(keys, names, groups, strict=True):
+            column, other = Value(f"{alias}.{name}", group.type), select.values[key]
+            select.join_on(source, column, other, [identical(column, other, self._dialect)])
+        select.add(source)
         sql = f"{alias}.total"
         if has_gaps:
             sql = f"CASE WHEN {alias}.found IS NULL THEN 0 ELSE {sql} END"
@@ -302,6 +253,7 @@ class RuleCompiler:
 
         A repeated tuple counts once. Where the function cannot see to that, a subquery does.
         """
+        given = list(inner.values)
         self._join(inner, aggregate.body, shared, {})
         terms = (*keys, *aggregate.terms)
         columns = [self._value(inner, term) for term in terms]
@@ -311,15 +263,17 @@ class RuleCompiler:
         own = tuple(f"{source.alias}." for source in inner.sources)
         is_direct = all(_COLUMN.fullmatch(c.sql) and c.sql.startswith(own) for c in columns)
         groups, items = columns[: len(keys)], columns[len(keys) :]
-        if is_direct and aggregate.function in ("min", "max"):
-            return inner, groups, self._guarded_total(aggregate.function, items[0])
+        is_once = self.gives_each_once(aggregate.body, [*given, *terms])
+        if is_direct and (is_once or aggregate.function in ("min", "max")):
+            return inner, groups, self._guarded_total(aggregate.function, next(iter(items), None))
         if is_direct and aggregate.function == "count":
             match items:
                 case [item] if not item.type.optional:
                     return inner, groups, Value(f"count(DISTINCT {item.sql})", INTEGER)
-        names = _column_names(terms)
+        names = _column_names(terms, inner)
         selected = [named(column.sql, name) for column, name in zip(columns, names, strict=True)]
-        tuples = Source(bracketed(inner.text(selected or ["1"], distinct=True)), "tuples")
+        text = inner.text if given else inner.whole_text
+        tuples = Source(bracketed(text(selected or ["1"], distinct=True)), "tuples", names)
         columns = [Value(f"tuples.{n}", c.type) for c, n in zip(columns, names, strict=True)]
         total = self._guarded_total(aggregate.function, next(iter(columns[len(keys) :]), None))
         return Select(sources=[tuples]), columns[: len(keys)], total
@@ -339,7 +293,7 @@ class RuleCompiler:
         """The value of an aggregate, given the SQL that fetches its total."""
         result = Value(sql, replace(total.type, optional=False))
         if total.units and total.type.places:
-            result = self._builtins.numbers.from_units(sql, total.type.places)
+            result = self._builtins.numbers.from_total(sql, total.type.places)
         is_certain = aggregate.function in _ZERO_OF_NOTHING and not total.type.optional
         return result if is_certain else replace(result, needs=(f"{sql} IS NOT NULL",))
 
@@ -354,11 +308,6 @@ class RuleCompiler:
         is_text = column.kind is Kind.STRING
         ordered = self._dialect.ordered_text.format(column.sql) if is_text else column.sql
         return Value(f"{function}({ordered})", column.type)
-
-
-def named(sql: str, name: str) -> str:
-    alias, _, column = sql.partition(".")
-    return sql if sql == name or (column == name and alias.isalnum()) else f"{sql} AS {name}"
 
 
 def _demand_value(select: Select, literal: Formula) -> bool:

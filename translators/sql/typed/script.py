@@ -2,13 +2,15 @@
 
 from collections.abc import Iterator, Mapping, Sequence, Set
 from dataclasses import replace
+from textwrap import fill
 
 from sweethub.analysis.stratification import Through
 from sweethub.engines.sql.program import Component, components
 from sweethub.jobs.context import Context
-from sweethub.model import KnowledgeBase, Predicate, Row, Rule
+from sweethub.model import KnowledgeBase, Naf, Predicate, Row, Rule
 from sweethub.model.comments import authors_text, ending, heading
 from sweethub.model.errors import Diagnostic, UnsupportedError
+from sweethub.model.names import is_plain_helper
 from sweethub.model.traversal import atoms
 from sweethub.model.vocabulary import is_helper, is_reserved
 from sweethub.passes.nested_negation import with_nested_negations
@@ -16,11 +18,14 @@ from sweethub.passes.strata import split_into_strata
 
 from ..program import comments_on_tables, given_rows, goal_rules, stratified_and_safe
 from .captions import Captions
+from .column_names import ColumnNames
 from .columns import Kind, NotWritableError, Relation
 from .dialects import DIALECTS, Dialect
 from .functions import Builtins
 from .inputs import Inputs
 from .names import Namespace, relation_name, unquoted
+from .select import LONGEST_LINE
+from .single_values import with_candidates
 from .stacking import View, create_views
 from .tables import check_existing, create_table
 from .views import ComponentViews, RefusedRuleError, Schema, relation
@@ -37,15 +42,14 @@ def write_typed(kb: KnowledgeBase, context: Context) -> Iterator[str]:
     if is_plain:
         rules = list(with_nested_negations(kb.with_statements([*kb.facts, *rules])).rules)
     rows = given_rows(kb, rules)
-    schema = _schema(kb, rules, rows, dialect)
+    rules, single_values = with_candidates(rules, rows) if is_plain else (rules, {})
+    schema = _schema(kb, rules, rows, single_values, dialect)
     captions = Captions(at_the_end=is_plain)
     table_captions = {p: captions.above(p, table) for p, table in schema.tables.items()}
     shown = {goal.atom.predicate for goal in goals}
     views = list(_views(rules, shown, schema, captions, context))
 
-    yield f"-- Rules as views, for {dialect.title}. NULL stands for an empty cell.\n"
-    if any(t.kind is Kind.NUMBER for table in schema.tables.values() for t in table.types):
-        yield f"-- {dialect.note}\n"
+    yield _introduction(schema, dialect)
     yield heading(kb, "--", is_first=False)
     yield "BEGIN;\n"
     comments = comments_on_tables(kb)
@@ -68,11 +72,28 @@ def write_typed(kb: KnowledgeBase, context: Context) -> Iterator[str]:
     yield from captions.table()
 
 
+def _introduction(schema: Schema, dialect: Dialect) -> str:
+    types = [t for r in (*schema.tables.values(), *schema.relations.values()) for t in r.types]
+    sentences = [f"Rules as views, for {dialect.title}."]
+    if any(type.optional for type in types):
+        sentences.append("NULL stands for an empty cell.")
+    if any(type.kind is Kind.NUMBER for type in types):
+        sentences.append(dialect.note)
+    return (
+        fill(" ".join(sentences), LONGEST_LINE, initial_indent="-- ", subsequent_indent="-- ")
+        + "\n"
+    )
+
+
 def _schema(
-    kb: KnowledgeBase, rules: Sequence[Rule], rows: Mapping[Predicate, list[Row]], dialect: Dialect
+    kb: KnowledgeBase,
+    rules: Sequence[Rule],
+    rows: Mapping[Predicate, list[Row]],
+    single_values: Mapping[Predicate, int],
+    dialect: Dialect,
 ) -> Schema:
     builtins, namespace = Builtins(dialect), Namespace()
-    inputs = Inputs(rows, kb.tables, rules, builtins)
+    inputs, column_names = Inputs(rows, kb.tables, rules, builtins), ColumnNames(rules)
     derived = dict.fromkeys(rule.atom.predicate for rule in rules)
     # The author's own predicates have the first pick.
     ordered = sorted({**rows, **derived}, key=lambda predicate: is_reserved(predicate.name))
@@ -82,11 +103,44 @@ def _schema(
         name = names[predicate]
         if predicate in derived:
             name = namespace.fresh(f"{unquoted(name)}_facts")
-        headers = enumerate(inputs.headers(predicate))
-        wishes = [header or inputs.variable(predicate, index) for index, header in headers]
-        tables[predicate] = relation(name, wishes, inputs.types(predicate))
+        tables[predicate] = _table(name, predicate, inputs, column_names, not rows[predicate])
     relations = {p: table for p, table in tables.items() if p not in derived}
-    return Schema(builtins, inputs, namespace, names, tables, relations)
+    may_repeat = _never_joined(rules)
+    return Schema(
+        builtins,
+        inputs,
+        column_names,
+        namespace,
+        names,
+        tables,
+        relations,
+        single_values,
+        may_repeat,
+    )
+
+
+def _never_joined(rules: Sequence[Rule]) -> set[Predicate]:
+    """The helpers that are only tested under naf, or copied by a rule that removes repeats."""
+    read = (atom.predicate for rule in rules for atom in atoms(rule.body))
+    helpers = {predicate for predicate in read if is_plain_helper(predicate.name)}
+    for rule in rules:
+        positive = [literal for literal in rule.body if not isinstance(literal, Naf)]
+        if len(positive) > 1:
+            helpers.difference_update(atom.predicate for atom in atoms(positive))
+    return helpers
+
+
+def _table(
+    name: str, predicate: Predicate, inputs: Inputs, column_names: ColumnNames, is_open: bool
+) -> Relation:
+    headers = inputs.headers(predicate)
+    wishes = [header or column_names.variable(predicate, i) for i, header in enumerate(headers)]
+    better = {} if any(headers) else column_names.for_table(predicate, wishes)
+    table = relation(name, wishes, inputs.types(predicate), better)
+    key = tuple(index for index, column in enumerate(inputs.declared(predicate)) if column.key)
+    # Only a table that the script creates has its constraint, which lets NULL repeat.
+    is_unique = key and not is_open and not any(table.types[index].optional for index in key)
+    return replace(table, key=key if is_unique else None, is_open=is_open)
 
 
 def _views(

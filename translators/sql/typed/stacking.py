@@ -11,7 +11,7 @@ from typing import NamedTuple
 from sweethub.analysis.graphs import reachable
 from sweethub.model.comments import comment_lines
 
-from .rules import LONGEST_LINE, bracketed
+from .select import LONGEST_LINE, bracketed
 
 _SMALL_PLAN = 20  # views expanded
 _MODEST_PLAN = 100  # up to which a helper that two views need is not written twice

@@ -7,8 +7,8 @@ from sweethub.model.lines import filled
 from sweethub.model.tables import Column
 
 from .columns import Kind, Relation, Type
-from .dialects import DUCKDB, POSTGRESQL, SQLITE, Dialect
-from .rules import LONGEST_LINE
+from .dialects import DUCKDB, SQLITE, Dialect
+from .select import LONGEST_LINE
 from .values import SQLITE_DIGITS, literal
 
 _ROWS_IN_AN_INSERT = 500
@@ -34,8 +34,12 @@ def create_table(
     ]
     parts = [*columns, *_constraints(table, declared, dialect)]
     opening = f"CREATE TABLE {'IF NOT EXISTS ' * (not rows)}{table.name} ("
-    line = f"{opening}{', '.join(parts)});\n"
-    yield line if len(line) <= LONGEST_LINE else f"{opening}\n  " + ",\n  ".join(parts) + "\n);\n"
+    is_strict = dialect is SQLITE and any(map(_is_integer, table.types))
+    ending = ") STRICT;\n" if is_strict else ");\n"
+    line = f"{opening}{', '.join(parts)}{ending}"
+    if len(line) > LONGEST_LINE:
+        line = f"{opening}\n  " + ",\n  ".join(parts) + f"\n{ending}"
+    yield line
     for start in range(0, len(rows), _ROWS_IN_AN_INSERT):
         batch = rows[start : start + _ROWS_IN_AN_INSERT]
         yield _insert(table, [f"({_cells(row, table, dialect)})" for row in batch])
@@ -63,8 +67,12 @@ def _cells(row: Row, table: Relation, dialect: Dialect) -> str:
     return ", ".join([literal(term, type, dialect) for term, type in pairs]) or "TRUE"
 
 
+def _is_integer(type: Type) -> bool:
+    return type.kind is Kind.NUMBER and not type.places
+
+
 def _check(column: str, type: Type, dialect: Dialect) -> str:
-    """What a value must meet beside its SQL type. SQLite's own types promise nothing."""
+    """What a value must meet beside its SQL type. SQLite has only integers, doubles and text."""
     if type.kind is Kind.SYMBOL and type.optional:
         return f"{column} <> ''"
     if dialect is not SQLITE:
@@ -73,7 +81,6 @@ def _check(column: str, type: Type, dialect: Dialect) -> str:
         scale, bound = f"1e{type.places}", f"1e{SQLITE_DIGITS - type.places}"
         return f"{column} = round({column} * {scale}) / {scale} AND abs({column}) < {bound}"
     checks = {
-        Kind.NUMBER: f"typeof({column}) IN ('integer', 'null')",
         Kind.BOOLEAN: f"{column} IN (0, 1)",
         Kind.DATE: f"{column} IS date({column}, '+0 days')",
         Kind.DATE_TIME: f"{column} IS datetime({column}, '+0 days')",
@@ -111,6 +118,8 @@ def _fits(column: str, type: Type, dialect: Dialect) -> Iterator[str]:
         yield f"{own} ~ '^{pattern}$'"
     elif type.kind in _TEXTUAL:
         yield f"typeof({column}) IN ('text', 'null')"
+    elif _is_integer(type):
+        yield f"typeof({column}) IN ('integer', 'null')"
     elif type.places:
         yield f"typeof({column}) <> 'text'"
     if type.kind in _TEXTUAL:
@@ -118,7 +127,5 @@ def _fits(column: str, type: Type, dialect: Dialect) -> Iterator[str]:
         upper, lower = f"upper({column})", f"lower({column})"
         same = " = ".join(map(dialect.fingerprint.format, (upper, lower)))
         yield f"({column} <> {upper} OR {column} <> {lower} OR {same})"
-    elif type.kind is Kind.NUMBER and (
-        dialect is DUCKDB or (dialect is POSTGRESQL and not type.places)
-    ):
+    elif (dialect is DUCKDB and type.places) or (dialect is not SQLITE and _is_integer(type)):
         yield f"{column} = round({column}, {type.places})"

@@ -28,7 +28,8 @@ class Value:
     """It exists only where the conditions in ``needs`` hold, as a quotient needs a divisor.
 
     A number with a ``divisor`` is a fraction that has not been divided yet. ``units`` is SQLite's
-    integer expression for a number, counted in its last place.
+    integer expression for a number, counted in its last place. ``uncast`` is a whole number before
+    it is cast to an integer type, and ``span`` the two dates that a duration lies between.
     """
 
     sql: str
@@ -37,6 +38,9 @@ class Value:
     constant: Term | None = None
     divisor: "Value | None" = None
     units: str = ""
+    uncast: str = ""
+    span: "tuple[Value, Value] | None" = None
+    is_unsigned: bool = False  # it is certainly not negative
 
     @property
     def kind(self) -> Kind:
@@ -69,7 +73,8 @@ def quoted(text: str) -> str:
 
 def constant(term: Term, dialect: Dialect) -> Value:
     type = type_of(term)
-    return Value(literal(term, type, dialect), type, constant=term)
+    is_unsigned = isinstance(term, int | Fraction) and term >= 0
+    return Value(literal(term, type, dialect), type, constant=term, is_unsigned=is_unsigned)
 
 
 def literal(term: Term, type: Type, dialect: Dialect) -> str:

@@ -1,17 +1,25 @@
 """The views of one component of the program, and the types of their columns."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence, Set
+from contextlib import suppress
 from dataclasses import dataclass, replace
+from itertools import takewhile
 
 from sweethub.engines.sql.program import Component
-from sweethub.model import Atom, Predicate, Rule, Var
+from sweethub.model import And, Atom, Formula, Naf, Predicate, Rule, Var
+from sweethub.model.formulas import conjuncts
+from sweethub.model.safety import rule_variables
+from sweethub.model.traversal import variables
+from sweethub.passes.inlining import has_general_head
 
+from .column_names import ColumnNames
 from .columns import BOOLEAN, INTEGER, SYMBOL, NotWritableError, NoValueError, Relation, Type
 from .dialects import DUCKDB, POSTGRESQL, SQLITE
 from .functions import Builtins
 from .inputs import Inputs
 from .names import SYSTEM_COLUMNS, Namespace, column_name, is_telling, unquoted
-from .rules import RuleCompiler, Select, Source, bracketed, named
+from .rules import RuleCompiler
+from .select import Select, Source, bracketed, grouped, named
 from .values import Value, cast, converted
 
 NO_ARGUMENTS = ("holds",)  # the column of a predicate that has none
@@ -28,10 +36,13 @@ class Schema:
 
     builtins: Builtins
     inputs: Inputs
+    column_names: ColumnNames
     namespace: Namespace
     names: dict[Predicate, str]
     tables: dict[Predicate, Relation]
     relations: dict[Predicate, Relation]
+    single_values: Mapping[Predicate, int]  # the place of a value that must have no rival
+    may_repeat: Set[Predicate]  # the helpers whose repeated rows do no harm
 
 
 @dataclass(frozen=True)
@@ -45,12 +56,17 @@ class _Branch:
     is_recursive: bool = False
 
 
-def relation(name: str, wishes: Sequence[str], types: Sequence[Type]) -> Relation:
+def relation(
+    name: str, wishes: Sequence[str], types: Sequence[Type], instead: Mapping[int, str]
+) -> Relation:
+    """``instead`` has a better name for some of the columns."""
     if not types:
         return Relation(name, NO_ARGUMENTS, (BOOLEAN,))
-    names = Namespace(SYSTEM_COLUMNS)
-    columns = [names.fresh(wish or f"c{number}") for number, wish in enumerate(wishes, 1)]
-    return Relation(name, tuple(columns), tuple(types))
+    names, columns = Namespace(SYSTEM_COLUMNS), [""] * len(wishes)
+    for index in sorted(range(len(wishes)), key=instead.__contains__):
+        columns[index] = names.fresh(instead.get(index, wishes[index]) or f"c{index + 1}")
+    borrowed = frozenset(columns[index] for index in instead)
+    return Relation(name, tuple(columns), tuple(types), borrowed=borrowed)
 
 
 class ComponentViews:
@@ -85,13 +101,21 @@ class ComponentViews:
                 yield member, self._own[member], self._recursive(member, branches)
             else:
                 own = [branch for branch in branches if branch.member == member]
-                yield member, self._own[member], self._union(own)
+                yield member, self._own[member], self._query(member, own)
 
     def _empty(self, member: Predicate) -> tuple[Relation, str]:
-        wishes = [self._schema.inputs.variable(member, i) for i in range(member.arity)]
-        view = relation(self._schema.names[member], wishes, [SYMBOL] * member.arity)
+        wishes = [self._schema.column_names.variable(member, i) for i in range(member.arity)]
+        view = self._view(member, wishes, [SYMBOL] * member.arity)
         nulls = [named(cast("NULL", SYMBOL, self._dialect), column) for column in view.columns]
         return view, f"SELECT {', '.join(nulls)}\nWHERE FALSE"
+
+    def _view(self, member: Predicate, wishes: Sequence[str], types: Sequence[Type]) -> Relation:
+        better = self._schema.column_names.for_view(member, wishes)
+        view = relation(self._schema.names[member], wishes, types, better)
+        if member in self._schema.may_repeat:
+            return view
+        value = self._schema.single_values.get(member)
+        return replace(view, key=tuple(i for i in range(member.arity) if i != value))
 
     def _transitivity(self) -> Rule | None:
         """``t(X,Z) :- t(X,Y), t(Y,Z)`` as the only recursion may add one first step at a time."""
@@ -122,7 +146,8 @@ class ComponentViews:
     def _facts(self, member: Predicate) -> _Branch:
         table = self._schema.tables[member]
         head = [Value(f"t.{c}", type) for c, type in zip(table.columns, table.types, strict=True)]
-        return _Branch(member, Select(sources=[Source(table.name, "t")]), head[: member.arity])
+        source = Source(table.name, "t", table.columns)
+        return _Branch(member, Select(sources=[source]), head[: member.arity])
 
     def _readings(self, rule: Rule) -> Iterator[Mapping[int, Relation]]:
         """Where the recursive atoms look. A CTE's own name gives only the last round's rows."""
@@ -161,7 +186,7 @@ class ComponentViews:
             own = [other for other in branches if other.member == member]
             if member not in self._own or tuple(types) != self._own[member].types[: len(types)]:
                 wishes = [self._column(member, index, own) for index in range(member.arity)]
-                self._own[member] = relation(self._schema.names[member], wishes, types)
+                self._own[member] = self._view(member, wishes, types)
         return self._own != before
 
     def _column(self, member: Predicate, index: int, branches: Sequence[_Branch]) -> str:
@@ -170,19 +195,19 @@ class ComponentViews:
             return unquoted(self._schema.tables[member].columns[index])
         if header := self._schema.inputs.headers(member)[index]:
             return header
-        variables, sources = [], []
+        own, sources = [], []
         for branch in branches:
             args = branch.rule.atom.args if branch.rule else ()
             if isinstance(variable := args[index], Var):
-                variables.append(column_name(variable))
+                own.append(column_name(variable))
                 others = [
                     h for v, h in branch.select.headers.items() if v in args and v != variable
                 ]
                 source = branch.select.headers.get(variable, "")
                 sources.append("" if source in others or branch.is_recursive else source)
-        used = self._schema.inputs.variable(member, index)
-        wishes = sorted([*variables, *sources, used], key=lambda name: name[-1:].isdigit())
-        return next(filter(is_telling, wishes), next(filter(None, [*variables, used]), ""))
+        used = self._schema.column_names.variable(member, index)
+        wishes = sorted([*own, *sources, used], key=lambda name: name[-1:].isdigit())
+        return next(filter(is_telling, wishes), next(filter(None, [*own, used]), ""))
 
     def _cells(self, branch: _Branch, is_exact: bool) -> list[str]:
         types = self._own[branch.member].types
@@ -201,15 +226,59 @@ class ComponentViews:
         collation = ' COLLATE "C"' if self._dialect.type_name(type) == "TEXT" else ""
         return cast(sql, type, self._dialect) + collation * (self._dialect is POSTGRESQL)
 
+    def _query(self, member: Predicate, branches: Sequence[_Branch]) -> str:
+        query, view = self._union(branches), self._own[member]
+        if (place := self._schema.single_values.get(member)) is None:
+            return query
+        selected = list(view.columns)
+        value = selected[place]
+        only = "bool_and" if self._dialect.type_name(view.types[place]) == "BOOLEAN" else "min"
+        selected[place] = f"{only}({value}) AS {value}"
+        keys = ", ".join(column for column in view.columns if column != value)
+        candidates = Select(sources=[Source(bracketed(query), "candidates")]).text(selected)
+        return grouped(candidates, f"{keys} HAVING count(*) = 1")
+
     def _union(self, branches: Sequence[_Branch]) -> str:
-        columns = self._own[branches[0].member].columns
-        return "\nUNION\n".join(
-            branch.select.whole_text(
-                list(map(named, self._cells(branch, is_exact=False), columns)),
-                distinct=len(branches) == 1,
+        """An exception that several branches share from the first on is taken away after them."""
+        if len(branches) == 1:
+            [branch] = branches
+            rule = branch.rule
+            is_once = rule and self._compiler.gives_each_once(rule.body, rule.atom.args)
+            return self._select(
+                branch, not is_once and branch.member not in self._schema.may_repeat
             )
-            for branch in branches
-        )
+        exceptions = list(map(self._exceptions, branches))
+        reach = {sql: _leading(sql, exceptions) for sql in exceptions[0]}
+        if max(reach.values(), default=0) < 2:
+            reach = {}
+        parts = []
+        for number, (branch, own) in enumerate(zip(branches, exceptions, strict=True), 1):
+            later = [own[sql] for sql, last in reach.items() if last >= number]
+            parts.append("UNION " * (number > 1) + self._select(self._without(branch, later)))
+            parts += [f"EXCEPT {sql}" for sql, last in reach.items() if last == number]
+        return "\n".join(parts)
+
+    def _select(self, branch: _Branch, distinct: bool = False) -> str:
+        cells, columns = self._cells(branch, is_exact=False), self._own[branch.member].columns
+        return branch.select.whole_text(list(map(named, cells, columns)), distinct)
+
+    def _exceptions(self, branch: _Branch) -> dict[str, Formula]:
+        """The negations that look at the whole head and no more, by the rows that they rule out."""
+        found: dict[str, Formula] = {}
+        types = self._own[branch.member].types
+        for literal, rule in _ruled_out(branch.rule) if branch.rule else ():
+            with suppress(NoValueError, NotWritableError):
+                select, head = self._compiler.compile(rule, {})
+                if all(value.type == type for value, type in zip(head, types, strict=True)):
+                    found[self._select(_Branch(branch.member, select, head, rule))] = literal
+        return found
+
+    def _without(self, branch: _Branch, literals: Sequence[Formula]) -> _Branch:
+        if not (literals and branch.rule):
+            return branch
+        body = tuple(literal for literal in branch.rule.body if literal not in literals)
+        select, head = self._compiler.compile(replace(branch.rule, body=body), {})
+        return replace(branch, select=select, head=head)
 
     def _recursive(self, member: Predicate, branches: Sequence[_Branch]) -> str:
         starts = [branch for branch in branches if not branch.is_recursive]
@@ -243,3 +312,19 @@ class ComponentViews:
             elif member in self._own:
                 cells += [self._exactly("NULL", type) for type in self._own[member].types]
         return branch.select.text(cells)
+
+
+def _ruled_out(rule: Rule) -> Iterator[tuple[Formula, Rule]]:
+    """Each negation that depends on the head alone, with a rule for the rows that it forbids."""
+    head, shared = set(rule.atom.args), set(rule_variables(rule))
+    for literal in rule.body if head and has_general_head(rule) else ():
+        if isinstance(literal, Naf) and isinstance(literal.formula, Atom | And):
+            body = conjuncts(literal.formula)
+            matched = set(variables(part for part in body if isinstance(part, Atom)))
+            if head <= matched and shared.intersection(variables(body)) == head:
+                yield literal, replace(rule, body=body)
+
+
+def _leading(sql: str, exceptions: Sequence[Mapping[str, Formula]]) -> int:
+    """How many branches have this exception, from the first on."""
+    return len(list(takewhile(lambda own: sql in own, exceptions)))
