@@ -9,6 +9,7 @@ from sweethub.jobs.context import Context
 from sweethub.jobs.plugins import Findings, Model, Trial
 from sweethub.model import Atom, KnowledgeBase, Predicate
 from sweethub.model.encoding import with_sign
+from sweethub.model.short_names import described
 from sweethub.reading.loading import parse_goal
 from sweethub.reasoning.presentation import is_visible
 
@@ -37,8 +38,10 @@ def relations_in(script: str, context: Context) -> list[tuple[Predicate, str]]:
 
 
 def captioned(caption: str, arity: int, context: Context) -> Predicate:
-    # The name is parsed as an argument, since a reserved one is held to its arity elsewhere.
     name_text = caption.removeprefix("neg ")
+    if name_text.startswith(("encoded ", "construct ")):
+        return Predicate(described(name_text, ""), arity, name_text != caption)
+    # The name is parsed as an argument, since a reserved one is held to its arity elsewhere.
     [atom] = parse_goal(f"name({name_text})", KnowledgeBase(), context).body
     assert isinstance(atom, Atom)
     return Predicate(atom.args[0], arity, name_text != caption)

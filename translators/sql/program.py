@@ -2,12 +2,24 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 
 from sweethub.analysis.stratification import DependencyGraph, Through
 from sweethub.jobs.context import Context
-from sweethub.model import Atom, Constraint, Facts, KnowledgeBase, Predicate, Query, Row, Rule
+from sweethub.model import (
+    Atom,
+    Constraint,
+    Facts,
+    KnowledgeBase,
+    Predicate,
+    Query,
+    Row,
+    Rule,
+    Symbol,
+)
 from sweethub.model.comments import comment_lines, gathered
-from sweethub.model.names import helper_name
+from sweethub.model.encoding import with_sign
+from sweethub.model.names import helper_name, stem
 from sweethub.model.safety import scope_variables
 from sweethub.model.traversal import atoms
 from sweethub.model.vocabulary import is_reserved
@@ -21,11 +33,15 @@ def comments_on(predicate: Predicate, rules: Iterable[Rule]) -> str:
     return gathered(rule for rule in rules if rule.atom.predicate == predicate)
 
 
-def comments_on_tables(kb: KnowledgeBase) -> defaultdict[Predicate, str]:
+def comments_on_tables(kb: KnowledgeBase, is_plain: bool) -> defaultdict[Predicate, str]:
     """Those of each predicate's facts, as lines to stand above its table."""
     pieces: dict[Predicate, list[Facts]] = {}
     for facts in kb.facts:
-        pieces.setdefault(facts.predicate, []).append(facts)
+        # A remark beside a fact quotes it, which is no place for a name of ours.
+        shown = facts.predicate
+        if is_plain and is_reserved(shown.name):
+            shown = shown._replace(name=Symbol(stem(shown.name)))
+        pieces.setdefault(facts.predicate, []).append(replace(facts, predicate=shown))
     return defaultdict(str, {p: comment_lines(gathered(own), "--") for p, own in pieces.items()})
 
 
@@ -63,7 +79,8 @@ def stratified_and_safe(rules: Sequence[Rule], context: Context) -> Iterator[Rul
     loops = {edge.rule: edge for edge in graph.recursion_through(Through.NAF)}
     for rule in rules:
         if rule in loops:
-            message = f"views cannot recur through naf: {cycle_text(graph.cycle(loops[rule]))}"
+            cycle = cycle_text(map(with_sign, graph.cycle(loops[rule])))
+            message = f"views cannot recur through naf: {cycle}"
             context.lose("unstratified", message, rule.origin, "run it with --backend duckdb")
         elif not is_safe(rule):
             [unbound] = unbound_error(rule).diagnostics

@@ -13,9 +13,6 @@ from sweethub.jobs.context import Context
 from sweethub.jobs.settings import SQL_DIALECTS
 from sweethub.model import KnowledgeBase, Predicate, Row, Rule, Symbol
 from sweethub.model.comments import ending, heading
-from sweethub.model.encoding import with_sign
-from sweethub.model.names import is_plain_helper
-from sweethub.model.notation import predicate_text
 from sweethub.model.traversal import term_variables
 from sweethub.model.vocabulary import is_helper, is_reserved
 from sweethub.passes.strata import split_into_strata
@@ -61,7 +58,8 @@ def _write_as_text(kb: KnowledgeBase, context: Context) -> Iterator[str]:
     derived = dict.fromkeys(rule.atom.predicate for rule in rules)
     given = given_rows(kb, rules)
 
-    names, sql = Names(), _Macros()
+    is_plain = context.settings.form == "plain"
+    names, sql = Names(is_plain), _Macros()
     for predicate in sorted([*derived, *given], key=lambda p: is_reserved(p.name)):
         names.of(predicate)  # the author's own predicates have the first pick
     tables = {p: names.part_of(p, "facts") if p in derived else names.of(p) for p in given}
@@ -75,10 +73,10 @@ def _write_as_text(kb: KnowledgeBase, context: Context) -> Iterator[str]:
 
     yield _HEADING + heading(kb, "--", is_first=False)
     yield from sql.definitions.values()
-    comments = comments_on_tables(kb)
+    comments = comments_on_tables(kb, is_plain)
     for predicate, name in tables.items():
         context.check_time()
-        yield "\n" + comments[predicate]
+        yield f"\n{comments[predicate]}-- {names.caption(predicate)}\n"
         yield from _table(predicate, name, given[predicate], sql)
     yield from create_views(views)
     yield ending(kb, "--")
@@ -102,14 +100,9 @@ def _holdable(rules: Sequence[Rule], context: Context) -> Iterator[Rule]:
             context.lose(lack.code, lack.message, rule.origin)
 
 
-def _caption(predicate: Predicate) -> str:
-    """The name of a helper in the plain form says all that there is to say of it."""
-    return "a helper" if is_plain_helper(predicate.name) else predicate_text(with_sign(predicate))
-
-
 def _table(predicate: Predicate, name: str, rows: Sequence[Row], sql: Sql) -> Iterator[str]:
     declared = ", ".join(f"{column} VARCHAR NOT NULL" for column in columns(predicate.arity))
-    yield f"-- {_caption(predicate)}\nCREATE TABLE {name} ({declared});\n"
+    yield f"CREATE TABLE {name} ({declared});\n"
     cell, nothing = cache(sql.cell), sql.text(NO_ARGUMENTS)
     for start in range(0, len(rows), _ROWS_IN_AN_INSERT):
         batch = rows[start : start + _ROWS_IN_AN_INSERT]
@@ -178,7 +171,7 @@ class _Views:
 
     def _view(self, member: Predicate, query: str) -> View:
         comment = comments_on(member, self._component.rules)
-        name, caption = self._names.of(member), _caption(member)
+        name, caption = self._names.of(member), self._names.caption(member)
         return View(name, query, caption, is_helper(member.name), comment)
 
 

@@ -53,6 +53,9 @@ class ColumnNames:
             if name := next(others, ""):
                 better[index] = name
                 taken.add(name.lower())
+        # A binary predicate gives a thing's value.
+        if len(wishes) == 2 and wishes[0] and not (wishes[1] or better or "value" in taken):
+            better[1] = "value"
         return better
 
     def _other_names(self, start: Place) -> Iterator[str]:

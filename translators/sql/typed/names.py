@@ -84,6 +84,7 @@ def is_telling(name: str) -> bool:
 
 
 def initials(name: str) -> str:
-    """An alias for a table."""
+    """An alias for a table. Most helpers start with one word, which tells none apart."""
+    name = name.removeprefix("applies_")
     letters = "".join(re.findall("(?<![A-Za-z])[A-Za-z]|(?<=[a-z])[A-Z]", name)).lower()[:3]
     return letters[:1] if letters in _RESERVED else letters or "t"

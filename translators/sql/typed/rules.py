@@ -37,6 +37,12 @@ from .values import Value, check_storable, constant, identical, present
 
 _COLUMN = re.compile(r'\w+\.(?:\w+|"(?:[^"]|"")*")')
 _OPPOSITES = {"different": "identical", "unequalValue": "equalValue"}
+_OPPOSITE_ORDERS = {
+    "less": "greaterOrEqual",
+    "lessOrEqual": "greater",
+    "greater": "lessOrEqual",
+    "greaterOrEqual": "less",
+}
 _ZERO_OF_NOTHING = ("count", "sum")
 _LONGEST_EXPRESSION = 200_000
 
@@ -90,9 +96,17 @@ class RuleCompiler:
     def _join(
         self, select: Select, body: Body, shared: Set[Var], instead: Mapping[int, Relation]
     ) -> None:
-        for index, literal in enumerate(body):
-            if isinstance(literal, Atom):
-                self._look_up(select, literal, instead.get(index))
+        waiting = {i: literal for i, literal in enumerate(body) if isinstance(literal, Atom)}
+        relations = {i: instead.get(i) or self._relation(atom) for i, atom in waiting.items()}
+        for index, atom in waiting.items():
+            for arg, column in zip(atom.args, relations[index].columns, strict=False):
+                if isinstance(arg, Var) and arg not in select.values:
+                    select.headers.setdefault(arg, relations[index].passed_on(column))
+        while waiting:
+            # One that shares a variable with those before it comes first, to spare a CROSS JOIN.
+            linked = (i for i, atom in waiting.items() if select.values.keys() & set(atom.args))
+            index = next(linked, min(waiting))
+            self._look_up(select, waiting.pop(index), relations[index])
         others = tuple(literal for literal in body if not isinstance(literal, Atom))
         others = tuple(literal for literal in others if not _demand_value(select, literal))
         nested = [part for part in others if isinstance(part, Naf) and type(part.formula) is And]
@@ -106,10 +120,12 @@ class RuleCompiler:
             else:
                 select.conditions += self._tests(select, literal)
 
-    def _look_up(self, select: Select, atom: Atom, relation: Relation | None = None) -> None:
-        relation = relation or self._relations.get(atom.predicate)
-        if relation is None:
+    def _relation(self, atom: Atom) -> Relation:
+        if atom.predicate not in self._relations:
             raise NoValueError
+        return self._relations[atom.predicate]
+
+    def _look_up(self, select: Select, atom: Atom, relation: Relation) -> None:
         alias = self._aliases.fresh(initials(relation.name), joint="")
         is_open = relation.is_open or bool(relation.only)
         source = Source(relation.name, alias, relation.columns, is_open)
@@ -118,7 +134,7 @@ class RuleCompiler:
         for arg, column, type in zip(atom.args, relation.columns, relation.types, strict=False):
             cell = Value(f"{source.alias}.{column}", type)
             if isinstance(arg, Var) and arg not in select.values:
-                select.values[arg], select.headers[arg] = cell, relation.passed_on(column)
+                select.values[arg] = cell
                 continue
             other = self._value(select, arg)
             tests = self._test("identical", [cell, other])
@@ -191,7 +207,13 @@ class RuleCompiler:
 
     def _negation(self, select: Select, literal: Formula) -> str:
         if not isinstance(literal, Atom | And):
-            return f"({' AND '.join(self._tests(select, literal)) or 'TRUE'}) IS NOT TRUE"
+            tests = self._tests(select, literal)
+            if isinstance(literal, Builtin) and len(tests) == 1:
+                args = [self._value(select, arg) for arg in literal.args]
+                opposite = _OPPOSITE_ORDERS.get(literal.relation.name)
+                if opposite and not any(arg.type.optional or arg.needs for arg in args):
+                    return " AND ".join(self._test(opposite, args))
+            return f"({' AND '.join(tests) or 'TRUE'}) IS NOT TRUE"
         inner = Select(dict(select.values))
         self._join(inner, conjuncts(literal), {*select.values, *scope_variables([literal])}, {})
         select.has_subquery = True
@@ -218,8 +240,9 @@ class RuleCompiler:
             if aggregate.function in _ZERO_OF_NOTHING:
                 return constant(0, self._dialect)
             raise
-        select.has_subquery = True
-        return self._result(bracketed(rows.text([total.sql])), total, aggregate)
+        subquery = bracketed((rows.text if keys else rows.whole_text)([total.sql]))
+        select.has_subquery, select.total = True, (subquery, rows, total.sql)
+        return self._result(subquery, total, aggregate)
 
     def _by_groups(
         self, select: Select, aggregate: Aggregate, keys: Sequence[Var], shared: Set[Var]

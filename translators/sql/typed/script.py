@@ -31,6 +31,7 @@ from .tables import check_existing, create_table
 from .views import ComponentViews, RefusedRuleError, Schema, relation
 
 _IDLE = "-- A rule that no values of these types can meet is left out.\n"
+_SHARED = "-- The rows of predicates that recur through each other. Each has its own part.\n"
 
 
 def write_typed(kb: KnowledgeBase, context: Context) -> Iterator[str]:
@@ -50,9 +51,9 @@ def write_typed(kb: KnowledgeBase, context: Context) -> Iterator[str]:
     views = list(_views(rules, shown, schema, captions, context))
 
     yield _introduction(schema, dialect)
-    yield heading(kb, "--", is_first=False)
+    yield heading(kb, "--", is_first=False) or "\n"
     yield "BEGIN;\n"
-    comments = comments_on_tables(kb)
+    comments = comments_on_tables(kb, is_plain)
     for predicate, table in schema.tables.items():
         context.check_time()
         yield f"\n{comments[predicate]}{table_captions[predicate]}"
@@ -155,6 +156,10 @@ def _views(
         views, definitions = _without_refused_rules(component, schema, context)
         used = (atom.predicate for rule in component.rules for atom in atoms(rule.body))
         reads = [schema.names[p] for p in used if p not in component.members]
+        if views.shared:
+            name, query = views.shared
+            yield View(name, query, reads, [], _SHARED, is_helper=True)
+            reads = [name]
         for member, view, query in definitions:
             own = [rule for rule in component.rules if rule.atom.predicate == member]
             texts = (text for rule in own for text in (authors_text(rule), rule.origin.comment))

@@ -14,6 +14,7 @@ from .values import QUOTED, Value
 LONGEST_LINE = 98
 _LONGEST_SUBQUERY = 88
 _QUALIFIED = re.compile(rf'(?<![\w.])([a-z]\w*)\.(\w+|"(?:[^"]|"")*")|{QUOTED.pattern}')
+_COMPARISON = re.compile(r"([\w.]+) [<=>]+ ([\w.]+)")
 _UNITS = "n"  # SQLite's arithmetic has a column of this name in a subquery
 
 
@@ -58,7 +59,8 @@ class Select:
     sources: list[Source] = field(default_factory=list)
     conditions: list[str] = field(default_factory=list)
     headers: dict[Var, str] = field(default_factory=dict)
-    has_subquery: bool = False  # one that refers to its columns
+    has_subquery: bool = False
+    total: "tuple[str, Select, str] | None" = None  # a subquery, its rows, and what it selects
 
     def knows(self, expression: Expression) -> bool:
         return all(variable in self.values for variable in term_variables([expression]))
@@ -81,19 +83,19 @@ class Select:
         opening = "SELECT DISTINCT" if distinct else "SELECT"
         selection = filled(f"{opening} ", selected, ",", LONGEST_LINE, "  ")
         joins = [source.text(not index) for index, source in enumerate(self.sources)]
-        clauses = [stacked(joins)] if joins else []
-        if conditions := [c for c in dict.fromkeys(self.conditions) if c != "TRUE"]:
-            first, *others = conditions
-            parts = [f"WHERE {first}", *(f"AND {other}" for other in others)]
-            clauses.append(_indented(stacked(parts)).lstrip() if others else parts[0])
-        if not clauses:
-            return selection
-        if "\n" in selection:
-            return f"{selection}\n{stacked(clauses)}"
-        return stacked([stacked([selection, clauses[0]]), *clauses[1:]])
+        clauses = [_hanging(joins)] if joins else []
+        if conditions := _needed(self.conditions):
+            clauses.append(_where(conditions))
+        if clauses and "\n" in selection:
+            return f"{selection}\n{_stacked(clauses)}"
+        return _stacked([_hanging([selection, *clauses[:1]]), *clauses[1:]])
 
     def whole_text(self, selected: Sequence[str], distinct: bool = False) -> str:
         """The text of a query that refers to no other. A column is qualified only if it must be."""
+        if self.total and not (self.sources or self.conditions):
+            subquery, rows, total = self.total
+            if [part.rpartition(" AS ")[0] for part in selected] == [subquery]:
+                return rows.whole_text([selected[0].replace(subquery, total)])
         if self.has_subquery:
             return self.text(selected, distinct)
         needed: set[str] = set()
@@ -124,17 +126,39 @@ class Select:
         return source.table.startswith("(") or source.table.lower() in taken
 
 
-def stacked(parts: Sequence[str]) -> str:
-    """On one line if they fit, and otherwise each on its own. The last may open a bracket there."""
-    line, _, rest = " ".join(parts).partition("\n")
-    is_whole = not rest or (line.endswith("(") and not any("\n" in part for part in parts[:-1]))
-    return (" " if is_whole and len(line) <= LONGEST_LINE else "\n").join(parts)
+def _needed(conditions: Sequence[str]) -> list[str]:
+    """A column that is compared needs no test for NULL."""
+    comparisons = filter(None, map(_COMPARISON.fullmatch, conditions))
+    implied = {f"{side} IS NOT NULL" for found in comparisons for side in found.groups()}
+    return [c for c in dict.fromkeys(conditions) if c != "TRUE" and c not in implied]
+
+
+def _where(conditions: Sequence[str]) -> str:
+    first, *others = conditions
+    parts = [f"WHERE {first}", *(f"AND {other}" for other in others)]
+    if "\n" not in (line := _stacked(parts)):
+        return line
+    return "\n".join([parts[0], *map(_indented, parts[1:])])
+
+
+def _stacked(parts: Sequence[str]) -> str:
+    """On one line if they fit, and otherwise each on its own."""
+    line = " ".join(parts)
+    return line if len(line) <= LONGEST_LINE and "\n" not in line else "\n".join(parts)
+
+
+def _hanging(parts: Sequence[str]) -> str:
+    """The same, but the last part may open a bracket on that one line."""
+    opening, _, rest = parts[-1].partition("\n")
+    if opening.endswith("(") and "\n" not in (line := _stacked([*parts[:-1], opening])):
+        return f"{line}\n{rest}"
+    return _stacked(parts)
 
 
 def grouped(query: str, grouping: str) -> str:
     """The clause follows a bracket that closes the query's source, as it would a table's name."""
-    is_closed = re.search(r"\n\) AS \w+$", query)
-    return f"{query} GROUP BY {grouping}" if is_closed else stacked([query, f"GROUP BY {grouping}"])
+    parts = [query, f"GROUP BY {grouping}"]
+    return " ".join(parts) if re.search(r"\n\) AS \w+$", query) else _stacked(parts)
 
 
 def _indented(text: str) -> str:
@@ -157,4 +181,4 @@ def bracketed(query: str) -> str:
 
 def named(sql: str, name: str) -> str:
     alias, _, column = sql.partition(".")
-    return sql if sql == name or (column == name and alias.isalnum()) else f"{sql} AS {name}"
+    return sql if sql == name or (column == name and alias.isidentifier()) else f"{sql} AS {name}"

@@ -79,9 +79,9 @@ def _may_differ(a: Rule, b: Rule, place: int, helpers: Mapping[Predicate, Rule])
     if is_ground(value) and value == b.atom.args[place]:
         return False
     return not any(
-        _tests(form, rival, place)
-        for rule, rival in ((a, b), (b, a))
-        for form in (rule, _unfolded(rule, helpers))
+        _tests(one, other, place) or _tests(other, one, place)
+        for one in (a, _unfolded(a, helpers))
+        for other in (b, _unfolded(b, helpers))
     )
 
 

@@ -8,21 +8,23 @@ from itertools import takewhile
 from sweethub.engines.sql.program import Component
 from sweethub.model import And, Atom, Formula, Naf, Predicate, Rule, Var
 from sweethub.model.formulas import conjuncts
+from sweethub.model.lines import filled
 from sweethub.model.safety import rule_variables
 from sweethub.model.traversal import variables
 from sweethub.passes.inlining import has_general_head
 
 from .column_names import ColumnNames
-from .columns import BOOLEAN, INTEGER, SYMBOL, NotWritableError, NoValueError, Relation, Type
+from .columns import BOOLEAN, SYMBOL, Kind, NotWritableError, NoValueError, Relation, Type
 from .dialects import DUCKDB, POSTGRESQL, SQLITE
 from .functions import Builtins
 from .inputs import Inputs
 from .names import SYSTEM_COLUMNS, Namespace, column_name, is_telling, unquoted
 from .rules import RuleCompiler
-from .select import Select, Source, bracketed, grouped, named
+from .select import LONGEST_LINE, Select, Source, bracketed, grouped, named
 from .values import Value, cast, converted
 
 NO_ARGUMENTS = ("holds",)  # the column of a predicate that has none
+_RECURSIVE = "WITH RECURSIVE "
 
 
 class RefusedRuleError(Exception):
@@ -85,6 +87,7 @@ class ComponentViews:
         self._closure = self._transitivity()
         self._first_steps = schema.namespace.fresh("steps") if self._closure else ""
         self.idle: list[Rule] = []  # the rules that can never apply, given the types
+        self.shared: tuple[str, str] | None = None  # the name and query of the view of such a CTE
 
     def queries(self) -> Iterator[tuple[Predicate, Relation, str]]:
         """Each member with its view and the query that defines it."""
@@ -94,10 +97,15 @@ class ComponentViews:
         for branch in branches:
             self._cells(branch, is_exact=False)  # a refusal must come before the schema changes
         self._schema.relations.update(self._own)
+        is_recursive = any(branch.is_recursive for branch in branches)
+        if is_recursive and len(self._members) > 1:
+            first = unquoted(self._schema.names[self._members[0]])
+            name = self._schema.namespace.fresh(f"{first}_recursion")
+            self.shared = name, f"{self._recursion(branches)}\nSELECT * FROM {self._cte}"
         for member in self._members:
             if member not in self._own:
                 yield member, *self._empty(member)
-            elif any(branch.is_recursive for branch in branches):
+            elif is_recursive:
                 yield member, self._own[member], self._recursive(member, branches)
             else:
                 own = [branch for branch in branches if branch.member == member]
@@ -173,7 +181,8 @@ class ComponentViews:
         if len(self._members) == 1:
             return own
         number = self._members.index(member) + 1
-        columns = tuple(f"c{number}_{index}" for index in range(1, len(own.columns) + 1))
+        names = Namespace()
+        columns = tuple(names.fresh(f"p{number}_{unquoted(column)}") for column in own.columns)
         return replace(own, columns=columns, only=f"part = {number}")
 
     def _widen(self, branches: Sequence[_Branch]) -> bool:
@@ -221,10 +230,11 @@ class ComponentViews:
 
     def _exactly(self, sql: str, type: Type) -> str:
         """A recursive CTE takes its types from its first SELECT, and PostgreSQL its collations."""
-        if self._dialect is SQLITE:
+        is_text = self._dialect.type_name(type) == "TEXT"
+        if self._dialect is SQLITE or (self._dialect is DUCKDB and is_text and sql != "NULL"):
             return sql
-        collation = ' COLLATE "C"' if self._dialect.type_name(type) == "TEXT" else ""
-        return cast(sql, type, self._dialect) + collation * (self._dialect is POSTGRESQL)
+        collation = ' COLLATE "C"' * (is_text and self._dialect is POSTGRESQL)
+        return cast(sql, type, self._dialect) + collation
 
     def _query(self, member: Predicate, branches: Sequence[_Branch]) -> str:
         query, view = self._union(branches), self._own[member]
@@ -281,37 +291,51 @@ class ComponentViews:
         return replace(branch, select=select, head=head)
 
     def _recursive(self, member: Predicate, branches: Sequence[_Branch]) -> str:
+        part = self._part(member)
+        selected = list(map(named, part.columns, self._own[member].columns))
+        if self.shared:
+            return Select({}, [Source(self.shared[0], "")], [part.only]).text(selected)
+        return f"{self._recursion(branches)}\nSELECT {', '.join(selected)} FROM {self._cte}"
+
+    def _recursion(self, branches: Sequence[_Branch]) -> str:
+        """The WITH clause."""
         starts = [branch for branch in branches if not branch.is_recursive]
-        steps = [self._shared(branch) for branch in branches if branch.is_recursive]
-        parts = [self._part(other) for other in self._members if other in self._own]
-        columns = ["part"] * (len(self._members) > 1) + [c for p in parts for c in p.columns]
-        definitions, first = [], [self._shared(branch) for branch in starts]
+        later = [branch for branch in branches if branch.is_recursive]
+        # Several steps are a UNION of their own, whose types PostgreSQL settles apart.
+        is_apart = len(later) > 1 and self._dialect is POSTGRESQL
+        # A table that exists may hold its integers in a wider type than the first SELECT has.
+        types = (type for own in self._own.values() for type in own.types)
+        may_widen = any(t.kind is Kind.NUMBER and not t.places for t in types) and any(
+            table.is_open for table in self._schema.tables.values()
+        )
+        steps = [self._row(branch, is_apart or may_widen) for branch in later]
+        first = [self._row(branch, branch is starts[0] or may_widen) for branch in starts]
+        definitions = []
         if self._closure:
             definitions.append(f"{self._first_steps} AS {bracketed(self._union(starts))}")
-            own = self._own[member]
+            [own] = self._own.values()
             cells = ", ".join(map(self._exactly, own.columns, own.types))
             first = [f"SELECT {cells} FROM {self._first_steps}"]
         if len(steps) > 1 and self._dialect is not SQLITE:
             # PostgreSQL lets a CTE name itself once, so an inner one of that name passes it on.
             again = f"WITH {self._cte} AS (SELECT * FROM {self._cte})\n"
-            steps = [bracketed(again * (self._dialect is POSTGRESQL) + "\nUNION\n".join(steps))]
-        body = bracketed("\nUNION\n".join([*first, *steps]))
-        definitions.append(f"{self._cte} ({', '.join(columns)}) AS {body}")
-        part = self._part(member)
-        selected = ", ".join(map(named, part.columns, self._own[member].columns))
-        only = f" WHERE {part.only}" if part.only else ""
-        return f"WITH RECURSIVE {', '.join(definitions)}\nSELECT {selected} FROM {self._cte}{only}"
+            steps = [bracketed(again * is_apart + "\nUNION ".join(steps))]
+        parts = [self._part(member) for member in self._members if member in self._own]
+        columns = ["part"] * (len(self._members) > 1) + [c for p in parts for c in p.columns]
+        opening = filled(f"{self._cte} (", columns, ",", LONGEST_LINE - len(_RECURSIVE), "  ")
+        body = bracketed("\nUNION ".join([*first, *steps]))
+        return _RECURSIVE + ", ".join([*definitions, f"{opening}) AS {body}"])
 
-    def _shared(self, branch: _Branch) -> str:
-        cells = []
-        if len(self._members) > 1:
-            cells.append(self._exactly(str(self._members.index(branch.member) + 1), INTEGER))
+    def _row(self, branch: _Branch, is_exact: bool) -> str:
+        """A SELECT of the recursive CTE, with NULL in the columns of the other members."""
+        cells = [str(self._members.index(branch.member) + 1)] * (len(self._members) > 1)
         for member in self._members:
             if member == branch.member:
-                cells += self._cells(branch, is_exact=True)
+                cells += self._cells(branch, is_exact)
             elif member in self._own:
-                cells += [self._exactly("NULL", type) for type in self._own[member].types]
-        return branch.select.text(cells)
+                types = self._own[member].types
+                cells += [self._exactly("NULL", type) if is_exact else "NULL" for type in types]
+        return branch.select.whole_text(cells)
 
 
 def _ruled_out(rule: Rule) -> Iterator[tuple[Formula, Rule]]:

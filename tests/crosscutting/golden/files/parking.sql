@@ -53,7 +53,7 @@ INSERT INTO "ambulance" VALUES
 
 -- {grace} neg fined(?Car) :- overdue(?Car,?Minutes) and ?Minutes =< 10.
 -- a helper
-CREATE VIEW "aux applies_grace_neg_fined" AS
+CREATE VIEW "applies_grace_neg_fined" AS
 SELECT DISTINCT * FROM (
   SELECT t1.c1 AS c1
   FROM "overdue" AS t1
@@ -63,7 +63,7 @@ SELECT DISTINCT * FROM (
 -- A broken meter is no proof of innocence, but it is enough to stop a fine for overstaying.
 -- {meter} neg fined(?Car) <~ meterBroken(?Car).
 -- a helper
-CREATE VIEW "aux unrefuted_meter_neg_fined" AS
+CREATE VIEW "unrefuted_meter_neg_fined" AS
 SELECT DISTINCT * FROM (
   SELECT t1.c1 AS c1
   FROM "meterBroken" AS t1
@@ -79,10 +79,10 @@ SELECT DISTINCT * FROM (
   SELECT t1.c1 AS c1
   FROM "overdue" AS t1
   WHERE sweethub_greater_2(t1.c2, '0')
-  AND NOT EXISTS (SELECT 1 FROM "aux applies_grace_neg_fined" AS t2 WHERE t2.c1 = t1.c1)
+  AND NOT EXISTS (SELECT 1 FROM "applies_grace_neg_fined" AS t2 WHERE t2.c1 = t1.c1)
   AND NOT EXISTS (SELECT 1 FROM "permit" AS t3 WHERE t3.c1 = t1.c1)
   AND NOT EXISTS (SELECT 1 FROM "ambulance" AS t4 WHERE t4.c1 = t1.c1)
-  AND NOT EXISTS (SELECT 1 FROM "aux unrefuted_meter_neg_fined" AS t5 WHERE t5.c1 = t1.c1)
+  AND NOT EXISTS (SELECT 1 FROM "unrefuted_meter_neg_fined" AS t5 WHERE t5.c1 = t1.c1)
   UNION ALL
   SELECT t1.c1 AS c1
   FROM "atHydrant" AS t1
@@ -95,7 +95,7 @@ SELECT DISTINCT * FROM (
 CREATE VIEW "neg fined" AS
 SELECT DISTINCT * FROM (
   SELECT t1.c1 AS c1
-  FROM "aux applies_grace_neg_fined" AS t1
+  FROM "applies_grace_neg_fined" AS t1
   WHERE NOT EXISTS (SELECT 1 FROM "atHydrant" AS t2 WHERE t2.c1 = t1.c1)
   UNION ALL
   SELECT t1.c1 AS c1
@@ -109,7 +109,7 @@ SELECT DISTINCT * FROM (
 -- {byTime} pays(?Car,?Value) :- fined(?Car) and overdue(?Car,?Minutes) and
 --     ?Value is 20 + 2 * ?Minutes.
 -- a helper
-CREATE VIEW "aux applies_byTime_pays" AS
+CREATE VIEW "applies_byTime_pays" AS
 SELECT DISTINCT * FROM (
   (WITH _step1 AS (SELECT t1.c1 AS x1, t2.c2 AS x2, list_transform([sweethub_multiply_2('2', t2.c2)], lambda _30: sweethub_add_2('20', _30))[1] AS result
   FROM "fined" AS t1, "overdue" AS t2
@@ -121,7 +121,7 @@ SELECT DISTINCT * FROM (
 
 -- {flatFee} pays(?Car,150) :- fined(?Car) and atHydrant(?Car).
 -- a helper
-CREATE VIEW "aux applies_flatFee_pays" AS
+CREATE VIEW "applies_flatFee_pays" AS
 SELECT DISTINCT * FROM (
   SELECT t1.c1 AS c1
   FROM "fined" AS t1, "atHydrant" AS t2
@@ -131,10 +131,10 @@ SELECT DISTINCT * FROM (
 -- {byTime} pays(?Car,?Value) :- fined(?Car) and overdue(?Car,?Minutes) and
 --     ?Value is 20 + 2 * ?Minutes.
 -- a helper
-CREATE VIEW "aux refuted_byTime_pays" AS
+CREATE VIEW "refuted_byTime_pays" AS
 SELECT DISTINCT * FROM (
   SELECT t1.c1 AS c1, t1.c2 AS c2
-  FROM "aux applies_byTime_pays" AS t1, "aux applies_flatFee_pays" AS t2
+  FROM "applies_byTime_pays" AS t1, "applies_flatFee_pays" AS t2
   WHERE t2.c1 = t1.c1
   AND t1.c2 <> '150'
 );
@@ -142,20 +142,20 @@ SELECT DISTINCT * FROM (
 -- {byTime} pays(?Car,?Value) :- fined(?Car) and overdue(?Car,?Minutes) and
 --     ?Value is 20 + 2 * ?Minutes.
 -- a helper
-CREATE VIEW "aux unrefuted_byTime_pays" AS
+CREATE VIEW "unrefuted_byTime_pays" AS
 SELECT DISTINCT * FROM (
   SELECT t1.c1 AS c1, t1.c2 AS c2
-  FROM "aux applies_byTime_pays" AS t1
-  WHERE NOT EXISTS (SELECT 1 FROM "aux refuted_byTime_pays" AS t2 WHERE t2.c1 = t1.c1 AND t2.c2 = t1.c2)
+  FROM "applies_byTime_pays" AS t1
+  WHERE NOT EXISTS (SELECT 1 FROM "refuted_byTime_pays" AS t2 WHERE t2.c1 = t1.c1 AND t2.c2 = t1.c2)
 );
 
 -- {byTime} pays(?Car,?Value) :- fined(?Car) and overdue(?Car,?Minutes) and
 --     ?Value is 20 + 2 * ?Minutes.
 -- a helper
-CREATE VIEW "aux defeated_byTime_pays" AS
+CREATE VIEW "defeated_byTime_pays" AS
 SELECT DISTINCT * FROM (
   SELECT t1.c1 AS c1, t1.c2 AS c2
-  FROM "aux applies_byTime_pays" AS t1, "aux unrefuted_byTime_pays" AS t2
+  FROM "applies_byTime_pays" AS t1, "unrefuted_byTime_pays" AS t2
   WHERE t2.c1 = t1.c1
   AND t1.c2 <> t2.c2
 );
@@ -168,9 +168,9 @@ SELECT DISTINCT * FROM (
 CREATE VIEW "pays" AS
 SELECT DISTINCT * FROM (
   SELECT t1.c1 AS c1, t1.c2 AS c2
-  FROM "aux unrefuted_byTime_pays" AS t1
-  WHERE NOT EXISTS (SELECT 1 FROM "aux defeated_byTime_pays" AS t2 WHERE t2.c1 = t1.c1 AND t2.c2 = t1.c2)
+  FROM "unrefuted_byTime_pays" AS t1
+  WHERE NOT EXISTS (SELECT 1 FROM "defeated_byTime_pays" AS t2 WHERE t2.c1 = t1.c1 AND t2.c2 = t1.c2)
   UNION ALL
   SELECT t1.c1 AS c1, '150' AS c2
-  FROM "aux applies_flatFee_pays" AS t1
+  FROM "applies_flatFee_pays" AS t1
 );
