@@ -8,6 +8,7 @@ import atexit
 import contextlib
 import os
 import pickle
+import re
 import subprocess
 import sys
 import tempfile
@@ -17,14 +18,20 @@ from pathlib import Path
 from typing import Any
 
 from sweethub.jobs.context import Context
-from sweethub.model.errors import Diagnostic, EngineError
+from sweethub.model.errors import Diagnostic, EngineError, LimitError
 
 _WATCH_SECONDS = 0.05
 # Starting a worker costs more than a small job. One that has worked long is not worth its memory.
 _REUSE_CPU_SECONDS = 2
+# The last words of Python, of CLIPS, and of a thread that finds no room for its stack.
+_OUT_OF_MEMORY = re.compile(r"MemoryError|\[MEMORY1\]|RuntimeError: can't start new thread")
 
 _idle: dict[tuple[int, Path], "_Worker"] = {}
 _idle_lock = threading.Lock()
+
+
+class _OutOfMemoryError(LimitError, EngineError):
+    """A limit was reached, and the engine died of it."""
 
 
 def run_job(
@@ -140,6 +147,9 @@ class _Worker:
             return self._failure(f"was killed by signal {-status}; it may have run out of memory")
         self._log.seek(0)
         lines = self._log.read().decode(errors="replace").strip().splitlines()
+        if lines and _OUT_OF_MEMORY.match(lines[-1]):
+            message = f"{self._engine} ran out of memory"
+            return _OutOfMemoryError(Diagnostic("limit-memory", message))
         return self._failure(f"failed: {lines[-1] if lines else f'exit status {status}'}")
 
     def _failure(self, what: str) -> EngineError:

@@ -62,7 +62,7 @@ class Worker:
             failure = EngineError(Diagnostic("internal", message, remedy=remedy))
         found = results.diagnostics([*failure.diagnostics, *warnings][:_MOST_DIAGNOSTICS])
         body = _as_json(messages.Failure(diagnostics=found, exit_status=failure.exit_status))
-        if isinstance(failure, EngineError):
+        if isinstance(failure, EngineError) and not isinstance(failure, LimitError):
             return HTTPStatus.INTERNAL_SERVER_ERROR, body, True
         was_interrupted = found[0].code in ("limit-time", "limit-memory")
         return HTTPStatus.UNPROCESSABLE_ENTITY, body, was_interrupted

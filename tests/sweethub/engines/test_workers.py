@@ -18,7 +18,9 @@ def serve(job, ask):
     if job == "die":
         os.kill(os.getpid(), 9)
     if job == "raise":
-        raise MemoryError("no room")
+        raise ValueError("no room")
+    if job == "swell":
+        raise MemoryError("bad_alloc")
     return job, reply
 """
 
@@ -43,6 +45,7 @@ def test_small_jobs_share_a_worker_and_get_their_answers(script):
         ("spin", LimitError, "time limit"),
         ("die", EngineError, "toy was killed"),
         ("raise", EngineError, "no room"),
+        ("swell", LimitError, "toy ran out of memory"),
     ],
 )
 def test_a_failed_job_leaves_no_process(script, job, error, words):

@@ -256,6 +256,8 @@ def test_endless_jobs_hold_up_nobody_until_all_workers_are_busy():
 def test_a_job_that_runs_out_of_memory_leaves_the_server_well():
     with serving("--timeout", 120, "--job-memory", 150, "--workers", 1) as hub:
         assert hub.post("run", {"a.lp": "p(1..200000000)."}).codes == ["limit-memory"]
+        reply = hub.post("run", {"a.lp": "{p(1..200000000)}."}, options={"semantics": "stable"})
+        assert (reply.status, reply.codes) == (422, ["limit-memory"])
         assert hub.post("run", "p.").status == 200
 
 
