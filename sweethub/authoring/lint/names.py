@@ -48,6 +48,8 @@ def _undefined(kb: KnowledgeBase, relations: Relations) -> dict[Relation, Statem
     # It is normal for a class of an ontology to have no members, and for the exception to a default
     # to have no facts.
     excused = {use.relation for use in relations.uses if is_generated(use.statement)}
+    # A declared table gets its rows later, as from each request to a service.
+    excused |= {relation_of(general_atom(t.predicate)) for t in kb.tables if t.is_declared}
     used = [
         (use.relation, use.statement)
         for use in relations.uses

@@ -1,13 +1,14 @@
 """What a knowledge base uses, how it is layered, and where it can go."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 
 from sweethub.analysis.stratification import DependencyGraph
 from sweethub.jobs.context import Context
 from sweethub.jobs.plugins import Backend, Format
-from sweethub.model import Facts, Feature, KnowledgeBase
+from sweethub.model import Facts, Feature, KnowledgeBase, Statement
 from sweethub.model.errors import SweethubError
+from sweethub.model.feature_detection import defined_predicates, statement_features
 from sweethub.model.features import ANSWER_SET, STATE
 from sweethub.model.notation import Printer
 from sweethub.model.vocabulary import is_helper
@@ -61,13 +62,25 @@ def summarise(kb: KnowledgeBase, program: KnowledgeBase | None, context: Context
     )
 
 
+def _sampled(kb: KnowledgeBase) -> Iterator[Statement]:
+    """The first statements, and each later one that brings a new feature."""
+    defined = defined_predicates(kb.statements)
+    lacking = set(kb.features)
+    for number, statement in enumerate(kb.statements):
+        if number >= _STATEMENTS_TRIED and not lacking:
+            return
+        if isinstance(statement, Facts) and statement.rows[_ROWS_TRIED:]:
+            statement = statement.select(range(_ROWS_TRIED))
+        features = statement_features(statement, defined)
+        if number < _STATEMENTS_TRIED or features & lacking:
+            yield statement
+        lacking -= features
+
+
 class _Trial:
     def __init__(self, kb: KnowledgeBase, context: Context) -> None:
         self._kb, self._context = kb, context
-        self._sample = kb.with_statements(
-            s.select(range(_ROWS_TRIED)) if isinstance(s, Facts) and s.rows[_ROWS_TRIED:] else s
-            for s in kb.statements[:_STATEMENTS_TRIED]
-        )
+        self._sample = kb.with_statements(_sampled(kb))
         self.is_sample = self._sample != kb
         features = self._sample.features
         self._is_horn_ontology = Feature.ONTOLOGY in features and Feature.NON_HORN not in features

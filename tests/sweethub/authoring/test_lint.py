@@ -24,6 +24,7 @@ def checked(text, *options):
         ("{base} p. {top} q. overrides(top,bsae).", "unknown-label", "did you mean base?"),
         ("customer(a). p(?X) :- custmer(?X).", "undefined-predicate", "customer/1?"),
         ("a[color -> b]. p(?X) :- a[colour -> ?X].", "undefined-predicate", "[color ->"),
+        ("table sale(id: text). p(?X) :- sales(?X).", "undefined-predicate", "sales/1 is used"),
         ("sale. hire. !- sale and hier.", "undefined-predicate", "hire/0?"),
         ("effector mial/1 by send. mail(a).", "undefined-predicate", "mail/1?"),
         ("r(a,1). !- r(?X,?_A) and r(?X,?_B).", "unresolved-conflict", "opposes it to itself"),
@@ -62,6 +63,7 @@ def test_warnings(text, code, says):
         "age(al) :=: 70. old :- age(al) > 60.",
         "due(_date(2020,1,1)). late(?D) :- due(?D), ?D < _date(2021,1,1).",
         "d(a). f(?X) :=: ?X :- d(?X).",
+        "table order(id: text, total: decimal). large(?O) :- order(id -> ?O, total -> 100).",
     ],
 )
 def test_no_false_alarm(text):
@@ -100,3 +102,13 @@ def test_the_summary():
     assert "prolog" in summary["formats"]
     assert not {"rdf", "csv", "swrl"} & set(summary["formats"])
     assert "native" in summary["backends"]
+
+
+@pytest.mark.parametrize("place", [0, 400])
+def test_the_targets_of_rules_with_state_and_frames_in_a_long_file(place):
+    sentences = [f"<urn:p{n}>(1)" for n in range(400)]
+    changing = "Forall ?x (If ?x[<urn:n> -> 1] Then Do(Modify(?x[<urn:n> -> 2])))"
+    sentences.insert(place, changing)
+    text = f"Document(Group({' '.join(sentences)} <urn:a>[<urn:n> -> 1]))"
+    found = json.loads(cli("check", "-", "--from", "rifps", "--format", "json", input=text).stdout)
+    assert set(found["formats"]) - {"jena"} == {"clips", "jess", "rif", "rifps"}
