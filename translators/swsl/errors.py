@@ -1,5 +1,7 @@
 """What to say about a token that the parser did not expect."""
 
+import unicodedata
+
 from ..common.parsing import BAD, EOF, ParseError, Token
 
 _TYPOGRAPHIC_QUOTES = "“”„‘’‚«»"
@@ -43,6 +45,9 @@ def _bad_character(token: Token) -> ParseError:
     if token.text in _TYPOGRAPHIC_QUOTES:
         remedy = "use straight quotes: \" for a string, ' for a symbol"
         return ParseError(token.start, f"{token.text} is a word processor's quote", remedy)
+    if unicodedata.combining(token.text[0]):
+        remedy = "type the letter again, or save the file in the Unicode form NFC"
+        return ParseError(token.start, "this accent is stored apart from its letter", remedy)
     return ParseError(
         token.start, f"unexpected character {token.text!r}", _REMEDIES.get(token.text, "")
     )

@@ -15,6 +15,7 @@ from sweethub.model.errors import Diagnostic, InputError
 from sweethub.model.tables import suggestion
 from sweethub.reading import sources
 from sweethub.reading.data_limits import bounded_decimal, check_nesting, too_deep
+from sweethub.reading.decoding import with_plain_spaces
 from sweethub.reading.loading import read_source
 
 TRUTHS = ("true", "false", "undefined")
@@ -38,6 +39,9 @@ _OF_TEST = {
     **_OF_DATA,
 }
 _HEADER = re.compile(r"\s*\[\[\s*test\s*\]\]")
+_TEXT = "|".join(
+    (r"#[^\n]*", r'"""(?:[^\\]|\\.)*?"{3,5}', "'''.*?'{3,5}", r'"(?:[^"\\\n]|\\.)*"', r"'[^'\n]*'")
+)  # a comment or a string
 _PLACE_OF_ERROR = re.compile(r"(.*) \(at line (\d+), column (\d+)\)")
 
 
@@ -120,7 +124,7 @@ def read_suite(path: str, context: Context) -> Suite:
 def _parsed(source: Source, context: Context) -> dict[str, Any]:
     number = partial(bounded_decimal, origin=Origin(source), context=context)
     try:
-        return tomllib.loads(source.text, parse_float=number)
+        return tomllib.loads(with_plain_spaces(source.text, _TEXT), parse_float=number)
     except RecursionError:
         raise too_deep(Origin(source), context) from None
     except tomllib.TOMLDecodeError as error:

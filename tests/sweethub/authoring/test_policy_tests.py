@@ -249,3 +249,15 @@ def test_a_string_is_no_name_however_many_cases_are_alike(run):
     test = """cases = "c.csv"\ngiven = 'age(a,?Years).'\ntrue = 'fee("a",4)'"""
     printed = run(test, files={"c.csv": "years\n" + "\n".join("1234567")}).stdout
     assert printed.endswith("0 passed, 7 failed\n")
+
+
+def test_no_break_spaces_from_a_web_page_count_only_in_strings(folder):
+    text = """rules~=~"p.swsl" # it's here\n[[test]]\ngoal~= 'p(?X)'\nrows = [~["a~b"]]"""
+    home = folder({"p.swsl": "p('a\xa0b').", "p.test.toml": text.replace("~", "\xa0")})
+    assert sweethub.run_tests(home / "p.test.toml")
+
+
+def test_an_accent_that_is_stored_apart_is_named(folder):
+    home = folder({"p.swsl": "p(a).", "p.test.toml": 'rules="p.swsl"\n[[test]]\ntrue="p(e\u0308)"'})
+    with pytest.raises(sweethub.InputError, match=r"(?s)toml:3:.*accent.*NFC"):
+        sweethub.run_tests(home / "p.test.toml")
