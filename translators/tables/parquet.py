@@ -46,7 +46,8 @@ def read(source: Source, sink: Sink, context: Context) -> None:
         path.write_bytes(source.data)
         try:
             _read_rows(connection, str(path), source, sink, context)
-        except (duckdb.Error, pyarrow.ArrowException, TypeError) as error:
+        # For a damaged file, Arrow raises Python's own errors too.
+        except (duckdb.Error, pyarrow.ArrowException, OSError, TypeError, ValueError) as error:
             reason = str(error).replace(str(path), source.name).partition("\n")[0]
             message = f"this Parquet file cannot be read: {reason}"
             raise InputError(Diagnostic("bad-parquet", message, Origin(source))) from error

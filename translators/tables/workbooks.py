@@ -3,6 +3,7 @@
 import datetime
 import io
 import re
+import warnings
 import zipfile
 from collections.abc import Iterator, Set
 from contextlib import closing
@@ -34,6 +35,8 @@ from .layout import SAMPLE_ROWS, Record, declared_names_in, find_layout, table_n
 _ZIP = b"PK"
 _OLD_OR_ENCRYPTED = b"\xd0\xcf\x11\xe0"
 _FULL_CALCULATION = re.compile(rb"fullCalcOnLoad=.(1|true)")
+# What openpyxl says of parts that hold no cell, as it does for many programs' exports.
+_OF_LOOKS = "Workbook contains no|.* extension is not supported|Cannot parse header|Print area"
 _SHOWN_DIGITS = 15  # a spreadsheet keeps no more: further digits are noise from its arithmetic
 
 
@@ -53,7 +56,9 @@ def read(source: Source, sink: Sink, context: Context) -> None:
         delimited.read(replace(source, text=text, data=b""), sink, context)
         return
     try:
-        sheets = [sheet for sheet in _sheets(source, context) if sheet.rows]
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", _OF_LOOKS, module="openpyxl")
+            sheets = [sheet for sheet in _sheets(source, context) if sheet.rows]
     except (SweethubError, MemoryError):
         raise
     except Exception as error:  # openpyxl has no error of its own for a damaged file

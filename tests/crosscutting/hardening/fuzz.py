@@ -20,11 +20,10 @@ import sweethub
 from sweethub.authoring.explanation import explain
 from sweethub.authoring.lint import check
 from sweethub.jobs.job import job
-from tests.crosscutting.hardening import samples
-from tests.crosscutting.hardening.everything import FORMATS, WRITTEN
+from tests.crosscutting.hardening import binary, samples
+from tests.crosscutting.hardening.everything import FORMATS, READERS, WRITTEN
 from tests.support import ROOT, ignore
 
-READ = [name for name, format in FORMATS.items() if format.read and not format.binary]
 TESTS = "tests"  # stands for the files of `sweethub test`
 OPTIONS = {"on_warning": ignore, "timeout": 3, "limits": {"facts": 5000, "term_depth": 30}}
 
@@ -85,9 +84,9 @@ def refusable():
 
 def exercise(text, format, target):
     """Whether the text is valid. If so it is run, checked, explained, written and read back."""
-    kb = None
+    kb, loads = None, binary.loads if FORMATS[format].binary else sweethub.loads
     with refusable():
-        kb = sweethub.loads(text, format, lossy=True, **OPTIONS)
+        kb = loads(text, format, lossy=True, **OPTIONS)
     if kb is None:
         return False
     with refusable():
@@ -103,7 +102,7 @@ def exercise(text, format, target):
 
 def read_back(text, format):
     try:
-        if format in READ:
+        if format in READERS:
             sweethub.loads(text, format, **OPTIONS)
     except sweethub.InputError as error:
         raise AssertionError(f"{format} was written with {error.diagnostics[0].code}") from error
@@ -143,7 +142,7 @@ def shortened(text, still_fails):
 
 def trials(format, rng):
     """Without end: a text, a format to write it in, and its `fault_of`."""
-    written = samples.written_in(format)
+    written = [binary.sample(format)] if FORMATS[format].binary else samples.written_in(format)
     translated = samples.translations(format)
     texts = translated + written * max(1, len(translated) // (len(written) or 1))
     while True:
@@ -181,7 +180,7 @@ def campaign(format, seconds, rng, faults, folder):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("formats", nargs="*", default=[*READ, TESTS], metavar="FORMAT")
+    parser.add_argument("formats", nargs="*", default=[*READERS, TESTS], metavar="FORMAT")
     parser.add_argument("--seconds", type=float, default=60, help="of processor time, per format")
     parser.add_argument("--seed", type=int, default=0)
     arguments, faults = parser.parse_args(), set()

@@ -3,7 +3,7 @@
 import pytest
 
 import sweethub
-from tests.crosscutting.hardening.everything import WRITTEN
+from tests.crosscutting.hardening.everything import READERS, WRITTEN
 from tests.support import CORE_BACKENDS, answers, cli, conclusions, ignore, needs, round_trip
 
 NESTING = 500
@@ -67,10 +67,68 @@ DEEP = {
     "ruleml term": lambda n: RULEML.format(nested("<Expr><Fun>f</Fun>", "", "</Expr>", n)),
     "turtle triples": lambda n: f"{TURTLE}:a :p :b, {nested('<<( :a :p ', ':b', ' )>>', n)}.",
 }
+RDF = 'xmlns:rdf="http://www.w3.org/1999/02/22-rdf-syntax-ns#" xmlns="http://e.org/"'
+RIF = '<Document xmlns="http://www.w3.org/2007/rif#"><payload>{}</payload></Document>'
+OWL_XML = '<Ontology xmlns="http://www.w3.org/2002/07/owl#"><SubClassOf>{}</SubClassOf></Ontology>'
+SWRLX = """<Ontology xmlns="http://www.w3.org/2003/05/owl-xml">
+    <Class name="urn:c" complete="false">{}</Class></Ontology>"""
+
+
+def deep_triple(n):
+    return f"{TURTLE}:a :p {nested('<<( :a :p ', ':b', ' )>>', n)}."
+
+
+def deep_complement(n):
+    inner = nested("<ObjectComplementOf>", '<Class IRI="urn:d"/>', "</ObjectComplementOf>", n)
+    return OWL_XML.format(f'<Class IRI="urn:c"/>{inner}')
+
+
+# These are only refused: below the limit, they would not conclude one thing as those above do.
+TOO_DEEP = {
+    **DEEP,
+    **{f"{format} term": DEEP["swsl term"] for format in ("silk", "scoped")},
+    **{f"{format} triples": deep_triple for format in ("rdf", "owl", "swrl")},
+    "ntriples triples": lambda n: (
+        f"<urn:a> <urn:p> {nested('<<( <urn:a> <urn:p> ', '<urn:b>', ' )>>', n)} ."
+    ),
+    "clif term": DEEP["kif term"],
+    "sclp term": DEEP["ruleml term"],
+    "clips sum": lambda n: f"(deffacts f (p {nested('(+ 1 ', '1', ')', n)}))",
+    "jess sum": lambda n: f"(deffacts f (p {nested('(+ 1 ', '1', ')', n)}))",
+    "jena rules": lambda n: nested("[(?a <urn:p> ?b) -> ", "(?a <urn:q> ?b)", "]", n),
+    "n3 formulas": lambda n: f"{TURTLE}:a :p {nested('{ :a :p ', ':b', ' }', n)}.",
+    "sparql groups": lambda n: f"SELECT * {nested('{', '?s ?p ?o', '}', n)}",
+    "sparql-update groups": lambda n: (
+        f"INSERT {{ ?o ?p ?s }} WHERE {nested('{', '?s ?p ?o', '}', n)}"
+    ),
+    "ofn class": lambda n: (
+        f"Ontology(SubClassOf(<urn:c> {nested('ObjectComplementOf(', '<urn:d>', ')', n)}))"
+    ),
+    "owlxml class": deep_complement,
+    "swrlx class": lambda n: SWRLX.format(
+        nested("<ComplementOf>", '<Class name="urn:d"/>', "</ComplementOf>", n)
+    ),
+    "swrl-text lists": lambda n: f"C(?x) ^ swrlb:member(?x, {nested('(', '1', ')', n)}) -> D(?x)",
+    "rif groups": lambda n: RIF.format(nested("<Group><sentence>", "", "</sentence></Group>", n)),
+    "rdfxml nodes": lambda n: f"<rdf:RDF {RDF}>{nested('<C><p>', '<C/>', '</p></C>', n)}</rdf:RDF>",
+    "jsonld nodes": lambda n: nested('{"urn:p": ', "1", "}", n),
+}
+WITHOUT_NESTING = {"spindle", "csv", "tsv", "xlsx", "parquet"}
+
+
+def test_no_reader_is_left_out():
+    assert {name.split()[0] for name in TOO_DEEP} | WITHOUT_NESTING == set(READERS)
+
+
+@pytest.mark.parametrize("format", READERS)
+def test_past_the_limit_on_size(folder, format):
+    path = folder({"large": "x" * 101}) / "large"
+    with pytest.raises(sweethub.LimitError, match="file-size limit is 100"):
+        sweethub.load(path, format=format, limits={"file_size": 100})
 
 
 def read_deep(name, levels):
-    return sweethub.loads(DEEP[name](levels), name.split()[0], lossy=True, on_warning=ignore)
+    return sweethub.loads(TOO_DEEP[name](levels), name.split()[0], lossy=True, on_warning=ignore)
 
 
 @pytest.mark.parametrize("backend", CORE_BACKENDS)
@@ -121,9 +179,10 @@ def test_just_under_the_nesting_limit(name):
 
 
 @pytest.mark.parametrize("levels", [NESTING + 5, 40_000])
-@pytest.mark.parametrize("name", DEEP)
+@pytest.mark.parametrize("name", TOO_DEEP)
 def test_past_the_nesting_limit(name, levels):
-    with pytest.raises(sweethub.LimitError, match=r"<string>:\d.*the nesting limit is 500"):
+    line = "" if name.startswith("jsonld") else r"\d"  # its parser keeps no lines
+    with pytest.raises(sweethub.LimitError, match=rf"<string>:{line}.*the nesting limit is 500"):
         read_deep(name, levels)
 
 

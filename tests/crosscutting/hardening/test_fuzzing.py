@@ -7,7 +7,8 @@ from itertools import islice
 import pytest
 
 import sweethub
-from tests.crosscutting.hardening import fuzz, samples
+from tests.crosscutting.hardening import binary, fuzz, samples
+from tests.crosscutting.hardening.everything import READERS
 from tests.support import cli, conclusions
 
 MISSHAPEN = [
@@ -88,7 +89,20 @@ def test_an_odd_reserved_term_is_no_fault(format, text):
     assert fuzz.fault_of(text, format, "turtle") is True
 
 
-@pytest.mark.parametrize("format", fuzz.READ)
+def test_a_parquet_file_that_only_duckdb_can_open():
+    before, _, after = binary.sample("parquet").rpartition("\x19l")  # the columns' orders
+    with pytest.raises(sweethub.InputError, match="bad-parquet"):
+        binary.loads(f"{before}\x19\0{after}", "parquet")
+
+
+def test_a_workbook_without_styles_is_read_in_silence(recwarn):
+    text = re.sub("<cellStyles.*</cellStyles>", "", binary.sample("xlsx"))
+    assert binary.loads(text, "xlsx").facts
+    assert not [warning for warning in recwarn if "style" in str(warning.message)]
+
+
+@pytest.mark.filterwarnings("ignore:::openpyxl")
+@pytest.mark.parametrize("format", READERS)
 def test_nothing_but_a_diagnostic_comes_out(format):
     trials = islice(fuzz.trials(format, random.Random(0)), 20)
     assert [trial for trial in trials if isinstance(trial[-1], str)] == []

@@ -8,9 +8,9 @@ import sweethub
 from sweethub.model import Atom, Iri, Rule, Symbol, Var
 from sweethub.model.productions import Assert, Production, Retract
 from tests import strategies
-from tests.crosscutting.hardening.everything import BACKENDS, ROUND_TRIPS
+from tests.crosscutting.hardening.everything import BACKENDS, FORMATS, ROUND_TRIPS
 from tests.crosscutting.hardening.writing import check_written, knowledge_base
-from tests.support import conclusions, ignore, needs
+from tests.support import conclusions, ignore, needs, require
 
 BREAKOUTS = [
     *["'). evil(1). x('", '"). evil(1). x("', "\\'). evil(1). %", "\nevil(1).\n", "*/ evil(1). /*"],
@@ -58,12 +58,35 @@ def test_every_writer(format, kb):
     check_written(kb, format)
 
 
+def in_every_place(texts, kinds=(str, Symbol)):
+    facts = [Rule(Atom(P, (kind(text),))) for text in texts for kind in kinds]
+    rules = [Rule(Atom(Symbol(text), (text,)), (Atom(P, (kinds[-1](text),)),)) for text in texts]
+    return knowledge_base(*facts, *rules)
+
+
+ONLY_WRITTEN = [
+    (name, dialect)
+    for name, format in FORMATS.items()
+    if format.write and name not in ROUND_TRIPS
+    for dialect in (None, *dict(format.dialect_engines))
+]
+
+
+@pytest.mark.parametrize(("format", "dialect"), ONLY_WRITTEN)
+def test_a_writer_without_a_reader_on_its_engine(format, dialect):
+    missing = dict(FORMATS[format].dialect_engines).get(dialect, FORMATS[format].engine).missing()
+    require(not missing, str(missing))
+    texts = [t for t in BREAKOUTS if is_written(in_every_place([t], [str]), format, dialect)]
+    assert len(texts) > len(BREAKOUTS) / 2
+    kb = in_every_place(texts, [str])
+    result = sweethub.verify(kb, to=format, dialect=dialect, on_warning=ignore)
+    assert result.agree, result
+
+
 @pytest.mark.parametrize("backend", BACKENDS)
 def test_every_backend(backend):
     texts = strategies.AWKWARD + BREAKOUTS
-    facts = [Rule(Atom(P, (kind(text),))) for text in texts for kind in (str, Symbol)]
-    rules = [Rule(Atom(Symbol(text), (text,)), (Atom(P, (Symbol(text),)),)) for text in texts]
-    kb = knowledge_base(*facts, *rules)
+    kb = in_every_place(texts)
     found = conclusions(kb, backend=backend)
     assert found == conclusions(kb)
     assert len(found[0]) == 3 * len(set(texts))
@@ -94,11 +117,11 @@ def moving(texts):
     return knowledge_base(*map(Rule, facts), *rules)
 
 
-def is_written(kb, format):
+def is_written(kb, format, dialect=None):
     try:
-        return bool(sweethub.dumps(kb, format, on_warning=ignore))
+        return bool(sweethub.dumps(kb, format, dialect=dialect, on_warning=ignore))
     except sweethub.UnsupportedError as refusal:
-        assert "--lossy" in str(refusal)
+        assert ("leave out --dialect" if dialect else "--lossy") in str(refusal)
         return False
 
 
