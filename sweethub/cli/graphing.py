@@ -4,12 +4,9 @@ from typing import Any
 
 import click
 
+from sweethub.authoring.diagrams.choosing import diagram_of
 from sweethub.authoring.diagrams.drawing import as_dot, as_mermaid, as_svg
-from sweethub.authoring.diagrams.overview import predicate_diagram, rule_diagram
-from sweethub.authoring.diagrams.productions import production_diagram
 from sweethub.jobs.job import job
-from sweethub.model.statements import Construct
-from sweethub.passes.columns import by_position
 from sweethub.reading.loading import load
 
 from . import options
@@ -40,13 +37,7 @@ def graph_command(
     """Draw how predicates depend on each other, or how rules conflict."""
     shown_as = chosen_format(shown_as, output, _FORMATS)
     with job(options.for_terminal(given)) as context:
-        kb = load(files, context, format)
-        if any(kb.of_kind(Construct)):
-            diagram = production_diagram(kb, focus)
-        elif of == "rules":
-            diagram = rule_diagram(by_position(kb, context), context, focus, every_rule)
-        else:
-            diagram = predicate_diagram(by_position(kb, context), focus)
+        diagram = diagram_of(load(files, context, format), of, focus, context, every_rule)
         if shown_as == "svg":
             text = as_svg(diagram, context)
         else:

@@ -65,7 +65,7 @@ def _limits(_: click.Context, option: click.Parameter, values: Iterable[str]) ->
 
 
 def _procedures(_: click.Context, __: click.Parameter, paths: Iterable[str]) -> dict[str, Any]:
-    return {name: found for path in paths for name, found in _load_procedures(path).items()}
+    return dict(_load_procedures(*paths)) if paths else {}
 
 
 def _all_errors(command: click.Context, _: click.Parameter, wanted: bool) -> None:

@@ -34,6 +34,12 @@ def _count(flag: str, default: int, metavar: str, help: str) -> options.Decorato
     "--allow-table", metavar="NAME", multiple=True, help="Let a decision add rows to this too."
 )
 @click.option(
+    "--procedures",
+    metavar="FILE.py",
+    multiple=True,
+    help="Python functions and data sources for the sensors of that goal.",
+)
+@click.option(
     "--port",
     type=click.IntRange(0, 65535),
     default=8000,
@@ -55,6 +61,7 @@ def serve_command(
     files: tuple[str, ...],
     goal: str | None,
     allow_table: tuple[str, ...],
+    procedures: tuple[str, ...],
     port: int,
     host: str,
     allow_host: tuple[str, ...],
@@ -73,11 +80,13 @@ def serve_command(
     """
     if goal is not None and not files:
         raise click.UsageError("--query needs the files that answer it.")
+    if procedures and not files:
+        raise click.UsageError("--procedures needs the files whose decisions call them.")
     seconds = timeout or Bounds.seconds
     bounds = Bounds(seconds, job_memory * MEGABYTE, max_body * MEGABYTE, workers, given["limits"])
     policy = None
     if files:
-        loaded = load_policy(files, goal, format, options.for_terminal(given))
+        loaded = load_policy(files, goal, format, options.for_terminal(given), procedures)
         policy = replace(loaded, open_tables=allow_table)
         for fault in policy.faults:
             report(fault)

@@ -9,6 +9,7 @@ from sweethub.api.prepared import Decision, Prepared, prepare
 from sweethub.authoring.explanation.account import DEPTH
 from sweethub.model.errors import Diagnostic, InputError
 from sweethub.reading import file_system
+from sweethub.reasoning.situated.procedures import load_procedures
 
 from . import messages, results
 from .configuration import Bounds, Policy, default_goal
@@ -22,7 +23,10 @@ class _Ready(NamedTuple):
 
 
 class Decisions:
-    """A posted goal is rule text too, so it sees only the copies of the policy's own files."""
+    """A posted goal is rule text too, so it sees only the copies of the policy's own files.
+
+    It calls no procedure either: it could ask a sensor anything, past all that the rules check.
+    """
 
     def __init__(self, policy: Policy, bounds: Bounds) -> None:
         self._policy = policy
@@ -46,8 +50,15 @@ class Decisions:
     def _prepare(self, goal: str | None) -> _Ready:
         if self._policy.faults:
             raise InputError(*self._policy.faults)
-        decide = prepare(self._policy.kb, goal or default_goal(self._policy), **self._options)
+        options = self._options if goal else {**self._options, **self._host_options()}
+        decide = prepare(self._policy.kb, goal or default_goal(self._policy), **options)
         return _Ready(decide, tuple(self._heard))
+
+    def _host_options(self) -> dict[str, object]:
+        return {
+            "procedures": load_procedures(*self._policy.scripts),
+            "allow_network": self._policy.options.get("allow_network", False),
+        }
 
     def _check_tables(self, given: Iterable[str], needed: Iterable[str]) -> None:
         """A client that could bring rows for any predicate could state the decision itself."""

@@ -197,8 +197,12 @@ class Predicate(BaseModel):
     total: int = Field(description="The number of conclusions, whatever the limit.")
 
 
+HasState = Annotated[bool, Field(description="Rules change facts, so nothing can be explained.")]
+
+
 class _Reasoned(Reply):
     backend: str
+    has_state: HasState
     models: list[dict[int, int]] = Field(
         description="The cost of each model at each level. Without a stable model, it is empty."
     )
@@ -263,6 +267,7 @@ class Graph(Reply):
     nodes: list[Node]
     edges: list[Edge]
     dot: str
+    has_state: HasState
 
 
 class Decision(BaseModel):
@@ -281,6 +286,7 @@ class Project(BaseModel):
     goal: str = ""
     show: list[str] = []
     derived: bool = False
+    to: str | None = Field(default=None, description="A format that can hold them.")
 
 
 class FormatEntry(BaseModel):

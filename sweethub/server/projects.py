@@ -53,6 +53,7 @@ def demo(name: str) -> messages.Project | None:
         goal=description.get("goal", ""),
         show=flags.get("show", []),
         derived="derived" in flags,
+        to=description.get("to"),
     )
 
 

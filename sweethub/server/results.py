@@ -15,8 +15,12 @@ from sweethub.reasoning.prepared.json_values import json_value
 from . import messages
 
 # The usual remedies for these name flags that would change nothing here.
-_NOT_ON_A_SERVER = ("unknown-procedure", "network-off")
-_INSTEAD = "the server calls no procedure or service; use `sweethub run` for these rules"
+_CALLS_NOTHING = "a server calls procedures only for the goal that it was started with"
+_REMEDIES = {
+    "unknown-procedure": _CALLS_NOTHING,
+    "network-off": _CALLS_NOTHING,
+    "limit-memory": "raise it with --job-memory",
+}
 
 
 def diagnostics(found: Iterable[Diagnostic]) -> list[messages.Diagnostic]:
@@ -25,7 +29,7 @@ def diagnostics(found: Iterable[Diagnostic]) -> list[messages.Diagnostic]:
             code=each.code,
             message=each.message,
             severity=each.severity,
-            remedy=_INSTEAD if each.code in _NOT_ON_A_SERVER else each.remedy,
+            remedy=_REMEDIES.get(each.code, each.remedy),
             file=each.origin.file if each.origin else "",
             line=each.origin.line if each.origin else 0,
             column=each.origin.column if each.origin else 0,

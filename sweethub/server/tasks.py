@@ -7,15 +7,14 @@ from typing import Any
 
 from sweethub.api import functions as api
 from sweethub.authoring import explanation
+from sweethub.authoring.diagrams.choosing import diagram_of, has_state
 from sweethub.authoring.diagrams.drawing import as_dot
-from sweethub.authoring.diagrams.overview import predicate_diagram, rule_diagram
 from sweethub.authoring.hierarchies.subsumption import SUBSUMPTION, explain_subsumption
 from sweethub.authoring.lint.goals import goal_notes
 from sweethub.jobs.context import Context
 from sweethub.jobs.job import job
 from sweethub.model import KnowledgeBase, Query
 from sweethub.model.errors import Diagnostic, InputError, UnsupportedError
-from sweethub.passes.columns import by_position
 from sweethub.reading import file_system, loading, sources
 from sweethub.reading.detection import detect
 from sweethub.reasoning.running import answers, conclusions
@@ -100,6 +99,7 @@ def run(request: messages.RunRequest, posted: Posted) -> messages.Conclusions:
         )
         return messages.Conclusions(
             backend=found.backend,
+            has_state=has_state(kb),
             models=results.costs(found),
             predicates=results.predicates(found, request.limit),
             queries=list(_own_queries(kb, request.limit, context)),
@@ -130,7 +130,12 @@ def query(request: messages.QueryRequest, posted: Posted) -> messages.Answers:
         table = results.table(found, request.limit)
         if not table.total:
             posted.diagnostics += goal_notes(goal, kb, context)
-        return messages.Answers(**dict(table), backend=found.backend, models=results.costs(found))
+        return messages.Answers(
+            **dict(table),
+            backend=found.backend,
+            has_state=has_state(kb),
+            models=results.costs(found),
+        )
 
 
 def explain(request: messages.ExplainRequest, posted: Posted) -> messages.Explanation:
@@ -155,12 +160,10 @@ def compare(request: messages.CompareRequest, posted: Posted) -> messages.Compar
 
 def graph(request: messages.GraphRequest, posted: Posted) -> messages.Graph:
     with job(posted.options) as context:
-        kb = by_position(loading.load(posted.inputs, context), context)
-        if request.of == "rules":
-            diagram = rule_diagram(kb, context, request.focus)
-        else:
-            diagram = predicate_diagram(kb, request.focus)
+        kb = loading.load(posted.inputs, context)
+        diagram = diagram_of(kb, request.of, request.focus, context)
     return messages.Graph(
+        has_state=has_state(kb),
         nodes=[
             messages.Node(lines=list(filter(None, node.lines)), fill=node.fill)
             for node in diagram.nodes

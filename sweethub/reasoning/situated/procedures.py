@@ -68,7 +68,11 @@ def plain_text(term: Term) -> str:
     return term if isinstance(term, str) else term_text(term)
 
 
-def load_procedures(path: str) -> dict[str, Procedure]:
+def load_procedures(*paths: str) -> dict[str, Procedure]:
+    return {name: found for path in paths for name, found in _offered_by(path).items()}
+
+
+def _offered_by(path: str) -> dict[str, Procedure]:
     """Run the host's Python file, and give what it offers to rule files.
 
     That is its ``PROCEDURES`` mapping, or else its public data sources and functions. A function

@@ -17,8 +17,7 @@ export function request(state, limit = MOST_ROWS) {
   return ["run", { ...common, derived, show: show.filter(Boolean) }];
 }
 
-/** Reasons are given under the well-founded semantics alone. */
-const hasReason = (goal, { state }) => goal !== null && state.semantics === "wfs";
+const hasReason = (goal, { explains }) => goal !== null && explains;
 const doubt = ({ truth }) => truth === "undefined" && [" ", badge("undefined")];
 const ofModel = (found, number) => found.filter(({ model }) => model === number);
 
@@ -118,7 +117,9 @@ function costText(cost) {
   return levels.length ? `cost ${levels.map(([level, sum]) => `${sum}@${level}`).join(", ")}` : "";
 }
 
-export function render(reply, page) {
+export function render(reply, asked) {
+  // Reasons are given under the well-founded semantics alone, and not for rules with state.
+  const page = { ...asked, explains: asked.state.semantics === "wfs" && !reply.has_state };
   const isStable = page.state.semantics === "stable";
   const groups = reply.predicates ?? [reply];
   const shown = groups.flatMap((group) => group.conclusions ?? group.answers);

@@ -59,7 +59,7 @@ export class Controls {
     for (const label of this.#form.querySelectorAll("[data-for]")) {
       label.hidden = !label.dataset.for.includes(state.view);
     }
-    const { dialect, models } = this.#form.elements;
+    const { dialect, models, scale } = this.#form.elements;
     const dialects = this.#formats.find(({ name }) => name === state.to)?.dialects ?? [];
     if (!dialects.includes(state.dialect)) state.dialect = "";
     show(
@@ -70,6 +70,7 @@ export class Controls {
     dialect.value = state.dialect;
     dialect.parentElement.hidden ||= !dialects.length;
     models.parentElement.hidden ||= state.semantics !== "stable";
+    scale.parentElement.hidden ||= state.to !== "asp";
   }
 }
 

@@ -4,12 +4,14 @@ import { counted, element } from "./dom.js";
 
 const MOST_SHOWN = 4;
 
-function diagnostic({ severity, code, message, remedy, file, line, column }, place) {
+/** Those that say the same are one, with all their places. */
+function diagnostic(alike, place) {
+  const { severity, code, message, remedy } = alike[0];
   return element(
     "div",
     { class: `diagnostic ${severity}` },
     element("strong", {}, `${severity} · ${code}`),
-    place(file, line, column),
+    alike.map(({ file, line, column }) => [place(file, line, column), " "]),
     element("p", {}, message),
     remedy && element("p", { class: "aside" }, remedy),
   );
@@ -17,11 +19,13 @@ function diagnostic({ severity, code, message, remedy, file, line, column }, pla
 
 /** The first few, and the rest behind a button. */
 export function diagnosticList(diagnostics, place) {
-  const listed = (part) => part.map((found) => diagnostic(found, place));
-  const rest = diagnostics.slice(MOST_SHOWN);
+  const words = ({ severity, message, remedy }) => [severity, message, remedy].join("\n");
+  const groups = [...Map.groupBy(diagnostics, words).values()];
+  const listed = (part) => part.map((alike) => diagnostic(alike, place));
+  const rest = groups.slice(MOST_SHOWN);
   const click = ({ target }) => target.replaceWith(...listed(rest));
   return [
-    listed(diagnostics.slice(0, MOST_SHOWN)),
+    listed(groups.slice(0, MOST_SHOWN)),
     rest.length > 0 && element("button", { click }, `Show ${counted(rest.length, "other")}`),
   ];
 }

@@ -3,6 +3,7 @@
 import { fromBase64, toBase64 } from "./bytes.js";
 import { byId, download, element, option, selectTab, show, withArrowKeys } from "./dom.js";
 import { Editor } from "./editor.js";
+import { isExample } from "./state.js";
 
 const NOT_TEXT = "This file is not UTF-8 text, so it is sent as it is and cannot be edited.";
 
@@ -140,10 +141,12 @@ export class Files {
     this.#state.current = Math.min(this.#state.current, this.#state.files.length - 1);
   }
 
-  /** A file takes the place of one with its name. */
+  /** A file takes the place of one with its name. Nobody wants the example merged with theirs. */
   async #upload(chosen) {
     const { files } = this.#state;
-    for (const file of await Promise.all([...chosen].map(contentOf))) {
+    const added = await Promise.all([...chosen].map(contentOf));
+    if (added.length && isExample(files)) files.length = 0;
+    for (const file of added) {
       const index = files.findIndex(({ name }) => name === file.name);
       this.#state.current = index < 0 ? files.length : index;
       files[this.#state.current] = file;

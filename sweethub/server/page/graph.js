@@ -14,8 +14,11 @@ const LOOP = 18;
 const SMALLEST_SCALE = 0.7; // a picture that would get smaller scrolls instead
 const COLOURS = { solid: "#6d685e", dashed: "#6d685e", bold: "#1d5fb4", conflict: "#b3261e" };
 const LEGENDS = {
-  predicates: "Arrows lead from conditions to conclusions. Red joins what conflicts.",
+  predicates:
+    "Arrows lead from conditions to conclusions: dashed through naf, and blue through an " +
+    "aggregate. Red joins what conflicts.",
   rules: "A blue arrow leads to the rule that gives way. Red joins rules without a priority.",
+  state: "Arrows lead from facts to the rules that match them, and on to the facts that change.",
 };
 
 export function request(state) {
@@ -155,7 +158,8 @@ export function render(reply, { state }) {
   const svg = picture(reply);
   const minWidth = `${svg.getAttribute("width") * SMALLEST_SCALE}px`;
   Object.assign(svg.style, { maxWidth: "100%", minWidth, height: "auto" });
-  return { content: [svg, element("p", { class: "legend aside" }, LEGENDS[state.of])], status };
+  const legend = LEGENDS[reply.has_state ? "state" : state.of];
+  return { content: [svg, element("p", { class: "legend aside" }, legend)], status };
 }
 
 export function file(reply) {

@@ -15,6 +15,12 @@ const VIEWS = { translate, run, compare, graph };
 const PAUSE = 150; // milliseconds without a key, after which the server is asked
 const LONGEST_LINK = 1_000_000;
 const CANNOT_BE_KEPT = 3;
+// A remedy names a flag of the command line. Here that is a button.
+const REMEDIES = [
+  { flag: "--semantics stable", label: "Use stable models", fields: { semantics: "stable" } },
+  { flag: "--scale 2", label: "Write decimals as hundredths", fields: { scale: "2" } },
+  { flag: "--lossy", label: "Drop what cannot be kept", fields: { lossy: true } },
+];
 
 const about = await get("about");
 const files = new Files(about.formats, changed);
@@ -66,7 +72,7 @@ async function refresh(notices = []) {
   if (shown?.page.state.view !== state.view) {
     shown = null;
     show(byId("result"));
-    byId("download").disabled = true;
+    offerResult(false);
   }
   byId("output").ariaBusy = true;
   byId("status").textContent = "Working…";
@@ -81,11 +87,16 @@ async function refresh(notices = []) {
   }
 }
 
+function offerResult(isOffered) {
+  byId("copy").disabled = byId("download").disabled = !isOffered;
+}
+
 function finish(diagnostics, status, isCurrent) {
   show(byId("diagnostics"), diagnosticList(diagnostics, files.place));
+  byId("diagnostics").append(...remedyButtons(diagnostics));
   files.mark(diagnostics);
   byId("status").textContent = status;
-  byId("download").disabled = !isCurrent;
+  offerResult(isCurrent);
   // The last result stays in sight while a line is half typed, but it cannot be used.
   byId("result").classList.toggle("stale", !isCurrent);
   byId("result").inert = !isCurrent;
@@ -96,12 +107,15 @@ function showFailure(error, notices = []) {
   if (!(error instanceof Failure)) throw error;
   const errors = error.diagnostics.filter(({ severity }) => severity === "error");
   finish([...notices, ...error.diagnostics], counted(errors.length, "error"), false);
-  if (error.exitStatus !== CANNOT_BE_KEPT) return;
-  show(byId("result"));
-  if (errors.some(({ remedy }) => remedy.includes("--lossy"))) {
-    const click = () => change({ lossy: true });
-    byId("diagnostics").append(element("button", { click }, "Drop what cannot be kept"));
-  }
+  if (error.exitStatus === CANNOT_BE_KEPT) show(byId("result"));
+}
+
+function remedyButtons(diagnostics) {
+  const isNamed = (flag) => diagnostics.some(({ remedy }) => remedy.includes(flag));
+  const isSet = (fields) => Object.entries(fields).every(([name, value]) => state[name] === value);
+  return REMEDIES.filter(({ flag, fields }) => isNamed(flag) && !isSet(fields)).map(
+    ({ label, fields }) => element("button", { click: () => change(fields) }, label),
+  );
 }
 
 /** The state that the link holds, or else the files that the server was started with. */
@@ -131,23 +145,42 @@ async function openDemo({ target }) {
   await remember("pushState");
 }
 
-async function share({ target }) {
-  let outcome = "Too large";
-  if (await remember("replaceState")) {
-    // Without a clipboard, as on another host over plain HTTP, the address bar has the link.
-    const copying = navigator.clipboard?.writeText(location.href) ?? Promise.reject();
-    outcome = await copying.then(
-      () => "Copied",
-      () => "Copy the address",
-    );
+/** A page that comes from another host over plain HTTP has no clipboard. */
+async function copied(text) {
+  try {
+    await navigator.clipboard.writeText(text);
+    return true;
+  } catch {
+    return false;
   }
-  target.textContent = outcome;
-  setTimeout(() => (target.textContent = "Copy link"), 2000);
+}
+
+/** The button says for a moment what came of its click. */
+function withOutcome(button, act) {
+  const label = button.textContent;
+  button.addEventListener("click", async () => {
+    button.textContent = (await act().catch(showFailure)) ?? label;
+    setTimeout(() => (button.textContent = label), 2000);
+  });
+}
+
+async function share() {
+  if (!(await remember("replaceState"))) return "Too large";
+  return (await copied(location.href)) ? "Copied" : "Copy the address";
+}
+
+async function resultFile() {
+  const { reply, page } = shown;
+  return VIEWS[page.state.view].file(reply, page);
+}
+
+async function copy() {
+  const [, text] = await resultFile();
+  return (await copied(text)) ? "Copied" : "No clipboard";
 }
 
 async function save() {
-  const { reply, page } = shown;
-  download(...(await VIEWS[page.state.view].file(reply, page)));
+  download(...(await resultFile()));
 }
 
 const prefersDark = matchMedia("(prefers-color-scheme: dark)");
@@ -167,7 +200,8 @@ byId("demos").append(
   ...Object.keys(about.demos).map((name) => option(name, name.replaceAll("_", " "))),
 );
 byId("demos").addEventListener("change", (event) => openDemo(event).catch(showFailure));
-byId("share").addEventListener("click", share);
+withOutcome(byId("share"), share);
+withOutcome(byId("copy"), copy);
 byId("download").addEventListener("click", () => save().catch(showFailure));
 addEventListener("popstate", () => {
   byId("demos").value = "";

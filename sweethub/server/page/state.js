@@ -12,6 +12,7 @@ const DEFAULTS = {
   to: "asp",
   dialect: "",
   form: "plain",
+  scale: "",
   goal: "",
   show: "",
   derived: false,
@@ -35,17 +36,18 @@ penguin(pingu).
 bird(X) :- penguin(X).
 `;
 
-export function firstState() {
-  const files = [
-    { name: "birds.swsl", text: BIRDS },
-    { name: "zoo.pl", text: ZOO },
-  ];
-  return { ...DEFAULTS, files };
-}
+const EXAMPLE = [
+  { name: "birds.swsl", text: BIRDS },
+  { name: "zoo.pl", text: ZOO },
+];
+
+export const firstState = () => ({ ...DEFAULTS, files: structuredClone(EXAMPLE) });
+export const isExample = (files) => JSON.stringify(files) === JSON.stringify(EXAMPLE);
 
 /** The state for what /api/files or /api/demos gives. The choice of view stays as it was. */
 export function stateOf(project, before, about = "") {
-  const { view, to, dialect, form, of } = before;
+  const { view, dialect, form, of } = before;
+  const to = project.to ?? before.to;
   const { backend, semantics, models, entailment, lossy, ...options } = project.options;
   const { files, goal, derived } = project;
   return {

@@ -9,8 +9,10 @@ const MOST_LINES = 3000;
 
 export function request(state) {
   const { files, options } = rulesOf(state);
-  const { to, form, dialect } = state;
-  return ["translate", { files, to, options: { ...options, form, dialect: dialect || null } }];
+  const { to, form } = state;
+  const dialect = state.dialect || null;
+  const scale = (to === "asp" && state.scale.trim()) || null;
+  return ["translate", { files, to, options: { ...options, form, dialect, scale } }];
 }
 
 function verdict(diagnostics) {

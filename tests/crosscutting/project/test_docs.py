@@ -2,26 +2,31 @@
 
 A fence with ``file=NAME`` in its info string writes that file. A ``console`` fence runs its
 ``$`` lines in a shell, where ``...`` in the output matches anything. A ``pycon`` fence is a
-doctest. A fence with ``needs=NAME`` is for a backend that may be missing.
+doctest. A fence with ``needs=NAME`` is for a backend that may be missing. A command
+``sweethub serve ... &`` gets a free port, which stands for 8000 in the rest of the page.
 """
 
 import doctest
 import os
 import re
+import shlex
 import shutil
 import subprocess
 import sysconfig
+from contextlib import ExitStack
 
 import pytest
 
 from docs.generators import tables
-from tests.support import ROOT, needs
+from tests.support import ROOT, needs, require
+from tests.sweethub.server.serving import serving
 
 PAGES = tables.pages()
 FENCE = re.compile(r"^```(\S*)([^\n]*)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
 SOURCE_PATH = re.compile(
     r"[`\s]((?:sweethub|translators|backends|tests|benchmarks|docs|demo_kbs|\.ci)/[\w./-]*)`"
 )
+USUAL_URL = "http://127.0.0.1:8000/"
 FLAGS = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
 
 
@@ -35,22 +40,41 @@ def has_examples(page):
     )
 
 
-def run_console(session):
-    path = os.pathsep.join([sysconfig.get_path("scripts"), os.environ["PATH"]])
-    for step in re.split(r"^\$ ", session, flags=re.MULTILINE)[1:]:
-        command, expected = re.split(r"(?<!\\)\n", step, maxsplit=1)
-        printed = subprocess.run(
+class Console(ExitStack):
+    """The shell of one page. Its servers stop when it is left."""
+
+    url = USUAL_URL
+
+    def run(self, session):
+        for step in re.split(r"^\$ ", session, flags=re.MULTILINE)[1:]:
+            command, expected = re.split(r"(?<!\\)\n", step, maxsplit=1)
+            printed = self._output(command.replace(USUAL_URL, self.url))
+            matches = doctest.OutputChecker().check_output(expected, printed, FLAGS)
+            assert matches, f"$ {command}\n{printed}"
+
+    def _output(self, command):
+        if served := re.fullmatch(r"sweethub serve(.*)&", command):
+            require(shutil.which("curl"), "curl is not installed")
+            server = self.enter_context(serving(*shlex.split(served[1]), "--timeout", 120))
+            self.url = server.url
+            return server.greeting.replace(self.url, USUAL_URL)
+        path = os.pathsep.join([sysconfig.get_path("scripts"), os.environ["PATH"]])
+        return subprocess.run(
             command,
             shell=True,
-            env={**os.environ, "PATH": path},
+            env={**os.environ, "PATH": path, "no_proxy": "127.0.0.1"},
             stdin=subprocess.DEVNULL,
             stdout=subprocess.PIPE,
             stderr=subprocess.STDOUT,
             encoding="utf-8",
             timeout=300,
         ).stdout
-        matches = doctest.OutputChecker().check_output(expected, printed, FLAGS)
-        assert matches, f"$ {command}\n{printed}"
+
+
+@pytest.fixture
+def console():
+    with Console() as opened:
+        yield opened
 
 
 def run_python(session, names):
@@ -61,7 +85,7 @@ def run_python(session, names):
 
 
 @pytest.mark.parametrize("page", list(filter(has_examples, PAGES)), ids=page_id)
-def test_examples(page, folder):
+def test_examples(page, folder, console):
     shutil.copytree(ROOT / "demo_kbs", "demo_kbs")
     names = {}
     for language, info, text in FENCE.findall(page.read_text("utf-8")):
@@ -70,7 +94,7 @@ def test_examples(page, folder):
         if named := re.search(r"file=(\S+)", info):
             folder({named[1]: text})
         elif language == "console":
-            run_console(text)
+            console.run(text)
         elif language == "pycon":
             run_python(text, names)
 

@@ -25,7 +25,8 @@ class Reply(NamedTuple):
 class Server:
     def __init__(self, process):
         self.process = process
-        self.url = re.search(r"http://\S+", process.stdout.readline())[0]
+        self.greeting = process.stdout.readline()
+        self.url = re.search(r"http://\S+", self.greeting)[0]
         self.port = int(self.url.rstrip("/").rpartition(":")[2])
 
     def connection(self):

@@ -8,6 +8,7 @@ import sweethub
 from tests.sweethub.server.browsing import browsing
 
 TAB, ENTER, RIGHT = "\ue004", "\ue007", "\ue014"
+PASTE = "\ue009v"  # with Control
 MARKUP = "<img src=x onerror=alert(1)>"
 
 
@@ -70,12 +71,24 @@ def test_what_is_not_kept_is_refused_and_then_listed(page):
     assert page.all("#painted > .warning")
 
 
+def test_a_remedy_can_be_followed_and_the_result_copied(page):
+    page.type("#text", "a(?Y) :- b(?X), ?Y is ?X * 1.5.\nb(?Y) :- c(?X), ?Y is ?X * 2.5.\nc(1.5).")
+    assert len(page.all(".diagnostic")) == 1
+    assert page.texts(".diagnostic .place") == ["birds.swsl:1", "birds.swsl:2"]
+    page.click("#diagnostics > button")
+    assert page.one("[name=scale]").get_property("value") == "2"
+    page.click("#copy")
+    page.wait(lambda: page.texts("#copy") == ["Copied"])
+    page.type("#text", PASTE)
+    assert "c(150)." in page.one("#text").get_property("value")
+
+
 def test_an_answer_unfolds_its_reason_by_keyboard(page):
     page.one("[data-view=translate]").send_keys(RIGHT)
     page.settle()
     assert "neg flies(pingu)" in page.texts(".finding > summary")
-    page.driver.switch_to.active_element.send_keys(TAB)  # to Download
-    page.driver.switch_to.active_element.send_keys(TAB)
+    for _ in ("Copy", "Download", "the goal"):
+        page.driver.switch_to.active_element.send_keys(TAB)
     page.driver.switch_to.active_element.send_keys("neg flies(?Who)")
     page.settle()
     assert page.texts("tbody code") == ["pingu"]
@@ -114,12 +127,14 @@ def test_files_are_added_renamed_and_removed(page, tmp_path):
     (tmp_path / "bird.csv").write_bytes("name\nkäuzchen\n".encode("utf-16"))
     page.one("#chosen").send_keys(str(tmp_path / "bird.csv"))
     page.wait(lambda: "käuzchen" in "".join(translation(page)))
-    page.click("#remove")
+    assert page.texts("#files > *") == ["bird.csv"]  # in place of the example
     page.click("#add")
     page.driver.switch_to.active_element.send_keys("more.lp", ENTER)
     page.type("#text", "n(1..2).")
-    assert page.texts("#files > *") == ["birds.swsl", "zoo.pl", "more.lp"]
-    assert page.texts(".route .read") == ["swsl", "prolog", "asp"]
+    assert page.texts(".route .read") == ["csv", "asp"]
+    page.click("#files :nth-child(1)")
+    page.click("#remove")
+    assert page.texts("#files > *") == ["more.lp"]
     assert "käuzchen" not in "".join(translation(page))
 
 
@@ -164,6 +179,7 @@ def test_it_fits_a_narrow_screen_in_the_dark(page):
     page.open_demo("childcare_subsidy")
     measure = page.driver.execute_script
     assert measure("const e = document.documentElement; return e.scrollWidth - e.clientWidth") == 0
+    assert page.one("#download").rect["x"] + page.one("#download").rect["width"] < 360
     # The text area and its painted copy must wrap alike.
     heights = [
         measure("return arguments[0].scrollHeight", page.one(s)) for s in ("#text", "#painted")

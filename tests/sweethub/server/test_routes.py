@@ -108,6 +108,13 @@ def test_a_graph(hub):
     assert reply["nodes"][edge["start"]]["lines"][0].startswith("{penguins}")
 
 
+def test_rules_with_state_have_a_graph_and_are_marked(hub):
+    needs("clips")
+    files = {"a.clp": "(deffacts s (on a)) (defrule dim ?f <- (on ?x) => (retract ?f))"}
+    assert "retracts" in [edge["label"] for edge in hub.post("graph", files).body["edges"]]
+    assert hub.post("run", files).body["has_state"]
+
+
 @pytest.mark.parametrize("name", DEMOS)
 def test_each_demo_concludes_what_it_does_on_the_command_line(hub, name, monkeypatch):
     monkeypatch.chdir(ROOT / "demo_kbs" / name)
@@ -115,6 +122,8 @@ def test_each_demo_concludes_what_it_does_on_the_command_line(hub, name, monkeyp
     printed = cli("run", *described["files"], *described.get("options", []), "--format", "json")
     demo = hub.get(f"/api/demos/{name}").body
     del demo["goal"]
+    to, rules = demo.pop("to") or "asp", {"files": demo["files"], "options": demo["options"]}
+    assert hub.post("translate", to=to, **rules).status == 200
     reply = hub.post("run", **demo)
     for truth in ("true", "undefined"):
         assert literals(reply, truth) == set(json.loads(printed.stdout)[truth])
@@ -236,3 +245,17 @@ def test_a_file_with_a_mistake_can_be_mended_in_the_page(hub, folder):
     policy = configuration.load_policy(["broken.swsl"], None, None, {"on_warning": ignore})
     assert [fault.code for fault in policy.faults] == ["syntax"]
     assert [file.text for file in projects.started(policy).files] == ["p(."]
+
+
+def test_only_the_servers_own_goal_calls_its_procedures(folder):
+    rules = "sensor stock(bound,free) by count. left(?N) :- asked(?I) and stock(?I,?N)."
+    script = "def count(item):\n    return len(open('shelf').read())"
+    home = folder({"a.swsl": rules, "host.py": script, "shelf": "x"})
+    assert "supplies no procedure count" in cli("serve", "a.swsl", "-q", "left(?N)").stderr
+    options = ["-q", "left(?N)", "--procedures", "host.py", "--timeout", 120]
+    with serving("a.swsl", *options, cwd=home) as hub:
+        for count in (1, 2):
+            (home / "shelf").write_text("x" * count)
+            assert hub.post("decide", data={"asked": [["tea"]]}).body["rows"] == [{"N": count}]
+        assert hub.post("decide", goal="stock(tea,?N)").codes == ["unknown-procedure"]
+        assert hub.post("run", f"{rules} asked(tea).").codes == ["unknown-procedure"]
