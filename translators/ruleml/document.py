@@ -3,11 +3,11 @@
 from functools import cached_property
 
 from sweethub.jobs.context import Context
-from sweethub.model import Source, Var
+from sweethub.model import Expression, Source, Var
 from sweethub.reading.xml_input import Element, origin_of
 
 from .constants import Constants
-from .elements import kind
+from .elements import of_kind
 from .interpreted import Definitions
 from .spelling import token
 
@@ -17,12 +17,13 @@ class Document:
         self.root, self.source, self.context = root, source, context
         self.constants = Constants(root, source, context.settings.base)
         self.definitions = Definitions(root)
+        self.leaves: dict[tuple[object, ...], Expression] = {}  # by tag, text and attributes
         self.warnings = 0
 
     @cached_property
     def unnamed_lookalikes(self) -> list[Var]:
         """The author's variables whose names could be taken for ones that we make up."""
-        names = (token(e.text or "") for e in self.root.iter("*") if kind(e) == "Var")
+        names = (token(e.text or "") for e in of_kind(self.root, "Var"))
         return [Var(name) for name in set(names) if name.startswith("_")]
 
     def warn(self, element: Element, code: str, message: str, remedy: str = "") -> None:

@@ -1,10 +1,11 @@
 """RuleML's elements and attributes. Every version is seen under the names of the latest."""
 
 import re
+from collections.abc import Iterator
 from functools import lru_cache
 
 from sweethub.model.vocabulary import BUILTIN
-from sweethub.reading.xml_input import Element
+from sweethub.reading.xml_input import Element, child_elements
 
 from .spelling import DEFEATER, MUTEX, OURS, XSI, token
 
@@ -109,6 +110,12 @@ def kind(element: Element) -> str:
     return _kind_of_tag(element.tag)
 
 
+def of_kind(root: Element, wanted: str) -> Iterator[Element]:
+    """Such elements in a tree. It takes lxml far less time to pass over the others than us."""
+    names = [wanted, *_OLDER_NAMES.get(wanted, "").split()]
+    return (e for e in root.iter(*[f"{{*}}{name}" for name in names]) if kind(e) == wanted)
+
+
 @lru_cache(maxsize=1024)
 def _kind_of_tag(tag: object) -> str:
     if not isinstance(tag, str):
@@ -142,8 +149,8 @@ def attributes(element: Element) -> list[tuple[str, str]]:
 
 def attribute(element: Element, *names: str) -> str:
     """The value of one of these attributes, which are synonyms; empty if none is there."""
-    for name, value in attributes(element):
-        if value and name in names:
+    for name in element.keys():  # noqa: SIM118
+        if name in names and (value := element.get(name)):
             return value.strip()
     return ""
 
@@ -173,24 +180,18 @@ def _is_understood(element_kind: str, name: str, value: str) -> bool:
 
 def children(element: Element) -> list[Element]:
     """The children that carry meaning. Reading them checks the element's attributes and text."""
-    check_attributes(element)
-    found = []
-    _check_blank(element.text, element)
-    for child in element:
-        if child.tail:
-            _check_blank(child.tail, element)
-        if _kind_of_tag(child.tag) != "meta":
-            found.append(child)
-    return found
-
-
-def _check_blank(text: str | None, element: Element) -> None:
-    if text and not text.isspace():
-        raise Invalid(element, f"{shown(element)} cannot hold the text {token(text)[:40]!r}")
+    if element.keys():
+        check_attributes(element)
+    found = child_elements(element)
+    for text in (element.text, *[child.tail for child in found]):
+        if text and not text.isspace():
+            raise Invalid(element, f"{shown(element)} cannot hold the text {token(text)[:40]!r}")
+    return [child for child in found if _kind_of_tag(child.tag) != "meta"]
 
 
 def leaf_text(element: Element) -> str:
-    check_attributes(element)
+    if element.keys():
+        check_attributes(element)
     if len(element):
         raise Invalid(element[0], f"{shown(element)} holds text, not {shown(element[0])}")
     return element.text or ""
@@ -236,7 +237,7 @@ def pair(element: Element, first: tuple[str, ...], second: tuple[str, ...]) -> l
 
 def in_index_order(elements: list[Element], parent: Element) -> list[Element]:
     """Children in the order of their ``index``. One without stays at its position."""
-    if not any(element.get("index") for element in elements):
+    if not [element for element in elements if element.get("index")]:
         return elements
     placed = {attribute(e, "index").lstrip("+0") or str(n): e for n, e in enumerate(elements, 1)}
     wanted = [str(n) for n in range(1, len(elements) + 1)]

@@ -100,6 +100,7 @@ def negated_part(element: Element) -> Element:
 class FormulaReader(AtomReader):
     # The elements whose closure attributes the reader of the statement has taken care of.
     outermost: Sequence[Element] = ()
+    has_answer_sets = False  # whether it has read one of their formulas
     _universals = 0  # how many quantifiers and implications enclose what is being read
 
     def formula(self, element: Element, place: Place) -> Formula:
@@ -127,6 +128,8 @@ class FormulaReader(AtomReader):
         raise unexpected(element, "as a formula")
 
     def check_closure(self, element: Element) -> None:
+        if not element.keys():
+            return
         is_inner = attribute(element, "mapClosure", "innerclose") or (
             attribute(element, "closure") and element not in self.outermost
         )
@@ -190,6 +193,7 @@ class FormulaReader(AtomReader):
         if parts.marker == spelling.SCOPED and place is Place.BODY:
             return self._scoped(parts)
         if parts.marker in _OF_ANSWER_SETS and place is not Place.REIFIED:
+            self.has_answer_sets = True
             found = self._of_answer_sets(parts) if parts.is_positional else None
             if found is None:
                 name = parts.marker.removeprefix(spelling.OURS)

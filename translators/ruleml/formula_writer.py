@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Container, Set
+from functools import cache, partial
 
 from sweethub.model import (
     Aggregate,
@@ -73,19 +74,23 @@ class FormulaWriter:
         self._prefixes = prefixes
         self.names = Names("iri", kb, prefixes)
         self.anonymous: Set[Var] = frozenset()
-        self._constants: dict[Term, str] = {}
+        self._leaves: dict[Term, str] = {}
+        self._relation = cache(partial(self.names.relation, "Rel"))
+        self._marked_relation = cache(partial(self.names.marker, "Rel"))
 
     def term(self, term: Expression) -> str:
-        if isinstance(term, Var):
-            return inline("Var", "" if term in self.anonymous else xml_text(variable_text(term)))
-        if isinstance(term, Compound):
-            return self._compound(term)
         if isinstance(term, Operation):
             return inline("Expr", self._function(term), *map(self.term, term.args))
-        text = self._constants.get(term)
-        if text is None:
-            text = self._constants[term] = self._constant(term)
-        return text
+        if term in self.anonymous:
+            return "<Var/>"
+        return self._leaves.get(term) or self._new_term(term)
+
+    def _new_term(self, term: Term) -> str:
+        if isinstance(term, Compound):
+            return self._compound(term)
+        if isinstance(term, Var):
+            return self._leaves.setdefault(term, inline("Var", xml_text(variable_text(term))))
+        return self._leaves.setdefault(term, self._constant(term))
 
     def _constant(self, term: Term) -> str:
         if term is NIL:
@@ -148,8 +153,9 @@ class FormulaWriter:
                 return [self._builtin(formula, concluded)]
             case Naf(inner) | Neg(inner):
                 return block(type(formula).__name__, [self.formula(inner, concluded)])
-            case And(parts) | Or(parts):
-                return block(type(formula).__name__, [self.formula(p, concluded) for p in parts])
+            case And() | Or():
+                parts = [self.formula(part, concluded) for part in formula.parts]
+                return block(type(formula).__name__, parts)
             case Implies(condition, conclusion):
                 return self.implies(self.formula(condition), self.formula(conclusion, concluded))
             case Exists(variables, inner) | Forall(variables, inner):
@@ -209,7 +215,7 @@ class FormulaWriter:
     def _plain_atom(self, atom: Atom, meta: str) -> str:
         args = self.arguments(atom.args)
         if isinstance(atom.name, Symbol | Iri):
-            return inline("Atom", meta, self.names.relation("Rel", atom.name), args)
+            return f"<Atom>{meta}{self._relation(atom.name)}{args}</Atom>"
         return inline("Uniterm", meta, inline("op", self.term(atom.name)), args)
 
     def _molecule(self, atom: Atom, meta: str) -> str | None:
@@ -229,15 +235,14 @@ class FormulaWriter:
         return inline(tag, meta, inline("oid", subject), filled)
 
     def _builtin(self, builtin: Builtin, concluded: bool) -> str:
-        iri, args = builtin_iri(builtin), [self.term(arg) for arg in builtin.args]
-        computed = [isinstance(arg, Operation) for arg in builtin.args]
-        if builtin.relation is comparison.UNIFY and computed == [False, True] and not concluded:
-            return inline("Equal", *args)
+        iri, args = builtin_iri(builtin), "".join(map(self.term, builtin.args))
+        is_equation = builtin.relation is comparison.UNIFY and not concluded
+        if is_equation and [isinstance(arg, Operation) for arg in builtin.args] == [False, True]:
+            return inline("Equal", args)
         name, written = SWRL.call(builtin.relation, builtin.args) or (None, ())
         if isinstance(name, Iri) and written == builtin.args:
-            relation = self.names.marker("Rel", name.text)
-            return inline("Atom", relation, *args, attributes=f' style="{iri}"')
-        return inline("Atom", self.names.marker("Rel", iri), *args)
+            return f'<Atom style="{iri}">{self._marked_relation(name.text)}{args}</Atom>'
+        return f"<Atom>{self._marked_relation(iri)}{args}</Atom>"
 
 
 def _role(arg: Term) -> str:

@@ -13,7 +13,7 @@ from sweethub.model.procedures import Function
 from sweethub.model.vocabulary import BUILTIN
 from sweethub.reading.xml_input import Element
 
-from .elements import attribute, kind
+from .elements import attribute, kind, of_kind
 from .spelling import FUNCTION, OPERATORS, percent_encoded, token
 
 # OO jDREW and RuleML's own examples write these SWRL built-ins as plain relation names.
@@ -32,8 +32,8 @@ BARE_BUILTINS: dict[Term, Iri] = {
 
 
 def is_interpreted(call: Element, operator: Element) -> bool:
-    marks = {attribute(element, "per", "in") for element in (call, operator)}
-    return kind(call) == "Nano" or bool(marks & {"value", "yes"})
+    marks = attribute(call, "per", "in"), attribute(operator, "per", "in")
+    return "value" in marks or "yes" in marks or kind(call) == "Nano"
 
 
 def relation_name(function: Symbol | Iri) -> Iri:
@@ -80,7 +80,7 @@ class Definitions:
 
     @cached_property
     def _concluded_names(self) -> set[Term]:
-        relations = (element for element in self._root.iter("*") if kind(element) == "Rel")
+        relations = of_kind(self._root, "Rel")
         named = ((Symbol(token(element.text or "")), element) for element in relations)
         return {name for name, at in named if name in BARE_BUILTINS and not _is_condition(at)}
 
@@ -88,8 +88,8 @@ class Definitions:
     def _equated_names(self) -> set[str]:
         """The functions on the left of asserted equations."""
         names = set()
-        for element in self._root.iter("*"):
-            if kind(element) == "Equal" and not _is_condition(element):
+        for element in of_kind(self._root, "Equal"):
+            if not _is_condition(element):
                 leaves = (inner for inner in element.iterdescendants("*") if not len(inner))
                 first = next(leaves, None)
                 if first is not None and kind(first) == "Fun":

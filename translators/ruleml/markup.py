@@ -38,7 +38,8 @@ def block(tag: str, content: Iterable[Lines], attributes: str = "") -> Lines:
 
 
 def indented(lines: Lines, depth: int) -> str:
-    return "".join([f"{INDENT * depth}{line}\n" for line in lines])
+    margin = INDENT * depth
+    return margin + f"\n{margin}".join(lines) + "\n" if lines else ""
 
 
 class Names:
@@ -99,8 +100,10 @@ def statement_chunks(
     comments = Comments()
     for number, statement in enumerate(statements):
         context.check_time()
-        yield "\n" * (number > 0 and is_spaced(statement.origin))
-        yield xml_comment(comments.new(statement.origin), INDENT * depth)
+        if number > 0 and is_spaced(statement.origin):
+            yield "\n"
+        if comment := comments.new(statement.origin):
+            yield xml_comment(comment, INDENT * depth)
         if isinstance(statement, Facts):
             lines: Lines = []
             for line in facts(statement):

@@ -48,6 +48,10 @@ _REFERENCE = re.compile(rf' (?:{"|".join(IRI_ATTRIBUTES)})="[^"\s]++"'.encode())
 _SPECIAL = {NIL, CONS, EMPTY_LABEL, Symbol(""), Var(""), *BARE_BUILTINS}
 _BRANCHES = (Atom, Builtin, Operation, Naf, Neg, And, Or, Implies, Exists, Forall)
 _LARGEST_SHAPE = 200  # leaves
+# Looking for a twin takes time too. Once that has long been in vain, only some rules are looked at.
+_PATIENCE = 500  # rules
+_WORTH_OF_A_TWIN = 4  # such looks
+_RARELY = 16
 
 
 class RuleSample(NamedTuple):
@@ -68,11 +72,15 @@ class RuleShapes:
     def __init__(self, constants: Constants) -> None:
         self._sampler = Sampler(constants, _TAGS)
         self._kinds: dict[bytes, bytes] = {}
+        self._credit = _PATIENCE
         self._seen: set[int] = set()
         self._families: dict[Hashable, _Family] = {}
 
     def sample(self, statement: Element, surroundings: Hashable) -> RuleSample | None:
         """``surroundings`` is all else that bears on how it is read."""
+        self._credit -= 1
+        if self._credit < 0 and self._credit % _RARELY:
+            return None
         sample = self._sampler.sample(statement)
         if sample is None or len(sample.leaves) > _LARGEST_SHAPE:
             return None
@@ -90,6 +98,7 @@ class RuleShapes:
         stencil = family.stencils.get(tuple([sample.leaves[index] for index in family.fixed]))
         if stencil is None:
             return None
+        self._credit = min(max(self._credit, 0) + _WORTH_OF_A_TWIN, _PATIENCE)
         head, body, label, defeater = stencil.fill(sample.values)
         return Rule(head, body, label, defeater, origin)
 

@@ -70,7 +70,7 @@ class StatementReader(FormulaReader):
             self.term(variable)
         if self.computed or self.molecules:
             raise unexpected(element, "with a path, a call or a frame in its label")
-        for flaw in filter(None, map(shape_flaw, statements)):
+        for flaw in filter(None, map(shape_flaw, statements if self.has_answer_sets else ())):
             raise Invalid(element, flaw)
         origin = origin_of(element, self.document.source)
         typed = [*map(self._guarded, statements), *map(Rule, self.memberships)]

@@ -44,7 +44,8 @@ from .elements import (
 )
 from .interpreted import is_interpreted, relation_name
 
-_SINGLE_ROLES = ("oid", "op", "repo", "resl")
+_SINGLE_ROLES = {"Rel": "op", "Fun": "op", **{name: name for name in ("oid", "op", "repo", "resl")}}
+_ROLES = frozenset({*_SINGLE_ROLES, "arg", "slot", "degree"})
 
 
 @dataclass
@@ -58,6 +59,8 @@ class Parts:
     resl: Element | None = None
     args: list[Element] = field(default_factory=list)
     slots: list[Element] = field(default_factory=list)
+    # The operator's IRI as written. Where it is one of ours, it is markup and not a name.
+    marker: str = ""
 
     @property
     def operator(self) -> Element:
@@ -66,37 +69,46 @@ class Parts:
         return self.op
 
     @property
-    def marker(self) -> str:
-        """The operator's IRI as written. Where it is one of ours, it is markup and not a name."""
-        return "" if self.op is None else attribute(self.op, *IRI_ATTRIBUTES)
-
-    @property
     def is_positional(self) -> bool:
         return not self.slots and self.repo is None and self.resl is None
 
 
 def parts_of(element: Element) -> Parts:
     parts = Parts(element)
+    has_roles = False
     for child in children(element):
-        role = "op" if kind(child) in ("Rel", "Fun") else kind(child)
-        if role in _SINGLE_ROLES:
-            if getattr(parts, role) is not None:
-                raise Invalid(child, f"{shown(element)} has more than one {shown(child)}")
-            setattr(parts, role, unwrapped(child, "op"))
+        if (role := kind(child)) not in _ROLES:
+            parts.args.append(child)
+        elif role == "arg":
+            parts.args.append(child)
+            has_roles = True
+        elif role == "slot":
+            parts.slots.append(child)
         elif role == "degree":
             raise unexpected(child, "on a formula")
+        elif getattr(parts, _SINGLE_ROLES[role]) is not None:
+            raise Invalid(child, f"{shown(element)} has more than one {shown(child)}")
         else:
-            (parts.slots if role == "slot" else parts.args).append(child)
+            setattr(parts, _SINGLE_ROLES[role], unwrapped(child, "op") if role == "op" else child)
     if parts.op is None and parts.args and kind(element) != "Plex":
         parts.op = parts.args.pop(0)
-    parts.args = [unwrapped(arg, "arg") for arg in in_index_order(parts.args, element)]
+    if has_roles:
+        parts.args = [unwrapped(arg, "arg") for arg in in_index_order(parts.args, element)]
     if parts.oid is not None and parts.op is not None and is_blank(parts.op):
         parts.op = None  # how a frame fills the place of an operator that the schema demands
+    if parts.op is not None:
+        parts.marker = attribute(parts.op, *IRI_ATTRIBUTES)
     return parts
 
 
 def is_blank(element: Element) -> bool:
     return not (len(element) or element.attrib or (element.text or "").strip())
+
+
+def _is_context_free(leaf: Element) -> bool:
+    """A type is a further fact about it, and a blank variable is a new one each time."""
+    is_named = kind(leaf) == "Var" and bool((leaf.text or "").strip())
+    return (is_named or kind(leaf) in ("Ind", "Data", "Rel", "Fun")) and not leaf.get("type")
 
 
 class TermReader(ABC):
@@ -132,6 +144,17 @@ class TermReader(ABC):
         return result
 
     def expression(self, element: Element) -> Expression:
+        """Most leaves mean the same wherever they stand, and are read once."""
+        if len(element):
+            return self._typed(element)
+        key, known = (element.tag, element.text, *element.items()), self.document.leaves
+        if (leaf := known.get(key)) is None:
+            leaf = self._typed(element)
+            if self.document.constants.uniform and _is_context_free(element):
+                known[key] = leaf
+        return leaf
+
+    def _typed(self, element: Element) -> Expression:
         expression = self._untyped(element)
         if element.get("type") and not isinstance(expression, Operation):
             self._note_type(element, expression)
@@ -173,7 +196,7 @@ class TermReader(ABC):
         return Symbol(spelling.token(leaf_text(role)))
 
     def arguments(self, parts: Parts) -> Row:
-        args = [self.term(arg) for arg in parts.args]
+        args = list(map(self.term, parts.args))
         if parts.is_positional:
             return tuple(args)
         if parts.repo is not None:
