@@ -6,6 +6,7 @@ arguments that they expect.
 """
 
 from collections.abc import Iterable, Iterator, Mapping
+from functools import lru_cache
 
 from sweethub.jobs.context import Context
 from sweethub.model import Facts, Iri, KnowledgeBase, Predicate, Source, Statement, encoding
@@ -74,6 +75,7 @@ def _predicates(statement: Statement) -> Iterator[Predicate]:
                 yield atom.predicate
 
 
+@lru_cache(maxsize=256)  # every frame asks
 def _flaw(predicate: Predicate) -> str:
     try:
         unsigned = encoding.with_sign(predicate)

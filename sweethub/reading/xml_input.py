@@ -11,7 +11,7 @@ from sweethub.model import Origin, Source
 from sweethub.model.errors import Diagnostic, InputError, LimitError, SweethubError
 
 from .decoding import has_no_break_spaces, with_plain_spaces
-from .xml_twins import Learn, Twins, is_whole_element
+from .xml_twins import Cut, Learn, Twins, cut_at_leaves, is_whole_element
 
 Element = etree._Element
 WHITE_SPACE = " \t\r\n"  # an IRI may end in a no-break space
@@ -113,33 +113,35 @@ class _Stream:
         line, is_after_sibling = 1, False
         for end in _ends(text, self._name):
             written = text[start:end]
-            if not (is_after_sibling and self._twins.read(written, line)):
+            cut = cut_at_leaves(written)
+            if not (is_after_sibling and self._twins.read(cut, line)):
                 self._feed(_blank(text, fed, start))
-                is_after_sibling = self._parse(written)
+                is_after_sibling = self._parse(written, cut)
                 fed = end
             start, line = end, line + written.count("\n")
             if start >= reported:
                 self._context.progress(f"reading {self._source.name}: {start / len(text):.0%}")
                 reported = start + _PIECE
         self._feed(_blank(text, fed, start) + text[start:])
+        self._parser.feed(b"")  # or lxml would not know that an empty text is a document
         root: Element = self._parser.close()
         _discard(self._taken)
         return root
 
-    def _parse(self, written: str) -> bool:
+    def _parse(self, written: str, cut: Cut) -> bool:
         """Say whether the text was one element, which was taken. Only then may a twin follow."""
         name = written[written.rfind("</") + 2 : -1]
         if not (self._feed(written) and is_whole_element(written, name)) or self._taken is None:
             return False
         if (parent := self._taken.getparent()) is not self._twins.parent:
             self._twins = Twins(parent, self._learn)
-        self._twins.note(written, self._taken)
+        self._twins.note(cut, self._taken)
         return True
 
     def _feed(self, text: str) -> bool:
         """Say whether an element with the tag has ended."""
         has_ended = False
-        for start in range(0, len(text) or 1, _PIECE):
+        for start in range(0, len(text), _PIECE):
             self._parser.feed(text[start : start + _PIECE].encode("utf-8", "replace"))
             for _, ended in self._parser.read_events():
                 element, has_ended = cast(Element, ended), True

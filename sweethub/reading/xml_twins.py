@@ -16,11 +16,13 @@ Element: TypeAlias = etree._Element
 ReadTwin: TypeAlias = Callable[[Sequence[str], int], bool]
 # Gets an element and its leaves, each with the start of its text that every twin has too.
 Learn: TypeAlias = Callable[[Element, list[tuple[Element, str]]], ReadTwin | None]
+Cut: TypeAlias = tuple[tuple[str, ...], list[str]]  # the markup, and the texts in between
 
 # Text before an end tag that can be nothing but text: no markup, reference or illegal character.
 _NOT_PLAIN = r"<>&\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff"
 _LEAF_TEXT = re.compile(rf"(>(?:&\w++;)?+)([^{_NOT_PLAIN} \t\n][^{_NOT_PLAIN}]*+)(?=</)")
-_OTHER_MARKUP = re.compile(r"<[!?]|[-?\]]>")  # of a comment, an instruction or a CDATA section
+# Of comments, instructions and CDATA sections, each mark with a part that is quicker to look for.
+_OTHER_MARKS = (("!", "<!"), ("?", "<?"), ("?", "?>"), ("--", "-->"), ("]", "]]>"))
 _MOST_SHAPES = 1_000
 
 
@@ -29,7 +31,7 @@ def is_whole_element(written: str, name: str) -> bool:
     return (
         written.lstrip().startswith(f"<{name}>")
         and written.count(name) == 2
-        and not _OTHER_MARKUP.search(written)
+        and not any(part in written and mark in written for part, mark in _OTHER_MARKS)
     )
 
 
@@ -42,29 +44,27 @@ class Twins:
         self._seen: set[int] = set()
         self._shapes: dict[tuple[str, ...], tuple[ReadTwin, int]] = {}
 
-    def read(self, written: str, line: int) -> bool:
+    def read(self, cut: Cut, line: int) -> bool:
         """Read a text that starts on this line, if it is a twin."""
-        if not self._shapes:
-            return False
-        markup, texts = _split(written)
+        markup, texts = cut
         if (shape := self._shapes.get(markup)) is None:
             return False
         read, lines_above = shape
         return read(texts, line + lines_above)
 
-    def note(self, written: str, element: Element) -> None:
+    def note(self, cut: Cut, element: Element) -> None:
         """Learn from an element that the parser has read, if it is the second of its shape."""
-        markup, texts = _split(written)
+        markup, texts = cut
         if hash(markup) not in self._seen:
             self._seen.add(hash(markup))
         elif markup not in self._shapes and len(self._shapes) < _MOST_SHAPES:
             leaves = _leaves(element, texts)
             if leaves and (read := self._learn(element, leaves)):
-                first_child = written.index("<", written.index(">"))
-                self._shapes[markup] = read, written.count("\n", 0, first_child)
+                first_child = markup[0].index("<", markup[0].index(">"))
+                self._shapes[markup] = read, markup[0].count("\n", 0, first_child)
 
 
-def _split(written: str) -> tuple[tuple[str, ...], list[str]]:
+def cut_at_leaves(written: str) -> Cut:
     pieces = _LEAF_TEXT.split(written)
     texts = pieces[2::3]
     del pieces[2::3]

@@ -59,7 +59,7 @@ class Checker:
 
     def __init__(self) -> None:
         self._contexts: dict[tuple[str, str], str] = {}
-        self._individuals: set[Node] = set()
+        self._faultless: dict[Node, str] = {}  # each constant that was checked, with its context
         self._found: list[Fault] = []
 
     def faults(self, sentence: Node, dialect: str = CORE) -> list[Fault]:
@@ -177,7 +177,7 @@ class Checker:
             self._note(SILK, f"{context} that is not a name (HiLog)")
         named = 0
         for arg in args:
-            if arg not in self._individuals:
+            if arg.tag != "Var" and self._faultless.get(arg) != _INDIVIDUAL:
                 named += arg.tag == "slot"
                 self._term(arg)
         if named:
@@ -190,10 +190,7 @@ class Checker:
             case "Var" | "Name":
                 pass
             case "Const":
-                before = len(self._found)
                 self._name(node, _INDIVIDUAL)
-                if len(self._found) == before:
-                    self._individuals.add(node)
             case "External":
                 self._application(node.parts[0], "an external function")
             case "Expr":
@@ -208,11 +205,16 @@ class Checker:
                 self._note(SILK, _CONSTRUCTS.get(node.tag, "a formula as a term"))
 
     def _name(self, constant: Node, context: str) -> None:
+        if self._faultless.get(constant) == context:
+            return
+        before = len(self._found)
         self._found += _foreign(constant)
         first = self._contexts.setdefault((constant.text, constant.datatype), context)
         if first != context:
             what = f"{constant.text.removeprefix(SYMBOL)} both as {first} and as {context}"
             self._found.append(Fault(SILK, "dialect-context", what))
+        if len(self._found) == before:
+            self._faultless[constant] = context
 
 
 def _foreign(constant: Node) -> Iterator[Fault]:

@@ -27,10 +27,10 @@ FACT = re.compile(
 )
 LEXER = Lexer(
     {
-        "constant": _CONSTANT,
-        "variable": rf"\?(?:\w{NAME_REST}|{_STRING})",
-        "name": NAME,
         "mark": r"\(\*|\*\)|:-|->|##|\$\{|[()\[\]{}=#|]",
+        "variable": rf"\?(?:\w{NAME_REST}|{_STRING})",
+        "constant": _CONSTANT,
+        "name": NAME,
     },
     flags=re.DOTALL,
 )

@@ -20,7 +20,7 @@ FORWARD_CHAINING = RIF + "forwardChaining"  # the one conflict resolution strate
 HIGHEST_PRIORITY = 10_000  # and its negative is the lowest
 
 # A hyphen may stand in a name, but not as the start of an arrow; nor may a name end in a dot.
-NAME_REST = r"(?>\w|-(?!>)|\.(?=[\w-]))*+"
+NAME_REST = r"(?>\w++|-(?!>)|\.(?=[\w-]))*+"
 NAME = rf"[^\W\d]{NAME_REST}"
 
 STANDARD_PREFIXES = {
@@ -71,6 +71,7 @@ ROLES = {
     "Sensor": ("formula", "procedure"),
     "Effector": ("formula", "procedure"),
 }
+LEAVES = frozenset({"Const", "Var", "Name"})
 # These roles are nodes themselves. The content of any other stands directly among the parts.
 ROLE_NODES = frozenset({"slot", "rest", "pattern", "actionVar"})
 OTHER_ACTIONS = frozenset({"Retract", "Modify", "Execute", "New"})

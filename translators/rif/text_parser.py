@@ -39,6 +39,7 @@ _KEYWORDS = frozenset(
 )
 _OPENING = ("(", "[", "{", "${", "(*")
 _CLOSING = (")", "]", "}", "*)")
+_ENDING = frozenset({*_CLOSING, ":-", EOF})
 _REMEDIES = {",": "RIF separates items by white space", '"': "close the string"}
 
 
@@ -66,7 +67,7 @@ class _Parser(Cursor):
         self._document = Document()
         self._prefixes = {**STANDARD_PREFIXES, **dict(source.prefixes)}
         self._base = context.settings.base
-        self._constants: dict[str, Node] = {}
+        self._leaves: dict[str, Node] = {}  # the constants and variables, by their tokens
 
     def document(self) -> Document:
         try:
@@ -183,7 +184,7 @@ class _Parser(Cursor):
 
     def _facts(self) -> None:
         """A short cut through a run of plain facts."""
-        offset, sentences, known = self.token.start, self._document.sentences, self._constants
+        offset, sentences, known = self.token.start, self._document.sentences, self._leaves
         while found := scanner.FACT.match(self.source.text, offset):
             tag = str(found.lastgroup)
             tokens = [found["first"], *scanner.CONSTANT.findall(found[tag])]
@@ -202,6 +203,7 @@ class _Parser(Cursor):
 
     def _sentence_or_report(self, priority: int) -> None:
         self.context.check_time()
+        self.forget()
         start, offset = self.index, self.token.start
         try:
             self._document.sentences.append(self._sentence())
@@ -222,17 +224,19 @@ class _Parser(Cursor):
         return Node(node.tag, node.parts, node.text, node.datatype, line, column, annotation)
 
     def _annotation(self) -> tuple[Node, ...]:
-        if not self.accept("(*"):
+        if self.kind != "(*":
             return ()
+        self.take()
         with self.nested():
             return self._until("*)", self._formula)
 
     def _until(self, closing: str, item: Callable[[], Node]) -> tuple[Node, ...]:
         items = []
-        while not self.accept(closing):
-            if self.kind == EOF or self.text in (*_CLOSING, ":-"):
+        while self.kind != closing:
+            if self.kind in _ENDING:
                 raise self.expected(repr(closing))
             items.append(item())
+        self.take()
         return tuple(items)
 
     def _bracketed(self, *items: Callable[[], Node]) -> tuple[Node, ...]:
@@ -242,7 +246,8 @@ class _Parser(Cursor):
         return parts
 
     def _formula(self) -> Node:
-        self._annotation()
+        if self.kind == "(*":
+            self._annotation()
         with self.nested():
             if self.text == "(":
                 return self._bracketed(self._sentence)[0]
@@ -293,14 +298,18 @@ class _Parser(Cursor):
 
     def _variable(self) -> Node:
         self._annotation()
-        name = self.expect("variable", "a variable").text[1:]
-        return Node("Var", text=unquoted(name) if name[0] == '"' else name)
+        token = self.expect("variable", "a variable").text
+        if token not in self._leaves:
+            name = token[1:]
+            self._leaves[token] = Node("Var", text=unquoted(name) if name[0] == '"' else name)
+        return self._leaves[token]
 
     def _atomic(self) -> Node:
         term = self._term("a formula")
         if self.text in _INFIXES:
             return Node(_INFIXES[self.take().text], (term, self._term()))
-        if self.accept("["):
+        if self.kind == "[":
+            self.take()
             return Node("Frame", (term, *self._until("]", lambda: self._slot(self._term()))))
         if term.tag == "External" and term.parts[0].tag == "Expr":
             return Node("External", (Node("Atom", term.parts[0].parts),))
@@ -317,15 +326,21 @@ class _Parser(Cursor):
         return self._slot(term) if self.text == "->" else term
 
     def _term(self, wanted: str = "a term") -> Node:
-        self._annotation()
+        if (leaf := self._leaves.get(self.text)) is not None:
+            self.take()
+            if self.kind != "(":
+                return leaf
+        else:
+            self._annotation()
         with self.nested():
-            term = self._primary(wanted)
-            return self._applied(term)
+            return self._applied(leaf or self._primary(wanted))
 
     def _applied(self, term: Node) -> Node:
+        if self.text != "(":
+            return term
         # Only a constant's arguments may stand apart from it, and a rule in brackets is not those.
-        apart = term.tag == "Const" and self.text == "(" and self.peek(1).text not in _KEYWORDS
-        if self.text != "(" or not (self.token.start == self.taken_end or apart):
+        is_apart = self.token.start != self.taken_end
+        if is_apart and (term.tag != "Const" or self.peek(1).text in _KEYWORDS):
             return term
         self.take()
         term = Node("Expr", (term, *self._until(")", self._argument)))
@@ -380,7 +395,7 @@ class _Parser(Cursor):
             node = const(token, datatype.text)
         else:
             node = const(self._iri(token))
-        return self._constants.setdefault(token, node)
+        return self._leaves.setdefault(token, node)
 
     def _literal(self, text: str, suffix: str) -> Node:
         if suffix.startswith("^^"):

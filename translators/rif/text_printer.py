@@ -59,7 +59,7 @@ class _Printer:
                 prefixes.setdefault(name, iri)
         self._prefixes = sorted(prefixes.items(), key=lambda prefix: -len(prefix[1]))
         self.used_prefixes: dict[str, str] = {}
-        self._constants: dict[Node, str] = {}
+        self._leaves: dict[Node, str] = {}
 
     def sentence(self, node: Node, indent: str) -> str:
         text = self._laid_out(node, indent)
@@ -67,12 +67,19 @@ class _Printer:
             return f"{indent}(* {self._joined(node.annotation)} *)\n{text}"
         return text
 
-    def _laid_out(self, node: Node, indent: str) -> str:
-        """On one line if it fits, else with a line for the clause and then for each condition."""
-        line = indent + self._clause(node)
-        if len(line) > _WIDTH and node.tag == "Forall":
-            inside = self._laid_out(node.parts[-1], indent + _INDENT)
-            return f"{indent}Forall {self._joined(node.parts[:-1])} (\n{inside}{indent})\n"
+    def _laid_out(self, node: Node, indent: str, text: str = "") -> str:
+        """On one line if it fits, else with a line for the clause and then for each condition.
+
+        ``text`` is that one line, if it is known.
+        """
+        if node.tag == "Forall":
+            opening = f"{indent}Forall {self._joined(node.parts[:-1])} ("
+            clause = self._clause(node.parts[-1])
+            if len(line := f"{opening}{clause})") <= _WIDTH:
+                return line + "\n"
+            inside = self._laid_out(node.parts[-1], indent + _INDENT, clause)
+            return f"{opening}\n{inside}{indent})\n"
+        line = indent + (text or self._clause(node))
         if len(line) > _WIDTH and node.tag == "Implies" and node.parts[1].tag == "Do":
             asked, done = (self._spread(part, indent) for part in node.parts)
             return f"{indent}If {asked}\n{indent}Then {done}\n"
@@ -94,19 +101,20 @@ class _Printer:
         return self._text(node)
 
     def _joined(self, nodes: tuple[Node, ...]) -> str:
-        return " ".join([self._constants.get(node) or self._text(node) for node in nodes])
+        return " ".join([self._leaves.get(node) or self._text(node) for node in nodes])
 
     def _text(self, node: Node) -> str:
         parts = node.parts
         match node.tag:
             case "Const":
-                if node not in self._constants:
-                    self._constants[node] = self._constant(node.text, node.datatype)
-                return self._constants[node]
+                if node not in self._leaves:
+                    self._leaves[node] = self._constant(node.text, node.datatype)
+                return self._leaves[node]
             case "Atom" | "Expr":
                 return f"{self._text(parts[0])}({self._joined(parts[1:])})"
             case "Var":
-                return "?" + (node.text if _NAME.fullmatch(node.text) else quoted(node.text))
+                name = node.text if _NAME.fullmatch(node.text) else quoted(node.text)
+                return self._leaves.setdefault(node, "?" + name)
             case "Name":
                 return node.text
             case "Frame":

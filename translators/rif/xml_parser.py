@@ -20,6 +20,7 @@ from .constants import resolved
 from .reader import read_document
 from .syntax import (
     IRI,
+    LEAVES,
     LOCAL,
     RIF,
     ROLE_NODES,
@@ -39,10 +40,7 @@ _ANNOTATIONS = ("id", "meta")
 _SEQUENCES = ("args", "items", "actions")
 _PAIRS = ("slot", "actionVar")
 _ROLE_NAMES = {tag: [role.rstrip("?*+") for role in roles] for tag, roles in ROLES.items()}
-_KNOWN_TAGS = {
-    _NAMESPACE + tag: tag for tag in chain(ROLES, *_ROLE_NAMES.values(), ("Const", "Var"))
-}
-_LEAVES: dict[object, str] = {_NAMESPACE + tag: tag for tag in ("Const", "Var", "Name")}
+_KNOWN_TAGS = {_NAMESPACE + tag: tag for tag in chain(ROLES, *_ROLE_NAMES.values(), LEAVES)}
 _GROUP, _SENTENCE = _NAMESPACE + "Group", _NAMESPACE + "sentence"
 _AROUND_SENTENCES = {_GROUP, _SENTENCE, _NAMESPACE + "payload", _NAMESPACE + "Document"}
 
@@ -64,8 +62,8 @@ class _MisplacedError(MalformedError):
 
 def _tag(element: Element) -> str:
     tag = element.tag
-    if tag in _KNOWN_TAGS:
-        return _KNOWN_TAGS[tag]
+    if known := _KNOWN_TAGS.get(tag):
+        return known
     tag = tag if isinstance(tag, str) else "entity reference"
     if not tag.startswith(_NAMESPACE):
         message = f"the element <{tag.rpartition('}')[2]}> is not in RIF's namespace"
@@ -90,13 +88,13 @@ def _roles(element: Element, tag: str) -> dict[str, list[Element]]:
 
 
 def _content(role: Element, name: str) -> list[Element]:
-    if role.text and role.text.strip():
+    if (text := role.text) and not text.isspace():
         raise _MisplacedError(role, f"<{name}> holds elements, not text")
-    is_slot_of_object = name == "target" and len(role) == 2
-    count = 2 if name in _PAIRS or is_slot_of_object else 1
-    if name not in _SEQUENCES and len(role) != count:
-        raise _MisplacedError(role, f"<{name}> holds {count} element(s), not {len(role)}")
-    return child_elements(role)
+    content = child_elements(role)
+    count = 2 if name in _PAIRS or (name == "target" and len(content) == 2) else 1
+    if len(content) != count and name not in _SEQUENCES:
+        raise _MisplacedError(role, f"<{name}> holds {count} element(s), not {len(content)}")
+    return content
 
 
 def _text(element: Element) -> str:
@@ -119,6 +117,7 @@ class _Parser:
         self._unranked: dict[Element | None, list[Node]] = {}  # those of each group, until it ends
         self._strategies: list[Node] = []
         self._group: Element | None = None  # the latest that sentences were taken from
+        self._orders: dict[tuple[object, ...], list[tuple[str, int]]] = {}
         # While a shape is learnt, a node of its own stands for each leaf.
         self._holes: dict[Element, Node] = {}
         self._readers: dict[tuple[str | None, ...], Callable[[str], Node]] = {}
@@ -222,10 +221,10 @@ class _Parser:
         self._unranked.setdefault(group, []).append(sentence)
 
     def _learn(self, role: Element, leaves: list[tuple[Element, str]]) -> ReadTwin | None:
-        self._holes = {leaf: Node(_tag(leaf)) for leaf, _ in leaves if leaf.tag in _LEAVES}
         try:
+            self._holes = {leaf: Node(_tag(leaf)) for leaf, _ in leaves if _tag(leaf) in LEAVES}
             (element,) = _content(role, "sentence")
-            if len(self._holes) < len(leaves) or _tag(element) in ("Group", *_LEAVES.values()):
+            if len(self._holes) < len(leaves) or _tag(element) in ("Group", *LEAVES):
                 return None
             numbers = {id(hole): number for number, hole in enumerate(self._holes.values())}
             stencil = Stencil(
@@ -260,22 +259,31 @@ class _Parser:
             return self._holes.get(element) or self._leaf(element, tag)
         parts: list[Node] = []
         annotation: tuple[Node, ...] = ()
-        for name, roles in _roles(element, tag).items():
-            for role in roles:
-                content = tuple(map(self._node, _content(role, name)))
-                if name in _ANNOTATIONS:
-                    annotation += content
-                elif name in ROLE_NODES:
-                    parts.append(Node(name, content))
-                elif name == "declare" and content[0].tag != "Var":
-                    raise _MisplacedError(role, "<declare> holds a <Var>")
-                else:
-                    parts += content
+        roles = child_elements(element)
+        for name, index in self._order(element, tag, roles):
+            content = tuple(map(self._node, _content(roles[index], name)))
+            if name in _ANNOTATIONS:
+                annotation += content
+            elif name in ROLE_NODES:
+                parts.append(Node(name, content))
+            elif name == "declare" and content[0].tag != "Var":
+                raise _MisplacedError(roles[index], "<declare> holds a <Var>")
+            else:
+                parts += content
         line = cast(int, element.sourceline or 0)
         return Node(tag, tuple(parts), line=line, annotation=annotation)
 
+    def _order(self, element: Element, tag: str, roles: list[Element]) -> list[tuple[str, int]]:
+        """Its `_roles` as names and indexes. Each sequence of roles is checked once."""
+        key = (tag, *[role.tag for role in roles])
+        if key not in self._orders:
+            indexes = {role: index for index, role in enumerate(roles)}
+            by_name = _roles(element, tag).items()
+            self._orders[key] = [(name, indexes[role]) for name, found in by_name for role in found]
+        return self._orders[key]
+
     def _leaf(self, element: Element, tag: str) -> Node:
-        if element.tag not in _LEAVES:
+        if tag not in LEAVES:
             message = f"<{tag}> is not a construct of RIF Core, BLD, PRD or SILK"
             raise _MisplacedError(element, message)
         text = _text(element)
@@ -285,7 +293,7 @@ class _Parser:
 
     def _leaf_reader(self, element: Element, start: str = "") -> Callable[[str], Node]:
         """How the text that follows ``start`` is read in such an element. Each is read once."""
-        tag, datatype, language, base = _LEAVES[element.tag], "", None, None
+        tag, datatype, language, base = _tag(element), "", None, None
         if tag == "Const":
             if (stated := element.get("type")) is None:
                 remedy = f'add type="{IRI}" for an IRI'

@@ -10,13 +10,14 @@ from sweethub.model import KnowledgeBase
 from sweethub.model.comments import xml_comment, xml_ending, xml_heading
 
 from .dialects import SILK, TITLES
-from .syntax import RIF, ROLE_NODES, ROLES, Node
+from .syntax import LEAVES, RIF, ROLE_NODES, ROLES, Node
 from .writer import write_document
 
 _ESCAPES = str.maketrans({"&": "&amp;", "<": "&lt;", ">": "&gt;", '"': "&quot;", "\r": "&#13;"})
 _ESCAPED = re.compile(f"[{''.join(map(chr, _ESCAPES))}]")
 _SEQUENCES = ("args", "items", "actions")
-_LEAVES = frozenset({"Const", "Var", "Name"})
+_CONNECTIVES = frozenset({"And", "Or", "Implies"})
+_ATOMIC = frozenset({"Atom", "Frame", "Member", "Subclass", "Equal", "External"})
 _GAP = "\0"  # no markup holds this
 _INDENT = "  "
 # Deeper parts are not indented further, lest the file grow with the square of their depth.
@@ -93,7 +94,7 @@ def _layout(tag: str, length: int) -> list[tuple[str, int, int]]:
 def _take_apart(node: Node, shape: list[object], leaves: list[Node]) -> None:
     shape += (node.tag, len(node.annotation), len(node.parts))
     for part in node.annotation + node.parts:
-        if part.tag in _LEAVES:
+        if part.tag in LEAVES:
             shape.append(None)
             leaves.append(part)
         else:
@@ -108,32 +109,34 @@ class _Printer:
         self._templates: dict[tuple[object, ...], tuple[list[str], list[int]]] = {}
 
     def sentence(self, node: Node) -> str:
-        """Most sentences differ from an earlier one only in their leaves, and get its layout."""
-        outline: list[object] = []
+        return self._by_shape("sentence", node, _INDENT * 3)
+
+    def _by_shape(self, role: str, node: Node, indent: str) -> str:
+        """Most formulas differ from an earlier one only in their leaves, and get its layout."""
+        outline: list[object] = [role, indent]
         leaves: list[Node] = []
-        if node.tag not in _LEAVES:
-            _take_apart(node, outline, leaves)
+        _take_apart(node, outline, leaves)
         if (shape := tuple(outline)) not in self._templates:
             if hash(shape) not in self._seen or not leaves:
                 self._seen.add(hash(shape))
-                return self._role("sentence", (node,), _INDENT * 3)
-            self._templates[shape] = self._template(node)
+                return self._role(role, (node,), indent)
+            self._templates[shape] = self._template(role, node, indent)
         pieces, order = self._templates[shape]
         texts = self._leaves
         pieces[1::2] = [texts.get(leaves[index]) or self._leaf(leaves[index]) for index in order]
         return "".join(pieces)
 
-    def _template(self, sentence: Node) -> tuple[list[str], list[int]]:
+    def _template(self, role: str, formula: Node, indent: str) -> tuple[list[str], list[int]]:
         numbers = count()
 
         def blanked(node: Node) -> Node:
-            if node.tag in _LEAVES:
+            if node.tag in LEAVES:
                 self._leaves[blank := Node(node.tag)] = f"{_GAP}{next(numbers)}{_GAP}"
                 return blank
             annotation = tuple(map(blanked, node.annotation))
             return Node(node.tag, tuple(map(blanked, node.parts)), annotation=annotation)
 
-        pieces = self._role("sentence", (blanked(sentence),), _INDENT * 3).split(_GAP)
+        pieces = self._role(role, (blanked(formula),), indent).split(_GAP)
         return pieces, list(map(int, pieces[1::2]))
 
     def group(self, node: Node) -> str:
@@ -158,10 +161,15 @@ class _Printer:
         if node.tag not in ROLES:
             return f"{indent}{self._leaf(node)}\n"
         inner = indent + _INDENT
-        lines = "".join([self._role(name, content, inner) for name, content in _roles(node)])
+        lines = []
+        for name, content in _roles(node):
+            if node.tag in _CONNECTIVES and len(content) == 1 and content[0].tag in _ATOMIC:
+                lines.append(self._by_shape(name, content[0], inner))
+            else:
+                lines.append(self._role(name, content, inner))
         if not lines:
             return f"{indent}<{node.tag}/>\n"
-        return f"{indent}<{node.tag}>\n{lines}{indent}</{node.tag}>\n"
+        return f"{indent}<{node.tag}>\n{''.join(lines)}{indent}</{node.tag}>\n"
 
     def _leaf(self, node: Node) -> str:
         if node not in self._leaves:

@@ -87,6 +87,12 @@ class Cursor:
         self.token = token = self.tokens[index]
         self.kind, self.text = token.kind, token.text
 
+    def forget(self) -> None:
+        """Let go of the tokens that have been taken, but for the last. Indexes start again."""
+        if self.index > 1:
+            del self.tokens[: self.index - 1]
+            self.index = 1
+
     def progress(self, offset: int) -> None:
         """Now and then, show how far reading has come, and keep to the time limit."""
         if offset > self._next_progress:
