@@ -20,7 +20,7 @@ Cut: TypeAlias = tuple[tuple[str, ...], list[str]]  # the markup, and the texts 
 
 # Text before an end tag that can be nothing but text: no markup, reference or illegal character.
 _NOT_PLAIN = r"<>&\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff"
-_LEAF_TEXT = re.compile(rf"(>(?:&\w++;)?+)([^{_NOT_PLAIN} \t\n][^{_NOT_PLAIN}]*+)(?=</)")
+_LEAF_TEXT = re.compile(rf"(>(?:&\w++;)?)([^{_NOT_PLAIN} \t\n][^{_NOT_PLAIN}]*+)(?=</)")
 # Of comments, instructions and CDATA sections, each mark with a part that is quicker to look for.
 _OTHER_MARKS = (("!", "<!"), ("?", "<?"), ("?", "?>"), ("--", "-->"), ("]", "]]>"))
 _MOST_SHAPES = 1_000
