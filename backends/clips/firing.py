@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
+from functools import partial
 from itertools import groupby
 from pathlib import Path
 from typing import Any
@@ -15,12 +16,10 @@ from sweethub.model import Atom, Builtin, Double, KnowledgeBase, Origin, Term
 from sweethub.model.builtins import evaluate
 from sweethub.model.builtins.evaluation import holds
 from sweethub.model.errors import Diagnostic, EngineError, InputError, SweethubError
-from sweethub.model.slots import arrange_slots, slot
 from sweethub.model.statements import Construct
-from sweethub.model.terms import make_list
 from sweethub.model.vocabulary import PRINTOUT
 
-from .clips_language import dialects, productions, words
+from .clips_language import dialects, engine_facts, productions, words
 from .hosted_calls import Questions, checked_fact
 from .script import Script
 from .working_memory import WorkingMemory
@@ -42,6 +41,8 @@ class _Run:
         self._script = Script(kb, logic is not None, context)
         self._memory = WorkingMemory(self._script, logic, context)
         self._questions = Questions(context)
+        symbol = partial(words.read_word, context=context)
+        self._decoder = engine_facts.FactDecoder(symbol, self._number, context)
         self._is_followed = logic is not None or context.settings.on_firing is not None
 
     def final_state(self) -> FinalState:
@@ -75,7 +76,7 @@ class _Run:
             case ("fact", call, module, text):
                 printer = self._script.printer
                 return checked_fact(text, module, printer.calls[call], printer, self._context)
-        return self._evaluated(*map(self._term, question[1]))
+        return self._evaluated(*map(self._decoder.term, question[1]))
 
     def _changes(self, changes: dict[int, Any]) -> dict[int, Atom | None]:
         return {index: fact and self._atom(*fact) for index, fact in changes.items()}
@@ -95,24 +96,12 @@ class _Run:
             return "value", value if isinstance(value, int) else float(value)
         return "symbol", text
 
-    def _term(self, field: Field) -> Term:
-        kind, value = field
-        if kind == "symbol":
-            return words.read_word(value, self._context)
-        if kind == "multifield":
-            return make_list(map(self._term, value))
-        if isinstance(value, float):
-            return self._script.printer.decimals.get(value) or Double(value)
-        assert isinstance(value, int | str)
-        return value
+    def _number(self, value: float) -> Term:
+        return self._script.printer.decimals.get(value) or Double(value)
 
     def _atom(self, relation: str, slots: Sequence[str] | None, fields: Sequence[Field]) -> Atom:
         name, neg = dialects.signed_name(words.read_word(relation, self._context))
-        args = tuple(map(self._term, fields))
-        if slots is not None:
-            names = (words.read_word(word, self._context) for word in slots)
-            args = arrange_slots(map(slot, names, args))
-        return Atom(name, args, neg)
+        return Atom(name, self._decoder.args(slots, fields), neg)
 
     def _actions(self, events: list[Any]) -> Iterator[Action]:
         """What was printed is an action for each line."""
@@ -124,7 +113,7 @@ class _Run:
                 continue
             for (_, number), *fields in group:
                 procedure = self._script.callbacks.executed[number].procedure
-                calls.append(Atom(procedure, tuple(map(self._term, fields))))
+                calls.append(Atom(procedure, tuple(map(self._decoder.term, fields))))
         return (Action(call.name, call, self._origin, step) for step, call in enumerate(calls, 1))
 
     def _failure(self, step: int, cause: str, detail: Any) -> SweethubError:

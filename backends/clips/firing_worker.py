@@ -1,15 +1,21 @@
 """What runs in the worker process when rules have state: CLIPS, firing them in its own order."""
 
 import re
+import runpy
 import threading
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 import clips  # type: ignore[import-untyped]
 
 Ask = Callable[[object], Any]
+
+# It is loaded by path, since to import it would start the whole hub in this process.
+_PLAIN = runpy.run_path(str(Path(__file__).parents[2] / "translators/clips/engine_worker.py"))
+_facts, _fact, _field = _PLAIN["plain_facts"], _PLAIN["plain_fact"], _PLAIN["plain_field"]
 
 _FIRING = re.compile(r"^FIRE +\d+ (\S+): (.*)$", re.M)
 _CHANGE = re.compile(r"^(?:==>|<==) f-(\d+) ", re.M)
@@ -99,7 +105,7 @@ class Engine:
                 raise Stop("build", f"{name} has no template in the module {module}")
 
     def facts(self) -> list[Any]:
-        return [*map(_fact, self._clips.facts()), *map(_instance, self._clips.instances())]
+        return list(_facts(self._clips))
 
     def _run_for_code(self, most: int = -1) -> None:
         """As in CLIPS, this does nothing among a rule's actions."""
@@ -221,37 +227,6 @@ class Engine:
     def _builtin(self, *args: Any) -> Any:
         kind, value = self._ask(("builtin", tuple(map(_field, args))))
         return clips.Symbol(value) if kind == "symbol" else value
-
-
-def _fact(fact: Any) -> tuple[str, list[str] | None, list[Any]]:
-    if isinstance(fact, clips.ImpliedFact):
-        return fact.template.name, None, list(map(_field, fact))
-    slots = dict(fact)
-    return fact.template.name, list(map(str, slots)), list(map(_field, slots.values()))
-
-
-def _instance(instance: Any) -> tuple[str, list[str], list[Any]]:
-    """As a fact of its class, with its name as one more slot."""
-    slots = {"name": instance, **dict(instance)}
-    return instance.instance_class.name, list(map(str, slots)), list(map(_field, slots.values()))
-
-
-def _field(value: Any) -> tuple[str, Any]:
-    if isinstance(value, clips.InstanceName):
-        return "symbol", f"[{value}]"
-    if isinstance(value, clips.Instance):
-        try:
-            return "symbol", f"[{value.name}]"
-        except RuntimeError:  # it has been deleted
-            return "symbol", "<Stale Instance>"
-    if isinstance(value, clips.Symbol):
-        return "symbol", "".join(value)
-    if isinstance(value, tuple):
-        return "multifield", tuple(map(_field, value))
-    if isinstance(value, int | float | str):
-        return "value", value
-    index = getattr(value, "index", None)
-    return "symbol", "nil" if index is None else f"<Fact-{index}>" if index else "<Dummy Fact>"
 
 
 def serve(job: dict[str, Any], ask: Ask) -> dict[str, Any]:

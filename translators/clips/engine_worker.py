@@ -24,23 +24,32 @@ def serve(forms: list[str], ask: object) -> tuple[list[Any], list[str]]:
         message = errors.last_message
     except clips.CLIPSError as error:
         message = str(error)
-    found = [*map(_fact, engine.facts()), *map(_instance, engine.instances())]
-    return found, [" ".join(message.split())] if message.strip() else []
+    return plain_facts(engine), [" ".join(message.split())] if message.strip() else []
 
 
-def _fact(fact: Any) -> tuple[str, list[str], list[Any]]:
+def plain_facts(engine: Any) -> list[Any]:
+    """The facts and instances as plain data, for the worker of the backend too."""
+    return [*map(plain_fact, engine.facts()), *map(_instance, engine.instances())]
+
+
+def plain_fact(fact: Any) -> tuple[str, list[str] | None, list[Any]]:
     if isinstance(fact, clips.ImpliedFact):
-        return fact.template.name, [], list(map(_field, fact))
+        return fact.template.name, None, list(map(plain_field, fact))
     slots = dict(fact)
-    return fact.template.name, list(slots), list(map(_field, slots.values()))
+    return fact.template.name, list(map(str, slots)), list(map(plain_field, slots.values()))
 
 
 def _instance(instance: Any) -> tuple[str, list[str], list[Any]]:
+    """As a fact of its class, with its name as one more slot."""
     slots = {"name": instance, **dict(instance)}
-    return instance.instance_class.name, list(slots), list(map(_field, slots.values()))
+    return (
+        instance.instance_class.name,
+        list(map(str, slots)),
+        list(map(plain_field, slots.values())),
+    )
 
 
-def _field(value: Any) -> tuple[str, Any]:
+def plain_field(value: Any) -> tuple[str, Any]:
     if isinstance(value, clips.InstanceName):
         return "symbol", f"[{value}]"
     if isinstance(value, clips.Instance):
@@ -51,7 +60,8 @@ def _field(value: Any) -> tuple[str, Any]:
     if isinstance(value, clips.Symbol):
         return "symbol", "".join(value)
     if isinstance(value, tuple):
-        return "multifield", tuple(map(_field, value))
-    if isinstance(value, clips.ImpliedFact | clips.TemplateFact):
-        return "symbol", f"<Fact-{value.index}>"
-    return type(value).__name__, value
+        return "multifield", tuple(map(plain_field, value))
+    if isinstance(value, int | float | str):
+        return "value", value
+    index = getattr(value, "index", None)
+    return "symbol", "nil" if index is None else f"<Fact-{index}>" if index else "<Dummy Fact>"
