@@ -13,6 +13,7 @@ _ROLES = (
     "applies|refuted|unrefuted|defeated|candidate[0-9]*|refuted[0-9]+|defeater|disarmed|strict|fact"
     "|sensed[0-9]+|clause|some|either|supports|demand|prefix|possible|copy|any|at|asked|holds"
     "|denied|nearest|offered|overridden|source|stated(?!_subclass$)|unchosen|no"
+    "|items|step"
 )
 _DIGEST = "[0-9a-f]{6,12}"
 _PLAIN = rf"(?:{_ROLES})_\w+|\w+_helper(?:_[0-9]+)?"

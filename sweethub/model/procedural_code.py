@@ -193,6 +193,16 @@ class Group(Node):
     parts: tuple[Element, ...]
 
 
+@dataclass(frozen=True)
+class Accumulate(Group):
+    """Jess's fold: ``start`` runs once, ``step`` for each match, and ``result`` gets ``value``."""
+
+    result: Var
+    start: Code
+    step: Code
+    value: Code
+
+
 Code: TypeAlias = (
     Term
     | Global

@@ -116,10 +116,15 @@ def _rules(production: Production, body: Body, actions: Sequence[Action]) -> Ite
             yield from _rules(production, (*body, failure), action.otherwise)
 
 
-def _without_guard(production: Production) -> Body:
+def guard_of(production: Production) -> Atom | None:
     """``(not F) => (assert F)`` concludes F. The test only keeps the rule from firing twice."""
-    heads = {Naf(a.atom) for a in all_actions(production.actions) if isinstance(a, Assert)}
-    return tuple(part for part in production.body if {part} != heads)
+    heads = list({a.atom for a in all_actions(production.actions) if isinstance(a, Assert)})
+    return heads[0] if len(heads) == 1 and Naf(heads[0]) in production.body else None
+
+
+def _without_guard(production: Production) -> Body:
+    guard = guard_of(production)
+    return tuple(part for part in production.body if guard is None or part != Naf(guard))
 
 
 def _failure(condition: Body, before: Body) -> Naf:

@@ -13,7 +13,7 @@ _ONLY_JESS = re.compile(
     r'|^[^;"\n]*(?:\(no-loop\s|\s\{[\w-]+ ?[<>=!])',
     re.M,
 )
-_ACCEPTS = ORDINARY - {Feature.AGGREGATES} | {Feature.NAF_VARIABLES, Feature.QUERIES} | STATE
+_ACCEPTS = ORDINARY | {Feature.NAF_VARIABLES, Feature.QUERIES} | STATE
 _ACCEPTS |= {Feature.SENSORS, Feature.EFFECTORS}
 
 

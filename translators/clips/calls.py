@@ -5,8 +5,7 @@ On the wrong kind of value a built-in fails, but a call stops the engine. So a c
 
 import math
 from collections.abc import Callable, Mapping
-from functools import reduce
-from typing import NamedTuple
+from functools import partial, reduce
 
 from sweethub.analysis.type_inference.fixpoint import ValueFlow
 from sweethub.analysis.type_inference.values import (
@@ -22,8 +21,12 @@ from sweethub.model.builtins import arithmetic, comparison
 from sweethub.model.procedures import Function, Relation
 
 from ..common.sexpressions.forms import form_text
-from .dialects import KIND_TESTS, ORDERS
+from . import dates
+from .decimals import DIVISIONS, SIGNS, Decimals
+from .dialects import KIND_TESTS, ORDERS, ROUNDINGS, TEXT_TESTS
+from .operands import NoValueError, Operand
 from .spelling import InexpressibleError, Spelling
+from .support import MOST_DIGITS, ORDER_NAMES
 
 NEVER = "(eq 0 1)"
 
@@ -33,19 +36,23 @@ _STRINGS = Values(Kind.STRING)
 _MOST_CALLS = 400  # a computed variable is written out wherever it is used
 _MOST_FACTORS = 16
 _ORDER_SIGNS = {relation: sign for sign, relation in ORDERS.items()}
+_TEXT_NAMES = {relation: name for name, relation in TEXT_TESTS.items()}
 _KIND_NAMES = {relation: name for name, relation in KIND_TESTS.items()}
 _IDENTITY = {comparison.UNIFY: "eq", comparison.DIFFERENT: "neq"}
+_OPPOSITES = {"<": ">=", "<=": ">", "=": "<>", "eq": "neq"}
+_OPPOSITES |= {b: a for a, b in _OPPOSITES.items()}
 _SAME_ON_ALL_NUMBERS = {
-    arithmetic.ADD: "+",
-    arithmetic.SUBTRACT: "-",
-    arithmetic.MULTIPLY: "*",
+    **SIGNS,
     arithmetic.ABS: "abs",
     arithmetic.MIN: "min",
     arithmetic.MAX: "max",
 }
-_ROUNDING = (
-    *(arithmetic.FLOOR, arithmetic.CEILING, arithmetic.TRUNCATE),
-    *(arithmetic.ROUND, arithmetic.ROUND_HALF_AWAY, arithmetic.ROUND_HALF_EVEN),
+_NEVER_ROUNDED = (
+    arithmetic.PLUS,
+    arithmetic.NEGATE,
+    arithmetic.ABS,
+    arithmetic.MIN,
+    arithmetic.MAX,
 )
 _DOMAINS = {
     "sqrt": "(>= {} 0)",
@@ -56,25 +63,22 @@ _DOMAINS = {
 }
 
 
-class Operand(NamedTuple):
-    text: str
-    values: Values
-
-    def may_be(self, kinds: Kind) -> bool:
-        return self.values.may_be(kinds)
-
-    @property
-    def is_double(self) -> bool:
-        return self.values.kinds == Kind.FRACTIONAL
-
-
-class NoValueError(Exception):
-    """An operand is certainly of the wrong kind. CLIPS would not even load such a call."""
-
-
 def all_of(tests: list[str]) -> str:
     tests = list(dict.fromkeys(tests))
     return tests[0] if len(tests) == 1 else form_text("and", *tests)
+
+
+def _times(exponent: Operand) -> int:
+    """How many factors a constant exponent stands for, or 0."""
+    return int(exponent.text) if exponent.text.isdecimal() and not exponent.divisor else 0
+
+
+def _is_long(operand: Operand) -> bool:
+    """Such integers have too many digits for decimal arithmetic."""
+    return (
+        not operand.may_be(Kind.FRACTIONAL)
+        and 10**MOST_DIGITS <= operand.values.magnitude < math.inf
+    )
 
 
 class CallWriter:
@@ -91,34 +95,66 @@ class CallWriter:
         self._spelling, self._flow, self._variables = spelling, flow, variables
         self._dialect = spelling.dialect
         self._reals = {function: name for name, function in self._dialect.real_functions.items()}
+        self._decimals = Decimals(spelling)
+        self.is_exact = spelling.has_decimals and spelling.has_support
         self.guards: list[str] = []
         self.may_overflow = False
 
     def operand(self, expression: Expression) -> Operand:
+        return self._decimals.value(self.undivided(expression))
+
+    def undivided(self, expression: Expression) -> Operand:
+        """Unlike an `operand`, it may have a divisor."""
         if isinstance(expression, Operation):
-            found = self._apply(expression.function, *map(self.operand, expression.args))
+            found = self._operation(expression)
         elif isinstance(expression, Var):
             found = self._variables[expression]
         elif isinstance(expression, Compound) and not expression.ground:
             found = self._build(expression)
         else:
-            found = Operand(self._spelling.constant(expression), self._flow.of(expression, {}))
+            text, values = self._spelling.constant(expression), self._flow.of(expression, {})
+            found = Operand(text, values, is_whole=isinstance(expression, int))
         return found._replace(
             values=found.values._replace(kinds=found.values.kinds & self._spelling.kinds)
         )
 
     def test(self, builtin: Builtin) -> str:
-        relation, args = builtin.relation, list(map(self.operand, builtin.args))
+        relation = builtin.relation
+        if relation in _ORDER_SIGNS:
+            return self._comparison(_ORDER_SIGNS[relation], *map(self.undivided, builtin.args))
+        if relation is dates.HAS_DATATYPE and builtin.args[1] == dates.XSD_DATE:
+            self._require_plain_dates(relation)
+            return self._spelling.call("is-date", self.operand(builtin.args[0]).text)
+        args = list(map(self.operand, builtin.args))
         if relation in _IDENTITY:
             return form_text(_IDENTITY[relation], *(arg.text for arg in args))
-        if relation in _ORDER_SIGNS:
-            return self._comparison(_ORDER_SIGNS[relation], *args)
         if relation in (comparison.EQUAL_VALUE, comparison.UNEQUAL_VALUE):
             same = self._same_value(*args)
-            return same if relation is comparison.EQUAL_VALUE else f"(not {same})"
+            return same if relation is comparison.EQUAL_VALUE else self.negation(same)
         if relation in _KIND_NAMES:
             return self._kind_test(_KIND_NAMES[relation], args[0])
+        if relation in _TEXT_NAMES and self._spelling.has_support:
+            self._guard_strings(*args)
+            return self._spelling.call(_TEXT_NAMES[relation], *(arg.text for arg in args))
         raise self.no_counterpart(relation)
+
+    def negation(self, test: str) -> str:
+        """Only a double can be NaN, of which neither a comparison nor its opposite holds."""
+        name, _, rest = test[1:].partition(" ")
+        if name in _OPPOSITES and (name in ("eq", "neq") or not self._spelling.has_doubles):
+            return f"({_OPPOSITES[name]} {rest}"
+        return f"(not {test})"
+
+    def sum_function(self, added: Operand) -> str:
+        """The function of `support` that adds such values, and nothing if the engine's + does."""
+        self._require_native(added, NUMBER)
+        if self.is_exact and not added.is_whole and not _is_long(added):
+            return "decimal-sum-of"
+        if not added.may_be(Kind.FRACTIONAL):
+            return "sum-of"
+        if not self._spelling.has_support:
+            raise self._rounding_error("this sum")
+        return "float-sum-of"
 
     def no_counterpart(self, builtin: Function | Relation, on: str = "") -> InexpressibleError:
         message = f"{self._dialect.name} has no function that gives exactly {builtin.name}{on}"
@@ -136,6 +172,8 @@ class CallWriter:
         self._require_native(operand, NUMBER | Kind.STRING)
         if name == "symbolp":
             self._require_native(operand, NOT_NUMBER & ~Kind.NAME)
+        if name == "symbolp" and operand.may_be(Kind.TEMPORAL):
+            raise self.no_counterpart(KIND_TESTS[name], " where there are dates")
         if name == "floatp" and self._spelling.has_decimals:
             return NEVER
         return form_text(name, operand.text)
@@ -149,21 +187,33 @@ class CallWriter:
         return [form_text(test, operand.text)]
 
     def _comparison(self, sign: str, a: Operand, b: Operand) -> str:
+        if a.divisor or b.divisor:
+            self._guard_numbers(a, b)
+            return form_text(sign, *(x.text for x in self._decimals.comparable(a, b)))
         self._refuse_other_orders(a, b)
-        tests = []
-        as_strings = a.may_be(Kind.STRING) and b.may_be(Kind.STRING)
-        if as_strings:
-            guards = [g for x in (a, b) for g in self._guards_of(x, Kind.STRING, "stringp")]
-            tests.append(all_of([*guards, f"({sign} (str-compare {a.text} {b.text}) 0)"]))
-        if not as_strings or (a.may_be(NUMBER) and b.may_be(NUMBER)):
-            tests.append(self._numeric_comparison(sign, a, b))
-        return tests[0] if len(tests) == 1 else form_text("or", *tests)
+        orders = [k for k in (NUMBER, Kind.STRING, Kind.TEMPORAL) if a.may_be(k) and b.may_be(k)]
+        if self._spelling.has_support and (orders[1:] or Kind.TEMPORAL in orders):
+            self._require_comparable(a, b, orders)
+            return self._spelling.call(ORDER_NAMES[sign], a.text, b.text)
+        if Kind.STRING not in orders:
+            self._require_comparable(a, b, [NUMBER])
+            self._guard_numbers(a, b)
+            return form_text(sign, a.text, b.text)
+        guards = [g for x in (a, b) for g in self._guards_of(x, Kind.STRING, "stringp")]
+        test = all_of([*guards, f"({sign} (str-compare {a.text} {b.text}) 0)"])
+        return form_text("or", test, self._numeric_comparison(sign, a, b)) if orders[1:] else test
 
-    def _numeric_comparison(self, sign: str, a: Operand, b: Operand) -> str:
+    def _require_comparable(self, a: Operand, b: Operand, orders: list[Kind]) -> None:
         for x, y in ((a, b), (b, a)):
-            if x.may_be(Kind.FRACTIONAL) and 2**53 < y.values.magnitude < math.inf:
+            for kinds in orders:
+                self._require_native(x, kinds)
+            is_vast = 2**53 < y.values.magnitude < math.inf
+            if NUMBER in orders and x.may_be(Kind.FRACTIONAL) and is_vast:
                 message = f"{y.text} may be too large to compare exactly with a float"
                 raise InexpressibleError("clips-arithmetic", message)
+
+    def _numeric_comparison(self, sign: str, a: Operand, b: Operand) -> str:
+        self._require_comparable(a, b, [NUMBER])
         guards = [g for x in (a, b) for g in self._guards_of(x, NUMBER, "numberp")]
         return all_of([*guards, form_text(sign, a.text, b.text)])
 
@@ -172,38 +222,122 @@ class CallWriter:
         same = form_text("eq", a.text, b.text)
         if any(not x.may_be(NUMBER) and x.may_be(NOT_NUMBER) for x in (a, b)):
             return same
-        return form_text("or", same, self._numeric_comparison("=", a, b))
+        numeric = self._numeric_comparison("=", a, b)
+        if not all(x.may_be(NOT_NUMBER) for x in (a, b)):
+            return numeric
+        return form_text("or", same, numeric)
 
     def _refuse_other_orders(
         self, a: Operand, b: Operand, kinds: Kind = Kind.TEMPORAL | Kind.LITERAL
     ) -> None:
+        if self._spelling.has_plain_dates:
+            kinds &= ~Kind.TEMPORAL
         if a.may_be(b.values.kinds & kinds):
             message = f"{self._dialect.name} cannot compare dates, times, durations or booleans"
+            message += ", unless all are dates with no time or zone" * self._spelling.has_support
             raise InexpressibleError("clips-builtin", message)
+
+    def _require_plain_dates(self, builtin: Function | Relation) -> None:
+        if not self._spelling.has_plain_dates:
+            on = " where there are times, zones, durations or patterns of dates"
+            raise self.no_counterpart(builtin, on * self._spelling.has_support)
+
+    def _guard_numbers(self, *args: Operand) -> None:
+        self.guards += [g for arg in args for g in self._guards_of(arg, NUMBER, "numberp")]
+
+    def _guard_strings(self, *args: Operand) -> None:
+        for arg in args:
+            self._require_native(arg, Kind.LITERAL)
+            self.guards += self._guards_of(arg, Kind.STRING, "stringp")
+
+    def _guard_count(self, count: Operand, function: Function) -> None:
+        if count.may_be(Kind.FRACTIONAL) and self._spelling.has_doubles:
+            raise self.no_counterpart(function, " with a double for a count")
+        self.guards += self._guards_of(count, Kind.INTEGER, "integerp")
+
+    def _operation(self, call: Operation) -> Operand:
+        scope = {variable: operand.values for variable, operand in self._variables.items()}
+        kinds = [self._flow.of(arg, scope) for arg in call.args] if dates.is_on_dates(call) else []
+        if (simpler := dates.simplified(call, kinds)) is not call:
+            return self.undivided(simpler)
+        if call.function.name in dates.DATE_FUNCTIONS:
+            return self._on_dates(call.function, *map(self.operand, call.args))
+        return self._apply(call.function, *map(self.undivided, call.args))
+
+    def _on_dates(self, function: Function, *args: Operand) -> Operand:
+        self._require_plain_dates(function)
+        name, _, values = dates.DATE_FUNCTIONS[function.name]
+        gives_date = values is dates.DATES
+        for date in args[:1] if gives_date else args:
+            if not date.may_be(Kind.TEMPORAL) and not date.text.startswith("?"):
+                raise NoValueError
+            if date.may_be(~dates.DATES.kinds):
+                self.guards.append(self._spelling.call("is-date", date.text))
+        if gives_date:
+            self._guard_count(args[1], function)
+        return Operand(self._spelling.call(name, *(a.text for a in args)), values, not gives_date)
+
+    def _rounding_error(self, what: str) -> InexpressibleError:
+        message = f"{self._dialect.name} would round {what}"
+        remedy = "compute in whole units such as cents"
+        remedy += ", or with doubles such as 0.1e0" * (what != "this sum")
+        return InexpressibleError("clips-arithmetic", message, remedy)
 
     def _apply(self, function: Function, *args: Operand) -> Operand:
         if sum(arg.text.count("(") for arg in args if arg.text.startswith("(")) > _MOST_CALLS:
             raise InexpressibleError(
                 "clips-arithmetic", "this computation is too long to write out"
             )
+        if function not in arithmetic.BUILTINS:
+            args = tuple(map(self._decimals.value, args))
         if text := self._on_text(function, args):
             return text
-        if function is arithmetic.NEGATE and args[0].may_be(Kind.TEMPORAL):
+        may_be_duration = (
+            args and args[0].may_be(Kind.TEMPORAL) and not self._spelling.has_plain_dates
+        )
+        if function is arithmetic.NEGATE and may_be_duration:
             raise self.no_counterpart(function, " of a duration")
         if function not in arithmetic.BUILTINS:
             raise self.no_counterpart(function)
-        for arg in args:
-            self.guards += self._guards_of(arg, NUMBER, "numberp")
+        self._guard_numbers(*args)
         numbers = [
             a._replace(values=a.values._replace(kinds=a.values.kinds & NUMBER)) for a in args
         ]
-        is_exact_anyway = function in (arithmetic.PLUS, arithmetic.MIN, arithmetic.MAX)
+        if self.is_exact and (exact := self._on_decimals(function, *numbers)):
+            return exact
+        numbers = list(map(self._decimals.value, numbers))
         has_fractions = any(arg.may_be(Kind.FRACTIONAL) for arg in args)
-        if has_fractions and self._spelling.has_decimals and not is_exact_anyway:
-            message = f"{self._dialect.name} would round this arithmetic on exact decimals"
-            remedy = "compute in whole units such as cents, or with doubles such as 0.1e0"
-            raise InexpressibleError("clips-arithmetic", message, remedy)
-        return self._on_numbers(function, *numbers)
+        if has_fractions and self._spelling.has_decimals and function not in _NEVER_ROUNDED:
+            if self.is_exact:
+                raise self.no_counterpart(function, " of a decimal")
+            raise self._rounding_error("this arithmetic on exact decimals")
+        found = self._on_numbers(function, *numbers)
+        return found._replace(is_whole=all(arg.is_whole for arg in args) and not has_fractions)
+
+    def _on_decimals(self, function: Function, a: Operand, *others: Operand) -> Operand | None:
+        """None where the engine's own function is exact, or nothing is."""
+        args = (a, *others)
+        if function is arithmetic.DIVIDE:
+            self._guard_divisor(*others)
+            return self._decimals.arithmetic(function, a, *others)
+        if function in ROUNDINGS and (others or not a.is_whole):
+            places = list(map(self._decimals.value, others))
+            for count in places:
+                self._guard_count(count, function)
+            return self._decimals.rounded(function, a, *places)
+        if all(arg.is_whole for arg in args) or any(map(_is_long, args)):
+            return None
+        if function in SIGNS:
+            return self._decimals.arithmetic(function, a, *others)
+        if function is arithmetic.NEGATE and a.divisor:
+            return a._replace(text=f"(- 0 {a.text})")
+        if function is arithmetic.POWER and 0 < (times := _times(*others)) <= _MOST_FACTORS:
+            return reduce(partial(self._decimals.arithmetic, arithmetic.MULTIPLY), [a] * times)
+        if function in DIVISIONS and any(arg.may_be(Kind.FRACTIONAL) for arg in args):
+            dividend, divisor = map(self._decimals.value, args)
+            self._guard_divisor(divisor)
+            return self._decimals.division(function, dividend, divisor)
+        return None
 
     def _on_text(self, function: Function, args: tuple[Operand, ...]) -> Operand | None:
         texts = [arg.text for arg in args]
@@ -220,17 +354,18 @@ class CallWriter:
         }
         if function.name not in calls or not args:
             return None
-        for arg in args:
-            self._require_native(arg, Kind.LITERAL)
-            self.guards += self._guards_of(arg, Kind.STRING, "stringp")
+        self._guard_strings(*args)
         name, values = calls[function.name]
-        return Operand(form_text(name, *texts), values)
+        return Operand(form_text(name, *texts), values, values is not _STRINGS)
 
     def _on_numbers(self, function: Function, a: Operand, *others: Operand) -> Operand:
         args = (a, *others)
         are_integers = not any(arg.may_be(Kind.FRACTIONAL) for arg in args)
-        if function is arithmetic.PLUS or (function in _ROUNDING and are_integers and not others):
+        if function is arithmetic.PLUS or (function in ROUNDINGS and are_integers and not others):
             return a
+        if function in (arithmetic.FLOOR, arithmetic.CEILING) and self._spelling.has_support:
+            self.may_overflow = True
+            return self._decimals.rounded(function, a)
         if function in _SAME_ON_ALL_NUMBERS:
             return self._call(_SAME_ON_ALL_NUMBERS[function], function, *args)
         if function is arithmetic.NEGATE:
@@ -273,7 +408,7 @@ class CallWriter:
         raise self.no_counterpart(function)
 
     def _power(self, base: Operand, exponent: Operand) -> Operand:
-        times = int(exponent.text) if exponent.text.isdecimal() else 0
+        times = _times(exponent)
         if times and base.is_double:
             return Operand(form_text("**", base.text, exponent.text), _DOUBLES)
         if 0 < times <= _MOST_FACTORS and not base.may_be(Kind.FRACTIONAL):
@@ -281,7 +416,7 @@ class CallWriter:
         raise self.no_counterpart(arithmetic.POWER, " with this exponent")
 
     def _guard_divisor(self, divisor: Operand) -> None:
-        if divisor.text[0] in "?(":
+        if not divisor.is_constant:
             self.guards.append(f"(<> {divisor.text} 0)")
         elif float(divisor.text) == 0:
             raise NoValueError

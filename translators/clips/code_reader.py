@@ -41,12 +41,11 @@ from ..common.sexpressions.forms import (
 )
 from ..common.sexpressions.words import NUMERAL, read_word
 from . import functions
-from .dialects import EXACT_DECIMALS, JESS, Dialect
+from .dialects import EXACT_DECIMALS, JESS, Dialect, has_header
 from .namespaces import Namespaces
 from .templates import default_of
 
 _INTEGER = re.compile(r"[+-]?[0-9]+")
-_EXACT_DECIMALS = re.compile(rf"(?>\s|(?!{EXACT_DECIMALS});.*)*+{EXACT_DECIMALS}")
 _TERMINAL = ("t", "stdin")
 _JESS_NAMES = {
     "=": functions.EQUAL_VALUE,
@@ -94,7 +93,7 @@ class CodeReader:
     def __init__(self, document: Document, dialect: Dialect, names: Namespaces) -> None:
         self.origin, self.dialect = document.origin, dialect
         self._context, self._names = document.context, names
-        self._exact_decimals = bool(_EXACT_DECIMALS.match(document.source.text))
+        self._exact_decimals = has_header(document.source.text, EXACT_DECIMALS)
         self._constants: dict[str, Term] = {}
         self._special: dict[str, Callable[[Form], Code]] = {
             "assert": self._assert,

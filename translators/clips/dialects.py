@@ -25,6 +25,11 @@ RESERVED_RELATIONS = frozenset(
 )
 
 
+def has_header(text: str, comment: str) -> bool:
+    """Whether this is among the comments at the top of a file."""
+    return bool(re.match(rf"(?>\s|(?!{comment});.*)*+{comment}", text))
+
+
 def signed_name(name: Term) -> tuple[Term, bool]:
     """A relation's name, and whether it stands for the classical negation of that."""
     positive = unnegated_name(name)
@@ -57,6 +62,20 @@ KIND_TESTS = {
     "floatp": named_relation("isDouble"),
     "stringp": named_relation("isString"),
     "symbolp": named_relation("isName"),
+}
+# These two have the names that the functions of `support` are made of.
+TEXT_TESTS = {
+    "has-text": named_relation("contains", 2),
+    "starts-with": named_relation("startsWith", 2),
+    "ends-with": named_relation("endsWith", 2),
+}
+ROUNDINGS = {
+    arithmetic.FLOOR: "floor",
+    arithmetic.CEILING: "ceiling",
+    arithmetic.TRUNCATE: "truncate",
+    arithmetic.ROUND: "round",
+    arithmetic.ROUND_HALF_AWAY: "round-half-away",
+    arithmetic.ROUND_HALF_EVEN: "round-half-even",
 }
 _REAL = {
     "float": arithmetic.TO_DOUBLE,

@@ -14,14 +14,14 @@ from sweethub.model import Atom, Compound, Double, Source, Term
 from sweethub.model.errors import Diagnostic, UnsupportedError
 from sweethub.model.procedural_code import Call, walk
 from sweethub.model.productions import Definition
-from sweethub.model.slots import arrange_slots
-from sweethub.model.terms import make_list
-from sweethub.model.vocabulary import RESERVED, SLOT, is_reserved
+from sweethub.model.vocabulary import RESERVED, is_reserved
 from sweethub.reading.loading import Text, load
 
 from ..common.sexpressions.forms import Document
 from ..common.sexpressions.words import read_word
+from .dates import as_date, has_dates_header
 from .dialects import BATCH, CLIPS, VIOLATION
+from .engine_facts import FactDecoder, Field
 from .function_terms import STRUCTURE
 from .functions import HOSTED
 from .iteration import POSSIBLE
@@ -42,24 +42,19 @@ def run(trial: Trial, context: Context) -> Findings:
     facts = _with_long_words(facts, long_words(trial.text))
     built = {fields[0]: fields[1:] for name, _, fields in facts if name == STRUCTURE.text}
 
-    @cache
-    def term(field: tuple[str, Any]) -> Term:
-        kind, value = field
-        if field in built:
-            functor, *args = map(term, built[field])
-            return Compound(functor, tuple(args))
-        if kind == "symbol":
-            return read_word(value, context)
-        if kind == "multifield":
-            return make_list(map(term, value))
-        assert isinstance(value, int | float | str)
-        return Double(value) if isinstance(value, float) else value
+    has_dates = has_dates_header(trial.text)
 
-    def atom(word: str, slots: Sequence[str], fields: Sequence[tuple[str, Any]]) -> Atom:
-        name, args = read_word(word, context), tuple(map(term, fields))
-        if slots:
-            named = zip((read_word(slot, context) for slot in slots), args, strict=True)
-            args = arrange_slots(tuple(Compound(SLOT, pair) for pair in named))
+    @cache
+    def symbol(word: str) -> Term:
+        if ("symbol", word) in built:
+            functor, *args = map(decoder.term, built["symbol", word])
+            return Compound(functor, tuple(args))
+        return as_date(read_word(word, context)) if has_dates else read_word(word, context)
+
+    decoder = FactDecoder(symbol, Double, context)
+
+    def atom(word: str, slots: Sequence[str] | None, fields: Sequence[Field]) -> Atom:
+        name, args = read_word(word, context), decoder.args(slots, fields)
         is_escaped = word.startswith(RESERVED) and not is_reserved(name)
         return Atom(escaped(name) if is_escaped else name, args)
 

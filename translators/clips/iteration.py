@@ -16,7 +16,8 @@ from .bounds import Bound, Component, components
 from .dialects import HIGHEST_SALIENCE
 
 POSSIBLE = LANG + "possible:"  # before the name of a relation, it names the upper bound
-_STALE, _GROWN = LANG + "upper_is_stale", LANG + "lower_has_grown"
+STALE, _GROWN = LANG + "upper_is_stale", LANG + "lower_has_grown"
+CONTROL_HINTS = ("copy", "grow", "clear", "restart", "resume")  # in the names of its own rules
 
 Pattern = Callable[[Predicate, Sequence[str], Bound], str]
 
@@ -40,7 +41,8 @@ class Iteration:
         self._levels: dict[Predicate, int] = {}
         for members in graph.components:
             below = [
-                self._levels[edge.on] + (edge.through is Through.NAF or member in self._component)
+                self._levels[edge.on]
+                + (edge.through is not Through.POSITIVE or member in self._component)
                 for member in members
                 for edge in graph.edges.get(member, ())
                 if edge.on in self._levels
@@ -61,13 +63,13 @@ class Iteration:
 
     def guard(self, component: Component) -> list[str]:
         """What makes a rule of the upper bound fire again in each round."""
-        return [f"(not {self._flag(_STALE, component)})"] if self._iterates(component) else []
+        return [f"(not {self._flag(STALE, component)})"] if self._iterates(component) else []
 
     def control(
         self, component: Component, pattern: Pattern
     ) -> Iterator[tuple[str, int, list[str]]]:
         """The rules that copy and clear a bound, each as a hint at a name, a salience and lines."""
-        stale, grown = (self._flag(name, component) for name in (_STALE, _GROWN))
+        stale, grown = (self._flag(name, component) for name in (STALE, _GROWN))
         found: list[tuple[str, Phase, list[str]]] = []
         for member in component.members:
             fields = [f"?x{number}" for number in range(1, member.arity + 1)]

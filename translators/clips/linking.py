@@ -26,8 +26,8 @@ from sweethub.model.procedural_code import Call, NewFact, Pattern, walk
 from sweethub.model.productions import Definition, Defrule, Deftemplate, Production
 
 from .dialects import CLIPS, INITIAL_FACT
-from .logic.firing_order import FiringOrder
-from .logic.programs import Reading
+from .logic.firing_order import FiringOrder, warn_of_guarded_printing
+from .logic.programs import Reading, warn_of_facets
 from .logic.stopping import warn_of_stops
 from .programs import loadable
 from .sections import iterated_sources
@@ -104,6 +104,8 @@ class AsWritten(Procedural):
         program = self._constructs(kb) if self._suits(target) else None
         if program is None:
             self.warn_of_effects(context)
+            if context.settings.dialect == "prd":
+                warn_of_facets(self._kb, context)
             return kb
         if self.shows_order:
             return program
@@ -118,6 +120,9 @@ class AsWritten(Procedural):
         """Written as logic, a program for Jess is checked against its shorter integers."""
         if self._reading.has_state:
             return Feature.PRODUCTIONS in target.accepts
+        reading = self._reading
+        if reading.supplied or reading.has_dates or Feature.AGGREGATES in reading.kb.features:
+            return False  # only logic is sure to be written with all that these need
         formats = {definition.origin.source.format for definition in self._kb.of_kind(Definition)}
         is_close = self.shows_order or target.name == "clips" or formats == {target.name}
         return Feature.PROCEDURAL_CODE in target.accepts and self._is_alone and is_close
@@ -136,8 +141,11 @@ class AsWritten(Procedural):
                 " here all facts hold from the start"
             )
             context.warn("clips-firing-order", message, reading.late_assert)
-        _warn_of_float_text(self._kb, context)
-        warn_of_stops(reading.kb, [r for r in rules if r.origin.source.format == "clips"], context)
+        warn_of_guarded_printing(reading.guarded, reading.kb, context)
+        _warn_of_float_text(self._kb, reading.supplied, context)
+        # The functions of a written program take more values than those of CLIPS.
+        plain = [r for r in rules if r.origin.source.format == "clips" and not reading.supplied]
+        warn_of_stops(reading.kb, plain, context)
 
     def posed(
         self, kb: KnowledgeBase, goal: Query, context: Context
@@ -154,8 +162,8 @@ class AsWritten(Procedural):
         return None
 
 
-def _warn_of_float_text(kb: KnowledgeBase, context: Context) -> None:
-    definitions = list(kb.of_kind(Definition))
+def _warn_of_float_text(kb: KnowledgeBase, supplied: set[str], context: Context) -> None:
+    definitions = [d for d in kb.of_kind(Definition) if d.name not in supplied]
     if not any("-cat" in source.text for source in {d.origin.source for d in definitions}):
         return
     parts = list(walk(part for definition in definitions for part in definition.parts()))

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from sweethub.model import Symbol, Var
 from sweethub.model.procedural_code import (
+    Accumulate,
     Call,
     Element,
     Field,
@@ -45,6 +46,11 @@ class PatternReader:
         return tuple(found)
 
     def _addressed(self, address: Var, node: Node) -> Element:
+        if isinstance(node, Form) and node.head == "accumulate" and self._code.dialect is JESS:
+            *codes, matched = arguments(node, 4, 4)
+            start, step, value = self._code.block(codes)
+            parts, origin = self._elements([matched]), self._code.origin(node)
+            return Accumulate("accumulate", parts, address, start, step, value, origin=origin)
         element = self._element(node) if isinstance(node, Form) else None
         if element == Test(_ALWAYS):
             return Test(_ALWAYS)

@@ -8,6 +8,7 @@ from fractions import Fraction
 
 from sweethub.model import Double, Iri, Symbol, Term, Var
 from sweethub.model.procedural_code import (
+    Accumulate,
     AssertFacts,
     Bind,
     Block,
@@ -205,6 +206,12 @@ class Printer:
         match element:
             case Test(condition):
                 return form("test", [self.code(condition)], line)
+            case Accumulate(kind, parts, result, start, step, value):
+                if self.dialect is not JESS:
+                    raise self._lacking(kind)
+                codes = [*self.block((start, step, value)), *map(self.element, parts)]
+                first, *rest = form(kind, codes, line)
+                return [first._replace(text=f"{_variable(result)} <- {first.text}"), *rest]
             case Group(kind, parts):
                 return form(_name(kind), map(self.element, parts), line)
         return self._pattern(element)

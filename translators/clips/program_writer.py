@@ -11,6 +11,7 @@ from sweethub.analysis.type_inference.values import NOTHING, Kind, Values
 from sweethub.jobs.context import Context
 from sweethub.jobs.procedural import is_procedural
 from sweethub.model import (
+    Aggregate,
     Atom,
     Builtin,
     Compound,
@@ -41,9 +42,10 @@ from sweethub.model.productions import (
 )
 from sweethub.model.traversal import atoms
 
-from .calls import NEVER, CallWriter, NoValueError, Operand, all_of
+from .calls import NEVER, CallWriter, all_of
 from .dialects import BATCH, EXACT_DECIMALS, HIGHEST_SALIENCE, JESS, VIOLATION, Dialect
 from .layout import AuthorsComments, Lines
+from .operands import NoValueError, Operand
 from .printing import Printer
 from .productions import Host, Known
 from .programs import Program, as_script, has_modules
@@ -110,6 +112,11 @@ def _with_logic_as_productions(kb: KnowledgeBase, context: Context) -> list[tupl
     for rule in statements:
         if not isinstance(rule, Rule):
             found.append((rule, False))
+        elif Aggregate in map(type, rule.body):
+            message = "an aggregate cannot be written beside rules with state"
+            context.lose(
+                "unsupported-aggregates", message, rule.origin, "`sweethub run` can run it"
+            )
         elif what := "modules" if has_modules(kb) else refused.get(id(rule)):
             message = f"logic cannot be written beside rules with state where there is {what}"
             context.lose("clips-unstratified", message, rule.origin, "`sweethub run` can run it")

@@ -50,6 +50,7 @@ from ..common.sexpressions.forms import (
 )
 from ..common.sexpressions.words import read_word
 from .code_reader import CodeReader, is_constant, no_template
+from .copies import warn_of_stale_copies
 from .dialects import CLIPS, JESS, Dialect
 from .functions import TRUE_SYMBOL
 from .jess_shorthand import spelled_out
@@ -98,6 +99,7 @@ def read_jess(source: Source, sink: Sink, context: Context) -> None:
 def _read(source: Source, sink: Sink, context: Context, dialect: Dialect) -> None:
     loaded = _LOADED.setdefault(sink, _Loaded())
     declared = list(declarations(source, context))
+    warn_of_stale_copies(source, dialect, context)
     if (text := without_sections(source.text)) != source.text:
         source = replace(source, text=text)
     with collector_paused():

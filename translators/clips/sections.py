@@ -1,7 +1,8 @@
 """The parts of a written file that only make an engine do what logic says.
 
 Reading passes over such a section, and takes the declarations in its comments instead. One that
-has been edited is read like any other text, so that nothing in it is lost.
+has been edited is read like any other text, so that nothing in it is lost. The section of functions
+is always read, since rules with state may have to call them.
 """
 
 import re
@@ -13,13 +14,13 @@ from sweethub.model import Effector, KnowledgeBase, Origin, Sensor, Source
 from sweethub.model.encoding import with_sign
 from sweethub.model.names import digest
 from sweethub.model.notation import statement_text
-from sweethub.model.productions import Defrule
+from sweethub.model.productions import Deffunction, Defrule
 from sweethub.reading.loading import parse_statements
 
 from .iteration import POSSIBLE
 from .short_words import TOKEN
 
-TEMPLATES, ITERATION = "templates", "iteration"
+TEMPLATES, ITERATION, FUNCTIONS = "templates", "iteration", "functions"
 SENSORS, EFFECTORS = "sensors", "effectors"
 _SECTION = re.compile(r"^;! begin (\w+) (\w+)$(.*?)^;! end \1$", re.MULTILINE | re.DOTALL)
 _WELL_FOUNDED = ";! not is well-founded"  # stands where an iteration has been passed over
@@ -44,7 +45,10 @@ def without_sections(text: str) -> str:
     sections = list(_intact(text))
     kinds = {found[1] for found in sections}
     for found in reversed(sections):
-        if found[1] != TEMPLATES or ITERATION in kinds:
+        if found[1] == FUNCTIONS:  # its comments are none of the author's
+            code = TOKEN.sub(lambda token: "" if token[0][0] == ";" else token[0], found[3])
+            text = text[: found.start(3)] + code + text[found.end(3) :]
+        elif found[1] != TEMPLATES or ITERATION in kinds:
             blank = _WELL_FOUNDED * (found[1] == ITERATION) + "\n" * found[0].count("\n")
             text = text[: found.start()] + blank + text[found.end() :]
     if ITERATION in kinds:
@@ -56,6 +60,23 @@ def iterated_sources(kb: KnowledgeBase) -> set[Source]:
     """Their rules mean what logic says, and must not be fired as they stand."""
     sources = {rule.origin.source for rule in kb.of_kind(Defrule)}
     return {source for source in sources if f"\n{_WELL_FOUNDED}\n" in source.text}
+
+
+def support_functions(kb: KnowledgeBase) -> set[str]:
+    """The deffunctions that are still as they were written, and so mean built-ins."""
+    latest = {function.name: function.origin for function in kb.of_kind(Deffunction)}
+    lines = {}
+    for source in {origin.source for origin in latest.values()}:
+        span = intact_spans(source.text).get(FUNCTIONS, range(0))
+        lines[source] = range(
+            *(source.text.count("\n", 0, end) + 1 for end in (span.start, span.stop))
+        )
+    return {name for name, origin in latest.items() if origin.line in lines[origin.source]}
+
+
+def intact_spans(text: str) -> dict[str, range]:
+    """Where each kind of section lies, unless it has been edited."""
+    return {found[1]: range(*found.span()) for found in _intact(text)}
 
 
 def declarations(source: Source, context: Context) -> Iterator[Sensor | Effector]:

@@ -16,13 +16,16 @@ from sweethub.model import (
     Symbol,
     Term,
     Typed,
+    temporal,
 )
+from sweethub.model.builtins import arithmetic
 from sweethub.model.datatypes import TEMPORAL_FUNCTORS
 from sweethub.model.numbers import decimal_text
 from sweethub.model.traversal import body_of, head_of, own_terms, subformulas, subterms
 
-from ..common.sexpressions.forms import quoted
+from ..common.sexpressions.forms import form_text, quoted
 from ..common.sexpressions.words import escaped_word, is_plain_text, plain_word
+from .dates import DATES, are_plain, date_word, is_moving_duration, is_on_dates
 from .dialects import RESERVED_RELATIONS, Dialect
 from .function_terms import MOST_PARTS, opened_terms, structure_text
 
@@ -47,26 +50,35 @@ class InexpressibleError(Exception):
 class Spelling:
     """Where a program has no doubles, floats are free to stand for short decimals.
 
-    They then keep their order and their identity, though not their sums.
+    They then keep their order and their identity. Their sums need the functions of `support`, and
+    so do dates. ``called`` collects those that are used, if the program ``has_support``.
     """
 
-    def __init__(self, kb: KnowledgeBase, dialect: Dialect) -> None:
-        self.dialect = dialect
+    def __init__(self, kb: KnowledgeBase, dialect: Dialect, has_support: bool = False) -> None:
+        self.dialect, self.has_support = dialect, has_support
+        self.called: set[str] = set()
         parts = {*chain.from_iterable(chain.from_iterable(f.rows for f in kb.facts)), *_parts(kb)}
         opened, self._can_open = opened_terms([p for p in parts if type(p) is Compound])
         patterns = [part for part in parts if type(part) is Compound and not part.ground]
         parts.update(opened, *(term.args for term in opened), subterms(patterns))
         self._opened = opened
         types = set(map(type, parts))
-        functions = {part.function for part in parts if isinstance(part, Operation)}
-        has_doubles = Double in types or not functions.isdisjoint(dialect.real_functions.values())
-        self.has_decimals = Fraction in types and not has_doubles
+        calls = [part for part in parts if isinstance(part, Operation)]
+        functions = {call.function for call in calls}
+        self.has_doubles = Double in types or bool(functions & {*dialect.real_functions.values()})
+        makes_decimals = Fraction in types or (has_support and arithmetic.DIVIDE in functions)
+        self.has_decimals = makes_decimals and not self.has_doubles
+        self.has_plain_dates = has_support and are_plain(parts)
+        self.spells_dates = False
         self._texts: dict[Term, str] = {}
         self.escaped: set[Term] = set()
         self.escaped_kinds = NO_KIND
         # All that can occur: written functions make numbers and strings, and later data has names.
         self.kinds = Kind.INTEGER | Kind.STRING | Kind.NAME
-        self.kinds |= Kind.FRACTIONAL if has_doubles else NO_KIND
+        self.kinds |= Kind.FRACTIONAL if self.has_doubles or self.has_decimals else NO_KIND
+        self.kinds |= (
+            DATES.kinds if self.has_plain_dates and any(map(is_on_dates, calls)) else NO_KIND
+        )
         for kind in types & _KINDS.keys():
             self.kinds |= _KINDS[kind]
         for part in parts:
@@ -79,7 +91,14 @@ class Spelling:
         return self._texts[term]
 
     def is_escaped(self, term: Term) -> bool:
-        return type(term) is Compound or term in self.escaped
+        if type(term) is Compound:
+            return not (self.has_plain_dates and term.functor is temporal.DATE)
+        return term in self.escaped
+
+    def call(self, function: str, *args: str) -> str:
+        """Of a function of `support`."""
+        self.called.add(function)
+        return form_text(function, *args)
 
     def functor(self, term: Compound) -> str:
         """For a term that a rule matches or builds."""
@@ -125,6 +144,9 @@ class Spelling:
                 return repr(value) if math.isfinite(value) else None
             case Fraction() if self.has_decimals and abs(term) < 2**52:
                 return decimal_text(term) if Fraction(repr(float(term))) == term else None
+            case Compound() if self.has_plain_dates and (word := date_word(term)):
+                self.spells_dates = True
+                return word
         return plain_word(term)
 
 
@@ -136,4 +158,4 @@ def _parts(kb: KnowledgeBase) -> Iterator[Expression]:
         part = pending.pop()
         yield part
         if isinstance(part, Operation):
-            pending += part.args
+            pending += (arg for arg in part.args if not is_moving_duration(part, arg))

@@ -1,25 +1,19 @@
 """Writing a program that a plain engine runs with our meaning: saliences follow the strata."""
 
-from collections import Counter, deque
+from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from itertools import groupby
 
 from sweethub.analysis.stratification import Through
 from sweethub.analysis.type_inference.fixpoint import ValueFlow
-from sweethub.analysis.type_inference.values import NOTHING, Kind, Values
 from sweethub.jobs.context import Context
 from sweethub.model import (
     Atom,
-    Builtin,
-    Compound,
     Constraint,
     Effector,
-    Expression,
     Facts,
-    Formula,
     KnowledgeBase,
-    Naf,
     Origin,
     Predicate,
     Query,
@@ -28,41 +22,38 @@ from sweethub.model import (
     Sensor,
     Symbol,
     Term,
-    Var,
 )
-from sweethub.model.builtins.comparison import UNIFY
 from sweethub.model.comments import Comments, ending, heading, is_spaced
 from sweethub.model.features import STATE
-from sweethub.model.names import FreshVariables, stem
+from sweethub.model.names import stem
 from sweethub.model.origin import Role
-from sweethub.model.safety import rule_variables, schedule, unbound_variables
+from sweethub.model.safety import unbound_variables
 from sweethub.model.traversal import (
     atoms,
-    own_terms,
-    subformulas,
-    subterms,
-    term_variables,
-    variables,
 )
 from sweethub.model.vocabulary import RESERVED, STRICT, is_helper, is_reserved
 from sweethub.passes.strata import split_into_strata
 
 from ..common.negated_inputs import warn_of_negated_inputs
 from ..common.sexpressions.forms import form_text
-from ..common.sexpressions.words import plain_word, variable_word
+from ..common.sexpressions.words import plain_word
+from . import copies, support
+from .aggregates import with_collected_tuples
 from .bounds import Bound, is_apart
-from .calls import NEVER, CallWriter, NoValueError, Operand, all_of
+from .dates import DATES_HEADER
 from .dialects import CLIPS, EXACT_DECIMALS, HIGHEST_SALIENCE, JESS, UNNAMED, VIOLATION, Dialect
-from .function_terms import NEW_SYMBOL, STRUCTURE, structure_text
+from .function_terms import STRUCTURE
 from .iteration import POSSIBLE, Iteration
 from .machinery import machinery
 from .program_writer import write_program
 from .queries import query_comment
+from .rule_writer import RuleWriter
 from .searches import without_searches
-from .sections import TEMPLATES, section
+from .sections import FUNCTIONS, TEMPLATES, section
 from .short_words import long_words, shortened
 from .spelling import InexpressibleError, Spelling
 from .template_relations import by_position, find_templates
+from .value_flow import WrittenFlow
 
 
 def write_clips(kb: KnowledgeBase, context: Context) -> Iterator[str]:
@@ -103,10 +94,12 @@ class _Writer:
         self._queries = list(kb.of_kind(Query))
         kb = kb.with_statements(s for s in kb.statements if not isinstance(s, Query))
         kb = _as_rules(kb, context)
-        self._templates = find_templates(kb)
-        self._kb = kb = by_position(kb, self._templates)
-        self.spelling = Spelling(kb, dialect)
-        self.flow = ValueFlow(kb, marked=self.spelling.is_escaped)
+        self.templates = find_templates(kb)
+        kb = by_position(kb, self.templates)
+        self.spelling = Spelling(kb, dialect, has_support=dialect is CLIPS)
+        kb, collected = with_collected_tuples(kb, self.spelling, context)
+        self._kb, self.templates = kb, self.templates | collected
+        self.flow: ValueFlow = WrittenFlow(kb, self.spelling)
         self.iteration = Iteration(kb.rules)
         self._written: list[Rule] = []
         self._labels = Counter(map(_own_label, kb.rules))
@@ -129,12 +122,22 @@ class _Writer:
 
     def _pieces(self) -> Iterator[str]:
         self._warn_of_renaming()
+        constructs = list(self._constructs())  # only then is it known what they call
+        functions = support.needed_by(self.spelling.called)
         yield f"{EXACT_DECIMALS}\n" if self.spelling.has_decimals else ""
+        has_dates = self.spelling.spells_dates or {"is-date", "date-year"} & {*functions}
+        yield f"{DATES_HEADER}\n" if has_dates and self.spelling.has_plain_dates else ""
         yield f"; {self._dialect.name} rules: load them, then (reset) and (run).\n"
         yield heading(self._kb, ";", is_first=False).removesuffix("\n")
-        yield from (self._deftemplate(name) for name in self._templates)
+        yield section(
+            FUNCTIONS, support.ABOUT + support.definitions(functions) if functions else ""
+        )
+        yield from constructs
+
+    def _constructs(self) -> Iterator[str]:
+        yield from (self._deftemplate(name) for name in self.templates)
         bounded = {predicate.name for predicate in self.iteration.graph.three_valued}
-        uppers = (self._deftemplate(name, POSSIBLE) for name in self._templates if name in bounded)
+        uppers = (self._deftemplate(name, POSSIBLE) for name in self.templates if name in bounded)
         yield section(TEMPLATES, "".join(uppers))
         if structures := self.spelling.structures():
             yield "\n  ".join([f"\n(deffacts {self._made_name(STRUCTURE)}", *structures]) + ")\n"
@@ -149,7 +152,7 @@ class _Writer:
         yield ending(self._kb, ";")
 
     def _deftemplate(self, name: Term, prefix: str = "") -> str:
-        declared = (f"(slot {self.spelling.relation(slot)})" for slot in self._templates[name])
+        declared = (f"(slot {self.spelling.relation(slot)})" for slot in self.templates[name])
         return f"\n{form_text('deftemplate', prefix + self.spelling.relation(name), *declared)}\n"
 
     def attempt(self, write: Callable[[], str], origin: Origin) -> str:
@@ -173,13 +176,13 @@ class _Writer:
             paragraphs[-1].append(facts)
         for paragraph in paragraphs:
             self._context.check_time()
-            text = "".join(
-                comments.around(f.origin, self._facts(f), indent="  ") for f in paragraph
-            )
-            name = self._made_name(paragraph[0].predicate.name)
+            first, *others = paragraph
+            start = f"(deffacts {self._made_name(first.predicate.name)}\n"
+            text = comments.around(first.origin, start + self._facts(first))
+            text += "".join(comments.around(f.origin, self._facts(f), indent="  ") for f in others)
             last = paragraph[-1].origin.layout
             closing = "\n)" if last and last.beside else ")"
-            yield f"\n(deffacts {name}\n" + text.strip("\n") + f"{closing}\n"
+            yield "\n" + text.strip("\n") + f"{closing}\n"
 
     def _warn_of_renaming(self) -> None:
         origins = {facts.predicate.name: facts.origin for facts in self._kb.facts}
@@ -195,8 +198,8 @@ class _Writer:
 
     def pattern(self, predicate: Predicate, fields: Sequence[str], bound: Bound) -> str:
         name = predicate.name
-        if name in self._templates:
-            named = zip(map(self.spelling.relation, self._templates[name]), fields, strict=True)
+        if name in self.templates:
+            named = zip(map(self.spelling.relation, self.templates[name]), fields, strict=True)
             fields = [form_text(slot, field) for slot, field in named if field != "?"]
         prefix = POSSIBLE if is_apart(predicate, bound, self.iteration.graph) else ""
         return form_text(prefix + self.spelling.relation(name), *fields)
@@ -206,7 +209,7 @@ class _Writer:
         relation = self.spelling.relation(name)
 
         def text(row: Row) -> str:
-            if name in self._templates:
+            if name in self.templates:
                 return self.pattern(facts.predicate, list(map(constant, row)), Bound.LOWER)
             return form_text(relation, *map(constant, row))
 
@@ -221,7 +224,7 @@ class _Writer:
         salience = self.iteration.salience(rule.atom.predicate, phase)
         if salience - phase < -HIGHEST_SALIENCE:
             raise InexpressibleError("clips-strata", "there are more strata than saliences")
-        writer = _RuleWriter(rule, self, Bound.LOWER)
+        writer = RuleWriter(rule, self, Bound.LOWER)
         lines = writer.lines()
         if writer.calls.may_overflow:
             message = (
@@ -231,12 +234,15 @@ class _Writer:
             self._context.warn("clips-unbounded-integer", message, rule.origin)
         self._written.append(rule)
         builders = "".join(self.defrule(STRUCTURE, salience, parts) for parts in writer.builders)
-        return builders + self._defrule(self._rule_name(rule), salience, lines)
+        text = self._defrule(self._rule_name(rule), salience, lines)
+        if rule.atom.predicate in self.iteration.graph.three_valued:
+            text = "\n" + copies.NOTE + text.lstrip("\n")
+        return builders + text
 
     def helper_rule(
         self, rule: Rule, bound: Bound, salience: int, guard: Sequence[str] = ()
     ) -> str:
-        writer = _RuleWriter(rule, self, bound)
+        writer = RuleWriter(rule, self, bound)
         lines = writer.lines()
         builders = "".join(self.defrule(STRUCTURE, salience, parts) for parts in writer.builders)
         about = Symbol(f"possible_{stem(rule.atom.name)}") if guard else rule.atom.name
@@ -246,7 +252,7 @@ class _Writer:
         return self._defrule(self._made_name(about), salience, lines)
 
     def _defrule(self, name: str, salience: int, lines: Sequence[str]) -> str:
-        declared = [f"(declare (salience {salience}))"] if self.iteration.top or salience else []
+        declared = [f"(declare (salience {salience}))"] if salience else []
         return "\n  ".join([f"\n(defrule {name}", *declared, *lines]) + ")\n"
 
     def _rule_name(self, rule: Rule) -> str:
@@ -265,134 +271,3 @@ def _own_label(rule: Rule) -> str:
     """In the plain form, a label names the rule that concludes, and none of its helpers."""
     is_arbitrated = Role.ARBITRATED in rule.origin.roles
     return "" if is_arbitrated and is_helper(rule.atom.name) else rule.origin.label
-
-
-def _or_later_data(values: Values) -> Values:
-    """A field that no fact fills yet may come to hold any plain value."""
-    return values if values.kinds else Values(Kind.INTEGER | Kind.STRING | Kind.NAME)
-
-
-def _as_field(value: str) -> str:
-    return "=" + value if value.startswith("(") else value
-
-
-class _RuleWriter:
-    """Patterns come first, and bind what they can. A computed variable stands for its call."""
-
-    def __init__(self, rule: Rule, program: _Writer, bound: Bound) -> None:
-        self._rule, self._program, self._bound = rule, program, bound
-        terms = (t for f in subformulas((rule.head, *rule.body)) for t in own_terms(f))
-        self._uses = Counter(term for term in subterms(terms) if type(term) is Var)
-        self._fresh = fresh = FreshVariables()
-        self._names = {v: "?" + fresh(variable_word(v)).name for v in self._uses}
-        self._matched = [literal for literal in rule.body if isinstance(literal, Atom)]
-        scope = program.flow.scope(tuple(self._matched))
-        self._operands = {
-            v: Operand(self._names[v], _or_later_data(scope.get(v, NOTHING)))
-            for v in variables(self._matched)
-        }
-        self.calls = CallWriter(program.spelling, program.flow, self._operands, self._build)
-        self.builders: list[list[str]] = []  # rules that give symbols to the terms that this builds
-        self._lines: list[str] = []
-        self._unopened: deque[tuple[str, Compound]] = deque()
-
-    def lines(self) -> list[str]:
-        rule = self._rule
-        others = tuple(literal for literal in rule.body if not isinstance(literal, Atom))
-        ordered = schedule(others, self._operands.keys(), set(rule_variables(rule))).ordered
-        lines = self._lines
-        lines += [line for atom in self._matched for line in self._patterns(atom, self._bound)]
-        try:
-            for literal in ordered:
-                lines += self._conditions(literal)
-        except NoValueError:
-            return [*lines, f"(test {NEVER})", "=>"]
-        fields = [self.calls.operand(arg).text for arg in rule.atom.args]
-        fact = self._program.pattern(rule.atom.predicate, fields, self._bound)
-        return [*lines, "=>", f"(assert {fact})"]
-
-    def _patterns(self, atom: Atom, bound: Bound) -> list[str]:
-        fields = list(map(self._field, atom.args))
-        return [self._program.pattern(atom.predicate, fields, bound), *self._opened()]
-
-    def _opened(self) -> Iterator[str]:
-        """The patterns that take apart the terms which fields have matched."""
-        while self._unopened:
-            whole, term = self._unopened.popleft()
-            functor = self._program.spelling.functor(term)
-            yield structure_text(whole, functor, *map(self._field, term.args))
-
-    def _build(self, term: Compound) -> Operand:
-        functor = self._program.spelling.functor(term)
-        args = [self.calls.operand(arg).text for arg in term.args]
-        fields = list(map(_as_field, args))
-        lacking = f"(not {structure_text('?', functor, *fields)})"
-        new = structure_text(form_text(NEW_SYMBOL), functor, *args)
-        self.builders.append([*self._lines, lacking, "=>", f"(assert {new})"])
-        name = self._term_variable()
-        self._lines.append(structure_text(name, functor, *fields))
-        scope = {variable: operand.values for variable, operand in self._operands.items()}
-        return Operand(name, self._program.flow.of(term, scope))
-
-    def _term_variable(self) -> str:
-        return "?" + self._fresh("term").name
-
-    def _field(self, term: Term) -> str:
-        if isinstance(term, Compound) and not term.ground:
-            self._unopened.append((self._term_variable(), term))
-            return self._unopened[-1][0]
-        if not isinstance(term, Var):
-            return self._program.spelling.constant(term)
-        if self._uses[term] == 1:
-            return "?"
-        text = self._operands[term].text if term in self._operands else self._names[term]
-        return _as_field(text)
-
-    def _conditions(self, literal: Formula) -> list[str]:
-        guards = self.calls.guards
-        guards.clear()
-        match literal:
-            case Naf(Atom() as atom):
-                return [f"(not {all_of(self._patterns(atom, self._bound.other))})"]
-            case Builtin() if (opening := self._opening(literal)) is not None:
-                return opening
-            case Naf(Builtin() as builtin):
-                self._require_known(builtin)
-                try:
-                    test = self.calls.test(builtin)
-                except NoValueError:
-                    return []
-                return [f"(test (not {all_of([*guards, test])}))"]
-            case Builtin() if not self._assigns(literal):
-                self._require_known(literal)
-                guards.append(self.calls.test(literal))
-        return [f"(test {all_of(guards)})"] if guards else []
-
-    def _assigns(self, builtin: Builtin) -> bool:
-        sides = builtin.args if builtin.relation is UNIFY else ()
-        for target, source in zip(sides, reversed(sides), strict=True):
-            if isinstance(target, Var) and target not in self._operands and self._is_known(source):
-                self._operands[target] = self.calls.operand(source)
-                return True
-        return False
-
-    def _opening(self, builtin: Builtin) -> list[str] | None:
-        """An equation between a value and a term with new variables, as patterns."""
-        sides = builtin.args if builtin.relation is UNIFY else ()
-        for term, source in zip(sides, reversed(sides), strict=True):
-            if isinstance(term, Compound) and not self._is_known(term) and self._is_known(source):
-                whole = self.calls.operand(source)
-                if whole.text.startswith("("):
-                    raise NoValueError  # a call gives a number or a string
-                self._unopened.append((whole.text, term))
-                for new in term_variables([term]):
-                    self._operands.setdefault(new, Operand(self._names[new], whole.values.inside()))
-                return list(self._opened())
-        return None
-
-    def _is_known(self, expression: Expression) -> bool:
-        return all(variable in self._operands for variable in term_variables([expression]))
-
-    def _require_known(self, builtin: Builtin) -> None:
-        if not all(map(self._is_known, builtin.args)):
-            raise self.calls.no_counterpart(builtin.relation, " with an unknown argument")

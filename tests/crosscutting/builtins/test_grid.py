@@ -15,7 +15,7 @@ from sweethub.model.builtins.table import by_name
 from sweethub.translators.clips.dialects import CLIPS
 from tests.crosscutting.builtins import grid
 from tests.support import needs
-from tests.translators.clips.plain import plain_facts
+from tests.translators.clips.plain import header, plain_facts
 
 
 def test_the_grid_holds_every_built_in():
@@ -121,9 +121,8 @@ def test_a_sum_that_sql_would_round_is_refused(kind):
 
 def in_plain_clips(kb):
     text, refused = grid.written(kb, "clips")
-    heading = text.partition("\n")[0]
     facts = [fact for fact in plain_facts(text)[1] if fact.startswith("(result ")]
-    listing = sweethub.loads("\n".join([heading, "(deffacts all", *facts, ")"]), "clips")
+    listing = sweethub.loads("\n".join([header(text), "(deffacts all", *facts, ")"]), "clips")
     return {row for table in listing.facts for row in table.rows}, refused
 
 
@@ -144,7 +143,7 @@ def check_written_clips(cases, kb):
 
 
 def needs_doubles(case):
-    is_real = case.call.builtin in CLIPS.real_functions.values()
+    is_real = getattr(case.call, "builtin", None) in CLIPS.real_functions.values()
     return is_real or any(isinstance(arg, Double) for arg in case.args)
 
 
@@ -168,6 +167,8 @@ def test_written_clips_with_several_kinds_in_a_column():
     grid.check({number: cases[number] for own in kept for number in own}, found)
 
 
-def test_written_clips_refuses_aggregates():
-    with pytest.raises(sweethub.UnsupportedError, match="aggregate"):
-        sweethub.dumps(grid.from_facts(grid.few(grid.aggregate_cases())), "clips")
+def test_written_clips_aggregates():
+    cases = dict(list(grid.aggregate_cases().items())[::7])
+    for has_doubles in (True, False):
+        own = {n: case for n, case in cases.items() if has_doubles or not needs_doubles(case)}
+        check_written_clips(own, grid.from_facts(own, apart=True))

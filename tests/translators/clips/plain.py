@@ -1,6 +1,7 @@
 """A plain CLIPS, with nothing of ours in it."""
 
 import tempfile
+from itertools import takewhile
 from pathlib import Path
 
 import sweethub
@@ -9,6 +10,11 @@ from sweethub.translators.clips.function_terms import STRUCTURE
 from sweethub.translators.clips.iteration import POSSIBLE
 from sweethub.translators.common.sexpressions.words import escaped_word
 from tests.support import conclusions, ignore, needs
+
+
+def header(text):
+    """The comments at the top, which say how to read decimals and dates."""
+    return "\n".join(takewhile(lambda line: line.startswith(";"), text.splitlines()))
 
 
 def plain_facts(text, strategy="DEPTH", may_halt=False):
@@ -30,8 +36,11 @@ def plain_facts(text, strategy="DEPTH", may_halt=False):
         if isinstance(value, clips.Symbol) and value in built:
             functor, *args = map(term, built[value])
             return Compound(functor, tuple(args))
-        header = text.partition("\n")[0] if text.startswith(";") else ""
-        return sweethub.loads(f"{header}\n(assert (p {field(value)}))", "clips").facts[0].rows[0][0]
+        return (
+            sweethub.loads(f"{header(text)}\n(assert (p {field(value)}))", "clips")
+            .facts[0]
+            .rows[0][0]
+        )
 
     facts = [fact for fact in engine.facts() if fact.template.name != STRUCTURE.text]
     described = [tuple(fact) for fact in engine.facts() if fact.template.name == STRUCTURE.text]
@@ -64,11 +73,12 @@ def plain_facts(text, strategy="DEPTH", may_halt=False):
 def plain_conclusions(text, strategy="DEPTH", may_halt=False):
     """Those facts, in the form that `conclusions` gives."""
     templates, facts = plain_facts(text, strategy, may_halt)
-    first_line = text.partition("\n")[0] if text.startswith(";") else ""
 
     def read(facts):
         own = [template for template in templates if POSSIBLE not in template]
-        return conclusions("\n".join([first_line, *own, "(deffacts all", *facts, ")"]), "clips")[0]
+        return conclusions("\n".join([header(text), *own, "(deffacts all", *facts, ")"]), "clips")[
+            0
+        ]
 
     true = read(fact for fact in facts if POSSIBLE not in fact)
     if not any(POSSIBLE in fact for fact in facts):

@@ -1,5 +1,7 @@
 """Recursion through naf, sensors and effectors, in a plain CLIPS."""
 
+import re
+
 import pytest
 
 import sweethub
@@ -77,6 +79,33 @@ def test_an_edited_section_is_read_as_it_stands():
         ";! end", "(defrule mine (win a) => (assert (ok)))\n;! end"
     )
     assert "ok" in conclusions(text, "clips", backend="auto")[0]
+
+
+@pytest.mark.parametrize("form", ["compact", "plain"])
+@pytest.mark.parametrize(
+    ("edit", "rules", "said"),
+    [
+        (
+            lambda text: text.replace("(move ?X ?Y)", "(move ?Y ?X)", 1),
+            GAME.replace("move(?X,?Y)", "move(?Y,?X)"),
+            "not as the iteration",
+        ),
+        (
+            lambda text: text + "(defrule mine (move ?x f) => (assert (win f)))",
+            GAME + "win(f) :- move(?_,f). ",
+            "not as the iteration",
+        ),
+        (lambda text: re.sub(r"\(defrule _win-1\n(.+\n)+", "", text), "", "that is gone"),
+    ],
+)
+def test_a_rule_that_differs_from_its_copy_is_reported(form, edit, rules, said):
+    text, warnings = written(GAME + MOVES, form=form), []
+    assert "translate this file again\n(defrule _win-1" in text
+    kb = sweethub.loads(edit(text), "clips", on_warning=warnings.append)
+    assert [(w.code, said in w.message) for w in warnings] == [("clips-stale-copy", True)]
+    renewed = sweethub.dumps(kb, "clips")
+    assert renewed.count("translate this file again") == rules.count(":-")
+    assert plain_conclusions(renewed) == conclusions(kb) == conclusions(rules + MOVES)
 
 
 @pytest.mark.parametrize("form", ["compact", "plain"])

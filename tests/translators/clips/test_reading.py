@@ -266,3 +266,21 @@ def test_logic_prints_what_clips_prints(capsys):
 def test_an_import_of_a_module_is_no_sign_of_jess(folder):
     folder({"m.clp": "(defmodule MAIN (export ?ALL))\n(defmodule B\n  (import MAIN ?ALL))"})
     assert sweethub.load("m.clp").statements[0].origin.source.format == "clips"
+
+
+@pytest.mark.parametrize(
+    ("facts", "printed", "said"),
+    [
+        ("(alarm a)", "?x", "if alarm(?x) is there already"),
+        ("", "?degrees", "for a second match"),
+        ("", "?x", None),
+    ],
+)
+def test_logic_says_where_it_prints_more_than_clips(facts, printed, said):
+    program = f"""
+        (deffacts start (hot a 90) (hot a 95) {facts})
+        (defrule r (hot ?x ?degrees) (not (alarm ?x))
+          => (printout t {printed} crlf) (assert (alarm ?x)))"""
+    warnings = []
+    sweethub.dumps(sweethub.loads(program, "clips"), "swsl", on_warning=warnings.append)
+    assert [said in warning.message for warning in warnings] == [True] * bool(said)

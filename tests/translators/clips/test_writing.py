@@ -138,12 +138,12 @@ def test_a_constraint_reads_back():
 @pytest.mark.parametrize(
     ("facts", "rule", "said"),
     [
-        ("n(1).", "p(?Y) :- n(?X), ?Y is ?X / 2.", "division is exact"),
-        ("n(0.1).", "p(?Y) :- n(?X), ?Y is ?X + 1.", "round"),
+        ("n(1).", "p(?Y) :- n(?X), ?Y is ?X / 3.", "division is exact"),
+        ("n(0.1).", "p(?Y) :- n(?X), ?Y is 2 ** ?X.", "power of a decimal"),
         ("n(0.1). n(1e0).", "p :- n(?X), ?X < 1.", "escaped"),
         ("n(100000000000000000000).", "p :- n(?X), ?X < 1.", "escaped"),
         ("n(5000000000).", "p(?Y) :- n(?X), ?Y is ?X * ?X.", "overflow"),
-        ("n(_date(2020,1,1)).", "p :- n(?X), ?X < _date(2021,1,1).", "dates"),
+        ("n(_date(2020,1,1,1)).", "p :- n(?X), ?X < _date(2021,1,1).", "dates"),
         (f"n({list(range(600))}).", "p(?X) :- n([?X|?_]).", "nested terms"),
         ("n(1).", "p(?Y) :- n(?X), ?T = f(?X), ?Y is toString(?T).", "escaped"),
         ("n(1).", "p(?X,?Y) :- n(?X).", "?Y"),

@@ -201,3 +201,17 @@ def test_logic_refuses_state_by_name():
 def test_bad_input(text, error, said):
     with pytest.raises(error, match=said):
         read(text)
+
+
+@pytest.mark.parametrize("action", ["(retract ?f)", "(assert (seen ?n))"])
+def test_what_a_template_loses_is_reported(action):
+    program = f"""
+        (deftemplate plain (slot a))
+        (deftemplate item (slot n (type INTEGER) (range 0 9)) (multislot tags))
+        (defrule r ?f <- (item (n ?n)) => {action})"""
+    warnings = []
+    kb = sweethub.loads(program, "clips")
+    sweethub.dumps(kb, "rifps", dialect="prd", on_warning=warnings.append)
+    [lost] = [warning for warning in warnings if warning.code == "slot-facets"]
+    assert "(type), (range), (multislot)" in lost.message
+    assert lost.origin.line == 3

@@ -7,6 +7,8 @@ from itertools import pairwise
 
 from sweethub.jobs.context import Context
 from sweethub.model import (
+    Aggregate,
+    Atom,
     Builtin,
     Compound,
     Double,
@@ -21,6 +23,7 @@ from sweethub.model import (
 )
 from sweethub.model.builtins import arithmetic, comparison, evaluate
 from sweethub.model.formulas import FALSE, TRUE, conjoin, disjoin
+from sweethub.model.names import stem
 from sweethub.model.procedural_code import (
     AssertFacts,
     Bind,
@@ -39,13 +42,14 @@ from sweethub.model.procedural_code import (
     walk,
 )
 from sweethub.model.procedures import Function
-from sweethub.model.productions import Deffunction
+from sweethub.model.productions import Deffunction, Deftemplate
 from sweethub.model.terms import CONS, NIL
 from sweethub.model.traversal import free_variables, term_variables
 
 from .. import functions
 from ..dialects import CLIPS, KIND_TESTS, ORDERS, named_function, named_relation
 from ..functions import FALSE_SYMBOL, TRUE_SYMBOL
+from . import support
 from .scopes import Fault, Obstacle, Scope, Value
 
 _FOLDED = {
@@ -125,6 +129,8 @@ class Expressions:
         self._context = context
         self.globals: dict[str, Value] = {}
         self.functions: dict[str, Deffunction] = {}
+        self.supplied: set[str] = set()  # those of the functions that mean built-ins
+        self.templates: dict[Term, Deftemplate] = {}
         self._branches = 0  # those of the present construct
 
     def expression(self, code: Code, scope: Scope) -> Expression:
@@ -158,7 +164,7 @@ class Expressions:
                 raise Obstacle("clips-global", message, code.origin)
             case Call("create$", args):
                 return Value(sequence(self.values(args, scope), scope), True)
-            case Call(name) if name in _TESTS:
+            case Call(name) if name in _TESTS or (name in self.supplied and name in support.TESTS):
                 return self._chosen(If(code, (TRUE_SYMBOL,), (FALSE_SYMBOL,)), scope)
             case Call() if (operation := self._operation(code, scope)) is not None:
                 return Value(_named(operation, scope))
@@ -210,6 +216,8 @@ class Expressions:
                 is_chain = name in ("<", "<=", ">", ">=")
                 pairs = pairwise(args) if is_chain else ((first, other) for other in others)
                 return conjoin(Builtin(_COMPARISONS[name], pair) for pair in pairs)
+            case Call(name) if name in self.supplied and name in support.TESTS:
+                return support.TESTS[name](*self._parameters(code, scope))
             case Call("member$"):
                 item, items = operands(code, 2, 2)
                 pair = (self.expression(item, scope), self._list(items, scope))
@@ -317,6 +325,13 @@ class Expressions:
 
         if len(call.args) >= self._context.settings.limits.nesting:
             raise self._context.over_limit("nesting", call.origin, "this call is too long")
+        if name in self.supplied and name in support.FUNCTIONS:
+            return support.FUNCTIONS[name](*self._parameters(call, scope))
+        match call:
+            case Call("length$", [FactQuery() as query]):
+                return self._aggregate(query, None, scope)
+            case Call(_, [Symbol() as slot, FactQuery() as query]) if name in support.SUMS:
+                return self._aggregate(query, slot, scope) if name in self.supplied else None
         if name in _FOLDED:
             least = 1 if name in ("min", "max") else 2
             return reduce(lambda a, b: _call(_FOLDED[name], a, b), args(least, None))
@@ -328,6 +343,25 @@ class Expressions:
         if name == "length$":
             return _call(named_function("length"), self._list(operands(call, 1, 1)[0], scope))
         return None
+
+    def _parameters(self, call: Call, scope: Scope) -> list[Expression]:
+        count = len(self.functions[call.function].parameters)
+        return [self.expression(arg, scope) for arg in operands(call, count, count)]
+
+    def _aggregate(self, query: FactQuery, added: Symbol | None, scope: Scope) -> Term:
+        """The count of the tuples that a written program has collected, or the sum of a slot."""
+        given = support.collected(query, self.templates)
+        if given is None or (added and (added not in given or given[added] is not None)):
+            raise stateful(query)
+        own = {slot: scope.fresh(stem(slot)) for slot, code in given.items() if code is None}
+        args = [
+            own[s] if code is None else self.value(code, scope).term for s, code in given.items()
+        ]
+        terms = sorted(own, key=lambda slot: slot is not added)
+        result, tuples = scope.fresh("Value"), Atom(query.members[0][1][0], tuple(args))
+        counted = tuple(own[slot] for slot in terms) or (1,)
+        scope.computed.append(Aggregate("sum" if added else "count", result, counted, (tuples,)))
+        return result
 
     def _list(self, code: Code, scope: Scope) -> Expression:
         if isinstance(code, Call) and code.function == "create$":

@@ -7,17 +7,23 @@ from itertools import product
 
 from sweethub.analysis.stratification import DependencyGraph, Through
 from sweethub.jobs.context import Context
-from sweethub.model import Atom, Compound, Naf, Origin, Rule, Symbol
-from sweethub.model.notation import term_text
+from sweethub.model import Atom, Compound, Facts, KnowledgeBase, Naf, Origin, Rule, Symbol
+from sweethub.model.feature_detection import defined_predicates
+from sweethub.model.notation import formula_text, term_text
+from sweethub.model.productions import Action, Execute, Production, When, all_actions
 from sweethub.model.traversal import (
     atoms,
     map_atoms,
     subformulas,
     substitute,
+    term_variables,
     variables,
 )
 from sweethub.model.unification import unify
 from sweethub.model.vocabulary import MORE_ARGUMENTS
+from sweethub.passes.productions import guard_of
+
+_MEANINGS = {Through.NAF: "'not' is well-founded", Through.AGGREGATE: "it counts them all"}
 
 
 class FiringOrder:
@@ -45,7 +51,8 @@ class FiringOrder:
         self.early = [
             edge
             for edge in self._edges
-            if edge.through is Through.NAF and lowest[place[edge.on]] <= saliences[id(edge.rule)]
+            if edge.through is not Through.POSITIVE
+            and lowest[place[edge.on]] <= saliences[id(edge.rule)]
         ]
         self._cyclic = graph.recursion_through(Through.NAF)
         self.is_cyclic = bool(self._cyclic)
@@ -56,7 +63,7 @@ class FiringOrder:
             message = (
                 f"the rule {edge.rule.origin.label} may fire before all {term_text(edge.on.name)}"
                 " facts are derived, so CLIPS or Jess alone may conclude otherwise;"
-                " here 'not' is well-founded, whatever the order"
+                f" here {_MEANINGS[edge.through]}, whatever the order"
             )
             remedy = "give it a lower salience than the rules that derive them"
             if edge in self._cyclic:
@@ -70,6 +77,32 @@ class FiringOrder:
             if level := self._graph.strata[edge.on] + (edge.through is Through.NAF):
                 found[edge.rule.origin] = min(found.get(edge.rule.origin, 0), -level)
         return found
+
+
+def warn_of_guarded_printing(
+    guarded: Sequence[Production], kb: KnowledgeBase, context: Context
+) -> None:
+    """An engine fires ``(not F) => (assert F)`` at most once for F, and logic for every match."""
+    for rule in guarded:
+        fact = guard_of(rule)
+        assert fact is not None
+        others = (s for s in kb.statements if isinstance(s, Facts) or s.origin != rule.origin)
+        if fact.predicate in defined_predicates(others):
+            cause = f"if {formula_text(fact)} is there already"
+        elif any(not _depends_only_on(fact, action) for action in all_actions(rule.actions)):
+            cause = f"for a second match with the same {formula_text(fact)}"
+        else:
+            continue
+        message = f"CLIPS does not fire this rule {cause}; as logic it prints then too"
+        remedy = "`sweethub run --trace` fires the rules as CLIPS does"
+        context.warn("clips-firing-order", message, rule.origin, remedy)
+
+
+def _depends_only_on(fact: Atom, action: Action) -> bool:
+    if isinstance(action, Execute):
+        return set(term_variables(action.args)) <= set(variables([fact]))
+    condition = action.condition if isinstance(action, When) else ()
+    return set(variables(condition)) <= set(variables([fact]))
 
 
 def _blocks_itself(rule: Rule) -> bool:

@@ -8,6 +8,8 @@ from sweethub.model import (
     Atom,
     Compound,
     Constraint,
+    Effector,
+    Facts,
     KnowledgeBase,
     Origin,
     Row,
@@ -36,14 +38,17 @@ from sweethub.model.productions import (
     MessageHandler,
     Production,
 )
+from sweethub.model.traversal import map_statement_terms, map_term
 from sweethub.model.vocabulary import NEGATED, STRICT
-from sweethub.passes.productions import REMEDY, as_rules
+from sweethub.passes.productions import REMEDY, as_rules, guard_of
 
 from ...common.sexpressions.words import read_word
+from ..dates import as_date, has_dates_header
 from ..dialects import UNNAMED, VIOLATION, signed_name
 from ..function_terms import STRUCTURE, only_names_a_term
 from ..functions import OUTPUT
-from ..sections import iterated_sources
+from ..sections import iterated_sources, support_functions
+from ..templates import DEFAULTS
 from .expressions import Expressions, stateful
 from .rules import RuleReader
 from .scopes import Fault, Obstacle, Scope
@@ -56,7 +61,25 @@ def to_rules(kb: KnowledgeBase, context: Context) -> KnowledgeBase:
 
 
 def to_productions(kb: KnowledgeBase, context: Context) -> KnowledgeBase:
+    if context.for_output:
+        warn_of_facets(kb, context)
     return _lowered(Reading(kb, context, keeps_state=True), context)
+
+
+def warn_of_facets(kb: KnowledgeBase, context: Context) -> None:
+    """For a production system whose templates are only the names of their slots."""
+    for template in kb.of_kind(Deftemplate):
+        lost = dict.fromkeys(facet for slot in template.slots for facet, _ in slot.facets)
+        effects = ["nothing checks the values"] if lost.keys() - set(DEFAULTS) else []
+        effects += ["a fact that is added must give every slot"] * bool(lost)
+        if any(slot.is_multifield for slot in template.slots):
+            lost["multislot"] = None
+            effects.append("a multislot holds one list")
+        if lost:
+            message = (
+                f"the slots of {template.name} keep their names, but not ({'), ('.join(lost)})"
+            )
+            context.warn("slot-facets", f"{message}: {'; '.join(effects)}", template.origin)
 
 
 def _lowered(reading: "Reading", context: Context) -> KnowledgeBase:
@@ -72,9 +95,11 @@ class Reading:
         self.obstacles: list[Obstacle] = []
         self.ranked: list[tuple[Rule, int]] = []  # each rule with its salience
         self.late_assert: Origin | None = None  # the first that follows a (run)
+        self.guarded: list[Production] = []  # they print, unless what they assert is there
         self._has_run = self._has_asserted = False
-        self._templates: dict[Term, Deftemplate] = {}
         self._expressions = Expressions(context)
+        self._templates = self._expressions.templates
+        self.supplied = self._expressions.supplied = set() if keeps_state else support_functions(kb)
         self._expressions.functions = {f.name: f for f in kb.of_kind(Deffunction)}
         self._rules = RuleReader(self._expressions, self._templates, keeps_state)
         self._settled = _settled_relations(list(kb.of_kind(Definition)))
@@ -89,6 +114,12 @@ class Reading:
             else:
                 self._builder.add(statement)
         self.kb = kb.with_statements(self._builder.build().statements)
+        sources = {definition.origin.source for definition in kb.of_kind(Definition)}
+        self.has_dates = not keeps_state and any(has_dates_header(s.text) for s in sources)
+        if self.has_dates:
+            self.kb = kb.with_statements(
+                _with_dates(s) if s.origin.source in sources else s for s in self.kb.statements
+            )
 
     @property
     def has_state(self) -> bool:
@@ -204,9 +235,10 @@ class Reading:
         if actions == (Assert(Atom(VIOLATION)),):
             self._builder.add(Constraint(tuple(body), label, origin))
             return
-        statements: list[Statement] = [
-            *as_rules(Production(label, tuple(body), actions, origin=origin))
-        ]
+        production = Production(label, tuple(body), actions, origin=origin)
+        statements: list[Statement] = [*as_rules(production)]
+        if guard_of(production) and Effector in map(type, statements):
+            self.guarded.append(production)
         if origin.source in self._iterated and len(heads) == len(actions) == 1:
             # There, a not of the rule's own conclusion is recursion, and no guard.
             statements = [Rule(heads[0], tuple(body), label, origin=origin)]
@@ -215,6 +247,12 @@ class Reading:
 
     def _label(self, heads: list[Atom], own: Term | None) -> Term | None:
         return STRICT if any(head.name in self._settled for head in heads) else own
+
+
+def _with_dates(statement: Statement) -> Statement:
+    if isinstance(statement, Facts):
+        return replace(statement, rows=tuple(tuple(map(as_date, row)) for row in statement.rows))
+    return map_statement_terms(statement, lambda term: map_term(term, as_date))
 
 
 def _settled_relations(definitions: list[Definition]) -> set[Term]:

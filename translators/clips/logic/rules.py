@@ -2,11 +2,24 @@
 
 from collections.abc import Mapping, Sequence
 
-from sweethub.model import Atom, Builtin, Compound, Exists, Formula, Naf, Row, Symbol, Term, Var
+from sweethub.model import (
+    Aggregate,
+    Atom,
+    Builtin,
+    Compound,
+    Exists,
+    Formula,
+    Naf,
+    Row,
+    Symbol,
+    Term,
+    Var,
+)
 from sweethub.model.builtins.comparison import DIFFERENT, UNIFY
 from sweethub.model.formulas import conjoin, conjuncts, disjoin
 from sweethub.model.origin import NOWHERE
 from sweethub.model.procedural_code import (
+    Accumulate,
     AssertFacts,
     Bind,
     Block,
@@ -29,7 +42,7 @@ from sweethub.model.procedural_code import (
 from sweethub.model.productions import Action, Assert, Deftemplate, Execute, Halt, Retract, When
 from sweethub.model.safety import scope_variables
 from sweethub.model.slots import arrange_slots, slot
-from sweethub.model.vocabulary import MORE_ARGUMENTS, PRINTF, PRINTOUT
+from sweethub.model.vocabulary import MORE_ARGUMENTS, PRINTF, PRINTOUT, is_helper
 
 from .. import functions
 from ..dialects import signed_name
@@ -74,6 +87,8 @@ class RuleReader:
                 return self._pattern(element, scope)
             case Test(condition):
                 return self._expressions.condition(condition, scope)
+            case Accumulate():
+                return self._accumulated(element, scope)
             case Group("logical") if self._keeps_state:
                 message = "logical withdraws facts, which only CLIPS and Jess do"
                 raise Obstacle("clips-construct", message, element.origin)
@@ -89,6 +104,27 @@ class RuleReader:
             case Group("forall", parts):
                 return _negation(self._existential(parts[:1], scope, unless=parts[1:]))
         return conjoin(self.conditions(element.parts, scope))
+
+    def _accumulated(self, element: Accumulate, outer: Scope) -> Formula:
+        """Only a count or a sum over one pattern is logic."""
+        match element.start, element.step, element.value, element.parts:
+            case (
+                Bind(Var() as total, [0]),
+                Bind(again, [Call("+", [first, second])]),
+                value,
+                [Pattern() as pattern],
+            ) if total == again == value and total in (first, second) and not self._keeps_state:
+                added = second if first == total else first
+            case _:
+                message = "accumulate has a counterpart in logic only where it counts or sums"
+                raise Obstacle("clips-construct", message, element.origin)
+        scope = outer.inner()
+        body = self.conditions([pattern], scope)
+        amount = [] if added == 1 else [self._expressions.value(added, scope).term]
+        known = known_variables(outer)
+        local = [v for v in scope_variables(body) if v not in known and v not in amount]
+        terms, result = (*amount, *local) or (1,), outer.match(element.result, False)
+        return Aggregate("sum" if amount else "count", result, terms, (*body, *scope.computed))
 
     def _existential(
         self, elements: Sequence[Element], outer: Scope, unless: Sequence[Element] = ()
@@ -162,6 +198,9 @@ class RuleReader:
                 args.append(slot(name, values[0].term))
             else:
                 raise Fault(f"the slot {name} holds exactly one value")
+        if is_helper(relation) and not self._keeps_state:  # its slots only name its places
+            values_of = {arg.args[0]: arg.args[1] for arg in args}
+            return tuple(values_of[name] for name in declared if name in values_of)
         return arrange_slots(args)
 
     def fact(self, fact: NewFact, scope: Scope) -> Atom:
@@ -247,7 +286,7 @@ class RuleReader:
 
     def _modify(self, code: Modify, scope: Scope) -> list[Action]:
         old = _addressed(code.address, code, scope)
-        if old.name not in self._templates:
+        if old.name not in self._templates or (is_helper(old.name) and not self._keeps_state):
             raise Fault("only the fact of a template has slots to change", code.origin)
         changed = self._slots(old.name, self._given(code.slots, scope), scope)
         slots = {arg.args[0]: arg for arg in (*old.args, *changed) if isinstance(arg, Compound)}
