@@ -136,6 +136,10 @@ class Comments:
         if not (text or origin.comment or layout.above or layout.inside or layout.beside):
             return ""
         text, layout = self._styled(origin, text, layout)
+        if not (origin.comment or self._last or layout.above or layout.inside or layout.beside):
+            is_apart = self._has_begun and (layout.is_spaced or (is_apart and not origin.layout))
+            self._has_begun = True
+            return "\n" * is_apart + text
         beside = " ".join(spelled(comment, self._mark).rstrip() for comment in layout.beside)
         if beside and text and "\n" not in beside:
             text = f"{text.rstrip()}{_gap_before(layout.beside[0], origin)}{beside}\n"

@@ -8,7 +8,7 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 
 from .builtins.comparison import UNIFY
-from .formulas import FALSE, Aggregate, Body, Builtin, Formula, Naf, Operation
+from .formulas import FALSE, Aggregate, Atom, Body, Builtin, Formula, Naf, Operation
 from .safety import schedule, scope_variables
 from .terms import Compound, Term, Var
 from .traversal import term_variables, variables
@@ -17,12 +17,16 @@ from .unification import unify
 
 def needs_solving(body: Body) -> bool:
     """Whether a body of literals has such an equation, in an aggregate or under naf too."""
+    has_patterns = False
     for part in body:
+        if type(part) is Atom:
+            continue
         if isinstance(part, Aggregate) and needs_solving(part.body):
             return True
         if isinstance(part, Naf) and joins_patterns(part.formula):
             return True
-    return solve_equations(body, ()) is not body
+        has_patterns = has_patterns or _has_pattern(part)
+    return has_patterns and solve_equations(body, ()) is not body
 
 
 def joins_patterns(formula: Formula) -> bool:
@@ -68,4 +72,5 @@ def _is_pattern(term: Term) -> bool:
 
 
 def _has_pattern(formula: Formula) -> bool:
-    return any(map(_is_pattern, unified_sides(formula)))
+    has_compound = type(formula) is Builtin and Compound in map(type, formula.args)
+    return has_compound and any(map(_is_pattern, unified_sides(formula)))

@@ -75,7 +75,6 @@ _OF_KIND: dict[type, Feature] = {
     Effector: Feature.EFFECTORS,
 }
 _OF_BODY_FORMULA: dict[type, Feature] = {
-    Builtin: Feature.BUILTINS,
     Aggregate: Feature.AGGREGATES,
     AggregateAtom: Feature.AGGREGATE_ATOMS,
     Scoped: Feature.SCOPED,
@@ -216,38 +215,46 @@ def statement_features(statement: Statement, defined: Set[Predicate]) -> set[Fea
     """``defined`` are the `defined_predicates`, which hide the built-ins of the same name."""
     if isinstance(statement, Construct):
         return {statement.feature}
+    found = set(_body_features(body_of(statement), defined))
+    if isinstance(statement, Rule):
+        found.update(_head_features(statement.head, defined))
+        if statement.defeater:
+            found.add(Feature.DEFEATERS)
+    else:
+        found.update(_kind_features(statement))
+    if (label := label_of(statement)) is not None:
+        found.add(Feature.LABELS)
+        found.update({Feature.HILOG}.intersection(_term_features([label])))
+    found.update(_binding_features(statement, found))
+    return found
+
+
+def _kind_features(statement: Statement) -> set[Feature]:
+    """Those of a statement that is no rule, apart from its label and its body."""
     found: set[Feature] = set()
     if type(statement) in _OF_KIND:
         found.add(_OF_KIND[type(statement)])
     if isinstance(statement, Axiom):
         found.update([Feature.ONTOLOGY] if statement.rules else [])
         found.update([Feature.NON_HORN] if statement.reason or not statement.rules else [])
-    if (label := label_of(statement)) is not None:
-        found.add(Feature.LABELS)
-        found.update({Feature.HILOG}.intersection(_term_features([label])))
     if isinstance(statement, Facts | Sensor | Effector):
         found.update(_predicate_features(statement.predicate))
     if isinstance(statement, Facts):
         found.update(_row_features(statement))
-    elif isinstance(statement, Rule):
-        found.update(_head_features(statement.head, defined))
-        if statement.defeater:
-            found.add(Feature.DEFEATERS)
     elif isinstance(statement, Mutex):
         for opposer in statement.opposers:
             found.update(_atom_features(opposer))
         if len(statement.opposers) > 2:
             found.add(Feature.MULTIWAY_MUTEXES)
-    found.update(_body_features(body_of(statement), defined))
-    found.update(_binding_features(statement, found))
     return found
 
 
 def _binding_features(statement: Statement, found: Set[Feature]) -> list[Feature]:
     features = []
-    asked = (*body_of(statement), *head_elements(statement))
-    if Feature.NAF in found and _has_naf_variables(asked, rule_variables(statement)):
-        features.append(Feature.NAF_VARIABLES)
+    if Feature.NAF in found:
+        asked = (*body_of(statement), *head_elements(statement))
+        if _has_naf_variables(asked, rule_variables(statement)):
+            features.append(Feature.NAF_VARIABLES)
     if Feature.BUILTINS in found and needs_solving(body_of(statement)):
         features.append(Feature.QUANTIFIERS)  # the Lloyd-Topor pass solves such equations
     if (
@@ -309,6 +316,10 @@ def _body_features(body: Iterable[Formula], defined: Set[Predicate]) -> Iterator
             if builtin_for(formula) and formula.predicate not in defined:
                 yield Feature.NAMED_BUILTINS
             continue
+        if type(formula) is Builtin:
+            yield Feature.BUILTINS
+            yield from _term_features(formula.args)
+            continue
         if type(formula) in _OF_BODY_FORMULA:
             yield _OF_BODY_FORMULA[type(formula)]
         if isinstance(formula, Aggregate) and formula.function == "list":
@@ -359,8 +370,11 @@ def _row_features(facts: Facts) -> Iterator[Feature]:
 
 
 def _term_features(terms: Iterable[Expression]) -> Iterator[Feature]:
-    nested = [term for term in terms if type(term) in (Compound, Operation) or term is NIL]
-    return _own_features(subterms(nested)) if nested else iter(())
+    for term in terms:
+        if type(term) is Operation:
+            yield from _term_features(term.args)
+        elif type(term) is Compound or term is NIL:
+            yield from _own_features(subterms([term]))
 
 
 def _own_features(terms: Iterable[Term]) -> Iterator[Feature]:

@@ -64,6 +64,12 @@ class KnowledgeBase:
         tables = tuple(table for table in self.tables if not table.is_only_names)
         return self if len(tables) == len(self.tables) else replace(self, tables=tables)
 
+    def laid_out(self, statements: tuple[Statement, ...], layout: Layout) -> KnowledgeBase:
+        """With the same statements in another arrangement, which has the same features."""
+        kb = replace(self, statements=statements, layout=layout)
+        vars(kb)["features"] = self.features
+        return kb
+
     def with_statements(self, statements: Iterable[Statement]) -> KnowledgeBase:
         """With the very same statements it is itself, and keeps what has been found out."""
         new = tuple(statements)

@@ -3,7 +3,7 @@
 Apart from `scope_variables`, this expects bodies whose connectives have been lowered.
 """
 
-from collections.abc import Iterable, Set
+from collections.abc import Container, Iterable, Set
 
 from .formulas import (
     Aggregate,
@@ -16,6 +16,7 @@ from .formulas import (
     Conditional,
     Disjunction,
     Exists,
+    Expression,
     Forall,
     Formula,
     Implies,
@@ -28,7 +29,7 @@ from .formulas import (
 from .procedures import Mode
 from .records import record
 from .statements import Statement
-from .terms import Var
+from .terms import Compound, Var
 from .traversal import (
     body_of,
     children,
@@ -36,7 +37,6 @@ from .traversal import (
     head_of,
     label_of,
     own_terms,
-    statement_variables,
     term_variables,
     variables,
 )
@@ -87,14 +87,23 @@ def rule_variables(statement: Statement) -> list[Var]:
 
 def usable_mode(builtin: Builtin, bound: Set[Var]) -> Mode | None:
     """A mode that can find the arguments that are still unknown, if there is one."""
-    args = builtin.args
-    unknown = {i for i, arg in enumerate(args) if not bound >= set(term_variables([arg]))}
     for mode in builtin.relation.modes:
-        if unknown <= set(mode.outputs) and not any(
-            isinstance(args[i], Operation) for i in mode.outputs
-        ):
+        for place, arg in enumerate(builtin.args):
+            fits = type(arg) is not Operation if place in mode.outputs else is_known(arg, bound)
+            if not fits:
+                break
+        else:
             return mode
     return None
+
+
+def is_known(expression: Expression, bound: Container[Var]) -> bool:
+    """Whether all its variables are bound."""
+    if type(expression) is Var:
+        return expression in bound
+    if type(expression) is Operation or type(expression) is Compound:
+        return all(map(bound.__contains__, term_variables([expression])))
+    return True
 
 
 def can_run(literal: Formula, bound: Set[Var], shared: Set[Var]) -> bool:
@@ -103,7 +112,10 @@ def can_run(literal: Formula, bound: Set[Var], shared: Set[Var]) -> bool:
         case Atom():
             return True
         case Builtin():
-            return bound >= set(variables([literal])) or usable_mode(literal, bound) is not None
+            return (
+                bound >= set(term_variables(literal.args))
+                or usable_mode(literal, bound) is not None
+            )
         case Naf(inner):
             needed = shared & set(variables([inner]))
             return bound >= needed and can_run(inner, bound, shared)
@@ -161,10 +173,34 @@ def schedule(body: Body, bound: Set[Var], shared: Set[Var]) -> Schedule:
     return Schedule(tuple(ordered), frozenset(known), tuple(waiting))
 
 
+def plainly_bound(body: Body) -> set[Var] | None:
+    """All its variables, if each other literal can run after the atoms, in the author's order.
+
+    This settles most bodies at a fraction of the cost of a `schedule`. None settles nothing.
+    """
+    bound = set(variables([literal for literal in body if type(literal) is Atom]))
+    for literal in body:
+        if type(literal) is Builtin:
+            used = term_variables(literal.args)
+            if not bound.issuperset(used) and usable_mode(literal, bound) is None:
+                return None
+            bound.update(used)
+        elif type(literal) is not Atom and not bound.issuperset(variables([literal])):
+            return None
+    return bound
+
+
+def is_plainly_safe(statement: Statement) -> bool:
+    """Whether every variable of the statement is `plainly_bound`."""
+    bound, label = plainly_bound(body_of(statement)), label_of(statement)
+    if bound is None or not bound.issuperset(variables(head_of(statement))):
+        return False
+    return label is None or is_known(label, bound)
+
+
 def unbound_variables(statement: Statement, bound: Set[Var] = frozenset()) -> list[Var]:
     """The variables that keep a statement from being evaluated bottom-up. None: it is safe."""
-    matched = variables(part for part in body_of(statement) if type(part) is Atom)
-    if len(matched) == len(statement_variables(statement)):
+    if is_plainly_safe(statement):
         return []
     shared = rule_variables(statement)
     plan = schedule(body_of(statement), bound, set(shared))

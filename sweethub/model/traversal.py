@@ -34,6 +34,10 @@ from .terms import Compound, Term, Var, is_list_cell, make_list, split_list
 
 AnyStatement = TypeVar("AnyStatement", bound=Statement)
 
+# A union that is spelled in a test is built anew each time.
+_WITH_BODY = (Rule, Constraint, Query)
+_WITH_ELEMENTS = (Choice, Disjunction)
+
 
 def subterms(terms: Iterable[Expression]) -> Iterator[Term]:
     """The terms and all terms inside them, functors too, left to right."""
@@ -74,7 +78,8 @@ def term_variables(terms: Iterable[Expression]) -> list[Var]:
         if type(term) is Var:
             found[term] = None
         elif type(term) is Operation:
-            found.update(dict.fromkeys(term_variables(term.args)))
+            for variable in term_variables(term.args):
+                found[variable] = None
         elif type(term) is Compound and not term.ground:
             pending: list[Term] = [term]
             while pending:
@@ -179,11 +184,11 @@ def atoms(formulas: Iterable[Formula]) -> Iterator[Atom]:
 
 def own_terms(formula: Formula) -> tuple[Expression, ...]:
     """The terms that stand directly in a formula, not in its subformulas."""
+    if type(formula) is Atom:
+        return (formula.name, *formula.args)
+    if type(formula) is Builtin:
+        return formula.args
     match formula:
-        case Atom():
-            return (formula.name, *formula.args)
-        case Builtin():
-            return formula.args
         case Aggregate():
             return (formula.result, *formula.terms)
         case Exists(variables) | Forall(variables):
@@ -316,7 +321,7 @@ def head_of(statement: Statement) -> Body:
 
 
 def body_of(statement: Statement) -> Body:
-    if isinstance(statement, Rule | Constraint | Query):
+    if isinstance(statement, _WITH_BODY):
         return statement.body
     return statement.given if isinstance(statement, Mutex) else ()
 
@@ -324,6 +329,8 @@ def body_of(statement: Statement) -> Body:
 def conditions_of(statement: Statement) -> list[Formula]:
     """The body, and what the implications and elements in the head ask rather than conclude."""
     conditions = list(body_of(statement))
+    if type(statement) is Rule and type(statement.head) is Atom:
+        return conditions
     for formula in subformulas(head_of(statement)):
         if isinstance(formula, Implies):
             conditions.append(formula.condition)
@@ -334,7 +341,7 @@ def conditions_of(statement: Statement) -> list[Formula]:
 
 def head_elements(statement: Statement) -> tuple[Conditional, ...]:
     """The elements of a choice or a disjunctive rule."""
-    if isinstance(statement, Rule) and isinstance(statement.head, Choice | Disjunction):
+    if isinstance(statement, Rule) and isinstance(statement.head, _WITH_ELEMENTS):
         return statement.head.elements
     return ()
 
@@ -353,7 +360,7 @@ def label_of(statement: Statement) -> Term | None:
 
 def with_body(statement: AnyStatement, body: Body) -> AnyStatement:
     """The statement with another body, if it is of a kind that has one."""
-    if isinstance(statement, Rule | Constraint | Query):
+    if isinstance(statement, _WITH_BODY):
         return replace(statement, body=body)
     if isinstance(statement, Mutex):
         return replace(statement, given=body)

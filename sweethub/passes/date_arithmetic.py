@@ -50,6 +50,7 @@ from sweethub.model.traversal import (
     operations,
     own_terms,
     subformulas,
+    variables,
     with_body,
 )
 
@@ -74,7 +75,10 @@ def with_possible_date_arithmetic(kb: KnowledgeBase, senses: bool = False) -> Kn
 def warn_of_lost_dates(lowered: KnowledgeBase, target: str, context: Context) -> None:
     """Tell once of the + and - that are written for numbers, though dates may come to them."""
     is_doubtful = _Operands(lowered).is_doubtful
-    rules = filter(adds_or_subtracts, lowered.statements)
+    rules = list(filter(adds_or_subtracts, lowered.statements))
+    named = variables(part for rule in rules for part in body_of(rule) if type(part) is not Atom)
+    if not (rules and (any(_NAME_OF_A_DATE.search(v.name) for v in named) or _has_dates(lowered))):
+        return
     if origins := list(dict.fromkeys(s.origin for s in rules if _with(s, is_doubtful) is not s)):
         message = f"in {target}, + and - take only numbers here, and fail if they are given a date"
         message += f" (likewise in {len(origins) - 1} more)" if origins[1:] else ""
@@ -84,11 +88,13 @@ def warn_of_lost_dates(lowered: KnowledgeBase, target: str, context: Context) ->
 
 def adds_or_subtracts(statement: Statement) -> bool:
     """Whether it has a + or a - of the kind that may be on dates."""
-    compound = [part for part in body_of(statement) if type(part) is not Atom]
-    if not (compound and statement.origin.source.is_swsl):
+    if not statement.origin.source.is_swsl:
         return False
-    args = tuple([a for part in subformulas(compound) if type(part) is Builtin for a in part.args])
-    return any(operation.function in ON_DATES for operation in operations(args))
+    for part in subformulas(body_of(statement)):
+        has_operation = type(part) is Builtin and Operation in map(type, part.args)
+        if has_operation and any(o.function in ON_DATES for o in operations(own_terms(part))):
+            return True
+    return False
 
 
 def _has_dates(kb: KnowledgeBase) -> bool:
@@ -108,13 +114,10 @@ def mentions_dates(statements: Iterable[Statement]) -> bool:
                 else statement.rows
             )
             continue
-        for part in (*head_of(statement), *body_of(statement)):
-            for inner in (part,) if type(part) in (Atom, Builtin) else subformulas([part]):
-                if type(inner) is Builtin:
-                    names.add(inner.relation.name)
-                rows.append(
-                    inner.args if isinstance(inner, Atom | Builtin) else [*own_terms(inner)]
-                )
+        for part in subformulas((*head_of(statement), *body_of(statement))):
+            if type(part) is Builtin:
+                names.add(part.relation.name)
+            rows.append(part.args if type(part) is Atom else own_terms(part))
     pending = [term for term in chain.from_iterable(rows) if type(term) in (Compound, Operation)]
     while pending:
         if isinstance(term := pending.pop(), Operation):

@@ -35,8 +35,8 @@ def with_layout(given: KnowledgeBase, lowered: KnowledgeBase, format: str) -> Kn
         arranger.add(source, statements)
     written, layout = tuple(arranger.statements), arranger.file_layout()
     if not any(layout) and list(map(id, written)) == list(map(id, lowered.statements)):
-        return lowered  # it has its features already
-    return replace(lowered, statements=written, layout=layout)
+        return lowered
+    return lowered.laid_out(written, layout)
 
 
 def header_of(comments: Sequence[Comment], first_line: int) -> list[Comment]:

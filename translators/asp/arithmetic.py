@@ -41,6 +41,7 @@ _TERM_ORDERS = {
 _ON_ANY_TERM = {comparison.EQUAL_VALUE: "=", comparison.UNEQUAL_VALUE: "!="}
 # Their formulas repeat an operand, so each level of them would double the text.
 _REPEATING = frozenset({arithmetic.MIN, arithmetic.MAX, arithmetic.MODULO, arithmetic.FLOOR_DIVIDE})
+_REWRITTEN = _REPEATING | {arithmetic.PLUS, arithmetic.NEGATE}
 _LONGEST_REPEATED = 200
 _NO_VALUE = Operation(arithmetic.QUOTIENT, (0, 0))
 
@@ -103,7 +104,9 @@ class BuiltinWriter:
         if not (self._verbatim or term_variables(builtin.args)):
             return Test([["#true" if holds(builtin) else "#false"]], total=True)
         alternatives = self._alternatives(builtin)
-        return Test([[*self.definitions, *literals] for literals in alternatives], self._total)
+        if self.definitions:
+            alternatives = [[*self.definitions, *literals] for literals in alternatives]
+        return Test(alternatives, self._total)
 
     def _alternatives(self, builtin: Builtin) -> list[list[str]]:
         relation, args = builtin.relation, [self._folded(arg) for arg in builtin.args]
@@ -156,6 +159,8 @@ class BuiltinWriter:
 
     def _ordered(self, operator: str, left: Expression, right: Expression) -> list[list[str]]:
         sides = [self.values(left), self.values(right)]
+        if sides[0].kinds is sides[1].kinds is Kind.INTEGER:
+            return [[self._compared(operator, left, right)]]
         common = sides[0].kinds & sides[1].kinds
         plain_dates, found = self._datatypes.plain_dates, {values.kinds for values in sides}
         if found in ({Kind.STRING, NO_KIND}, {Kind.COMPOUND | Kind.TEMPORAL, NO_KIND}):
@@ -226,29 +231,31 @@ class BuiltinWriter:
             self._check_order(asp.BEFORE, values)
 
     def check_result(self, values: Values) -> None:
-        if self._verbatim:
+        if self._verbatim or values.fits:
             return
-        bounds = [abs(bound) for bound in (values.low, values.high) if not values.fits]
-        if any(INT32 < bound < float("inf") for bound in bounds):
+        if any(INT32 < abs(bound) < float("inf") for bound in (values.low, values.high)):
             message = "this may compute an integer of over 32 bits, which clingo would wrap"
             raise InexpressibleError("asp-overflow", message)
-        self.unbounded |= bool(bounds)
+        self.unbounded = True
 
     def _folded(self, expression: Expression) -> Expression:
         """A constant, such as 7/2, is computed here if clingo could not."""
         if self._verbatim or not isinstance(expression, Operation):
             return expression
-        operation = Operation(expression.function, tuple(map(self._folded, expression.args)))
-        if any(arg is _NO_VALUE for arg in operation.args):
-            return _NO_VALUE
+        operation = expression
+        if Operation in map(type, expression.args):
+            operation = Operation(expression.function, tuple(map(self._folded, expression.args)))
+            if any(arg is _NO_VALUE for arg in operation.args):
+                return _NO_VALUE
         if Operation in map(type, operation.args) or term_variables(operation.args):
             return operation
         value = evaluate(operation, {})
         return _NO_VALUE if value is None else value
 
     def _operand(self, expression: Expression, least: int) -> str:
-        self.check_integers(self.values(expression))
-        self._total &= not self.values(expression).may_be(NOT_NUMBER)
+        values = self.values(expression)
+        self.check_integers(values)
+        self._total &= not values.may_be(NOT_NUMBER)
         text, precedence = self._text(expression)
         return text if precedence >= least else f"({text})"
 
@@ -300,6 +307,8 @@ class BuiltinWriter:
             return Operation(function, args)
 
         function, args = operation.function, operation.args
+        if function not in _REWRITTEN:
+            return operation
         values = [self.values(arg) for arg in args]
         natural = all(value.low >= 0 for value in values) and all(v.kinds for v in values)
         if function is arithmetic.PLUS:

@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Set
-from functools import cached_property
+from functools import cached_property, lru_cache
 from itertools import chain, product
 from math import prod
 
@@ -50,11 +50,11 @@ from .later_strings import numeric_variables
 from .operators import COMPARISONS, VALUE_OF_NOTHING
 from .predicates import PredicateNames
 from .semantics import is_from_asp
-from .spelling import VARIABLE, TermWriter
+from .spelling import VARIABLE, TermWriter, is_invented
 
 Alternatives = list[list[str]]
 
-_VARIABLE = re.compile(VARIABLE)
+_is_variable = lru_cache(maxsize=1024)(re.compile(VARIABLE).fullmatch)
 _MOST_ALTERNATIVES = 64
 
 
@@ -83,6 +83,8 @@ class BodyWriter:
         self._datatypes = datatypes
         self._statement, self._names, self._terms, self._flow = statement, names, terms, flow
         self._builtins: list[BuiltinWriter] = []
+        self._variables = statement_variables(statement)
+        self._is_verbatim = is_from_asp(statement.origin) or part_of(statement) is not None
         self._name_variables()
 
     @property
@@ -99,15 +101,18 @@ class BodyWriter:
     def bodies(self, without: Atom | None = None) -> Alternatives:
         """Call this before writing the head. ``without`` is an atom to leave out."""
         statement, part = self._statement, part_of(self._statement)
-        body = tuple(
-            literal for literal in body_of(statement) if literal != without and literal is not part
-        )
+        body = body_of(statement)
+        if without or part:
+            body = tuple(literal for literal in body if literal != without and literal is not part)
         if all(type(literal) is Atom for literal in body):
             return [[self.atom(literal) for literal in body if isinstance(literal, Atom)]]
-        users = [user for head in head_of(statement) for user in _outermost(head)]
-        body = without_solutions(body, set(variables(filter(None, [without]))))
-        whole = (*head_of(statement), *body)
-        body = self._inlined(body, inlinable(body, (*users, *body), whole), whole, None)
+        body = without_solutions(body, set(variables([without]) if without else ()))
+        if any(map(is_invented, self._variables)):
+            users = [user for head in head_of(statement) for user in _outermost(head)]
+            whole = (*head_of(statement), *body)
+            body = self._inlined(body, inlinable(body, (*users, *body), whole), whole, None)
+        if all(type(literal) in (Atom, Builtin) for literal in body):
+            return self._conjunction(body, frozenset(), None)  # nothing in it has local variables
         return self._conjunction(body, self._shared, None)
 
     def check_weights(self, weights: Row) -> None:
@@ -138,16 +143,17 @@ class BodyWriter:
 
     @cached_property
     def _scope(self) -> Scope:
-        return self._flow.scope(body_of(self._statement))
+        return self._flow.rule_scope(body_of(self._statement))
 
     def _name_variables(self) -> None:
-        found = statement_variables(self._statement)
-        taken = {variable.name for variable in found if _VARIABLE.fullmatch(variable.name)}
-        for variable in found:
+        kept = {v: v.name for v in self._variables if _is_variable(v.name)}
+        self._terms.update(kept.items())
+        taken = set(kept.values())
+        for variable in (variable for variable in self._variables if variable not in kept):
             name = variable.name
             if is_anonymous(variable) and variable in self._wildcards:
                 name = "_"
-            elif name not in taken or not _VARIABLE.fullmatch(name):
+            else:
                 letters = re.sub(r"[^A-Za-z0-9_]", "", name).lstrip("_")
                 letters = letters if letters[:1].isalpha() else "V" + letters
                 name = "_" * name.startswith("_") + letters[0].upper() + letters[1:]
@@ -170,7 +176,7 @@ class BodyWriter:
 
     @cached_property
     def _fresh(self) -> FreshVariables:
-        return FreshVariables(Var(self._terms[v]) for v in statement_variables(self._statement))
+        return FreshVariables(Var(self._terms[v]) for v in self._variables)
 
     def _new_variable(self) -> str:
         return self._fresh("Part").name
@@ -182,14 +188,13 @@ class BodyWriter:
         return self._later_strings
 
     def _builtin_writer(self, scope: Scope | None) -> BuiltinWriter:
-        verbatim = is_from_asp(self._statement.origin) or part_of(self._statement) is not None
         writer = BuiltinWriter(
             self._terms,
             self._flow,
             self._datatypes,
             lambda: self._scope if scope is None else scope,
             self._new_variable,
-            verbatim,
+            self._is_verbatim,
             self._may_get_string,
         )
         self._builtins.append(writer)
@@ -197,13 +202,12 @@ class BodyWriter:
 
     def _conjunction(self, body: Body, shared: Set[Var], inner: Scope | None) -> Alternatives:
         """``inner`` is the scope inside an aggregate, and None outside."""
-        aggregates = [literal for literal in body if isinstance(literal, Aggregate)]
         if inner is not None and any(map(_is_aggregate, subformulas(body))):
             raise InexpressibleError("asp-aggregate", "ASP has no aggregate inside an aggregate")
-        absorbed = [bound.literal for a in aggregates for bound in bounds_of(a, self._statement)]
-        parts = [
-            self._literal(literal, shared, inner) for literal in body if literal not in absorbed
-        ]
+        if aggregates := [literal for literal in body if isinstance(literal, Aggregate)]:
+            absorbed = [b.literal for a in aggregates for b in bounds_of(a, self._statement)]
+            body = tuple(literal for literal in body if literal not in absorbed)
+        parts = [self._literal(literal, shared, inner) for literal in body]
         if prod(map(len, parts)) > _MOST_ALTERNATIVES:
             message = "too many tests here may be of numbers or of strings"
             raise InexpressibleError("asp-comparison", message)
@@ -283,8 +287,8 @@ class BodyWriter:
 
 
 def joined(literals: list[str], space: str) -> str:
-    ends = [";" if isinstance(literal, ConditionalText) else "," for literal in literals[:-1]]
-    return space.join(literal + end for literal, end in zip(literals, [*ends, ""], strict=True))
+    ended = [text + (";" if type(text) is ConditionalText else ",") for text in literals[:-1]]
+    return space.join([*ended, literals[-1]])
 
 
 def _outermost(head: Formula) -> Body:

@@ -35,16 +35,19 @@ from .inlining import inlinable
 class StatementWriter(BodyWriter):
     def head(self, head: Formula) -> str:
         match head:
+            case Atom():
+                return self.atom(head)
             case Choice():
                 return self._set(head, self._shared, in_head=True)
             case Disjunction(elements):
                 texts = (t for e in elements for t in self._conditional(e, self._shared, None))
                 return "; ".join(texts) or "#false"
-        assert isinstance(head, Atom)
-        return self.atom(head)
+        raise TypeError(f"the head at {self._statement.origin} has not been lowered")
 
     def _literal(self, literal: Formula, shared: Set[Var], inner: Scope | None) -> Alternatives:
         match literal:
+            case Atom() | Builtin():
+                pass
             case AggregateAtom():
                 return [[self._set(literal, shared, in_head=False)]]
             case Naf(AggregateAtom() as aggregate):

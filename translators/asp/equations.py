@@ -4,7 +4,7 @@ from collections.abc import Iterator, Set
 
 from sweethub.model import Body, Builtin, Expression, Formula, Operation, Var
 from sweethub.model.builtins import arithmetic, comparison, evaluate
-from sweethub.model.safety import schedule, scope_variables
+from sweethub.model.safety import plainly_bound, schedule, scope_variables
 from sweethub.model.traversal import subterms, term_variables
 
 from . import builtins as asp
@@ -15,6 +15,8 @@ def solve_equations(body: Body, bound: Set[Var]) -> Body:
     if not any(_is_equation(literal) or _as_order(literal) for literal in body):
         return body
     body = (*body, *_opposite_intervals(body))
+    if plainly_bound(body) is not None:
+        return body
     while True:
         plan = schedule(body, bound, {*bound, *scope_variables(body)})
         solutions = (_solution(literal, plan.bound) for literal in plan.stuck)
@@ -28,7 +30,7 @@ def without_solutions(body: Body, bound: Set[Var]) -> Body:
     """The inverse of `solve_equations`: clingo finds the same solutions by itself."""
     shortest = body
     for end in reversed(range(1, len(body))):
-        if not isinstance(body[end], Builtin):
+        if not (_is_equation(body[end]) or _is_interval(body[end])):
             break
         if solve_equations(body[:end], bound) == body:
             shortest = body[:end]
@@ -58,10 +60,13 @@ def _interval(stuck: Body, bound: Set[Var]) -> Builtin | None:
 def _opposite_intervals(body: Body) -> Iterator[Builtin]:
     """``1 <= -X`` bounds X from above. With a bound from below, X is an integer, even if ``a`` and
     ``-a`` would both pass the tests."""
+    orders = list(filter(None, map(_as_order, body)))
+    if not any(type(side) is Operation for order in orders for side in order):
+        return
     lows: dict[Var, int] = {}
     highs: dict[Var, int] = {}
     opposed: dict[Var, None] = {}
-    for low, high in filter(None, map(_as_order, body)):
+    for low, high in orders:
         for side, other, same, flipped in ((high, low, lows, highs), (low, high, highs, lows)):
             limit = None if term_variables([other]) else evaluate(other, {})
             match side, limit:
@@ -80,6 +85,10 @@ def _is_equation(literal: Formula) -> bool:
         and literal.relation is comparison.UNIFY
         and Operation in map(type, literal.args)
     )
+
+
+def _is_interval(literal: Formula) -> bool:
+    return isinstance(literal, Builtin) and literal.relation is comparison.BETWEEN
 
 
 def _solution(literal: Formula, bound: Set[Var]) -> Builtin | None:

@@ -19,12 +19,13 @@ from .spelling import is_invented
 
 
 def defined_variable(literal: Formula) -> Var | None:
-    match literal:
-        case Builtin(relation, (Var() as variable, Operation())) if relation is UNIFY:
-            return variable
-        case Builtin(relation, (_, _, Var() as variable)) if relation is BETWEEN:
-            return variable
-    return None
+    if not isinstance(literal, Builtin):
+        return None
+    is_computed = literal.relation is UNIFY and type(literal.args[1]) is Operation
+    if not (is_computed or literal.relation is BETWEEN):
+        return None
+    defined = literal.args[0 if is_computed else 2]
+    return defined if type(defined) is Var else None
 
 
 def inlinable(

@@ -23,7 +23,7 @@ from sweethub.model import (
 from sweethub.model.builtins import comparison
 from sweethub.model.formulas import under_not_not
 from sweethub.model.names import is_anonymous
-from sweethub.model.safety import local_variables, rule_variables, schedule
+from sweethub.model.safety import is_plainly_safe, local_variables, rule_variables, schedule
 from sweethub.model.traversal import (
     body_of,
     children,
@@ -38,7 +38,7 @@ from .spelling import is_invented
 
 
 def warn_of_unsafe_variables(statement: Statement, context: Context) -> None:
-    if not isinstance(statement, Rule | Constraint) or _is_plainly_safe(statement):
+    if not isinstance(statement, Rule | Constraint) or is_plainly_safe(statement):
         return
     unsafe = list(dict.fromkeys(_unsafe_variables(statement)))
     names = ["_" if is_anonymous(v) else v.name for v in unsafe if not is_invented(v)]
@@ -47,11 +47,6 @@ def warn_of_unsafe_variables(statement: Statement, context: Context) -> None:
         message = f"clingo rejects this rule: {listed} {'are' if names[1:] else 'is'} unsafe"
         remedy = "bind each variable by a positive literal, in the body or in its own condition"
         context.warn("asp-unsafe", message, statement.origin, remedy)
-
-
-def _is_plainly_safe(statement: Rule | Constraint) -> bool:
-    matched = variables(literal for literal in statement.body if type(literal) is Atom)
-    return len(matched) == len(variables((*head_of(statement), *statement.body)))
 
 
 def _unsafe_variables(statement: Rule | Constraint) -> Iterator[Var]:
@@ -88,6 +83,8 @@ def unset_constants(statement: Statement) -> Iterator[tuple[Symbol, str]]:
     """The names that stand where only a number makes sense, each with what comes of that."""
     for formula in subformulas((*head_of(statement), *body_of(statement))):
         match formula:
+            case Atom():
+                pass
             case Builtin(comparison.BETWEEN, (low, high, _)):
                 for name in (*_operands(low), *_operands(high)):
                     yield name, "this interval is empty"

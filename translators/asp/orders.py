@@ -46,7 +46,7 @@ def with_our_order(statement: Statement, flow: ValueFlow) -> Statement:
         statement = replace(statement, head=simplifier.formula(statement.head, flow.scope(body)))
     if all(map(_ignores_kinds, body)):
         return statement
-    return with_body(statement, simplifier.body(body, {}))
+    return with_body(statement, simplifier.within(body, flow.rule_scope(body)))
 
 
 def _ignores_kinds(literal: Formula) -> bool:
@@ -62,11 +62,16 @@ class _Simplifier:
         self._flow = flow
 
     def body(self, body: Body, outer: Scope) -> Body:
-        scope = self._flow.scope(body, outer)
-        return conjuncts(And(tuple(self.formula(formula, scope) for formula in body)))
+        return self.within(body, self._flow.scope(body, outer))
+
+    def within(self, body: Body, scope: Scope) -> Body:
+        """The same, given the scope that the body itself has."""
+        return conjuncts(And(tuple([self.formula(formula, scope) for formula in body])))
 
     def formula(self, formula: Formula, scope: Scope) -> Formula:
         match formula:
+            case Atom():
+                return formula
             case Builtin():
                 return self._builtin(formula, scope)
             case And(parts):

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Container, Iterator
+from functools import cached_property
 
 from sweethub.model import (
     Atom,
@@ -56,9 +57,8 @@ class PredicateNames(dict[Term, str]):
         self._prefixes = sorted(prefixes, key=lambda prefix: -len(prefix[1]))
         self._legend: dict[str, Term] = {}
         self._short: dict[str, Iri] = {}
-        self._in_conflict = _in_conflict(kb)
-        names = dict.fromkeys(name for statement in kb.statements for name in _names(statement))
-        self._taken = {identifier(unnegated_name(name) or name) for name in names} | {"not"}
+        self._kb = kb
+        self._used = dict.fromkeys(n for statement in kb.statements for n in _names(statement))
         self.terms: dict[Term, str] = {}
         if is_plain:
             values = _values(kb)
@@ -66,8 +66,16 @@ class PredicateNames(dict[Term, str]):
             self.terms = {
                 name: self[name] for name in own_names(values) if not unnegated_name(name)
             }
-        for name in names:
+        for name in self._used:
             self[name]
+
+    @cached_property
+    def _taken(self) -> set[str | None]:
+        return {identifier(unnegated_name(name) or name) for name in self._used} | {"not"}
+
+    @cached_property
+    def _in_conflict(self) -> set[Term]:
+        return _in_conflict(self._kb)
 
     def __missing__(self, name: Term) -> str:
         positive = unnegated_name(name)

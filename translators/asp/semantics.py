@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from sweethub.analysis.stable_only import USE_STABLE, stable_only_feature
 from sweethub.analysis.stratification import DependencyGraph, Through
 from sweethub.jobs.context import Context
-from sweethub.model import Atom, Origin, Rule
+from sweethub.model import Atom, Builtin, Origin, Rule
 from sweethub.model.answer_sets import part_of
 from sweethub.routing.translation import cycle_text
 
@@ -42,7 +42,7 @@ def _negative_cycle(
     """The first one, in words, with its place."""
     if context.settings.semantics != "wfs":
         return None
-    if all(type(literal) is Atom for rule in rules for literal in rule.body):
+    if all(type(part) in (Atom, Builtin) for rule in rules for part in (rule.head, *rule.body)):
         return None
     graph = DependencyGraph(rule for rule in rules if not part_of(rule))
     for edge in graph.recursion_through(Through.NAF):

@@ -13,6 +13,7 @@ from sweethub.model import (
     Constraint,
     External,
     Facts,
+    Feature,
     KnowledgeBase,
     Origin,
     Predicate,
@@ -80,6 +81,8 @@ def write_asp(kb: KnowledgeBase, context: Context) -> Iterator[str]:
 
 
 def _matches_signs(kb: KnowledgeBase) -> bool:
+    if Feature.FUNCTIONS not in kb.features:
+        return False
     formulas = (f for s in kb.statements for f in subformulas((*head_of(s), *body_of(s))))
     compounds = (t for f in formulas for t in own_terms(f) if type(t) is not Var)
     return any(
@@ -145,12 +148,12 @@ class _Writer:
     def _text_of(self, statement: Statement) -> str:
         self._context.check_time()
         text = ""
-        if isinstance(statement, Facts) and not is_directive(statement):
-            text = self._facts(statement)
-        elif isinstance(statement, Facts):
-            text = "".join(map(self._attempt, statement.as_rules()))
-        elif isinstance(statement, Rule | Constraint | Query):
+        if isinstance(statement, (Rule, Constraint, Query)):
             text = self._attempt(statement)
+        elif isinstance(statement, Facts) and is_directive(statement):
+            text = "".join(map(self._attempt, statement.as_rules()))
+        elif isinstance(statement, Facts):
+            text = self._facts(statement)
         self._warn_of_long_list(statement.origin)
         return text
 
@@ -184,9 +187,11 @@ class _Writer:
             self._context.lose(problem.code, problem.message, statement.origin, remedy)
             return ""
         if isinstance(statement, Rule) and not is_directive(statement):
-            self._defined.update((atom.predicate, None) for atom in concluded_atoms(statement.head))
-        asked = atoms(conditions_of(statement))
-        self._used.update((atom.predicate, None) for atom in asked if atom.name is not PART)
+            for atom in concluded_atoms(statement.head):
+                self._defined[atom.predicate] = None
+        for atom in atoms(conditions_of(statement)):
+            if atom.name is not PART:
+                self._used[atom.predicate] = None
         return text
 
     def _enter(self, part: Atom | None) -> str:
@@ -234,7 +239,7 @@ class _Writer:
             return directive_text(statement, writer)
         bodies = writer.bodies()
         head = writer.head(statement.head) if isinstance(statement, Rule) else ""
-        return "".join(_rule(head, body) for body in bodies)
+        return "".join([_rule(head, body) for body in bodies])
 
     def _warn_of_rule(self, statement: Statement, unbounded: bool) -> None:
         # The reader has said this of its own rules.

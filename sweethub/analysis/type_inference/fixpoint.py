@@ -6,7 +6,6 @@ It shows where a target's narrower arithmetic, or its other order of terms, make
 import math
 from collections import Counter, deque
 from collections.abc import Callable, Collection, Iterable, Mapping
-from dataclasses import replace
 from fractions import Fraction
 from functools import cached_property
 
@@ -42,7 +41,7 @@ from sweethub.model.builtins import comparison
 from sweethub.model.datatypes import TEMPORAL_FUNCTORS
 from sweethub.model.feature_detection import concluded_atoms
 from sweethub.model.formulas import AGGREGATE_FUNCTIONS, conjuncts
-from sweethub.model.safety import scope_variables, usable_mode
+from sweethub.model.safety import is_known, scope_variables, usable_mode
 from sweethub.model.terms import is_ground
 from sweethub.model.traversal import (
     atoms,
@@ -60,13 +59,14 @@ from .values import (
     ANYTHING,
     INT32,
     NO_KIND,
-    NOT_NUMBER,
+    NOT_INTEGER,
     NOTHING,
     NUMBER,
     ORDERED_NOT_NUMBER,
     ORDERS,
     Kind,
     Values,
+    between,
     integers,
     join_all,
     results,
@@ -83,6 +83,7 @@ _KINDS = {
     Iri: Kind.NAME,
     Typed: Kind.LITERAL,
 }
+_AGGREGATES = frozenset({Aggregate, AggregateAtom})
 _CHANGES_BEFORE_WIDENING = 3
 
 
@@ -110,22 +111,36 @@ class ValueFlow:
         self._most_rows: dict[Predicate, float] = {}
         self._groups: dict[tuple[Predicate, tuple[int, ...]], dict[Row, list[Row]]] = {}
         self._stored: dict[tuple[Predicate, tuple[int, ...], Row], Columns] = {}
+        self._constants: dict[Term, Values] = {}
+        self._scopes: dict[int, tuple[Body, Scope]] = {}  # by the identity of the body
+        self._uncounted: deque[Predicate] = deque()  # solved, but not yet in `_most_rows`
 
     def scope(self, body: Body, outer: Mapping[Var, Values] | None = None) -> Scope:
         """The values of the variables that a body binds, not yet narrowed by its comparisons."""
         scope = dict(outer or {})
         waiting: list[Formula] = []
         for literal in body:
-            if isinstance(literal, Atom):
+            if type(literal) is Atom:
                 for term, values in zip(literal.args, self._columns(literal), strict=True):
                     self._match(term, values, scope)
-            elif not isinstance(literal, Naf):
+            elif type(literal) is not Naf:
                 waiting.append(literal)
-        has_aggregates = any(isinstance(part, Aggregate | AggregateAtom) for part in waiting)
+        has_aggregates = not _AGGREGATES.isdisjoint(map(type, waiting))
         shared = set(scope_variables(body)) if has_aggregates else set()
         while waiting:
             stuck = [literal for literal in waiting if not self._bind(literal, scope, shared)]
             waiting = stuck if len(stuck) < len(waiting) else self._bind_to_anything(stuck, scope)
+        return scope
+
+    def rule_scope(self, body: Body) -> Scope:
+        """The `scope` of a rule's whole body, which is not to be changed.
+
+        The fixpoint needs that too, so whichever asks first leaves it for the other.
+        """
+        if left := self._scopes.pop(id(body), None):
+            return left[1]
+        scope = self.scope(body)
+        self._scopes[id(body)] = body, scope
         return scope
 
     def full_scope(self, body: Body) -> Scope:
@@ -142,11 +157,15 @@ class ValueFlow:
         return scope
 
     def of(self, expression: Expression, scope: Mapping[Var, Values]) -> Values:
+        if type(expression) is Var:
+            return scope.get(expression, self._unknown)
         if isinstance(expression, Operation):
             return results(expression.function, [self.of(arg, scope) for arg in expression.args])
-        if isinstance(expression, Var):
-            return scope.get(expression, self._unknown)
-        return self._of_terms([expression], scope)
+        if type(expression) is Compound:
+            return self._of_terms([expression], scope)
+        if expression not in self._constants:
+            self._constants[expression] = self._of_terms([expression], scope)
+        return self._constants[expression]
 
     def of_aggregate(self, aggregate: Aggregate, scope: Mapping[Var, Values]) -> Values:
         values = self.of(aggregate.terms[0], self.scope(aggregate.body, scope))
@@ -245,8 +264,8 @@ class ValueFlow:
     def _derived_columns(self, atom: Atom) -> Columns:
         """So ``rate(tax,?R)`` need not have the range of every other rate."""
         predicate = atom.predicate
-        is_solved = self._most_rows.get(predicate, math.inf) < math.inf  # and not recursive
-        if not (self._follows_constants and is_solved and any(map(is_ground, atom.args))):
+        has_constants = self._follows_constants and any(map(is_ground, atom.args))
+        if not has_constants or self._row_bound(predicate) == math.inf:  # as in a recursion
             return self._derived[predicate]
         constants = tuple((i, arg) for i, arg in enumerate(atom.args) if is_ground(arg))
         if (predicate, constants) not in self._narrowed:
@@ -255,7 +274,7 @@ class ValueFlow:
                 given = {v: arg for i, arg in constants if isinstance(v := head.args[i], Var)}
                 body = tuple(substitute(part, given) for part in rule.body)
                 args = tuple(substitute_term(arg, given) for arg in head.args)
-                rows.append(self._conclusions(replace(head, args=args), replace(rule, body=body)))
+                rows.append(self._conclusions(args, body, self.scope(body)))
             columns = (join_all(row[index] for row in rows) for index in range(predicate.arity))
             self._narrowed[predicate, constants] = tuple(columns)
         return self._narrowed[predicate, constants]
@@ -318,6 +337,8 @@ class ValueFlow:
 
     def _bind(self, literal: Formula, scope: Scope, shared: set[Var]) -> bool:
         """Add what the literal binds; False if its inputs are not known yet."""
+        if type(literal) is Builtin:
+            return self._bind_builtin(literal, scope)
 
         def known(*expressions: Expression) -> bool:
             return all(map(scope.__contains__, term_variables(expressions)))
@@ -336,15 +357,18 @@ class ValueFlow:
                 for variable in variables(parts):
                     if all(variable in branch for branch in scopes):
                         scope[variable] = join_all(branch[variable] for branch in scopes)
-            case Builtin(comparison.BETWEEN, (low, high, number)) if known(low, high):
-                span = integers(self.of(low, scope).low, self.of(high, scope).high)
-                self._match(number, span, scope)
-            case Builtin(comparison.UNIFY, (a, b)) if known(a) or known(b):
-                pattern, given = (a, b) if known(b) else (b, a)
-                if not known(pattern):
-                    self._match(pattern, self.of(given, scope), scope)
-            case Builtin(_, args):
-                return known(*args)
+        return True
+
+    def _bind_builtin(self, builtin: Builtin, scope: Scope) -> bool:
+        known = [is_known(arg, scope) for arg in builtin.args]
+        if builtin.relation is comparison.BETWEEN and known[0] and known[1]:
+            low, high, number = builtin.args
+            self._match(number, integers(self.of(low, scope).low, self.of(high, scope).high), scope)
+        elif builtin.relation is comparison.UNIFY and known[0] != known[1]:
+            pattern, given = builtin.args if known[1] else builtin.args[::-1]
+            self._match(pattern, self.of(given, scope), scope)
+        else:
+            return all(known)
         return True
 
     def _assign(self, aggregate: AggregateAtom, scope: Scope) -> None:
@@ -361,12 +385,13 @@ class ValueFlow:
                 return [other for other in stuck if other is not literal]
         return []
 
-    def _conclusions(self, head: Atom, rule: Rule) -> Columns:
-        scope = self.scope(rule.body)
-        tested = self._tested(rule.body, scope)
-        if tested:  # what is computed from a tested variable is bounded too
-            scope = self.scope(rule.body, tested)
-        return tuple(self.of(arg, scope) for arg in head.args)
+    def _conclusions(self, args: Row, body: Body, scope: Scope) -> Columns:
+        """The values of a head's arguments, given the `scope` of its body."""
+        if tested := self._tested(body, scope):
+            # What is computed from a tested variable is bounded too.
+            is_passed_on = any(_passes_on(literal, tested) for literal in body)
+            scope = self.scope(body, tested) if is_passed_on else scope | tested
+        return tuple([self.of(arg, scope) for arg in args])
 
     def _tested(self, body: Body, scope: Scope) -> Scope:
         """The variables that the body compares with numbers, with the bounds that this sets."""
@@ -377,37 +402,43 @@ class ValueFlow:
                 a, b = literal.args[lower], literal.args[1 - lower]
                 below, above = self.of(a, scope), self.of(b, scope)
                 if type(a) is Var and a in scope and _is_integer(above):
-                    self._match(a, below.meet(ANYTHING._replace(high=above.high - gap)), tested)
+                    self._match(a, below.meet(between(-math.inf, above.high - gap)), tested)
                 if type(b) is Var and b in scope and _is_integer(below):
-                    self._match(b, above.meet(ANYTHING._replace(low=below.low + gap)), tested)
+                    self._match(b, above.meet(between(below.low + gap, math.inf)), tested)
         return tested
 
     def _inputs(self, predicate: Predicate) -> list[Predicate]:
         """The unsolved predicates that can hand this one a value."""
-        bodies = (rule.body for _, rule in self._rules.get(predicate, ()))
-        used = (atom.predicate for body in bodies for atom in atoms(_positive(body)))
+        rules = self._rules.get(predicate, ())
+        used = [atom.predicate for _, rule in rules for atom in atoms(_positive(rule.body))]
         return [other for other in used if other not in self._derived]
 
     def _solve_from(self, start: Predicate) -> None:
-        is_ready = not self._inputs(start)  # as is usual, when rules are asked about in order
-        for members in [[start]] if is_ready else strongly_connected([start], self._inputs):
-            recursive = not is_ready and (
-                len(members) > 1 or members[0] in self._inputs(members[0])
-            )
+        if not self._inputs(start):  # as is usual, when rules are asked about in order
+            self._solve_alone(start)
+            return
+        for members in strongly_connected([start], self._inputs):
+            if len(members) == 1 and members[0] not in self._inputs(members[0]):
+                self._solve_alone(members[0])
+                continue
             self._derived.update((p, (NOTHING,) * p.arity) for p in members)
-            if recursive:
-                self._most_rows.update(dict.fromkeys(members, math.inf))
-                self._reach_fixpoint(members)
+            self._most_rows.update(dict.fromkeys(members, math.inf))
+            self._reach_fixpoint(members)
             # From a fixpoint, each further step is sound, and wins back bounds that widening lost.
-            for predicate in members * 2 if recursive else members:
-                self._derived[predicate] = self._step(predicate)
-            if not recursive:
-                rules = self._rules.get(members[0], ())
-                derived = sum(self._most_solutions(rule.body) for _, rule in rules)
-                self._most_rows[members[0]] = derived + len(self._rows.get(members[0], ()))
+            for predicate in members * 2:
+                self._derived[predicate] = self._step(predicate, self.scope)
 
-    def _step(self, predicate: Predicate) -> Columns:
-        rows = [self._conclusions(head, rule) for head, rule in self._rules.get(predicate, ())]
+    def _solve_alone(self, predicate: Predicate) -> None:
+        """Solve a predicate that is not recursive, once its inputs are."""
+        self._derived[predicate] = (NOTHING,) * predicate.arity
+        self._derived[predicate] = self._step(predicate, self.rule_scope)
+        self._uncounted.append(predicate)
+
+    def _step(self, predicate: Predicate, scope_of: Callable[[Body], Scope]) -> Columns:
+        rules = self._rules.get(predicate, ())
+        rows = [self._conclusions(head.args, r.body, scope_of(r.body)) for head, r in rules]
+        if len(rows) == 1:
+            return rows[0]
         return tuple(map(join_all, zip(*rows, strict=True))) or (NOTHING,) * predicate.arity
 
     def _reach_fixpoint(self, members: list[Predicate]) -> None:
@@ -422,7 +453,7 @@ class ValueFlow:
             predicate = pending.popleft()
             queued.remove(predicate)
             old = self._derived[predicate]
-            new = tuple(map(Values.join, old, self._step(predicate)))
+            new = tuple(map(Values.join, old, self._step(predicate, self.scope)))
             if new != old:
                 changes[predicate] += 1
                 if changes[predicate] > _CHANGES_BEFORE_WIDENING:
@@ -432,15 +463,23 @@ class ValueFlow:
                 pending += waking
                 queued.update(waking)
 
+    def _row_bound(self, predicate: Predicate) -> float:
+        """How many rows it has at most. Few questions need that, so it is found only for those."""
+        while predicate not in self._most_rows and self._uncounted:
+            solved = self._uncounted.popleft()
+            derived = sum(self._most_solutions(r.body) for _, r in self._rules.get(solved, ()))
+            self._most_rows[solved] = derived + len(self._rows.get(solved, ()))
+        return self._most_rows.get(predicate, math.inf)
+
     def _most_solutions(self, body: Body) -> float:
         most = 1.0
         for literal in body:
             if isinstance(literal, Atom):
                 self._columns(literal)
-                rows = self._most_rows.get(literal.predicate, math.inf)
-                if not rows and self._closed:
+                rows = self._row_bound(literal.predicate) if self._closed else math.inf
+                if not rows:
                     return 0
-                most *= rows if self._closed else math.inf
+                most *= rows
             else:
                 most *= _most_answers(literal)
         return most
@@ -458,9 +497,18 @@ def _most_answers(literal: Formula) -> float:
     return 1 if isinstance(literal, Naf | Aggregate | Conditional) else math.inf
 
 
+def _passes_on(literal: Formula, tested: Scope) -> bool:
+    """Whether the bounds of these variables may narrow what a literal binds."""
+    if not isinstance(literal, Builtin):
+        return type(literal) is not Atom and type(literal) is not Naf
+    if literal.relation is comparison.UNIFY and type(literal.args[1]) is Operation:
+        return literal.args[0] not in tested
+    return bool(literal.relation.modes)
+
+
 def _is_integer(values: Values) -> bool:
-    return values.may_be(NUMBER) and not values.may_be(Kind.FRACTIONAL | NOT_NUMBER)
+    return values.may_be(NUMBER) and not values.may_be(NOT_INTEGER)
 
 
 def _positive(body: Iterable[Formula]) -> list[Formula]:
-    return [literal for literal in body if not isinstance(literal, Naf | Conditional)]
+    return [literal for literal in body if not isinstance(literal, (Naf, Conditional))]

@@ -32,6 +32,7 @@ class Kind(Flag):
 NO_KIND = Kind(0)
 NUMBER = Kind.INTEGER | Kind.FRACTIONAL
 NOT_NUMBER = Kind.STRING | Kind.NAME | Kind.LITERAL | Kind.COMPOUND
+NOT_INTEGER = Kind.FRACTIONAL | NOT_NUMBER
 ORDERED_NOT_NUMBER = Kind.STRING | Kind.LITERAL | Kind.TEMPORAL  # what else `<` compares
 
 # The operators of a Flag are slow, so the busiest code works on the bits.
@@ -57,7 +58,7 @@ class Values(NamedTuple):
 
     @property
     def is_small_integer(self) -> bool:
-        return self.fits and not self.may_be(Kind.FRACTIONAL | NOT_NUMBER)
+        return self.fits and not self.may_be(NOT_INTEGER)
 
     @property
     def magnitude(self) -> float:
@@ -111,6 +112,11 @@ def integers(low: float, high: float) -> Values:
         min(low, _VAST) if low > -_VAST else -math.inf,
         max(high, -_VAST) if high < _VAST else math.inf,
     )
+
+
+def between(low: float, high: float) -> Values:
+    """Anything, but for the integers outside these bounds."""
+    return Values(ANYTHING.kinds, low, high, ANYTHING.inner)
 
 
 def join_all(sets: Iterable[Values]) -> Values:
@@ -196,8 +202,9 @@ def results(function: Function, args: Sequence[Values]) -> Values:
         return RESULTS[function](*args)
     if function not in BOUNDS or (function is arithmetic.NEGATE and args[0].may_be(Kind.TEMPORAL)):
         return ANYTHING
-    if not all(values.may_be(NUMBER) for values in args):
-        return NOTHING
-    if any(values.may_be(Kind.FRACTIONAL) for values in args):
-        return ANY_NUMBER
-    return BOUNDS[function](*args)
+    is_fractional = False
+    for values in args:
+        if not values.may_be(NUMBER):
+            return NOTHING
+        is_fractional |= values.may_be(Kind.FRACTIONAL)
+    return ANY_NUMBER if is_fractional else BOUNDS[function](*args)
