@@ -58,12 +58,27 @@ class _Commands(click.Group):
         except SweethubError as error:
             report_error(error)
             ctx.exit(error.exit_status)
+        except click.NoSuchOption as error:
+            meant = _options_meant(error) or error.possibilities
+            raise click.NoSuchOption(error.option_name, None, meant, error.ctx) from None
         except BrokenPipeError:
             discard_output()  # the reader has what it wanted
         except KeyboardInterrupt:
             ctx.exit(_INTERRUPTED)
         finally:
             clear_progress()
+
+
+def _options_meant(error: click.NoSuchOption) -> list[str]:
+    """A value may be given as a flag, as in --plain, or a flag by its initial, as pandoc's -t."""
+    word, meant = error.option_name.lstrip("-"), []
+    for option in error.ctx.command.params if error.ctx else ():
+        flag = option.opts[-1]
+        if isinstance(option.type, click.Choice) and word in option.type.choices:
+            meant.append(f"{flag} {word}")
+        elif (word, flag) in (("t", "--to"), ("f", "--from")):
+            meant.append(flag)
+    return meant
 
 
 @click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from sweethub.api.prepared import Prepared
+from sweethub.authoring.lint.goals import goal_notes
 from sweethub.jobs.context import Context
 from sweethub.jobs.job import job
 from sweethub.model import Compound, Feature, KnowledgeBase, Query, Sensor
@@ -64,7 +65,9 @@ def load_policy(
             kb = loading.load_part(names, context, format)
             _read_scopes(kb, context)
             if goal is not None:
-                Prepared(kb, (loading.parse_goal(goal, kb, context),), None, context)
+                query = loading.parse_goal(goal, kb, context)
+                Prepared(kb, (query,), None, context)
+                _warn_of_misspellings(query, kb, context)
                 _find_procedures(kb, context)
     except (InputError, UnsupportedError) as error:
         if goal is not None or not (inputs and recording.files.keys() >= set(inputs)):
@@ -77,6 +80,13 @@ def _read_scopes(kb: KnowledgeBase, context: Context) -> None:
     """The files of scoped literals are otherwise not read until a decision is prepared."""
     if Feature.SCOPED in kb.features:
         SCOPING.run(by_position(kb, context), context)
+
+
+def _warn_of_misspellings(goal: Query, kb: KnowledgeBase, context: Context) -> None:
+    """Any other name that the files lack may well come with the requests."""
+    for note in goal_notes(goal, kb, context):
+        if note.remedy.startswith("did you mean"):
+            context.warn(note.code, note.message, goal.origin, note.remedy)
 
 
 def _find_procedures(kb: KnowledgeBase, context: Context) -> None:

@@ -15,6 +15,7 @@ from sweethub.model import KnowledgeBase
 from sweethub.model.errors import Diagnostic, InputError, SweethubError, UnsupportedError
 from sweethub.reading.loading import load_part
 from sweethub.reasoning.comparing import usable_backends
+from sweethub.routing.registry import installed
 
 from .cases import Case, cases_of
 from .coverage import Coverage
@@ -31,6 +32,8 @@ def run_tests(
 ) -> Report:
     """Run the cases whose names hold ``only``. A mistake in any file stops them all."""
     backend = context.settings.backend
+    if backend not in ("auto", EVERY_BACKEND):
+        installed().backend(backend)  # a misspelt name must not pass for failed cases
     backends = usable_backends(context) if backend == EVERY_BACKEND else [backend]
     context = context.changed(backend="auto")
     policies: dict[Sequence[str], KnowledgeBase] = {}

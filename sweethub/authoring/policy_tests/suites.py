@@ -131,13 +131,20 @@ def _parsed(source: Source, context: Context) -> dict[str, Any]:
         place = _PLACE_OF_ERROR.fullmatch(str(error))
         origin = Origin(source, int(place[2]), int(place[3])) if place else Origin(source)
         message = f"this is no TOML: {place[1] if place else error}"
-        remedy = (
-            "" if source.name.endswith(".toml") else "give a file of tests, which names the rules"
-        )
+        remedy = _remedy(origin)
         raise InputError(Diagnostic("syntax", message, origin, remedy)) from None
     except ValueError:  # Python reads whole numbers of only a few thousand digits
         message, remedy = "a whole number here is too long for TOML", "put it into a given fact"
         raise InputError(Diagnostic("syntax", message, Origin(source), remedy)) from None
+
+
+def _remedy(place: Origin) -> str:
+    if not place.file.endswith(".toml"):
+        return "give a file of tests, which names the rules"
+    line = place.source.line(place.line) if place.line else ""
+    if set(line) & set("“”„‘’"):
+        return "use straight quotes, and not those of a word processor"
+    return "write a path with /, or put it between single quotes" if "\\" in line else ""
 
 
 def _check_keys(entry: Entry, known: Mapping[str, str]) -> None:

@@ -261,3 +261,17 @@ def test_an_accent_that_is_stored_apart_is_named(folder):
     home = folder({"p.swsl": "p(a).", "p.test.toml": 'rules="p.swsl"\n[[test]]\ntrue="p(e\u0308)"'})
     with pytest.raises(sweethub.InputError, match=r"(?s)toml:3:.*accent.*NFC"):
         sweethub.run_tests(home / "p.test.toml")
+
+
+@pytest.mark.parametrize(
+    ("rules", "options", "advice"),
+    [
+        ("“p.swsl”", [], "straight quotes"),
+        ('"policy\\p.swsl"', [], "a path with /"),
+        ('"p.swsl"', ["--backend", "clingoo"], "choose from"),
+    ],
+)
+def test_a_slip_is_told_once_and_fails_no_case(folder, rules, options, advice):
+    folder({"p.swsl": "p.", "p.test.toml": f"rules = {rules}\n" + '[[test]]\ntrue = "p"\n' * 2})
+    result = cli("test", *options)
+    assert (result.exit_code, result.output.count(advice)) == (2, 1)

@@ -20,6 +20,9 @@ def rules(folder):
         (["run", "more"], "more/*.swsl"),
         (["query", "family.swsl", "parent(?X,?Y)"], "a goal goes after -q"),
         (["translate", "family.swsl", "family.pl"], "put -o before it"),
+        (["translate", "family.swsl", "--plain"], "--form plain"),
+        (["run", "family.swsl", "--stable"], "--semantics stable"),
+        (["translate", "family.swsl", "-t", "asp"], "--to"),
         (["graph", "family.swsl", "-o", "picture.png"], "the formats are"),
         (
             ["query", "family.swsl", "-q", "price(?P)", "-o", "prices.parquet"],

@@ -238,6 +238,16 @@ def test_a_server_that_cannot_start_says_why(hub, folder):
         assert words in result.stderr
 
 
+@pytest.mark.parametrize(("goal", "told"), [("prize(?X)", 1), ("price(?X), wanted(?X)", 0)])
+def test_a_misspelt_goal_is_told_at_the_start(hub, folder, goal, told):
+    from sweethub.server.configuration import load_policy
+
+    folder({"a.swsl": "price(1)."})
+    warnings = []
+    load_policy(["a.swsl"], goal, None, {"on_warning": warnings.append})
+    assert [warning.remedy for warning in warnings] == ["did you mean price/1?"] * told
+
+
 def test_a_file_with_a_mistake_can_be_mended_in_the_page(hub, folder):
     from sweethub.server import configuration, projects
 
