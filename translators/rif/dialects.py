@@ -32,7 +32,7 @@ _BLD_CONCLUSIONS = {"Equal": "equality", "Member": "membership (#)"}
 _PRD_CONNECTIVES = frozenset(
     "And Or Exists INeg Do actionVar New Assert Retract Modify Execute".split()
 )
-_INDIVIDUAL = "an individual"
+_INDIVIDUAL, _PREDICATE = "an individual", "a predicate"
 
 
 class Fault(NamedTuple):
@@ -68,6 +68,8 @@ class Checker:
         if dialect == PRD:
             self._production(sentence)
             return list(dict.fromkeys(self._found))
+        if self._is_plain_fact(sentence):
+            return self._found
         if flat_parts(sentence):
             self._conclusion(sentence)
         else:
@@ -76,6 +78,13 @@ class Checker:
             return self._found
         level = DIALECTS.index(dialect)
         return [f for f in dict.fromkeys(self._found) if DIALECTS.index(f.needs) > level]
+
+    def _is_plain_fact(self, sentence: Node) -> bool:
+        """Whether it is an atom of constants that have all been found right in their places."""
+        if sentence.tag != "Atom":
+            return False
+        name, *args = map(self._faultless.get, sentence.parts)
+        return name == _PREDICATE and args.count(_INDIVIDUAL) == len(args)
 
     def _note(self, needs: str, what: str) -> None:
         self._found.append(_feature(needs, what))
@@ -158,7 +167,7 @@ class Checker:
 
     def _atomic(self, node: Node) -> None:
         if node.tag == "Atom":
-            self._application(node, "a predicate")
+            self._application(node, _PREDICATE)
         elif node.tag in ("Frame", "Equal", "Member", "Subclass"):
             if node.tag == "Subclass":
                 self._note(BLD, "subclass (##)")

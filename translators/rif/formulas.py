@@ -158,13 +158,13 @@ class FormulaReader:
         parts = node.parts
         match node.tag:
             case "Atom":
-                return Atom(self.term(parts[0], steps), self._arguments(parts[1:], steps))
+                return Atom(self.term(parts[0], steps), self.arguments(parts[1:], steps))
             case "Frame":
                 subject = self.term(parts[0], steps)
-                slots = [self._arguments(part.parts, steps) for part in parts[1:]]
+                slots = [self.arguments(part.parts, steps) for part in parts[1:]]
                 return conjoin([Atom(VALUE, (subject, *pair)) for pair in slots])
             case tag if tag in MOLECULES:
-                return Atom(MOLECULES[tag], self._arguments(parts, steps))
+                return Atom(MOLECULES[tag], self.arguments(parts, steps))
             case "External":
                 return self._relation(parts[0], steps)
             case "Var" | "Const" if not is_literal(name := self.term(node, steps)):
@@ -179,7 +179,7 @@ class FormulaReader:
         if "External" in (left.tag, right.tag):
             sides = [self._operand(side, steps) for side in (left, right)]
             return Builtin(UNIFY, tuple(sorted(sides, key=lambda s: isinstance(s, Operation))))
-        args = self._arguments((left, right), steps)
+        args = self.arguments((left, right), steps)
         if self._equates or (self._open_ended and Var not in map(type, args)):
             return Atom(EQUAL, args)
         return Builtin(UNIFY, args)
@@ -189,7 +189,7 @@ class FormulaReader:
         if function.text not in AGGREGATE_FUNCTIONS or not (terms or function.text == "count"):
             raise MalformedError(f"expected one of {', '.join(AGGREGATE_FUNCTIONS)}, with a value")
         steps: Steps = []
-        values = self._arguments(tuple(terms), steps)
+        values = self.arguments(tuple(terms), steps)
         body = (*conjuncts(self.condition(condition)), *steps)
         return Aggregate(function.text, result, values, body)
 
@@ -242,7 +242,7 @@ class FormulaReader:
             case "Name":
                 return Symbol(node.text)
             case "Expr":
-                return Compound(self.term(parts[0], steps), self._arguments(parts[1:], steps))
+                return Compound(self.term(parts[0], steps), self.arguments(parts[1:], steps))
             case "slot":
                 return slot(self.term(parts[0], steps), self.term(parts[1], steps))
             case "List":
@@ -265,7 +265,7 @@ class FormulaReader:
             raise MalformedError("a label or a procedure's name cannot call a built-in")
         return term
 
-    def _arguments(self, nodes: tuple[Node, ...], steps: Steps) -> Row:
+    def arguments(self, nodes: tuple[Node, ...], steps: Steps) -> Row:
         known = tuple(map(self._leaves.get, nodes))
         if None not in known:
             return cast("Row", known)

@@ -114,12 +114,12 @@ class _Reader:
 
     def _add_fact(self, fact: Node, parts: tuple[Node, ...]) -> None:
         self._formulas.sentence = fact
-        row = tuple(map(self._formulas.constant, parts))
+        row = self._formulas.arguments(parts, [])
         name, row = (row[0], row[1:]) if fact.tag == "Atom" else (_MOLECULES[fact.tag], row)
         key = (name, len(row))
-        if key not in self._tables:
-            self._tables[key] = self._sink.table(Predicate(*key), fact.origin(self._source))
-        self._tables[key].setdefault(row, fact.line)
+        if (table := self._tables.get(key)) is None:
+            table = self._tables[key] = self._sink.table(Predicate(*key), fact.origin(self._source))
+        table.setdefault(row, fact.line)
 
     def _statement(self, sentence: Node) -> Statement:
         formulas, origin = self._formulas, sentence.origin(self._source)

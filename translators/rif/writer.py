@@ -107,7 +107,7 @@ def write_document(kb: KnowledgeBase, context: Context) -> Document:
             document.comments[len(document.sentences)] = f"{earlier}\n\n" * bool(earlier) + comment
         for index, sentence in enumerate(writer.sentences(statement)):
             beyond_bld = document.dialect == dialects.SILK
-            faults = [] if beyond_bld else checker.faults(sentence, document.dialect)
+            faults = () if beyond_bld else checker.faults(sentence, document.dialect)
             if faults and forced:
                 origin = (
                     statement.origin_of(index) if type(statement) is Facts else statement.origin

@@ -116,12 +116,13 @@ class _Printer:
         outline: list[object] = [role, indent]
         leaves: list[Node] = []
         _take_apart(node, outline, leaves)
-        if (shape := tuple(outline)) not in self._templates:
+        shape = tuple(outline)
+        if (template := self._templates.get(shape)) is None:
             if hash(shape) not in self._seen or not leaves:
                 self._seen.add(hash(shape))
                 return self._role(role, (node,), indent)
-            self._templates[shape] = self._template(role, node, indent)
-        pieces, order = self._templates[shape]
+            template = self._templates[shape] = self._template(role, node, indent)
+        pieces, order = template
         texts = self._leaves
         pieces[1::2] = [texts.get(leaves[index]) or self._leaf(leaves[index]) for index in order]
         return "".join(pieces)

@@ -37,24 +37,24 @@ class FactShapes:
         self._shapes: dict[Hashable, _Shape] = {}
 
     def sample(self, statement: Element) -> Sample | None:
-        sample = self._sampler.sample(statement)
-        return None if sample is None or None in sample.values else sample
+        return self._sampler.sample(statement)
 
     def add(self, sample: Sample, line: int) -> bool:
         """Put the fact in its table, if one of its shape has been learnt."""
         markup, _, values = sample
         fixed = self._fixed.get(markup)
-        if fixed is None:
+        if fixed is None or None in values:
             return False
-        shape = self._shapes.get((markup, *[values[index] for index in fixed]))
+        shape = self._shapes.get((markup, *map(values.__getitem__, fixed)))
         if shape is not None:
             shape.table.setdefault(shape.row(cast("Row", values)), line)
         return shape is not None
 
     def learn(self, statement: Element, sample: Sample, fact: Rule, table: Table) -> None:
         """Remember the shape, unless equal constants leave it open which went where."""
-        markup, values = sample.markup, cast("Row", sample.values)
-        if len(set(values)) < len(values) or len(values) > _LARGEST_SHAPE:
+        markup, _, found = sample
+        values = tuple([value for value in found if value is not None])
+        if len(set(values)) < len(found) or len(values) > _LARGEST_SHAPE:
             return
         if any(not (skolem.text or "").strip() for skolem in statement.iter("{*}Skolem")):
             return  # each is a new constant
@@ -88,7 +88,7 @@ def _row_maker(args: Row, holes: dict[Term, int]) -> Callable[[Row], Row]:
     """A function from the constants of a fact of this shape to its arguments."""
     if all(arg in holes for arg in args):
         indexes = [holes[arg] for arg in args]
-        return lambda values: tuple([values[index] for index in indexes])
+        return lambda values: tuple(map(values.__getitem__, indexes))
     variables = {value: Var(str(index)) for value, index in holes.items()}
     template = [map_term(arg, lambda part: variables.get(part, part)) for arg in args]
 

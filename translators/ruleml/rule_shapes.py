@@ -82,9 +82,11 @@ class RuleShapes:
         if self._credit < 0 and self._credit % _RARELY:
             return None
         sample = self._sampler.sample(statement)
-        if sample is None or len(sample.leaves) > _LARGEST_SHAPE:
+        if sample is None:
             return None
         markup, leaves, values = sample
+        if len(leaves) > _LARGEST_SHAPE:
+            return None
         for leaf, value in zip(leaves, values, strict=True):
             if leaf not in self._kinds:
                 self._kinds[leaf] = _kind_of(leaf, value)

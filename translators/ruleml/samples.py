@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import TypeAlias
 
 from lxml import etree
 
@@ -13,11 +13,22 @@ from .constants import Constants
 from .elements import IRI_ATTRIBUTES, Refusal, attribute, kind
 from .spelling import token, variable_named
 
+# The markup, the leaves as written, and their values: None for one that says more, or is wrong.
+Sample: TypeAlias = tuple[tuple[bytes, ...], list[bytes], tuple[Term | None, ...]]
 
-class Sample(NamedTuple):
-    markup: tuple[bytes, ...]
-    leaves: list[bytes]
-    values: tuple[Term | None, ...]  # None for a leaf that is more than a value, or is wrong
+
+class _Values(dict[bytes, Term | None]):
+    """A new leaf is read from its text if its start tag has a reader, and the text no escape."""
+
+    def __init__(self) -> None:
+        self.readers: dict[bytes, Callable[[str], Term]] = {}
+
+    def __missing__(self, written: bytes) -> Term:
+        start, _, rest = written.partition(b">")
+        if start not in self.readers or b"&" in rest:
+            raise KeyError(written)
+        value = self[written] = self.readers[start](rest.partition(b"<")[0].decode())
+        return value
 
 
 class Sampler:
@@ -30,36 +41,31 @@ class Sampler:
         # times quicker than visiting each element.
         name = rf"(?:[^\s<>:/]++:)?(?:{'|'.join(tags)})"
         self._leaf = re.compile(rf"(<{name}(?: [^<>]*+)?(?:(?<=/)>|/>|>[^<]*+</[^<>]*+>))".encode())
-        self._values: dict[bytes, Term | None] = {}
-        self._text_readers: dict[bytes, Callable[[str], Term]] = {}
+        self._values = _Values()
 
     def sample(self, statement: Element) -> Sample | None:
         if not self._constants.uniform:
             return None
         pieces = self._leaf.split(etree.tostring(statement, encoding="utf-8", with_tail=False))
-        written, known = pieces[1::2], self._values
-        if [leaf for leaf in written if leaf not in known and not self._read_text(leaf)]:
+        written = pieces[1::2]
+        try:
+            values = tuple(map(self._values.__getitem__, written))
+        except KeyError:
             elements = self.leaves(statement)
             if len(elements) != len(written):  # an entity that was left unresolved
                 return None
-            for leaf, element in zip(written, elements, strict=True):
-                if leaf not in known:
-                    known[leaf] = self._value(leaf, element)
-        return Sample(tuple(pieces[::2]), written, tuple(map(known.get, written)))
+            values = tuple(map(self._value, written, elements))
+        return tuple(pieces[::2]), written, values
 
     def leaves(self, statement: Element) -> list[Element]:
         return [node for node in statement.iter(*self._tags) if not len(node)]
 
-    def _read_text(self, written: bytes) -> bool:
-        """Read a leaf whose start tag has been seen, unless its text has escapes."""
-        start, _, rest = written.partition(b">")
-        read = self._text_readers.get(start)
-        if read is None or b"&" in rest:
-            return False
-        self._values[written] = read(rest.partition(b"<")[0].decode())
-        return True
-
     def _value(self, written: bytes, leaf: Element) -> Term | None:
+        if written not in self._values:
+            self._values[written] = self._new_value(written, leaf)
+        return self._values[written]
+
+    def _new_value(self, written: bytes, leaf: Element) -> Term | None:
         if kind(leaf) == "Var":
             return variable_named(token(leaf.text or ""))
         if b' type="' in written or kind(leaf) not in ("Ind", "Data", "Rel", "Fun"):
@@ -69,5 +75,5 @@ class Sampler:
         except Refusal:
             return None
         if not attribute(leaf, *IRI_ATTRIBUTES):
-            self._text_readers[written.partition(b">")[0]] = self._constants.text_reader(leaf)
+            self._values.readers[written.partition(b">")[0]] = self._constants.text_reader(leaf)
         return value
