@@ -18,6 +18,7 @@ class Document:
         self.constants = Constants(root, source, context.settings.base)
         self.definitions = Definitions(root)
         self.leaves: dict[tuple[object, ...], Expression] = {}  # by tag, text and attributes
+        self.visited: set[Element] = set()  # the leaves that were read in the latest statement
         self.warnings = 0
 
     @cached_property

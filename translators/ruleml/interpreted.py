@@ -51,9 +51,11 @@ class Definitions:
         self.defined: set[tuple[Term, int]] = set()
         self.called: dict[tuple[Term, int], Element] = {}
         self.linked: dict[Term, Element] = {}
+        self.looked_up: set[Term] = set()  # every name that was read as an interpreted function
 
     def operation(self, name: Term, args: tuple[Expression, ...]) -> Operation | None:
         """The built-in function of this name, applied."""
+        self.looked_up.add(name)
         if isinstance(name, Iri) and not name.text.startswith(BUILTIN):
             from sweethub.model.builtins.vocabularies import RIF, SWRL
 

@@ -65,7 +65,7 @@ class _Reader:
         self._document, self._sink = document, sink
         self._source, self._context = document.source, document.context
         self._fact_shapes = FactShapes(document.constants)
-        self._rule_shapes = RuleShapes(document.constants)
+        self._rule_shapes = RuleShapes(document)
         self._links: list[Element] = []
         self._statements: list[Statement] = []
         self._early_query: Element | None = None
@@ -122,10 +122,11 @@ class _Reader:
         warnings = self._document.warnings
         match self._read_in_full(element, enclosing):
             case [Rule() as rule] if sample and self._document.warnings == warnings:
-                self._rule_shapes.learn(sample, rule)
+                self._rule_shapes.learn(element, sample, rule)
 
     def _read_in_full(self, element: Element, enclosing: _Enclosing) -> Sequence[Statement]:
         statements: Sequence[Statement] = ()
+        self._document.visited.clear()
         with self._reporting():
             statements = self._statements_in(element, enclosing)
             self._add(statements)

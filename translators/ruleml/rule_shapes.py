@@ -7,7 +7,7 @@ value is as good as another, so it would give the earlier rule with those exchan
 
 import re
 from collections import Counter
-from collections.abc import Callable, Container, Hashable, Iterator, Sequence
+from collections.abc import Callable, Container, Hashable, Iterator, Sequence, Set
 from dataclasses import fields
 from typing import Any, NamedTuple
 
@@ -37,7 +37,7 @@ from sweethub.model.vocabulary import BUILTIN, EMPTY_LABEL, LANG
 from sweethub.reading.xml_input import Element
 
 from ..common.stencils import Stencil
-from .constants import Constants
+from .document import Document
 from .elements import IRI_ATTRIBUTES
 from .interpreted import BARE_BUILTINS
 from .samples import Sampler
@@ -69,8 +69,9 @@ class _Family(NamedTuple):
 
 
 class RuleShapes:
-    def __init__(self, constants: Constants) -> None:
-        self._sampler = Sampler(constants, _TAGS)
+    def __init__(self, document: Document) -> None:
+        self._document = document
+        self._sampler = Sampler(document.constants, _TAGS)
         self._kinds: dict[bytes, bytes] = {}
         self._credit = _PATIENCE
         self._seen: set[int] = set()
@@ -104,15 +105,18 @@ class RuleShapes:
         head, body, label, defeater = stencil.fill(sample.values)
         return Rule(head, body, label, defeater, origin)
 
-    def learn(self, sample: RuleSample, rule: Rule) -> None:
-        """Remember what the reader has made of a sample, if that is the second of its shape."""
+    def learn(self, statement: Element, sample: RuleSample, rule: Rule) -> None:
+        """Remember what the reader has just made of a sample, if it is the second of its shape."""
         if hash(sample.shape) not in self._seen:
             self._seen.add(hash(sample.shape))
             return
         if not _has_plain_markup(sample, rule):
             return
         parts = (rule.head, rule.body, rule.label, rule.defeater)
-        holes = _holes(parts, sample.values)
+        leaves = zip(self._sampler.leaves(statement), sample.values, strict=False)
+        passed_over = {value for leaf, value in leaves if leaf not in self._document.visited}
+        functions = self._document.definitions.looked_up.intersection(sample.values)
+        holes = _holes(parts, sample.values, {*passed_over, *functions})
         fixed = [index for index, value in enumerate(sample.values) if value not in holes]
         family = self._families.setdefault(sample.shape, _Family(fixed, {}))
 
@@ -175,18 +179,20 @@ def _terms(part: Any, values: Container[Term | None]) -> Iterator[Term]:
             yield from _terms(inner, values)
 
 
-def _holes(parts: tuple[object, ...], values: tuple[Term | None, ...]) -> dict[Term | None, int]:
+def _holes(
+    parts: tuple[object, ...], values: tuple[Term | None, ...], kept: Set[Term | None]
+) -> dict[Term | None, int]:
     """The values that can be exchanged, each with its first place among the leaves.
 
-    A constant must occur in the rule as often as it was written, or the reader has used it in some
-    other way. The names of slots cannot be exchanged, since they decide the order of the slots.
+    A constant must occur in the rule as often as it was written, or the markup may have given it
+    too. The names of slots cannot be exchanged, since they decide the order of the slots.
     """
     counts = Counter(_terms(parts, values))
     slots = [term for term in counts if isinstance(term, Compound) and is_slot(term)]
-    names = set(subterms(slot.args[0] for slot in slots))
+    kept = {*kept, *subterms(slot.args[0] for slot in slots)}
     return {
         value: values.index(value)
         for value in counts
-        if value in values and value not in names and _is_ordinary(value)
+        if value in values and value not in kept and _is_ordinary(value)
         if type(value) is Var or counts[value] == values.count(value)
     }

@@ -147,6 +147,7 @@ class TermReader(ABC):
         """Most leaves mean the same wherever they stand, and are read once."""
         if len(element):
             return self._typed(element)
+        self.document.visited.add(element)
         key, known = (element.tag, element.text, *element.items()), self.document.leaves
         if (leaf := known.get(key)) is None:
             leaf = self._typed(element)

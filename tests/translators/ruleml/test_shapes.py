@@ -64,6 +64,24 @@ def test_twins_are_read_as_any_other_rule(pattern, monkeypatch):
     assert with_twins == reading(text)
 
 
+@pytest.mark.parametrize(
+    "pattern",
+    [
+        # An annotation is passed over, though the first rules have a type of the same name.
+        '<meta><Atom><Rel>note</Rel><Ind>{0}</Ind></Atom></meta><Atom><Rel>q</Rel><Var type="a">X'
+        "</Var></Atom><Atom><Rel>p{1}</Rel><Var>X</Var></Atom>",
+        # A function's name is not in the rule, and a frame's object is there twice.
+        "<Atom><oid><Ind>{0}</Ind></oid><Rel>C</Rel><slot><Ind>s</Ind><Expr>"
+        '<Fun per="value">{0}</Fun></Expr></slot></Atom><Atom><Rel>p{1}</Rel></Atom>',
+    ],
+)
+def test_a_name_that_is_there_by_chance_is_not_exchanged(pattern, monkeypatch):
+    text = document(f"<Implies>{pattern.format(c, n)}</Implies>" for n, c in enumerate("aaabc"))
+    with_twins = reading(text)
+    monkeypatch.setattr(samples.Sampler, "sample", lambda *_: None)
+    assert with_twins == reading(text)
+
+
 def chain(count):
     atom = "<Atom><Rel>p{}</Rel><Var>X{}</Var></Atom>".format
     return [f"<Implies>{atom(n, n)}{atom(n + 1, n)}</Implies>" for n in range(count)]
@@ -72,9 +90,9 @@ def chain(count):
 def test_only_the_first_two_of_a_shape_go_through_the_whole_reader(monkeypatch):
     learnt, learn = [], rule_shapes.RuleShapes.learn
 
-    def counted(shapes, sample, rule):
-        learnt.append(rule)
-        learn(shapes, sample, rule)
+    def counted(*arguments):
+        learnt.append(arguments)
+        learn(*arguments)
 
     monkeypatch.setattr(rule_shapes.RuleShapes, "learn", counted)
     assert len(sweethub.loads(document(chain(9)), "ruleml").rules) == 9
