@@ -62,7 +62,7 @@ FORMATS = [
         description="Prolog with tabling, written for XSB",
         read=_READ,
         write=lazy(f"{__name__}.xsb.writer", "write"),
-        accepts=ORDINARY | {Feature.LIST_AGGREGATES, Feature.QUERIES},
+        accepts=ORDINARY | {Feature.LIST_AGGREGATES, Feature.RECURSIVE_EXTREMES, Feature.QUERIES},
         link=_LINK,
         engine=replace(ENGINE, run=lazy(f"{__name__}.xsb.engine", "run")),
     ),

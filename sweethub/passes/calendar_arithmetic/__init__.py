@@ -4,6 +4,8 @@ That is right for plain dates, which have no time of day and no zone, in the yea
 What is not rewritten is left for the writer to refuse.
 """
 
+from operator import is_
+
 from sweethub.analysis.column_kinds import ColumnKinds
 from sweethub.jobs.context import Context
 from sweethub.model import Builtin, KnowledgeBase, Operation, Query, Statement, temporal
@@ -32,6 +34,7 @@ __all__ = [
     "DateTarget",
     "has_plain_dates",
     "temporal_terms",
+    "warn_of_unseen_dates",
     "with_integer_calendar",
 ]
 
@@ -50,12 +53,23 @@ def with_integer_calendar(kb: KnowledgeBase, target: DateTarget, context: Contex
         may_make = all(day[0] <= _LAST_SAFE_YEAR for day in days if day)
     kinds = ColumnKinds(kb)
     lowered = [_lowered(s, target, kinds, may_make) if may_compute(s) else s for s in kb.statements]
-    changed = [old for old, new in zip(kb.statements, lowered, strict=True) if old is not new]
+    if all(map(is_, lowered, kb.statements)):
+        return kb
+    result = kb.with_statements(lowered)
+    warn_of_unseen_dates(kb, result, target, context)
+    return result
+
+
+def warn_of_unseen_dates(
+    kb: KnowledgeBase, lowered: KnowledgeBase, target: DateTarget, context: Context
+) -> None:
+    changed = [
+        old for old, new in zip(kb.statements, lowered.statements, strict=True) if old != new
+    ]
     if changed and not shows_its_dates(kb):
         message = f"in {target.name}, this is written for dates without a time of day or a zone"
         remedy = "translate it with a sample of the data, or declare the table with its types"
         context.warn("plain-dates", message, changed[0].origin, remedy)
-    return kb.with_statements(lowered) if changed else kb
 
 
 def _lowered(

@@ -45,7 +45,7 @@ def test_on_duckdb_where_no_compound_term_decides_the_order():
 def test_each_writer_keeps_or_refuses_it(format):
     if format in ("ergo", "xsb"):  # they list values only in the values' own order
         with pytest.raises(UnsupportedError, match="order of other terms"):
-            sweethub.dumps(as_kb(PROGRAM), format)
+            sweethub.dumps(as_kb(PROGRAM), format, strict=True)
     elif sweethub.Feature.LIST_AGGREGATES in installed().format(format).accepts:
         assert conclusions(round_trip(PROGRAM, format), derived=True)[0] == EXPECTED
     else:

@@ -14,6 +14,8 @@ from tests.support import answers, cli, conclusions, engine_of, ignore, round_tr
 NUMBERS = "n(7). n(-2). n(0). n(tea). "
 SALES = "s(a,1,40). s(a,2,40). s(b,1,5). g(a). g(b). g(c). "
 LISTS = "l([a,b,a]). l([b]). l([]). l(x). "
+WORDS = 'w("Tea-42"). w("a"). w(""). w(7). '
+DATES = "d(1,2024-01-31). d(2,2024-02-29). d(3,2026-10-01). "
 # Each program defines r/1.
 PROGRAMS = [
     "e(a,b). e(b,a). e(b,c). t(?X,?Y) :- e(?X,?Y). t(?X,?Z) :- t(?X,?Y), e(?Y,?Z)."
@@ -38,6 +40,23 @@ PROGRAMS = [
     'w(1,"a"). w(2,a). r(t(?I,?J)) :- w(?I,?A), w(?J,?A).',
     "cd(a). table(b). index(c,d). r(?X) :- cd(?X) or table(?X) or index(?X,?_).",
     "p(import). p(from). p(f(table)). r(?X) :- p(?X) and ?X != from.",
+    NUMBERS + "r(t(?X,?G)) :- n(?X), ?G is gcd(?X * 6,-21) + 1 - (2 - ?X) * (3 * ?X).",
+    WORDS + 'r(t(1,?N)) :- w(?W), builtin#contains(?W,"a"), ?N is stringLength(?W).'
+    ' r(t(2,?N)) :- w(?W), builtin#startsWith(?W,"T"), builtin#endsWith(?W,"2"), ?N is 1.'
+    ' r(t(3,?N)) :- w(?W), naf builtin#contains(?W,"-"), ?N is stringLength(concat(?W,"xy",?W)).',
+    WORDS
+    + 'r(1) :- w(?W), builtin#upperCase(?W) = "TEA-42".'
+    ' r(2) :- w(?W), builtin#lowerCase(?W) = "tea-42".'
+    ' r(3) :- w(?W), builtin#substring(?W,0,3) = "Te".'
+    ' r(4) :- w(?W), builtin#substring(?W,5) = "42".'
+    ' r(5) :- w(?W), builtin#concatText(?W,"x",-1) = "7x-1".'
+    ' r(6) :- w(?W), builtin#substring(?W,9,2) != "".'
+    ' r(7) :- max{?W | v(?W)} = "a". v("B"). v("a").',
+    DATES + "r(t(?Y,?M,?N)) :- d(?_,?D), ?E is addDays(addMonths(?D,1),-400),"
+    " ?Y is year(?E), ?M is month(?E), ?N is day(?E).",
+    DATES + "r(t(?N,?Y)) :- ?A = min{?D | d(?_,?D)}, ?Z = max{?D | d(?_,?D)},"
+    " ?N is daysBetween(?A,?Z), ?Y is yearsBetween(?A,?Z).",
+    "p(a). p(f(a)). p(1). r(?X) :- p(?X), (builtin#isSymbol(?X) or builtin#isCompound(?X)).",
 ]
 # It prints each answer, and whether that is true or only undefined.
 DRIVER = """
@@ -74,6 +93,7 @@ def run(engine, program, folder):
 @pytest.mark.parametrize("kb", PROGRAMS)
 @pytest.mark.parametrize("engine", ENGINES)
 def test_it_gives_our_answers(engine, kb, tmp_path):
+    assert written(kb).startswith("% Written by sweethub, for XSB.")
     assert run(engine, written(kb), tmp_path) == answers(kb, "r(?X)")
 
 
@@ -88,9 +108,28 @@ def test_it_agrees_on_random_programs(engine, seed, tmp_path):
     assert run(engine, written(kb), tmp_path) == answers(kb, "r(?X)")
 
 
+@pytest.mark.parametrize("engine", ENGINES)
+def test_later_data_may_have_dates(engine, tmp_path):
+    rules = (
+        "r(t(1,?I)) :- s(?I,?A,?B), ?A < ?B. r(t(2,?I)) :- s(?I,?A,?B), ?A = max{?V | s(?I,?V,?_)}."
+    )
+    data = "s(a,1,2). s(b,'_date'(2026,9,1),'_date'(2026,10,1)). s(c,x,y). s(d,2,1).\n"
+    found, _ = run(engine, written(rules) + data, tmp_path)
+    assert found == {"t(1,a)", "t(1,b)", "t(2,a)", "t(2,b)", "t(2,d)"}
+
+
 @pytest.mark.parametrize("kb", PROGRAMS)
 def test_it_reads_back(kb):
     assert answers(round_trip(kb, "xsb"), "r(?X)") == answers(kb, "r(?X)")
+
+
+@pytest.mark.parametrize("kb", [PROGRAMS[3], PROGRAMS[6], PROGRAMS[19]])
+@pytest.mark.parametrize("engine", ENGINES)
+def test_the_plain_form_has_plain_names(engine, kb, tmp_path):
+    program = written(kb, form="plain")
+    assert "$" not in program
+    assert run(engine, program, tmp_path) == answers(kb, "r(?X)")
+    assert conclusions(sweethub.loads(program, "xsb")) == conclusions(kb)
 
 
 @pytest.mark.parametrize("kb", [PROGRAMS[1], PROGRAMS[6]])
@@ -127,14 +166,27 @@ r('it''s') :- s.
     ("kb", "named"),
     [
         ("p(100000000000000000000).", "integer as large"),
-        ("p(?Y) :- q(?X) and ?Y is upperCase(?X).", "built-in upperCase"),
+        ("p(?Y) :- q(?X) and ?Y is normalizeSpace(?X).", "built-in normalizeSpace"),
+        ('q("é"). p(?Y) :- q(?X) and ?Y is stringLength(?X).', "beyond ASCII"),
+        ('q("a"). s(a). p(?Y) :- q(?X) and ?Y is stringLength(?X).', 'stand for "a"'),
+        ('q("a"). q(b). p(?X) :- q(?X) and builtin#isString(?X).', "isString"),
+        ("d(a,0). d(?Y,?M) :- e(?_,?Y), ?M = min{?D | d(?X,?D), e(?X,?Y)}.", "recursion through"),
         ("q(2026-01-01T10:00:00Z). p :- q(?X) and q(?Y) and ?X < ?Y.", "comparison of times"),
         ('q("a"). q(b). p :- q(?X) and ?X < "c".', "may meet symbols"),
     ],
 )
-def test_what_xsb_lacks_is_refused(kb, named):
-    with pytest.raises(UnsupportedError, match=named):
-        written(kb)
+def test_what_xsb_lacks_is_written_for_swi_prolog(kb, named):
+    warnings = []
+    assert written(kb, on_warning=warnings.append) == sweethub.dumps(sweethub.loads(kb), "prolog")
+    assert [(w.code, named in w.message) for w in warnings] == [("xsb-needs-swi", True)]
+    assert written(kb, lossy=True).startswith("% Written by sweethub, for XSB.")
+
+
+def test_what_neither_has_is_refused_without_that_warning():
+    warnings = []
+    with pytest.raises(UnsupportedError, match="md5"):
+        written("p(?Y) :- q(?X) and ?Y is builtin#md5(?X).", on_warning=warnings.append)
+    assert not warnings
 
 
 @pytest.mark.parametrize(
@@ -152,6 +204,7 @@ def test_what_xsb_lacks_is_refused(kb, named):
         ("p(3000000000).", ["xsb-integers"]),
         ("f(0,1). f(?M,?G) :- f(?N,?F), ?N < 30, ?M is ?N + 1, ?G is ?F * ?M.", ["xsb-integers"]),
         ("q(40). p(?Y) :- q(?X) and ?Y is ?X * ?X.", []),
+        ("p(?N) :- q(?X) and ?N is stringLength(?X).", ["string-as-symbol", "xsb-bytes"]),
         ("cd(a).", ["renamed-predicate"]),
     ],
 )

@@ -19,7 +19,7 @@ from sweethub.reading.loading import fetch
 
 from ...common.parsing import ParseError
 from ..name_table import NameTable, table_in
-from ..names import WRITTEN
+from ..names import WRITTEN, WRITTEN_FOR_XSB
 from ..syntax.parser import ClauseParser, Syntax, TooDeepError
 from ..syntax.tokens import LAYOUT, skip_clause
 from .directives import Declaration, Directives
@@ -48,7 +48,7 @@ class SharedSyntax:
 
     def _short_atoms_of(self, source: Source, context: Context) -> NameTable:
         """Data for a written program spells its atoms as that does."""
-        if not source.text.startswith(WRITTEN):
+        if not source.text.startswith((WRITTEN, WRITTEN_FOR_XSB)):
             self._others.append(source)
             return self._short_atoms
         table, _ = table_in(source.text)

@@ -57,14 +57,20 @@ class Shortener:
 
 
 def short_atoms(
-    kb: KnowledgeBase, predicates: Sequence[Term], terms: Collection[Term], support: Sequence[str]
+    kb: KnowledgeBase,
+    predicates: Sequence[Term],
+    terms: Collection[Term],
+    support: Sequence[str],
+    reserved: Collection[str] = (),
 ) -> NameTable:
     """``predicates`` are the names of the program's predicates, and ``terms`` all its terms.
 
     Where a built-in looks at the text of an atom, only the names that are never values get short.
+    No short atom is one of the ``reserved``.
     """
     symbols = {name.name for name in (*predicates, *terms) if isinstance(name, Symbol)}
     iris = sorted((term for term in terms if isinstance(term, Iri)), key=lambda iri: iri.text)
+    symbols.update(reserved)
     table, operators = NameTable(), Operators()
 
     def is_taken(text: str) -> bool:

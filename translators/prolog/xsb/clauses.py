@@ -3,12 +3,19 @@
 import math
 import re
 from collections import Counter
-from collections.abc import Set
+from collections.abc import Iterator, Mapping, Set
 from fractions import Fraction
 
 from sweethub.analysis.modes import Planner, aggregate_variables
 from sweethub.analysis.type_inference.fixpoint import Scope, ValueFlow
-from sweethub.analysis.type_inference.values import NO_KIND, NOT_NUMBER, ORDERED_NOT_NUMBER, Kind
+from sweethub.analysis.type_inference.values import (
+    ANY_INTEGER,
+    NO_KIND,
+    NOT_NUMBER,
+    ORDERED_NOT_NUMBER,
+    Kind,
+    Values,
+)
 from sweethub.model import (
     Aggregate,
     Atom,
@@ -19,6 +26,7 @@ from sweethub.model import (
     Double,
     Expression,
     Formula,
+    Iri,
     KnowledgeBase,
     Naf,
     Operation,
@@ -35,32 +43,32 @@ from sweethub.model.names import FreshVariables
 from sweethub.model.safety import rule_variables
 from sweethub.model.traversal import (
     atoms,
+    body_of,
     concluded_predicate,
-    statement_terms,
+    operations,
     statement_variables,
+    subformulas,
 )
 
 from .. import library, names
 from ..writing.clauses import required_inputs, variable_name
 from ..writing.layout import clause_text
-from .builtins import ARITHMETIC, INTEGER, NUMBER, ON_LISTS, RELATIONS, imports_of
+from .builtins import (
+    ARITHMETIC,
+    FUNCTIONS,
+    INTEGER,
+    JOINING,
+    MISTAKEN,
+    NUMBER,
+    ON_CHARACTERS,
+    ON_TEXT,
+    RELATIONS,
+    RESULTS,
+    SUPPORT,
+    imports_of,
+)
 from .terms import UnwritableError, XsbPrinter, atom_text
 
-# The rest of an aggregate, once its distinct tuples are in a list. The first item is the value.
-SUPPORT = {
-    "sum": """\
-'$aux:fold_sum'([], Sum, Sum).
-'$aux:fold_sum'([[Value|_]|Rest], Before, Sum) :-
-    number(Value), After is Before + Value, '$aux:fold_sum'(Rest, After, Sum).""",
-    **{
-        name: f"""\
-'$aux:fold_{name}'([], Best, Best) :- number(Best).
-'$aux:fold_{name}'([[Value|_]|Rest], Before, Best) :-
-    number(Value), number(Before), After is {name}(Before, Value),
-    '$aux:fold_{name}'(Rest, After, Best)."""
-        for name in ("min", "max")
-    },
-}
 # The kinds of value that a comparison orders, and the test of each.
 _ORDERED = {
     Kind.INTEGER | Kind.FRACTIONAL: NUMBER,
@@ -69,26 +77,40 @@ _ORDERED = {
     Kind.LITERAL: "",
 }
 _TERM_ORDER = {"<": "@<", "=<": "@=<", ">": "@>", ">=": "@>=", "=:=": "==", "=\\=": "\\=="}
+_OWN_VARIABLE = re.compile(r"\{([A-Z]\w*)\}")
+# How tightly each infix operator binds.
+_BINDING = dict.fromkeys(("add", "subtract"), 1)
+_BINDING |= dict.fromkeys(("multiply", "divide", "quotient", "rem", "mod"), 2)
 _MARKED = re.compile("\0([0-9]+)\0")
+
+
+class _Flow(ValueFlow):
+    def of(self, expression: Expression, scope: Mapping[Var, Values]) -> Values:
+        if isinstance(expression, Operation) and expression.function.name in RESULTS:
+            return RESULTS[expression.function.name]
+        return super().of(expression, scope)
 
 
 class ClauseWriter:
     """``is_inexact`` and ``may_overflow`` tell of the arithmetic in the last clause."""
 
-    def __init__(self, kb: KnowledgeBase, planner: Planner, printer: XsbPrinter) -> None:
+    def __init__(
+        self, kb: KnowledgeBase, planner: Planner, printer: XsbPrinter, values: Set[Term]
+    ) -> None:
         self.imports: set[str] = set()
         self.support: set[str] = set()
         self.is_inexact = self.may_overflow = False
         self._planner, self._printer = planner, printer
-        terms = {term for s in kb.statements for term in statement_terms(s)}
-        temporal = [t for t in terms if isinstance(t, Compound) and t.functor in TEMPORAL_FUNCTORS]
+        temporal = [t for t in values if isinstance(t, Compound) and t.functor in TEMPORAL_FUNCTORS]
         self._has_times = any(term.functor != Symbol("_date") or term.args[3:] for term in temporal)
+        self._strings = [term for term in values if isinstance(term, str)]
+        self._has_iris = any(isinstance(term, Iri) for term in values)
         # No function that XSB has makes such a value, so there is none unless one is written.
         self._absent = NO_KIND if temporal else Kind.TEMPORAL
-        for kind, type_ in ((Kind.STRING, str), (Kind.LITERAL, Typed)):
-            self._absent |= NO_KIND if any(isinstance(term, type_) for term in terms) else kind
+        self._absent |= NO_KIND if any(isinstance(t, Typed) for t in values) else Kind.LITERAL
+        self._absent |= NO_KIND if self._strings or _makes_text(kb) else Kind.STRING
         self._is_recursive = False
-        self._flow, self._known_flow = ValueFlow(kb, closed=False), ValueFlow(kb)
+        self._flow, self._known_flow = _Flow(kb, closed=False), _Flow(kb)
         self._marks: dict[Var, str] = {}
         self._fresh = FreshVariables()
         self._scope: Scope = {}  # what a variable may be, also on facts that are added later
@@ -175,12 +197,32 @@ class ClauseWriter:
             aggregate.terms[0], self._known_flow.scope(aggregate.body, self._known)
         )
         if function != "sum" and values.may_be(ORDERED_NOT_NUMBER & ~self._absent):
-            raise UnwritableError(f"{function} of anything but numbers")
+            return [*goals, self._extreme(function, values.kinds & ~self._absent, tuples, result)]
         self.is_inexact |= function == "sum" and values.may_be(Kind.FRACTIONAL)
-        self.support.add(function)
+        self.support.add(f"$aux:fold_{function}")
         start = "0" if function == "sum" else self._new_variable("First")
         goals += [] if function == "sum" else [f"{tuples} = [[{start}|_]|_]"]
-        return [*goals, f"'$aux:fold_{function}'({tuples}, {start}, {result})"]
+        folding = f"'$aux:fold_{function}'({tuples}, {start}, {result})"
+        if function == "sum" or values.kinds:
+            return [*goals, folding]
+        # No facts show the kind yet. If the first and the last are dates, then all are.
+        last = self._new_variable("Last")
+        self.imports.add("append/3")
+        are_dates = [_ORDERED[Kind.TEMPORAL].format(end) for end in (start, last)]
+        best = f"{result} = {start if function == 'min' else last}"
+        dating = ", ".join([f"append(_, [[{last}|_]], {tuples})", *are_dates, best])
+        return [*goals, f"( {folding} ; {dating} )"]
+
+    def _extreme(self, function: str, kinds: Kind, tuples: str, result: str) -> str:
+        """Strings and plain dates are in their own order in the sorted list."""
+        if kinds == Kind.STRING:
+            self._check_strings()
+        elif kinds != Kind.COMPOUND | Kind.TEMPORAL or self._has_times:
+            raise UnwritableError(f"{function} of times, or of values of several kinds")
+        if function == "min":
+            return f"{tuples} = [[{result}|_]|_]"
+        self.imports.add("append/3")
+        return f"append(_, [[{result}|_]], {tuples})"
 
     def _builtin(self, builtin: Builtin) -> list[str]:
         goals: list[str] = []
@@ -194,14 +236,18 @@ class ClauseWriter:
             sides = [self._value(arg, goals) for arg in args]
             goals.append((" = " if builtin.relation is UNIFY else " \\== ").join(sides))
         elif (name, len(args)) in RELATIONS:
+            if name in MISTAKEN:
+                self._check_test(name, args[0])
             self._call(RELATIONS[name, len(args)], args, goals)
+        elif (name, len(args)) in ON_TEXT:
+            self._on_text(name, args, goals)
         else:
             raise UnwritableError(f"built-in {name}")
         return ["fail"] if "fail" in goals else list(dict.fromkeys(goals))
 
     def _compare(self, sign: str, args: tuple[Expression, ...], goals: list[str]) -> None:
         """Strings and plain dates compare as they do in the standard order of terms."""
-        shared = [kind for kind in _ORDERED if all(self._may_be(arg, kind) for arg in args)]
+        shared = [kind for kind in _ORDERED if all(self._may_order(arg, kind) for arg in args)]
         if not any(kind & ORDERED_NOT_NUMBER for kind in shared):
             sides = [_bare(self._arithmetic(arg, goals)) for arg in args]
             goals.append(f" {sign} ".join(sides))
@@ -210,6 +256,8 @@ class ClauseWriter:
             raise UnwritableError("comparison of times, durations or other typed values")
         if Kind.STRING in shared and any(self._may_be(arg, Kind.NAME) for arg in args):
             raise UnwritableError("comparison of strings that may meet symbols")
+        if Kind.STRING in shared:
+            self._check_text("comparison", args, NO_KIND)
         left, right = (self._value(arg, goals) for arg in args)
         cases = []
         for kind in shared:
@@ -225,14 +273,86 @@ class ClauseWriter:
         goals: list[str],
         value: str = "",
     ) -> None:
-        texts, new = [self._value(arg, goals) for arg in args], self._new_variable("Item")
+        texts, whole = [self._value(arg, goals) for arg in args], " ".join(templates)
+        own = {hint: self._new_variable(hint) for hint in sorted({*_OWN_VARIABLE.findall(whole)})}
         self.imports |= imports_of(templates)
+        self.support.update(name for name in SUPPORT if name in whole)
         evident = {INTEGER.format(arg) for arg in args if isinstance(arg, int)}
-        written = (template.format(*texts, new=new, value=value) for template in templates)
+        evident |= {f"atom({t})" for arg, t in zip(args, texts, strict=True) if self._is_text(arg)}
+        written = (template.format(*texts, **own, value=value) for template in templates)
         goals += [goal for goal in written if goal not in evident]
+
+    def _check_test(self, name: str, value: Expression) -> None:
+        if self._may_be(value, MISTAKEN[name]) or (name == "isSymbol" and self._has_iris):
+            raise UnwritableError(f"test that is {name} for the values of this program")
+        if self._may_be(value, Kind.STRING):
+            self._check_strings()
+        if name in ("isString", "isName", "isSymbol"):
+            self._printer.note_strings()
+
+    def _check_strings(self) -> None:
+        """Work on strings needs each to be the atom of its own text."""
+        if odd := sorted(filter(self._printer.is_respelled, self._strings)):
+            raise UnwritableError(f'strings, and no atom that is free to stand for "{odd[0][:40]}"')
+
+    def _is_text(self, value: Expression) -> bool:
+        """Whether it is sure to be a string, also on facts that are added later."""
+        return self._flow.of(value, self._scope).kinds == Kind.STRING
+
+    def _on_text(
+        self, name: str, args: tuple[Expression, ...], goals: list[str], value: str = ""
+    ) -> None:
+        texts, numbers = (args[:1], args[1:]) if name in ON_CHARACTERS else (args, ())
+        self._check_text(name, texts, Kind.NAME | Kind.LITERAL)
+        if name in ON_CHARACTERS and not all(map(str.isascii, self._strings)):
+            raise UnwritableError(f"{name} of text beyond ASCII")
+        if name in ON_CHARACTERS and not self._may_be(args[0], Kind.STRING):
+            message = f"XSB 3.2 holds text as bytes, so {name} is right only for data in ASCII"
+            self._printer.changes.append(("xsb-bytes", message))
+        if any(self._may_be(number, Kind.FRACTIONAL) for number in numbers):
+            raise UnwritableError(f"{name} at positions that are not whole")
+        guards = tuple(f"atom({{{place}}})" for place in range(len(texts)))
+        self._call((*guards, *ON_TEXT[name, len(args)]), args, goals, value)
+
+    def _check_text(self, name: str, args: tuple[Expression, ...], odd: Kind) -> None:
+        self._check_strings()
+        self._printer.note_strings()
+        if any(self._may_be(arg, odd) for arg in args):
+            raise UnwritableError(f"{name} that is exact on what is no plain string")
+
+    def _join(self, name: str, args: tuple[Expression, ...], goals: list[str], value: str) -> None:
+        """`concat` takes only strings, and the others take symbols and integers too."""
+        odd = Kind.LITERAL | (Kind.NAME if name == "concat" or self._has_iris else NO_KIND)
+        odd |= NO_KIND if name == "concat" else Kind.FRACTIONAL | Kind.COMPOUND
+        self._check_text(name, args, odd)
+        joined, *parts = [self._text(arg, goals, name != "concat") for arg in args] or ["''"]
+        for part in parts:
+            before, joined = joined, self._new_variable("Text")
+            goals.append(f"atom_concat({before}, {part}, {joined})")
+        goals.append(f"{value} = {joined}")
+
+    def _text(self, value: Expression, goals: list[str], converts: bool) -> str:
+        """An atom with the value's text."""
+        term = self._value(value, goals)
+        if self._is_text(value):
+            return term
+        if not (converts and self._flow.of(value, self._scope).may_be(Kind.INTEGER)):
+            goals.append(f"atom({term})")
+            return term
+        codes, text = self._new_variable("Codes"), self._new_variable("Text")
+        digits = f"number_codes({term}, {codes}), atom_codes({text}, {codes})"
+        goals.append(f"( integer({term}) -> {digits} ; atom({term}), {text} = {term} )")
+        return text
 
     def _may_be(self, expression: Expression, kinds: Kind) -> bool:
         return self._known_flow.of(expression, self._known).may_be(kinds & ~self._absent)
+
+    def _may_order(self, side: Expression, kinds: Kind) -> bool:
+        """Where no facts show a side's kind, later ones may bring dates."""
+        if self._known_flow.of(side, self._known).kinds:
+            return self._may_be(side, kinds)
+        possible = (~self._absent | Kind.TEMPORAL) & ~Kind.LITERAL
+        return self._flow.of(side, self._scope).may_be(kinds & possible)
 
     def _value(self, expression: Expression, goals: list[str]) -> str:
         """A term for the expression's value. What computes it is added to ``goals``."""
@@ -244,9 +364,14 @@ class ClauseWriter:
 
     def _compute(self, value: Expression, result: str, goals: list[str]) -> None:
         assert isinstance(value, Operation)
-        if templates := ON_LISTS.get((value.function.name, len(value.args))):
+        name = value.function.name
+        if templates := FUNCTIONS.get((name, len(value.args))):
             self._call(templates, value.args, goals, result)
-        elif value.function.name == "makeList":
+        elif (name, len(value.args)) in ON_TEXT:
+            self._on_text(name, value.args, goals, result)
+        elif name in JOINING:
+            self._join(name, value.args, goals, result)
+        elif name == "makeList":
             items = [self._value(arg, goals) for arg in value.args]
             goals.append(f"{result} = [{', '.join(items)}]")
         else:
@@ -258,9 +383,9 @@ class ClauseWriter:
         if not isinstance(expression, Operation):
             return self._number(expression, goals)
         name, args = expression.function.name, expression.args
-        if (name, len(args)) in ON_LISTS:
+        if (name, len(args)) in (*FUNCTIONS, *ON_TEXT):
             value = self._value(expression, goals)
-            goals += [] if name == "length" else [NUMBER.format(value)]
+            goals += [] if RESULTS.get(name) == ANY_INTEGER else [NUMBER.format(value)]
             return value
         if (name, len(args)) not in ARITHMETIC:
             raise UnwritableError(f"built-in {name}")
@@ -281,10 +406,11 @@ class ClauseWriter:
         texts = [self._arithmetic(arg, goals) for arg in args]
         for arg, text, guards in zip(args, texts, demands, strict=True):
             for guard in guards:
-                is_evident = isinstance(arg, int) and (arg > 0 or guard == INTEGER)
-                if not is_evident and not (guard == INTEGER and isinstance(arg, Operation)):
+                is_whole = self._flow.of(arg, self._scope).kinds & ~Kind.WIDE == Kind.INTEGER
+                is_evident = guard == INTEGER and (is_whole or isinstance(arg, Operation))
+                if not is_evident and not (isinstance(arg, int) and arg > 0):
                     goals.append(guard.format(_bare(text)))
-        return template.format(*texts)
+        return template.format(*_unbracketed(expression, texts))
 
     def _number(self, term: Term, goals: list[str]) -> str:
         text = self._printer.term(term)
@@ -293,6 +419,20 @@ class ClauseWriter:
         elif isinstance(term, Var) and self._flow.of(term, self._scope).may_be(NOT_NUMBER):
             goals.append(NUMBER.format(text))
         return f"({text})" if text.startswith("-") else text
+
+
+def _makes_text(kb: KnowledgeBase) -> bool:
+    parts = subformulas(part for statement in kb.statements for part in body_of(statement))
+    args = tuple(arg for part in parts if isinstance(part, Builtin) for arg in part.args)
+    return any(operation.function.name in JOINING for operation in operations(args))
+
+
+def _unbracketed(operation: Operation, operands: list[str]) -> Iterator[str]:
+    """The operands, without the brackets that the operators' priorities make needless."""
+    outer = _BINDING.get(operation.function.name)
+    for place, (arg, text) in enumerate(zip(operation.args, operands, strict=True)):
+        inner = _BINDING.get(arg.function.name, 0) if isinstance(arg, Operation) else 0
+        yield _bare(text) if outer and inner >= outer + place else text
 
 
 def _bare(arithmetic: str) -> str:

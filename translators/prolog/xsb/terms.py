@@ -41,6 +41,10 @@ def _standard_predicates() -> frozenset[str]:
     return frozenset(Path(__file__).with_name("predicates.txt").read_text("utf-8").split())
 
 
+def reserved_names() -> set[str]:
+    return {name.rpartition("/")[0] for name in _standard_predicates() | LIBRARY} | _OPERATORS
+
+
 def atom_text(text: str) -> str:
     if _BARE_ATOM.fullmatch(text):
         return text
@@ -78,6 +82,16 @@ class XsbPrinter(TermPrinter):
         super().__init__(decimals=True)
         self.changes: list[tuple[str, str]] = []
         self._symbols = symbols
+
+    def is_respelled(self, text: str) -> bool:
+        """Whether a string becomes anything but the atom of its own text."""
+        return text in self._symbols or names.atom_for(Symbol(text)) != text
+
+    def note_strings(self) -> None:
+        message = (
+            "XSB has no strings, so this rule takes any atom for one, and any string for an atom"
+        )
+        self.changes.append(("string-as-symbol", message))
 
     def atom(self, atom: Atom) -> str:
         return self.call(atom_text(predicate_atom(atom.predicate)), atom.args)
