@@ -44,8 +44,7 @@ PROGRAMS = [
     WORDS + 'r(t(1,?N)) :- w(?W), builtin#contains(?W,"a"), ?N is stringLength(?W).'
     ' r(t(2,?N)) :- w(?W), builtin#startsWith(?W,"T"), builtin#endsWith(?W,"2"), ?N is 1.'
     ' r(t(3,?N)) :- w(?W), naf builtin#contains(?W,"-"), ?N is stringLength(concat(?W,"xy",?W)).',
-    WORDS
-    + 'r(1) :- w(?W), builtin#upperCase(?W) = "TEA-42".'
+    WORDS + 'r(1) :- w(?W), builtin#upperCase(?W) = "TEA-42".'
     ' r(2) :- w(?W), builtin#lowerCase(?W) = "tea-42".'
     ' r(3) :- w(?W), builtin#substring(?W,0,3) = "Te".'
     ' r(4) :- w(?W), builtin#substring(?W,5) = "42".'
@@ -56,6 +55,7 @@ PROGRAMS = [
     " ?Y is year(?E), ?M is month(?E), ?N is day(?E).",
     DATES + "r(t(?N,?Y)) :- ?A = min{?D | d(?_,?D)}, ?Z = max{?D | d(?_,?D)},"
     " ?N is daysBetween(?A,?Z), ?Y is yearsBetween(?A,?Z).",
+    "n(2.125). n(3). r(?Y) :- n(?X), ?Y is round(round(?X,2) * 1000).",
     "p(a). p(f(a)). p(1). r(?X) :- p(?X), (builtin#isSymbol(?X) or builtin#isCompound(?X)).",
 ]
 # It prints each answer, and whether that is true or only undefined.

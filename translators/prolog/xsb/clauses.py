@@ -50,6 +50,7 @@ from sweethub.model.traversal import (
     subformulas,
 )
 
+from ...common.triple_rules.vocabulary import in_whole_units
 from .. import library, names
 from ..writing.clauses import required_inputs, variable_name
 from ..writing.layout import clause_text
@@ -382,6 +383,7 @@ class ClauseWriter:
         """An operand of is/2. Guards make it fail, as ours does, where XSB would raise an error."""
         if not isinstance(expression, Operation):
             return self._number(expression, goals)
+        expression = in_whole_units(expression) or expression
         name, args = expression.function.name, expression.args
         if (name, len(args)) in (*FUNCTIONS, *ON_TEXT):
             value = self._value(expression, goals)

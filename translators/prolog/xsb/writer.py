@@ -51,6 +51,7 @@ _write_for_swi = lazy("sweethub.translators.prolog.writing.writer", "write")
 _DATES = DateTarget("XSB", DateForm.TERM)
 # XSB's compiler would copy tabled predicates for some calls, and warn of each copy.
 _NO_SPECIALISING = ":- compiler_options([spec_off]).\n"
+_SHORT_IRIS = "% In facts and goals, spell IRIs as the table of short names below the rules does.\n"
 _UNDEFINED = "% Some answers may be undefined: get_residual(Goal, []) gives the true ones alone.\n"
 
 
@@ -164,7 +165,8 @@ class _Program:
 
     def text(self) -> Iterator[str]:
         short = self._short
-        yield names.WRITTEN_FOR_XSB + _UNDEFINED * bool(self._planner.graph.three_valued) + "\n"
+        yield names.WRITTEN_FOR_XSB + _UNDEFINED * bool(self._planner.graph.three_valued)
+        yield _SHORT_IRIS * short.table.has_iris + "\n"
         yield heading(self._kb, "%")
         declarations = [_NO_SPECIALISING] * bool(self._planner.rules)
         declarations += [
