@@ -137,9 +137,10 @@ LIST_AGGREGATES: dict[Indicator, str] = {
 }
 
 DATATYPE_TESTS = frozenset({"hasDatatype", "lacksDatatype", "outsideDatatype"})
-SPELLING_VALUES = frozenset(
-    "toString toSymbol concatText textOf textCodes textChars textNumber paddedNumber joinText "
-    "splitText splitName textSplit subText".split()
+# These spell a double as Prolog does, and their definitions spell it as `toString` does.
+SPELLING_DOUBLES = frozenset(
+    "textOf textCodes textChars textNumber paddedNumber joinText splitText splitName textSplit "
+    "subText".split()
 )
 # What only Prolog's own words can say: support.pl has no definition of these.
 READ_ONLY = frozenset({"writtenText", "fixedText", "charType", "codeType"})

@@ -146,9 +146,22 @@ def test_text_of_every_value_but_doubles():
     assert_alike(values, [("toString", 2), ("toSymbol", 2), ("concatText", 3), ("isIri", 1)])
 
 
-@pytest.mark.parametrize("value", ["1.5e0", "_date(2020,1,1)", '"Straße"'])
-def test_text_that_prolog_would_spell_otherwise_is_refused(value):
-    kb = as_kb(f"v({value}). t(?T) :- v(?X) and ?T is upperCase(toString(?X)).")
+def test_text_of_doubles():
+    chance = random.Random(1)
+    doubles = [0.0, -0.0, 1.0, -2.5, 1e-6, 9.9e-7, 999999.5, 1e6, 1e22, 2.0**-44, 5e-324, 1e15]
+    doubles += [chance.uniform(-1, 1) * 10.0 ** chance.randint(-12, 22) for _ in range(40)]
+    values = "".join(f"v({Double(double)}). " for double in doubles)
+    assert_alike(values + 'v(2.5). v(_double("INF")). v(_double("NaN")).', [("toString", 2)])
+
+
+def test_text_of_dates_times_and_durations():
+    others = """v(_date(-44,3,15)). v(_date(12000,1,1,-210)). v(_time(24,0,0,0)).
+    v(_dateTime(987,12,31,24,0,0)). v(_duration(0,0,0,0,0,0)). v(_duration(0,-14,0,0,0,-90.25))."""
+    assert_alike(TIMES + others, [("toString", 2), ("textOf", 2)])
+
+
+def test_text_that_prolog_would_spell_otherwise_is_refused():
+    kb = as_kb('v("Straße"). t(?T) :- v(?X) and ?T is upperCase(toString(?X)).')
     with pytest.raises(UnsupportedError, match="in a program with"):
         sweethub.dumps(kb, "prolog")
 

@@ -319,8 +319,8 @@ class ClauseWriter:
         self.pattern_rows.add(row)
 
     def _supported(self, name: str, args: list[str]) -> str:
-        if name in library.SPELLING_VALUES and (self._values.doubles or self._values.temporal):
-            raise NotComputableError(f"{name}, in a program with doubles or dates,")
+        if name in library.SPELLING_DOUBLES and self._values.doubles:
+            raise NotComputableError(f"{name}, in a program with doubles,")
         if name in library.CHANGING_CASE and self._values.beyond_ascii:
             raise NotComputableError(f"{name}, in a program with text beyond ASCII,")
         if is_defined(name + VARIADIC, 2):

@@ -150,3 +150,39 @@
 
 '$builtin:_factor'(A, Factor) :-
     '$builtin:_finite'(A), '$builtin:_exact'(A, Factor).
+
+'$builtin:_temporalText'(Term, Text) :-
+    % As XML Schema writes it.
+    (   '$builtin:_moment'(Term, Kind, Clock, Zone)
+    ->  '$builtin:_fields'(Clock, [Y, Mo, D, H, Mi, S]),
+        Year is abs(Y), ( Y < 0 -> Era = "-" ; Era = "" ),
+        format(string(Date), "~w~|~`0t~d~4+-~|~`0t~d~2+-~|~`0t~d~2+", [Era, Year, Mo, D]),
+        '$builtin:_numeral'(S, Seconds), ( S < 10 -> Zero = "0" ; Zero = "" ),
+        format(string(Time), "~`0t~d~2+:~|~`0t~d~2+:~w~w", [H, Mi, Zero, Seconds]),
+        ( Kind == '_date' -> Own = [Date] ; Kind == '_time' -> Own = [Time] ; Own = [Date, "T", Time] ),
+        '$builtin:_zoneText'(Zone, Offset), lists:append(Own, [Offset], Parts)
+    ;   '$builtin:_temporal'(Term, '_duration', M-S), Months is abs(M), Length is abs(S),
+        '$builtin:_duration'(Months-Length, '_duration'(Y, Mo, D, H, Mi, Rest)),
+        '$builtin:_units'([Y-"Y", Mo-"M", D-"D"], Date),
+        '$builtin:_units'([H-"H", Mi-"M", Rest-"S"], Time),
+        ( M + S < 0 -> Start = "-P" ; Start = "P" ),
+        (   Time \== "" -> Parts = [Start, Date, "T", Time]
+        ;   Date \== "" -> Parts = [Start, Date]
+        ;   Parts = ["PT0S"]
+        )
+    ),
+    atomics_to_string(Parts, Text).
+
+'$builtin:_zoneText'(Zone, Text) :-
+    (   Zone == [] -> Text = ""
+    ;   Zone == [0] -> Text = "Z"
+    ;   Zone = [Offset], H is abs(Offset) // 60, M is abs(Offset) mod 60,
+        ( Offset < 0 -> Sign = "-" ; Sign = "+" ),
+        format(string(Text), "~w~|~`0t~d~2+:~|~`0t~d~2+", [Sign, H, M])
+    ).
+
+'$builtin:_units'(Amounts, Text) :-
+    findall(Part,
+        ( lists:member(N-Unit, Amounts), N > 0, '$builtin:_numeral'(N, T), string_concat(T, Unit, Part) ),
+        Parts),
+    atomics_to_string(Parts, Text).

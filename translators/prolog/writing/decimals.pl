@@ -88,3 +88,5 @@
 '$builtin:_place'(Number, Number).
 
 '$builtin:_factor'(A, A) :- rational(A).
+
+'$builtin:_doubleText'(_, _) :- fail.

@@ -572,9 +572,28 @@
     (   '$builtin:_name'(A, _, Text) -> true
     ;   '$builtin:_text'(A, Text) -> true
     ;   rational(A) -> '$builtin:_numeral'(A, Text)
-    ;   A = '$typed'(Text, _)
+    ;   A = '$typed'(Text, _) -> true
+    ;   '$builtin:_doubleText'(A, Text) -> true
+    ;   '$builtin:_temporalText'(A, Text)
     ),
     Result = Text.
+
+'$builtin:_doubleText'(A, Text) :-
+    % As XPath casts a double to a string, with the fewest digits that read as it.
+    float(A), format(string(Own), "~w", [A]),
+    (   \+ '$builtin:_finite'(A) -> ( A > 0 -> Text = "INF" ; A < 0 -> Text = "-INF" ; Text = "NaN" )
+    ;   A =:= 0 -> string_concat(Text, ".0", Own)
+    ;   split_string(Own, ".e", "", [Whole, Part|Rest]), string_concat(Whole, Part, Joined),
+        number_string(Digits, Joined), string_length(Part, Places),
+        ( Rest = [Written] -> number_string(Exponent, Written) ; Exponent = 0 ),
+        (   abs(A) >= 1.0e-6, abs(A) < 1.0e6
+        ->  Exact is Digits rdiv 10 ^ (Places - Exponent), '$builtin:_numeral'(Exact, Text)
+        ;   Size is abs(Digits), atom_length(Size, Count), Mantissa is Digits rdiv 10 ^ (Count - 1),
+            '$builtin:_numeral'(Mantissa, Front), ( integer(Mantissa) -> Point = ".0" ; Point = "" ),
+            Power is Exponent - Places + Count - 1,
+            format(string(Text), "~w~wE~d", [Front, Point, Power])
+        )
+    ).
 
 '$builtin:_numeral'(A, Text) :-
     rational(A, N, D), Most is msb(D),

@@ -15,7 +15,10 @@ from . import patterns
 
 _MENTION = re.compile(rf"'{re.escape(SUPPORT)}([^']+)'")
 _TEMPORAL = "_temporal"
-_NO_TEMPORAL_VALUES = f"'{SUPPORT}{_TEMPORAL}'(_, _, _) :- fail."
+_NO_TEMPORAL_VALUES = {
+    _TEMPORAL: f"'{SUPPORT}{_TEMPORAL}'(_, _, _) :- fail.",
+    "_temporalText": f"'{SUPPORT}_temporalText'(_, _) :- fail.",
+}
 _TELLS_NUMBERS_APART = re.compile(r"\b(rational|rdiv|float)\b")
 _TAKING_DECIMALS = ("is", "holds", "aggregate", "list")
 _ON_RATIONALS = "exact_"
@@ -76,7 +79,7 @@ def support_text(
     """
     texts = _definitions(decimals) | {patterns.TABLE: "\n".join(sorted(pattern_rows))}
     if not temporal:
-        texts[_TEMPORAL] = _NO_TEMPORAL_VALUES
+        texts |= _NO_TEMPORAL_VALUES
     if decimals:
         texts = _converting(texts, [p for p in sorted(used) if _needs_rationals(p[0], texts)])
     needed = _called((name for name, _ in used), texts)
