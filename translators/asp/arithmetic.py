@@ -68,8 +68,8 @@ class BuiltinWriter:
 
     ``definitions`` are the equations for the long parts that were given a ``new_variable``. What
     was read from ASP is ``verbatim``: clingo will do with it what it did before, so its integers
-    need no bounds, and its names may be constants that are yet to be set. ``may_get_string``
-    is asked of a variable that has no data yet, where a string would need a case of its own.
+    need no bounds, and its names may be constants that are yet to be set. ``later_kinds``
+    tells which kinds besides numbers get a case for a variable that has no data yet.
     """
 
     def __init__(
@@ -80,9 +80,9 @@ class BuiltinWriter:
         scope: Callable[[], Scope],  # many tests need no kinds, which are slow to infer
         new_variable: Callable[[], str],
         verbatim: bool,
-        may_get_string: Callable[[Var], bool],
+        later_kinds: Callable[[Var], Kind],
     ) -> None:
-        self._verbatim, self._may_get_string = verbatim, may_get_string
+        self._verbatim, self._later_kinds = verbatim, later_kinds
         self._datatypes, self._new_variable = datatypes, new_variable
         self._terms, self._flow, self._scope = terms, flow, scope
         self.unbounded = False
@@ -165,9 +165,9 @@ class BuiltinWriter:
         plain_dates, found = self._datatypes.plain_dates, {values.kinds for values in sides}
         if found in ({Kind.STRING, NO_KIND}, {Kind.COMPOUND | Kind.TEMPORAL, NO_KIND}):
             common = sides[0].kinds | sides[1].kinds  # one side has no data yet, but must be alike
-        elif self._awaits_strings(left, right):
+        elif awaited := self._awaited(left, right):
             sides = [v._replace(kinds=v.kinds or NUMBER | Kind.STRING) for v in sides]
-            common = Kind.STRING | (Kind.TEMPORAL if plain_dates else NO_KIND)
+            common, plain_dates = awaited, True  # the dates that are to come must be plain
         if Kind.LITERAL in common or (Kind.TEMPORAL in common and not plain_dates):
             message = "this may compare times, durations or booleans, which ASP does not have"
             raise InexpressibleError("asp-comparison", message)
@@ -194,16 +194,17 @@ class BuiltinWriter:
                     alternatives[-1].append(f"{self.expression(side)} = _date(_,_,_)")
         return alternatives
 
-    def _awaits_strings(self, *sides: Expression) -> bool:
-        """Whether both sides may be strings, but only once data is added."""
+    def _awaited(self, *sides: Expression) -> Kind:
+        """The kinds other than numbers that both sides may have, but only once data is added."""
         waiting = [side for side in sides if not self.values(side).may_be(Kind.STRING)]
-        return (
-            bool(waiting)
-            and all(
-                isinstance(side, Var) and self.values(side).kinds == NO_KIND for side in waiting
-            )
-            and all(self._may_get_string(side) for side in waiting if isinstance(side, Var))
-        )
+        unseen = [s for s in waiting if isinstance(s, Var) and self.values(s).kinds == NO_KIND]
+        if not waiting or unseen != waiting:
+            return NO_KIND
+        takes_dates = len(unseen) == len(sides) or self._datatypes.plain_dates
+        kinds = Kind.STRING | (Kind.TEMPORAL if takes_dates else NO_KIND)
+        for side in unseen:
+            kinds = kinds and kinds & self._later_kinds(side)
+        return kinds
 
     def number(self, expression: Expression) -> str:
         """The text of an expression, which has no value unless it is a number."""

@@ -9,7 +9,7 @@ from math import prod
 
 from sweethub.analysis.aggregate_bounds import CONVERSE, Bound, bounds_of
 from sweethub.analysis.type_inference.fixpoint import Scope, ValueFlow
-from sweethub.analysis.type_inference.values import NOT_NUMBER, ORDERED_NOT_NUMBER, Kind
+from sweethub.analysis.type_inference.values import NO_KIND, NOT_NUMBER, ORDERED_NOT_NUMBER, Kind
 from sweethub.model import (
     Aggregate,
     AggregateAtom,
@@ -65,7 +65,7 @@ class ConditionalText(str):
 class BodyWriter:
     """A comparison of numbers or of strings is two cases in ASP, so one body may become several.
 
-    With ``later_strings``, that is so too where neither side has data yet. ``undecided`` tells
+    For the ``later`` kinds, that is so too where neither side has data yet. ``undecided`` tells
     whether there was such a comparison.
     """
 
@@ -76,10 +76,10 @@ class BodyWriter:
         terms: TermWriter,
         flow: ValueFlow,
         datatypes: DatatypeTests,
-        later_strings: bool,
+        later: Kind,
     ) -> None:
         self.undecided = False
-        self._later_strings = later_strings
+        self._later = later
         self._datatypes = datatypes
         self._statement, self._names, self._terms, self._flow = statement, names, terms, flow
         self._builtins: list[BuiltinWriter] = []
@@ -181,11 +181,11 @@ class BodyWriter:
     def _new_variable(self) -> str:
         return self._fresh("Part").name
 
-    def _may_get_string(self, variable: Var) -> bool:
+    def _later_kinds(self, variable: Var) -> Kind:
         if variable in numeric_variables(self._statement):
-            return False
+            return NO_KIND
         self.undecided = True
-        return self._later_strings
+        return self._later
 
     def _builtin_writer(self, scope: Scope | None) -> BuiltinWriter:
         writer = BuiltinWriter(
@@ -195,7 +195,7 @@ class BodyWriter:
             lambda: self._scope if scope is None else scope,
             self._new_variable,
             self._is_verbatim,
-            self._may_get_string,
+            self._later_kinds,
         )
         self._builtins.append(writer)
         return writer

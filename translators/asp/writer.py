@@ -6,6 +6,7 @@ from itertools import groupby
 from operator import itemgetter
 
 from sweethub.analysis.type_inference.fixpoint import ValueFlow
+from sweethub.analysis.type_inference.values import NO_KIND, Kind
 from sweethub.jobs.context import Context
 from sweethub.model import (
     Atom,
@@ -64,7 +65,9 @@ from .spelling import TermWriter
 
 _WIDTH = 100
 _JOINT = re.compile(r"\}\.\n#m(?:in|ax)imize \{")  # between the elements of one such statement
-_MOST_CASES = 8  # of one rule, for the sake of strings that may never come
+_MOST_CASES = 9  # of one rule, for the sake of strings and dates that may never come
+_LATER = Kind.STRING | Kind.TEMPORAL
+_LATER_WORDS = {Kind.STRING: "strings", Kind.TEMPORAL: "dates"}
 _LONG_LIST = 20_000  # clingo overflows an ordinary stack somewhere above this
 
 
@@ -203,27 +206,29 @@ class _Writer:
         return f"\n#program {name}({','.join(parameters)}).\n".replace("()", "")
 
     def _statement(self, statement: Rule | Constraint | Query) -> str:
-        writer = self._writer(statement, later_strings=True)
-        try:
-            text = self._text(statement, writer)
-            is_plain = not writer.undecided or text.count(".\n") <= _MOST_CASES
-        except InexpressibleError:
-            if not writer.undecided:
-                raise
-            is_plain = False
-        if not is_plain:
-            writer = self._writer(statement, later_strings=False)
-            text = self._text(statement, writer)
-            message = "this compares numbers alone: it fails for strings that are added as data"
+        likelier = Kind.TEMPORAL if self._datatypes.plain_dates else Kind.STRING
+        for later in (_LATER, likelier, NO_KIND):
+            writer = self._writer(statement, later)
+            try:
+                text = self._text(statement, writer)
+            except InexpressibleError:
+                if not (writer.undecided and later):
+                    raise
+            else:
+                if not writer.undecided or text.count(".\n") <= _MOST_CASES:
+                    break
+        if later != _LATER:
+            missed = " or ".join(word for kind, word in _LATER_WORDS.items() if kind not in later)
+            message = f"a comparison here fails for {missed} that are added as data"
             remedy = "translate it with a sample of the data"
             self._context.warn("asp-later-strings", message, statement.origin, remedy)
         if not isinstance(statement, Query):
             self._warn_of_rule(statement, writer.unbounded)
         return text
 
-    def _writer(self, statement: Statement, later_strings: bool) -> StatementWriter:
+    def _writer(self, statement: Statement, later: Kind) -> StatementWriter:
         return StatementWriter(
-            statement, self._names, self._terms, self._flow, self._datatypes, later_strings
+            statement, self._names, self._terms, self._flow, self._datatypes, later
         )
 
     def _text(self, statement: Rule | Constraint | Query, writer: StatementWriter) -> str:

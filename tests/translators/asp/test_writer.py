@@ -278,5 +278,11 @@ def test_what_must_be_a_number_gets_no_case_for_strings():
     assert written("p(?X) :- v(?X,?Y) and ?Z is ?Y + 1 and ?X < ?Z.").count(":-") == 1
 
 
+def test_three_comparisons_without_data_keep_their_cases_for_strings():
+    rule = "p(?A) :- v(?A,?B,?C,?D) and ?A < ?B and ?B < ?C and ?C < ?D."
+    assert warnings_of(rule) == [("asp-later-strings", 1)]
+    assert 'p("a")' in answer_sets(written(rule) + 'v("a","b","c","d").').pop()
+
+
 def test_a_comparison_with_no_room_for_later_strings_is_warned_of():
     assert warnings_of("?- v(?X) and v(?Y) and ?X < ?Y.") == [("asp-later-strings", 1)]
