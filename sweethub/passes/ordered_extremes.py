@@ -1,6 +1,6 @@
 """The least and the greatest of dates or strings, for a target that aggregates only numbers."""
 
-from collections.abc import Iterator, Set
+from collections.abc import Iterable, Iterator, Sequence, Set
 from dataclasses import replace
 
 from sweethub.analysis.column_kinds import ColumnKinds, Computed
@@ -20,15 +20,19 @@ from sweethub.model.traversal import (
 )
 
 _BEATS = {"min": comparison.LESS, "max": comparison.GREATER}
-_ORDERED = ({ValueKind.DATE}, {ValueKind.STRING})
+_ORDERED = (ValueKind.DATE, ValueKind.STRING)
 
 
-def with_extremes_by_comparison(kb: KnowledgeBase) -> KnowledgeBase:
+def with_extremes_by_comparison(
+    kb: KnowledgeBase, of: Iterable[ValueKind] = _ORDERED
+) -> KnowledgeBase:
     """The greatest value is one for which the count of greater ones is 0."""
     if not any(map(_has_extreme, kb.statements)):
         return kb
-    kinds = ColumnKinds(kb)
-    return kb.with_statements(_lowered(s, kinds) if _has_extreme(s) else s for s in kb.statements)
+    kinds, ordered = ColumnKinds(kb), [{kind} for kind in of]
+    return kb.with_statements(
+        _lowered(s, kinds, ordered) if _has_extreme(s) else s for s in kb.statements
+    )
 
 
 def _has_extreme(statement: Statement) -> bool:
@@ -36,7 +40,9 @@ def _has_extreme(statement: Statement) -> bool:
     return any(isinstance(part, Aggregate) and part.function in _BEATS for part in parts)
 
 
-def _lowered(statement: Statement, kinds: ColumnKinds) -> Statement:
+def _lowered(
+    statement: Statement, kinds: ColumnKinds, ordered: Sequence[Set[ValueKind]]
+) -> Statement:
     fresh = FreshVariables(statement_variables(statement))
 
     def apart(body: Body, shared: Set[Var], value: Var) -> tuple[Body, Term]:
@@ -51,7 +57,7 @@ def _lowered(statement: Statement, kinds: ColumnKinds) -> Statement:
                 continue
             inner, value = tuple(conditions(part.body, around, shared)), part.terms[0]
             is_extreme = part.function in _BEATS and isinstance(value, Var)
-            if not is_extreme or kinds.of(Computed(value, (*part.body, *around))) not in _ORDERED:
+            if not is_extreme or kinds.of(Computed(value, (*part.body, *around))) not in ordered:
                 yield replace(part, body=inner)
                 continue
             assert isinstance(value, Var)

@@ -55,7 +55,7 @@ _WIDTH = 96
 
 
 def made_readable(source: KnowledgeBase, lowered: KnowledgeBase) -> KnowledgeBase:
-    lowered = _without_digests(_with_source_comments(source, lowered))
+    lowered = without_digests(_with_source_comments(source, lowered))
     lowered = lowered.with_statements(map(_with_telling_variables, lowered.statements))
     if any(map(is_arbitrated, lowered.rules)):
         return replace(lowered, comment=FIXED_PRIORITIES)
@@ -149,7 +149,7 @@ def _names(statement: Statement) -> Iterator[Term]:
     yield from (atom.name for atom in atoms((*head_of(statement), *body_of(statement))))
 
 
-def _without_digests(kb: KnowledgeBase) -> KnowledgeBase:
+def without_digests(kb: KnowledgeBase) -> KnowledgeBase:
     """Helpers that would share a name are numbered, in the order in which they come."""
     served = _served(kb)
     taken = set(served)

@@ -54,6 +54,7 @@ _NOT_IN_EYE = """
     withoutFragment md5 sha1 sha256 sha512 atan2
 """.split()
 _FLOATING = "EYE computes fractions in floating point, and stops at a division by 0"
+_WITH_DATA = "if they are strings, translate the data together with the rules"
 _INEXACT = ("divide", "power")
 _NEGATED_TEXT_TESTS = ("notMatches", "unequalIgnoringCase")  # in EYE they hold of what is no text
 
@@ -150,6 +151,8 @@ class Speller:
         if function in ("min", "max") and self._is_plain_date(value):
             some = (items, Iri(n3.LOG + "notEqualTo"), NIL)  # EYE orders dates as their text
             triples = [some, (items, Iri(EYE + function), result)]
+        elif function in ("min", "max") and self._awaits_data(value, given):
+            triples = self._unseen_extreme(function, items, result)
         elif function != "count":
             if function != "sum" and self._may_be(
                 value, Kind.STRING | Kind.TEMPORAL | Kind.LITERAL
@@ -162,6 +165,18 @@ class Speller:
             if function != "sum":  # the sum fails on what would make min and max stop EYE
                 triples.insert(0, (items, Iri(n3.MATH + "sum"), self._fresh("V")))
         return triples if is_new else [*triples, (result, n3.EQUAL_TO, given)]
+
+    def _awaits_data(self, value: Term, result: Term) -> bool:
+        return not self._kinds(value) and self._numeric.isdisjoint((value, result))
+
+    def _unseen_extreme(self, function: str, items: Var, result: Term) -> list[Triple]:
+        """math:max would give a date's seconds, where e:max gives the date."""
+        message = f"no data shows what this {function} ranges over, so it will not order strings"
+        self._context.warn("n3-strings-as-numbers", message, self._origin, _WITH_DATA)
+        return [
+            (items, Iri(n3.LOG + "notEqualTo"), NIL),
+            (items, Iri(EYE + function), result),
+        ]
 
     def _is_plain_date(self, value: Term) -> bool:
         return self._has_plain_dates and self._kinds(value) == Kind.COMPOUND | Kind.TEMPORAL
@@ -233,6 +248,14 @@ class Speller:
             self._check_kinds(args[:1], NUMBER | Kind.STRING, "a number or a string", "a list")
         return [triple]
 
+    def _extreme_of_numbers(self, result: Term, name: str, args: Row) -> list[Triple]:
+        """EYE takes a date for its seconds, so only a number is the same after adding 0."""
+        triples: list[Triple] = []
+        for arg in (arg for arg in args if not self._is_only(arg, NUMBER)):
+            same = self._fresh("V")
+            triples += [(make_list([arg, 0]), Iri(n3.MATH + "sum"), same), (same, n3.EQUAL_TO, arg)]
+        return [*triples, (make_list(args), Iri(n3.MATH + name), result)]
+
     def _substitute(self, result: Term, operation: Operation) -> list[Triple] | None:
         """For the functions that EYE lacks, but that can be put together from others."""
         name, args = operation.function.name, plain_terms(operation.args)
@@ -240,6 +263,8 @@ class Speller:
             return self._steps(result, floored(operation))
         if rounding := in_whole_units(operation):
             return self._steps(result, rounding)
+        if name in ("min", "max") and any(self._may_be(arg, Kind.TEMPORAL) for arg in args):
+            return self._extreme_of_numbers(result, name, args)
         if operation.function is DAY_OF_FIELDS:
             return self._date(result, args)
         if name in PARTS and self._has_plain_dates:
@@ -253,15 +278,19 @@ class Speller:
         return [triple for step in steps for triple in self.triples(step)]
 
     def _date(self, result: Term, parts: Row) -> list[Triple]:
-        """The month and the day are written digit by digit, since they need two each."""
-        pieces, triples = [parts[0]], []
-        for part in parts[1:]:
-            tens, ones = self._fresh("Tens"), self._fresh("Ones")
-            triples += self._function(tens, call("div", part, 10))
-            triples += self._function(ones, call("mod", part, 10))
-            pieces += ["-", tens, ones]
-        text = self._fresh("Text")
-        triples.append((make_list(pieces), Iri(n3.STRING + "concatenation"), text))
+        """It is written digit by digit, since each part needs its leading zeros."""
+        triples: list[Triple] = []
+
+        def split(number: Term, unit: int, *hints: str) -> list[Term]:
+            high, low = map(self._fresh, hints)
+            triples.extend(self._function(high, call("div", number, unit)))
+            triples.extend(self._function(low, call("mod", number, unit)))
+            return [high, low]
+
+        pairs = (*split(parts[0], 100, "Century", "InCentury"), *parts[1:])
+        century, year, month, day = (split(pair, 10, "Tens", "Ones") for pair in pairs)
+        text, pieces = self._fresh("Text"), make_list([*century, *year, "-", *month, "-", *day])
+        triples.append((pieces, Iri(n3.STRING + "concatenation"), text))
         return [*triples, (make_list([text, DATE]), Iri(n3.LOG + "dtlit"), result)]
 
     def _spelled(self, step: Builtin, name: str) -> tuple[Term, Iri, Term]:
@@ -293,8 +322,7 @@ class Speller:
         authors = n3.libraries_of_orders(self._origin.source.text)
         if len(authors) != 1:
             message = "no data shows what this rule compares, so it will not order strings"
-            remedy = "if they are strings, translate the data together with the rules"
-            self._context.warn("n3-strings-as-numbers", message, self._origin, remedy)
+            self._context.warn("n3-strings-as-numbers", message, self._origin, _WITH_DATA)
         return authors == {n3.STRING}
 
     def _no_list(self, whole: Term, name: str) -> list[Triple]:

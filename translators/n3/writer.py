@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from functools import cache
 
+from sweethub.analysis.value_kinds import ValueKind
 from sweethub.jobs.context import Context
 from sweethub.model import (
     Aggregate,
@@ -34,6 +35,8 @@ from sweethub.passes.calendar_arithmetic import (
     has_plain_dates,
     with_integer_calendar,
 )
+from sweethub.passes.ordered_extremes import with_extremes_by_comparison
+from sweethub.passes.readable import without_digests
 from sweethub.routing.translation import lower
 
 from ..common.rdf.terms import RDF_NIL, iri_text
@@ -70,8 +73,11 @@ def write(kb: KnowledgeBase, context: Context) -> Iterator[str]:
         kb = with_integer_calendar(
             kb, DateTarget("N3", DateForm.LITERAL, rounds_down=True), context
         )
+    kb = with_extremes_by_comparison(kb, [ValueKind.STRING])
     kb = lower(with_substitutes(kb, context), ACCEPTS, context, "n3")
     kb = with_distinct_solutions(kb)
+    if context.settings.form == "plain":
+        kb = without_digests(kb)
     document = _Document(kb, context, plain_dates)
     kb = for_any_data(kb)
     facts = [(table.origin, "".join(document.facts(table))) for table in kb.facts]

@@ -197,6 +197,12 @@ def _operands(body: Sequence[Formula]) -> set[Var]:
     return set(term_variables(operations)).difference(variables(others))
 
 
+def _is_bracketed(operand: Expression, sign: str) -> bool:
+    """A chain such as a - b - c keeps its brackets, since Oxigraph groups it from the right."""
+    is_product = isinstance(operand, Operation) and _INFIX.get(operand.function.name) == "*"
+    return not (is_product and sign in ("+", "-"))
+
+
 class QueryWriter:
     """``repeated`` is the place of an atom in the body that is written as a path with +."""
 
@@ -404,8 +410,9 @@ class QueryWriter:
 
     def _date(self, parts: tuple[Expression, ...]) -> str:
         """A power of ten that is added and cut off again pads a part with zeros."""
-        pairs = zip((10_000, 100, 100), map(self._expression, parts), strict=True)
-        text = ', "-", '.join(f"SUBSTR(STR({power} + {part}), 2)" for power, part in pairs)
+        year, *others = map(self._expression, parts)
+        padded = [f"IF({year} > 999, STR({year}), SUBSTR(STR(10000 + {year}), 2))"]
+        text = ', "-", '.join([*padded, *(f"SUBSTR(STR(100 + {part}), 2)" for part in others)])
         return f"STRDT(CONCAT({text}), {self._document.term(DATE)})"
 
     def _division(self, name: str, args: tuple[Expression, ...]) -> str:
@@ -427,7 +434,8 @@ class QueryWriter:
 
     def _applied(self, name: str, args: tuple[Expression, ...]) -> str:
         if name in _INFIX:
-            return f" {_INFIX[name]} ".join(self._expression(arg, nested=True) for arg in args)
+            sign = _INFIX[name]
+            return f" {sign} ".join(self._expression(a, _is_bracketed(a, sign)) for a in args)
         if name in _SIGNS:
             return f"{_SIGNS[name]}({self._expression(args[0])})"
         if name in ("quotient", "rem", "div", "mod"):

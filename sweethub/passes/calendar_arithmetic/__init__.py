@@ -4,8 +4,6 @@ That is right for plain dates, which have no time of day and no zone, in the yea
 What is not rewritten is left for the writer to refuse.
 """
 
-from operator import is_
-
 from sweethub.analysis.column_kinds import ColumnKinds
 from sweethub.jobs.context import Context
 from sweethub.model import Builtin, KnowledgeBase, Operation, Query, Statement, temporal
@@ -21,7 +19,7 @@ from sweethub.model.traversal import (
 
 from .formulas import PARTS
 from .lowering import Lowering, may_compute
-from .plain_dates import has_plain_dates, plain_day, shows_its_dates, temporal_terms
+from .plain_dates import are_plain, has_plain_dates, shows_its_dates, temporal_terms
 from .targets import DAY_OF_FIELDS, FIELDS, XSD_DATE, DateForm, DateTarget
 from .text import TextLowering
 
@@ -47,14 +45,12 @@ def with_integer_calendar(kb: KnowledgeBase, target: DateTarget, context: Contex
         return kb
     may_make = True
     if target.form is DateForm.TEXT:
-        days = [plain_day(term) for term in temporal_terms(kb) if temporal.moment_of(term)]
-        if None in days:
+        moments = [term for term in temporal_terms(kb) if temporal.moment_of(term)]
+        if not are_plain(moments):
             return kb
-        may_make = all(day[0] <= _LAST_SAFE_YEAR for day in days if day)
+        may_make = are_plain(moments, last_year=_LAST_SAFE_YEAR)
     kinds = ColumnKinds(kb)
     lowered = [_lowered(s, target, kinds, may_make) if may_compute(s) else s for s in kb.statements]
-    if all(map(is_, lowered, kb.statements)):
-        return kb
     result = kb.with_statements(lowered)
     warn_of_unseen_dates(kb, result, target, context)
     return result

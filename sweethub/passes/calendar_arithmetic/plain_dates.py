@@ -1,6 +1,6 @@
 """Whether the dates of a knowledge base are plain: without a time of day, and without a zone."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import chain
 
 from sweethub.model import (
@@ -28,6 +28,12 @@ def plain_day(term: Expression) -> tuple[int, int, int] | None:
     return moment.date if moment and is_day and 1 <= moment.date[0] <= 9999 else None
 
 
+def are_plain(terms: Iterable[Term], first_year: int = 1, last_year: int = 9999) -> bool:
+    return all(
+        day is not None and first_year <= day[0] <= last_year for day in map(plain_day, terms)
+    )
+
+
 def whole_days(term: Expression) -> temporal.Duration | None:
     """Its value, if it is a constant duration of whole days."""
     duration = temporal.duration_of(term) if isinstance(term, Compound) else None
@@ -47,8 +53,8 @@ def has_plain_dates(kb: KnowledgeBase) -> bool:
     if not (ColumnType.DATE in types or mentions_dates(kb.statements)):
         return False
     terms = subterms(chain(_stated(kb), *map(_values, kb.statements)))
-    days = (plain_day(t) for t in terms if type(t) is Compound and t.functor in TEMPORAL_FUNCTORS)
-    return all(day is not None and day[0] > 1 for day in days)
+    temporals = (t for t in terms if type(t) is Compound and t.functor in TEMPORAL_FUNCTORS)
+    return are_plain(temporals, first_year=2)
 
 
 def shows_its_dates(kb: KnowledgeBase) -> bool:

@@ -7,6 +7,7 @@ import pytest
 
 import sweethub
 from sweethub.jobs.plugins import Trial
+from sweethub.jobs.settings import Settings
 from sweethub.model import Predicate, Symbol
 from sweethub.reading.loading import Text
 from tests.support import as_kb, engine_of, ignore
@@ -77,9 +78,39 @@ def test_the_first_and_the_last_of_dates(target):
     )
 
 
-@pytest.mark.parametrize("target", ["nemo", "souffle"])
+@pytest.mark.parametrize("target", ["nemo", "souffle", "n3"])
 def test_the_first_of_strings(target):
-    verified('name("bo"). name("al"). first(?N) :- ?N = min{?X | name(?X)}.', target)
+    names = 'name(a,"bo"). name(b,"al"). name(c,"Cy"). '
+    verified(names + "first(all,?N) :- ?N = min{?X | name(?_,?X)}.", target)
+
+
+@pytest.mark.parametrize("target", ["asp", "n3", "sparql-update"])
+def test_years_that_do_not_have_four_digits(target):
+    days = "end(a,9999-12-31). end(b,0900-01-01). "
+    verified(days + "next(?X,?N) :- end(?X,?D) and ?N is addDays(?D,1).", target)
+
+
+def test_the_larger_of_two_dates_is_no_number_in_n3():
+    pairs = "pair(a,2026-01-01,2026-02-01). pair(b,1,2.5). "
+    verified(pairs + "most(?X,?M) :- pair(?X,?A,?B) and ?M is max(?A,?B).", "n3")
+
+
+@pytest.mark.parametrize(
+    ("target", "data"),
+    [
+        ("asp", "due(a,_date(2026,9,1)). due(b,_date(2026,10,1))."),
+        ("n3", "{0}a> {0}due> '2026-09-01'^^{1}. {0}b> {0}due> '2026-10-01'^^{1}."),
+    ],
+)
+def test_rules_that_mention_no_date_order_those_added_later(target, data):
+    rules = """after(?X,?Y) :- due(?X,?A) and due(?Y,?B) and ?A > ?B.
+        last(?X) :- due(?X,?D) and ?D = max{?E | due(?_,?E)}."""
+    data = data.format("<urn:sweethub:symbol:", "<http://www.w3.org/2001/XMLSchema#date>")
+    text = sweethub.dumps(as_kb(rules), target, on_warning=ignore) + data.replace("'", '"')
+    context = sweethub.Context(Settings(semantics="stable"))
+    [model] = engine_of(target).run(Trial(text), context).models
+    assert model.true[Predicate(Symbol("after"), 2)] == {(Symbol("b"), Symbol("a"))}
+    assert model.true[Predicate(Symbol("last"), 1)] == {(Symbol("b"),)}
 
 
 @pytest.mark.parametrize("target", [target for target in TARGETS if target != "nemo"])

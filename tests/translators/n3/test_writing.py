@@ -53,9 +53,9 @@ def test_an_aggregate_runs_and_reads_back(name):
     assert conclusions(text, "n3") == conclusions(kb)
 
 
-def test_the_least_text_is_refused():
+def test_the_least_of_text_and_numbers_is_refused():
     with pytest.raises(sweethub.UnsupportedError, match="the min of text"):
-        sweethub.dumps(as_kb('name("b"). first(?M) :- ?M = min{?N | name(?N)}.'), "n3")
+        sweethub.dumps(as_kb('name("b"). name(1). first(?M) :- ?M = min{?N | name(?N)}.'), "n3")
 
 
 def test_the_rules_of_rdfs_run():
