@@ -183,3 +183,9 @@ def test_a_comparison_on_a_function_that_souffle_lacks_is_refused():
 def test_a_term_that_only_a_constraint_has_is_declared():
     written = sweethub.dumps(sweethub.loads("n(1). r(?C) :- n(?C), f(?C) != 29."), "souffle")
     assert "r(1)" in conclusions(written, "souffle")[0]
+
+
+def test_a_constraint_has_no_underscore():
+    """Soufflé rejects one with "Underscore in binary relation"."""
+    text = sweethub.dumps(sweethub.loads("n(1). p(?X) :- n(?X) and ?Y is ?X + 1."), "souffle")
+    assert "p(X) :- n(X), _Y = X + 1." in text

@@ -5,7 +5,18 @@ from collections.abc import Iterator, Mapping, Set
 from dataclasses import replace
 
 from sweethub.analysis.column_types import NUMBERS, ColumnTypes
-from sweethub.model import Aggregate, Atom, Body, Builtin, Formula, Naf, Predicate, Rule, Var
+from sweethub.model import (
+    Aggregate,
+    Atom,
+    Body,
+    Builtin,
+    Compound,
+    Formula,
+    Naf,
+    Predicate,
+    Rule,
+    Var,
+)
 from sweethub.model.names import digest, helper_name, stem
 from sweethub.model.notation import statement_text
 from sweethub.model.safety import rule_variables, scope_variables
@@ -60,7 +71,10 @@ class ClauseWriter:
         terms += [a.result for a in aggregates]
         terms += [a.terms[0] for a in aggregates if a.function != "count"]
         self._uses = Counter(term for term in subterms(terms) if isinstance(term, Var))
-        self._counted = set(term_variables(term for a in aggregates for term in a.terms))
+        # These need a name even so: Soufflé takes no _ in a constraint, but within a record.
+        operands = (arg for part in parts if isinstance(part, Builtin) for arg in part.args)
+        self._named = set(term_variables(arg for arg in operands if not isinstance(arg, Compound)))
+        self._named.update(term_variables(term for a in aggregates for term in a.terms))
         self._expressions = Expressions(
             rule, types, values, self._variable, self._identifiers.fresh
         )
@@ -75,7 +89,7 @@ class ClauseWriter:
     def _variable(self, variable: Var) -> str:
         """Soufflé warns of a variable that is used once, unless its name starts with ``_``."""
         is_single = self._uses[variable] == 1
-        if is_single and variable not in self._counted:
+        if is_single and variable not in self._named:
             return "_"
         if variable not in self._names:
             self._names[variable] = "_" * is_single + self._identifiers.fresh(variable.name)
@@ -111,7 +125,7 @@ class ClauseWriter:
     def _negation(self, negated: Formula, shared: Set[Var]) -> str:
         """Only a whole argument can be left open under ``!``. A count serves for all else."""
         local = [variable for variable in variables([negated]) if variable not in shared]
-        self._counted.update(() if isinstance(negated, Atom) else local)
+        self._named.update(() if isinstance(negated, Atom) else local)
         first, *others = parts = self._literal(negated, shared)
         if isinstance(negated, Atom):
             if all(self._uses[v] == 1 and v in negated.args for v in local):

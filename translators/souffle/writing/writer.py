@@ -35,6 +35,7 @@ from sweethub.model.traversal import atoms, subformulas
 from sweethub.model.vocabulary import SHOW, is_helper
 from sweethub.passes.calendar_arithmetic import DateForm, DateTarget, with_integer_calendar
 from sweethub.passes.ordered_extremes import with_extremes_by_comparison
+from sweethub.passes.readable import without_digests
 from sweethub.passes.strata import split_into_strata
 from sweethub.routing.translation import cycle_text, lower
 
@@ -114,6 +115,8 @@ class _Writer:
         self._kb = kb = lower(kb, ACCEPTS, context, "souffle")
         if DependencyGraph(kb.rules).recursion_through(Through.NAF):
             self._kb = kb = split_into_strata(kb, Through.NAF, context, False)
+        if context.settings.form == "plain" and not programs:
+            self._kb = kb = without_digests(kb)
         self._statements = [
             s
             for s in kb.statements
