@@ -96,8 +96,8 @@ class Shaper:
     def _helper(self, role: str, args: Sequence[Term]) -> Atom:
         self._helpers += 1
         about = stem(next(atoms([self._rule.head])).name)
-        number = f"{self._key}_{self._helpers}" if self._helpers > 1 else self._key
-        return Atom(helper_name(role, about, number), tuple(args))
+        number = [str(self._helpers)] * (self._helpers > 1)
+        return Atom(helper_name(role, about, *number, self._key), tuple(args))
 
     # Aggregates.
 

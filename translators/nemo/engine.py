@@ -2,6 +2,7 @@
 
 import re
 import tempfile
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -18,12 +19,10 @@ from . import values
 from .labels import restored
 from .names import string
 from .parser import name_of
+from .printing import file_text
 from .reader import Parser
 
 _WORKER = Path(__file__).with_name("engine_worker.py")
-_RESOURCE = re.compile(
-    r'(?m)^(@import \S+ :- \w+ \{ resource = )(""".*?"""|"[^"]*"|\w+\("[^"]*"\))'
-)
 _FLOAT = re.compile(r"(?i)[0-9]f\b|float")
 _ESCAPES = {"n": "\n", "r": "\r"}
 
@@ -32,10 +31,14 @@ def run(trial: Trial, context: Context) -> Findings:
     text = f"{trial.text}\n{trial.data}"
     parser = Parser(Source("<output>", text), Builder(), context.silenced())  # type: ignore[arg-type]
     parser.read()
+    if parser.has_unread_imports:
+        return Findings([], ["it was not run, as one of its imports could not be read"])
     if parser.asks_endpoints:
         return Findings([], ["it was not run, as it would ask a SPARQL endpoint by itself"])
     with tempfile.TemporaryDirectory(prefix="sweethub-") as folder:
-        text = _with_copies(text, trial, Path(folder), context)
+        text = _with_copies(parser, trial, Path(folder), context)
+        if parser.imports and not parser.has_outputs:  # or Nemo keeps only the rows that rules use
+            text += "".join(f"\n@output <{name}> ." for name in parser.predicates)
         arities = {name: max(p.arity, 1) for name, p in parser.predicates.items()}
         job = (text, arities, bool(_FLOAT.search(text)))
         tables, errors = run_job("Nemo", _WORKER, job, context)
@@ -51,17 +54,23 @@ def run(trial: Trial, context: Context) -> Findings:
     return Findings([] if errors else [Model(true)], errors)
 
 
-def _with_copies(text: str, trial: Trial, folder: Path, context: Context) -> str:
-    """Nemo gets copies of the files that we have read, and so never opens any other."""
-    copies = {}
+def _with_copies(parser: Parser, trial: Trial, folder: Path, context: Context) -> str:
+    """Nemo gets copies of the files that we have read, and so never opens any other.
+
+    Each import is printed anew for that, however it was spelled.
+    """
+    copies, missing = {}, (folder / "missing").as_posix()
     for number, (file, location) in enumerate(trial.files):
-        copies[string(file)] = path = folder / f"input{number}"
+        path = folder / f"input{number}"
         path.write_bytes(sources.read(location, None, context).data)
-
-    def redirected(found: re.Match[str]) -> str:
-        return found[1] + string(copies.get(found[2], folder / "missing").as_posix())
-
-    return _RESOURCE.sub(redirected, text)
+        copies[file] = path.as_posix()
+    text = parser.source.text
+    for (start, end), declared in sorted(parser.imports.items(), reverse=True):
+        printed = f"csv {{ resource = {string(missing)} }}"
+        if declared is not None:
+            printed = file_text(replace(declared, file=copies.get(declared.file, missing)))
+        text = text[:start] + printed + text[end:]
+    return text
 
 
 def _term(value: Any) -> Term:

@@ -37,6 +37,7 @@ class Directive:
     format: str
     attributes: Mapping[str, Row]
     origin: Origin
+    span: tuple[int, int]  # the offsets of its format and its attributes
 
     @property
     def types(self) -> tuple[str, ...]:

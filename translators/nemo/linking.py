@@ -32,6 +32,7 @@ from sweethub.model.procedures import Function, Relation
 from sweethub.model.traversal import atoms, body_of, head_of, subformulas, with_body
 
 from . import values
+from .as_written import with_own_form
 from .builtins import FUNCTIONS, NAMES
 from .endpoints import with_sensors
 from .kinds import (
@@ -51,11 +52,10 @@ from .kinds import (
 def link(kb: KnowledgeBase, sources: frozenset[Source], context: Context) -> KnowledgeBase:
     own = [s for s in kb.statements if s.origin.source in sources]
     _warn_of_same_as(own, context)
-    if context.output_format == "nemo":
-        return kb
-    return with_sensors(
-        _with_counterparts(kb, sources, context) if any(map(_computes, own)) else kb
-    )
+    if context.output_format != "nemo":
+        kb = _with_counterparts(kb, sources, context) if any(map(_computes, own)) else kb
+        kb = with_sensors(kb)
+    return with_own_form(kb, sources, context)
 
 
 def _with_counterparts(

@@ -11,7 +11,7 @@ from fractions import Fraction
 from urllib.parse import quote
 
 from sweethub.model import Double, Iri, Predicate, Symbol, Term, Typed, datatypes
-from sweethub.model.names import helper_name, stem
+from sweethub.model.names import helper_name, stem, without_digest
 from sweethub.model.notation import term_text
 from sweethub.model.short_names import described, description, identifier_for, numbered
 from sweethub.model.vocabulary import AUX, XSD, is_reserved
@@ -75,7 +75,7 @@ class Spelling:
         self._predicates: dict[Predicate, str] = {}
         self.renamed: dict[Predicate, str] = {}
 
-    def name_predicates(self, predicates: Iterable[Predicate]) -> None:
+    def name_predicates(self, predicates: Iterable[Predicate], keeps_digests: bool) -> None:
         """The first to have a name keeps it."""
         ordered = sorted(
             dict.fromkeys(predicates), key=lambda p: (is_reserved(p.name), not p.arity)
@@ -90,13 +90,16 @@ class Spelling:
                 self._predicates[predicate] = f"<{text}>" if text.upper() in BY_UPPER_CASE else text
             else:
                 homeless.append(predicate)
-        for predicate in homeless:
+        shorter = {p: None if keeps_digests else without_digest(p.name, "rule") for p in homeless}
+        # Those that lose a digest come last, lest they take another helper's name.
+        for predicate, short in sorted(shorter.items(), key=lambda entry: bool(entry[1])):
             identifier = numbered(
-                _wish(predicate.name),
+                _wish(Iri(short) if short else predicate.name),
                 lambda text: Symbol(text) in taken or text.upper() in BY_UPPER_CASE,
             )
             taken.add(Symbol(identifier))
-            self._predicates[predicate] = self.renamed[predicate] = identifier
+            noted = predicate._replace(name=helper_name(identifier)) if short else predicate
+            self._predicates[predicate] = self.renamed[noted] = identifier
 
     def predicate(self, predicate: Predicate) -> str:
         return self._predicates[predicate]

@@ -121,9 +121,15 @@ def directive_text(declared: Input | Output, spelling: Spelling) -> str:
     if isinstance(codec, Sparql):
         attributes = f"endpoint = <{declared.file}>, query = {_query_text(codec.query)}"
         return f"@import {name} :- sparql {{ {attributes} }} .\n"
-    attributes = ", ".join(f"{key} = {value}" for key, value in _attributes(declared))
     word = "@import" if isinstance(declared, Input) else "@export"
-    return f"{word} {name} :- {format_name(codec)} {{ {attributes} }} .\n"
+    return f"{word} {name} :- {file_text(declared)} .\n"
+
+
+def file_text(declared: Input | Output) -> str:
+    """What follows the :- of an import or an export."""
+    assert declared.codec is not None
+    attributes = ", ".join(f"{key} = {value}" for key, value in _attributes(declared))
+    return f"{format_name(declared.codec)} {{ {attributes} }}"
 
 
 def _query_text(query: str) -> str:

@@ -27,7 +27,7 @@ from sweethub.model.builtins import evaluate
 from sweethub.model.builtins.comparison import DIFFERENT, UNIFY
 from sweethub.model.datatypes import TRUE_VALUE
 from sweethub.model.names import FreshVariables, is_anonymous
-from sweethub.model.relation_files import Output
+from sweethub.model.relation_files import Input, Output
 from sweethub.model.safety import scope_variables, unbound_variables
 from sweethub.model.traversal import term_variables, variables
 from sweethub.model.vocabulary import RESERVED
@@ -54,6 +54,7 @@ class Parser(TermParser):
     def __init__(self, source: Source, sink: Sink, context: Context) -> None:
         super().__init__(source, context, Definitions())
         self.predicates: dict[str, Predicate] = {}
+        self.imports: dict[tuple[int, int], Input | None] = {}  # by where each follows its :-
         self._sink = sink
         self.outline.notes = "%! predicate "  # Nemo's authors describe a file after %!
         self._legend = read_legend(source.text)
@@ -64,6 +65,15 @@ class Parser(TermParser):
     @property
     def asks_endpoints(self) -> bool:
         return any(directive.format == "sparql" for directive in self._directives)
+
+    @property
+    def has_outputs(self) -> bool:
+        return bool(self._shown) or not all(directive.is_import for directive in self._directives)
+
+    @property
+    def has_unread_imports(self) -> bool:
+        written = sum(token.text == "@import" for token in LEXER.scan(self.source.text))
+        return written > len(self.imports)
 
     def read(self) -> None:
         self._read_definitions()
@@ -77,6 +87,8 @@ class Parser(TermParser):
             predicate = self.predicates.get(directive.name)
             if declared := files.declared(directive, predicate, self.context):
                 self._sink.declare(declared)
+            if directive.is_import:
+                self.imports[directive.span] = declared if isinstance(declared, Input) else None
         for name, origin in self._shown:
             predicate = self.predicates.get(name, Predicate(name_of(name), 1))
             if predicate.name is not VIOLATION and not is_query(predicate.name):
@@ -144,6 +156,7 @@ class Parser(TermParser):
     def _file_directive(self, origin: Origin) -> files.Directive:
         is_import, name = self.take().text == "@import", self._predicate_name()
         self.expect(":-")
+        start = self.token.start
         format = self.expect("name", "a format, such as csv").text
         written = self._attributes()
         bindings: dict[Var, Term] = {}
@@ -155,7 +168,7 @@ class Parser(TermParser):
             key: tuple(self._value(offset, part, bindings) for part in parts)
             for key, (offset, parts) in written.items()
         }
-        return files.Directive(is_import, name, format, attributes, origin)
+        return files.Directive(is_import, name, format, attributes, origin, (start, self.taken_end))
 
     def _attributes(self) -> dict[str, tuple[int, list[Expression]]]:
         """The place and the values of each. A tuple has several."""

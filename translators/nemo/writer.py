@@ -85,7 +85,7 @@ class _Writer:
         stated = [facts.predicate for facts in kb.facts if facts.predicate.name is not SHOW]
         outputs = self._outputs([*stated, *used])
         declared = [*(i.predicate for i in kb.inputs), *(o.predicate for o in outputs)]
-        spelling.name_predicates([*declared, *used, *stated])
+        spelling.name_predicates([*declared, *used, *stated], context.settings.form != "plain")
         self._warn_of_names(spelling)
 
         comments = Comments("%")

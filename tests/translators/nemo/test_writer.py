@@ -5,6 +5,7 @@ import random
 import pytest
 
 import sweethub
+from sweethub.jobs.plugins import Trial
 from sweethub.translators.nemo.names import VIOLATION
 from tests.support import conclusions, engine_of, round_trip
 from tests.translators.nemo.support import verified
@@ -170,3 +171,36 @@ def test_labels_with_arguments():
 
 def test_floats_are_told_from_doubles_when_verified():
     verified("p(1.1f, 1.1) . q(?x * 2.0f, ?y) :- p(?x, ?y) . @output q .", "nemo")
+
+
+WITH_PARAMETERS = """% Teams.
+@parameter $least = 1 + 1 .
+@import works:-csv{resource=f"{$name}.csv", format=(any, int)}.
+big(?Team) :- works(?Team, ?Size), ?Size >= $least .
+"""
+
+
+def test_parameters_survive_with_the_values_that_are_given(tmp_path):
+    engine_of("nemo")
+    (tmp_path / "staff.csv").write_text("lab,2\nshop,5\n")
+    (path := tmp_path / "teams.rls").write_text(WITH_PARAMETERS)
+    options = {"constants": {"least": "3 % more", "name": '"staff"'}}
+    expected = WITH_PARAMETERS.replace("1 + 1", "3") + '@parameter $name = "staff" .\n'
+    assert sweethub.translate(path, to="nemo", **options) == expected
+    assert sweethub.dumps(sweethub.load(path, **options), "nemo") == expected
+    result = sweethub.verify(path, to="nemo", **options)
+    assert (result.agree, result.compared) == (True, 3)
+
+
+def test_a_program_that_has_changed_gets_the_values_of_its_parameters(tmp_path):
+    (tmp_path / "a.rls").write_text("@parameter $n = 2 . p($n) .")
+    (tmp_path / "b.swsl").write_text("p(3).")
+    merged = sweethub.load(tmp_path / "a.rls", tmp_path / "b.swsl")
+    assert sweethub.dumps(merged, "nemo").split() == ["p(2)", ".", "p(3)", "."]
+
+
+def test_nemo_opens_no_file_that_we_have_not_read(tmp_path):
+    (path := tmp_path / "rows.csv").write_text("a\n")
+    text = f'@parameter $f = "{path.as_posix()}" . @import p:-csv{{resource=$f}}. q(?X) :- p(?X) .'
+    found = engine_of("nemo").run(Trial(text), sweethub.Context())
+    assert (found.models, "missing" in found.errors[0]) == ([], True)
