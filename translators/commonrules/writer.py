@@ -132,7 +132,7 @@ class _Printer(FilePrinter):
             return symbol.name
         return quoted(quotable_word(symbol), "'")
 
-    def _iri(self, iri: Iri) -> str:
+    def long_iri(self, iri: Iri) -> str:
         return quoted(quotable_word(iri), "'")
 
     def _literal(self, term: Fraction | Double | Typed) -> str:

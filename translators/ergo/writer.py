@@ -117,9 +117,9 @@ class ErgoPrinter(FilePrinter):
             return self._literal(literal)
         return super().term(term)
 
-    def _iri(self, iri: Iri) -> str:
+    def long_iri(self, iri: Iri) -> str:
         """After a prefix, SWSL's escapes would be written."""
-        return super()._iri(iri) if iri.text.isprintable() else self.full_iri(iri)
+        return super().long_iri(iri) if iri.text.isprintable() else self.full_iri(iri)
 
     def full_iri(self, iri: Iri) -> str:
         return "\\" + _quoted(iri.text, '"')

@@ -3,7 +3,8 @@
 import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
-from functools import cache
+from functools import cache, partial
+from itertools import groupby
 from urllib.parse import urljoin
 
 from sweethub.jobs.context import Context
@@ -46,6 +47,7 @@ _LEXER = Lexer(
 )
 _ESCAPE = re.compile(r'\\(["\\])')
 _SCHEME = re.compile(r"[A-Za-z][A-Za-z0-9+.-]*:")
+_WIDTH = 100
 _UNNAMED = ("ObjectProperties", "DataProperties")
 
 
@@ -212,15 +214,20 @@ class _Parser:
         self._context.error("owl-syntax", message, self._places.origin(offset))
 
 
-def node_text(node: Node, name: Callable[[Term], str]) -> str:
-    parts = [node_text(annotation, name) for annotation in node.annotations]
+def _parts(node: Node, name: Callable[[Term], str], nested: Callable[[Node], str]) -> list[str]:
+    parts = list(map(nested, node.annotations))
     for sort, part in sorted_arguments(node):
         if isinstance(part, Node):
-            parts.append(node_text(part, name))
+            parts.append(nested(part))
         elif sort == "N" and isinstance(part, int):
             parts.append(integer_text(part))
         else:
             parts.append(name(part) if is_name(part) else value_text(part, name))
+    return parts
+
+
+def node_text(node: Node, name: Callable[[Term], str]) -> str:
+    parts = _parts(node, name, partial(node_text, name=name))
     if node.kind == "FacetRestriction":
         return " ".join(parts)
     return f"{'' if node.kind in _UNNAMED else node.kind}({' '.join(parts)})"
@@ -245,8 +252,30 @@ def write_functional(ontology: Ontology, names: Names) -> Iterator[str]:
     name = cache(names.name)
     title = [f"<{iri_text(iri)}>" for iri in (ontology.iri, ontology.version) if iri is not None]
     nodes = [*ontology.imports, *ontology.annotations, *ontology.axioms]
-    lines = [ontology.remarks.above(node) + node_text(node, name) + "\n" for node in nodes]
+    sections = [
+        "".join([f"{ontology.remarks.above(n)}{_laid_out(n, name)}\n" for n in section])
+        for _, section in groupby(nodes, key=_section)
+    ]
     yield from (f"Prefix({prefix}:=<{iri}>)\n" for prefix, iri in sorted(names.used.items()))
     yield f"\nOntology({' '.join(title)}\n"
-    yield from lines
+    yield "\n".join(sections)
     yield ")\n"
+
+
+def _section(node: Node) -> str:
+    """A blank line stands where this changes."""
+    if node.kind in ("Import", "Annotation", "Declaration", "DLSafeRule"):
+        return node.kind
+    return "assertions" if node.kind.endswith("Assertion") else "axioms"
+
+
+def _laid_out(node: Node, name: Callable[[Term], str], indent: str = "") -> str:
+    """An expression that is too long for a line has one for each part."""
+    text = node_text(node, name)
+    if len(indent + text) <= _WIDTH or node.kind in _UNNAMED or node.kind.endswith("Atom"):
+        return text
+    if len(node.args) <= 3 and not any(isinstance(part, Node) for part in node.args):
+        return text
+    inner = indent + "    "
+    parts = _parts(node, name, lambda part: _laid_out(part, name, inner))
+    return f"{node.kind}(" + "".join(f"\n{inner}{part}" for part in parts) + ")"

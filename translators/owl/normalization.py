@@ -1,10 +1,11 @@
 """Putting axioms into the form in which an ontology's author would have stated them."""
 
 from collections.abc import Callable, Set
+from dataclasses import replace
 
 from sweethub.model import Iri, Term
 
-from .structure import Node, make
+from .structure import Node, entities, make
 from .vocabulary import is_annotation_property
 
 _EQUIVALENCES = {
@@ -13,6 +14,12 @@ _EQUIVALENCES = {
     "SubDataPropertyOf": "EquivalentDataProperties",
 }
 _SUB_PROPERTY = ("SubObjectPropertyOf", "SubDataPropertyOf")
+# The datatype of an annotation is only advice, so a data property's range is none of these.
+_ENDS = {
+    "ObjectPropertyDomain": "AnnotationPropertyDomain",
+    "DataPropertyDomain": "AnnotationPropertyDomain",
+    "ObjectPropertyRange": "AnnotationPropertyRange",
+}
 
 
 Merged = Callable[[Node, Node], None]
@@ -90,3 +97,30 @@ def _as_annotations(axioms: list[Node], annotations: Set[Term]) -> list[Node]:
         pending += neighbours.pop(name, ())
     changed = {axiom for axiom in inclusions if axiom.term(0) in found}
     return [make("SubAnnotationPropertyOf", *a.args) if a in changed else a for a in axioms]
+
+
+def may_be_about_annotations(axiom: Node) -> bool:
+    """Whether it gives a property a named domain, range or superproperty."""
+    is_flat = not any(isinstance(arg, Node) for arg in axiom.args)
+    return is_flat and (axiom.kind in _ENDS or axiom.kind in _SUB_PROPERTY)
+
+
+def with_annotation_axioms(axioms: list[Node], declared: Set[Term], merged: Merged) -> list[Node]:
+    """A ``declared`` annotation property stays one, unless an axiom needs it to be more."""
+    if not declared:
+        return axioms
+    flat = list(filter(may_be_about_annotations, axioms))
+    logical = {name for _, name in entities(a for a in axioms if not may_be_about_annotations(a))}
+    links = [(axiom.term(0), axiom.term(1)) for axiom in flat if axiom.kind in _SUB_PROPERTY]
+    notes = {name for name in declared if name not in logical}
+    notes |= {name for link in links for name in link if is_annotation_property(name)}
+    while mixed := [link for link in links if (link[0] in notes) != (link[1] in notes)]:
+        notes.difference_update(*mixed)
+    changed = []
+    for axiom in axioms:
+        is_note = may_be_about_annotations(axiom) and axiom.args[0] in notes
+        kind = _ENDS.get(axiom.kind, "SubAnnotationPropertyOf")
+        changed.append(replace(axiom, kind=kind) if is_note else axiom)
+        if is_note:
+            merged(axiom, changed[-1])
+    return changed

@@ -176,12 +176,11 @@ def _leaf(entity: str, term: Term, names: Names) -> str:
     if is_skolem(term) and entity in ("NamedIndividual", "IRI"):
         return f'<AnonymousIndividual nodeID="{names.blank_node(term)}"/>'
     iri = iri_text(term)
+    short = ":".join(names.split(iri) or ())
     if entity == "IRI":
-        return f"<IRI>{xml_text(iri)}</IRI>"
-    parts = names.split(iri)
-    if parts and parts[0]:
-        return f'<{entity} abbreviatedIRI="{parts[0]}:{parts[1]}"/>'
-    return f'<{entity} IRI="{xml_text(iri)}"/>'
+        tag = "AbbreviatedIRI" if short else "IRI"
+        return f"<{tag}>{short or xml_text(iri)}</{tag}>"
+    return f'<{entity} {"abbreviatedIRI" if short else "IRI"}="{short or xml_text(iri)}"/>'
 
 
 def literal_element(tag: str, datatype_attribute: str, typed: Typed) -> str:

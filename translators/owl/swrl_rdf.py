@@ -107,14 +107,17 @@ class _Rules(Expressions):
         return self.is_a(node, swrl("Variable")) or text.startswith(_VARIABLE_SCHEMES)
 
 
-def map_rule(rule: Node, mapper: Mapper) -> None:
+def map_rule(rule: Node, mapper: Mapper, is_plain: bool = False) -> None:
+    """A plain rule has its atoms in collections, as in SWRL's specification."""
     notes = [(note.term(0), note.term(1)) for note in rule.annotations]
-    body, head = (_atom_list(as_node(side), mapper) for side in rule.args)
+    body, head = (_atom_list(as_node(side), mapper, is_plain) for side in rule.args)
     mapper.describe(swrl("Imp"), *notes, (swrl("body"), body), (swrl("head"), head))
 
 
-def _atom_list(side: Node, mapper: Mapper) -> Term:
+def _atom_list(side: Node, mapper: Mapper, is_plain: bool) -> Term:
     atoms = [_map_atom(as_node(atom), mapper) for atom in side.args]
+    if is_plain:
+        return collection(atoms, mapper.fresh, mapper.triples)
     cell: Term = RDF_NIL
     for atom in reversed(atoms):
         cell = mapper.describe(swrl("AtomList"), (RDF_FIRST, atom), (RDF_REST, cell))

@@ -14,7 +14,7 @@ from sweethub.model.vocabulary import is_skolem
 from sweethub.reading.xml_input import Element, origin_of, parse_xml
 
 from ..common.rdf.comments import keep_comments
-from ..common.rdf.names import STANDARD_PREFIXES, Names
+from ..common.rdf.names import STANDARD_PREFIXES, Base, Names
 from ..common.rdf.parsing import base_of
 from ..common.rdf.rdfxml import xml_text
 from ..common.rdf.terms import (
@@ -28,7 +28,18 @@ from ..common.rdf.terms import (
 )
 from .functional import resolve
 from .owlxml import XML_BASE, XML_LANG, literal_element, local_name
-from .structure import Node, Ontology, Part, as_node, as_term, fault, make, variable, variable_name
+from .structure import (
+    Node,
+    Ontology,
+    Part,
+    as_node,
+    as_term,
+    entities,
+    fault,
+    make,
+    variable,
+    variable_name,
+)
 from .vocabulary import LABEL
 
 _NAMESPACES = {
@@ -302,11 +313,40 @@ class _Reader:
 
 def write_swrlx(ontology: Ontology, names: Names) -> Iterator[str]:
     """The axioms must all be rules, whose atoms have names for predicates."""
+    base = Base(name for _, name in entities(ontology.axioms))
+    writer = _Writer(names, base)
     yield '<?xml version="1.0" encoding="UTF-8"?>\n<swrlx:Ontology'
     yield from (f'\n    xmlns:{prefix}="{iri}"' for prefix, iri in _NAMESPACES.items())
-    yield ">\n"
+    yield f'\n    xml:base="{base.iri}">\n' if base.iri else ">\n"
+    individuals: dict[Term, list[str]] = {}
     for rule in ontology.axioms:
-        yield ontology.remarks.above(rule, "  ") + "  <ruleml:imp>\n"
+        if fact := _stated_atom(rule):
+            lines = individuals.setdefault(fact.term(1), [])
+            lines.append(ontology.remarks.above(rule, "    ") + writer.fact(fact))
+        else:
+            yield ontology.remarks.above(rule, "  ") + "".join(writer.rule(rule))
+    for individual, lines in individuals.items():
+        yield f'  <owlx:Individual owlx:name="{writer.individual(individual)}">\n'
+        yield "".join(lines) + "  </owlx:Individual>\n"
+    yield "</swrlx:Ontology>\n"
+
+
+def _stated_atom(rule: Node) -> Node | None:
+    """The one atom of a rule that only gives an individual a class or a value."""
+    if rule.annotations or rule.node(0).args or len(rule.node(1).args) != 1:
+        return None
+    atom = rule.node(1).node(0)
+    is_ground = not any(isinstance(part, Node) for part in atom.args)
+    is_assertion = atom.kind == "ClassAtom" or atom.kind.endswith("PropertyAtom")
+    return atom if is_ground and is_assertion and is_name(atom.term(1)) else None
+
+
+class _Writer:
+    def __init__(self, names: Names, base: Base) -> None:
+        self._names, self._base = names, base
+
+    def rule(self, rule: Node) -> Iterator[str]:
+        yield "  <ruleml:imp>\n"
         for note in rule.annotations:
             label = note.term(1)
             plain = isinstance(label, str) and re.fullmatch(r"[\w-]+", label)
@@ -315,38 +355,45 @@ def write_swrlx(ontology: Ontology, names: Names) -> Iterator[str]:
             yield f'    <ruleml:_rlab ruleml:href="{xml_text(title)}"/>\n'
         for tag, side in zip(("_body", "_head"), rule.args, strict=True):
             yield f"    <ruleml:{tag}>\n"
-            yield from (_atom_element(as_node(atom), names) for atom in as_node(side).args)
+            yield from (self._atom(as_node(atom)) for atom in as_node(side).args)
             yield f"    </ruleml:{tag}>\n"
         yield "  </ruleml:imp>\n"
-    yield "</swrlx:Ontology>\n"
 
+    def fact(self, atom: Node) -> str:
+        name = self._name(atom.term(0))
+        if atom.kind == "ClassAtom":
+            return f'    <owlx:type owlx:name="{name}"/>\n'
+        tag = "owlx:" + atom.kind.replace("Atom", "Value")
+        value = self._argument(atom.args[2])
+        return f'    <{tag} owlx:property="{name}">\n      {value}\n    </{tag}>\n'
 
-def _atom_element(atom: Node, names: Names) -> str:
-    tag, attribute = next((tag, at) for tag, (kind, at) in _ATOMS.items() if kind == atom.kind)
-    start, lines, args = f"swrlx:{tag}", [], list(atom.args)
-    if "Individual" not in atom.kind:
-        name = _name_text(as_term(args.pop(0)))
-        if attribute:
-            start += f' swrlx:{attribute}="{name}"'
-        else:
-            entity = "Class" if atom.kind == "ClassAtom" else "Datatype"
-            lines.append(f'<owlx:{entity} owlx:name="{name}"/>')
-    for part in args:
+    def individual(self, name: Term) -> str:
+        return self._names.name(name) if is_skolem(name) else self._name(name)
+
+    def _atom(self, atom: Node) -> str:
+        tag, attribute = next((tag, at) for tag, (kind, at) in _ATOMS.items() if kind == atom.kind)
+        start, lines, args = f"swrlx:{tag}", [], list(atom.args)
+        if "Individual" not in atom.kind:
+            name = self._name(as_term(args.pop(0)))
+            if attribute:
+                start += f' swrlx:{attribute}="{name}"'
+            else:
+                entity = "Class" if atom.kind == "ClassAtom" else "Datatype"
+                lines.append(f'<owlx:{entity} owlx:name="{name}"/>')
+        inside = "".join(f"        {line}\n" for line in (*lines, *map(self._argument, args)))
+        return f"      <{start}>\n{inside}      </swrlx:{tag}>\n"
+
+    def _argument(self, part: Part) -> str:
         if isinstance(part, Node):
-            lines.append(f"<ruleml:var>{variable_name(part)}</ruleml:var>")
-        elif is_name(part):
-            name = names.name(part) if is_skolem(part) else _name_text(part)
-            lines.append(f'<owlx:Individual owlx:name="{name}"/>')
-        else:
-            lines.append(_value_element(part))
-    inside = "".join(f"        {line}\n" for line in lines)
-    return f"      <{start}>\n{inside}      </swrlx:{tag}>\n"
+            return f"<ruleml:var>{variable_name(part)}</ruleml:var>"
+        if is_name(part):
+            return f'<owlx:Individual owlx:name="{self.individual(part)}"/>'
+        return _value_element(part)
 
-
-def _name_text(name: Term) -> str:
-    if isinstance(name, Iri) and _looks_prefixed(name):
-        return escaped_iri(name)
-    return xml_text(iri_text(name))
+    def _name(self, name: Term) -> str:
+        if isinstance(name, Iri) and _looks_prefixed(name):
+            return escaped_iri(name)
+        return xml_text(self._base.reference(iri_text(name)))
 
 
 def _value_element(value: Term) -> str:

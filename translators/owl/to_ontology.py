@@ -27,8 +27,9 @@ from ..common.rdf.comments import Remarks
 from ..common.rdf.terms import is_name, is_rdf_term
 from ..common.rdf.triples import SAME_AS, Triple
 from . import dlp
+from .as_stated import Declared
 from .functional import parse_axiom
-from .normalization import tidy
+from .normalization import may_be_about_annotations, tidy, with_annotation_axioms
 from .rolling_up import roll_up
 from .rule_forms import (
     NotExpressibleError,
@@ -42,18 +43,28 @@ from .to_swrl import swrl_rule
 from .vocabulary import DIFFERENT_FROM, LABEL, ONTOLOGY, is_annotation_property, is_vocabulary
 
 RULES_ONLY = ("swrl-text", "swrlx")
+# As Protégé orders them.
+_SECTIONS = (
+    "AnnotationProperty",
+    "Datatype",
+    "ObjectProperty",
+    "DataProperty",
+    "Class",
+    "NamedIndividual",
+)
 _RELATIONS: dict[Term, str] = {SAME_AS: "SameIndividual", DIFFERENT_FROM: "DifferentIndividuals"}
 
 
 def to_axioms(
     kb: KnowledgeBase,
     triples: list[Triple],
+    stated: Declared,
     language: str,
     syntax: str,
     remarks: Remarks,
     context: Context,
 ) -> list[Node]:
-    """``language`` is owl or swrl. The facts, as ``triples``, show the kinds of properties."""
+    """``language`` is owl or swrl. The facts and the declarations show the kinds of properties."""
     kept = dict(_kept_axioms(kb, language, syntax, context))
     implied = _implied(kept.values(), context)
     forms: dict[Rule | Constraint, RuleForm] = {}
@@ -72,8 +83,11 @@ def to_axioms(
     literal = {link for _, link, value in triples if link is not RDF_TYPE and not is_name(value)}
     literal.update(name for kind, name in entities(kept.values()) if kind == "DataProperty")
     with_individuals = {link for _, link, value in triples if is_name(value)}
+    literal.update(_of_kind(stated, "DataProperty") - with_individuals)
     data = data_properties(forms.values(), literal, with_individuals)
     mixed = data & with_individuals
+    logical = _of_kind(stated, "ObjectProperty") | _of_kind(stated, "DataProperty")
+    notes = _of_kind(stated, "AnnotationProperty") - logical
     has_unnamed = calls_for_unnamed(kept)
     axioms: list[Node] = []
     for statement in kb.statements:
@@ -89,12 +103,25 @@ def to_axioms(
                 remedy = "--to swrl writes it as a rule" if language == "owl" else ""
                 lose(statement, language, str(error), context, remedy)
             else:
-                _warn_of_dialect(statement, forms[statement], nodes, data, mixed, context)
+                if not (nodes and _is_about_annotations(nodes, notes)):
+                    _warn_of_dialect(statement, forms[statement], nodes, data, mixed, context)
                 axioms += nodes
                 remarks.add(nodes[0] if nodes else statement, authors_text(statement))
     schema = {name for kind, name in entities(axioms) if kind != "NamedIndividual"}
     of_others = {link for subject, link, _ in triples if subject not in schema}
-    return tidy(axioms, {link for _, link, _ in triples} - of_others, remarks.move)
+    axioms = with_annotation_axioms(axioms, notes, remarks.move)
+    return tidy(axioms, {link for _, link, _ in triples} - of_others - logical, remarks.move)
+
+
+def _is_about_annotations(nodes: list[Node], notes: Set[Term]) -> bool:
+    """An annotation property may have both literals and individuals for its values."""
+    names = [name for kind, name in entities(nodes) if kind.endswith("Property")]
+    is_flat = all(map(may_be_about_annotations, nodes))
+    return is_flat and all(name in notes or is_annotation_property(name) for name in names)
+
+
+def _of_kind(stated: Declared, wanted: str) -> set[Term]:
+    return {name for kind, name in stated if kind == wanted}
 
 
 def lose(statement: Statement, target: str, why: str, context: Context, remedy: str = "") -> None:
@@ -205,27 +232,34 @@ def assertion(triple: Triple, annotations: Set[Term]) -> Node:
     return make(f"{'Object' if is_name(value) else 'Data'}PropertyAssertion", link, subject, value)
 
 
-def entity_kinds(axioms: list[Node], triples: list[Triple]) -> dict[tuple[str, Term], None]:
-    """The classes and properties in use, each with its kind."""
+def entity_kinds(axioms: list[Node], triples: list[Triple], stated: Declared) -> Declared:
+    """The entities, each with its kind. What the author ``stated`` holds if its use allows."""
     kinds = dict.fromkeys(pair for pair in entities(axioms) if pair[0] != "NamedIndividual")
     kinds.update((("Class", value), None) for _, link, value in triples if link is RDF_TYPE)
     declared = {name for _, name in kinds}
     described = declared | {s for s, _, value in triples if value is ONTOLOGY}
     described.update(link for _, link, _ in triples)
     uses: dict[Term, set[str]] = {}
+    values: dict[Term, set[str]] = {}
     for subject, link, value in triples:
         if link not in declared and link is not RDF_TYPE:
             kind = "ObjectProperty" if is_name(value) else "DataProperty"
             uses.setdefault(link, set()).add("AnnotationProperty" if subject in described else kind)
+            values.setdefault(link, set()).add(kind)
     for link, found in uses.items():
         plain = len(found) == 1 and not is_annotation_property(link)
-        kinds[found.pop() if plain else "AnnotationProperty", link] = None
-    return kinds
+        possible = [*(values[link] if len(values[link]) == 1 else ()), "AnnotationProperty"]
+        guess = found.pop() if plain else "AnnotationProperty"
+        kinds[next((kind for kind in possible if (kind, link) in stated), guess), link] = None
+    used = {name for _, name in kinds}
+    fitting = (p for p in stated if p in kinds or p[0] == "NamedIndividual" or p[1] not in used)
+    return dict.fromkeys(fitting) | kinds
 
 
 def declarations(kinds: Iterable[tuple[str, Term]]) -> list[Node]:
+    """Those of a kind stand together."""
     return [
         make("Declaration", make(kind, name))
-        for kind, name in kinds
+        for kind, name in sorted(kinds, key=lambda pair: _SECTIONS.index(pair[0]))
         if is_name(name) and not is_vocabulary(name) and not is_skolem(name)
     ]

@@ -18,6 +18,7 @@ from ..common.rdf.private_names import warn_of_private_inputs
 from ..common.rdf.terms import is_name
 from ..common.rdf.triples import BlankNodes, Triple, fact_triples
 from ..common.rdf.writing import WRITERS, write_triples
+from .as_stated import Declared, declared_kinds, with_whole_lists
 from .from_rdf import take_axioms
 from .linking import changes_types
 from .negation import with_owl_negation
@@ -27,7 +28,7 @@ from .swrl_rdf import map_rule
 from .to_ontology import RULES_ONLY, assertion, declarations, entity_kinds, lose, to_axioms
 from .to_rdf import Mapper
 from .to_swrl import swrl_rule
-from .vocabulary import DECLARATIONS, ONTOLOGY, owl
+from .vocabulary import DECLARATIONS, ONTOLOGY, owl, swrl
 
 _BY_EXTENSION = {
     ".nt": "ntriples",
@@ -42,6 +43,7 @@ _BY_EXTENSION = {
     ".ofn": "ofn",
     ".omn": "manchester",
 }
+_IS_VARIABLE = (RDF_TYPE, swrl("Variable"))
 _SWRL_EXTENSIONS = {".swrl": "swrl-text", ".swrlx": "swrlx"}
 _with_swrl_rounding = lazy(f"{__package__}.numeric_types", "with_swrl_rounding")
 _STRUCTURAL = {
@@ -66,6 +68,8 @@ def write(language: str, syntax: str | None, kb: KnowledgeBase, context: Context
     as_ontology = syntax is None and language != "rdf"
     by_extension = _BY_EXTENSION | (_SWRL_EXTENSIONS if language == "swrl" else {})
     syntax = syntax or by_extension.get(context.output_extension, "turtle")
+    if language != "rdf" and syntax not in RULES_ONLY:
+        kb = with_whole_lists(kb)
     if syntax != "jsonld":  # which has no comment to say what a short name stands for
         kb = with_plain_names(kb, context, of_iris=True)
     names = Names(kb.prefixes)
@@ -78,11 +82,12 @@ def write(language: str, syntax: str | None, kb: KnowledgeBase, context: Context
     if syntax in RULES_ONLY:
         kb = kb.with_statements(part for s in kb.statements for part in _without_subclasses(s))
     triples = list(_assertable(_facts(kb, BlankNodes(), remarks, context), syntax, context))
-    axioms = _axioms(kb, triples, language, syntax, remarks, context)
+    stated = declared_kinds(kb)
+    axioms = _axioms(kb, triples, stated, language, syntax, remarks, context)
     if syntax in RULES_ONLY:
         ontology = Ontology(axioms=[*axioms, *_as_rules(triples, syntax, remarks, context)])
     else:
-        ontology = _ontology(axioms, triples, remarks, context)
+        ontology = _ontology(axioms, triples, stated, remarks, context)
     ontology.remarks = remarks
     return remarks.around(kb, _STRUCTURAL[syntax](ontology, names))
 
@@ -99,21 +104,31 @@ def _graph_triples(
     facts = _facts(kb, mapper.fresh, remarks, context)
     for triple in facts if remarks else ():
         remarks.move(triple, triple[0])
-    axioms = _axioms(kb, facts, language, "turtle", remarks, context)
+    stated = declared_kinds(kb) if language != "rdf" else {}
+    axioms = _axioms(kb, facts, stated, language, "turtle", remarks, context)
     if not (axioms or as_ontology):
         return facts
     header = [triple for triple in facts if triple[1:] == (RDF_TYPE, ONTOLOGY)]
     if not header:
         mapper.header(Ontology())
     declared = {s for s, link, kind in facts if link is RDF_TYPE and kind in DECLARATIONS.values()}
-    kinds = (pair for pair in entity_kinds(axioms, facts) if pair[1] not in declared)
+    kinds = (pair for pair in entity_kinds(axioms, facts, stated) if pair[1] not in declared)
     for axiom in (*declarations(kinds), *axioms):
         if axiom.kind == "DLSafeRule":
-            map_rule(axiom, mapper)
+            map_rule(axiom, mapper, is_plain=context.settings.form == "plain")
         else:
             mapper.axiom(axiom)
         remarks.move(axiom, mapper.triples[-1][0] if mapper.triples else axiom)
-    return [*header, *mapper.triples, *facts]
+    return [*header, *_with_variables_together(mapper.triples), *facts]
+
+
+def _with_variables_together(triples: list[Triple]) -> list[Triple]:
+    """Those of all rules are declared where the first of them was."""
+    variables = [triple for triple in triples if triple[1:] == _IS_VARIABLE]
+    if not variables:
+        return triples
+    first = triples.index(variables[0])
+    return [*triples[:first], *variables, *(t for t in triples[first:] if t[1:] != _IS_VARIABLE)]
 
 
 def _facts(
@@ -167,13 +182,14 @@ def _as_rules(
 def _axioms(
     kb: KnowledgeBase,
     facts: list[Triple],
+    stated: Declared,
     language: str,
     syntax: str,
     remarks: Remarks,
     context: Context,
 ) -> list[Node]:
     if language != "rdf":
-        return to_axioms(kb, facts, language, syntax, remarks, context)
+        return to_axioms(kb, facts, stated, language, syntax, remarks, context)
     for rule in kb.rules:
         remedy = "write the conclusions with `run --format rdf`, or the rules with --to swrl"
         if rule.origin.cited:
@@ -183,7 +199,7 @@ def _axioms(
 
 
 def _ontology(
-    axioms: list[Node], triples: list[Triple], remarks: Remarks, context: Context
+    axioms: list[Node], triples: list[Triple], stated: Declared, remarks: Remarks, context: Context
 ) -> Ontology:
     """For the syntaxes that have no triples: facts in OWL's vocabulary become its constructors."""
     graph = Graph(Source("<output>"))
@@ -197,7 +213,7 @@ def _ontology(
         for (name,) in graph.classes.pop(iri, ())
     }
     declared = {name for _, name in kinds}
-    found = entity_kinds(axioms, list(graph.triples()))
+    found = entity_kinds(axioms, list(graph.triples()), stated)
     kinds.update((pair, None) for pair in found if pair[1] not in declared)
     for name in graph.members(ONTOLOGY)[:1]:
         ontology.iri = None if is_skolem(name) else name
@@ -210,7 +226,7 @@ def _ontology(
                 ontology.annotations.append(make("Annotation", link, value))
     notes = {name for kind, name in kinds if kind == "AnnotationProperty"}
     assertions = []
-    places = {triple: place for place, triple in enumerate(triples)} if remarks else {}
+    places = {triple: place for place, triple in enumerate(triples)}
     for triple in sorted(graph.triples(), key=lambda triple: places.get(triple, 0)):
         assertions.append(assertion(triple, notes))
         remarks.move(triple, assertions[-1])

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 
 from sweethub.jobs.context import Context
-from sweethub.model import Facts, KnowledgeBase, Rule, Statement, Term
+from sweethub.model import Facts, Iri, KnowledgeBase, Rule, Statement, Term
 from sweethub.model.comments import ending, heading
 from sweethub.model.notation import Printer
 from sweethub.model.notation.terms import quoted, spellable
@@ -22,8 +22,13 @@ class FilePrinter(Printer):
     directives: Sequence[str] = ()  # lines that the language needs above all statements
     plain_name: Callable[[Term], Term] | None = None
 
-    def term(self, term: Term) -> str:
-        return super().term(self.plain_name(term) if self.plain_name else term)
+    def _iri(self, iri: Iri) -> str:
+        short = self.plain_name(iri) if self.plain_name else iri
+        return self.long_iri(iri) if short is iri else self.term(short)
+
+    def long_iri(self, iri: Iri) -> str:
+        """One that has no short name."""
+        return super()._iri(iri)
 
     def declaration(self, name: str, namespace: str) -> str:
         return f"prefix {name} = {quoted(namespace)}{self.end}"

@@ -139,7 +139,7 @@ def test_constraining_axioms(axiom, bad, good):
 
 @pytest.mark.parametrize("axiom", [case[0] for case in (*HORN, *EQUATING, *CONSTRAINING)])
 def test_axioms_become_axioms_again(axiom):
-    needs_a_rule = "DataMinCardinality" in axiom or MANY in axiom
+    needs_a_rule = "DataMinCardinality" in axiom
     assert (
         "DLSafeRule" in sweethub.dumps(functional(axiom), "ofn", on_warning=ignore)
     ) is needs_a_rule

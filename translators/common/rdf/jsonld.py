@@ -1,23 +1,14 @@
-"""JSON-LD: bringing in the contexts that a document names, and writing one."""
+"""JSON-LD: bringing in the contexts that a document names."""
 
 import json
-from collections.abc import Iterable, Iterator
-from functools import cache
 from typing import Any
 
 from sweethub.jobs.context import Context
-from sweethub.model import Origin, Source, Term
-from sweethub.model.datatypes import STRING
+from sweethub.model import Origin, Source
 from sweethub.model.errors import Diagnostic, InputError
-from sweethub.model.vocabulary import RDF_TYPE, is_skolem
 from sweethub.reading.decoding import with_plain_spaces
 from sweethub.reading.loading import fetch
 from sweethub.reading.sources import resolve
-
-from .layout import Layout
-from .names import Names
-from .terms import iri_text, is_name, literal_parts
-from .triples import Triple
 
 
 def with_contexts(source: Source, prefixes: dict[str, str], context: Context) -> str:
@@ -87,49 +78,3 @@ class _Inliner:
                 raise InputError(Diagnostic("jsonld-context", f"{part} has no @context", origin))
             self.fetched[url] = _as_list(document["@context"])
         return self.fetched[url]
-
-
-def write_jsonld(triples: Iterable[Triple], names: Names) -> Iterator[str]:
-    layout = Layout(triples)
-
-    @cache
-    def compact(name: Term) -> str:
-        iri = iri_text(name)
-        parts = names.split(iri)
-        return f"{parts[0]}:{parts[1]}" if parts and parts[0] else iri
-
-    def identifier(name: Term) -> str:
-        return f"_:{names.blank_node(name)}" if is_skolem(name) else compact(name)
-
-    def node(value: Term, depth: int) -> object:
-        if layout.nests(value, depth):
-            if (items := layout.take_collection(value)) is not None:
-                return {"@list": [node(item, depth + 1) for item in items]}
-            return description(value, depth + 1)
-        if is_name(value):
-            return {"@id": identifier(value)}
-        typed = literal_parts(value)
-        if typed.language:
-            return {"@value": typed.lexical, "@language": typed.language}
-        if typed.datatype is STRING:
-            return typed.lexical
-        return {"@value": typed.lexical, "@type": compact(typed.datatype)}
-
-    def description(subject: Term, depth: int) -> dict[str, object]:
-        described: dict[str, object] = {}
-        for predicate, values in layout.take(subject).items():
-            items: list[object]
-            if predicate is RDF_TYPE and all(is_name(v) and not is_skolem(v) for v in values):
-                key, items = "@type", list(map(compact, values))
-            else:
-                key, items = compact(predicate), [node(value, depth) for value in values]
-            described[key] = items[0] if len(items) == 1 else items
-        return described
-
-    graph = []
-    for subject in layout.roots():
-        label = {} if layout.needs_no_label(subject) else {"@id": identifier(subject)}
-        graph.append(json.dumps(label | description(subject, 0), ensure_ascii=False))
-    terms = {name: iri for name, iri in sorted(names.used.items()) if name}
-    yield '{\n  "@context": ' + json.dumps(terms, indent=2).replace("\n", "\n  ")
-    yield ',\n  "@graph": [\n    ' + ",\n    ".join(graph) + "\n  ]\n}\n"

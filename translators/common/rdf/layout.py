@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 from sweethub.model import Term
 from sweethub.model.vocabulary import is_skolem
 
-from .terms import RDF_FIRST, RDF_NIL, RDF_REST
+from .terms import RDF_FIRST, RDF_NIL, RDF_REST, is_name
 from .triples import Triple
 
 MAX_DEPTH = 24  # a blank node below this gets a label and a description of its own
@@ -25,6 +25,11 @@ class Layout:
                 mentions.append(value)
         self._mentions = {term: n for term, n in Counter(mentions).items() if is_skolem(term)}
 
+    @property
+    def subjects(self) -> Iterable[Term]:
+        """Those that have not been taken."""
+        return self._pending.keys()
+
     def roots(self) -> Iterator[Term]:
         """The subjects to `take` at the top level: in the end, all that were not nested."""
         yield from [subject for subject in self._pending if self._mentions.get(subject) != 1]
@@ -40,7 +45,7 @@ class Layout:
     def nests(self, value: Term, depth: int) -> bool:
         return depth < MAX_DEPTH and self._mentions.get(value) == 1 and value in self._pending
 
-    def take_collection(self, cell: Term) -> list[Term] | None:
+    def take_collection(self, cell: Term, with_literals: bool = True) -> list[Term] | None:
         """The items, if the cells say nothing but rdf:first and rdf:rest."""
         items: dict[Term, Term] = {}
         while cell is not RDF_NIL:
@@ -50,6 +55,8 @@ class Layout:
                     self._mentions[visited] = 2  # so that the rest is not walked again and again
                 return None
             [items[cell]] = properties[RDF_FIRST]
+            if not (with_literals or is_name(items[cell])):
+                return None
             [cell] = properties[RDF_REST]
         for taken in items:
             del self._pending[taken]

@@ -1,9 +1,10 @@
 """How one output document spells its IRIs and blank nodes."""
 
 import re
+from collections import Counter
 from collections.abc import Iterable
 
-from sweethub.model import Term
+from sweethub.model import Iri, Term
 from sweethub.model.vocabulary import AUX, OWL, RDF, RDFS, RESERVED, XSD, is_skolem
 
 from ..plain_names import PlainNames
@@ -35,6 +36,30 @@ def local_start(iri: str) -> int:
     return max(iri.rfind("#"), iri.rfind("/"), iri.rfind(":")) + 1
 
 
+class Base:
+    """The namespace that most of these names are in, if references can be relative to it."""
+
+    def __init__(self, names: Iterable[Term]) -> None:
+        texts = (name.text for name in names if isinstance(name, Iri))
+        counts = Counter(text[: local_start(text)] for text in texts)
+        usable = (namespace for namespace, _ in counts.most_common() if _is_base(namespace))
+        self.namespace = next(usable, "")
+        self.iri = self.namespace.removesuffix("#")
+
+    def reference(self, iri: str) -> str:
+        """``#local`` or ``local``, or else the whole IRI."""
+        is_inside = self.namespace and iri.startswith(self.namespace)
+        is_local = is_inside and LOCAL_NAME.fullmatch(iri, len(self.namespace))
+        return iri.removeprefix(self.iri) if is_local else iri
+
+
+def _is_base(namespace: str) -> bool:
+    """Not every parser resolves against other schemes, or against an IRI without a path."""
+    is_plain = re.fullmatch(r"https?://[^/?#]+(?:/[\w.~-]+)*(?:/|/[\w.~-]+#)", namespace, re.ASCII)
+    is_own = namespace not in STANDARD_PREFIXES.values()
+    return bool(is_plain) and is_own and is_well_formed(namespace)
+
+
 class Names:
     """Abbreviates IRIs by the author's prefixes or the standard ones, and numbers blank nodes.
 
@@ -53,13 +78,15 @@ class Names:
             self.declare(name, namespace)
 
     def declare(self, name: str, namespace: str) -> None:
-        free = name not in self._prefixes.values()
-        if free and _PREFIX.fullmatch(name) and is_well_formed(namespace):
+        if not self.has_prefix(name) and _PREFIX.fullmatch(name) and is_well_formed(namespace):
             self._prefixes.setdefault(namespace, name)
+
+    def has_prefix(self, name: str) -> bool:
+        return name in self._prefixes.values()
 
     def default_to(self, namespace: str) -> None:
         """Give the empty prefix to a namespace, unless the author has given it to another."""
-        if "" not in self._prefixes.values():
+        if not self.has_prefix(""):
             self._prefixes[namespace] = ""
 
     def split(self, iri: str) -> tuple[str, str] | None:
@@ -75,7 +102,7 @@ class Names:
         number = 0
         while namespace not in self._prefixes:
             number += 1
-            if f"ns{number}" not in self._prefixes.values():
+            if not self.has_prefix(f"ns{number}"):
                 self._prefixes[namespace] = f"ns{number}"
         self.used[self._prefixes[namespace]] = namespace
         return self._prefixes[namespace]

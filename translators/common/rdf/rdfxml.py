@@ -9,7 +9,7 @@ from sweethub.model.vocabulary import RDF, RDF_TYPE, is_skolem
 
 from .comments import Remarks
 from .layout import Layout
-from .names import LOCAL_NAME, Names, local_start
+from .names import LOCAL_NAME, Base, Names, local_start
 from .terms import iri_text, is_name, literal_parts, with_xml_name
 from .triples import Triple
 
@@ -46,6 +46,8 @@ def write_rdfxml(triples: Iterable[Triple], names: Names, remarks: Remarks) -> I
     yield '<?xml version="1.0" encoding="UTF-8"?>\n<rdf:RDF'
     for name, namespace in sorted(names.used.items()):
         yield f'\n    xmlns{":" if name else ""}{name}="{xml_text(namespace)}"'
+    if writer.base.iri:
+        yield f'\n    xml:base="{writer.base.iri}"'
     yield ">\n"
     yield from blocks
     yield "</rdf:RDF>\n"
@@ -57,6 +59,8 @@ class _Writer:
         self._names = names
         self._tag = cache(self._element_name)
         self._iri = cache(lambda name: xml_text(iri_text(name)))
+        self.base = Base(layout.subjects)
+        self._relative = cache(self._relative_iri)
 
     def description(self, subject: Term, depth: int, top: bool = False) -> Iterator[str]:
         properties = self.layout.take(subject)
@@ -78,7 +82,13 @@ class _Writer:
 
     def _property(self, tag: str, value: Term, depth: int) -> Iterator[str]:
         indent = "  " * depth
-        if self.layout.nests(value, depth):
+        nests = self.layout.nests(value, depth)
+        if nests and (items := self.layout.take_collection(value, with_literals=False)):
+            yield f'{indent}<{tag} rdf:parseType="Collection">\n'
+            for item in items:
+                yield from self._item(item, depth + 1)
+            yield f"{indent}</{tag}>\n"
+        elif nests:
             yield f"{indent}<{tag}>\n"
             yield from self.description(value, depth + 1)
             yield f"{indent}</{tag}>\n"
@@ -92,10 +102,20 @@ class _Writer:
             kind = f' xml:lang="{typed.language}"' if typed.language else kind
             yield f"{indent}<{tag}{kind}>{xml_text(typed.lexical)}</{tag}>\n"
 
+    def _item(self, item: Term, depth: int) -> Iterator[str]:
+        if self.layout.nests(item, depth):
+            yield from self.description(item, depth)
+        else:
+            yield f"{'  ' * depth}<rdf:Description{self._reference(item, 'about')}/>\n"
+
+    def _relative_iri(self, name: Term) -> str:
+        self._names.split(iri := iri_text(name))  # its prefix is declared, for the next reader
+        return xml_text(self.base.reference(iri))
+
     def _reference(self, node: Term, attribute: str) -> str:
         if is_skolem(node):
             return f' rdf:nodeID="{self._names.blank_node(node)}"'
-        return f' rdf:{attribute}="{self._iri(node)}"'
+        return f' rdf:{attribute}="{self._relative(node)}"'
 
     def _can_name_node(self, kind: Term) -> bool:
         if not is_name(kind) or is_skolem(kind):

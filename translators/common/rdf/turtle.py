@@ -1,7 +1,7 @@
 """Writing Turtle and N-Triples."""
 
 import re
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from functools import cache
 
 from sweethub.model import Term
@@ -24,12 +24,17 @@ _BARE = {
     DOUBLE: re.compile(r"-?[0-9]+\.[0-9]+[eE]-?[0-9]+"),
     BOOLEAN: re.compile("true|false"),
 }
-_WIDTH = 72
+_LONG_ESCAPES = _ESCAPES | {ord("\n"): "\n"}
+_WIDTH = 100
+_INDENT = "    "
+_VERB_DEPTH = 4  # a verb is taken to be as wide as so many indents
 
 
-def quoted_literal(value: Term, write_iri: Callable[[str], str]) -> str:
+def quoted_literal(value: Term, write_iri: Callable[[str], str], has_lines: bool = False) -> str:
+    """One that ``has_lines`` keeps them, in triple quotes."""
     typed = literal_parts(value)
-    text = f'"{typed.lexical.translate(_ESCAPES)}"'
+    quote, escapes = ('"""', _LONG_ESCAPES) if has_lines else ('"', _ESCAPES)
+    text = quote + typed.lexical.translate(escapes) + quote
     if typed.language:
         return f"{text}@{typed.language}"
     return text if typed.datatype is STRING else f"{text}^^{write_iri(typed.datatype.text)}"
@@ -60,7 +65,11 @@ def write_ntriples(triples: Iterable[Triple], names: Names, remarks: Remarks) ->
 def write_turtle(triples: Iterable[Triple], names: Names, remarks: Remarks) -> Iterator[str]:
     statements = list(turtle_statements(triples, names, remarks))
     yield from (f"@prefix {name}: <{iri}> .\n" for name, iri in sorted(names.used.items()))
-    yield from (f"\n{statement}" for statement in statements)
+    was_short = False
+    for statement in statements:  # those of one line stand together
+        is_short = statement.count("\n") == 1
+        yield statement if is_short and was_short else "\n" + statement
+        was_short = is_short
 
 
 def turtle_statements(triples: Iterable[Triple], names: Names, remarks: Remarks) -> Iterator[str]:
@@ -69,7 +78,9 @@ def turtle_statements(triples: Iterable[Triple], names: Names, remarks: Remarks)
 
     @cache
     def text(term: Term) -> str:
-        return turtle_term(term, names)
+        spelled = turtle_term(term, names)
+        has_lines = "\\n" in spelled and "\n" in literal_parts(term).lexical
+        return quoted_literal(term, names.iri, has_lines) if has_lines else spelled
 
     @cache
     def verb(predicate: Term) -> str:
@@ -77,9 +88,16 @@ def turtle_statements(triples: Iterable[Triple], names: Names, remarks: Remarks)
 
     def properties(subject: Term, depth: int) -> list[str]:
         return [
-            f"{verb(predicate)} {_join([node(v, depth) for v in values], ',', depth + 1)}"
+            verb(predicate) + objects(values, depth)
             for predicate, values in layout.take(subject).items()
         ]
+
+    def objects(values: Collection[Term], depth: int) -> str:
+        """Several that do not fit on the line of their verb have one each, below it."""
+        parts = [node(value, depth + (len(values) > 1)) for value in values]
+        if len(parts) == 1 or _fits(parts, depth + _VERB_DEPTH):
+            return " " + ", ".join(parts)
+        return ",".join(_new_line(depth + 1) + part for part in parts)
 
     def node(value: Term, depth: int) -> str:
         if not layout.nests(value, depth):
@@ -93,18 +111,17 @@ def turtle_statements(triples: Iterable[Triple], names: Names, remarks: Remarks)
         yield f"{remarks.above(subject)}{start} " + " ;\n    ".join(properties(subject, 1)) + " .\n"
 
 
-def _fits(parts: list[str]) -> bool:
-    return sum(map(len, parts)) < _WIDTH and not any("\n" in part for part in parts)
+def _fits(parts: list[str], depth: int) -> bool:
+    length = sum(len(part) + 2 for part in parts) + len(_INDENT) * depth
+    return length < _WIDTH and not any("\n" in part for part in parts)
 
 
-def _join(parts: list[str], separator: str, depth: int) -> str:
-    if len(parts) == 1:
-        return parts[0]
-    return (f"{separator} " if _fits(parts) else f"{separator}\n{'    ' * depth}").join(parts)
+def _new_line(depth: int) -> str:
+    return "\n" + _INDENT * depth
 
 
 def _bracket(left: str, parts: list[str], separator: str, right: str, depth: int) -> str:
-    inside = _join(parts, separator, depth + 1)
-    if _fits(parts):
-        return f"{left} {inside} {right}"
-    return f"{left}\n{'    ' * (depth + 1)}{inside}\n{'    ' * depth}{right}"
+    if _fits(parts, depth + 1):
+        return f"{left} {f'{separator} '.join(parts)} {right}"
+    inside = separator.join(_new_line(depth + 1) + part for part in parts)
+    return left + inside + _new_line(depth) + right

@@ -6,7 +6,7 @@ from sweethub.jobs.context import Context
 from sweethub.model import Iri
 
 from .comments import Remarks
-from .jsonld import write_jsonld
+from .jsonld_writer import write_jsonld
 from .names import Names
 from .rdfxml import element_namespace, write_rdfxml
 from .triples import Triple

@@ -116,6 +116,8 @@ class _Document:
             entity = "DataProperty" if "Data" in kind else "ObjectProperty"
             return entity, args[0], "Characteristics:", kind.removesuffix(entity)
         entity, section = _SECTION_OF[kind]
+        if kind.startswith("AnnotationProperty"):  # the OWL API takes only a whole IRI here
+            return entity, args[0], section, f"<{iri_text(axiom.term(1))}>"
         return entity, args[0], section, text(args[1])
 
     def _notes(self, node: Node) -> str:
