@@ -128,7 +128,7 @@ class Planner:
                 position = next((i for i, w in enumerate(waiting) if _may_bind(w, before)), 0)
             literal = waiting[position]
             is_open = not is_ready or self.growth.is_endless(literal, known)
-            shape = next(filter(unified_sides, waiting[:position] if is_open else ()), None)
+            shape = next(filter(unified_sides, waiting[:position]), None) if is_open else None
             literal = waiting.pop(position if shape is None else waiting.index(shape))
             steps.append(Step(literal, frozenset(known)))
             if shape is not None or (not is_ready and _is_membership(literal)):
@@ -159,6 +159,8 @@ class Planner:
     def _is_ready(self, literal: Formula, known: Set[Var], shared: Set[Var]) -> bool:
         if not isinstance(literal, Atom):
             return can_run(literal, known, shared)
+        if not self.loose:
+            return True
         predicate = literal.predicate
         return predicate not in self.loose or self._grounds(predicate, call_pattern(literal, known))
 

@@ -3,7 +3,16 @@
 from collections.abc import Set
 
 from sweethub.jobs.context import Context
-from sweethub.model import Choice, Disjunction, External, Feature, KnowledgeBase, Rule, Statement
+from sweethub.model import (
+    Atom,
+    Choice,
+    Disjunction,
+    External,
+    Feature,
+    KnowledgeBase,
+    Rule,
+    Statement,
+)
 from sweethub.model.answer_sets import directive_of, part_of
 from sweethub.model.terms import Symbol
 
@@ -25,6 +34,8 @@ _MESSAGES = {
 
 def stable_only_feature(statement: Statement) -> Feature | None:
     match statement:
+        case Rule(head) if type(head) is Atom and type(head.name) is Symbol:
+            return None  # no directive has a plain name
         case Rule(Choice()):
             feature = Feature.CHOICES
         case Rule(Disjunction()):

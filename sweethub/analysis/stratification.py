@@ -9,6 +9,7 @@ from sweethub.model import (
     Aggregate,
     AggregateAtom,
     Atom,
+    Builtin,
     Conditional,
     Forall,
     Formula,
@@ -22,6 +23,8 @@ from sweethub.model.feature_detection import concluded_atoms
 from sweethub.model.traversal import atoms, children, conditions_of
 
 from .graphs import reachable, shortest_path, strongly_connected
+
+_POSITIVE = frozenset({Atom, Builtin})
 
 
 class Through(Enum):
@@ -44,6 +47,8 @@ def uses(
     for formula in body:
         if isinstance(formula, Atom):
             yield formula, through
+        elif isinstance(formula, Builtin):
+            continue
         elif isinstance(formula, Aggregate | AggregateAtom) or through is Through.AGGREGATE:
             yield from uses(children(formula), Through.AGGREGATE)
         elif isinstance(formula, Naf | Forall):
@@ -60,6 +65,10 @@ def uses(
 
 def _conditions(rule: Rule) -> Iterable[Formula]:
     return conditions_of(rule) if has_answer_set_head(rule) else rule.body
+
+
+def _is_positive(rule: Rule) -> bool:
+    return type(rule.head) is Atom and _POSITIVE.issuperset(map(type, rule.body))
 
 
 class DependencyGraph:
@@ -116,11 +125,12 @@ class DependencyGraph:
     def recursion_through(self, through: Through) -> list[Dependency]:
         """The dependencies of this kind that lie on a cycle."""
         return [
-            edge
-            for edges in self.edges.values()
-            for edge in edges
-            if edge.through is through
-            and self.component_of[edge.head] == self.component_of[edge.on]
+            Dependency(head, atom.predicate, through, rule)
+            for head, rules in self._rules.items()
+            for rule in rules
+            if through is Through.POSITIVE or not _is_positive(rule)
+            for atom, way in uses(_conditions(rule))
+            if way is through and self.component_of[head] == self.component_of[atom.predicate]
         ]
 
     def cycle(self, edge: Dependency) -> list[Predicate]:

@@ -373,8 +373,18 @@ def _term_features(terms: Iterable[Expression]) -> Iterator[Feature]:
     for term in terms:
         if type(term) is Operation:
             yield from _term_features(term.args)
+        elif _is_flat_function(term):
+            yield Feature.FUNCTIONS
         elif type(term) is Compound or term is NIL:
             yield from _own_features(subterms([term]))
+
+
+def _is_flat_function(term: Term) -> bool:
+    """Whether it is such as ``f(?X,a)``, as most compound terms in rules are."""
+    if type(term) is not Compound or term.depth > 1 or type(term.functor) is not Symbol:
+        return False
+    is_special = term.functor in _OF_FUNCTOR or term.functor is NIL or is_list_cell(term)
+    return not (is_special or NIL in term.args or is_temporal(term))
 
 
 def _own_features(terms: Iterable[Term]) -> Iterator[Feature]:

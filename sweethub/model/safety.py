@@ -48,13 +48,13 @@ def scope_variables(formulas: Iterable[Formula]) -> list[Var]:
     That leaves out those under a quantifier that names them, and those that occur only under naf,
     in the condition of an implication, inside an aggregate's braces, or in a conditional literal.
     """
-    found: list[Var] = []
+    found: list[Expression] = []
     for formula in formulas:
         match formula:
             case Atom():
-                found += term_variables((formula.name, *formula.args))
+                found += (formula.name, *formula.args)
             case Builtin():
-                found += term_variables(formula.args)
+                found += formula.args
             case Naf() | Conditional() | Disjunction():
                 pass
             case AggregateAtom() | Choice():
@@ -69,7 +69,7 @@ def scope_variables(formulas: Iterable[Formula]) -> list[Var]:
                 found += [v for v in scope_variables([inner]) if v not in quantified]
             case _:
                 found += variables([formula])
-    return list(dict.fromkeys(found))
+    return term_variables(found)
 
 
 def rule_variables(statement: Statement) -> list[Var]:

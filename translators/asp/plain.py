@@ -138,11 +138,11 @@ class PlainParser:
         opened: list[tuple[str, list[Term]]] = []
         words, at = self._words, self._position
         while True:
-            sign = "-" if words[at] == "-" else ""
-            word = words[at + len(sign)]
-            kind, at = _kind(word), at + len(sign) + 1
-            if kind is None or (sign and kind != "integer"):
-                raise NotPlainError
+            word, at = words[at], at + 1
+            if (kind := _kind(word)) is None:
+                if word != "-" or _kind(words[at]) != "integer":
+                    raise NotPlainError
+                word, at = word + words[at], at + 1
             if kind == "name" and words[at] == "(":
                 opened.append((word, []))
                 at += 1
@@ -150,7 +150,7 @@ class PlainParser:
             if kind == "variable":
                 term: Term = self._fresh() if word == "_" else Var(word)
             else:
-                term = self._constants[sign + word]
+                term = self._constants[word]
             while opened and words[at] == ")":
                 name, args = opened.pop()
                 term, at = read_function(name, (*args, term)), at + 1
@@ -192,7 +192,8 @@ class PlainParser:
             raise NotPlainError
         self._position += 1
         args: list[Term] = []
-        while self._accept("," if args else "("):
+        while self._words[self._position] == ("," if args else "("):
+            self._position += 1
             args.append(self._argument())
         if args and not self._accept(")"):
             raise NotPlainError
@@ -208,7 +209,8 @@ class PlainParser:
 
     def _expression(self, weakest: int = 0) -> Expression:
         """Operands with the operators between them that bind at least so tightly."""
-        if self._accept("("):
+        if self._words[self._position] == "(":
+            self._position += 1
             left = self._expression()
             if not self._accept(")"):
                 raise NotPlainError

@@ -89,7 +89,7 @@ def scan(text: str, position: int, limit: int) -> Tokens:
     """The statement that starts at the position."""
     if simple := _SIMPLE_STATEMENT.match(text, position, limit):
         found = list(_SIMPLE_WORD.finditer(text, position, simple.end()))
-        return Tokens([word[0] for word in found], [word.start() for word in found], simple.end())
+        return Tokens([*map(re.Match.group, found)], [*map(re.Match.start, found)], simple.end())
     words: list[str] = []
     offsets: list[int] = []
     for token in LEXER.scan(text, position, limit, until="end"):

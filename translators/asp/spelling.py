@@ -4,8 +4,9 @@ What ASP has no term for is wrapped in a function of a reserved name, such as ``
 """
 
 import re
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from fractions import Fraction
+from functools import partial
 from urllib.parse import unquote
 
 from sweethub.analysis.type_inference.values import INT32
@@ -86,6 +87,8 @@ def read_function(name: str, args: Row = ()) -> Term:
     """The term ``name(args)``. The name of a tuple is empty."""
     if not args:
         return NIL if name == "_nil" else read_name(name)
+    if not name.startswith("_"):  # as each reserved name does
+        return Compound(Symbol(name), args)
     if name == LIST_CELL and len(args) == 2:
         return Compound(CONS, args)
     if name == "_apply" and isinstance(args[0], Symbol | Iri):
@@ -145,6 +148,10 @@ class TermWriter(dict[Term, str]):
 
     def row(self, terms: Iterable[Term]) -> str:
         return ",".join(map(self.__getitem__, terms))
+
+    def rows(self, rows: Iterable[Row]) -> Iterator[str]:
+        """Each `row`, with no call of a Python function but for a new term."""
+        return map(",".join, map(partial(map, self.__getitem__), rows))
 
     def is_wrapped(self, term: Term) -> bool:
         """Whether clingo sorts the term, or its functor, otherwise than we do."""

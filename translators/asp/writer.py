@@ -168,10 +168,10 @@ class _Writer:
         name = self._names[facts.predicate.name]
         if not facts.predicate.arity:
             return f"{name}.\n" * len(facts.rows)
-        rows: Iterable[str] = map(self._terms.row, facts.rows)
+        rows = self._terms.rows(facts.rows)
         if is_from_asp(facts.origin) and len(set(facts.lines)) < len(facts.lines):
             rows = _pooled(rows, facts)
-        return "".join([f"{name}({row}).\n" for row in rows])
+        return f"{name}(" + f").\n{name}(".join(rows) + ").\n" if facts.rows else ""
 
     def _attempt(self, statement: Rule | Constraint | Query) -> str:
         negated = forbids_both(statement)

@@ -63,10 +63,10 @@ class Table:
         return len(self.rows) + len(self.repeats)
 
     def add(self, row: Row, line: int) -> None:
-        if row in self.rows:
+        count = len(self.rows)
+        self.rows.setdefault(row, line)
+        if len(self.rows) == count:
             self.repeats[self.size] = row
-        else:
-            self.rows[row] = line
 
     def sequence(self) -> Iterator[Row]:
         firsts = iter(self.rows)

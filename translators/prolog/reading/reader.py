@@ -37,8 +37,10 @@ from .statements import GOAL_HEADS, report
 
 _NAME = r"[a-z][A-Za-z0-9_]*+|'[^'\\\n]*+'"
 _CONSTANT = rf"""{_NAME}|-?[0-9]++(?:\.[0-9]++)?|"[^"\\\n]*+\""""
+_ROW = rf"(?:{_CONSTANT})(?>, ?(?:{_CONSTANT}))*+"
+_BARE_WORDS = r"[a-zA-Z0-9_, ]++(?=\))"  # each is checked when it is first met
 _PLAIN_FACT = re.compile(
-    rf"{LAYOUT}({_NAME})\(((?:{_CONSTANT})(?>, ?(?:{_CONSTANT}))*+)\){CLAUSE_END}", re.DOTALL
+    rf"{LAYOUT}({_NAME})\((?:({_BARE_WORDS})|({_ROW}))\){CLAUSE_END}", re.DOTALL
 )
 _CONSTANTS = re.compile(_CONSTANT)
 _LAYOUT = re.compile(LAYOUT, re.DOTALL)
@@ -96,20 +98,21 @@ class _Reader:
 
     def _plain_facts(self, offset: int) -> int:
         """Read facts of known predicates for as long as they hold only simple constants."""
-        text, constants, tables = self._source.text, self._constants, self._plain_tables
+        text, known, tables = self._source.text, self._constants.__getitem__, self._plain_tables
         match, line_of = _PLAIN_FACT.match, self._places.line
         while fact := match(text, offset):
-            name, inside = fact.groups()
-            is_quoted = "'" in inside or '"' in inside
-            texts = _CONSTANTS.findall(inside) if is_quoted else inside.replace(" ", "").split(",")
-            table = tables.get((name, len(texts))) or self._table_spelled(name, len(texts))
+            name, bare, others = fact.groups()
+            words = bare.replace(", ", ",").split(",") if bare else _CONSTANTS.findall(others)
+            table = tables.get((name, len(words))) or self._table_spelled(name, len(words))
             if table is None:
                 break
             line = line_of(fact.start(1))
             try:
-                row = tuple(map(constants.__getitem__, texts))
+                row = tuple(map(known, words))
             except KeyError:
-                row = tuple([constants.get(t) or self._constant(t, line) for t in texts])
+                if not all(map(_CONSTANTS.fullmatch, words)):
+                    break
+                row = tuple([self._constants.get(w) or self._constant(w, line) for w in words])
             table.add(row, line)
             if not line % _LINES_BETWEEN_CHECKS:
                 self._context.check_time()

@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Iterable, Mapping
 from fractions import Fraction
+from functools import lru_cache
 
 from sweethub.model import Compound, Double, Iri, Predicate, Symbol, Term, Typed, Var
 from sweethub.model.notation import terms as notation
@@ -38,6 +39,7 @@ def call_text(name: str, args: Iterable[str]) -> str:
     return f"{name}({inner})" if inner else name
 
 
+@lru_cache(maxsize=1024)
 def predicate_name(predicate: Predicate) -> str:
     assert isinstance(predicate.name, Symbol | Iri)
     return atom_text(names.predicate_atom(predicate.name, predicate.arity))

@@ -59,7 +59,7 @@ def warn_of_rationals(kb: KnowledgeBase, printer: TermPrinter, context: Context)
 def _warn_of_renaming(kb: KnowledgeBase, context: Context) -> None:
     origins: dict[Predicate, Origin] = {}
     for statement in kb.statements:
-        read = (atom.predicate for atom in atoms(body_of(statement)))
+        read = [atom.predicate for atom in atoms(body_of(statement))]
         for predicate in (*defined_predicates([statement]), *read):
             origins.setdefault(predicate, statement.origin)
     renamed = [

@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Sequence, Set
+from functools import lru_cache
 from typing import NamedTuple
 
 from sweethub.analysis.modes import Planner, aggregate_variables
@@ -55,7 +56,6 @@ _ATOMIC = 0
 _INFIX_PRIORITIES = {"+": 500, "-": 500, "*": 400, "/": 400}
 # A variable is printed as a mark that no quoted text can hold, and named once its uses are counted.
 _MARK = "\0{}\0"
-_MARKED = re.compile("\0([0-9]+)\0")
 
 
 class NotComputableError(Exception):
@@ -88,7 +88,7 @@ class ClauseWriter:
         self._flow = flow
         self._goals_so_far: list[Formula] = []
         self._scopes: list[Scope] = [{}]  # after none, one and more of them, as far as asked for
-        self._stored: set[Var] = set()  # the variables whose values come straight from facts
+        self._body: Body = ()
         self._planner = planner
         self._printer = printer
         self._values = values
@@ -106,12 +106,13 @@ class ClauseWriter:
         everything = statement_variables(statement)
         self._marks.clear()
         self._forget_goals(0)
-        self._marks.update((v, _MARK.format(index)) for index, v in enumerate(everything))
+        for index, variable in enumerate(everything):
+            self._marks[variable] = _MARK.format(index)
         self._fresh = FreshVariables(everything)
         self._in_head = variables(head_of(statement))
-        found = (literal for literal in statement.body if isinstance(literal, Atom))
-        self._stored = set(variables(a for a in found if a.predicate not in self._planner.rules))
-        shared = rule_variables(statement) if statement.body else everything
+        self._body = statement.body
+        has_locals = any(type(literal) not in (Atom, Builtin) for literal in statement.body)
+        shared = rule_variables(statement) if has_locals else everything
         goals = self._goals(statement.body, required_inputs(statement), shared)
         # No printed term holds a line break.
         return self._name_variables("\n".join([self._head(statement, shared), *goals])).split("\n")
@@ -126,13 +127,9 @@ class ClauseWriter:
         return f"{atom_text(names.QUERY)}([{pairs}])"
 
     def _name_variables(self, text: str) -> str:
-        uses = Counter(map(int, _MARKED.findall(text)))
-        originals = list(self._marks)
-        spelled = {index: variable_name(originals[index]) for index in uses if uses[index] > 1}
-        kept = {index for index, name in spelled.items() if name == originals[index].name}
-        fresh = FreshVariables(originals[index] for index in kept)
-        final = {i: name if i in kept else fresh(name).name for i, name in spelled.items()}
-        return _MARKED.sub(lambda mark: final.get(int(mark[1]), "_"), text)
+        pieces = text.split("\0")
+        pieces[1::2] = _variable_names(tuple(self._marks), tuple(pieces[1::2]))
+        return "".join(pieces)
 
     def _new_variable(self, hint: str) -> Var:
         variable = self._fresh(hint)
@@ -160,6 +157,12 @@ class ClauseWriter:
         for literal in self._goals_so_far[len(self._scopes) - 1 :]:
             self._scopes.append(self._flow.scope((literal,), self._scopes[-1]))
         return self._scopes[-1]
+
+    @property
+    def _stored(self) -> set[Var]:
+        """The variables whose values come straight from facts."""
+        found = (literal for literal in self._body if isinstance(literal, Atom))
+        return set(variables(a for a in found if a.predicate not in self._planner.rules))
 
     def _with_own_variables(self, literal: Formula, shared: list[Var]) -> Formula:
         """Two negations may use one name for their local variables; Prolog would warn of that."""
@@ -402,6 +405,16 @@ def required_inputs(statement: Rule | Constraint | Query) -> set[Var]:
         if not unbound_variables(statement, inputs - {variable}):
             inputs.remove(variable)
     return inputs
+
+
+@lru_cache(maxsize=1024)  # most clauses have their few variables in the same few patterns
+def _variable_names(originals: tuple[Var, ...], marks: tuple[str, ...]) -> tuple[str, ...]:
+    """The name for each use of a variable. A mark is its variable's index in the ``originals``."""
+    used = [originals[int(mark)] for mark in marks]
+    spelled = {v: variable_name(v) for v, count in Counter(used).items() if count > 1}
+    fresh = FreshVariables(v for v, name in spelled.items() if name == v.name)
+    final = {v: name if name == v.name else fresh(name).name for v, name in spelled.items()}
+    return tuple(final.get(variable, "_") for variable in used)
 
 
 def variable_name(variable: Var) -> str:

@@ -266,8 +266,10 @@ def _clause(
 def _warn_of_undefined_members(
     statement: Rule | Constraint | Query, three_valued: Set[Predicate], context: Context
 ) -> None:
+    if not three_valued:
+        return
     aggregates = (f for f in subformulas(statement.body) if isinstance(f, Aggregate))
-    if three_valued and any(atom.predicate in three_valued for atom in atoms(aggregates)):
+    if any(atom.predicate in three_valued for atom in atoms(aggregates)):
         message = "if this aggregate meets an undefined atom, plain Prolog counts it as true"
         remedy = "sweethub refuses such a program when it runs, so run it once to be sure"
         context.warn("prolog-undefined-aggregate", message, statement.origin, remedy)
@@ -324,7 +326,7 @@ def _fact_blocks(facts: Facts, printer: TermPrinter, keeps_lines: bool) -> Itera
 def _terms(kb: KnowledgeBase, formulas: list[Formula]) -> set[Term]:
     terms = set(chain.from_iterable(chain.from_iterable(facts.rows) for facts in kb.facts))
     compounds = [term for term in terms if type(term) is Compound]
-    terms.update(subterms(chain(compounds, *map(own_terms, formulas))))
+    terms.update(subterms({*compounds, *chain.from_iterable(map(own_terms, formulas))}))
     return terms
 
 
