@@ -379,7 +379,7 @@ def _term_features(terms: Iterable[Expression]) -> Iterator[Feature]:
             yield from _own_features(subterms([term]))
 
 
-def _is_flat_function(term: Term) -> bool:
+def _is_flat_function(term: Expression) -> bool:
     """Whether it is such as ``f(?X,a)``, as most compound terms in rules are."""
     if type(term) is not Compound or term.depth > 1 or type(term.functor) is not Symbol:
         return False

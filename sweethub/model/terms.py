@@ -178,16 +178,21 @@ class Compound(_Interned):
         if functor is CONS and len(args) == 2:
             depth = max(term_depth(args[0]) + 1, term_depth(args[1]))
         term = object.__new__(cls)
-        _set(term, "functor", functor)
-        _set(term, "args", args)
-        _set(term, "ground", ground)
-        _set(term, "depth", depth)
+        _set_functor(term, functor)
+        _set_args(term, args)
+        _set_ground(term, ground)
+        _set_depth(term, depth)
         return term._interned(key)
 
     def __reduce__(self) -> tuple[Callable[..., object], tuple[object, ...]]:
         # Cell by cell, a long list would be too deep for the stack.
         return (make_list, split_list(self)) if is_list_cell(self) else super().__reduce__()
 
+
+# The slots' own setters, which spare each new term four look-ups by name.
+_set_functor, _set_args, _set_ground, _set_depth = (
+    vars(Compound)[name].__set__ for name in ("functor", "args", "ground", "depth")
+)
 
 Exact: TypeAlias = int | Fraction
 Term: TypeAlias = Symbol | Iri | str | int | Fraction | Double | Typed | Compound | Var

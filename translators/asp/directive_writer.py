@@ -2,7 +2,7 @@
 
 from sweethub.model import External, Rule, Statement, Symbol, Var
 from sweethub.model import vocabulary as names
-from sweethub.model.answer_sets import directive_of, part_of
+from sweethub.model.answer_sets import directive_feature, part_of
 from sweethub.model.traversal import concluded_predicate
 from sweethub.passes.answer_sets.directives import hinted_atom
 
@@ -14,7 +14,7 @@ from .elements import StatementWriter
 
 def is_directive(statement: Statement) -> bool:
     predicate = concluded_predicate(statement)
-    return bool(predicate and (predicate.name is notes.CONSTANT or directive_of(statement)))
+    return bool(predicate and (predicate.name is notes.CONSTANT or directive_feature(predicate)))
 
 
 def directive_text(rule: Rule, writer: StatementWriter) -> str:

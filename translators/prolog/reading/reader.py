@@ -77,6 +77,7 @@ class _Reader:
         self._plain_tables: dict[Indicator, Table] = {}  # by their names as they are spelled
         self._parser = ClauseParser(source, context, self._syntax)
         self._places, self._outline = self._parser.places, self._parser.outline
+        self._may_build_goals = "=.." in source.text
         self._may_stay_prolog = context.output_format in ("", "prolog")
         self._outline.notes = "#!"  # here %! starts documentation
 
@@ -222,11 +223,11 @@ class _Reader:
             raise RefusalError("prolog-directive", message, head)
         if indicator[0].startswith(SUPPORT):
             return  # the hub has these built in
-        if (body := with_built_goals_called(head, clause.body)) is not clause.body:
-            clause = clause._replace(body=body)
+        if self._may_build_goals:
+            clause = clause._replace(body=with_built_goals_called(head, clause.body))
         if indicator in GOAL_HEADS:
             self._add_clause(clause)
-        elif body is TRUE_GOAL and is_ground(head):
+        elif clause.body is TRUE_GOAL and is_ground(head):
             self._arithmetic.see_clause(clause)
             table = self._table(indicator, clause.origin)
             table.add(tuple(map(term_of, arguments(head))), clause.origin.line)

@@ -74,9 +74,10 @@ class ClauseParser(Cursor):
         self._bracketed: set[Term] = set()
         self._fresh: FreshVariables | None = None
         term = self._term()
-        end = self.expect("end", "an operator or a full stop").end
+        if self.kind != "end":
+            raise self.expected("an operator or a full stop")
         decimals = [self._values[token.start] for token in tokens if token.kind == "decimal"]
-        return Parsed(term, self._offsets, end, tuple(decimals), self._bracketed or ())
+        return Parsed(term, self._offsets, self.token.end, tuple(decimals), self._bracketed or ())
 
     @property
     def fresh(self) -> FreshVariables:
