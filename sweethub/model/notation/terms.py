@@ -83,7 +83,10 @@ class TermPrinter:
         if text := self._names.get(term):
             return text
         if isinstance(term, Var):
-            return self._variable(term)
+            text = self._variable(term)
+            if not is_anonymous(term):  # such a one may be ?_ in another statement
+                self._names[term] = text
+            return text
         match term:
             case Symbol():
                 text = self._names[term] = self.symbol(term)
@@ -146,10 +149,7 @@ class TermPrinter:
         if variable in self.anonymous:
             return "?_"
         name = variable.name
-        text = "?" + (name if _LOCAL_NAME.fullmatch(name) and name != "_" else quoted(name, "'"))
-        if not is_anonymous(variable):  # such a one may be ?_ in another statement
-            self._names[variable] = text
-        return text
+        return "?" + (name if _LOCAL_NAME.fullmatch(name) and name != "_" else quoted(name, "'"))
 
     def _iri(self, iri: Iri) -> str:
         for name, namespace in self._prefixes:

@@ -29,7 +29,9 @@ def program(draw):
 def outcome(text):
     try:
         kb = sweethub.loads(text, "prolog", on_warning=ignore)
-        goals = ("p2(?X,?Y)", "p2(a,?Y)", "p2(b,b)", "p2(?X,f(?Y))")
+        goals = ["p2(?X,?Y)", "p2(a,?Y)", "p2(b,b)"]
+        # The reading of modes would put this term into the arithmetic, and refuse it there.
+        goals += [] if " is " in text or " < " in text else ["p2(?X,f(?Y))"]
         return [set(map(str, sweethub.query(kb, goal, on_warning=ignore).true)) for goal in goals]
     except sweethub.SweethubError as error:
         return error.diagnostics[0].code
