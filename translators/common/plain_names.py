@@ -15,6 +15,7 @@ from sweethub.model.name_table import NameTable, local_name
 from sweethub.model.names import negated_name, unnegated_name, without_digest
 from sweethub.model.outline import Comment
 from sweethub.model.short_names import identifier_for, numbered
+from sweethub.model.statements import Construct
 from sweethub.model.traversal import atoms, head_of
 from sweethub.model.vocabulary import AUX, NEGATED, PLAIN, is_reserved, is_web_name
 from sweethub.passes.renaming import renamed, terms_in
@@ -109,7 +110,9 @@ def namespace_of(name: Term) -> str | None:
 def with_plain_names(kb: KnowledgeBase, context: Context, of_iris: bool = False) -> KnowledgeBase:
     """For a writer that makes no helpers itself. The table is the last of the file's comments."""
     names = PlainNames(kb, context, of_iris)
-    statements = [renamed(s, names) for s in kb.statements] if names.is_wanted else []
+    if not names.is_wanted or any(kb.of_kind(Construct)):  # whose names `renamed` does not reach
+        return kb
+    statements = [renamed(statement, names) for statement in kb.statements]
     if not names.table:
         return kb
     below = (*kb.layout.below, Comment("", names.table.text(), is_spaced=True))

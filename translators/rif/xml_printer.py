@@ -9,7 +9,8 @@ from sweethub.jobs.context import Context
 from sweethub.model import KnowledgeBase
 from sweethub.model.comments import xml_comment, xml_ending, xml_heading
 
-from .dialects import SILK, TITLES
+from ..common.plain_names import with_plain_names
+from .dialects import PRD, SILK, TITLES
 from .syntax import LEAVES, RIF, ROLE_NODES, ROLES, Node
 from .writer import write_document
 
@@ -25,6 +26,8 @@ _WIDEST_INDENT = 80
 
 
 def write(kb: KnowledgeBase, context: Context) -> Iterator[str]:
+    if context.settings.dialect != PRD:
+        kb = with_plain_names(kb, context, of_iris=True)
     document = write_document(kb, context)
     attributes = [f'xmlns="{RIF}"', *(['dialect="SILK"'] if document.dialect == SILK else [])]
     attributes += [

@@ -63,6 +63,15 @@ def test_no_name_is_added_to_a_public_vocabulary():
     assert "?X a e:not_Person" in plain(kb, "n3")
 
 
+@pytest.mark.parametrize("format", ["rif", "ruleml", "swsl", "silk"])
+def test_a_helper_that_a_reader_made_gets_a_short_name(format):
+    query = "PREFIX e: <http://e.org/> CONSTRUCT { ?a e:in ?b } WHERE { ?a e:p/e:q+ ?b }"
+    kb = sweethub.load(read(query, "sparql"), as_kb(WEB + "e#p(e#a,e#b). e#q(e#b,e#c)."))
+    text = plain(kb, format)
+    assert table_in(text)[0] and not OURS.findall(text)
+    assert conclusions(read(text, format)) == conclusions(kb)
+
+
 def test_the_compact_form_keeps_our_names():
     text = sweethub.dumps(as_kb(WEB + BIRDS), "n3", on_warning=ignore)
     assert "urn:sweethub:not:" in text
