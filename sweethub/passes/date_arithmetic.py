@@ -63,7 +63,8 @@ _Test = Callable[[Computed], bool]
 
 def with_date_arithmetic(kb: KnowledgeBase) -> KnowledgeBase:
     """The knowledge base itself, if it is not sure to compute with dates."""
-    return _resolved(kb, _Operands(kb).is_date) if _has_dates(kb) else kb
+    may_compute = any(map(adds_or_subtracts, kb.statements)) and _has_dates(kb)
+    return _resolved(kb, _Operands(kb).is_date) if may_compute else kb
 
 
 def with_possible_date_arithmetic(kb: KnowledgeBase, senses: bool = False) -> KnowledgeBase:

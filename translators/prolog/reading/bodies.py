@@ -113,8 +113,7 @@ class ControlReader(SimpleGoalReader, ABC):
             return self.read(cases, replace(scope, candidates={}), demand)
         if isinstance(goal, Var):
             return self._meta_call(build("call", goal), "call", scope, demand)
-        homes = (Symbol(SYSTEM), Symbol(home_of(*indicator) or SYSTEM))
-        if not (self._is_own(indicator) and (goal is term or arguments(term)[0] not in homes)):
+        if not self._is_own(indicator) or (goal is not term and _names_home(term, indicator)):
             if reading := self._control(goal, indicator, scope, demand):
                 return reading
             if self._in_library or obstacles.is_prologs(indicator):
@@ -435,6 +434,11 @@ class ControlReader(SimpleGoalReader, ABC):
                     chain = build(";", build("->", build("==", variable, value), case), chain)
                 return chain
         return None
+
+
+def _names_home(qualified: Term, indicator: Indicator) -> bool:
+    """Whether ``module:goal`` asks for Prolog's own predicate, as ``lists:append(...)`` does."""
+    return arguments(qualified)[0] in (Symbol(SYSTEM), Symbol(home_of(*indicator) or SYSTEM))
 
 
 def _demands(goals: list[Term], demand: Demand) -> list[Demand]:

@@ -99,7 +99,12 @@ def link(kb: KnowledgeBase, sources: frozenset[Source], context: Context) -> Kno
     warn_of_cyclic_terms(kb, sources, context)
     kb = with_moded_tables(kb, {p: m for program in programs for p, m in program.modes.items()})
     kb = settle_bare_names(kb, sources, declared, ":- dynamic", context)
-    return replace(kb, procedural=linker.as_read(kb)) if linker else kb
+    if linker is None:
+        return kb
+    clauses = linker.as_read(kb)
+    # Rules that mean the same for every call are all that another language needs.
+    is_needed = isinstance(clauses, AsRead) or context.output_format in ("", "prolog")
+    return replace(kb, procedural=clauses) if is_needed else kb
 
 
 class _Linker:

@@ -53,7 +53,9 @@ def warn_of_cyclic_terms(kb: KnowledgeBase, sources: Set[Source], context: Conte
     search = _Search(kb.rules)
     for statement in kb.statements:
         body = body_of(statement) if statement.origin.source in sources else ()
-        if body and search.meets_cycle(body, set(variables(head_of(statement))), _DEEPEST_CALL):
+        if _may_tie(body) and search.meets_cycle(
+            body, set(variables(head_of(statement))), _DEEPEST_CALL
+        ):
             message = "Prolog would bind a variable to a term that holds it; here that match fails"
             remedy = "if failure is meant, add :- set_prolog_flag(occurs_check, true)."
             context.warn("prolog-occurs-check", message, statement.origin, remedy)
@@ -65,6 +67,17 @@ def _has_pattern(statement: Statement) -> bool:
         for term in own_terms(formula):
             if type(term) is Compound and not term.ground:
                 return True
+    return False
+
+
+def _may_tie(body: Body) -> bool:
+    """Whether it has an equation, or a goal that may hold one variable twice."""
+    for goal in subformulas(body):
+        if type(goal) is Atom:
+            if Compound in map(type, own_terms(goal)) or len(set(goal.args)) < len(goal.args):
+                return True
+        elif _equated(goal):
+            return True
     return False
 
 

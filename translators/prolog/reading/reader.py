@@ -1,6 +1,7 @@
 """Reading a Prolog file. Plain ground facts take a short cut past the parser."""
 
 import re
+from functools import partial
 
 from sweethub.jobs.context import Context
 from sweethub.jobs.plugins import Sink
@@ -48,6 +49,7 @@ _CONSTRAINT_SIGN = re.compile(r"#[=<>\\/]+")
 _SCRIPT_LINE = re.compile(r"(#![^\n]*)?")
 
 _CONTROL = (",", ";", "|", "->", "*->", "\\+", "!", ":-", "?-", "-->", "[|]", ":")
+_END_OF_FILE = Symbol("end_of_file")
 _EXPANSION_HOOKS = ("term_expansion", "goal_expansion")
 _LINES_BETWEEN_CHECKS = 10_000
 
@@ -63,14 +65,13 @@ class _Reader:
         self._program = Program(
             source, is_written=source.text.startswith((WRITTEN, WRITTEN_FOR_XSB))
         )
-        self._sink = sink
         self._syntax = shared_syntax(sink).initial(source, context)
         for prefix, namespace in self._syntax.short_atoms.namespaces():
             sink.prefix(prefix, namespace)
         self._has_support = self._program.is_written and (
             SUPPORT in source.text or bool(self._syntax.short_atoms)
         )
-        self._directives = Directives(self._program, self._syntax, self._load)
+        self._directives = Directives(self._program, self._syntax, partial(_load, sink, context))
         self._arithmetic = ArithmeticWatch()
         self._constants: dict[str, Term] = {}
         self._tables: dict[Indicator, Table] = {}
@@ -92,10 +93,6 @@ class _Reader:
             else:
                 self._context.warn(caveat.code, caveat.message, caveat.origin, caveat.remedy)
         return self._program
-
-    def _load(self, path: str, origin: Origin, syntax: Syntax) -> list[Declaration]:
-        self._sink.include(path, origin)
-        return shared_syntax(self._sink).operators_of(self._context, 1, path, origin, syntax)
 
     def _plain_facts(self, offset: int) -> int:
         """Read facts of known predicates for as long as they hold only simple constants."""
@@ -153,7 +150,7 @@ class _Reader:
         except TooDeepError:
             what = "a clause is nested too deeply"
             raise self._context.over_limit("nesting", origin, what) from None
-        if parsed.term is Symbol("end_of_file"):
+        if parsed.term is _END_OF_FILE:
             return len(text)
         is_support = self._has_support and _is_support(parsed.term)
         self._outline.statement(offset, parsed.end, is_generated=is_support)
@@ -249,6 +246,13 @@ class _Reader:
             self._program.entries.append(self._program.tables[predicate])
         self._tables[indicator] = self._program.tables[predicate]
         return self._program.tables[predicate]
+
+
+def _load(
+    sink: Sink, context: Context, path: str, origin: Origin, syntax: Syntax
+) -> list[Declaration]:
+    sink.include(path, origin)
+    return shared_syntax(sink).operators_of(context, 1, path, origin, syntax)
 
 
 def _is_support(clause: Term) -> bool:

@@ -6,7 +6,7 @@ from fractions import Fraction
 from typing import NamedTuple, TypeAlias
 
 from sweethub.jobs.context import Context
-from sweethub.model import Compound, Double, Source, Symbol, Term, Var
+from sweethub.model import Compound, Double, Row, Source, Symbol, Term, Var
 from sweethub.model.names import FreshVariables
 from sweethub.model.terms import NIL, make_list
 
@@ -59,12 +59,18 @@ class _Atoms(dict[str, Symbol]):
         return atom
 
 
+class _Variables(dict[str, Var]):
+    def __missing__(self, name: str) -> Var:
+        variable = self[name] = Var(name)
+        return variable
+
+
 class ClauseParser(Cursor):
     def __init__(self, source: Source, context: Context, syntax: Syntax) -> None:
         super().__init__(LEXER, source, context)
         self.most_depth = syntax.nesting + 2  # the clause and its arguments are no nesting
         self._syntax, self._operators = syntax, syntax.operators
-        self._atoms = _Atoms(syntax.short_atoms)
+        self._atoms, self._variables = _Atoms(syntax.short_atoms), _Variables()
 
     def clause(self, text: str, offset: int) -> Parsed:
         tokens, self._values = clause_tokens(text, offset)
@@ -76,7 +82,8 @@ class ClauseParser(Cursor):
         term = self._term()
         if self.kind != "end":
             raise self.expected("an operator or a full stop")
-        decimals = [self._values[token.start] for token in tokens if token.kind == "decimal"]
+        numbers = tokens if self._values else ()
+        decimals = [self._values[token.start] for token in numbers if token.kind == "decimal"]
         return Parsed(term, self._offsets, self.token.end, tuple(decimals), self._bracketed or ())
 
     @property
@@ -96,8 +103,9 @@ class ClauseParser(Cursor):
         return TooDeepError()
 
     def _close(self, bracket: str) -> None:
-        if not self.accept(bracket):
+        if self.kind != bracket:
             raise self.expected(f"an operator or '{bracket}'")
+        self.take()
 
     def _name(self, token: Token) -> str:
         return str(self._values[token.start]) if token.kind == "quoted" else token.text
@@ -121,10 +129,19 @@ class ClauseParser(Cursor):
                     return term
                 pending.append((self.take(), operator, term))
 
-    def _argument(self) -> Term:
-        if self.kind in _SIMPLE and self.tokens[self.index + 1].kind in (",", ")"):
-            return self._primary()  # most are one token, and no operator need be looked for
-        return self._term(stops=",")
+    def _arguments(self) -> Row:
+        """Most are one token, and then no operator need be looked for."""
+        args: list[Term] = []
+        while True:
+            if self.kind not in _SIMPLE or self.tokens[self.index + 1].kind not in (",", ")"):
+                args.append(self._term(stops=","))
+            elif self.kind == "variable" and self.text != "_":
+                args.append(self._variables[self.take().text])
+            else:
+                args.append(self._primary())
+            if self.kind != ",":
+                return tuple(args)
+            self.take()
 
     def _element(self) -> Term:
         return self._term(stops=",|")
@@ -192,7 +209,7 @@ class ClauseParser(Cursor):
         kind, text = self.kind, self.text
         if kind == "variable":
             self.take()
-            return self.fresh() if text == "_" else Var(text)
+            return self.fresh() if text == "_" else self._variables[text]
         if text in ("-", "+") and self._is_signed_number():
             return _signed(self.take().text, self._values[self.take().start])
         if kind in _NAMES:
@@ -215,7 +232,7 @@ class ClauseParser(Cursor):
             self._offsets.setdefault(symbol, name.start - self._start)
             return symbol
         self.take()
-        args = () if self.kind == ")" else tuple(self.separated(self._argument))
+        args = () if self.kind == ")" else self._arguments()
         self._close(")")
         return self._compound(name, args)
 
