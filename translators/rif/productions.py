@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from itertools import chain
 
 from sweethub.jobs.context import Context
 from sweethub.model import (
@@ -10,25 +11,39 @@ from sweethub.model import (
     Builtin,
     Exists,
     Expression,
+    Facts,
     Feature,
     Forall,
     Formula,
     Implies,
     KnowledgeBase,
     Naf,
+    Predicate,
     Term,
     Var,
 )
 from sweethub.model.builtins.namespaces import RIF_FUNCTION
+from sweethub.model.feature_detection import defined_predicates
 from sweethub.model.formulas import And, conjoin
-from sweethub.model.productions import Action, Assert, Execute, New, Production, Retract, When
+from sweethub.model.productions import (
+    Action,
+    Assert,
+    Execute,
+    New,
+    Production,
+    Retract,
+    When,
+    all_actions,
+    all_atoms,
+)
 from sweethub.model.safety import scope_variables
 from sweethub.model.traversal import free_variables, map_children
-from sweethub.model.vocabulary import MEMBER, PRINTF, PRINTOUT, VALUE, XSD
+from sweethub.model.vocabulary import MEMBER, PRINTF, PRINTOUT, SUBCLASS, VALUE, XSD, is_web_name
 from sweethub.routing.translation import lower
 
 from ..common.production_rules import competition
 from ..common.production_rules.flattening import flattened, is_assignment
+from ..common.production_rules.triples import with_stated_atoms
 from ..common.triple_rules.problems import RefusedError
 from .syntax import HIGHEST_PRIORITY, PRINT, Node, const, descendants
 from .syntax import free_variables as free_names
@@ -53,7 +68,30 @@ def prepared(kb: KnowledgeBase, context: Context) -> KnowledgeBase:
         )
         remedy = "" if tie[0] is tie[1] else "give the rules different saliences"
         context.warn(competition.CODE, message, tie[0].origin, remedy)
-    return flattened(lowered, _TARGET, context)
+    return _with_retracted_classes_as_atoms(flattened(lowered, _TARGET, context))
+
+
+def _with_retracted_classes_as_atoms(kb: KnowledgeBase) -> KnowledgeBase:
+    """PRD cannot retract ``a # C``, but it can ``C(a)``, which says the same of an IRI."""
+    rules = list(kb.of_kind(Production))
+    actions = (action for rule in rules for action in all_actions(rule.actions))
+    gone = (action.atom for action in actions if isinstance(action, Retract))
+    classes = {a.args[1] for a in gone if a.name is MEMBER and is_web_name(a.args[1])}
+    used = [atom for rule in rules for atom in all_atoms(rule)]
+    if not classes or any(a.name is MEMBER and isinstance(a.args[1], Var) for a in used):
+        return kb
+    if Predicate(SUBCLASS, 2) in defined_predicates(kb.statements):
+        return kb
+
+    def unary(atom: Atom) -> Atom:
+        is_retracted = atom.name is MEMBER and atom.args[1] in classes
+        return Atom(atom.args[1], atom.args[:1], atom.neg) if is_retracted else atom
+
+    tables = (
+        f.as_rules() if isinstance(f, Facts) and f.predicate.name is MEMBER else [f]
+        for f in kb.statements
+    )
+    return with_stated_atoms(kb.with_statements(chain.from_iterable(tables)), unary)
 
 
 class ProductionWriter:

@@ -110,6 +110,13 @@ TOO_DEEP = {
     ),
     "swrl-text lists": lambda n: f"C(?x) ^ swrlb:member(?x, {nested('(', '1', ')', n)}) -> D(?x)",
     "rif groups": lambda n: RIF.format(nested("<Group><sentence>", "", "</sentence></Group>", n)),
+    "rif actions": lambda n: RIF.format(
+        f"<Group><sentence><Do><actions>{nested('<And><formula>', '', '</formula></And>', n)}"
+        "</actions></Do></sentence></Group>"
+    ),
+    "rifps conditions of actions": lambda n: (
+        f"Document(Group(If {nested('Not(', '<urn:p>(1)', ')', n)} Then Do(Retract(<urn:q>(1)))))"
+    ),
     "rdfxml nodes": lambda n: f"<rdf:RDF {RDF}>{nested('<C><p>', '<C/>', '</p></C>', n)}</rdf:RDF>",
     "jsonld nodes": lambda n: nested('{"urn:p": ', "1", "}", n),
 }

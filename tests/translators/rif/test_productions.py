@@ -215,3 +215,15 @@ def test_what_a_template_loses_is_reported(action):
     [lost] = [warning for warning in warnings if warning.code == "slot-facets"]
     assert "(type), (range), (multislot)" in lost.message
     assert lost.origin.line == 3
+
+
+def test_a_unary_atom_beside_memberships_can_be_retracted():
+    kb = sweethub.loads(
+        """Document(Prefix(e <http://e.org/>) Group(e:a # e:C  e:new(e:a)  e:new(e:b)
+             Forall ?X (If And(?X # e:C e:new(?X)) Then Do(Retract(e:new(?X))))))""",
+        "rifps",
+    )
+    text = written(kb, "rifps")
+    assert "Retract(e:new(?X))" in text
+    assert final(sweethub.loads(text, "rifps")) == final(kb)
+    assert len(final(kb)) == 2
