@@ -95,6 +95,7 @@ class CodeReader:
         self._context, self._names = document.context, names
         self._exact_decimals = has_header(document.source.text, EXACT_DECIMALS)
         self._constants: dict[str, Term] = {}
+        self._relations: set[str] = set()
         self._special: dict[str, Callable[[Form], Code]] = {
             "assert": self._assert,
             "modify": self._modify,
@@ -151,6 +152,8 @@ class CodeReader:
         return tuple([self.code(node) for node in nodes])
 
     def fact(self, node: Node) -> NewFact:
+        if type(node) is Form and (plain := self._plain_fact(node)):
+            return plain
         form, relation, template = self.relation(node)
         if template is None:
             # A single part in brackets is more likely a call.
@@ -159,14 +162,30 @@ class CodeReader:
             return NewFact(relation, self._values(form.args), origin=self.origin(form))
         slots = []
         for declared, part in self.given_slots(form, template):
-            slots.append(self._slot_values(part))
-            if not declared.is_multifield and len(slots[-1].values) != 1:
+            values = self._values(part.args)
+            slots.append(SlotValues(declared.name, values, origin=self.origin(part)))
+            if not declared.is_multifield and len(values) != 1:
                 raise Invalid(part, f"the slot {part.head} holds exactly one value")
         given = {slot.slot for slot in slots}
         for declared in template.slots:
             if declared.name not in given and default_of(declared, template) is None:
                 raise Invalid(form, f"the slot {declared.name} has no default, so give it")
         return NewFact(relation, slots=tuple(slots), origin=self.origin(form))
+
+    def _plain_fact(self, form: Form) -> NewFact | None:
+        """The fast way, for an ordered fact of constants whose relation has come up before."""
+        terms: list[Term] = []
+        for item in form.items:
+            if type(item) is not Token or item.text == "=":
+                return None
+            if (term := self._constants.get(item.text)) is None:
+                if not terms or item.kind == "variable":
+                    return None
+                term = self.constant(item)
+            terms.append(term)
+        if (name := form.head) not in self._relations or self._names.template(name):
+            return None
+        return NewFact(terms[0], tuple(terms[1:]), origin=self.origin(form))
 
     def lacks_template(self, form: Form) -> bool:
         """Whether a fact has no template, though its parts look like slots."""
@@ -189,6 +208,7 @@ class CodeReader:
         if isinstance(node, Form) and (text := node.head.rpartition("::")[2]):
             name = self._constants.get(text) or self.constant(Token("word", text, node.start))
             if isinstance(name, Symbol | Iri):
+                self._relations.add(text)
                 return node, name, self._names.template(text)
         raise Invalid(node, "expected a relation's name in brackets, as in (parent ann bo)")
 
@@ -206,8 +226,8 @@ class CodeReader:
             yield slots[name], part
 
     def _slot_name(self, node: Node) -> Term | None:
-        if isinstance(node, Form) and node.head:
-            return self.constant(Token("word", node.head, node.start))
+        if isinstance(node, Form) and (text := node.head):
+            return self._constants.get(text) or self.constant(Token("word", text, node.start))
         return None
 
     def _slot_values(self, node: Node) -> SlotValues:
@@ -258,7 +278,8 @@ class CodeReader:
         raise Unsupported("clips-function", form, message, remedy)
 
     def _assert(self, form: Form) -> Code:
-        return AssertFacts(tuple(map(self.fact, arguments(form, 1))), origin=self.origin(form))
+        origin = self.origin(form)  # places are found fastest in their order
+        return AssertFacts(tuple(map(self.fact, arguments(form, 1))), origin=origin)
 
     def _modify(self, form: Form) -> Code:
         address, *parts = arguments(form, 1)
@@ -363,6 +384,8 @@ class CodeReader:
             return unquoted(text)
         if token.kind != "word":
             raise Invalid(token, f"expected a constant, but found {text}")
+        if text[0].isalpha():
+            return read_word(text, self._context)
         digits = text.removesuffix("L") if self.dialect is JESS else text
         if _INTEGER.fullmatch(digits):
             return parse_exact(digits)

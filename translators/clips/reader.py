@@ -13,7 +13,7 @@ from sweethub.jobs.context import Context
 from sweethub.jobs.garbage_collection import collector_paused
 from sweethub.jobs.plugins import Sink
 from sweethub.model import Origin, Source, Var
-from sweethub.model.procedural_code import Call, Code, Global, walk
+from sweethub.model.procedural_code import AssertFacts, Call, Code, Global, walk
 from sweethub.model.productions import (
     MAIN,
     Command,
@@ -66,6 +66,7 @@ _IDLE_COMMANDS = frozenset("facts rules agenda watch unwatch exit ppdefrule matc
 _LOADING = ("load", "load*", "batch", "batch*")
 _CLASS_PROPERTIES = ("is-a", "role", "pattern-match", "message-handler")
 _SLOT_KINDS = ("slot", "single-slot", "field", "multislot", "multifield")
+_REPLACEABLE = (Defrule, Deffacts)
 _MOST_PROBLEMS = 50
 
 
@@ -170,7 +171,7 @@ class _FileReader:
         latest: dict[tuple[str, str, str], Definition] = {}
         replaced = set()
         for new in self._found:
-            if isinstance(new, Defrule | Deffacts) and new.origin.source is self._document.source:
+            if isinstance(new, _REPLACEABLE) and new.origin.source is self._document.source:
                 key = (type(new).__name__, new.module, new.name)
                 if old := latest.get(key):
                     replaced.add(id(old))
@@ -180,10 +181,11 @@ class _FileReader:
         return [definition for definition in self._found if id(definition) not in replaced]
 
     def _statement(self, node: Node) -> None:
-        if not (isinstance(node, Form) and node.head):
+        if not (isinstance(node, Form) and (head := node.head)):
             raise Invalid(node, "expected a construct in brackets, such as (defrule ...)")
-        head = node.head
-        if head in self._readers:
+        if head == "assert":  # a file of data may have nothing else
+            self._command(node)
+        elif head in self._readers:
             definition = self._readers[head](node)
             if self._dialect is JESS and self._is_for_all_modules(definition):
                 if isinstance(definition, Deffunction):
@@ -205,8 +207,12 @@ class _FileReader:
         elif head.startswith("def") and not self._names.function(head):
             raise Unsupported("clips-construct", node, f"{head} is not read")
         elif head not in _IDLE_COMMANDS or any(isinstance(arg, Form) for arg in node.args):
-            code, origin = self._code.code(node), self._document.origin(node)
-            self._found.append(Command(code=code, module=self._names.module, origin=origin))
+            self._command(node)
+
+    def _command(self, form: Form) -> None:
+        code = self._code.code(form)
+        origin = code.origin if isinstance(code, AssertFacts) else self._document.origin(form)
+        self._found.append(Command(code=code, module=self._names.module, origin=origin))
 
     def _is_for_all_modules(self, definition: Definition) -> bool:
         """In Jess every function and global is. In CLIPS it must stay with what it uses."""

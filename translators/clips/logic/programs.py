@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import replace
+from typing import TypeGuard, get_args
 
 from sweethub.jobs.context import Context
 from sweethub.model import (
@@ -20,7 +21,7 @@ from sweethub.model import (
     Var,
 )
 from sweethub.model.builder import Builder
-from sweethub.model.procedural_code import AssertFacts, Call, NewFact, Node, Pattern, walk
+from sweethub.model.procedural_code import AssertFacts, Block, Call, NewFact, Pattern, walk
 from sweethub.model.productions import (
     MAIN,
     Assert,
@@ -38,6 +39,7 @@ from sweethub.model.productions import (
     MessageHandler,
     Production,
 )
+from sweethub.model.slots import arrange_slots, slot
 from sweethub.model.traversal import map_statement_terms, map_term
 from sweethub.model.vocabulary import NEGATED, STRICT
 from sweethub.passes.productions import REMEDY, as_rules, guard_of
@@ -53,7 +55,7 @@ from .expressions import Expressions, stateful
 from .rules import RuleReader
 from .scopes import Fault, Obstacle, Scope
 
-_COMPUTED = (Node, Var)
+_CONSTANTS = frozenset(get_args(Term)) - {Var}
 
 
 def to_rules(kb: KnowledgeBase, context: Context) -> KnowledgeBase:
@@ -105,6 +107,7 @@ class Reading:
         self._settled = _settled_relations(list(kb.of_kind(Definition)))
         self._iterated = iterated_sources(kb)
         self._tables: dict[tuple[Term, int, Source], dict[Row, int]] = {}
+        self._slot_orders: dict[Term, Row] = {}
         self._builder = Builder()
         # A rule fires only once all is loaded, so it sees the last value that a global is given.
         for statement in sorted(kb.statements, key=lambda s: not isinstance(s, Defglobal)):
@@ -148,8 +151,11 @@ class Reading:
             message = f"the module {definition.module} decides which rules may fire"
             raise Obstacle("clips-construct", f"{message}, which has no meaning in logic", None)
         match definition:
+            case Command():
+                self._command(definition)
             case Deftemplate():
                 self._templates[definition.relation] = definition
+                self._slot_orders[definition.relation] = _slot_order(definition)
             case Defclass() | Definstances() | MessageHandler():
                 message = "classes and their instances have state, which has no meaning in logic"
                 raise Obstacle("clips-construct", message, None)
@@ -165,8 +171,6 @@ class Reading:
                 self._facts(definition.facts)
             case Defrule() if not only_names_a_term(definition.actions):
                 self._rule(definition)
-            case Command():
-                self._command(definition)
 
     def _command(self, command: Command) -> None:
         match command.code:
@@ -192,18 +196,28 @@ class Reading:
 
     def _facts(self, facts: Iterable[NewFact]) -> None:
         for fact in facts:
-            key = (fact.relation, len(fact.values), fact.origin.source)
-            row = tuple([value for value in fact.values if not isinstance(value, _COMPUTED)])
-            is_plain = fact.slots is None and len(row) == len(fact.values)
-            if is_plain and key in self._tables:  # the fast way
+            row = self._row(fact)
+            key = (fact.relation, len(row or ()), fact.origin.source)
+            if row is not None and key in self._tables:  # the fast way
                 self._tables[key].setdefault(row, fact.origin.line)
                 continue
             try:
-                if (atom := self._fact(fact)) and is_plain:
+                if (atom := self._fact(fact)) and row == atom.args:
                     label = self._label([atom], None)
                     self._tables[key] = self._builder.table(atom.predicate, fact.origin, label)
             except Obstacle as obstacle:
                 self._note(obstacle, fact.origin)
+
+    def _row(self, fact: NewFact) -> Row | None:
+        """Its arguments, if all are given as constants and no slot is a multislot."""
+        if fact.slots is None:
+            return fact.values if _are_constants(fact.values) else None
+        given = {part.slot: part.values for part in fact.slots}
+        order = self._slot_orders.get(fact.relation, ())
+        values = tuple([value for name in order for value in given.get(name, ())])
+        if not (order and len(values) == len(order) == len(given) and _are_constants(values)):
+            return None
+        return tuple(map(slot, order, values))
 
     def _fact(self, fact: NewFact) -> Atom | None:
         if fact.relation == STRUCTURE and len(fact.values) > 1:
@@ -247,6 +261,18 @@ class Reading:
 
     def _label(self, heads: list[Atom], own: Term | None) -> Term | None:
         return STRICT if any(head.name in self._settled for head in heads) else own
+
+
+def _are_constants(values: Block) -> TypeGuard[Row]:
+    return _CONSTANTS.issuperset(map(type, values))
+
+
+def _slot_order(template: Deftemplate) -> Row:
+    """That of its atoms' arguments. There is none if a slot holds a list."""
+    if any(declared.is_multifield for declared in template.slots):
+        return ()
+    arranged = arrange_slots(slot(declared.name, 0) for declared in template.slots)
+    return tuple(arg.args[0] for arg in arranged if isinstance(arg, Compound))
 
 
 def _with_dates(statement: Statement) -> Statement:
