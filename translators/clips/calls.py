@@ -16,12 +16,13 @@ from sweethub.analysis.type_inference.values import (
     integers,
     results,
 )
-from sweethub.model import Builtin, Compound, Expression, Operation, Var
+from sweethub.model import Builtin, Compound, Expression, Operation, Var, datatypes
 from sweethub.model.builtins import arithmetic, comparison
 from sweethub.model.procedures import Function, Relation
 
 from ..common.sexpressions.forms import form_text
 from . import dates
+from .date_calls import is_on_dates, simplified
 from .decimals import DIVISIONS, SIGNS, Decimals
 from .dialects import KIND_TESTS, ORDERS, ROUNDINGS, TEXT_TESTS
 from .operands import NoValueError, Operand
@@ -98,7 +99,7 @@ class CallWriter:
         self._decimals = Decimals(spelling)
         self.is_exact = spelling.has_decimals and spelling.has_support
         self.guards: list[str] = []
-        self.may_overflow = False
+        self.may_overflow = self.computes_dates = False
 
     def operand(self, expression: Expression) -> Operand:
         return self._decimals.value(self.undivided(expression))
@@ -122,9 +123,8 @@ class CallWriter:
         relation = builtin.relation
         if relation in _ORDER_SIGNS:
             return self._comparison(_ORDER_SIGNS[relation], *map(self.undivided, builtin.args))
-        if relation is dates.HAS_DATATYPE and builtin.args[1] == dates.XSD_DATE:
-            self._require_plain_dates(relation)
-            return self._spelling.call("is-date", self.operand(builtin.args[0]).text)
+        if relation.name in ("hasDatatype", "lacksDatatype"):
+            return self._datatype_test(relation, self.operand(builtin.args[0]), builtin.args[1])
         args = list(map(self.operand, builtin.args))
         if relation in _IDENTITY:
             return form_text(_IDENTITY[relation], *(arg.text for arg in args))
@@ -177,6 +177,30 @@ class CallWriter:
         if name == "floatp" and self._spelling.has_decimals:
             return NEVER
         return form_text(name, operand.text)
+
+    def _datatype_test(self, relation: Relation, value: Operand, datatype: Expression) -> str:
+        """Only a literal lacks a datatype."""
+        self._require_native(value, NUMBER | Kind.STRING | Kind.LITERAL)
+        literals = [form_text(name, value.text) for name in ("numberp", "stringp")]
+        if datatype == datatypes.DATE or value.may_be(Kind.TEMPORAL):
+            self._require_plain_dates(relation)
+            literals.append(self._spelling.call("is-date", value.text))
+        has_decimals, largest = self._spelling.has_decimals, self._dialect.largest_integer
+        tests: dict[Expression, str] = {
+            datatypes.DECIMAL: form_text("numberp" if has_decimals else "integerp", value.text),
+            datatypes.DOUBLE: NEVER if has_decimals else form_text("floatp", value.text),
+            datatypes.STRING: literals[1],
+            datatypes.DATE: literals[-1],
+        }
+        for name, (least, most) in datatypes.INTEGER_RANGES.items():
+            bounds = [f"(>= {value.text} {least})"] * (least > -largest)
+            bounds += [f"(<= {value.text} {most})"] * (most < largest)
+            tests[name] = all_of([form_text("integerp", value.text), *bounds])
+        if datatype not in tests:
+            raise self.no_counterpart(relation, " with this datatype")
+        if relation is dates.HAS_DATATYPE:
+            return tests[datatype]
+        return all_of([form_text("or", *literals), f"(not {tests[datatype]})"])
 
     def _guards_of(self, operand: Operand, kinds: Kind, test: str) -> list[str]:
         self._require_native(operand, kinds)
@@ -257,8 +281,8 @@ class CallWriter:
 
     def _operation(self, call: Operation) -> Operand:
         scope = {variable: operand.values for variable, operand in self._variables.items()}
-        kinds = [self._flow.of(arg, scope) for arg in call.args] if dates.is_on_dates(call) else []
-        if (simpler := dates.simplified(call, kinds)) is not call:
+        kinds = [self._flow.of(arg, scope) for arg in call.args] if is_on_dates(call) else []
+        if (simpler := simplified(call, kinds)) is not call:
             return self.undivided(simpler)
         if call.function.name in dates.DATE_FUNCTIONS:
             return self._on_dates(call.function, *map(self.operand, call.args))
@@ -266,6 +290,7 @@ class CallWriter:
 
     def _on_dates(self, function: Function, *args: Operand) -> Operand:
         self._require_plain_dates(function)
+        self.computes_dates = True
         name, _, values = dates.DATE_FUNCTIONS[function.name]
         gives_date = values is dates.DATES
         for date in args[:1] if gives_date else args:
@@ -347,6 +372,8 @@ class CallWriter:
                 if arg.may_be(Kind.FRACTIONAL):
                     raise self.no_counterpart(function, " of a number that is not whole")
             return Operand(form_text("str-cat", *texts), _STRINGS)
+        if function.name == "substring":
+            return self._substring(function, *args)
         calls = {
             "concat": ("str-cat", _STRINGS),
             "stringLength": ("str-length", integers(0, 2**30)),
@@ -357,6 +384,17 @@ class CallWriter:
         self._guard_strings(*args)
         name, values = calls[function.name]
         return Operand(form_text(name, *texts), values, values is not _STRINGS)
+
+    def _substring(self, function: Function, whole: Operand, *places: Operand) -> Operand:
+        if any(place.may_be(Kind.FRACTIONAL) for place in places):
+            raise self.no_counterpart(function, " at a place that is not whole")
+        if not self._spelling.has_support:  # Jess stops at a place outside the text
+            raise self.no_counterpart(function)
+        self._guard_strings(whole)
+        self._guard_numbers(*places)
+        start, *length = (place.text for place in places)
+        end = f"(+ {start} {length[0]} -1)" if length else f"(str-length {whole.text})"
+        return Operand(form_text("sub-string", start, end, whole.text), _STRINGS)
 
     def _on_numbers(self, function: Function, a: Operand, *others: Operand) -> Operand:
         args = (a, *others)

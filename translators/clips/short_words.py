@@ -9,9 +9,11 @@ from dataclasses import replace
 
 from sweethub.model import Iri, Source
 from sweethub.model.short_names import described, description, identifier_for, numbered
-from sweethub.model.vocabulary import AUX, LANG, NEGATED, PLAIN
+from sweethub.model.vocabulary import AUX, LANG, NEGATED, PLAIN, RESERVED
 
 from ..common.sexpressions.words import plain_word
+from .dialects import VIOLATION
+from .iteration import POSSIBLE
 
 HEADING = "\n; The short names in this file, and what sweethub reads them as.\n"
 _ENTRY = re.compile(r"^;   (\w+) = (\S+(?: \S+)*)", re.MULTILINE)
@@ -23,13 +25,21 @@ def shortened(text: str) -> str:
     table: dict[str, str] = {}
     for word in words:
         if word.startswith((AUX, LANG, NEGATED, PLAIN)) and plain_word(Iri(word)) == word:
-            table[numbered(identifier_for(Iri(word)), lambda w: w in words or w in table)] = word
+            table[numbered(_wish(word), lambda w: w in words or w in table)] = word
     if not table:
         return text
     lines = (f";   {short} = {description(Iri(word), short)}\n" for short, word in table.items())
     return (
         _replaced(text, {word: short for short, word in table.items()}) + HEADING + "".join(lines)
     )
+
+
+def _wish(word: str) -> str:
+    if word == VIOLATION.text:
+        return "constraint_violated"
+    if word.startswith(POSSIBLE + RESERVED):
+        return "possible_" + identifier_for(Iri(word.removeprefix(POSSIBLE)))
+    return identifier_for(Iri(word))
 
 
 def long_words(text: str) -> dict[str, str]:

@@ -25,7 +25,8 @@ from sweethub.model.traversal import body_of, head_of, own_terms, subformulas, s
 
 from ..common.sexpressions.forms import form_text, quoted
 from ..common.sexpressions.words import escaped_word, is_plain_text, plain_word
-from .dates import DATES, are_plain, date_word, is_moving_duration, is_on_dates
+from .date_calls import are_plain, date_word, is_moving_duration, is_on_dates, may_be_symbols
+from .dates import DATES
 from .dialects import RESERVED_RELATIONS, Dialect
 from .function_terms import MOST_PARTS, opened_terms, structure_text
 
@@ -68,7 +69,8 @@ class Spelling:
         self.has_doubles = Double in types or bool(functions & {*dialect.real_functions.values()})
         makes_decimals = Fraction in types or (has_support and arithmetic.DIVIDE in functions)
         self.has_decimals = makes_decimals and not self.has_doubles
-        self.has_plain_dates = has_support and are_plain(parts)
+        self.has_date_symbols = has_support and may_be_symbols(parts)
+        self.has_plain_dates = self.has_date_symbols and are_plain(parts)
         self.spells_dates = False
         self._texts: dict[Term, str] = {}
         self.escaped: set[Term] = set()
@@ -144,7 +146,7 @@ class Spelling:
                 return repr(value) if math.isfinite(value) else None
             case Fraction() if self.has_decimals and abs(term) < 2**52:
                 return decimal_text(term) if Fraction(repr(float(term))) == term else None
-            case Compound() if self.has_plain_dates and (word := date_word(term)):
+            case Compound() if self.has_date_symbols and (word := date_word(term)):
                 self.spells_dates = True
                 return word
         return plain_word(term)

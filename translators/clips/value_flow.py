@@ -14,7 +14,8 @@ from sweethub.analysis.type_inference.values import (
 )
 from sweethub.model import Aggregate, Expression, KnowledgeBase, Operation, Var
 
-from .dates import DATE_FUNCTIONS, is_on_dates, simplified
+from .date_calls import is_on_dates, simplified
+from .dates import DATE_FUNCTIONS
 from .dialects import CLIPS, ROUNDINGS
 from .spelling import Spelling
 

@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from itertools import groupby
+from pathlib import PurePath
 
 from sweethub.analysis.stratification import Through
 from sweethub.analysis.type_inference.fixpoint import ValueFlow
@@ -32,6 +33,7 @@ from sweethub.model.traversal import (
     atoms,
 )
 from sweethub.model.vocabulary import RESERVED, STRICT, is_helper, is_reserved
+from sweethub.passes.calendar_arithmetic.plain_dates import shows_its_dates
 from sweethub.passes.strata import split_into_strata
 
 from ..common.negated_inputs import warn_of_negated_inputs
@@ -102,6 +104,7 @@ class _Writer:
         self.flow: ValueFlow = WrittenFlow(kb, self.spelling)
         self.iteration = Iteration(kb.rules)
         self._written: list[Rule] = []
+        self._first_on_dates: Origin | None = None
         self._labels = Counter(map(_own_label, kb.rules))
         self._made_names: Counter[str] = Counter()
 
@@ -119,6 +122,10 @@ class _Writer:
             return short.get(word, word)
 
         warn_of_negated_inputs(self._kb, spelled, self._context)
+        if self._first_on_dates and not shows_its_dates(self._kb):
+            message = "in CLIPS, this is written for dates without a time of day or a zone"
+            remedy = "give them as symbols such as 2026-01-31"
+            self._context.warn("plain-dates", message, self._first_on_dates, remedy)
 
     def _pieces(self) -> Iterator[str]:
         self._warn_of_renaming()
@@ -126,7 +133,7 @@ class _Writer:
         functions = support.needed_by(self.spelling.called)
         yield f"{EXACT_DECIMALS}\n" if self.spelling.has_decimals else ""
         has_dates = self.spelling.spells_dates or {"is-date", "date-year"} & {*functions}
-        yield f"{DATES_HEADER}\n" if has_dates and self.spelling.has_plain_dates else ""
+        yield f"{DATES_HEADER}\n" if has_dates and self.spelling.has_date_symbols else ""
         yield f"; {self._dialect.name} rules: load them, then (reset) and (run).\n"
         yield heading(self._kb, ";", is_first=False).removesuffix("\n")
         yield section(
@@ -177,7 +184,7 @@ class _Writer:
         for paragraph in paragraphs:
             self._context.check_time()
             first, *others = paragraph
-            start = f"(deffacts {self._made_name(first.predicate.name)}\n"
+            start = f"(deffacts {self._made_name(_about(first))}\n"
             text = comments.around(first.origin, start + self._facts(first))
             text += "".join(comments.around(f.origin, self._facts(f), indent="  ") for f in others)
             last = paragraph[-1].origin.layout
@@ -232,6 +239,8 @@ class _Writer:
                 f" wraps those past {self._dialect.largest_integer:,} without a word"
             )
             self._context.warn("clips-unbounded-integer", message, rule.origin)
+        if writer.calls.computes_dates:
+            self._first_on_dates = self._first_on_dates or rule.origin
         self._written.append(rule)
         builders = "".join(self.defrule(STRUCTURE, salience, parts) for parts in writer.builders)
         text = self._defrule(self._rule_name(rule), salience, lines)
@@ -265,6 +274,14 @@ class _Writer:
         hint = stem(about)
         self._made_names[hint] += 1
         return f"{UNNAMED}{hint}-{self._made_names[hint]}"
+
+
+def _about(facts: Facts) -> Term:
+    """A deffacts replaces one of the same name, so those of different files need different ones."""
+    file, name = PurePath(facts.origin.file), facts.predicate.name
+    if not file.suffix or file.stem == stem(name):
+        return name
+    return Symbol(f"{stem(Symbol(file.stem))[:20]}_{stem(name)}")
 
 
 def _own_label(rule: Rule) -> str:

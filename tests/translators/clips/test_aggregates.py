@@ -1,5 +1,7 @@
 """Aggregates in a plain CLIPS, and as they read back."""
 
+import random
+
 import pytest
 
 import sweethub
@@ -129,3 +131,26 @@ def test_jess_accumulates():
     assert "?c <- (accumulate" in sweethub.dumps(product, "jess", on_warning=ignore)
     with pytest.raises(UnsupportedError, match="accumulate"):
         sweethub.dumps(product, "clips", on_warning=ignore)
+
+
+def random_rule(number, draw):
+    """Two aggregates, of which the second may use the first, and then a test on one."""
+
+    def aggregate(result, local, outer):
+        a, b = f"?{local}1", f"?{local}2"
+        tests = [f"{a} < {draw(outer)}", f"naf e({b},{draw(outer)})", f"n({b})", f"{a} != {b}"]
+        body = draw([f"e({a},{b})", f"e({a},{b}), e({draw(outer)},{a})"]) + ", " + draw(tests)
+        return (
+            f"{result} = {draw(['count', 'sum', 'min', 'max'])}{{{draw([a, f'{a},{b}'])} | {body}}}"
+        )
+
+    first, second = aggregate("?V", "A", ["?K"]), aggregate("?W", "B", ["?K", "?V"])
+    last = draw(["?V =< ?W", "naf n(?W)", "n(?V)", "naf e(?V,?W)", "?W != 1"])
+    return f"r({number},?K,?V,?W) :- n(?K), {first}, {second}, {last}. "
+
+
+def test_random_rules():
+    draw = random.Random(0).choice
+    facts = "n(0). n(1). n(3). e(0,1). e(1,1). e(1,3). e(2,0). e(2,3). e(3,2). e(4,1). "
+    source = facts + "".join(random_rule(number, draw) for number in range(30))
+    assert plain_conclusions(written(source)) == conclusions(source)

@@ -62,8 +62,29 @@ def test_texts_and_mixed_orders():
     orders = (f"o({n},?X,?Y) :- v(?X), v(?Y), ?X {sign} ?Y." for n, sign in enumerate(signs))
     names = ("contains", "startsWith", "endsWith")
     tests = (f"t({name},?X,?Y) :- v(?X), v(?Y), {name}(?X,?Y)." for name in names)
+    cuts = "c(?X,?N,substring(?X,?N),substring(?X,?N,2)) :- v(?X), n(?N). n(-2). n(0). n(2). n(5)."
     values = 'v(""). v("é"). v("aé"). v("aéb"). v("a"). v(a). v(1). v(1.5). v(2026-01-01). '
-    assert_kept(values + " ".join([*orders, *tests]))
+    assert_kept(values + " ".join([*orders, *tests, cuts]))
+
+
+def test_dates_that_are_taken_apart():
+    assert_kept("d(2026-01-31). d(_time(9,0,0)). m(_date(?Y,?M,1)) :- d(_date(?Y,?M,?_)).")
+
+
+def test_rules_without_dates_say_which_they_take():
+    warnings = []
+    written("y(?Y) :- d(?D), ?Y is year(?D).", on_warning=warnings.append)
+    assert [warning.code for warning in warnings] == ["plain-dates"]
+
+
+def test_datatypes():
+    names = "integer positiveInteger byte decimal double string date".split()
+    rules = (
+        f'{test}_{name}(?X) :- v(?X), {test}Datatype(?X,_"http://www.w3.org/2001/XMLSchema#{name}").'
+        for name in names
+        for test in ("has", "lacks")
+    )
+    assert_kept('v(0). v(200). v(1.5). v("1"). v(a). v(2026-01-01). ' + " ".join(rules))
 
 
 def test_facts_may_be_added_afterwards():
@@ -109,3 +130,9 @@ def test_a_whole_policy(tmp_path):
     result = cli("translate", *files, "-o", output, "--form", "plain", "--verify")
     assert result.exit_code == 0, result.output
     assert conclusions(sweethub.load(output)) == conclusions(sweethub.load(*files))
+
+
+def test_a_policy_and_its_tables_translated_apart():
+    policy, tables = shared("policy", "policy.swsl"), sorted(shared("policy").glob("*.csv"))
+    text = written(policy.read_text("utf-8")) + sweethub.dumps(sweethub.load(*tables), "clips")
+    assert plain_conclusions(text) == conclusions(sweethub.load(policy, *tables))

@@ -222,7 +222,7 @@ class Reading:
     def _fact(self, fact: NewFact) -> Atom | None:
         if fact.relation == STRUCTURE and len(fact.values) > 1:
             whole, functor, *args = (self._expressions.constant(v).term for v in fact.values)
-            if whole == Compound(functor, tuple(args)):
+            if as_date(whole) == Compound(functor, tuple(args)):
                 return None  # it only restates a term
         self._expressions.start_construct()
         scope = Scope()

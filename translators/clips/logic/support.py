@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping
 
-from sweethub.model import Builtin, Expression, Operation, Term, Var
+from sweethub.model import Builtin, Expression, Operation, Term, Var, datatypes
 from sweethub.model.builtins import arithmetic
 from sweethub.model.names import stem
 from sweethub.model.procedural_code import Call, Code, FactQuery, walk
@@ -10,7 +10,7 @@ from sweethub.model.procedures import Function, Relation
 from sweethub.model.productions import Deftemplate
 from sweethub.model.vocabulary import is_helper
 
-from ..dates import DATE_FUNCTIONS, HAS_DATATYPE, XSD_DATE
+from ..dates import DATE_FUNCTIONS, HAS_DATATYPE
 from ..dialects import ORDERS, ROUNDINGS, TEXT_TESTS, named_function
 from ..functions import TRUE_SYMBOL
 from ..support import ORDER_NAMES
@@ -43,7 +43,7 @@ FUNCTIONS: dict[str, Callable[..., Expression]] = {
     **{own.name: _plain(named_function(name, own.arity)) for name, own in DATE_FUNCTIONS.items()},
 }
 TESTS: dict[str, Callable[..., Builtin]] = {
-    "is-date": lambda value: Builtin(HAS_DATATYPE, (value, XSD_DATE)),
+    "is-date": lambda value: Builtin(HAS_DATATYPE, (value, datatypes.DATE)),
     **{name: _test(relation) for name, relation in TEXT_TESTS.items()},
     **{ORDER_NAMES[sign]: _test(relation) for sign, relation in ORDERS.items()},
 }
