@@ -124,10 +124,18 @@ def _translated(
     kb = loading.load_part(inputs, context.changed(dialect=None), format)
     warn_of_strays(kb, context)
     unfilled = [] if Feature.COLUMNS in target.accepts else missing_files(kb)
-    for missing in unfilled + missing_inputs(kb, target.name):
-        message = f"{missing.message}, so the output has none of its rows"
-        context.warn("no-rows", message, missing.origin, missing.remedy)
+    for missing in unfilled:
+        _warn_of_no_rows(missing, 0, context)
+    if unread := missing_inputs(kb, target.name):  # they share a folder, and so a cause
+        _warn_of_no_rows(unread[0], len(unread) - 1, context)
     return translation.write(kb, to, context)
+
+
+def _warn_of_no_rows(missing: Diagnostic, others: int, context: Context) -> None:
+    message = f"{missing.message}, so the output has none of its rows"
+    if others:
+        message += f"; the same holds of {others} more input{'s' * (others > 1)}"
+    context.warn("no-rows", message, missing.origin, missing.remedy)
 
 
 def verify(

@@ -3,6 +3,7 @@
 import copy
 import time
 import warnings
+from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
@@ -14,6 +15,7 @@ from sweethub.model.errors import (
     SweethubWarning,
     UnsupportedError,
 )
+from sweethub.model.notation.messages import in_authors_names
 
 from .settings import Settings
 
@@ -34,6 +36,7 @@ class Context:
         self.awaits_data = False  # and some of its inputs have no facts yet
         self.output_extension = ""  # lets a format with several syntaxes pick one, as in ".ttl"
         self.output_format = ""  # the format for which the inputs are read, if there is one
+        self.prefixes: Iterable[tuple[str, str]] = ()  # with which messages shorten IRIs
         self.truth_column: bool | None = None  # whether results have one; None leaves it open
         self.readings: dict[object, list[Row]] = {}  # what sensors have said in this job
         timeout = self.settings.timeout
@@ -76,9 +79,11 @@ class Context:
             self.warn(code, f"dropped: {message}", origin)
         else:
             remedy = "; or ".join(filter(None, [remedy, "pass --lossy to drop it"]))
+            message = in_authors_names(message, self.prefixes)
             self._refusals.append(Diagnostic(code, message, origin, remedy))
 
     def warn(self, code: str, message: str, origin: Origin | None = None, remedy: str = "") -> None:
+        message = in_authors_names(message, self.prefixes)
         diagnostic = Diagnostic(code, message, origin, remedy, "warning")
         if self.settings.strict:
             self._refusals.append(replace(diagnostic, severity="error"))

@@ -18,15 +18,17 @@ from sweethub.model import (
     Predicate,
     Statement,
 )
+from sweethub.model.encoding import with_sign
 from sweethub.model.errors import Diagnostic, InputError, UnsupportedError
 from sweethub.model.feature_detection import defined_predicates, statement_features
 from sweethub.model.features import ALL_FEATURES, ANSWER_SET_FORMULAS, STATE
-from sweethub.model.notation import predicate_text, statement_text
+from sweethub.model.notation import predicate_text
+from sweethub.model.notation.messages import cited_statement, in_authors_names
 from sweethub.model.ontologies import without_further_rules, without_idle_axioms
 from sweethub.model.origin import SWSL_FORMATS, Hazard
 from sweethub.model.prefixes import for_output
 from sweethub.model.statements import Construct
-from sweethub.model.traversal import atoms, conditions_of, subformulas
+from sweethub.model.traversal import atoms, subformulas
 from sweethub.model.vocabulary import is_helper
 from sweethub.passes.columns import by_position
 from sweethub.passes.plain_queries import with_plain_queries
@@ -66,6 +68,7 @@ def lower(
         # A choice must not be lowered just to make way for a pass that may never be needed.
         return lowering_route(features, accepts, bool(features & accepts & ANSWER_SET_FORMULAS))
 
+    context.prefixes = kb.prefixes
     kb = lower_state(kb, accepts, context)
     if kb.features & STATE:
         constructs = list(kb.of_kind(Construct))
@@ -120,6 +123,7 @@ def write(kb: KnowledgeBase, format: str, context: Context) -> Iterator[str]:
     """The text in pieces. A refusal may follow the last piece, so show nothing until the end."""
     context = context.changed()
     context.for_output = True
+    context.prefixes = kb.prefixes
     target = installed().format(format)
     if (dialect := context.settings.dialect) in SQL_DIALECTS and not target.dialect_engines:
         message = f"{dialect} is a dialect of SQL, not of {target.name}"
@@ -303,7 +307,7 @@ def _functions_over(edge: Dependency) -> set[str]:
 
 def cycle_text(cycle: Iterable[Predicate]) -> str:
     """A cycle of predicates in the user's names, without helpers."""
-    names = [predicate_text(p) for p in cycle if not is_helper(p.name)]
+    names = [predicate_text(p) for p in map(with_sign, cycle) if not is_helper(p.name)]
     return " -> ".join(names if len(names) != 1 else names * 2)
 
 
@@ -329,14 +333,14 @@ def _acceptable(
 
 
 def _lose(statement: Statement, feature: Feature, context: Context, target: str) -> None:
-    text = statement_text(statement)
+    text = in_authors_names(cited_statement(statement) or "", context.prefixes)
     text = text if len(text) <= _SHOWN else text[:_SHOWN] + "..."
     origin = statement.origin
     if isinstance(statement, Axiom):
         message = f"{target} cannot hold this axiom: {statement.reason}"
         origin = replace(origin, cited=origin.cited or statement.text)
-    elif any(is_helper(atom.name) for atom in atoms(conditions_of(statement))):
-        message = f"{target} cannot hold {feature.value}"  # its text is no longer the author's
+    elif not text:
+        message = f"{target} cannot hold {feature.value}"
     else:
         message = f"{target} cannot hold {feature.value}: {text}"
     holders = [f.name for f in installed().formats.values() if f.write and feature in f.accepts]

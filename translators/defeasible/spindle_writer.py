@@ -7,7 +7,7 @@ from itertools import chain
 from sweethub.jobs.context import Context
 from sweethub.model import Atom, Formula, Iri, KnowledgeBase, Origin, Symbol, Term, Var
 from sweethub.model.notation import term_text
-from sweethub.model.vocabulary import AUX, is_helper
+from sweethub.model.vocabulary import AUX, PLAIN, is_helper
 
 from ..common.plain_names import PlainNames
 from .grounding import grounded
@@ -83,4 +83,6 @@ def _word(term: Term) -> str:
         return term_text(term)
     if isinstance(term, Symbol) and re.fullmatch(WORD, term.name) and not term.name[0].isdigit():
         return term.name
+    if isinstance(term, Iri) and term.text.startswith(PLAIN):
+        raise _UnwritableError("frames, equality or variable predicates")
     raise _UnwritableError(f"the term {term_text(term)}")

@@ -33,12 +33,13 @@ from sweethub.model.builtins import arithmetic
 from sweethub.model.comments import ending, heading
 from sweethub.model.formulas import disjoin, negate
 from sweethub.model.names import FreshVariables
-from sweethub.model.notation import formula_text
+from sweethub.model.notation.messages import cited_formula, is_hidden
 from sweethub.model.numbers import decimal_text, double_text, integer_text
 from sweethub.model.procedures import Function, Relation
 from sweethub.model.safety import rule_variables
 from sweethub.model.terms import NIL, is_list_cell, split_list
 from sweethub.model.traversal import (
+    atoms,
     body_of,
     free_variables,
     head_of,
@@ -87,8 +88,8 @@ def _pieces(kb: KnowledgeBase, dialect: Dialect, context: Context) -> Iterator[s
     for statement in without_defeasibility(kb, context):
         context.check_time()
         if isinstance(statement, Facts):
-            atoms = map(statement.predicate.atom, statement.rows)
-            text = "".join([f"{terms.atom(atom)}\n" for atom in atoms])
+            facts = map(statement.predicate.atom, statement.rows)
+            text = "".join([f"{terms.atom(fact)}\n" for fact in facts])
             yield comments.around(statement.origin, text)
         elif isinstance(statement, Rule | Constraint):
             try:
@@ -224,7 +225,8 @@ class _AxiomWriter:
             case Implies(condition, conclusion) if not in_body:
                 given = self._formula(condition, in_body=True)
                 return self._implication(given, text(conclusion))
-        raise _NonMonotonicError(formula_text(formula))
+        is_own = not any(map(is_hidden, atoms([formula])))
+        raise _NonMonotonicError(cited_formula(formula) if is_own else "this statement needs it")
 
     def _is_decided(self, test: Builtin) -> bool:
         """On known values a built-in is true or false, so naf of it is plain negation."""
@@ -247,6 +249,6 @@ class _AxiomWriter:
         }
         if sign := signs.get(arithmetic.SUBTRACT if builtin is arithmetic.NEGATE else builtin):
             return sign
-        message = f"a prover will not know the built-in {BUILTIN}{builtin.name}"
+        message = f"a prover will not know the built-in {builtin.name}"
         self._terms.context.warn("kif-builtin", message, self._statement.origin)
         return BUILTIN + builtin.name

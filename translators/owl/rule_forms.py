@@ -8,7 +8,8 @@ from sweethub.model.builtins import flatten
 from sweethub.model.builtins.comparison import UNIFY
 from sweethub.model.formulas import conjuncts
 from sweethub.model.names import FreshVariables
-from sweethub.model.notation import formula_text, term_text
+from sweethub.model.notation import term_text
+from sweethub.model.notation.messages import cited_formula
 from sweethub.model.terms import NIL, is_list_cell, split_list
 from sweethub.model.traversal import (
     head_of,
@@ -72,10 +73,10 @@ def _without_identities(statement: Rule | Constraint) -> Rule | Constraint:
 def _pattern(formula: Formula) -> Triple:
     triple = atom_triple(formula) if isinstance(formula, Atom) else None
     if triple is None or (isinstance(formula, Atom) and formula.name is SUBCLASS):
-        raise NotExpressibleError(f"{formula_text(formula)} is neither a class nor a property")
+        raise NotExpressibleError(f"{cited_formula(formula)} is neither a class nor a property")
     subject, predicate, value = triple
     if not is_name(value if predicate is RDF_TYPE else predicate):
-        raise NotExpressibleError(f"{formula_text(formula)} does not name its class or property")
+        raise NotExpressibleError(f"{cited_formula(formula)} does not name its class or property")
     if not (is_name(subject) or isinstance(subject, Var)):
         raise NotExpressibleError(f"{term_text(subject)} is a value where an individual must be")
     if not (is_rdf_term(value) or isinstance(value, Var)):

@@ -16,7 +16,8 @@ from sweethub.model import (
     Term,
 )
 from sweethub.model.comments import authors_text
-from sweethub.model.notation import statement_text, term_text
+from sweethub.model.notation import term_text
+from sweethub.model.notation.messages import cited_statement
 from sweethub.model.ontologies import calls_for_unnamed
 from sweethub.model.origin import NOWHERE, Role
 from sweethub.model.safety import unbound_variables
@@ -125,7 +126,7 @@ def _of_kind(stated: Declared, wanted: str) -> set[Term]:
 
 
 def lose(statement: Statement, target: str, why: str, context: Context, remedy: str = "") -> None:
-    text = statement.text if isinstance(statement, Axiom) else statement_text(statement)
+    text = cited_statement(statement) or "this statement"
     message = f"{target} cannot hold {text} ({why})"
     context.lose(f"not-{target}", message, statement.origin, remedy)
 

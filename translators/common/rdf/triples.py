@@ -8,7 +8,7 @@ from sweethub.jobs.context import Context
 from sweethub.model import Atom, Compound, Facts, Iri, Predicate, Term, Typed, Var
 from sweethub.model.datatypes import as_literal
 from sweethub.model.names import digest
-from sweethub.model.notation import formula_text
+from sweethub.model.notation.messages import cited_formula
 from sweethub.model.terms import NIL, is_list_cell, split_list
 from sweethub.model.vocabulary import (
     EQUAL,
@@ -158,5 +158,5 @@ def _why_no_triple(predicate: Predicate) -> str:
 
 
 def _lose(facts: Facts, index: int, reason: str, context: Context) -> None:
-    fact = formula_text(facts.predicate.atom(facts.rows[index]))
+    fact = cited_formula(facts.predicate.atom(facts.rows[index]))
     context.lose("not-a-triple", f"{fact} is not a triple: {reason}", facts.origin_of(index))

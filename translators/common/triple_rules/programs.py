@@ -27,7 +27,7 @@ from sweethub.model import (
     encoding,
 )
 from sweethub.model.names import FreshVariables
-from sweethub.model.notation import formula_text
+from sweethub.model.notation.messages import cited_formula, is_hidden
 from sweethub.model.safety import rule_variables, schedule, unbound_variables
 from sweethub.model.traversal import (
     atoms,
@@ -140,8 +140,11 @@ def is_stratified(kb: KnowledgeBase) -> bool:
 
 
 def _lose_cycle(clause: Clause, atom: Atom, way: Through, context: Context, target: str) -> None:
-    through = "naf" if way is Through.NAF else "an aggregate over"
-    message = f"{target} gives no meaning to recursion through {through} {formula_text(atom)}"
+    through = "an aggregate over"
+    if way is Through.NAF:
+        through = "the negation of" if is_hidden(atom) else "naf"
+    what = "a condition or an exception of this rule" if is_hidden(atom) else cited_formula(atom)
+    message = f"{target} gives no meaning to recursion through {through} {what}"
     remedy = "translate to prolog, which does" if way is Through.NAF else ""
     context.lose("unstratified", message, clause.origin, remedy)
 
