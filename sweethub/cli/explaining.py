@@ -14,7 +14,7 @@ from sweethub.jobs.job import job
 from sweethub.reading.loading import load, parse_goal
 
 from . import options
-from .mistakes import note_slips
+from .empty_results import note_slips
 from .pictures import chosen_format, deliver, format_option
 
 _COLOURS = {"true": "green", "false": "red", "undefined": "yellow"}

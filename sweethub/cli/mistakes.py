@@ -4,12 +4,8 @@ import os
 
 import click
 
-from sweethub.jobs.context import Context
-from sweethub.model import KnowledgeBase, Query
 from sweethub.model.errors import Diagnostic
 from sweethub.reading import sources
-
-from .terminal import report
 
 _WRITING = ("translate", "merge", "compile")
 
@@ -42,11 +38,3 @@ def _meant(name: str, command: click.Command) -> str:
     if "(" in name and any(parameter.name == "goal" for parameter in command.params):
         return "a goal goes after -q"
     return "if it is the file to write, put -o before it" if command.name in _WRITING else ""
-
-
-def note_slips(goal: Query, kb: KnowledgeBase, context: Context) -> None:
-    """For a goal without answers, tell what suggests that it was mistyped."""
-    from sweethub.authoring.lint.goals import goal_notes
-
-    for note in goal_notes(goal, kb, context):
-        report(note)

@@ -1,7 +1,10 @@
 """The options that commands share. Each reaches the API as the keyword of the same name."""
 
+import functools
 from collections.abc import Callable, Iterable
+from contextlib import nullcontext
 from dataclasses import fields
+from pathlib import Path
 from typing import Any, TypeVar
 
 import click
@@ -17,6 +20,7 @@ Command = TypeVar("Command", bound=Callable[..., Any])
 Decorator = Callable[[Command], Command]
 
 _load_procedures = lazy("sweethub.reasoning.situated.procedures", "load_procedures")
+_keeping_a_copy = lazy(f"{__package__}.in_place", "keeping_a_copy")
 _LIMITS = [field.name.replace("_", "-") for field in fields(settings.Limits)]
 
 
@@ -92,8 +96,30 @@ def _together(*decorators: Decorator[Any]) -> Decorator[Any]:
     return decorate
 
 
+def output(command: Callable[..., None]) -> Callable[..., None]:
+    """The option -o. It may name one of the inputs, which is then kept under another name."""
+
+    @functools.wraps(command)
+    def guarded(**given: Any) -> None:
+        inputs = (*given["files"], *given["tables"].values())
+        is_input = any(_is_same_file(given["output"], name) for name in inputs)
+        with _keeping_a_copy(given["output"]) if is_input else nullcontext():
+            command(**given)
+
+    help = "Write to this file, atomically."
+    return click.option("-o", "--output", metavar="OUT", help=help)(guarded)
+
+
+def _is_same_file(output: str | None, name: str) -> bool:
+    if output is None or "-" in (output, name):
+        return False
+    try:
+        return Path(output).is_file() and Path(output).samefile(name)
+    except (OSError, ValueError):  # reading or writing it will say what is wrong
+        return False
+
+
 files = click.argument("files", nargs=-1, required=True, metavar="FILE...", callback=checked_files)
-output = click.option("-o", "--output", metavar="OUT", help="Write to this file, atomically.")
 goal = click.option("-q", "--query", "goal", metavar="GOAL", help="A goal in SWSL: 'p(?X)'.")
 dialect = click.option(
     "--dialect",

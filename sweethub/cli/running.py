@@ -23,7 +23,7 @@ from sweethub.routing.registry import installed
 from sweethub.routing.saving import Results, is_a_file, require_file, save, warn_of_undefined
 
 from . import options
-from .mistakes import note_slips
+from .empty_results import note_missing_data, note_slips
 from .rendering import (
     RECORD_FORMATS,
     check_answer_format,
@@ -169,6 +169,7 @@ def run_command(
         else:
             result, printed = conclusions_with_outputs(kb, context, show, derived, outputs)
             emit(printed)
+        note_missing_data(result, show, kb, context)
         if style == "json" and result.unlisted:
             _require_all_undefined(result, kb, context)
         if _has_named_columns(style):

@@ -30,8 +30,9 @@ from sweethub.reasoning.listing import is_endless, is_unbound
 from sweethub.routing.registry import installed
 
 from . import options
+from .empty_results import note_slips
 from .line_editing import line_editing
-from .mistakes import checked_files, note_slips
+from .mistakes import checked_files
 from .rendering import answers_table, render_conclusions
 from .shell_history import History, Update
 from .terminal import counted, emit, report, report_error

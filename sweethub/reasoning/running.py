@@ -93,7 +93,8 @@ def conclusions_of_each(
     ]
     for name in show:
         if all(name in unmatched for _, unmatched in outcomes):
-            context.warn("unknown-predicate", f"no predicate is named {name}")
+            remedy = next(filter(None, (unmatched[name] for _, unmatched in outcomes)), "")
+            context.warn("unknown-predicate", f"no predicate is named {name}", remedy=remedy)
     context.end_step()
     return [found for found, _ in outcomes]
 
@@ -106,8 +107,8 @@ def _conclusions(
     partial: bool,
     checks_data: bool,
     writes: bool,
-) -> tuple[Conclusions, list[str]]:
-    """The conclusions, and the names in ``show`` that stand for no predicate."""
+) -> tuple[Conclusions, dict[str, str]]:
+    """The conclusions, and a remedy for each name in ``show`` that stands for no predicate."""
     fired = after_firing(kb, context)
     kb, given = (fired.kb, fired.given) if fired else (kb, None)
     written = {output.predicate for output in kb.outputs if writes and output.codec}
@@ -180,8 +181,9 @@ def _conclusions(
         (atom.predicate for rule in kb.rules for atom in atoms(conditions_of(rule))),
         (predicate for found in results for predicate in found._true),
     )
-    unmatched = selection.unmatched(mentioned) if show else []
-    unmatched = [name for name in unmatched if not (fired and name in fired.relations)]
+    unmatched = selection.unmatched(mentioned) if show else {}
+    if fired:
+        unmatched = {name: unmatched[name] for name in unmatched if name not in fired.relations}
     if context.settings.semantics == "wfs":
         return results[0], unmatched
     return replace((results or [result(Model({}))])[0], _models=tuple(results)), unmatched

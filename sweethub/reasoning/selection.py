@@ -6,12 +6,16 @@ from collections.abc import Iterable, Set
 from sweethub.jobs.context import Context
 from sweethub.model import Atom, Effector, Iri, KnowledgeBase, Predicate, Symbol, Term
 from sweethub.model.errors import Diagnostic, InputError
-from sweethub.model.names import unnegated_name
+from sweethub.model.misspellings import nearest
+from sweethub.model.names import stem, unnegated_name
+from sweethub.model.notation import Printer
 from sweethub.model.records import record
 from sweethub.model.vocabulary import SHOW, is_reserved
 from sweethub.reading.loading import parse_goal
 
 from .presentation import is_visible, may_show
+
+_LIKENESS = 0.6  # low, since a name that matches nothing is sure to be wrong
 
 
 @record()
@@ -40,6 +44,7 @@ class Selection:
     ) -> None:
         """The ``written`` predicates are computed for their files, even if they are not shown."""
         self._written = written
+        self._prefixes = kb.prefixes
         self._named = {name: _parsed(name, kb, context) for name in names}
         self._patterns = list(self._named.values()) or _declared(kb)
         self.left_out: Set[Predicate] = frozenset()
@@ -74,10 +79,20 @@ class Selection:
             p.local or may_show(lowered, p.name) for p in self._patterns
         )
 
-    def unmatched(self, predicates: Iterable[Predicate]) -> list[str]:
-        """The names given that stand for none of these predicates."""
-        known = list(predicates)
-        return [text for text, p in self._named.items() if not any(map(p.matches, known))]
+    def unmatched(self, predicates: Iterable[Predicate]) -> dict[str, str]:
+        """The names given that stand for none of these predicates, each with a remedy or ""."""
+        known = list(dict.fromkeys(predicates))
+        missed = {text: p for text, p in self._named.items() if not any(map(p.matches, known))}
+        return {text: self._remedy(pattern, known) for text, pattern in missed.items()}
+
+    def _remedy(self, pattern: _Pattern, known: list[Predicate]) -> str:
+        own = [p for p in known if isinstance(p.name, Symbol | Iri) and not is_reserved(p.name)]
+        word = nearest(stem(pattern.name), [stem(p.name) for p in own], _LIKENESS)
+        alike = [p for p in own if stem(p.name) == word]
+        if not alike:
+            return ""
+        meant = min(alike, key=lambda p: (p.neg != bool(pattern.neg), p.arity))
+        return f"did you mean {Printer(self._prefixes).predicate(meant)}?"
 
 
 def _parsed(text: str, kb: KnowledgeBase, context: Context) -> _Pattern:

@@ -1,8 +1,5 @@
 """What the checks share."""
 
-from collections.abc import Iterable
-from difflib import get_close_matches
-
 from sweethub.model import Expression, Origin, Statement
 from sweethub.model.errors import Diagnostic
 from sweethub.model.traversal import atoms, body_of, head_of, label_of, own_terms, subformulas
@@ -26,16 +23,3 @@ def written_terms(statement: Statement) -> list[Expression]:
     terms = [term for formula in formulas for term in own_terms(formula)]
     label = label_of(statement)
     return terms if label is None else [*terms, label]
-
-
-def nearest(word: str, known: Iterable[str]) -> str | None:
-    """The known word that this one may be a misspelling of."""
-    spellings = {other.lower(): other for other in known}
-    close = get_close_matches(word.lower(), spellings, n=1, cutoff=0.7)
-    # In a short word, two letters that change places are too much for difflib.
-    close = close or [other for other in _transposed(word.lower()) if other in spellings]
-    return spellings[close[0]] if close else None
-
-
-def _transposed(word: str) -> list[str]:
-    return [word[:i] + word[i + 1] + word[i] + word[i + 2 :] for i in range(len(word) - 1)]

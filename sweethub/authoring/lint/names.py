@@ -8,11 +8,12 @@ from sweethub.model import Effector, Feature, Iri, KnowledgeBase, Mutex, Stateme
 from sweethub.model import vocabulary as names
 from sweethub.model.encoding import general_atom, is_resource
 from sweethub.model.errors import Diagnostic
+from sweethub.model.misspellings import nearest
 from sweethub.model.names import stem
 from sweethub.model.notation import Printer
 from sweethub.reasoning.user_relations import Relation, Relations, relation_of
 
-from .findings import is_generated, nearest, warning
+from .findings import is_generated, warning
 
 _VOCABULARIES = (names.RDF, names.RDFS, names.OWL, names.XSD)
 _NOT = Symbol("not")

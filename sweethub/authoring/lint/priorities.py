@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator
 from sweethub.analysis.graphs import shortest_path, strongly_connected
 from sweethub.model import KnowledgeBase, Origin, Row, Term
 from sweethub.model.errors import Diagnostic
+from sweethub.model.misspellings import nearest
 from sweethub.model.names import unnegated_name
 from sweethub.model.notation import Printer
 from sweethub.model.terms import is_ground
@@ -15,7 +16,7 @@ from sweethub.model.vocabulary import EMPTY_LABEL, STRICT, is_helper
 from sweethub.reasoning.user_relations import Relations, conclusions
 
 from ..priorities import PRIORITY, stated_priorities, terms_apart
-from .findings import nearest, warning
+from .findings import warning
 
 
 def unknown_labels(kb: KnowledgeBase, relations: Relations) -> Iterator[Diagnostic]:

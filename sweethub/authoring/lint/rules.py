@@ -27,6 +27,7 @@ from sweethub.model.builtins import builtin_for
 from sweethub.model.encoding import general_atom
 from sweethub.model.errors import Diagnostic
 from sweethub.model.feature_detection import defined_predicates
+from sweethub.model.misspellings import nearest
 from sweethub.model.names import is_anonymous
 from sweethub.model.notation import Printer
 from sweethub.model.origin import Role
@@ -48,7 +49,7 @@ from sweethub.passes.strata import real_recursion
 from sweethub.reasoning.user_relations import Relation, canonical, conclusions, relation_of
 
 from ..explanation.wording import is_support
-from .findings import is_generated, nearest, warning, written_terms
+from .findings import is_generated, warning, written_terms
 
 
 def _shown(variable: Var) -> str:

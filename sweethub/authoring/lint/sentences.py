@@ -5,12 +5,13 @@ from collections.abc import Iterator
 
 from sweethub.model import Atom, KnowledgeBase
 from sweethub.model.errors import Diagnostic
+from sweethub.model.misspellings import nearest
 from sweethub.model.tables import columns_asked, folded, suggestion
 from sweethub.model.vocabulary import is_helper
 from sweethub.reasoning.user_relations import Relations
 
 from ..sentences import Sentence, as_predication, bare_name, sentences_in
-from .findings import nearest, warning
+from .findings import warning
 
 
 def bad_sentences(kb: KnowledgeBase, relations: Relations) -> Iterator[Diagnostic]:

@@ -8,12 +8,13 @@ from sweethub.engines.findings import BLANK_NODE, tables_of
 from sweethub.jobs.context import Context
 from sweethub.jobs.plugins import Engine, Findings, Model, Trial
 from sweethub.jobs.results import Tables, Verification
-from sweethub.model import KnowledgeBase, Predicate, Query
+from sweethub.model import Feature, KnowledgeBase, Predicate, Query
 from sweethub.model.feature_detection import defined_predicates
 from sweethub.model.name_table import NameTable, table_in
 from sweethub.model.notation import Printer
 from sweethub.model.traversal import map_atom_terms, map_term
 from sweethub.passes.answer_sets.shown_terms import TERMS_TO_SHOW
+from sweethub.passes.columns import by_position
 from sweethub.reasoning.running import presented, with_shown_terms
 from sweethub.reasoning.selection import Selection
 
@@ -232,7 +233,9 @@ class _Check:
         """The inputs that have no facts, and got no rows in any other way."""
         program, models = self._reference.program, self._reference.models
         filled = {p for model in models[:1] for p in presented(program, model.true)}
-        empty = Signature(self._kb).empty_inputs
+        has_columns = Feature.COLUMNS in self._kb.features
+        kb = by_position(self._kb, self._context.silenced()) if has_columns else self._kb
+        empty = Signature(kb).empty_inputs
         return [self._printer.predicate(p) for p in empty if p not in filled]
 
     def _text(self, literal: Literal) -> str:
