@@ -1,7 +1,12 @@
 """One type for each column and variable, as a typed Datalog needs.
 
 `type_inference` follows values forwards, so a column may be narrower than one that it is joined to.
-Here all places that can hold the same value are unified, and share one `Domain`.
+Here all places that can hold the same value are unified, and share one `Domain`, because such a
+Datalog joins only columns of one type.
+
+The SQL writer cannot use this. SQL converts where two types meet, so each view keeps the narrowest
+type of its own rows, with decimal places and NULL, which follow from compiling its rules. Unifying
+would turn a table of integers into text as soon as one view lists them beside a name.
 """
 
 from collections.abc import Hashable, Iterable, Mapping, Sequence, Set

@@ -9,6 +9,7 @@ from sweethub.engines.sql.builtins import NotInSqlError
 from sweethub.engines.sql.compiler import Reading, check_rule, compile_rule
 from sweethub.engines.sql.dialects import DUCKDB, NO_ARGUMENTS, Sql, columns, empty_table, named
 from sweethub.engines.sql.program import Component, components
+from sweethub.engines.sql.ratios import dialect_for
 from sweethub.jobs.context import Context
 from sweethub.jobs.settings import SQL_DIALECTS
 from sweethub.model import KnowledgeBase, Predicate, Row, Rule, Symbol
@@ -32,8 +33,8 @@ _HEADING = """\
 class _Macros(Sql):
     """Defines each built-in once, so that the views can be read."""
 
-    def __init__(self) -> None:
-        super().__init__(DUCKDB)
+    def __init__(self, rules: Iterable[Rule]) -> None:
+        super().__init__(dialect_for(rules, DUCKDB))
         self.definitions: dict[str, str] = {}
 
     def call(self, name: str, args: Sequence[str], body: Callable[..., str]) -> str:
@@ -59,7 +60,7 @@ def _write_as_text(kb: KnowledgeBase, context: Context) -> Iterator[str]:
     given = given_rows(kb, rules)
 
     is_plain = context.settings.form == "plain"
-    names, sql = Names(is_plain), _Macros()
+    names, sql = Names(is_plain), _Macros(rules)
     for predicate in sorted([*derived, *given], key=lambda p: is_reserved(p.name)):
         names.of(predicate)  # the author's own predicates have the first pick
     tables = {p: names.part_of(p, "facts") if p in derived else names.of(p) for p in given}

@@ -74,11 +74,17 @@ def _grouped(sql: Sql, step: Step, function: str, rows: str, group: str, **other
 
 
 def _sums(sql: Sql, step: Step, tuples: str, group: str) -> str:
-    groups = _grouped(sql, step, "sum", _with_wholes(sql, step, tuples, group, _SUM_DIGITS), group)
-    total = case(
-        ("decimals", numbers.numeral(sql, "whole", "scale")),
-        ("numbers", numbers.inexact_kind(sql)),
-    )
+    """Doubles are added one by one from the least, as the hub adds them."""
+    rows = _with_wholes(sql, step, tuples, group, _SUM_DIGITS)
+    branches, others = [("decimals", numbers.numeral(sql, "whole", "scale"))], {}
+    if sql.dialect.prints_doubles:
+        is_double = sql.has_mark("c1", cells.DOUBLE)
+        listed = f"list({numbers.nearest_double(sql, 'c1')}) FILTER ({is_double})"
+        others = {"are_doubles": f"bool_and({is_double})", "doubles": listed}
+        added = "list_reduce(list_sort(doubles), lambda a, b: a + b, 0e0)"
+        branches.append(("are_doubles", numbers.double_cell(sql, added)))
+    groups = _grouped(sql, step, "sum", rows, group, **others)
+    total = case(*branches, ("numbers", numbers.inexact_kind(sql)))
     return step(f"SELECT {group}, {total} AS total FROM {groups}")
 
 

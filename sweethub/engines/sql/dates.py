@@ -10,7 +10,7 @@ from functools import partial
 
 from sweethub.model.temporal import DAY
 
-from . import cells, numbers
+from . import cells, numbers, ratios
 from .dialects import Sql, beyond, case
 
 _Test = Callable[[Sql, str], str]
@@ -37,12 +37,12 @@ def _is_either(sql: Sql, cell: str) -> str:
     return f"({_is_moment(sql, cell)} OR {_is_duration(sql, cell)})"
 
 
-def _is_temporal(sql: Sql, cell: str) -> str:
+def is_temporal(sql: Sql, cell: str) -> str:
     return f"({_is_moment(sql, cell)} OR {sql.matches(cell, _TEMPORAL)})"
 
 
 def _may_be_moment(sql: Sql, cell: str) -> str:
-    return f"({_is_temporal(sql, cell)} AND NOT {sql.starts_with(cell, _DURATION)})"
+    return f"({is_temporal(sql, cell)} AND NOT {sql.starts_with(cell, _DURATION)})"
 
 
 def _is_count(sql: Sql, cell: str) -> str:
@@ -55,7 +55,7 @@ def _has_time(cell: str) -> str:
 
 _MOMENT: _Kind = (_is_moment, _may_be_moment)
 _SPAN: _Kind = (_is_duration, lambda sql, cell: sql.starts_with(cell, _DURATION))
-_EITHER: _Kind = (_is_either, _is_temporal)
+_EITHER: _Kind = (_is_either, is_temporal)
 _DAYS: _Kind = (_is_count, numbers.is_number)
 _MONTHS: _Kind = (_is_count, lambda sql, cell: numbers.is_integer(cell))
 
@@ -242,12 +242,41 @@ def _date_difference(sql: Sql, a: str, b: str) -> str:
     return _on_numbers_or("subtract", [earlier, *others], sql, a, b)
 
 
+def _add_values(sql: Sql, a: str, b: str) -> str:
+    calls = _calls(sql, ("addDuration", a, b), ("addDuration", b, a))
+    return _on_numbers_or("add", calls, sql, a, b)
+
+
+def _subtract_values(sql: Sql, a: str, b: str) -> str:
+    earlier, elapsed = _calls(sql, ("subtractDuration", a, b), ("elapsed", a, b))
+    are_unlike = f"{_is_moment(sql, a)} AND {_is_moment(sql, b)} AND length({a}) <> length({b})"
+    return _on_numbers_or(
+        "subtract", [earlier, case((are_unlike, "NULL"), otherwise=elapsed)], sql, a, b
+    )
+
+
+def is_of_kind(kind: str, name: str, sql: Sql, cell: str) -> str:
+    """Whether a value has one of `KINDS`, as the built-in of this name asks."""
+    months, seconds = _span(cell)
+    moments = {"date": f"NOT {_has_time(cell)}", "dateTime": _has_time(cell)}
+    spans = {"yearMonthDuration": f"{seconds} = 0", "dayTimeDuration": f"{months} = 0"}
+    return case(
+        (_is_moment(sql, cell), moments.get(kind, "false")),
+        (_is_duration(sql, cell), spans.get(kind, "false")),
+        (is_temporal(sql, cell), beyond(sql, name)),
+        otherwise="false",
+    )
+
+
 def _on_numbers_or(name: str, alternatives: list[str], sql: Sql, a: str, b: str) -> str:
     are_numbers = f"{numbers.is_number(sql, a)} AND {numbers.is_number(sql, b)}"
-    on_numbers = sql.call(name, [a, b], partial(numbers.compute, name, sql))
+    on_numbers = sql.call(name, [a, b], partial(ratios.compute, name, sql))
     return case((are_numbers, on_numbers), otherwise=f"coalesce({', '.join(alternatives)})")
 
 
 # What + and - mean where a date can reach them.
 FUNCTIONS["dateSum", 2] = _date_sum
 FUNCTIONS["dateDifference", 2] = _date_difference
+FUNCTIONS["addValues", 2] = _add_values
+FUNCTIONS["subtractValues", 2] = _subtract_values
+KINDS = frozenset({"date", "dateTime", "yearMonthDuration", "dayTimeDuration"})

@@ -39,6 +39,8 @@ class Dialect:
     planned_apart: str  # before a WITH query that is not to be merged into its user
     prints_doubles: bool  # whether a double becomes the same text as in Python
     has_recursion: bool  # whether WITH RECURSIVE takes UNION
+    has_gcd: bool
+    keeps_fractions: bool = False  # whether a quotient may be a fraction, which needs gcd
 
 
 DUCKDB = Dialect(
@@ -63,6 +65,7 @@ DUCKDB = Dialect(
     planned_apart="MATERIALIZED ",
     prints_doubles=True,
     has_recursion=True,
+    has_gcd=True,
 )
 
 SPARK = Dialect(
@@ -88,6 +91,7 @@ SPARK = Dialect(
     planned_apart="",
     prints_doubles=False,
     has_recursion=False,
+    has_gcd=False,
 )
 
 

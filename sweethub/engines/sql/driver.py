@@ -33,6 +33,7 @@ from .compiler import Reading, check_rule, compile_rule
 from .dialects import Dialect, Sql, columns
 from .engine import ELSEWHERE, Engine, Table
 from .program import Component, components, merge_alike
+from .ratios import dialect_for
 from .row_limit import gives_more_than
 
 # A term that repeats a part is spelled out in a cell, and so can double in each round.
@@ -56,6 +57,7 @@ def solve(kind: type[Engine], kb: KnowledgeBase, task: Task, context: Context) -
     kb = merge_alike(require_safe(restrict_to_demand(kb, task.wanted, context)))
     _refuse_what_sql_lacks(kb.rules, kind.dialect, context)
     engine = kind(context)
+    engine.dialect = dialect_for(kb.rules, kind.dialect)
     with engine.on_the_clock():
         driver = _Driver(engine, context, cache(partial(refuse_if_too_deep, kb, task, context)))
         driver.load(kb.facts)

@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cache, partial
 from itertools import count, islice
-from typing import Any, ClassVar
+from typing import Any
 from weakref import finalize
 
 from sweethub.jobs.context import Context
@@ -54,7 +54,7 @@ def held_in(rows: Collection[Row]) -> Held | None:
 
 
 class Engine(ABC):
-    dialect: ClassVar[Dialect]
+    dialect: Dialect
 
     def __init__(self, context: Context) -> None:
         self.context = context

@@ -38,8 +38,7 @@ def _on_bits(name: str, sql: Sql, *args: str) -> str:
 
 def _single(sql: Sql, cell: str) -> str:
     double = numbers.nearest_double(sql, cell)
-    rounded = sql.as_text(f"CAST(TRY_CAST({double} AS FLOAT) AS DOUBLE)")
-    found = f"'{cells.DOUBLE}' || replace({rounded}, '-nan', 'nan')"
+    found = numbers.double_cell(sql, f"CAST(TRY_CAST({double} AS FLOAT) AS DOUBLE)")
     if not sql.dialect.prints_doubles:
         found = f"CAST(NULL AS {sql.dialect.text_type})"
     return case((numbers.is_number(sql, cell), f"coalesce({found}, {beyond(sql, 'float32')})"))

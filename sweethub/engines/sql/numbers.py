@@ -8,7 +8,7 @@ from collections.abc import Callable
 from functools import partial
 
 from . import cells
-from .dialects import Sql, case
+from .dialects import Sql, beyond, case
 
 _DOUBLE_DIGITS = 15  # every decimal numeral this short has a double of its own
 _DOUBLE_RANGE = 300  # and every one this short lies within the range of doubles
@@ -46,7 +46,7 @@ def _digits(cell: str, scale: str) -> str:
     return f"(replace({cell}, '.', '') || repeat('0', {scale} - {places(cell)}))"
 
 
-def _overflow(sql: Sql) -> str:
+def overflow(sql: Sql) -> str:
     return sql.fail("sql-overflow", "this rule needs a number with more digits than SQL holds")
 
 
@@ -61,7 +61,7 @@ def scaled(sql: Sql, cell: str, scale: str, spare: int = 0) -> str:
     def checked(digits: str) -> str:
         too_long = f"length(replace({digits}, '-', '')) > {sql.dialect.digits - spare}"
         whole = f"TRY_CAST({digits} AS {sql.dialect.wide_type})"
-        return case((too_long, _overflow(sql)), otherwise=whole)
+        return case((too_long, overflow(sql)), otherwise=whole)
 
     return sql.let([_digits(cell, scale)], checked)
 
@@ -100,7 +100,7 @@ def _product(sql: Sql, a: str, b: str) -> str:
     def multiply(x: str, y: str) -> str:
         lengths = " + ".join(f"length({sql.as_text(f'abs({factor})')})" for factor in (x, y))
         product = numeral(sql, f"{x} * {y}", f"{places(a)} + {places(b)}")
-        return case((f"{lengths} > {sql.dialect.digits}", _overflow(sql)), otherwise=product)
+        return case((f"{lengths} > {sql.dialect.digits}", overflow(sql)), otherwise=product)
 
     return sql.let([scaled(sql, a, places(a)), scaled(sql, b, places(b))], multiply)
 
@@ -167,7 +167,7 @@ def _to_places(tie_goes_up: str, sql: Sql, a: str, wanted: str = "'0'") -> str:
     operands = [scaled(sql, a, places(a), spare=1), scaled(sql, "'1'", dropped, spare=1)]
     return case(
         (f"NOT {is_integer(wanted)}", "NULL"),
-        (f"length({wanted}) > {_DIGITS_OF_PLACES}", _overflow(sql)),
+        (f"length({wanted}) > {_DIGITS_OF_PLACES}", overflow(sql)),
         (f"{dropped} <= 0", a),
         otherwise=sql.let(operands, nearest),
     )
@@ -206,14 +206,20 @@ _ON_DOUBLES = {"add": "+", "subtract": "-", "multiply": "*", "divide": "/"}
 
 def compute(name: str, sql: Sql, *operands: str) -> str:
     """The value of a function of `ON_DECIMALS` on any cells, or NULL if it has none."""
-    branches = [(_all(is_decimal, *operands), ON_DECIMALS[name, len(operands)](sql, *operands))]
+    on_decimals = ON_DECIMALS[name, len(operands)](sql, *operands)
+    return case((_all(is_decimal, *operands), on_decimals), *on_doubles(name, sql, *operands))
+
+
+def on_doubles(name: str, sql: Sql, *operands: str) -> list[tuple[str, str]]:
+    """The last branches of `compute`."""
+    branches = []
     if name in _ON_DOUBLES and sql.dialect.prints_doubles:
         fit = _all(
             lambda cell: f"{_is_decimal_or_double(sql, cell)} AND length({cell}) < {_DOUBLE_RANGE}",
             *operands,
         )
-        branches.append((fit, _on_doubles(sql, _ON_DOUBLES[name], *operands)))
-    return case(*branches, (_all(partial(is_number, sql), *operands), inexact_kind(sql)))
+        branches.append((fit, _operation(sql, _ON_DOUBLES[name], *operands)))
+    return [*branches, (_all(partial(is_number, sql), *operands), inexact_kind(sql))]
 
 
 def _double(cell: str) -> str:
@@ -221,9 +227,13 @@ def _double(cell: str) -> str:
     return f"TRY_CAST({text} AS DOUBLE)"
 
 
-def _on_doubles(sql: Sql, operator: str, a: str, b: str) -> str:
-    text = sql.as_text(f"{_double(a)} {operator} {_double(b)}")
-    cell = f"'{cells.DOUBLE}' || replace({text}, '-nan', 'nan')"
+def double_cell(sql: Sql, double: str) -> str:
+    """Only for a dialect that prints doubles."""
+    return f"'{cells.DOUBLE}' || replace({sql.as_text(double)}, '-nan', 'nan')"
+
+
+def _operation(sql: Sql, operator: str, a: str, b: str) -> str:
+    cell = double_cell(sql, f"{_double(a)} {operator} {_double(b)}")
     return case((f"{_double(b)} <> 0", cell)) if operator == "/" else cell
 
 
@@ -239,9 +249,9 @@ def is_a_double(sql: Sql, cell: str) -> str:
 def nearest_double(sql: Sql, cell: str) -> str:
     """NULL where SQL cannot find it. Rounding never swaps two numbers, but it can tie them."""
     parts = [f"split_part({cell}, '{cells.RATIO}', {number})" for number in (2, 3)]
-    ratio = " / ".join(f"TRY_CAST({part} AS DOUBLE)" for part in parts)
+    quotient = " / ".join(f"TRY_CAST({part} AS DOUBLE)" for part in parts)
     is_ratio = sql.has_mark(cell, cells.RATIO)
-    return case((is_ratio, case((_all(_is_short, *parts), ratio))), otherwise=_double(cell))
+    return case((is_ratio, case((_all(_is_short, *parts), quotient))), otherwise=_double(cell))
 
 
 def compare(sql: Sql, operator: str, a: str, b: str) -> str:
@@ -258,7 +268,24 @@ def compare(sql: Sql, operator: str, a: str, b: str) -> str:
     )
 
 
-def extreme(operator: str, sql: Sql, a: str, b: str) -> str:
-    """The second of two numbers if it beats the first, and else the first."""
-    winner = case((compare(sql, operator, b, a), b), otherwise=a)
-    return case((_all(partial(is_number, sql), a, b), winner))
+def to_double(name: str, sql: Sql, cell: str, function: str = "") -> str:
+    """The nearest double, or a ``function`` of it that is never negative."""
+
+    def result(double: str) -> str:
+        too_large = f"isinf({double}) AND NOT {sql.has_mark(cell, cells.DOUBLE)}"
+        outside = [(f"{double} < 0", "NULL")] if function else []
+        return case(
+            (f"{double} IS NULL", beyond(sql, name)),
+            (too_large, "NULL"),
+            *outside,
+            otherwise=double_cell(sql, f"{function}({double})"),
+        )
+
+    return case((is_number(sql, cell), sql.let([nearest_double(sql, cell)], result)))
+
+
+def power(sql: Sql, base: str, times: int) -> str:
+    result = base
+    for _ in range(times - 1):
+        result = sql.let([result, base], partial(_product, sql))
+    return case((is_decimal(base), result), (is_number(sql, base), inexact_kind(sql)))

@@ -7,10 +7,11 @@ from typing import NamedTuple
 from sweethub.model import Expression
 from sweethub.model.builtins import patterns as xpath
 
-from . import cells, numbers, patterns
+from . import cells, letter_case, numbers, patterns
 from .dialects import Sql, beyond, case
 
 _ANY_TEXT = (cells.STRING, cells.TYPED, cells.NOT_UNICODE)
+WHITE_SPACE = r"[ \t\n\r]+"
 # By name, the number of arguments before the flags.
 WITH_PATTERNS = {"matches": 2, "notMatches": 2, "replace": 3}
 
@@ -58,13 +59,53 @@ def _substring(sql: Sql, cell: str, *places: str) -> str:
     )
 
 
-def _to_string(sql: Sql, cell: str) -> str:
+def _text(name: str, sql: Sql, cell: str) -> str:
+    """The lexical form of a constant."""
     return case(
-        (sql.has_mark(cell, cells.STRING), cell),
-        (numbers.is_decimal(cell), _concatenated(sql, cell)),
-        (sql.is_symbol(cell), _concatenated(sql, sql.symbol_name(cell))),
-        (f"{cell} IS NOT NULL", beyond(sql, "toString")),
+        (
+            sql.has_mark(cell, cells.STRING, cells.IRI, cells.SYMBOL, cells.MOMENT),
+            f"substr({cell}, 2)",
+        ),
+        (f"{numbers.is_decimal(cell)} OR {sql.starts_with_letter(cell)}", cell),
+        (f"{cell} IS NOT NULL", beyond(sql, name)),
     )
+
+
+def _joined_texts(name: str, sql: Sql, *parts: str) -> str:
+    return _concatenated(sql, *(_text(name, sql, part) for part in parts))
+
+
+def _to_symbol(sql: Sql, cell: str) -> str:
+    return sql.let([_text("toSymbol", sql, cell)], sql.symbol)
+
+
+def _upper(sql: Sql, text: str) -> str:
+    return f"upper(replace({text}, {sql.text(letter_case.SHARP_S)}, 'SS'))"
+
+
+def _unless_found(pattern: str, sql: Sql, text: str, result: str) -> str:
+    stop = sql.fail("unsupported-builtin", "SQL may change the case of this text in another way")
+    return case((sql.matches(text, pattern), stop), otherwise=result)
+
+
+def _upper_case(sql: Sql, text: str) -> str:
+    result = _concatenated(sql, _upper(sql, text))
+    return _unless_found(letter_case.NOT_FOR_UPPER, sql, text, result)
+
+
+def _lower_case(sql: Sql, text: str) -> str:
+    result = _concatenated(sql, f"lower({text})")
+    return _unless_found(letter_case.NOT_FOR_LOWER, sql, text, result)
+
+
+def _ignoring_case(test: str, sql: Sql, a: str, b: str) -> str:
+    result = test.format(_upper(sql, a), _upper(sql, b))
+    return _unless_found(letter_case.NOT_FOR_FOLDING, sql, f"{a} || {b}", result)
+
+
+def _normalized(sql: Sql, text: str) -> str:
+    spaced = sql.dialect.replace_all.format(text, sql.text(WHITE_SPACE), "' '")
+    return _concatenated(sql, f"trim(BOTH ' ' FROM {spaced})")
 
 
 class Search(NamedTuple):
@@ -123,10 +164,23 @@ _ON_TEXTS: dict[str, Callable[..., str]] = {
     "substringBefore": _before,
     "substringAfter": _after,
 }
+_EDITS = {"upperCase": _upper_case, "lowerCase": _lower_case, "normalizeSpace": _normalized}
+_IGNORING_CASE = {
+    "equalIgnoringCase": "{} = {}",
+    "unequalIgnoringCase": "{} <> {}",
+    "containsIgnoringCase": "contains({}, {})",
+}
 # By name and arity, where None is any.
 BUILTINS: dict[tuple[str, int | None], Callable[..., str]] = {
     **{(name, None): partial(_on_strings, name, how) for name, how in _ON_TEXTS.items()},
-    ("toString", 1): _to_string,
+    **{(name, 1): partial(_on_strings, name, how) for name, how in _EDITS.items()},
+    **{
+        (name, 2): partial(_on_strings, name, partial(_ignoring_case, test))
+        for name, test in _IGNORING_CASE.items()
+    },
+    ("toString", 1): partial(_joined_texts, "toString"),
+    ("concatText", None): partial(_joined_texts, "concatText"),
+    ("toSymbol", 1): _to_symbol,
     ("substring", 2): _substring,
     ("substring", 3): _substring,
 }

@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import sweethub
-from sweethub.engines.sql import builtins, cells
+from sweethub.engines.sql import builtins, cells, letter_case
 from sweethub.engines.sql.dialects import DUCKDB, Sql, columns
 from sweethub.jobs.context import Context
 from sweethub.model import Compound, Double, Iri, Symbol, datatypes
@@ -101,6 +101,40 @@ def test_a_built_in_gives_the_hubs_result_or_refuses(engine, name, arity):
     assert len(answered) >= len(_DECIMALS)
     for *row, found in answered:
         checks.check_result(function or relation, row, found)
+
+
+def test_fractions_are_exact():
+    functions = ["?X + ?Y", "?X - ?Y", "?X * ?Y", "?X / ?Y", "max(?X,?Y)", "round(?X * ?Y,2)"]
+    functions += [f"{f}(?X)" for f in ("floor", "ceiling", "truncate", "abs", "sign", "-")]
+    rules = [f"f{n}(?X,?Y,?Z) :- q(?X), q(?Y), ?Z is {f}." for n, f in enumerate(functions)]
+    source = """n(0). n(-3). n(0.7). n(20). q(?Q) :- n(?A), n(?B), ?Q is ?A / ?B.
+        lt(?X,?Y) :- q(?X), q(?Y), ?X < ?Y. mean(?M) :- ?M = avg{?X | n(?X), ?X != 0}. """
+    checks.check_agreement("duckdb", source + " ".join(rules))
+
+
+def test_doubles_are_summed_in_the_hubs_order():
+    checks.check_agreement(
+        "duckdb",
+        """v(a,3.0e-1). v(a,1.0e16). v(a,1.0e-1). v(a,-1.0e16). v(a,2.0e-1). v(b,-0.0e0). v(c,1).
+        s(?G,?S,?M) :- v(?G,?_), ?S = sum{?V | v(?G,?V)}, ?M = avg{?V | v(?G,?V)}.""",
+    )
+
+
+def test_each_character_that_is_not_refused_changes_its_case_as_in_the_hub(engine):
+    letters = (
+        "(SELECT chr(CAST(i AS INTEGER)) AS c FROM range(1, 131072) AS t(i) WHERE i >> 11 <> 27)"
+    )
+
+    def allowed(pattern, value):
+        return engine.fetch(
+            f"SELECT c, {value} FROM {letters} WHERE NOT regexp_matches(c, '{pattern}')"
+        )
+
+    upper = "upper(replace(c, 'ß', 'SS'))"
+    assert all(c.upper() == found for c, found in allowed(letter_case.NOT_FOR_UPPER, upper))
+    assert all(c.lower() == found for c, found in allowed(letter_case.NOT_FOR_LOWER, "lower(c)"))
+    pairs = {(c.casefold(), found) for c, found in allowed(letter_case.NOT_FOR_FOLDING, upper)}
+    assert len(pairs) == len(dict(pairs)) == len({found for _, found in pairs}) > 40_000
 
 
 @pytest.mark.parametrize("family", checks.EVERYDAY)

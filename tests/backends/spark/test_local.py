@@ -26,6 +26,10 @@ def test_what_sql_cannot_hold_is_refused_at_its_rule(name):
     checks.check_refusal("spark", *cases.REFUSED[name])
 
 
+def test_a_quotient_without_a_numeral_is_refused():
+    checks.check_refusal("spark", "sql-inexact", "n(3).\np(?Y) :- n(?X), ?Y is 1 / ?X.")
+
+
 def test_values_are_kept_and_kinds_stay_apart():
     checks.check_values_are_kept("spark")
 

@@ -30,6 +30,8 @@ def over(facts, expressions=(), tests=()):
 
 INTEGERS = ["-7", "-2", "0", "1", "3", "250", "''"]
 DECIMALS = ["-2.5", "-0.125", "0", "0.1", "0.2", "1.005", "1.5", "2.675", "3", "728.1", "''"]
+DOUBLES = ["-2.5e0", "0.0e0", "1.0e-1", "3.0e-1", "4.9999999999999994e-1", "4.503599627370497e15"]
+DOUBLES += ["1.2345678901234567e-30", "''"]
 ARITHMETIC = [
     *("?A + ?B", "?A - (?B - 0.3)", "?A * ?B * 1.075", "-?A - -2", "abs(?A - ?B)", "?A / 8"),
     *("min(?A,?B)", "max(0,?A - ?B)", "sign(?A)", "floor(?A)", "ceiling(?A / 250)"),
@@ -61,8 +63,55 @@ AGREED = {
     "strings": over(
         [STRINGS, STRINGS],
         [f"{f}(?A,?B)" for f in ("concat", "concatText", "substringBefore", "substringAfter")]
-        + ["stringLength(?A)", "toSymbol(?A)"],
+        + ["stringLength(?A)", "toSymbol(?A)", 'replace(?A,"an","é")'],
         ["?A < ?B", *(f"{f}(?A,?B)" for f in ("contains", "startsWith", "endsWith"))],
+    ),
+    "doubles": over(
+        [DOUBLES, DOUBLES],
+        [
+            "?A + ?B * 0.1",
+            "?A / ?B + 1",
+            "sqrt(abs(?A - ?B))",
+            "sqrt(?A)",
+            "min(?A,?B)",
+            "floor(?A) + ceiling(?B)",
+            "round(?A) - truncate(?B)",
+        ],
+        [
+            "?A < ?B",
+            "?A = ?B",
+            "?A =< 0.1",
+            "0.3 > ?A",
+            "?A >= 0.3",
+            "?B =:= 0.1",
+            "?A > round(?B)",
+        ],
+    )
+    + " top(?M) :- ?M = max{?X | a(?X) and ?X != ''}. big(1.0e300). big(?X) :- a(?X).",
+    "to doubles and text": over(
+        [DECIMALS, INTEGERS],
+        [
+            "toDouble(?A)",
+            "toDouble(?B)",
+            "toDouble(?A / ?B)",
+            "sqrt(?A)",
+            "?A + 1.0e0",
+            'concatText(?A,"/",?B)',
+            "toString(?A * 10)",
+        ],
+        ["builtin#lacksDatatype(?A,xsd#integer)", "builtin#hasDatatype(?B,xsd#string)"],
+    )
+    + " any(?X) :- a(?X). any(none).",
+    "letters and spaces": over(
+        [['"Ann  Lee"', '" a\\t\\n b "', '""', "''"], ["1"]],
+        ["upperCase(?A)", "lowerCase(?A)", "normalizeSpace(?A)"],
+        ['builtin#matches(?A,"n  L")', 'upperCase(?A) < "B"'],
+    ),
+    "XPath's forms and the clock": over(
+        [DATES, ["_dateTime(2024,1,2,3,4,5)"]],
+        ["hours(?B) + minutes(?B) * seconds(?B)", "daysFromDuration(subtractDates(?A,2024-01-01))"]
+        + [f"addYearMonthDurationToDate(?{v},_duration(0,1,0,0,0,0))" for v in "AB"],
+        [f"builtin#date{test}(?A,2024-02-29)" for test in ("LessThan", "Equal", "NotEqual")],
     ),
     "substrings": over(
         [STRINGS, INTEGERS], ["substring(?A,?B)", "substring(?A,?B,3)", "substring(?A,2,?B)"]
@@ -105,6 +154,22 @@ AGREED = {
 @pytest.mark.parametrize("name", AGREED)
 def test_the_views_hold_the_conclusions(name, dialect):
     assert_agrees(AGREED[name], dialect)
+
+
+def test_letters_beyond_ascii_are_changed_as_we_do_or_stop_the_query(dialect):
+    rule = "p(?U,?L) :- t(?T) and ?U is upperCase(?T) and ?L is lowerCase(?T)."
+    for text, stops in [("Straße Élan Иван", ["sqlite"]), ("ΟΔΟΣ ŉ", ["sqlite", "duckdb"])]:
+        source = f't("{text}"). {rule}'
+        result = checked(source, dialect, script(source, dialect))
+        if dialect in stops:
+            assert "the case of" in result.problems[0]
+        else:
+            assert (result.problems, result.differences) == ((), {})
+
+
+def test_an_integer_that_no_double_equals_stops_the_query(dialect):
+    source = "n(9007199254740993). p(?Y) :- n(?X) and ?Y is toDouble(?X / 3)."
+    assert "too long for a double" in checked(source, dialect, script(source, dialect)).problems[0]
 
 
 def test_random_programs_keep_their_meaning_or_are_refused(dialect):
@@ -265,7 +330,7 @@ def test_sqlite_takes_no_row_that_it_would_misread():
         ("untyped-column", "p(1). p(a). r(?X) :- p(?X) and ?X > 0."),
         ("nonlinear-recursion", "p(1). p(?Z) :- p(?X) and p(?Y) and ?Z is max(?X,?Y)."),
         ("unsupported-term", "p(f(?X)) :- n(?X)."),
-        ("unsupported-builtin", "p(?Y) :- n(?X) and ?Y is sqrt(?X)."),
+        ("unsupported-builtin", "p(?Y) :- n(?X) and ?Y is sin(?X)."),
         ("unstratified", "p(?X) :- n(?X) and naf p(?X)."),
     ],
 )

@@ -85,7 +85,7 @@ def test_names_stay_apart():
     [
         ("unstratified", "p(?X) :- n(?X), naf p(?X)."),
         ("unbound-variable", "p(?Y) :- n(?X)."),
-        ("unsupported-builtin", 'p(?Y) :- n(?X), _"urn:sweethub:builtin:sqrt"(?X,?Y).'),
+        ("unsupported-builtin", 'p(?Y) :- n(?X), _"urn:sweethub:builtin:sin"(?X,?Y).'),
     ],
 )
 def test_what_views_cannot_hold_is_refused_or_dropped(code, rule):

@@ -161,6 +161,12 @@ class Arithmetic:
         sql = f"(SELECT iif({too_large}, {OVERFLOW}, {value}) FROM (SELECT {units} AS n))"
         return Value(sql, Type(Kind.NUMBER, places), units=units)
 
+    def whole_parts(self, a: Value) -> list[str]:
+        """The dividend and the divisor of a fraction, both scaled to whole numbers."""
+        parts = self._parts(a)
+        places = max(part.type.places for part in parts)
+        return [self._units(part, places) for part in parts]
+
     def _sign(self, a: Value) -> Value:
         if isinstance(a.constant, int | Fraction):
             return self.number((a.constant > 0) - (a.constant < 0))
@@ -193,6 +199,8 @@ class Arithmetic:
         own = a.type.places
         if self._dialect is DUCKDB:
             units = f"CAST({factor(a.sql)}{f' * {10**own}' * bool(own)} AS HUGEINT)"
+        elif self._dialect is POSTGRESQL:
+            units = factor(a.sql) + f" * {10**own}" * bool(own)
         elif a.units or not own:
             units = a.units or a.sql
         else:

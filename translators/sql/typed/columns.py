@@ -1,10 +1,11 @@
 """The types of columns, and the tables and views that have them."""
 
+import math
 from dataclasses import dataclass
 from enum import Enum
 from fractions import Fraction
 
-from sweethub.model import Iri, Symbol, Term, temporal
+from sweethub.model import Double, Iri, Symbol, Term, temporal
 from sweethub.model.numbers import decimal_text
 from sweethub.model.python_values import EMPTY_CELL
 from sweethub.model.tables import NO, YES
@@ -31,6 +32,7 @@ class Kind(Enum):
 
     EMPTY = "empty"  # nothing but empty cells
     NUMBER = "number"
+    DOUBLE = "double"
     SYMBOL = "text"
     STRING = "string"
     IRI = "iri"
@@ -64,6 +66,7 @@ class Type:
 EMPTY = Type(Kind.EMPTY, optional=True)
 INTEGER = Type(Kind.NUMBER)
 DECIMAL = Type(Kind.NUMBER, 4)  # for a column whose rows are yet to come
+DOUBLE = Type(Kind.DOUBLE)
 SYMBOL = Type(Kind.SYMBOL)
 STRING = Type(Kind.STRING)
 BOOLEAN = Type(Kind.BOOLEAN)
@@ -97,6 +100,9 @@ def type_of(term: Term) -> Type:
         whole, _, fraction = (decimal_text(term) or "").removeprefix("-").partition(".")
         fits = 0 < len(whole + fraction) <= _MOST_DIGITS
         return Type(Kind.NUMBER, len(fraction)) if fits else MIXED
+    if isinstance(term, Double):
+        # SQL takes -0 for 0, and SQLite has no NaN.
+        return DOUBLE if math.isfinite(term.value) and repr(term.value) != "-0.0" else MIXED
     moment = temporal.moment_of(term)
     if moment is None or moment.zone is not None or moment.kind is temporal.TIME:
         return MIXED

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from .columns import Kind, Type
 
-# SQLite has no way to raise an error from a view, but this stops it with "integer overflow".
+# SQLite cannot raise an error of its own from a view, but this stops it with "integer overflow".
 OVERFLOW = "abs(1 << 63)"
 _AGE = "age(CAST({1} AS TIMESTAMP), CAST({0} AS TIMESTAMP))"  # which no time zone shifts
 
@@ -17,6 +17,8 @@ class Dialect:
     decimal: str
     most_places: int
     note: str
+    stop: str  # raises an error with a message. A test on the row keeps it from being raised early
+    numeral: str  # of a decimal with so many places, without spare zeros
     same: str = "{0} IS NOT DISTINCT FROM {1}"
     ordered_text: str = "{0}"
     position: str = "strpos({0}, {1})"
@@ -45,6 +47,7 @@ class Dialect:
 
 _STANDARD_TYPES = {
     Kind.NUMBER: "BIGINT",
+    Kind.DOUBLE: "DOUBLE PRECISION",
     Kind.BOOLEAN: "BOOLEAN",
     Kind.DATE: "DATE",
     Kind.DATE_TIME: "TIMESTAMP",
@@ -58,6 +61,8 @@ DUCKDB = Dialect(
     decimal="DECIMAL(38, {0})",
     most_places=24,
     note="DuckDB rounds a number that is inserted with more places than its column has.",
+    stop="error({0})",
+    numeral="rtrim(rtrim(CAST(CAST({0} AS DECIMAL(38, {1})) AS TEXT), '0'), '.')",
     quotient="{0} // {1}",
     date_field="{1}({0})",
     years_between="year(age({1}, {0}))",
@@ -69,17 +74,21 @@ POSTGRESQL = Dialect(
     decimal="NUMERIC",
     most_places=100,
     note="PostgreSQL rounds a fraction that is inserted into a BIGINT column.",
+    stop="CAST(CASE WHEN {1} THEN {0} END AS {2})",  # only numbers need it, and no message is one
+    numeral="CAST(trim_scale(CAST({0} AS NUMERIC)) AS TEXT)",
     ordered_text='{0} COLLATE "C"',
     quotient="div({0}, {1})",
     matches="regexp_like({0}, {1})",
 )
 SQLITE = Dialect(
     title="SQLite",
-    types={Kind.NUMBER: "INTEGER", Kind.BOOLEAN: "INTEGER"},
+    types={Kind.NUMBER: "INTEGER", Kind.DOUBLE: "REAL", Kind.BOOLEAN: "INTEGER"},
     decimal="REAL",
     most_places=12,
     note="Decimals are computed in whole units of their last place, and so stay exact. Past 15 "
     'digits a query stops with "integer overflow".',
+    stop="json_extract('0', {0})",
+    numeral="iif({0} IS NULL, NULL, rtrim(rtrim(printf('%.{1}f', {0}), '0'), '.'))",
     same="{0} IS {1}",
     position="instr({0}, {1})",
     least="min({0}, {1})",

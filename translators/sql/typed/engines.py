@@ -10,7 +10,7 @@ from sweethub.engines.sql import cells
 from sweethub.engines.workers import run_job
 from sweethub.jobs.context import Context
 from sweethub.jobs.plugins import Findings, Model, Trial
-from sweethub.model import Iri, Symbol, Term, datatypes
+from sweethub.model import Double, Iri, Symbol, Term, datatypes
 from sweethub.model.encoding import with_sign
 from sweethub.model.python_values import EMPTY_CELL
 from sweethub.model.tables import NO, YES
@@ -63,6 +63,8 @@ def _term(kind: Kind, cell: object) -> Term:
     match kind:
         case Kind.NUMBER:
             return exact(Fraction(Decimal(text)))
+        case Kind.DOUBLE:
+            return Double(float(text))
         case Kind.BOOLEAN:
             return YES if cell else NO
         case Kind.DATE | Kind.DATE_TIME:

@@ -7,14 +7,17 @@ from fractions import Fraction
 from functools import partial, reduce
 from typing import NamedTuple
 
+from sweethub.engines.sql.builtins import HIGHEST_POWER
 from sweethub.engines.sql.patterns import in_postgresql
 from sweethub.engines.sql.strings import WITH_PATTERNS, search_for
-from sweethub.model import temporal
+from sweethub.model import datatypes, temporal
+from sweethub.model.builtins.dates import NARROW_FORMS
 
 from .arithmetic import Arithmetic
 from .columns import (
     DATE,
     DECIMAL,
+    DOUBLE,
     INTEGER,
     STRING,
     SYMBOL,
@@ -23,8 +26,10 @@ from .columns import (
     NoValueError,
     Type,
 )
-from .dialects import DUCKDB, POSTGRESQL, Dialect
-from .values import Value, cast, converted, identical, operand, present, quoted
+from .dialects import POSTGRESQL, SQLITE, Dialect
+from .doubles import Doubles
+from .text import in_case, lexical_form, literal_in, normalized
+from .values import Value, cast, identical, operand, present, quoted
 
 ORDERS = {
     "less": "<",
@@ -34,17 +39,30 @@ ORDERS = {
     "sameValue": "=",
     "otherValue": "<>",
 }
-ORDERED_KINDS = (Kind.NUMBER, Kind.STRING, Kind.DATE, Kind.DATE_TIME)
+ORDERED_KINDS = (Kind.NUMBER, Kind.DOUBLE, Kind.STRING, Kind.DATE, Kind.DATE_TIME)
 _DATE_TIME, _MONTHS, _DAYS = Type(Kind.DATE_TIME), Type(Kind.MONTHS), Type(Kind.DAYS)
 _TEMPORAL = {Kind.DATE, Kind.DATE_TIME, Kind.MONTHS, Kind.DAYS}
 _KIND_TESTS = {
-    "isNumber": {Kind.NUMBER},
+    "isNumber": {Kind.NUMBER, Kind.DOUBLE},
+    "isDouble": {Kind.DOUBLE},
+    "isLiteral": {Kind.NUMBER, Kind.DOUBLE, Kind.STRING, *_TEMPORAL},
     "isDecimal": {Kind.NUMBER},
     "isString": {Kind.STRING},
     "isSymbol": {Kind.SYMBOL, Kind.BOOLEAN},
     "isName": {Kind.SYMBOL, Kind.BOOLEAN, Kind.IRI},
 }
-_HIGHEST_POWER = 8
+_DATATYPES = {
+    "date": Kind.DATE,
+    "dateTime": Kind.DATE_TIME,
+    "yearMonthDuration": Kind.MONTHS,
+    "dayTimeDuration": Kind.DAYS,
+}
+_TESTS_OF_DATATYPES: dict[object, str] = {
+    datatypes.STRING: "isString",
+    datatypes.INTEGER: "isInteger",
+    datatypes.DOUBLE: "isDouble",
+}
+_NOT_ON_DOUBLES = ("isInteger", "between")
 _FIXED = re.compile("-?[0-9]{1,6}")  # a count of days or months that is written in the rule
 
 
@@ -63,8 +81,10 @@ class Builtins:
     def __init__(self, dialect: Dialect) -> None:
         self.dialect, self.numbers = dialect, Arithmetic(dialect)
         self.forms: dict[str, list[Form]] = {}
+        self._doubles = Doubles(self.numbers, dialect)
         self._define_numbers()
         self._define_dates()
+        self._define_doubles()
         self._define_strings()
         self._define_patterns()
 
@@ -74,6 +94,10 @@ class Builtins:
             return self._identical(name, *args)
         if name in _KIND_TESTS:
             return self._has_kind(name, *args)
+        if name in ("hasDatatype", "lacksDatatype"):
+            return self._has_datatype(name, *args)
+        if name in NARROW_FORMS and name not in self.forms:
+            return self._narrow(name, args)
         if name not in self.forms and name not in (*ORDERS, "concat", "concatText"):
             raise unsupported(name)
         if name not in ("concatText", "toString", "toSymbol"):
@@ -108,6 +132,13 @@ class Builtins:
                     if type == INTEGER and (arg.type.places or arg.divisor):
                         raise unsupported(f"{name} on a number that may not be whole")
                 return form
+        is_numeric = self.forms[name][0].takes[0].kind is Kind.NUMBER
+        if (
+            Kind.DOUBLE in kinds
+            and (is_numeric or name == "substring")
+            and name not in _NOT_ON_DOUBLES
+        ):
+            raise unsupported(f"{name} on a double")
         is_for_dates = any(type.kind in _TEMPORAL for type in self.forms[name][0].takes)
         if (
             name == "toString"
@@ -121,6 +152,10 @@ class Builtins:
         needs, kinds = a.needs + b.needs, {a.kind, b.kind}
         if name == "equalValue" and (Kind.MIXED in kinds or kinds == {Kind.DATE, Kind.DATE_TIME}):
             raise _on_mixed(name)
+        if name == "equalValue" and kinds == {Kind.NUMBER, Kind.DOUBLE}:
+            return self.apply("sameValue", [a, b])
+        if Kind.DOUBLE in kinds and (a.divisor or b.divisor):
+            raise NoValueError
         is_fraction = any(isinstance(v.constant, Fraction) and v.kind is Kind.MIXED for v in (a, b))
         if a.divisor or b.divisor or kinds & {Kind.MONTHS, Kind.DAYS} or (is_fraction and needs):
             return self.apply("sameValue", [a, b])
@@ -136,7 +171,37 @@ class Builtins:
             raise NoValueError
         return Value("TRUE", SYMBOL, a.needs)
 
+    def _has_datatype(self, name: str, a: Value, datatype: Value) -> Value:
+        test = _TESTS_OF_DATATYPES.get(datatype.constant)
+        if test is None:
+            raise unsupported(f"{name}, unless with xsd:string, integer or double")
+        if name == "hasDatatype":
+            return self.apply(test, [a])
+        is_literal = self.apply("isLiteral", [a])
+        try:
+            fits = self.apply(test, [replace(a, type=replace(a.type, optional=False))])
+        except NoValueError:
+            return is_literal
+        if fits.sql == "TRUE":
+            raise NoValueError
+        return replace(fits, sql=f"NOT ({fits.sql})")
+
+    def _narrow(self, name: str, args: Sequence[Value]) -> Value:
+        """One of XPath's forms of a built-in, which takes only the datatypes in its name."""
+        general, words = NARROW_FORMS[name]
+        if not _DATATYPES.keys() >= set(words):
+            raise unsupported(name)
+        args = [present(self._as_operand(name, arg)) for arg in args]
+        for word, arg in zip(words, args, strict=False):
+            if {arg.kind, _DATATYPES[word]} == {Kind.MONTHS, Kind.DAYS}:  # zero is of both
+                raise unsupported(f"{name} on {arg.kind.value}")
+            if arg.kind is not _DATATYPES[word]:
+                raise NoValueError
+        return self.apply("otherValue" if general.name == "unequalValue" else general.name, args)
+
     def _compare(self, name: str, a: Value, b: Value) -> str:
+        if Kind.DOUBLE in (a.kind, b.kind) and {a.kind, b.kind} <= {Kind.NUMBER, Kind.DOUBLE}:
+            return self._doubles.compare(ORDERS[name], a, b)
         if a.kind is not b.kind and {a.kind, b.kind} <= _TEMPORAL:
             raise unsupported(f"{name} on {a.kind.value} and {b.kind.value}")
         if a.kind is not b.kind or a.kind not in (*ORDERED_KINDS, *_TEMPORAL):
@@ -179,6 +244,23 @@ class Builtins:
             define(name, partial(self._round, to_whole), *one)
             define(name, partial(self._round, to_whole), DECIMAL, INTEGER)
 
+    def _define_doubles(self) -> None:
+        doubles, define = self._doubles, self._define
+        signs = {"add dateSum addValues": "+", "subtract dateDifference subtractValues": "-"}
+        for names, sign in {**signs, "multiply": "*", "divide": "/"}.items():
+            for takes in ((DOUBLE, DOUBLE), (DOUBLE, DECIMAL), (DECIMAL, DOUBLE)):
+                define(names, partial(doubles.compute, sign), *takes)
+        for type in (DECIMAL, DOUBLE):
+            define("toDouble", doubles.nearest, type)
+            define("sqrt", doubles.square_root, type)
+        for name, template in {"plus": "{0}", "negate": "-{0}", "abs": "abs({0})"}.items():
+            define(name, self._template(template, DOUBLE), DOUBLE)
+        define("min", self._template(self.dialect.least, DOUBLE), DOUBLE, DOUBLE)
+        define("max", self._template(self.dialect.greatest, DOUBLE), DOUBLE, DOUBLE)
+        for name, function in {"floor": "floor", "ceiling": "ceil", "truncate": "trunc"}.items():
+            define(name, partial(doubles.whole, function), DOUBLE)
+        define("round", doubles.half_up, DOUBLE)
+
     def _round(
         self, to_whole: Callable[[Value], Value], a: Value, to: Value | None = None
     ) -> Value:
@@ -189,8 +271,8 @@ class Builtins:
 
     def _power(self, base: Value, exponent: Value) -> Value:
         times = exponent.constant
-        if not isinstance(times, int) or not 1 <= times <= _HIGHEST_POWER:
-            raise unsupported(f"power, unless to a constant from 1 to {_HIGHEST_POWER}")
+        if not isinstance(times, int) or not 1 <= times <= HIGHEST_POWER:
+            raise unsupported(f"power, unless to a constant from 1 to {HIGHEST_POWER}")
         return reduce(self.numbers.multiply, [base] * times)
 
     def _define_dates(self) -> None:
@@ -219,6 +301,9 @@ class Builtins:
             get = template(dialect.date_field, INTEGER, field, letter)
             define(f"{field} {field}FromDate", get, DATE)
             define(f"{field} {field}FromDateTime", get, _DATE_TIME)
+        for field, letter in (("hour", "H"), ("minute", "M"), ("second", "S")):
+            get = template(dialect.date_field, INTEGER, field, letter)
+            define(f"{field}s {field}sFromDateTime", get, _DATE_TIME)
         define("year yearsFromDuration", self._years, _MONTHS)
         define("month monthsFromDuration", template("{0} % 12", INTEGER), _MONTHS)
         define("day daysFromDuration", template("{0}", INTEGER), _DAYS)
@@ -248,22 +333,27 @@ class Builtins:
         define("substringAfter", template(after, STRING), *two)
         define("substring", self._substring, STRING, INTEGER)
         define("substring", self._substring, STRING, INTEGER, INTEGER)
-        for type in (STRING, SYMBOL, Type(Kind.IRI), Type(Kind.BOOLEAN), INTEGER, DATE):
-            define("toString", lambda a: Value(self._text("toString", a), STRING), type)
+        define("upperCase", partial(in_case, "upper", self.dialect), STRING)
+        define("lowerCase", partial(in_case, "lower", self.dialect), STRING)
+        define("normalizeSpace", partial(normalized, self.dialect), STRING)
+        for type in (STRING, SYMBOL, Type(Kind.IRI), Type(Kind.BOOLEAN), DECIMAL, DATE):
+            define("toString", lambda a: self._concat("toString", [a]), type)
         for type in (STRING, SYMBOL):
             define("toSymbol", self._symbol, type)
 
     def _define_patterns(self) -> None:
-        """SQLite has no regular expressions, and PostgreSQL's replace other parts than ours."""
         for name, arity in WITH_PATTERNS.items():
-            if self.dialect is DUCKDB or (self.dialect is POSTGRESQL and name != "replace"):
-                for count in (arity, arity + 1):  # the last may be flags
-                    self._define(name, partial(self._search, name), *[STRING] * count)
+            for count in (arity, arity + 1):  # the last may be flags
+                self._define(name, partial(self._search, name), *[STRING] * count)
 
     def _search(self, name: str, text: Value, *others: Value) -> Value:
-        search = search_for(name, [other.constant for other in others])
+        """SQLite has no regular expressions, and PostgreSQL's replace other parts than ours."""
+        constants = [other.constant for other in others]
+        search = search_for(name, constants)
         if search and not search.is_valid:
             raise NoValueError
+        if self.dialect is SQLITE or (self.dialect is POSTGRESQL and name == "replace"):
+            return self._plain_search(name, text, constants)
         pattern = search and search.pattern
         if search and self.dialect is POSTGRESQL:
             pattern = in_postgresql(search.pattern)
@@ -274,6 +364,15 @@ class Builtins:
             return Value(f"regexp_replace({arguments})", STRING)
         found = self.dialect.matches.format(text.sql, quoted(pattern))
         return Value("NOT " * (name == "notMatches") + found, SYMBOL)
+
+    def _plain_search(self, name: str, text: Value, constants: Sequence[object]) -> Value:
+        match name, literal_in(constants[0]), constants[1:]:
+            case "replace", str(old), [str(new)] if "$" not in new and "\\" not in new:
+                return Value(f"replace({text.sql}, {quoted(old)}, {quoted(new)})", STRING)
+            case "matches" | "notMatches", str(part), []:
+                position = self.dialect.position.format(text.sql, quoted(part))
+                return Value(f"{position} {'>' if name == 'matches' else '='} 0", SYMBOL)
+        raise unsupported(f"{name}, unless with plain text for a pattern, and no flags")
 
     def _symbol(self, text: Value) -> Value:
         return Value(f"nullif({text.sql}, '')", replace(SYMBOL, optional=True))
@@ -293,18 +392,8 @@ class Builtins:
     def _concat(self, name: str, args: Sequence[Value]) -> Value:
         if name == "concat" and any(arg.kind is not Kind.STRING for arg in args):
             raise NoValueError
-        return Value(" || ".join(operand(self._text(name, arg)) for arg in args), STRING)
-
-    def _text(self, name: str, value: Value) -> str:
-        if value.kind in (Kind.STRING, Kind.SYMBOL, Kind.IRI, Kind.EMPTY):
-            sql = value.sql
-        elif value.kind is Kind.BOOLEAN:
-            sql = converted(value, SYMBOL, self.dialect)
-        elif value.kind in (Kind.NUMBER, Kind.DATE) and not (value.type.places or value.divisor):
-            sql = f"CAST({value.sql} AS TEXT)"
-        else:
-            raise unsupported(f"{name} on anything but text, integers and dates")
-        return f"coalesce({sql}, '')" if value.type.optional else sql
+        texts = [lexical_form(name, arg, self.dialect) for arg in args]
+        return Value(texts[0] if len(texts) == 1 else " || ".join(map(operand, texts)), STRING)
 
 
 def _back(move: Callable[..., Value]) -> Callable[[Value, Value], Value]:

@@ -1,4 +1,8 @@
-"""The types of a table's columns: declared, seen in its rows, or guessed from use."""
+"""The types of a table's columns: declared, seen in its rows, or guessed from use.
+
+Only a column that nothing is known of looks at those that it is joined to, and a view's types come
+from its SELECT. `analysis.column_types` does another job: it gives all joined columns one type.
+"""
 
 from collections.abc import Hashable, Iterator, Mapping, Sequence
 from dataclasses import replace
@@ -13,7 +17,7 @@ from sweethub.model.tables import Column, ColumnType, Table
 from sweethub.model.terms import is_ground
 from sweethub.model.traversal import atoms, subformulas
 
-from .columns import BOOLEAN, DATE, DECIMAL, EMPTY, INTEGER, SYMBOL, Kind, Type, type_of
+from .columns import BOOLEAN, DATE, DECIMAL, DOUBLE, EMPTY, INTEGER, SYMBOL, Kind, Type, type_of
 from .functions import ORDERS, Builtins
 
 _DECLARED = {
@@ -44,6 +48,7 @@ class Inputs:
         self._links: dict[Hashable, list[Hashable]] = {}
         self._hints: dict[Hashable, list[Type]] = {}
         self._ordered: set[Hashable] = set()
+        self._computed: set[Hashable] = set()
         self._may_be_empty: set[Hashable] = set()
         for predicate, types in self._known.items():
             for index, type in enumerate(types):
@@ -53,7 +58,7 @@ class Inputs:
 
     def types(self, predicate: Predicate) -> tuple[Type, ...]:
         return tuple(
-            self._guess((predicate, index), type.optional) if type.kind is Kind.EMPTY else type
+            self._type((predicate, index), type)
             for index, type in enumerate(self._known[predicate])
         )
 
@@ -69,9 +74,21 @@ class Inputs:
         columns = self._columns.get(predicate) or [Column("")] * predicate.arity
         return [_stated(column, {row[i] for row in rows}) for i, column in enumerate(columns)]
 
+    def _type(self, column: Hashable, stated: Type) -> Type:
+        """Doubles that are only passed on stay marked text, which joins with any kind of value."""
+        type = self._guess(column, stated.optional) if stated.kind is Kind.EMPTY else stated
+        if type.kind is Kind.DOUBLE and self._computed.isdisjoint(self._linked(column)):
+            return replace(type, kind=Kind.MIXED)
+        return type
+
+    def _linked(self, node: Hashable) -> set[Hashable]:
+        return reachable([node], lambda node: self._links.get(node, ()))
+
     def _guess(self, column: Hashable, optional: bool) -> Type:
-        linked = reachable([column], lambda node: self._links.get(node, ()))
+        linked = self._linked(column)
         hints = {replace(t, optional=False) for node in linked for t in self._hints.get(node, ())}
+        if DOUBLE in hints:  # the built-ins on numbers take doubles too
+            hints -= {DECIMAL}
         default = SYMBOL if self._ordered.isdisjoint(linked) else DECIMAL
         optional = optional or not self._may_be_empty.isdisjoint(linked)
         return replace(reduce(or_, hints or [default]), optional=optional)
@@ -99,6 +116,7 @@ class Inputs:
         for part in subformulas(rule.body):
             if isinstance(part, Aggregate) and part.terms and part.function != "count":
                 self._ordered.add((number, part.terms[0]))
+                self._computed.add((number, part.terms[0]))
                 self._link((number, part.terms[0]), number, part.result)
             elif isinstance(part, Builtin):
                 self._study_builtin(number, part)
@@ -106,6 +124,8 @@ class Inputs:
     def _study_builtin(self, number: int, builtin: Builtin) -> None:
         name = builtin.relation.name
         for function, args in ((name, builtin.args), *_operations(builtin.args)):
+            if function not in ("identical", "different"):
+                self._computed.update((number, arg) for arg in args)
             for arg, type in zip(args, self._takes(function, args), strict=False):
                 self._hint((number, arg), type)
         if name not in _COMPARISONS:

@@ -323,6 +323,9 @@ class RuleCompiler:
     def _total(self, function: str, column: Value) -> Value:
         if column.kind is Kind.MIXED:
             raise NotWritableError("untyped-column", f"{function} of values of several kinds")
+        if function == "sum" and column.kind is Kind.DOUBLE:
+            message = "a sum of doubles, which depends on their order"
+            raise NotWritableError("inexact-number", message)
         if function == "sum":
             is_number = column.kind is Kind.NUMBER
             return self._builtins.numbers.total(column) if is_number else Value("0", INTEGER)

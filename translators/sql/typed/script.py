@@ -80,6 +80,8 @@ def _introduction(schema: Schema, dialect: Dialect) -> str:
         sentences.append("NULL stands for an empty cell.")
     if any(type.kind is Kind.NUMBER for type in types):
         sentences.append(dialect.note)
+    if any(type.kind is Kind.DOUBLE for type in types):
+        sentences.append("Doubles must stay finite, and -0 counts as 0.")
     return (
         fill(" ".join(sentences), LONGEST_LINE, initial_indent="-- ", subsequent_indent="-- ")
         + "\n"

@@ -13,9 +13,11 @@ from .values import SQLITE_DIGITS, literal
 
 _ROWS_IN_AN_INSERT = 500
 _NARROW_ROW = 24  # several such rows share a line
+_LARGEST_DOUBLE = "1.7976931348623157e308"
 _TEXTUAL = (Kind.SYMBOL, Kind.STRING, Kind.IRI, Kind.MIXED)
 _TYPE_PATTERNS = {
     Kind.NUMBER: "([a-z]*int|u?integer|decimal[(0-9, )]*|numeric)",
+    Kind.DOUBLE: "double( precision)?",
     Kind.BOOLEAN: "boolean",
     Kind.DATE: "date",
     Kind.DATE_TIME: "timestamp( without time zone)?",
@@ -75,6 +77,8 @@ def _check(column: str, type: Type, dialect: Dialect) -> str:
     """What a value must meet beside its SQL type. SQLite has only integers, doubles and text."""
     if type.kind is Kind.SYMBOL and type.optional:
         return f"{column} <> ''"
+    if type.kind is Kind.DOUBLE:
+        return f"abs({column}) <= {_LARGEST_DOUBLE}"
     if dialect is not SQLITE:
         return ""
     if type.places:
@@ -120,7 +124,7 @@ def _fits(column: str, type: Type, dialect: Dialect) -> Iterator[str]:
         yield f"typeof({column}) IN ('text', 'null')"
     elif _is_integer(type):
         yield f"typeof({column}) IN ('integer', 'null')"
-    elif type.places:
+    elif type.places or type.kind is Kind.DOUBLE:
         yield f"typeof({column}) <> 'text'"
     if type.kind in _TEXTUAL:
         # Under a collation that ignores case, different names would be taken for one.

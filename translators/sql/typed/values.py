@@ -1,25 +1,29 @@
 """SQL expressions with their types: constants, conversions, and the test for identity."""
 
+import math
 import re
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
 from sweethub.engines.sql import cells
-from sweethub.model import Term, temporal
+from sweethub.model import Double, Term, temporal
 from sweethub.model.builtins.conversion import lexical_form
 from sweethub.model.notation import term_text
 from sweethub.model.numbers import decimal_text
 from sweethub.model.python_values import EMPTY_CELL
 from sweethub.model.tables import YES
+from sweethub.model.terms import exact
 
-from .columns import Kind, NotWritableError, NoValueError, Type, type_of
-from .dialects import DUCKDB, SQLITE, Dialect
+from .columns import DOUBLE, Kind, NotWritableError, NoValueError, Type, type_of
+from .dialects import DUCKDB, POSTGRESQL, SQLITE, Dialect
 
 SQLITE_DIGITS = 15  # a double keeps so many decimal digits apart
 _SQLITE_SAFE_PLACES = 4  # with more, SQLite may read a numeral as the double next to the nearest
+_DOUBLE_BITS = 53
 QUOTED = re.compile(r"""'[^']*'|"[^"]*\"""")
 _BRACKETED = re.compile(r"\([^()]*\)")
 _UNSTORABLE = re.compile("[\0\ud800-\udfff]")
+_ROUND_IT = "round it, as in round(?A / ?B, 2), or apply toDouble"
 _MARKS = {Kind.STRING: '"', Kind.IRI: "<", Kind.DATE: "@"}
 
 
@@ -87,6 +91,8 @@ def literal(term: Term, type: Type, dialect: Dialect) -> str:
         return "TRUE" if term is YES else "FALSE"
     if isinstance(term, int | Fraction):
         return _numeral(term, type, dialect)
+    if isinstance(term, Double):
+        return _double(term.value, dialect)
     if moment := temporal.moment_of(term):
         text = quoted(moment.text().replace("T", " "))
         return text if dialect is SQLITE else f"{dialect.type_name(type)} {text}"
@@ -103,10 +109,40 @@ def _numeral(number: int | Fraction, type: Type, dialect: Dialect) -> str:
     return str(decimal_text(number))
 
 
+def _double(number: float, dialect: Dialect) -> str:
+    if dialect is POSTGRESQL:
+        return cast(repr(number), DOUBLE, dialect)
+    if dialect is DUCKDB:
+        return repr(number) if "e" in repr(number) else f"{number!r}e0"
+    # SQLite may misread a numeral by its last bit, but it divides and multiplies doubles exactly.
+    if type_of(short := exact(Fraction(repr(number)))).kind is Kind.NUMBER:
+        assert isinstance(short, int | Fraction)
+        places = type_of(short).places
+        if abs(short) * 10**places < 10**SQLITE_DIGITS:
+            return _numeral(short, Type(Kind.NUMBER, places), dialect) + ".0" * (not places)
+    mantissa, exponent = math.frexp(number)
+    steps, rest = divmod(abs(exponent - _DOUBLE_BITS), _DOUBLE_BITS)
+    sign = " * " if exponent > _DOUBLE_BITS else " / "
+    powers = [f"(1 << {bits})" for bits in (rest, *[_DOUBLE_BITS] * steps)]
+    return f"({sign.join([cast(str(int(mantissa * 2**_DOUBLE_BITS)), DOUBLE, dialect), *powers])})"
+
+
+def numeral_of(number: Value, dialect: Dialect) -> str:
+    if number.type.places:
+        return dialect.numeral.format(operand(number.sql), number.type.places)
+    return f"CAST({number.sql} AS TEXT)"
+
+
+def unless(test: str, message: str, sql: str, type: Type, dialect: Dialect) -> str:
+    """A value, or an error with this message in a row that meets the test."""
+    stop = dialect.stop.format(quoted(message), test, dialect.type_name(type))
+    return f"CASE WHEN {test} THEN {stop} ELSE {sql} END"
+
+
 def check_storable(value: Value) -> None:
     if value.divisor:
         message = "a quotient whose decimals may never end"
-        raise NotWritableError("inexact-number", message, "round it, as in round(?A / ?B, 2)")
+        raise NotWritableError("inexact-number", message, _ROUND_IT)
     if value.kind in (Kind.MONTHS, Kind.DAYS):
         remedy = "use daysBetween or monthsBetween, which give numbers"
         raise NotWritableError("unsupported-term", "a computed duration in a column", remedy)
@@ -143,9 +179,9 @@ def _marked(value: Value, dialect: Dialect) -> str:
         return f"CASE WHEN {is_letter} THEN {value.sql} ELSE ':' || {operand(value.sql)} END"
     if value.kind in _MARKS:
         return f"{quoted(_MARKS[value.kind])} || {text}"
-    if value.kind is Kind.NUMBER and not value.type.places:
-        return text
-    what = "decimals" if value.kind is Kind.NUMBER else "dates with times"
+    if value.kind is Kind.NUMBER:
+        return numeral_of(value, dialect)
+    what = "doubles" if value.kind is Kind.DOUBLE else "dates with times"
     raise NotWritableError("untyped-column", f"{what} in one column with other kinds of value")
 
 

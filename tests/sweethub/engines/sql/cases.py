@@ -47,14 +47,14 @@ THREE_VALUED = {
     "aggregate beside": "u(a) :- naf u(a). u(b). g(b). c(?N) :- g(?G), ?N = count{?G | u(?G)}.",
 }
 REFUSED = {
-    "third": ("sql-inexact", "n(3).\np(?Y) :- n(?X), ?Y is 1 / ?X."),
+    "thirds": ("sql-inexact", "n(3).\np(?S) :- ?S = sum{?Y | n(?X), ?Y is 1 / ?X}."),
     "ratio": ("sql-inexact", "n(_rational(1,3)).\np(?Y) :- n(?X), ?Y is ?X + 1."),
     "tie": ("sql-inexact", "n(0.1).\np :- n(?X), ?X < 1.0e-1."),
     "product": ("sql-overflow", f"n({10**20}).\np(?Y) :- n(?X), ?Y is ?X * ?X."),
     "sum": ("sql-overflow", f"n({10**40}).\np(?Y) :- ?Y = sum{{?X | n(?X)}}."),
     "built-in": (
         "unsupported-builtin",
-        'n(4).\np(?Y) :- n(?X), _"urn:sweethub:builtin:sqrt"(?X,?Y).',
+        'n(4).\np(?Y) :- n(?X), _"urn:sweethub:builtin:sin"(?X,?Y).',
     ),
     "times": ("sql-overflow", "n(_time(1,2,0.0000000000001)).\np :- n(?X), ?X =< ?X."),
     "one time twice": (

@@ -98,6 +98,16 @@ EVERYDAY = {
         [("round", 2), ("roundHalfAway", 2), ("roundHalfEven", 2), ("roundHalfEven", 1)],
         "0, 1, 2, -1, -2, 100.555, -100.555, 0.125, -0.005, 2.5, -3.5, 15, -15, 9.995, a",
     ),
+    "text": (
+        [
+            ("upperCase", 1),
+            ("lowerCase", 1),
+            ("normalizeSpace", 1),
+            ("toSymbol", 1),
+            ("concatText", 2),
+        ],
+        '"", " Straße  Élan\\tИван 日本\\n", "7up", a, \'7\', -0.5, 2024-02-29, _"http://e.org/a"',
+    ),
     "bytes": ([("byteLength", 1), ("byteSubstring", 3)], '"", "teapot", 0, 2, 6, 7, -1, a'),
     "substrings": (
         [("substring", 2), ("substring", 3), ("substringBefore", 2), ("substringAfter", 2)],
@@ -128,7 +138,7 @@ def check_built_ins_at_once(engine):
         procedure = find_function(name, arity) or find_relation(name, arity)
         if name.startswith("asp") or any((name, arity) in keys for keys, _ in EVERYDAY.values()):
             continue
-        if name == "float32" and not engine.dialect.prints_doubles:
+        if name in ("float32", *builtins.GIVE_DOUBLES) and not engine.dialect.prints_doubles:
             continue
         names = ", ".join(columns(arity))
         value = builtins.apply(Sql(engine.dialect), procedure, columns(arity))
