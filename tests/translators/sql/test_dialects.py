@@ -108,10 +108,11 @@ AGREED = {
         ['builtin#matches(?A,"n  L")', 'upperCase(?A) < "B"'],
     ),
     "XPath's forms and the clock": over(
-        [DATES, ["_dateTime(2024,1,2,3,4,5)"]],
+        [DATES, ["_dateTime(2024,1,2,3,4,5)", "_dateTime(2024,2,29,0,0,0)"]],
         ["hours(?B) + minutes(?B) * seconds(?B)", "daysFromDuration(subtractDates(?A,2024-01-01))"]
         + [f"addYearMonthDurationToDate(?{v},_duration(0,1,0,0,0,0))" for v in "AB"],
-        [f"builtin#date{test}(?A,2024-02-29)" for test in ("LessThan", "Equal", "NotEqual")],
+        ["?A < ?B", "?A >= ?B", "?A = ?B", "builtin#equalValue(?A,?B)"]
+        + [f"builtin#date{test}(?A,2024-02-29)" for test in ("LessThan", "Equal", "NotEqual")],
     ),
     "substrings": over(
         [STRINGS, INTEGERS], ["substring(?A,?B)", "substring(?A,?B,3)", "substring(?A,2,?B)"]
@@ -126,6 +127,9 @@ AGREED = {
         m(?G,?R) :- g(?G) and ?A = avg{?V,?K | v(?G,?K,?V,?_,?_)} and ?R is round(?A,2).
         lo(?G,?M) :- g(?G) and ?M = min{?T | v(?G,?_,?_,?T,?_)}.
         hi(?G,?M) :- g(?G) and ?M = max{?D | v(?G,?_,?_,?_,?D)}.
+        part(?G,?P) :- k(?G,?S) and ?All = sum{?T,?H | k(?H,?T)} and ?P is round(?S / ?All,2).
+        top(?G) :- k(?G,?S) and ?S = max{?T | k(?_,?T)}.
+        no(?G,?M) :- g(?G) and ?M = min{?T | k(z,?T)}.
         names(?S) :- ?S = sum{?G | g(?G)}.
         last(?M) :- ?M = max{?G | g(?G)}.""",
     "recursion": """
@@ -296,6 +300,14 @@ def test_types_are_guessed_from_use(dialect):
     later = """INSERT INTO pay VALUES ('a', 100.5, '2024-01-01'), ('b', 99, '2024-01-01');
         INSERT INTO fee VALUES ('a', 0.25), ('b', NULL);"""
     assert_agrees(rules + facts, dialect, script(rules, dialect), later)
+
+
+def test_a_column_that_one_rule_takes_for_a_date_can_be_added_to_in_another(dialect):
+    rules = (
+        """y(?Y) :- sale(?_,?D) and ?Y is year(?D). due(?S,?E) :- sale(?S,?D) and ?E is ?D + 30."""
+    )
+    later = "INSERT INTO sale VALUES ('a', '2024-02-10');"
+    assert_agrees(f"{rules} sale(a,2024-02-10).", dialect, script(rules, dialect), later)
 
 
 def test_names_stay_apart(dialect):

@@ -63,6 +63,7 @@ _TESTS_OF_DATATYPES: dict[object, str] = {
     datatypes.DOUBLE: "isDouble",
 }
 _NOT_ON_DOUBLES = ("isInteger", "between")
+_COMPARABLE = ({Kind.NUMBER, Kind.DOUBLE}, {Kind.DATE, Kind.DATE_TIME})
 _FIXED = re.compile("-?[0-9]{1,6}")  # a count of days or months that is written in the rule
 
 
@@ -150,9 +151,9 @@ class Builtins:
 
     def _identical(self, name: str, a: Value, b: Value) -> Value:
         needs, kinds = a.needs + b.needs, {a.kind, b.kind}
-        if name == "equalValue" and (Kind.MIXED in kinds or kinds == {Kind.DATE, Kind.DATE_TIME}):
+        if name == "equalValue" and Kind.MIXED in kinds:
             raise _on_mixed(name)
-        if name == "equalValue" and kinds == {Kind.NUMBER, Kind.DOUBLE}:
+        if name == "equalValue" and kinds in _COMPARABLE:
             return self.apply("sameValue", [a, b])
         if Kind.DOUBLE in kinds and (a.divisor or b.divisor):
             raise NoValueError
@@ -202,6 +203,10 @@ class Builtins:
     def _compare(self, name: str, a: Value, b: Value) -> str:
         if Kind.DOUBLE in (a.kind, b.kind) and {a.kind, b.kind} <= {Kind.NUMBER, Kind.DOUBLE}:
             return self._doubles.compare(ORDERS[name], a, b)
+        if {a.kind, b.kind} == {Kind.DATE, Kind.DATE_TIME}:
+            # A date stands for its midnight, which only SQLite must be told.
+            sides = (f"datetime({v.sql})" if self.dialect is SQLITE else v.sql for v in (a, b))
+            return f" {ORDERS[name]} ".join(sides)
         if a.kind is not b.kind and {a.kind, b.kind} <= _TEMPORAL:
             raise unsupported(f"{name} on {a.kind.value} and {b.kind.value}")
         if a.kind is not b.kind or a.kind not in (*ORDERED_KINDS, *_TEMPORAL):

@@ -87,7 +87,7 @@ class Inputs:
     def _guess(self, column: Hashable, optional: bool) -> Type:
         linked = self._linked(column)
         hints = {replace(t, optional=False) for node in linked for t in self._hints.get(node, ())}
-        if DOUBLE in hints:  # the built-ins on numbers take doubles too
+        if DOUBLE in hints or DATE in hints:  # + and - take these too
             hints -= {DECIMAL}
         default = SYMBOL if self._ordered.isdisjoint(linked) else DECIMAL
         optional = optional or not self._may_be_empty.isdisjoint(linked)

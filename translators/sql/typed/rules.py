@@ -4,7 +4,9 @@ import re
 from collections.abc import Mapping, Sequence, Set
 from contextlib import suppress
 from dataclasses import replace
+from typing import TypeGuard
 
+from sweethub.analysis.value_kinds import ON_DATES, on_dates
 from sweethub.model import (
     Aggregate,
     And,
@@ -44,6 +46,8 @@ _OPPOSITE_ORDERS = {
     "greaterOrEqual": "less",
 }
 _ZERO_OF_NOTHING = ("count", "sum")
+_SUM_OR_ZERO = re.compile(r"^(CAST\()?coalesce\((sum\(.*\)), 0\)( AS BIGINT\))?$")
+_TOTALS = ("total", "found", "size")  # the columns of a subquery with groups, beside their keys
 _LONGEST_EXPRESSION = 200_000
 
 
@@ -56,7 +60,7 @@ def _column_names(terms: Sequence[Term], select: Select) -> list[str]:
         sql = select.values[term].sql
         return unquoted(sql.partition(".")[2]) if _COLUMN.fullmatch(sql) else column_name(term)
 
-    names = Namespace(["total", "found"])
+    names = Namespace(_TOTALS)
     return [names.fresh(wish(term) or "item") for term in terms]
 
 
@@ -69,10 +73,12 @@ class RuleCompiler:
     def __init__(self, builtins: Builtins, relations: Mapping[Predicate, Relation]) -> None:
         self._builtins, self._dialect, self._relations = builtins, builtins.dialect, relations
         self._aliases = Namespace()
+        self._adds_dates = False  # whether the rule's + and - take dates
 
     def compile(self, rule: Rule, instead: Mapping[int, Relation]) -> tuple[Select, list[Value]]:
         """The body, and the values of the head. Raises `NoValueError` if it can never apply."""
         self._aliases = Namespace()
+        self._adds_dates = rule.origin.source.is_swsl
         select = Select()
         self._join(select, rule.body, set(rule_variables(rule)), instead)
         head = [self._value(select, arg) for arg in rule.atom.args]
@@ -107,14 +113,16 @@ class RuleCompiler:
             linked = (i for i, atom in waiting.items() if select.values.keys() & set(atom.args))
             index = next(linked, min(waiting))
             self._look_up(select, waiting.pop(index), relations[index])
-        others = tuple(literal for literal in body if not isinstance(literal, Atom))
+        others = tuple(dict.fromkeys(part for part in body if not isinstance(part, Atom)))
         others = tuple(literal for literal in others if not _demand_value(select, literal))
+        select.counts.update(dict.fromkeys(p for p in others if _is_count(p)))
         nested = [part for part in others if isinstance(part, Naf) and type(part.formula) is And]
         plan = schedule(tuple(p for p in others if p not in nested), select.values.keys(), shared)
         assert not plan.stuck
         for literal in (*plan.ordered, *nested):
             if isinstance(literal, Aggregate):
-                self._match(select, literal.result, self._aggregate(select, literal, shared))
+                total = select.counts.get(literal) or self._aggregate(select, literal, shared)
+                self._match(select, literal.result, total)
             elif isinstance(literal, Builtin) and not all(map(select.knows, literal.args)):
                 self._solve(select, literal)
             else:
@@ -159,7 +167,10 @@ class RuleCompiler:
                 raise NoValueError
             return constant(term, self._dialect)
         args = [self._value(select, arg) for arg in expression.args]
-        value = self._builtins.apply(expression.function.name, args)
+        function = expression.function
+        if self._adds_dates and function in ON_DATES and any(a.kind is Kind.DATE for a in args):
+            function = on_dates(function)
+        value = self._builtins.apply(function.name, args)
         if len(value.sql) > _LONGEST_EXPRESSION:
             remedy = "move a part of it to a rule of its own"
             raise NotWritableError("unsupported-builtin", "so long a computation", remedy)
@@ -222,7 +233,7 @@ class RuleCompiler:
     def _aggregate(self, select: Select, aggregate: Aggregate, shared: Set[Var]) -> Value:
         """A join with the totals of all groups if the body finds those by itself, which is faster.
 
-        Otherwise it is a subquery for each row.
+        Otherwise it is a subquery for each row, or one for all if it depends on none.
         """
         local = {*term_variables(aggregate.terms), *scope_variables(aggregate.body)}
         shared = {*shared, *local}
@@ -240,6 +251,12 @@ class RuleCompiler:
             if aggregate.function in _ZERO_OF_NOTHING:
                 return constant(0, self._dialect)
             raise
+        if select.sources and not keys:
+            # It is the same for every row, and may be used several times.
+            alias = self._aliases.fresh("g", joint="")
+            table = bracketed(rows.whole_text([f"{total.sql} AS total"]))
+            select.add(Source(table, alias, ["total"]))
+            return self._result(f"{alias}.total", total, aggregate)
         subquery = bracketed((rows.text if keys else rows.whole_text)([total.sql]))
         select.has_subquery, select.total = True, (subquery, rows, total.sql)
         return self._result(subquery, total, aggregate)
@@ -252,12 +269,17 @@ class RuleCompiler:
         has_gaps = total.type.optional and aggregate.function == "sum"
         listed = [group.sql for group in groups]
         # No group is empty, so its sum needs no default.
-        own_total = re.sub(r"^coalesce\((sum\(.*\)), 0\)$", r"\1", total.sql)
+        own_total = _SUM_OR_ZERO.sub(r"\1\2\3", total.sql)
         totals = [f"{own_total} AS total", *["1 AS found"] * has_gaps]
-        query = rows.whole_text([*map(named, listed, names), *totals])
+        # An average is a sum and a count of the same tuples, which one subquery can give.
+        for count in select.counts if aggregate.function == "sum" else ():
+            if (count.terms, count.body) == (aggregate.terms, aggregate.body):
+                totals.append("count(*) AS size")
+                select.counts[count] = Value(f"coalesce({alias}.size, 0)", INTEGER)
+        query = rows.whole_text([*map(named, listed, names), *dict.fromkeys(totals)])
         places = ", ".join(str(place) for place, _ in enumerate(keys, 1))
         table = bracketed(grouped(query, places))
-        source = Source(table, alias, [*names, "total", "found"], join="LEFT JOIN")
+        source = Source(table, alias, [*names, *_TOTALS], join="LEFT JOIN")
         for key, name, group in zip(keys, names, groups, strict=True):
             column, other = Value(f"{alias}.{name}", group.type), select.values[key]
             select.join_on(source, column, other, [identical(column, other, self._dialect)])
@@ -334,6 +356,10 @@ class RuleCompiler:
         is_text = column.kind is Kind.STRING
         ordered = self._dialect.ordered_text.format(column.sql) if is_text else column.sql
         return Value(f"{function}({ordered})", column.type)
+
+
+def _is_count(literal: Formula) -> TypeGuard[Aggregate]:
+    return isinstance(literal, Aggregate) and literal.function == "count"
 
 
 def _demand_value(select: Select, literal: Formula) -> bool:

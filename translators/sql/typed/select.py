@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
-from sweethub.model import Expression, Var
+from sweethub.model import Aggregate, Expression, Var
 from sweethub.model.lines import filled
 from sweethub.model.traversal import term_variables
 
@@ -14,7 +14,7 @@ from .values import QUOTED, Value
 LONGEST_LINE = 98
 _LONGEST_SUBQUERY = 88
 _QUALIFIED = re.compile(rf'(?<![\w.])([a-z]\w*)\.(\w+|"(?:[^"]|"")*")|{QUOTED.pattern}')
-_COMPARISON = re.compile(r"([\w.]+) [<=>]+ ([\w.]+)")
+_COMPARISON = re.compile(r'([\w."]+) [<=>]+ ([\w."]+)')
 _UNITS = "n"  # SQLite's arithmetic has a column of this name in a subquery
 
 
@@ -59,6 +59,7 @@ class Select:
     sources: list[Source] = field(default_factory=list)
     conditions: list[str] = field(default_factory=list)
     headers: dict[Var, str] = field(default_factory=dict)
+    counts: dict[Aggregate, Value | None] = field(default_factory=dict)  # those that a sum gave
     has_subquery: bool = False
     total: "tuple[str, Select, str] | None" = None  # a subquery, its rows, and what it selects
 
@@ -81,7 +82,8 @@ class Select:
     def text(self, selected: Sequence[str], distinct: bool = False) -> str:
         """One line if it fits. Otherwise a line for each clause, or for each part of a long one."""
         opening = "SELECT DISTINCT" if distinct else "SELECT"
-        selection = filled(f"{opening} ", selected, ",", LONGEST_LINE, "  ")
+        parts = [selected[0], *(_indented(part).lstrip() for part in selected[1:])]
+        selection = filled(f"{opening} ", parts, ",", LONGEST_LINE, "  ")
         joins = [source.text(not index) for index, source in enumerate(self.sources)]
         clauses = [_hanging(joins)] if joins else []
         if conditions := _needed(self.conditions):
@@ -172,9 +174,9 @@ def _indented(text: str) -> str:
     return "\n".join(lines)
 
 
-def bracketed(query: str) -> str:
+def bracketed(query: str, room: int = _LONGEST_SUBQUERY) -> str:
     """A subquery, on one line if it is short."""
-    if len(query) < _LONGEST_SUBQUERY and not any("\n" in text for text in QUOTED.findall(query)):
+    if len(query) < room and not any("\n" in text for text in QUOTED.findall(query)):
         return "(" + " ".join(line.strip() for line in query.split("\n")) + ")"
     return f"(\n{_indented(query)}\n)"
 

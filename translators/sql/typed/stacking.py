@@ -95,10 +95,15 @@ def _plan_size(
     return 1 + len(parts) + sum(sizes.get(read, 0) for read in reads if read not in parts)
 
 
+def _definition(part: View) -> str:
+    opening = f"{part.name} AS MATERIALIZED "
+    return opening + bracketed(part.query, room=LONGEST_LINE - len(f"WITH {opening}(),"))
+
+
 def _with_parts(query: str, parts: Sequence[View]) -> str:
     if not parts:
         return query
-    named = ",\n".join(f"{part.name} AS MATERIALIZED {bracketed(part.query)}" for part in parts)
+    named = ",\n".join(map(_definition, parts))
     if query.startswith("WITH"):
         query = f"SELECT * FROM {bracketed(query)} AS t"
     return f"WITH {named}\n{query}"
