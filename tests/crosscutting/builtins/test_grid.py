@@ -11,6 +11,7 @@ from sweethub.engines.sql.cells import decode
 from sweethub.engines.sql.dialects import DUCKDB, Sql
 from sweethub.model import Double
 from sweethub.model.builtins import comparison
+from sweethub.model.builtins.dates import NARROW_FORMS
 from sweethub.model.builtins.table import by_name
 from sweethub.translators.clips.dialects import CLIPS
 from tests.crosscutting.builtins import grid
@@ -67,7 +68,11 @@ database = cache(connect)
 @cache
 def cases_in_sql():
     """Those that SQL refuses neither before the run nor during it."""
-    cases, kept = grid.builtin_cases(), {}
+    # XPath's other narrow forms are made as these are, from the general ones.
+    sample = {"dateLessThan", "addDayTimeDurationToDateTime", "yearMonthDurationLessThan"}
+    alike = NARROW_FORMS.keys() - sample - {name for name, _ in builtins.SUPPORTED}
+    cases = {n: c for n, c in grid.builtin_cases().items() if c.call.builtin.name not in alike}
+    kept = {}
     _, refused = grid.written(grid.from_facts(grid.few(cases)), "sql")
     for call, numbers in grid.by_call(cases).items():
         own = {number: cases[number] for number in numbers if numbers[0] not in refused}
