@@ -146,6 +146,8 @@ AGREED = {
         w(_dateTime(2024,1,2,3,4,5)). u(_"http://example.org/a").
         both(?X) :- m(?X) and i(?X). both(?X) :- m(?X) and s(?X). both(?X) :- m(?X) and d(?X).
         flag(?X) :- b(?X) and naf s(?X). flag(maybe) :- i(2). none(?X) :- i(?X) and s(?X).
+        r(_#1). r(?X) :- u(?X). iri(?X) :- r(?X) and builtin#isIri(?X).
+        blank(?X) :- r(?X) and builtin#isBlank(?X).
         all(?X) :- u(?X). all(?X) :- b(?X). y(?Y) :- w(?W) and ?Y is year(?W). on :- naf i(3).""",
     "priorities": """
         bird(a). bird(b). penguin(b). {usually} flies(?X) :- bird(?X).

@@ -23,6 +23,10 @@ class NotWritableError(Exception):
         self.remedy = remedy or "leave out --dialect, or run the rules with --backend duckdb"
 
 
+def unsupported(what: str) -> NotWritableError:
+    return NotWritableError("unsupported-builtin", f"the built-in {what}")
+
+
 class NoValueError(Exception):
     """The types alone show that an expression has no value, or that a condition is false."""
 

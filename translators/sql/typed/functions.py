@@ -8,10 +8,10 @@ from functools import partial, reduce
 from typing import NamedTuple
 
 from sweethub.engines.sql.builtins import HIGHEST_POWER
-from sweethub.engines.sql.patterns import in_postgresql
-from sweethub.engines.sql.strings import WITH_PATTERNS, search_for
+from sweethub.engines.sql.strings import WITH_PATTERNS
 from sweethub.model import datatypes, temporal
 from sweethub.model.builtins.dates import NARROW_FORMS
+from sweethub.model.vocabulary import SKOLEM
 
 from .arithmetic import Arithmetic
 from .columns import (
@@ -25,11 +25,12 @@ from .columns import (
     NotWritableError,
     NoValueError,
     Type,
+    unsupported,
 )
-from .dialects import POSTGRESQL, SQLITE, Dialect
+from .dialects import SQLITE, Dialect
 from .doubles import Doubles
-from .text import in_case, lexical_form, literal_in, normalized
-from .values import Value, cast, identical, operand, present, quoted
+from .text import in_case, lexical_form, normalized, searched
+from .values import Value, cast, identical, operand, present
 
 ORDERS = {
     "less": "<",
@@ -72,10 +73,6 @@ class Form(NamedTuple):
 
     takes: tuple[Type, ...]
     write: Callable[..., Value]
-
-
-def unsupported(what: str) -> NotWritableError:
-    return NotWritableError("unsupported-builtin", f"the built-in {what}")
 
 
 class Builtins:
@@ -338,6 +335,9 @@ class Builtins:
         define("substringAfter", template(after, STRING), *two)
         define("substring", self._substring, STRING, INTEGER)
         define("substring", self._substring, STRING, INTEGER, INTEGER)
+        is_skolem = f"substr({{0}}, 1, {len(SKOLEM)}) = '{SKOLEM}'"
+        define("isBlank", template(is_skolem, SYMBOL), Type(Kind.IRI))
+        define("isIri", template(f"NOT {is_skolem}", SYMBOL), Type(Kind.IRI))
         define("upperCase", partial(in_case, "upper", self.dialect), STRING)
         define("lowerCase", partial(in_case, "lower", self.dialect), STRING)
         define("normalizeSpace", partial(normalized, self.dialect), STRING)
@@ -349,35 +349,7 @@ class Builtins:
     def _define_patterns(self) -> None:
         for name, arity in WITH_PATTERNS.items():
             for count in (arity, arity + 1):  # the last may be flags
-                self._define(name, partial(self._search, name), *[STRING] * count)
-
-    def _search(self, name: str, text: Value, *others: Value) -> Value:
-        """SQLite has no regular expressions, and PostgreSQL's replace other parts than ours."""
-        constants = [other.constant for other in others]
-        search = search_for(name, constants)
-        if search and not search.is_valid:
-            raise NoValueError
-        if self.dialect is SQLITE or (self.dialect is POSTGRESQL and name == "replace"):
-            return self._plain_search(name, text, constants)
-        pattern = search and search.pattern
-        if search and self.dialect is POSTGRESQL:
-            pattern = in_postgresql(search.pattern)
-        if search is None or not isinstance(pattern, str):
-            raise unsupported(f"{name}, unless with a constant pattern that it matches alike")
-        if name == "replace":
-            arguments = f"{text.sql}, {quoted(pattern)}, {quoted(search.replacement)}, 'g'"
-            return Value(f"regexp_replace({arguments})", STRING)
-        found = self.dialect.matches.format(text.sql, quoted(pattern))
-        return Value("NOT " * (name == "notMatches") + found, SYMBOL)
-
-    def _plain_search(self, name: str, text: Value, constants: Sequence[object]) -> Value:
-        match name, literal_in(constants[0]), constants[1:]:
-            case "replace", str(old), [str(new)] if "$" not in new and "\\" not in new:
-                return Value(f"replace({text.sql}, {quoted(old)}, {quoted(new)})", STRING)
-            case "matches" | "notMatches", str(part), []:
-                position = self.dialect.position.format(text.sql, quoted(part))
-                return Value(f"{position} {'>' if name == 'matches' else '='} 0", SYMBOL)
-        raise unsupported(f"{name}, unless with plain text for a pattern, and no flags")
+                self._define(name, partial(searched, name, self.dialect), *[STRING] * count)
 
     def _symbol(self, text: Value) -> Value:
         return Value(f"nullif({text.sql}, '')", replace(SYMBOL, optional=True))

@@ -31,8 +31,8 @@ from sweethub.model.safety import rule_variables, schedule, scope_variables
 from sweethub.model.terms import is_ground
 from sweethub.model.traversal import term_variables, variables
 
-from .columns import INTEGER, Kind, NotWritableError, NoValueError, Relation
-from .functions import ORDERED_KINDS, Builtins, unsupported
+from .columns import INTEGER, Kind, NotWritableError, NoValueError, Relation, unsupported
+from .functions import ORDERED_KINDS, Builtins
 from .names import Namespace, column_name, initials, unquoted
 from .select import Select, Source, bracketed, grouped, named
 from .values import Value, check_storable, constant, identical, present
