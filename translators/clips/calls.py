@@ -1,4 +1,4 @@
-"""Writing built-ins as calls, where the engine computes exactly what we do.
+"""Writing built-in functions as calls, where the engine computes exactly what we do.
 
 On the wrong kind of value a built-in fails, but a call stops the engine. So a call gets guards.
 """
@@ -16,32 +16,24 @@ from sweethub.analysis.type_inference.values import (
     integers,
     results,
 )
-from sweethub.model import Builtin, Compound, Expression, Operation, Var, datatypes
-from sweethub.model.builtins import arithmetic, comparison
+from sweethub.model import Compound, Expression, Operation, Var
+from sweethub.model.builtins import arithmetic
 from sweethub.model.procedures import Function, Relation
 
 from ..common.sexpressions.forms import form_text
 from . import dates
 from .date_calls import is_on_dates, simplified
 from .decimals import DIVISIONS, SIGNS, Decimals
-from .dialects import KIND_TESTS, ORDERS, ROUNDINGS, TEXT_TESTS
+from .dialects import ROUNDINGS
 from .operands import NoValueError, Operand
 from .spelling import InexpressibleError, Spelling
-from .support import MOST_DIGITS, ORDER_NAMES
-
-NEVER = "(eq 0 1)"
 
 _DOUBLES = Values(Kind.FRACTIONAL)
 _ANY_INTEGER = integers(-math.inf, math.inf)
 _STRINGS = Values(Kind.STRING)
 _MOST_CALLS = 400  # a computed variable is written out wherever it is used
 _MOST_FACTORS = 16
-_ORDER_SIGNS = {relation: sign for sign, relation in ORDERS.items()}
-_TEXT_NAMES = {relation: name for name, relation in TEXT_TESTS.items()}
-_KIND_NAMES = {relation: name for name, relation in KIND_TESTS.items()}
-_IDENTITY = {comparison.UNIFY: "eq", comparison.DIFFERENT: "neq"}
-_OPPOSITES = {"<": ">=", "<=": ">", "=": "<>", "eq": "neq"}
-_OPPOSITES |= {b: a for a, b in _OPPOSITES.items()}
+_WHOLE_UNITS = "compute in whole units such as cents"
 _SAME_ON_ALL_NUMBERS = {
     **SIGNS,
     arithmetic.ABS: "abs",
@@ -64,22 +56,9 @@ _DOMAINS = {
 }
 
 
-def all_of(tests: list[str]) -> str:
-    tests = list(dict.fromkeys(tests))
-    return tests[0] if len(tests) == 1 else form_text("and", *tests)
-
-
 def _times(exponent: Operand) -> int:
     """How many factors a constant exponent stands for, or 0."""
     return int(exponent.text) if exponent.text.isdecimal() and not exponent.divisor else 0
-
-
-def _is_long(operand: Operand) -> bool:
-    """Such integers have too many digits for decimal arithmetic."""
-    return (
-        not operand.may_be(Kind.FRACTIONAL)
-        and 10**MOST_DIGITS <= operand.values.magnitude < math.inf
-    )
 
 
 class CallWriter:
@@ -97,7 +76,7 @@ class CallWriter:
         self._dialect = spelling.dialect
         self._reals = {function: name for name, function in self._dialect.real_functions.items()}
         self._decimals = Decimals(spelling)
-        self.is_exact = spelling.has_decimals and spelling.has_support
+        self._is_exact = spelling.has_decimals and spelling.has_support
         self.guards: list[str] = []
         self.may_overflow = self.computes_dates = False
 
@@ -119,41 +98,16 @@ class CallWriter:
             values=found.values._replace(kinds=found.values.kinds & self._spelling.kinds)
         )
 
-    def test(self, builtin: Builtin) -> str:
-        relation = builtin.relation
-        if relation in _ORDER_SIGNS:
-            return self._comparison(_ORDER_SIGNS[relation], *map(self.undivided, builtin.args))
-        if relation.name in ("hasDatatype", "lacksDatatype"):
-            return self._datatype_test(relation, self.operand(builtin.args[0]), builtin.args[1])
-        args = list(map(self.operand, builtin.args))
-        if relation in _IDENTITY:
-            return form_text(_IDENTITY[relation], *(arg.text for arg in args))
-        if relation in (comparison.EQUAL_VALUE, comparison.UNEQUAL_VALUE):
-            same = self._same_value(*args)
-            return same if relation is comparison.EQUAL_VALUE else self.negation(same)
-        if relation in _KIND_NAMES:
-            return self._kind_test(_KIND_NAMES[relation], args[0])
-        if relation in _TEXT_NAMES and self._spelling.has_support:
-            self._guard_strings(*args)
-            return self._spelling.call(_TEXT_NAMES[relation], *(arg.text for arg in args))
-        raise self.no_counterpart(relation)
-
-    def negation(self, test: str) -> str:
-        """Only a double can be NaN, of which neither a comparison nor its opposite holds."""
-        name, _, rest = test[1:].partition(" ")
-        if name in _OPPOSITES and (name in ("eq", "neq") or not self._spelling.has_doubles):
-            return f"({_OPPOSITES[name]} {rest}"
-        return f"(not {test})"
-
     def sum_function(self, added: Operand) -> str:
-        """The function of `support` that adds such values, and nothing if the engine's + does."""
+        """The function of `support` that adds such values."""
         self._require_native(added, NUMBER)
-        if self.is_exact and not added.is_whole and not _is_long(added):
+        if self._is_exact and not added.is_whole:
             return "decimal-sum-of"
         if not added.may_be(Kind.FRACTIONAL):
             return "sum-of"
         if not self._spelling.has_support:
-            raise self._rounding_error("this sum")
+            message = f"{self._dialect.name} would round a sum of numbers that are not whole"
+            raise InexpressibleError("clips-arithmetic", message, _WHOLE_UNITS)
         return "float-sum-of"
 
     def no_counterpart(self, builtin: Function | Relation, on: str = "") -> InexpressibleError:
@@ -168,40 +122,6 @@ class CallWriter:
             )
             raise InexpressibleError("clips-value", message)
 
-    def _kind_test(self, name: str, operand: Operand) -> str:
-        self._require_native(operand, NUMBER | Kind.STRING)
-        if name == "symbolp":
-            self._require_native(operand, NOT_NUMBER & ~Kind.NAME)
-        if name == "symbolp" and operand.may_be(Kind.TEMPORAL):
-            raise self.no_counterpart(KIND_TESTS[name], " where there are dates")
-        if name == "floatp" and self._spelling.has_decimals:
-            return NEVER
-        return form_text(name, operand.text)
-
-    def _datatype_test(self, relation: Relation, value: Operand, datatype: Expression) -> str:
-        """Only a literal lacks a datatype."""
-        self._require_native(value, NUMBER | Kind.STRING | Kind.LITERAL)
-        literals = [form_text(name, value.text) for name in ("numberp", "stringp")]
-        if datatype == datatypes.DATE or value.may_be(Kind.TEMPORAL):
-            self._require_plain_dates(relation)
-            literals.append(self._spelling.call("is-date", value.text))
-        has_decimals, largest = self._spelling.has_decimals, self._dialect.largest_integer
-        tests: dict[Expression, str] = {
-            datatypes.DECIMAL: form_text("numberp" if has_decimals else "integerp", value.text),
-            datatypes.DOUBLE: NEVER if has_decimals else form_text("floatp", value.text),
-            datatypes.STRING: literals[1],
-            datatypes.DATE: literals[-1],
-        }
-        for name, (least, most) in datatypes.INTEGER_RANGES.items():
-            bounds = [f"(>= {value.text} {least})"] * (least > -largest)
-            bounds += [f"(<= {value.text} {most})"] * (most < largest)
-            tests[name] = all_of([form_text("integerp", value.text), *bounds])
-        if datatype not in tests:
-            raise self.no_counterpart(relation, " with this datatype")
-        if relation is dates.HAS_DATATYPE:
-            return tests[datatype]
-        return all_of([form_text("or", *literals), f"(not {tests[datatype]})"])
-
     def _guards_of(self, operand: Operand, kinds: Kind, test: str) -> list[str]:
         self._require_native(operand, kinds)
         if not operand.may_be((NUMBER | NOT_NUMBER) & ~kinds):
@@ -209,57 +129,6 @@ class CallWriter:
         if not operand.may_be(kinds) and not operand.text.startswith("?"):
             raise NoValueError
         return [form_text(test, operand.text)]
-
-    def _comparison(self, sign: str, a: Operand, b: Operand) -> str:
-        if a.divisor or b.divisor:
-            self._guard_numbers(a, b)
-            return form_text(sign, *(x.text for x in self._decimals.comparable(a, b)))
-        self._refuse_other_orders(a, b)
-        orders = [k for k in (NUMBER, Kind.STRING, Kind.TEMPORAL) if a.may_be(k) and b.may_be(k)]
-        if self._spelling.has_support and (orders[1:] or Kind.TEMPORAL in orders):
-            self._require_comparable(a, b, orders)
-            return self._spelling.call(ORDER_NAMES[sign], a.text, b.text)
-        if Kind.STRING not in orders:
-            self._require_comparable(a, b, [NUMBER])
-            self._guard_numbers(a, b)
-            return form_text(sign, a.text, b.text)
-        guards = [g for x in (a, b) for g in self._guards_of(x, Kind.STRING, "stringp")]
-        test = all_of([*guards, f"({sign} (str-compare {a.text} {b.text}) 0)"])
-        return form_text("or", test, self._numeric_comparison(sign, a, b)) if orders[1:] else test
-
-    def _require_comparable(self, a: Operand, b: Operand, orders: list[Kind]) -> None:
-        for x, y in ((a, b), (b, a)):
-            for kinds in orders:
-                self._require_native(x, kinds)
-            is_vast = 2**53 < y.values.magnitude < math.inf
-            if NUMBER in orders and x.may_be(Kind.FRACTIONAL) and is_vast:
-                message = f"{y.text} may be too large to compare exactly with a float"
-                raise InexpressibleError("clips-arithmetic", message)
-
-    def _numeric_comparison(self, sign: str, a: Operand, b: Operand) -> str:
-        self._require_comparable(a, b, [NUMBER])
-        guards = [g for x in (a, b) for g in self._guards_of(x, NUMBER, "numberp")]
-        return all_of([*guards, form_text(sign, a.text, b.text)])
-
-    def _same_value(self, a: Operand, b: Operand) -> str:
-        self._refuse_other_orders(a, b, Kind.TEMPORAL)
-        same = form_text("eq", a.text, b.text)
-        if any(not x.may_be(NUMBER) and x.may_be(NOT_NUMBER) for x in (a, b)):
-            return same
-        numeric = self._numeric_comparison("=", a, b)
-        if not all(x.may_be(NOT_NUMBER) for x in (a, b)):
-            return numeric
-        return form_text("or", same, numeric)
-
-    def _refuse_other_orders(
-        self, a: Operand, b: Operand, kinds: Kind = Kind.TEMPORAL | Kind.LITERAL
-    ) -> None:
-        if self._spelling.has_plain_dates:
-            kinds &= ~Kind.TEMPORAL
-        if a.may_be(b.values.kinds & kinds):
-            message = f"{self._dialect.name} cannot compare dates, times, durations or booleans"
-            message += ", unless all are dates with no time or zone" * self._spelling.has_support
-            raise InexpressibleError("clips-builtin", message)
 
     def _require_plain_dates(self, builtin: Function | Relation) -> None:
         if not self._spelling.has_plain_dates:
@@ -302,12 +171,6 @@ class CallWriter:
             self._guard_count(args[1], function)
         return Operand(self._spelling.call(name, *(a.text for a in args)), values, not gives_date)
 
-    def _rounding_error(self, what: str) -> InexpressibleError:
-        message = f"{self._dialect.name} would round {what}"
-        remedy = "compute in whole units such as cents"
-        remedy += ", or with doubles such as 0.1e0" * (what != "this sum")
-        return InexpressibleError("clips-arithmetic", message, remedy)
-
     def _apply(self, function: Function, *args: Operand) -> Operand:
         if sum(arg.text.count("(") for arg in args if arg.text.startswith("(")) > _MOST_CALLS:
             raise InexpressibleError(
@@ -317,10 +180,8 @@ class CallWriter:
             args = tuple(map(self._decimals.value, args))
         if text := self._on_text(function, args):
             return text
-        may_be_duration = (
-            args and args[0].may_be(Kind.TEMPORAL) and not self._spelling.has_plain_dates
-        )
-        if function is arithmetic.NEGATE and may_be_duration:
+        has_durations = not self._spelling.has_plain_dates
+        if function is arithmetic.NEGATE and has_durations and args[0].may_be(Kind.TEMPORAL):
             raise self.no_counterpart(function, " of a duration")
         if function not in arithmetic.BUILTINS:
             raise self.no_counterpart(function)
@@ -328,14 +189,16 @@ class CallWriter:
         numbers = [
             a._replace(values=a.values._replace(kinds=a.values.kinds & NUMBER)) for a in args
         ]
-        if self.is_exact and (exact := self._on_decimals(function, *numbers)):
+        if self._is_exact and (exact := self._on_decimals(function, *numbers)):
             return exact
         numbers = list(map(self._decimals.value, numbers))
         has_fractions = any(arg.may_be(Kind.FRACTIONAL) for arg in args)
         if has_fractions and self._spelling.has_decimals and function not in _NEVER_ROUNDED:
-            if self.is_exact:
+            if self._is_exact:
                 raise self.no_counterpart(function, " of a decimal")
-            raise self._rounding_error("this arithmetic on exact decimals")
+            message = f"{self._dialect.name} would round this arithmetic on exact decimals"
+            remedy = f"{_WHOLE_UNITS}, or with doubles such as 0.1e0"
+            raise InexpressibleError("clips-arithmetic", message, remedy)
         found = self._on_numbers(function, *numbers)
         return found._replace(is_whole=all(arg.is_whole for arg in args) and not has_fractions)
 
@@ -350,7 +213,7 @@ class CallWriter:
             for count in places:
                 self._guard_count(count, function)
             return self._decimals.rounded(function, a, *places)
-        if all(arg.is_whole for arg in args) or any(map(_is_long, args)):
+        if all(arg.is_whole for arg in args):
             return None
         if function in SIGNS:
             return self._decimals.arithmetic(function, a, *others)

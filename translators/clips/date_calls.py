@@ -42,7 +42,7 @@ def is_on_dates(call: Operation) -> bool:
     return name in DATE_FUNCTIONS or name in _SIGNS or name == "elapsedMonths"
 
 
-def simplified(call: Operation, kinds: list[Values]) -> Expression:
+def simplified(call: Operation, kinds: list[Values]) -> Operation:
     """The same with `DATE_FUNCTIONS`, where that can be. ``kinds`` are those of its arguments."""
     name, args = call.function.name, call.args
     match name, args:
@@ -59,7 +59,7 @@ def simplified(call: Operation, kinds: list[Values]) -> Expression:
     return _sum(call, *kinds) if name in _SIGNS else call
 
 
-def _sum(call: Operation, first: Values, second: Values) -> Expression:
+def _sum(call: Operation, first: Values, second: Values) -> Operation:
     """``dateSum`` and ``dateDifference`` take numbers as well, so their kinds must be known."""
     sign, (a, b) = _SIGNS[call.function.name], call.args
     takes_numbers = call.function.name.startswith("date")
@@ -67,8 +67,8 @@ def _sum(call: Operation, first: Values, second: Values) -> Expression:
         a, b, first, second = b, a, second, first
     if duration := whole_days(b):
         days = int(duration.seconds // temporal.DAY)
-        moved = _call("addMonths", a, sign * duration.months) if duration.months else a
-        return _call("addDays", moved, sign * days) if days or moved is a else moved
+        moved = _call("addMonths", a, sign * duration.months)
+        return _call("addDays", moved if duration.months else a, sign * days) if days else moved
     if takes_numbers and _is_number(second):
         if _is_number(first):
             return Operation(arithmetic.ADD if sign > 0 else arithmetic.SUBTRACT, call.args)

@@ -49,7 +49,7 @@ from sweethub.model.vocabulary import PRINTF, PRINTOUT
 
 from ..common.sexpressions.forms import form_text
 from ..common.sexpressions.words import variable_word
-from .calls import all_of
+from .conditions import all_of
 from .dialects import HIGHEST_SALIENCE, JESS
 from .layout import Lines, flat, form, word
 from .printing import Printer

@@ -42,7 +42,7 @@ from sweethub.model.productions import (
 )
 from sweethub.model.traversal import atoms
 
-from .calls import NEVER, CallWriter, all_of
+from .conditions import NEVER, ConditionWriter, all_of
 from .dialects import BATCH, EXACT_DECIMALS, HIGHEST_SALIENCE, JESS, VIOLATION, Dialect
 from .layout import AuthorsComments, Lines
 from .operands import NoValueError, Operand
@@ -178,11 +178,11 @@ class _Calls(Host):
             [rule] = by_position(KnowledgeBase((matched,)), self._templates).rules
             self._values.update(self._flow.scope(rule.body))
 
-    def _writer(self, known: Known) -> CallWriter:
+    def _writer(self, known: Known) -> ConditionWriter:
         unknown = _LATER_DATA.join(Values(self.spelling.kinds))
         values = {v: self._values.get(v, NOTHING) for v in known}
         operands = {v: Operand(known[v], vs if vs.kinds else unknown) for v, vs in values.items()}
-        return CallWriter(self.spelling, self._flow, operands, _refuse_term)
+        return ConditionWriter(self.spelling, self._flow, operands, _refuse_term)
 
     def test(self, builtin: Builtin, known: Known) -> str:
         writer = self._writer(known)

@@ -30,7 +30,7 @@ from ..common.sexpressions.forms import form_text
 from ..common.sexpressions.words import variable_word
 from .aggregates import is_absence, stages
 from .bounds import Bound
-from .calls import NEVER, CallWriter, all_of
+from .conditions import NEVER, ConditionWriter, all_of
 from .dates import DATES
 from .dialects import JESS
 from .function_terms import NEW_SYMBOL, structure_text
@@ -64,7 +64,7 @@ class RuleWriter:
         self._shared = set(rule_variables(rule))
         self._operands: dict[Var, Operand] = {}
         self._tested: set[str] = set()  # the guards that earlier conditions have passed
-        self.calls = CallWriter(program.spelling, program.flow, self._operands, self._build)
+        self.calls = ConditionWriter(program.spelling, program.flow, self._operands, self._build)
         self.builders: list[list[str]] = []  # rules that give symbols to the terms that this builds
         self._lines: list[str] = []
         self._unopened: deque[tuple[str, Compound]] = deque()

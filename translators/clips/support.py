@@ -47,6 +47,7 @@ _CODE = """
   (if (= ?x (integer ?x)) then (integer ?x) else ?x))
 
 (deffunction decimal+ (?a ?b)
+  (if (and (integerp ?a) (integerp ?b) (< (abs (+ 0e0 ?a ?b)) 9e18)) then (return (+ ?a ?b)))
   (bind ?scale (max (decimal-scale ?a) (decimal-scale ?b)))
   (decimal-of (+ (decimal-units ?a ?scale) (decimal-units ?b ?scale)) ?scale))
 
@@ -54,6 +55,7 @@ _CODE = """
   (decimal+ ?a (- 0 ?b)))
 
 (deffunction decimal* (?a ?b)
+  (if (and (integerp ?a) (integerp ?b) (< (abs (* 1e0 ?a ?b)) 9e18)) then (return (* ?a ?b)))
   (bind ?of-a (decimal-scale ?a))
   (bind ?of-b (decimal-scale ?b))
   (decimal-of (* 1e0 (decimal-units ?a ?of-a) (decimal-units ?b ?of-b)) (* ?of-a ?of-b)))

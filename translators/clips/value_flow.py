@@ -11,6 +11,7 @@ from sweethub.analysis.type_inference.values import (
     Kind,
     Values,
     integers,
+    results,
 )
 from sweethub.model import Aggregate, Expression, KnowledgeBase, Operation, Var
 
@@ -32,17 +33,20 @@ class WrittenFlow(ValueFlow):
             return super().of(expression, scope)
         if expression.function in ROUNDINGS:
             return ANY_NUMBER if expression.args[1:] else ANY_INTEGER
-        if self._spelling.has_plain_dates:
-            kinds = (
-                [self.of(arg, scope) for arg in expression.args] if is_on_dates(expression) else []
-            )
-            if NOTHING in kinds:
-                return NOTHING
-            if (simpler := simplified(expression, kinds)) is not expression:
-                return self.of(simpler, scope)
-            if expression.function.name in DATE_FUNCTIONS:
-                return DATE_FUNCTIONS[expression.function.name].values
+        if self._spelling.has_plain_dates and is_on_dates(expression):
+            return self._of_dates(expression, scope)
         return super().of(expression, scope)
+
+    def _of_dates(self, call: Operation, scope: Mapping[Var, Values]) -> Values:
+        kinds = [self.of(arg, scope) for arg in call.args]
+        if NOTHING in kinds:
+            return NOTHING
+        simpler = simplified(call, kinds)
+        if simpler.function.name in DATE_FUNCTIONS:
+            return DATE_FUNCTIONS[simpler.function.name].values
+        if simpler.args == call.args:
+            return results(simpler.function, kinds)
+        return self.of(simpler, scope)
 
     def of_aggregate(self, aggregate: Aggregate, scope: Mapping[Var, Values]) -> Values:
         if not aggregate.terms:
@@ -50,9 +54,8 @@ class WrittenFlow(ValueFlow):
         found = super().of_aggregate(aggregate, scope)
         if self._spelling.dialect is not CLIPS or found.may_be(Kind.FRACTIONAL):
             return found
-        rows = min(
-            super().of_aggregate(replace(aggregate, function="count"), scope).high, _MOST_FACTS
-        )
+        counted = super().of_aggregate(replace(aggregate, function="count"), scope)
+        rows = min(counted.high, _MOST_FACTS)
         if aggregate.function == "count":
             return integers(0, rows)
         added = self.of(aggregate.terms[0], self.scope(aggregate.body, scope))

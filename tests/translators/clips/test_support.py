@@ -48,6 +48,10 @@ def test_decimals_are_exact():
     assert_kept(facts + tests + computing(OF_NUMBERS, "?X,?Y"))
 
 
+def test_whole_numbers_beside_decimals_have_all_their_digits():
+    assert_kept("n(123456789). n(0.5). p(?Y) :- n(?X), ?Y is ?X * ?X + 1.")
+
+
 def test_dates():
     draw = random.Random(1).randint
     days = ["2024-02-29", "2023-02-28", "1900-01-31", "2000-03-31", "1999-12-31"]
