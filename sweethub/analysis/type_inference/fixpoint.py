@@ -135,13 +135,15 @@ class ValueFlow:
     def rule_scope(self, body: Body) -> Scope:
         """The `scope` of a rule's whole body, which is not to be changed.
 
-        The fixpoint needs that too, so whichever asks first leaves it for the other.
+        It is left for the fixpoint, which needs it too once the rule's head is asked about.
         """
-        if left := self._scopes.pop(id(body), None):
-            return left[1]
         scope = self.scope(body)
         self._scopes[id(body)] = body, scope
         return scope
+
+    def _left_scope(self, body: Body) -> Scope:
+        left = self._scopes.pop(id(body), None)
+        return left[1] if left else self.scope(body)
 
     def full_scope(self, body: Body) -> Scope:
         """Like `scope`, with the variables under naf, in one alternative or in an aggregate too."""
@@ -431,7 +433,7 @@ class ValueFlow:
     def _solve_alone(self, predicate: Predicate) -> None:
         """Solve a predicate that is not recursive, once its inputs are."""
         self._derived[predicate] = (NOTHING,) * predicate.arity
-        self._derived[predicate] = self._step(predicate, self.rule_scope)
+        self._derived[predicate] = self._step(predicate, self._left_scope)
         self._uncounted.append(predicate)
 
     def _step(self, predicate: Predicate, scope_of: Callable[[Body], Scope]) -> Columns:

@@ -97,14 +97,15 @@ class _Reader:
     def _plain_facts(self, offset: int) -> int:
         """Read facts of known predicates for as long as they hold only simple constants."""
         text, known, tables = self._source.text, self._constants.__getitem__, self._plain_tables
-        match, line_of = _PLAIN_FACT.match, self._places.line
+        match, line, counted = _PLAIN_FACT.match, self._places.line(offset), offset
         while fact := match(text, offset):
             name, bare, others = fact.groups()
             words = bare.replace(", ", ",").split(",") if bare else _CONSTANTS.findall(others)
             table = tables.get((name, len(words))) or self._table_spelled(name, len(words))
             if table is None:
                 break
-            line = line_of(fact.start(1))
+            start = fact.start(1)
+            line, counted = line + text.count("\n", counted, start), start
             try:
                 row = tuple(map(known, words))
             except KeyError:
