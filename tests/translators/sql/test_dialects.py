@@ -102,6 +102,17 @@ AGREED = {
         ["builtin#lacksDatatype(?A,xsd#integer)", "builtin#hasDatatype(?B,xsd#string)"],
     )
     + " any(?X) :- a(?X). any(none).",
+    "datatypes of numbers and dates": over(
+        [["-1", "0.5", "127", "300", "''"], ["2024-02-29", "''"]],
+        tests=[
+            f"builtin#{test}Datatype(?{value},xsd#{datatype})"
+            for test in ("has", "lacks")
+            for value, datatype in [
+                *(("A", "byte"), ("A", "decimal"), ("A", "nonNegativeInteger")),
+                *(("B", "date"), ("B", "int")),
+            ]
+        ],
+    ),
     "letters and spaces": over(
         [['"Ann  Lee"', '" a\\t\\n b "', '""', "''"], ["1"]],
         ["upperCase(?A)", "lowerCase(?A)", "normalizeSpace(?A)"],

@@ -1,5 +1,6 @@
 """The built-ins that typed SQL has, each by the kinds of its arguments."""
 
+import math
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import replace
@@ -9,8 +10,11 @@ from typing import NamedTuple
 
 from sweethub.engines.sql.builtins import HIGHEST_POWER
 from sweethub.engines.sql.strings import WITH_PATTERNS
-from sweethub.model import datatypes, temporal
+from sweethub.model import Compound, Double, Iri, Symbol, Term, datatypes, temporal
+from sweethub.model.builtins import find_relation
 from sweethub.model.builtins.dates import NARROW_FORMS
+from sweethub.model.python_values import EMPTY_CELL
+from sweethub.model.tables import YES
 from sweethub.model.vocabulary import SKOLEM
 
 from .arithmetic import Arithmetic
@@ -58,10 +62,17 @@ _DATATYPES = {
     "yearMonthDuration": Kind.MONTHS,
     "dayTimeDuration": Kind.DAYS,
 }
-_TESTS_OF_DATATYPES: dict[object, str] = {
-    datatypes.STRING: "isString",
-    datatypes.INTEGER: "isInteger",
-    datatypes.DOUBLE: "isDouble",
+# Each stands for all the values of its kind in a test of their datatype.
+_SAMPLES: dict[Kind, Term] = {
+    Kind.EMPTY: EMPTY_CELL,
+    Kind.NUMBER: 1,
+    Kind.DOUBLE: Double(1.0),
+    Kind.SYMBOL: Symbol("a"),
+    Kind.BOOLEAN: YES,
+    Kind.STRING: "a",
+    Kind.IRI: Iri("urn:a"),
+    Kind.DATE: Compound(temporal.DATE, (2000, 1, 1)),
+    Kind.DATE_TIME: Compound(temporal.DATE_TIME, (2000, 1, 1, 0, 0, 0)),
 }
 _NOT_ON_DOUBLES = ("isInteger", "between")
 _COMPARABLE = ({Kind.NUMBER, Kind.DOUBLE}, {Kind.DATE, Kind.DATE_TIME})
@@ -169,20 +180,39 @@ class Builtins:
             raise NoValueError
         return Value("TRUE", SYMBOL, a.needs)
 
-    def _has_datatype(self, name: str, a: Value, datatype: Value) -> Value:
-        test = _TESTS_OF_DATATYPES.get(datatype.constant)
-        if test is None:
-            raise unsupported(f"{name}, unless with xsd:string, integer or double")
-        if name == "hasDatatype":
-            return self.apply(test, [a])
-        is_literal = self.apply("isLiteral", [a])
-        try:
-            fits = self.apply(test, [replace(a, type=replace(a.type, optional=False))])
-        except NoValueError:
-            return is_literal
-        if fits.sql == "TRUE":
+    def _has_datatype(self, name: str, a: Value, wanted: Value) -> Value:
+        """The column's type decides it, except that a number may have to be whole and in range."""
+        datatype, relation = wanted.constant, find_relation(name, 2)
+        if a.kind is Kind.MIXED:
+            raise _on_mixed(name)
+        if relation is None or not isinstance(datatype, Iri):
+            raise unsupported(f"{name}, unless with a fixed datatype")
+        needs, has = present(a).needs, name == "hasDatatype"
+        if tests := self._tests_of_value(name, a, datatype):
+            fits = " AND ".join(tests)
+            return Value(f"({fits})" if has else f"NOT ({fits})", SYMBOL, needs)
+        if not relation.test(_SAMPLES[a.kind], datatype):
             raise NoValueError
-        return replace(fits, sql=f"NOT ({fits.sql})")
+        return Value("TRUE", SYMBOL, needs)
+
+    def _tests_of_value(self, name: str, a: Value, datatype: Iri) -> list[str]:
+        """There are none where all the values of the type fare alike."""
+        if a.kind is Kind.NUMBER and datatype in datatypes.INTEGER_RANGES:
+            n = self.numbers
+            tests = [n.compare("=", a, n.truncate(a))] if a.type.places or a.divisor else []
+            for sign, bound in zip((">=", "<="), datatypes.INTEGER_RANGES[datatype], strict=True):
+                if math.isfinite(bound):
+                    tests.append(n.compare(sign, a, Value(str(bound), INTEGER)))
+            return tests
+        if a.kind is Kind.DOUBLE and datatype is datatypes.FLOAT:
+            raise unsupported(f"{name} with xsd:float on a double")
+        if (
+            a.kind not in _SAMPLES
+            or (a.divisor and datatype is datatypes.DECIMAL)
+            or (a.kind is Kind.STRING and datatype in datatypes.STRING_PATTERNS)
+        ):
+            raise unsupported(f"{name} with this datatype on such a value")
+        return []
 
     def _narrow(self, name: str, args: Sequence[Value]) -> Value:
         """One of XPath's forms of a built-in, which takes only the datatypes in its name."""
