@@ -1,6 +1,6 @@
 """Following a route: lowering a knowledge base to what a target accepts, and writing it."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 
 from sweethub.analysis.stratification import Dependency, DependencyGraph, Through
@@ -16,6 +16,7 @@ from sweethub.model import (
     Feature,
     KnowledgeBase,
     Predicate,
+    Query,
     Statement,
 )
 from sweethub.model.encoding import with_sign
@@ -51,6 +52,9 @@ _with_ordinary_values = lazy("sweethub.passes.machine_words", "with_ordinary_val
 _made_readable = lazy("sweethub.passes.readable", "made_readable")
 _uses_frames = lazy("sweethub.passes.productions", "uses_frames")
 _with_subclass_rules = lazy("sweethub.passes.productions", "with_subclass_rules")
+_fixed_slots = lazy("sweethub.passes.slots_by_position", "fixed_slots")
+_positional = lazy("sweethub.passes.slots_by_position", "positional")
+_slots_by_position = lazy("sweethub.passes.slots_by_position", "slots_by_position")
 _real_recursion = lazy("sweethub.passes.strata", "real_recursion")
 _split_into_strata = lazy("sweethub.passes.strata", "split_into_strata")
 _REFUSAL_CODES = {Feature.WEAK_CONSTRAINTS: "asp-optimization"}
@@ -174,6 +178,7 @@ def _written(kb: KnowledgeBase, writer: Format, target: Format, context: Context
         kb = _without_printing(kb, target, context)
     if Feature.COLUMNS in kb.features - writer.accepts:  # the steps below look at predicates
         kb = by_position(kb, context)
+    kb, _ = with_slots_by_position(kb, (), writer, context)
     if Feature.ONTOLOGY in kb.features - writer.accepts:
         kb = _without_ontology(kb, writer, context)
     kb = with_precautions(kb, writer, context)
@@ -194,6 +199,23 @@ def _written(kb: KnowledgeBase, writer: Format, target: Format, context: Context
     return writer.write(
         _with_layout(kb, in_chosen_form(kb, lowered, context), writer.name), context
     )
+
+
+def with_slots_by_position(
+    kb: KnowledgeBase, goals: Sequence[Query], target: Format, context: Context
+) -> tuple[KnowledgeBase, Sequence[Query]]:
+    """Where the target has only plain columns, a template's slots become those."""
+    has_columns = context.settings.dialect in SQL_DIALECTS or (
+        target.flat and Feature.SLOTS not in target.accepts
+    )
+    if not (has_columns and Feature.SLOTS in kb.features):
+        return kb, goals
+    logic = lower_state(kb, target.accepts, context)
+    logic = by_position(logic, context) if Feature.COLUMNS in logic.features else logic
+    if not (fixed := _fixed_slots(logic)):
+        return kb, goals
+    asked = [_positional(goal, fixed) for goal in goals]
+    return _slots_by_position(logic, fixed, target.name, context), asked
 
 
 def _without_printing(kb: KnowledgeBase, target: Format, context: Context) -> KnowledgeBase:

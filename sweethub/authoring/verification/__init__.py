@@ -12,6 +12,7 @@ from sweethub.model.errors import Diagnostic, EngineError
 from sweethub.reading import loading
 from sweethub.reasoning.firing import after_firing
 from sweethub.reasoning.running import presented
+from sweethub.routing.translation import with_slots_by_position
 
 from .comparing import compare
 from .reference import reference_for
@@ -27,6 +28,7 @@ def verification(
 ) -> Verification:
     # Reading and writing have given their warnings. Those of reasoning belong to `run`.
     context = context.changed(strict=False, on_warning=lambda _: None)
+    kb, goals = with_slots_by_position(kb, goals, target, context)
     if Feature.PRODUCTIONS in target.accepts and (fired := after_firing(kb, context)):
         kb = fired.kb
     files = tuple((given.file, given.source.location) for given in kb.inputs if given.source)

@@ -28,6 +28,7 @@ from sweethub.model.formulas import conjuncts
 from sweethub.model.notation import term_text
 from sweethub.model.python_values import EMPTY_CELL
 from sweethub.model.safety import rule_variables, schedule, scope_variables
+from sweethub.model.slots import is_slot
 from sweethub.model.terms import is_ground
 from sweethub.model.traversal import term_variables, variables
 
@@ -160,6 +161,8 @@ class RuleCompiler:
         if not isinstance(expression, Operation):
             if not is_ground(expression):
                 message = f"a term with variables inside: {term_text(expression)}"
+                if is_slot(expression):
+                    message = "named arguments, unless all atoms of a name have the same ones"
                 raise NotWritableError("unsupported-term", message)
             return constant(expression, self._dialect)
         if not term_variables([expression]):
