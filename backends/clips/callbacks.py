@@ -10,6 +10,7 @@ from sweethub.jobs.context import Context
 from sweethub.model import Aggregate, Expression, Origin, Row, Term, Var
 from sweethub.model.builtins import aggregate
 from sweethub.model.builtins.vocabulary import plain_terms
+from sweethub.model.records import record
 from sweethub.model.traversal import substitute_term
 from sweethub.model.unification import unify
 
@@ -19,7 +20,7 @@ Bindings: TypeAlias = dict[Var, Term]
 Fact: TypeAlias = tuple[str, Row]
 
 
-@dataclass(frozen=True)
+@record()
 class Target:
     """A table, and the row to assert into it."""
 
@@ -30,7 +31,7 @@ class Target:
         return self.table, tuple([substitute_term(term, bindings) for term in self.row])
 
 
-@dataclass(frozen=True)
+@record()
 class Calls:
     """Built-ins that follow each other in a body. Each solution is asserted into ``target``."""
 
@@ -88,7 +89,7 @@ class Groups:
         return self._values[key]
 
 
-@dataclass(frozen=True)
+@record()
 class Elements:
     """The solutions of an aggregate's body, in one bound."""
 

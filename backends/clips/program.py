@@ -30,6 +30,7 @@ from sweethub.model import (
 from sweethub.model.builtins.comparison import DIFFERENT, UNIFY
 from sweethub.model.builtins.vocabulary import plain_terms
 from sweethub.model.encoding import general_atom
+from sweethub.model.records import record
 from sweethub.model.safety import rule_variables, schedule, scope_variables, usable_mode
 from sweethub.model.traversal import atoms, term_variables, variables
 
@@ -53,7 +54,7 @@ class Component:
     steps: list[str] = field(default_factory=list)  # those scratch tables that no limit counts
 
 
-@dataclass(frozen=True)
+@record()
 class _Chain:
     """What the parts of one rule, or of one aggregate's body, have in common."""
 

@@ -5,7 +5,6 @@ own. Rules that differ only in their names have one shape, and share its plans a
 """
 
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
 from enum import IntEnum, auto
 from functools import lru_cache
 from typing import NamedTuple, TypeAlias
@@ -27,6 +26,7 @@ from sweethub.model import (
 )
 from sweethub.model.builtins import comparison
 from sweethub.model.builtins.evaluation import holds
+from sweethub.model.records import record
 from sweethub.model.traversal import variables
 
 
@@ -51,7 +51,7 @@ class Condition(NamedTuple):
     enumerates: bool = False  # whether a mode may well have a vast number of solutions
 
 
-@dataclass(frozen=True, eq=False)
+@record(eq=False)
 class Shape:
     """Equal shapes are nearly always one object, so identity is a cheap key for caches."""
 

@@ -4,14 +4,14 @@ import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
-from dataclasses import dataclass
 
 from sweethub.model.errors import Diagnostic, InputError
+from sweethub.model.records import record
 
 _PATIENCE_SECONDS = 10.0  # with a block that does nothing, as it may be waiting for this very call
 
 
-@dataclass(frozen=True, eq=False)
+@record(eq=False)
 class _Block:
     thread: int
     end: Callable[[], None]

@@ -8,7 +8,6 @@ Both stand in comments, so every format can hold them and no conclusion can depe
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
 from functools import lru_cache
@@ -20,6 +19,7 @@ from weakref import WeakKeyDictionary
 from sweethub.model import Atom, Iri, KnowledgeBase, Origin, Source, Symbol, Term
 from sweethub.model import vocabulary as names
 from sweethub.model.errors import Diagnostic
+from sweethub.model.records import record
 
 from .value_text import is_format
 
@@ -56,7 +56,7 @@ class Piece(NamedTuple):
     format: str = ""
 
 
-@dataclass(frozen=True)
+@record()
 class Sentence:
     """``sign`` is ``neg`` for the opposite of the predicate, and ``not`` for its failure."""
 

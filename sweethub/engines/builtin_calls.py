@@ -2,18 +2,18 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
 from fractions import Fraction
 
 from sweethub.jobs.context import Context
 from sweethub.model import Builtin, Expression, Origin, Row, Var
 from sweethub.model.builtins import evaluate
 from sweethub.model.procedures import Mode
+from sweethub.model.records import record
 from sweethub.model.terms import term_depth
 from sweethub.model.traversal import term_variables
 
 
-@dataclass(frozen=True)
+@record()
 class Call:
     """A built-in literal that an engine asks us to evaluate.
 

@@ -1,15 +1,15 @@
 """What passes between the hub and a backend that fires production rules."""
 
 from collections.abc import Collection, Iterable, Sequence
-from dataclasses import dataclass
 from typing import Protocol
 
 from sweethub.model import Atom, Origin
+from sweethub.model.records import record
 
 from .results import Action
 
 
-@dataclass(frozen=True)
+@record()
 class Firing:
     """One step of a trace. Number 0 stands for what logic changed before the first rule fired."""
 
@@ -42,7 +42,7 @@ class Logic(Protocol):
         """Take in a change of the stated facts. Give what came to hold, and what ceased to."""
 
 
-@dataclass(frozen=True)
+@record()
 class FinalState:
     """The stated ``facts`` at the end, and those that were ``given`` before any rule fired."""
 

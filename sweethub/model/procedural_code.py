@@ -7,33 +7,34 @@ right, and which of two rules fires first can depend on how their patterns are w
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, field, fields
+from dataclasses import field, fields
 from typing import TypeAlias
 
 from .origin import NOWHERE, Origin
+from .records import record
 from .terms import Term, Var
 
 
-@dataclass(frozen=True)
+@record()
 class Node:
     origin: Origin = field(default=NOWHERE, compare=False, repr=False, kw_only=True)
 
 
-@dataclass(frozen=True)
+@record()
 class Global(Node):
     """``?*name*``"""
 
     name: str
 
 
-@dataclass(frozen=True)
+@record()
 class Multifield(Node):
     """``$?name`` in code, where it means the same as ``?name``."""
 
     variable: Var
 
 
-@dataclass(frozen=True)
+@record()
 class Call(Node):
     """Of a `Deffunction`, or of a function by the name that it has in CLIPS."""
 
@@ -41,13 +42,13 @@ class Call(Node):
     args: Block = ()
 
 
-@dataclass(frozen=True)
+@record()
 class SlotValues(Node):
     slot: Term
     values: Block
 
 
-@dataclass(frozen=True)
+@record()
 class NewFact(Node):
     """An ordered fact has ``values``. A template's fact has ``slots``, and defaults for others."""
 
@@ -56,12 +57,12 @@ class NewFact(Node):
     slots: tuple[SlotValues, ...] | None = None
 
 
-@dataclass(frozen=True)
+@record()
 class AssertFacts(Node):
     facts: tuple[NewFact, ...]
 
 
-@dataclass(frozen=True)
+@record()
 class Modify(Node):
     """Change slots of the fact at an address, or with ``duplicates`` those of a copy."""
 
@@ -70,7 +71,7 @@ class Modify(Node):
     duplicates: bool = False
 
 
-@dataclass(frozen=True)
+@record()
 class InstanceCall(Node):
     """``make-instance`` and its kin. ``target`` stands before the slots, as ``x of C`` does."""
 
@@ -79,7 +80,7 @@ class InstanceCall(Node):
     slots: tuple[SlotValues, ...]
 
 
-@dataclass(frozen=True)
+@record()
 class Bind(Node):
     """Several values make a multifield."""
 
@@ -87,14 +88,14 @@ class Bind(Node):
     values: Block
 
 
-@dataclass(frozen=True)
+@record()
 class If(Node):
     condition: Code
     then: Block
     otherwise: Block = ()
 
 
-@dataclass(frozen=True)
+@record()
 class Case(Node):
     """The default has no value."""
 
@@ -102,19 +103,19 @@ class Case(Node):
     body: Block
 
 
-@dataclass(frozen=True)
+@record()
 class Switch(Node):
     value: Code
     cases: tuple[Case, ...]
 
 
-@dataclass(frozen=True)
+@record()
 class While(Node):
     condition: Code
     body: Block
 
 
-@dataclass(frozen=True)
+@record()
 class Count(Node):
     """A loop over the integers from ``first`` to ``last``."""
 
@@ -124,14 +125,14 @@ class Count(Node):
     body: Block
 
 
-@dataclass(frozen=True)
+@record()
 class ForEach(Node):
     variable: Var | None
     values: Code
     body: Block
 
 
-@dataclass(frozen=True)
+@record()
 class FactQuery(Node):
     """``do-for-all-facts`` and its kin. Each variable ranges over some relations or classes."""
 
@@ -141,7 +142,7 @@ class FactQuery(Node):
     body: Block = ()
 
 
-@dataclass(frozen=True)
+@record()
 class Restriction(Node):
     """That a field equals ``value``, or with ``is_test`` that ``value`` is not FALSE."""
 
@@ -150,7 +151,7 @@ class Restriction(Node):
     is_test: bool = False
 
 
-@dataclass(frozen=True)
+@record()
 class Field(Node):
     """It matches if it meets all the restrictions of some alternative, or there are none."""
 
@@ -159,13 +160,13 @@ class Field(Node):
     alternatives: tuple[tuple[Restriction, ...], ...] = ()
 
 
-@dataclass(frozen=True)
+@record()
 class SlotFields(Node):
     slot: Term
     fields: tuple[Field, ...]
 
 
-@dataclass(frozen=True)
+@record()
 class Pattern(Node):
     """It has ``fields`` or ``slots``, as a `NewFact` does. ``address`` is bound to the fact."""
 
@@ -175,17 +176,17 @@ class Pattern(Node):
     address: Var | None = None
 
 
-@dataclass(frozen=True)
+@record()
 class ObjectPattern(Pattern):
     """It matches instances. Its slots may include ``is-a`` and ``name``."""
 
 
-@dataclass(frozen=True)
+@record()
 class Test(Node):
     condition: Code
 
 
-@dataclass(frozen=True)
+@record()
 class Group(Node):
     """``kind`` is and, or, not, exists, forall or logical."""
 
@@ -193,7 +194,7 @@ class Group(Node):
     parts: tuple[Element, ...]
 
 
-@dataclass(frozen=True)
+@record()
 class Accumulate(Group):
     """Jess's fold: ``start`` runs once, ``step`` for each match, and ``result`` gets ``value``."""
 

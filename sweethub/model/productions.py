@@ -8,7 +8,7 @@ language that has state holds the first kind, and a pass turns the second kind i
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, field, fields
+from dataclasses import field, fields
 from enum import Enum, auto
 from typing import ClassVar, TypeAlias
 
@@ -26,6 +26,7 @@ from .procedural_code import (
     Pattern,
     walk,
 )
+from .records import record
 from .statements import Construct
 from .terms import Row, Term, Var
 from .traversal import atoms
@@ -33,26 +34,26 @@ from .traversal import atoms
 MAIN = "MAIN"  # the module that has the focus at the start
 
 
-@dataclass(frozen=True)
+@record()
 class Assert:
     atom: Atom
 
 
-@dataclass(frozen=True)
+@record()
 class Retract:
     """Remove every fact that matches. A variable that nothing has bound matches any value."""
 
     atom: Atom
 
 
-@dataclass(frozen=True)
+@record()
 class New:
     """Bind the variable to a name that nothing else has."""
 
     variable: Var
 
 
-@dataclass(frozen=True)
+@record()
 class When:
     """Ask the facts as they are now. The first solution binds variables for ``then``."""
 
@@ -61,7 +62,7 @@ class When:
     otherwise: tuple[Action, ...] = ()
 
 
-@dataclass(frozen=True)
+@record()
 class Execute:
     """Call for a procedure of the host, as an effector does. `vocabulary.PRINTOUT` is built in."""
 
@@ -69,7 +70,7 @@ class Execute:
     args: Row
 
 
-@dataclass(frozen=True)
+@record()
 class Halt:
     """No rule fires after this one."""
 
@@ -84,7 +85,7 @@ class Refraction(Enum):
     VALUES = auto()  # once the match has been absent between two firings, as in RIF-PRD
 
 
-@dataclass(frozen=True)
+@record()
 class Production(Construct):
     """Of the rules that match, one with the highest salience fires, the newest match first."""
 
@@ -119,7 +120,7 @@ def all_atoms(production: Production) -> Iterator[Atom]:
     yield from (a.atom for a in all_actions(production.actions) if isinstance(a, Assert | Retract))
 
 
-@dataclass(frozen=True, kw_only=True)
+@record(kw_only=True)
 class Definition(Construct):
     """A construct of CLIPS or Jess. It sees those before it, as far as the modules allow."""
 
@@ -137,7 +138,7 @@ class Definition(Construct):
         return tuple(getattr(self, part.name) for part in fields(self) if part.compare)
 
 
-@dataclass(frozen=True, kw_only=True)
+@record(kw_only=True)
 class Defrule(Definition):
     """Only the rules of the module that has the focus may fire. ``auto_focus`` takes it.
 
@@ -151,7 +152,7 @@ class Defrule(Definition):
     no_loop: bool = False
 
 
-@dataclass(frozen=True)
+@record()
 class Slot(Node):
     """A facet is a name such as ``default`` or ``range``, with its values. ``?NONE`` is a `Var`."""
 
@@ -160,7 +161,7 @@ class Slot(Node):
     facets: tuple[tuple[str, Block], ...] = ()
 
 
-@dataclass(frozen=True, kw_only=True)
+@record(kw_only=True)
 class Deftemplate(Definition):
     """Unless it ``is_checked``, as in CLIPS, no facet but the default has any effect."""
 
@@ -169,19 +170,19 @@ class Deftemplate(Definition):
     is_checked: bool = True
 
 
-@dataclass(frozen=True, kw_only=True)
+@record(kw_only=True)
 class Deffacts(Definition):
     """They are asserted at a reset, in this order."""
 
     facts: tuple[NewFact, ...]
 
 
-@dataclass(frozen=True, kw_only=True)
+@record(kw_only=True)
 class Defglobal(Definition):
     values: tuple[tuple[Global, Code], ...]
 
 
-@dataclass(frozen=True, kw_only=True)
+@record(kw_only=True)
 class Deffunction(Definition):
     """``rest`` is bound to the arguments that follow the parameters."""
 
@@ -190,12 +191,12 @@ class Deffunction(Definition):
     body: Block
 
 
-@dataclass(frozen=True, kw_only=True)
+@record(kw_only=True)
 class Defgeneric(Definition):
     """A function that chooses among its methods by its arguments."""
 
 
-@dataclass(frozen=True)
+@record()
 class Parameter(Node):
     """A method applies if the argument is of one of the ``classes``, and passes the ``test``."""
 
@@ -205,14 +206,14 @@ class Parameter(Node):
     test: Code | None = None
 
 
-@dataclass(frozen=True, kw_only=True)
+@record(kw_only=True)
 class Defmethod(Definition):
     index: int | None = None
     parameters: tuple[Parameter, ...]
     body: Block
 
 
-@dataclass(frozen=True, kw_only=True)
+@record(kw_only=True)
 class Defclass(Definition):
     """``properties`` are such as ``is-a`` and ``role``, each with its words."""
 
@@ -220,12 +221,12 @@ class Defclass(Definition):
     slots: tuple[Slot, ...]
 
 
-@dataclass(frozen=True, kw_only=True)
+@record(kw_only=True)
 class Definstances(Definition):
     instances: tuple[InstanceCall, ...]
 
 
-@dataclass(frozen=True, kw_only=True)
+@record(kw_only=True)
 class MessageHandler(Definition):
     """It is named for its class. ``message`` may be followed by a kind, such as ``before``."""
 
@@ -235,7 +236,7 @@ class MessageHandler(Definition):
     body: Block
 
 
-@dataclass(frozen=True)
+@record()
 class Port:
     """What a module imports from ``source``, or exports if there is none. No names means all."""
 
@@ -244,12 +245,12 @@ class Port:
     names: tuple[str, ...] = ()
 
 
-@dataclass(frozen=True, kw_only=True)
+@record(kw_only=True)
 class Defmodule(Definition):
     ports: tuple[Port, ...] = ()
 
 
-@dataclass(frozen=True, kw_only=True)
+@record(kw_only=True)
 class Command(Definition):
     """Code between the constructs, as in a batch file: ``(reset)``, ``(assert ...)``, ``(run)``."""
 

@@ -1,11 +1,12 @@
 """Rules that spell out the language itself, such as "``::`` is transitive", and nobody wrote."""
 
-from dataclasses import dataclass, fields
+from dataclasses import fields
 
 from sweethub.model import Origin
+from sweethub.model.records import record
 
 
-@dataclass(frozen=True, slots=True)
+@record(slots=True)
 class BackgroundOrigin(Origin):
     """The place of a statement that calls for a background rule, and that rule in words."""
 

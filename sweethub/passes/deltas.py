@@ -2,14 +2,15 @@
 
 from collections import Counter
 from collections.abc import Hashable, Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 from sweethub.model import Facts, Predicate, Row, Statement, Term
+from sweethub.model.records import record
 
 TableKey = tuple[Predicate, Term | None]
 
 
-@dataclass(frozen=True)
+@record()
 class Delta:
     """How a program changes. Each `Facts` holds only the rows that come or go."""
 

@@ -8,7 +8,7 @@ The result holds for these facts alone.
 
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from itertools import islice, product
 from typing import NamedTuple, TypeAlias
 
@@ -35,6 +35,7 @@ from sweethub.model.encoding import general_atom
 from sweethub.model.errors import LimitError
 from sweethub.model.names import digest, helper_name
 from sweethub.model.notation import Printer, statement_text
+from sweethub.model.records import record
 from sweethub.model.safety import rule_variables, schedule, scope_variables, unbound_variables
 from sweethub.model.traversal import atoms
 
@@ -91,7 +92,7 @@ def _cycle_text(cycle: list[Node], printer: Printer) -> str:
     return f"in these facts, {' needs '.join([keys[0], *(steps or ['itself'])])}"
 
 
-@dataclass(frozen=True)
+@record()
 class _Link:
     """A condition that the recursion concludes. ``query`` pairs the head's key with its key."""
 

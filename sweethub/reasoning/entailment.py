@@ -1,7 +1,6 @@
 """Deciding whether one knowledge base's statements follow from another."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
 
 from sweethub.jobs.context import Context
 from sweethub.jobs.plugins import Task
@@ -23,6 +22,7 @@ from sweethub.model import (
 from sweethub.model.errors import Diagnostic, UnsupportedError
 from sweethub.model.formulas import FALSE, conjuncts
 from sweethub.model.notation import statement_text
+from sweethub.model.records import record
 from sweethub.model.statements import Construct
 from sweethub.model.traversal import map_term, map_terms, statement_variables, substitute, variables
 from sweethub.model.vocabulary import OWL, SKOLEM, is_skolem
@@ -39,7 +39,7 @@ _ONTOLOGY_HEADER = Predicate(Iri(OWL + "Ontology"), 1)  # names the document, an
 _NONMONOTONIC = {Feature.NAF, Feature.AGGREGATES, Feature.MUTEXES, Feature.INHERITANCE, Feature.NEG}
 
 
-@dataclass(frozen=True)
+@record()
 class _Claim:
     """A statement follows if its goal is true once the assumptions are added."""
 

@@ -6,7 +6,7 @@ then are the aggregate's cases listed, to see whether two really do.
 
 import re
 from collections.abc import Collection, Iterable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 from sweethub.jobs.context import Context
 from sweethub.jobs.plugins import Task
@@ -31,6 +31,7 @@ from sweethub.model.encoding import general_atom
 from sweethub.model.errors import UnsupportedError
 from sweethub.model.names import FreshVariables, helper_name
 from sweethub.model.notation import formula_text
+from sweethub.model.records import record
 from sweethub.model.safety import rule_variables, schedule
 from sweethub.model.stored import StoredRows, estimated_size
 from sweethub.model.tables import ROW, ColumnType, Table
@@ -54,7 +55,7 @@ _DEEPEST_RULE = 6  # of those through which a value is followed
 _MOST_ROWS_LOADED = 100_000  # of a table that is scanned in its file
 
 
-@dataclass(frozen=True)
+@record()
 class _Use:
     """An aggregate, and the atoms on tables whose rows it is meant to tell apart."""
 

@@ -1,7 +1,6 @@
 """Running rules with state. What is left is logic: the final facts, and the other rules."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
 from itertools import chain
 
 from sweethub.jobs.context import Context
@@ -21,6 +20,7 @@ from sweethub.model import (
 from sweethub.model.builder import Builder
 from sweethub.model.errors import Diagnostic, EngineError
 from sweethub.model.productions import Deftemplate, mentions
+from sweethub.model.records import record
 from sweethub.model.slots import is_slot
 from sweethub.model.statements import Construct
 from sweethub.model.vocabulary import is_reserved
@@ -31,7 +31,7 @@ from .situated.procedures import plain_text
 _followed = lazy(f"{__package__}.incremental.following", "FollowedLogic")
 
 
-@dataclass(frozen=True)
+@record()
 class Fired:
     kb: KnowledgeBase
     given: KnowledgeBase  # the facts before any rule fired

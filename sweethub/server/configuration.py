@@ -1,7 +1,7 @@
 """What a server is started with. Nothing here needs the web framework."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import field
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +11,7 @@ from sweethub.jobs.context import Context
 from sweethub.jobs.job import job
 from sweethub.model import Compound, Feature, KnowledgeBase, Query, Sensor
 from sweethub.model.errors import Diagnostic, InputError, UnsupportedError
+from sweethub.model.records import record
 from sweethub.passes.columns import by_position
 from sweethub.reading import SCOPING, file_system, loading, sources
 from sweethub.reasoning.situated.procedures import find_procedure, load_procedures
@@ -18,7 +19,7 @@ from sweethub.reasoning.situated.procedures import find_procedure, load_procedur
 MEGABYTE = 2**20
 
 
-@dataclass(frozen=True)
+@record()
 class Bounds:
     """``seconds``, ``memory`` and ``limits`` hold for each job. Sizes are in bytes."""
 
@@ -29,7 +30,7 @@ class Bounds:
     limits: Mapping[str, int] = field(default_factory=dict)
 
 
-@dataclass(frozen=True)
+@record()
 class Policy:
     """The files that the server was started with, as they were then.
 

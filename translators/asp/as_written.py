@@ -1,18 +1,18 @@
 """Writing an ASP program with the constants, intervals and pools that its author gave it."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
 from itertools import accumulate
 
 from sweethub.jobs.context import Context
 from sweethub.jobs.plugins import Format
 from sweethub.jobs.procedural import OwnForm
 from sweethub.model import KnowledgeBase, Origin, Statement
+from sweethub.model.records import record
 
 from . import scanner
 
 
-@dataclass(frozen=True)
+@record()
 class AsWritten(OwnForm):
     statements: tuple[Statement, ...]  # as they were linked to be run
     relinked: Callable[[Context], KnowledgeBase]

@@ -2,12 +2,12 @@
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass
 
 from sweethub.model import Iri, Term
 from sweethub.model.builtins import arithmetic, comparison, find_function, find_relation
 from sweethub.model.names import unnegated_name
 from sweethub.model.procedures import Function, Relation
+from sweethub.model.records import record
 from sweethub.model.vocabulary import LANG, is_reserved
 
 from ..common.parsing import Lexer
@@ -98,7 +98,7 @@ def _lexicon(comment: str, not_first: str = "") -> Lexer:
     )
 
 
-@dataclass(frozen=True)
+@record()
 class Dialect:
     name: str
     tokens: Lexer

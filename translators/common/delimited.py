@@ -6,7 +6,6 @@ A language gives each column a `Cell`, and overrides `Delimited` where its files
 import csv
 import io
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
-from dataclasses import dataclass
 from functools import cache, partial
 from itertools import islice
 from operator import itemgetter
@@ -17,6 +16,7 @@ from sweethub.jobs.context import Context
 from sweethub.jobs.plugins import lazy
 from sweethub.jobs.results import sorted_rows
 from sweethub.model import Origin, Row, Source, Term
+from sweethub.model.records import record
 from sweethub.model.stored import StoredRows
 
 Fault = tuple[int, str]  # a line, and what is wrong with it
@@ -26,7 +26,7 @@ _ROWS_BETWEEN_CHECKS = 4096
 _scan = lazy(f"{__package__}.delimited_scan", "scan", extra="duckdb")
 
 
-@dataclass(frozen=True)
+@record()
 class Cell:
     """How the values of a column are spelled.
 
@@ -42,7 +42,7 @@ class Cell:
     plain: tuple[tuple[str, type], ...] = ()
 
 
-@dataclass(frozen=True)
+@record()
 class Delimited(Codec):
     """A column whose cell is None is passed over: in the file, or in the relation that is written.
 

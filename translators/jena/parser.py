@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
 from typing import NamedTuple
 
 from sweethub.jobs.context import Context
 from sweethub.model import Compound, Iri, Origin, Source, Symbol, Term, Var
 from sweethub.model.datatypes import DOUBLE, INTEGER, parse_value
 from sweethub.model.names import FreshVariables
+from sweethub.model.records import record
 from sweethub.model.vocabulary import OWL, RDF, RDFS, XSD
 
 from ..common.parsing import Cursor, Lexer, ParseError
@@ -49,7 +49,7 @@ class Call(NamedTuple):
     args: tuple[Term, ...]
 
 
-@dataclass(frozen=True)
+@record()
 class JenaRule:
     name: str
     body: list[Pattern | Call | JenaRule]

@@ -1,11 +1,12 @@
 """Where KIF and CLIF differ."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import field
 
 from sweethub.model import Builtin, Compound, Iri, Operation, Symbol
 from sweethub.model.builtins import arithmetic, comparison
 from sweethub.model.procedures import Function, Relation
+from sweethub.model.records import record
 
 from ..common.parsing import Lexer
 from ..common.sexpressions.forms import BLOCK_COMMENT, DOUBLE_QUOTED, LINE_COMMENT, lexicon
@@ -21,7 +22,7 @@ def is_numeric_equation(builtin: Builtin) -> bool:
     return is_numeric and builtin.relation is comparison.UNIFY
 
 
-@dataclass(frozen=True)
+@record()
 class Dialect:
     tokens: Lexer
     header: str

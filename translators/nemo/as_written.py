@@ -2,19 +2,20 @@
 
 import re
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 from sweethub.jobs.context import Context
 from sweethub.jobs.plugins import Format
 from sweethub.jobs.procedural import OwnForm
 from sweethub.model import KnowledgeBase, Origin, Source, Statement
+from sweethub.model.records import record
 
 from .parser import LEXER, NAME
 
 _PARAMETER = re.compile(rf"\${NAME}")
 
 
-@dataclass(frozen=True)
+@record()
 class AsWritten(OwnForm):
     source: Source
     statements: tuple[Statement, ...]

@@ -5,7 +5,7 @@ has no value for an empty group. Helper predicates make up the difference.
 """
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from itertools import product
 
 from sweethub.model import (
@@ -28,6 +28,7 @@ from sweethub.model.builtins.evaluation import holds
 from sweethub.model.datatypes import TRUE_VALUE
 from sweethub.model.formulas import ExistentialHead, conjuncts
 from sweethub.model.names import FreshVariables, digest, helper_name, stem
+from sweethub.model.records import record
 from sweethub.model.safety import rule_variables, schedule, scope_variables
 from sweethub.model.traversal import (
     atoms,
@@ -54,7 +55,7 @@ _OPPOSITES = {
 }
 
 
-@dataclass(frozen=True)
+@record()
 class Clause:
     """Its built-ins are Nemo's. ``made`` are its existential variables."""
 

@@ -3,7 +3,6 @@
 import json
 import re
 from collections.abc import Collection, Iterable, Iterator, Sequence
-from dataclasses import dataclass
 from itertools import islice
 from typing import NamedTuple
 
@@ -13,6 +12,7 @@ from sweethub.jobs.plugins import lazy
 from sweethub.model import Double, Iri, Origin, Row, Source, Symbol, Term, datatypes
 from sweethub.model.errors import Diagnostic, InputError
 from sweethub.model.numbers import integer_text, parse_exact
+from sweethub.model.records import record
 
 from ..common.delimited import Cell, Delimited, Fault
 from . import values
@@ -90,7 +90,7 @@ def warn_of_dropped(faults: Sequence[Fault], source: Source, context: Context) -
     context.warn("rows-dropped", f"{rows} left out, as in Nemo: {reason}", Origin(source, line))
 
 
-@dataclass(frozen=True)
+@record()
 class Dsv(Delimited):
     types: tuple[str, ...] = ()  # as the author gave them, if at all
 
@@ -116,7 +116,7 @@ RDF_SYNTAXES = {
 }
 
 
-@dataclass(frozen=True)
+@record()
 class Rdf(Codec):
     syntax: str
     types: tuple[str, ...]
@@ -141,7 +141,7 @@ class Rdf(Codec):
         return tuple([term for term, kind in zip(row, self.types, strict=True) if kind != SKIP])
 
 
-@dataclass(frozen=True)
+@record()
 class Json(Codec):
     """Each value of a document gets a number, and rows for its type and its content."""
 
@@ -168,7 +168,7 @@ class Json(Codec):
         raise TypeError("Nemo exports no JSON, so no output has this codec")
 
 
-@dataclass(frozen=True)
+@record()
 class Sparql:
     """No file: the input names an endpoint, and becomes sensors that put this query to it."""
 

@@ -2,13 +2,13 @@
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass
 from typing import TypeVar
 
 from sweethub.jobs.codecs import Codec
 from sweethub.jobs.context import Context
 from sweethub.model import Iri, Origin, Predicate, Row, Symbol, Term, Typed
 from sweethub.model.datatypes import BOOLEAN, TRUE_VALUE
+from sweethub.model.records import record
 from sweethub.model.relation_files import Input, Output
 from sweethub.reading.sources import extension
 
@@ -30,7 +30,7 @@ _OF_REQUESTS = ("http_headers", "http_get_parameters", "http_post_parameters", "
 _UNSAFE = re.compile(r"[^\w.!$&'()+,;=@~-]")
 
 
-@dataclass(frozen=True)
+@record()
 class Directive:
     is_import: bool
     name: str

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
 from itertools import combinations
 
 from sweethub.model import (
@@ -26,6 +25,7 @@ from sweethub.model.builtins.comparison import UNIFY
 from sweethub.model.formulas import TRUE, conjoin
 from sweethub.model.names import digest, helper_name
 from sweethub.model.origin import Role
+from sweethub.model.records import record
 from sweethub.model.terms import is_ground
 from sweethub.model.traversal import atoms, substitute, variables
 from sweethub.model.vocabulary import EQUAL, RDF_TYPE
@@ -49,7 +49,7 @@ from .vocabulary import BOTTOM_PROPERTIES, EVERYTHING, NOTHING, THING, TOP_PROPE
 Statements = list[Rule | Constraint]
 
 
-@dataclass(frozen=True)
+@record()
 class _Clause:
     head: Formula | None  # None is false
     body: Body

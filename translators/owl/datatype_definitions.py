@@ -1,12 +1,13 @@
 """Putting the definitions of an ontology's own datatypes in the place of their names."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import field, replace
 from weakref import WeakKeyDictionary
 
 from sweethub.jobs.context import Context
 from sweethub.jobs.plugins import Sink
 from sweethub.model import Iri, KnowledgeBase, Origin, Statement, Term
 from sweethub.model.builder import Builder
+from sweethub.model.records import record
 
 from . import dlp
 from .structure import Node, Part, sorted_arguments
@@ -17,7 +18,7 @@ _WITH_FILLER = ("ObjectSomeValuesFrom", "ObjectAllValuesFrom", "ObjectPropertyRa
 _DEFINED: WeakKeyDictionary[Sink, dict[Term, Part]] = WeakKeyDictionary()
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
+@record(slots=True, kw_only=True)
 class _OpenOrigin(Origin):
     """The place of an axiom that names a datatype which a later file may define."""
 

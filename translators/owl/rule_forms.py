@@ -1,7 +1,6 @@
 """Rules as triple patterns and tests: the form from which both axioms and SWRL are written."""
 
 from collections.abc import Iterable, Set
-from dataclasses import dataclass
 
 from sweethub.model import Atom, Builtin, Constraint, Formula, Operation, Rule, Term, Var
 from sweethub.model.builtins import flatten
@@ -10,6 +9,7 @@ from sweethub.model.formulas import conjuncts
 from sweethub.model.names import FreshVariables
 from sweethub.model.notation import term_text
 from sweethub.model.notation.messages import cited_formula
+from sweethub.model.records import record
 from sweethub.model.terms import NIL, is_list_cell, split_list
 from sweethub.model.traversal import (
     head_of,
@@ -31,7 +31,7 @@ class NotExpressibleError(Exception):
     """The target has no way to say this. The message completes "cannot hold this rule: "."""
 
 
-@dataclass(frozen=True)
+@record()
 class RuleForm:
     """A constraint has no ``head``. Each test is a step of `builtins.flatten`."""
 

@@ -13,6 +13,7 @@ from typing import TypeAlias
 from urllib.parse import quote, unquote
 
 from sweethub.model import Iri, Term
+from sweethub.model.records import record
 
 from ..common.rdf.comments import Remarks
 from ..common.rdf.names import SWRL_VARIABLE
@@ -20,7 +21,7 @@ from ..common.rdf.terms import iri_text, is_name
 from .vocabulary import CARDINALITIES, CHARACTERISTICS, DECLARATIONS
 
 
-@dataclass(frozen=True, slots=True)
+@record(slots=True)
 class Node:
     kind: str
     args: tuple[Part, ...]

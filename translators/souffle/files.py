@@ -3,7 +3,7 @@
 import json
 import re
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import lru_cache, partial
 from pathlib import Path
 
@@ -12,6 +12,7 @@ from sweethub.jobs.codecs import Codec
 from sweethub.jobs.context import Context
 from sweethub.jobs.results import sorted_rows
 from sweethub.model import Double, Origin, Predicate, Row, Source, Term
+from sweethub.model.records import record
 from sweethub.model.relation_files import STANDARD_STREAM, Input, Output
 from sweethub.model.stored import StoredRows
 from sweethub.model.terms import make_list, split_list
@@ -31,7 +32,7 @@ _PLAIN: dict[Kind, tuple[tuple[str, type], ...]] = {
 }
 
 
-@dataclass(frozen=True)
+@record()
 class FactFile(Delimited):
     """The relation's ``name`` heads it on standard output. ``order`` has each attribute's cell."""
 
@@ -105,7 +106,7 @@ def _quoted_cell(value: Term) -> str:
     return f'"{value_text(value, inner)}"'
 
 
-@dataclass(frozen=True)
+@record()
 class Size(Codec):
     name: str
 
@@ -116,7 +117,7 @@ class Size(Codec):
         yield f"{self.name}\t{len(rows)}\n"
 
 
-@dataclass(frozen=True)
+@record()
 class JsonFile(Codec):
     """An array of rows. A row, like a record, is an array, or an object with its names."""
 

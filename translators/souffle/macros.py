@@ -4,11 +4,11 @@ import operator
 import re
 from collections import deque
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
 from typing import NamedTuple
 
 from sweethub.jobs.context import Context
 from sweethub.model import Origin, Source
+from sweethub.model.records import record
 
 from ..common.parsing import EOF, Cursor, Lexer, ParseError, any_of
 
@@ -35,7 +35,7 @@ class Piece(NamedTuple):
         return self.text.isspace() or self.text.startswith(("//", "/*"))
 
 
-@dataclass(frozen=True)
+@record()
 class _Macro:
     parameters: tuple[str, ...] | None
     body: Sequence[Piece]

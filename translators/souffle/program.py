@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 from sweethub.model import Predicate, Statement
+from sweethub.model.records import record
 from sweethub.model.relation_files import Input, Output
 from sweethub.model.tables import Table
 
@@ -32,7 +33,7 @@ class Program:
         return {p: self.declarations.columns[name] for name, p in self.predicates.items()}
 
 
-@dataclass(frozen=True)
+@record()
 class DeclaredRelation(Table):
     """Its columns have the names of its attributes."""
 

@@ -9,6 +9,8 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from typing import TypeAlias, TypeVar
 
+from sweethub.model.records import record
+
 from ..common.parsing import ParseError
 
 
@@ -24,7 +26,7 @@ class UnsupportedConstructError(ParseError):
         self.code = f"souffle-{construct}"
 
 
-@dataclass(frozen=True, slots=True, eq=False)
+@record(slots=True, eq=False)
 class Variable:
     name: str
     at: int
@@ -35,7 +37,7 @@ class Variable:
         return self.name.partition("#")[0] == "_"
 
 
-@dataclass(frozen=True, slots=True, eq=False)
+@record(slots=True, eq=False)
 class Constant:
     """``kind`` is string, integer, unsigned, float or nil. An integer may be any kind of number."""
 
@@ -44,7 +46,7 @@ class Constant:
     at: int
 
 
-@dataclass(frozen=True, slots=True, eq=False)
+@record(slots=True, eq=False)
 class Functor:
     """An operator or an intrinsic functor, or with a leading ``@`` one of the user's."""
 
@@ -53,27 +55,27 @@ class Functor:
     at: int
 
 
-@dataclass(frozen=True, slots=True, eq=False)
+@record(slots=True, eq=False)
 class Record:
     args: tuple[Argument, ...]
     at: int
 
 
-@dataclass(frozen=True, slots=True, eq=False)
+@record(slots=True, eq=False)
 class Branch:
     name: str
     args: tuple[Argument, ...]
     at: int
 
 
-@dataclass(frozen=True, slots=True, eq=False)
+@record(slots=True, eq=False)
 class Cast:
     type: str
     args: tuple[Argument, ...]  # just one
     at: int
 
 
-@dataclass(frozen=True, slots=True, eq=False)
+@record(slots=True, eq=False)
 class Aggregator:
     function: str
     args: tuple[Argument, ...]  # the target expression, which a count lacks
@@ -81,7 +83,7 @@ class Aggregator:
     at: int
 
 
-@dataclass(frozen=True, slots=True, eq=False)
+@record(slots=True, eq=False)
 class Atom:
     name: str
     args: tuple[Argument, ...]
@@ -89,7 +91,7 @@ class Atom:
     negated: bool = False
 
 
-@dataclass(frozen=True, slots=True, eq=False)
+@record(slots=True, eq=False)
 class Constraint:
     """A comparison, ``match`` or ``contains``. Only the last two can be ``negated``."""
 
@@ -99,7 +101,7 @@ class Constraint:
     negated: bool = False
 
 
-@dataclass(frozen=True, slots=True, eq=False)
+@record(slots=True, eq=False)
 class Connective:
     """``operator`` is a comma or a semicolon. Without ``args``, these are true and false."""
 
@@ -114,7 +116,7 @@ Node: TypeAlias = Argument | Literal
 AnyNode = TypeVar("AnyNode", bound=Node)
 
 
-@dataclass(frozen=True, slots=True, eq=False)
+@record(slots=True, eq=False)
 class Clause:
     """With ``dominating``, it is the subsumptive clause ``head <= dominating :- body``."""
 
@@ -124,14 +126,14 @@ class Clause:
     dominating: Atom | None = None
 
 
-@dataclass(frozen=True, slots=True)
+@record(slots=True)
 class Attribute:
     name: str
     type: str
     at: int
 
 
-@dataclass(frozen=True, slots=True)
+@record(slots=True)
 class Relation:
     name: str
     attributes: tuple[Attribute, ...]
@@ -140,7 +142,7 @@ class Relation:
     choice_domains: tuple[tuple[str, ...], ...] = ()
 
 
-@dataclass(frozen=True, slots=True)
+@record(slots=True)
 class TypeDeclaration:
     """A subset of its one ``member``, a union or alias of its members, a record, or a sum type."""
 
@@ -152,7 +154,7 @@ class TypeDeclaration:
     branches: tuple[tuple[str, tuple[Attribute, ...]], ...] = ()
 
 
-@dataclass(frozen=True, slots=True)
+@record(slots=True)
 class FunctorDeclaration:
     name: str
     parameters: tuple[str, ...]
@@ -160,7 +162,7 @@ class FunctorDeclaration:
     at: int
 
 
-@dataclass(frozen=True, slots=True)
+@record(slots=True)
 class Directive:
     """``kind`` is input, output, printsize or limitsize."""
 
@@ -170,14 +172,14 @@ class Directive:
     at: int
 
 
-@dataclass(frozen=True, slots=True)
+@record(slots=True)
 class ComponentType:
     name: str
     parameters: tuple[str, ...]
     at: int
 
 
-@dataclass(frozen=True, slots=True)
+@record(slots=True)
 class Instantiation:
     name: str
     component: ComponentType

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from collections import Counter
-from dataclasses import dataclass, field
+from dataclasses import field
 from typing import NamedTuple, Protocol, TypeAlias
 
 from sweethub.model import Formula, Iri, Origin, Term, Var
 from sweethub.model.names import FreshVariables
+from sweethub.model.records import record
 from sweethub.model.solution_modifiers import SortKey, Summary
 from sweethub.model.vocabulary import RESERVED
 
@@ -16,7 +17,7 @@ ATOM_OF = Iri(RESERVED + "atomOf")
 ARGUMENT = RESERVED + "arg"
 
 
-@dataclass(frozen=True)
+@record()
 class Path:
     """``operator`` is one of ``/ | ^ ! ? * +``. The parts of ``!`` are plain properties."""
 
@@ -40,7 +41,7 @@ class Definition(Protocol):
         """The condition that binds the result. None stands for an argument with no value."""
 
 
-@dataclass(frozen=True)
+@record()
 class Call:
     """An operator, a function in upper case, or a function that an IRI names."""
 
@@ -50,7 +51,7 @@ class Call:
     definition: Definition | None = field(default=None, compare=False, repr=False)
 
 
-@dataclass(frozen=True)
+@record()
 class NewValue:
     """UUID, STRUUID or BNODE: the functor of a skolem term, and the label that BNODE is given."""
 
@@ -59,34 +60,34 @@ class NewValue:
     label: tuple[Expr, ...]
 
 
-@dataclass(frozen=True)
+@record()
 class Exists:
     group: Group
 
 
-@dataclass(frozen=True)
+@record()
 class Union:
     groups: tuple[Group, ...]
 
 
-@dataclass(frozen=True)
+@record()
 class Optional:
     group: Group
     mentions: Counter[Var]
 
 
-@dataclass(frozen=True)
+@record()
 class Minus:
     group: Group
 
 
-@dataclass(frozen=True)
+@record()
 class Bind:
     expression: Expr
     variable: Var
 
 
-@dataclass(frozen=True)
+@record()
 class Values:
     rows: tuple[dict[Var, Term], ...]
 
@@ -98,7 +99,7 @@ class Aggregate(NamedTuple):
     result: Var
 
 
-@dataclass(frozen=True)
+@record()
 class Select:
     """A subquery. ``then`` holds what follows its grouping: its expressions, and HAVING."""
 
@@ -114,13 +115,13 @@ Expr: TypeAlias = Term | Call | NewValue | Exists
 Element: TypeAlias = list[Pattern] | Union | Optional | Minus | Bind | Values | Select
 
 
-@dataclass(frozen=True)
+@record()
 class Group:
     elements: tuple[Element, ...] = ()
     filters: tuple[Expr, ...] = ()
 
 
-@dataclass(frozen=True)
+@record()
 class Construct:
     """``blanks`` are the template's blank nodes; ``mentions`` counts the variables of ``where``."""
 
@@ -131,7 +132,7 @@ class Construct:
     makes_values: bool = field(default=False, repr=False)  # whether it has a `NewValue`
 
 
-@dataclass(frozen=True)
+@record()
 class Selection:
     """A SELECT, or an ASK, which shows nothing.
 

@@ -1,10 +1,10 @@
 """Splitting text into tokens, one statement at a time."""
 
 import re
-from dataclasses import dataclass
 from functools import cached_property
 
 from sweethub.model.notation.terms import KEYWORDS, PLAIN_LANGUAGE
+from sweethub.model.records import record
 
 from ..common.parsing import Lexer, NestedComment, Token, any_of
 
@@ -27,7 +27,7 @@ _ESCAPE = re.compile(r"\\(u[0-9a-fA-F]{4}|U[0-9a-fA-F]{8}|[\s\S])")
 _ESCAPED = {"n": "\n", "t": "\t", "r": "\r", "\\": "\\", '"': '"', "'": "'"}
 
 
-@dataclass(frozen=True)
+@record()
 class Lexicon:
     """The tokens on which SWSL and SILK differ, as regular expressions."""
 

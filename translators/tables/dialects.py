@@ -6,12 +6,12 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import dataclass
 from itertools import islice
 
 from sweethub.jobs.context import Context
 from sweethub.model import Origin, Source
 from sweethub.model.errors import Diagnostic, InputError
+from sweethub.model.records import record
 from sweethub.reading.sources import extension
 from sweethub.reading.tables.cells import PADDING
 
@@ -24,7 +24,7 @@ _HINT = re.compile(r'"?sep=(.)"?[,;\t ]*\n', re.IGNORECASE)
 _LONGEST_CELL = 2**31 - 1
 
 
-@dataclass(frozen=True)
+@record()
 class Dialect:
     """Spaces after a delimiter are skipped, and a quote inside quotes is doubled."""
 

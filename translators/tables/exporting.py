@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass
 from pathlib import Path
 
 from sweethub.engines.sql import cells
@@ -13,6 +12,7 @@ from sweethub.engines.sql.numbers import is_decimal, is_integer, places
 from sweethub.jobs.context import Context
 from sweethub.model import Predicate, Row
 from sweethub.model.notation import Printer, term_text
+from sweethub.model.records import record
 from sweethub.reading.tables.cells import BOOLEAN, Kind
 
 from .layout import PREDICATE_COLUMN
@@ -29,7 +29,7 @@ _HARMLESS = r"[\pL\pN_](?:[\pL\pN_ .:/#?&%~=+@-]*[\pL\pN_./#])?"
 _HARMLESS_NAME = re.compile(r"""\w+|_?["']\w[\w .:/#%~-]*["']""")
 
 
-@dataclass(frozen=True)
+@record()
 class _Column:
     """How to write a column's cells, and what must be joined for that."""
 

@@ -1,10 +1,10 @@
 """The cells of a table, cut out of the rows of a file or sheet."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
 
 from sweethub.jobs.context import Context
 from sweethub.model import Origin, Source
+from sweethub.model.records import record
 from sweethub.reading.tables.cells import PADDING
 
 from .layout import Layout
@@ -12,7 +12,7 @@ from .layout import Layout
 ERRORS_SHOWN = 20  # of one kind: a fault in a table is often in every row
 
 
-@dataclass(frozen=True)
+@record()
 class Grid:
     """The data of a table: its cells column by column, and the line of each row."""
 

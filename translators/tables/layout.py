@@ -2,7 +2,6 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
 from pathlib import PurePosixPath
 from typing import NamedTuple
 from unicodedata import normalize
@@ -12,6 +11,7 @@ from sweethub.jobs.atomic_output import uncompressed_name
 from sweethub.jobs.context import Context
 from sweethub.model import Origin, Source, Symbol
 from sweethub.model.errors import Diagnostic, InputError
+from sweethub.model.records import record
 from sweethub.model.tables import Table, squeezed
 from sweethub.reading.tables.cells import Kind, read_cell
 
@@ -30,7 +30,7 @@ class Record(NamedTuple):
     cells: Sequence[str]
 
 
-@dataclass(frozen=True)
+@record()
 class Layout:
     """The data starts on ``first_line``, and lies in ``columns``, which count from 0.
 

@@ -4,7 +4,6 @@ DuckDB knows nothing of the schemas that Arrow and pandas store in a file. It al
 of more than 38 digits to a double, and some times to microseconds.
 """
 
-from dataclasses import dataclass
 from fractions import Fraction
 from pathlib import Path
 from typing import Any
@@ -16,6 +15,7 @@ from pyarrow import types
 from sweethub.model import Term, datatypes
 from sweethub.model.numbers import decimal_text
 from sweethub.model.python_values import EMPTY_CELL, cell_term
+from sweethub.model.records import record
 from sweethub.model.terms import make_list
 from sweethub.reading.tables.cells import read_cell
 
@@ -23,7 +23,7 @@ _PER_SECOND = {"s": 1, "ms": 10**3, "us": 10**6, "ns": 10**9}
 _MOST_DUCKDB_DIGITS = 38
 
 
-@dataclass(frozen=True)
+@record()
 class Layout:
     """``kept`` are the places of the table's columns, in order. Arrow must read the ``special``."""
 

@@ -2,18 +2,18 @@
 
 from collections import defaultdict
 from collections.abc import Iterable
-from dataclasses import dataclass
 from functools import cached_property
 
 from sweethub.analysis.graphs import strongly_connected
 from sweethub.analysis.stratification import Through, uses
 from sweethub.model import Predicate, Rule
+from sweethub.model.records import record
 from sweethub.passes.magic_sets import is_safe
 
 from .triggers import Triggers
 
 
-@dataclass(frozen=True, eq=False)
+@record(eq=False)
 class Component:
     """Mutually recursive predicates, with their rules and the other predicates that those read."""
 

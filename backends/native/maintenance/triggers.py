@@ -1,12 +1,12 @@
 """Joins that start from a few changed rows, and find the conclusions of a rule that they touch."""
 
 from collections.abc import Hashable, Iterable, Iterator
-from dataclasses import dataclass
 from enum import Enum, auto
 from functools import cached_property
 
 from sweethub.model import Aggregate, Atom, Body, Naf, Predicate, Row, Rule
 from sweethub.model.names import helper_name
+from sweethub.model.records import record
 from sweethub.model.safety import rule_variables
 from sweethub.model.traversal import atoms, substitute_term, variables
 
@@ -52,7 +52,7 @@ class SeededJoin:
             self.run(Table(len(row), [row]), store)
 
 
-@dataclass(frozen=True, eq=False)
+@record(eq=False)
 class Trigger:
     """One atom of a rule. In the body, ``position`` is that of the literal that holds it."""
 

@@ -1,7 +1,6 @@
 """Tracing a class of values, such as NaN or tagged text, through rules and built-ins."""
 
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
@@ -16,6 +15,7 @@ from sweethub.model import (
     datatypes,
 )
 from sweethub.model.builtins import arithmetic
+from sweethub.model.records import record
 
 from .fixpoint import ValueFlow
 from .values import Kind, Values, results
@@ -39,7 +39,7 @@ _MADE_BY: dict[str | Expression, Term] = {
 }
 
 
-@dataclass(frozen=True)
+@record()
 class ValueClass:
     """The values of these types that pass the test.
 

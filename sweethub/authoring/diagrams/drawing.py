@@ -5,10 +5,11 @@ import shutil
 import subprocess
 import textwrap
 from collections.abc import Collection, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 from sweethub.jobs.context import Context
 from sweethub.model.errors import Diagnostic, EngineError
+from sweethub.model.records import record
 
 _WRAP = 60
 _LONGEST_LABEL = 1500  # Graphviz refuses a string of more than 16 KB, and escapes take room
@@ -29,14 +30,14 @@ _DOT_LINES = {
 _MERMAID_LINES = {"solid": "-->", "dashed": "-.->", "bold": "==>", "conflict": "x-.-x"}
 
 
-@dataclass(frozen=True)
+@record()
 class Node:
     lines: Sequence[str]
     fill: str = ""
     width: int = _WRAP
 
 
-@dataclass(frozen=True)
+@record()
 class Edge:
     """From and to the nodes at these positions."""
 
@@ -46,7 +47,7 @@ class Edge:
     line: str = "solid"
 
 
-@dataclass(frozen=True)
+@record()
 class Diagram:
     """With ``is_packed``, parts that no edge joins are arranged to fill a screen, not one row."""
 

@@ -6,7 +6,9 @@ This is a function of the steps alone. It knows nothing of rules or terms.
 import re
 from collections import deque
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
+
+from sweethub.model.records import record
 
 from ..diagrams.drawing import visible
 from ..sentences import SILENT
@@ -23,7 +25,7 @@ _COMPARED = re.compile(
 _ATTEMPTS = ("rule", "case")
 
 
-@dataclass(frozen=True)
+@record()
 class Line:
     """One statement, the ``rule`` that it rests on, and the number of its ``step``."""
 
@@ -36,7 +38,7 @@ class Line:
         return visible(self.text + (f" [{self.rule}]" if self.rule else ""))
 
 
-@dataclass(frozen=True)
+@record()
 class Account:
     """``is_whole`` says that a greater depth would add nothing."""
 

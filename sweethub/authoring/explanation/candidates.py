@@ -9,7 +9,7 @@ each other opposer of some mutex has one too.
 
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass, field, replace
+from dataclasses import field, replace
 from functools import cache
 from itertools import product
 from typing import NamedTuple
@@ -33,6 +33,7 @@ from sweethub.model import (
 from sweethub.model.features import COURTEOUS, ORDINARY
 from sweethub.model.features import Feature as F
 from sweethub.model.names import FreshVariables
+from sweethub.model.records import record
 from sweethub.model.terms import is_ground
 from sweethub.model.traversal import (
     body_of,
@@ -74,7 +75,7 @@ def lower_for_explaining(program: KnowledgeBase, context: Context) -> KnowledgeB
     return with_possible_date_arithmetic(lowered)
 
 
-@dataclass(frozen=True)
+@record()
 class Candidate:
     """A statement whose body is not false, for one literal and under one label."""
 

@@ -10,12 +10,12 @@ The search uses queues, not recursion, because proofs can be deeper than the sta
 
 from collections import defaultdict, deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass
 from itertools import islice
 from typing import NamedTuple
 
 from sweethub.model import Formula, Origin, Rule
 from sweethub.model.comments import comment_of
+from sweethub.model.records import record
 
 from ..sentences import citation_in, prose_in
 from .matching import Truth
@@ -45,7 +45,7 @@ class Citation(NamedTuple):
         return prose_in(comment_of(self.origin)) if self.origin else ""
 
 
-@dataclass(frozen=True, eq=False)
+@record(eq=False)
 class Reason:
     """The ``exceptions`` are rules that would have opposed it. It does not rest on them."""
 
@@ -55,7 +55,7 @@ class Reason:
     exceptions: Callable[[], Iterable["Claim"]] = tuple
 
 
-@dataclass(frozen=True, eq=False)
+@record(eq=False)
 class Claim:
     """A statement to be explained. Most are never shown, so the text is made on demand.
 

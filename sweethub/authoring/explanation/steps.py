@@ -1,15 +1,16 @@
 """An explanation as plain data: numbered steps, each with the numbers of those below it."""
 
 import textwrap
-from dataclasses import dataclass, field
+from dataclasses import field
 
 from sweethub.model import Atom
+from sweethub.model.records import record
 
 FORMATS = ("text", "json", "dot", "html", "svg")
 _LONGEST_REMARK = 120
 
 
-@dataclass(frozen=True)
+@record()
 class Step:
     """``kind`` and the other fields are described in docs/reference/explain.md."""
 
@@ -63,7 +64,7 @@ class Step:
         return self.citation or ": ".join(filter(None, [self.name, remark.removesuffix(".")]))
 
 
-@dataclass(frozen=True)
+@record()
 class Justification:
     """The first step is the goal. A step that is needed twice is held once.
 

@@ -1,10 +1,9 @@
 """All that `check` says of a knowledge base: violations, likely mistakes, and a summary."""
 
-from dataclasses import dataclass
-
 from sweethub.jobs.context import Context
 from sweethub.model import KnowledgeBase
 from sweethub.model.errors import Diagnostic, UnsupportedError
+from sweethub.model.records import record
 from sweethub.model.statements import Construct
 from sweethub.passes.columns import by_position
 from sweethub.reasoning.merged_rows import warn_of_merged_rows
@@ -20,7 +19,7 @@ from .summary import Summary, summarise
 __all__ = ["Report", "check"]
 
 
-@dataclass(frozen=True)
+@record()
 class Report:
     """There is no summary of a file that could not be read as the dialect that was asked for."""
 

@@ -1,7 +1,7 @@
 """What a knowledge base uses, how it is layered, and where it can go."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 from sweethub.analysis.stratification import DependencyGraph
 from sweethub.jobs.context import Context
@@ -11,6 +11,7 @@ from sweethub.model.errors import SweethubError
 from sweethub.model.feature_detection import defined_predicates, statement_features
 from sweethub.model.features import ANSWER_SET, STATE
 from sweethub.model.notation import Printer
+from sweethub.model.records import record
 from sweethub.model.vocabulary import is_helper
 from sweethub.reasoning.solving import BY_CALLING_BACK, lowered_program, program_of, rewritten
 from sweethub.reasoning.user_relations import Relation
@@ -30,7 +31,7 @@ _IDLE = {
 }
 
 
-@dataclass(frozen=True)
+@record()
 class Summary:
     features: list[str]
     strata: list[list[str]]  # the predicates of each, from the bottom up

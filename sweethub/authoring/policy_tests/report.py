@@ -2,12 +2,12 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
 from itertools import groupby
 from textwrap import indent
 from xml.etree import ElementTree
 
 from sweethub.model import Origin
+from sweethub.model.records import record
 
 from .coverage import Tally
 
@@ -15,7 +15,7 @@ _MOST_MISSED_SHOWN = 20
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
-@dataclass(frozen=True)
+@record()
 class CaseResult:
     """One case on one backend. Each of its ``failures`` says what was expected, and what came."""
 
@@ -35,7 +35,7 @@ class CaseResult:
         return self.name if self.backend == "auto" else f"{self.name} [{self.backend}]"
 
 
-@dataclass(frozen=True)
+@record()
 class Report:
     """It is true in an ``if`` or an ``assert`` when no case has failed."""
 

@@ -4,7 +4,6 @@ import os
 import re
 import tomllib
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -12,6 +11,7 @@ from typing import Any
 from sweethub.jobs.context import Context
 from sweethub.model import Origin, Source
 from sweethub.model.errors import Diagnostic, InputError
+from sweethub.model.records import record
 from sweethub.model.tables import suggestion
 from sweethub.reading import sources
 from sweethub.reading.data_limits import bounded_decimal, check_nesting, too_deep
@@ -45,7 +45,7 @@ _TEXT = "|".join(
 _PLACE_OF_ERROR = re.compile(r"(.*) \(at line (\d+), column (\d+)\)")
 
 
-@dataclass(frozen=True)
+@record()
 class Entry:
     """A ``[[test]]`` table, or the top of the file, with the lines that `tomllib` omits."""
 
@@ -73,7 +73,7 @@ class Entry:
         return InputError(Diagnostic("bad-test", message, self.origin(key), remedy))
 
 
-@dataclass(frozen=True)
+@record()
 class Suite:
     rules: tuple[str, ...]
     semantics: str

@@ -1,7 +1,6 @@
 """Our own side of a verification: all that can be listed, and goals for what cannot."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 
 from sweethub.engines.findings import tables_of
 from sweethub.jobs.context import Context
@@ -10,6 +9,7 @@ from sweethub.jobs.results import Answer
 from sweethub.model import Atom, KnowledgeBase, Predicate, Query, Rule, Var
 from sweethub.model.errors import Diagnostic, InputError, LimitError, UnsupportedError
 from sweethub.model.feature_detection import defined_predicates
+from sweethub.model.records import record
 from sweethub.model.terms import is_ground
 from sweethub.model.traversal import substitute, substitute_term, variables
 from sweethub.passes.answer_sets.shown_terms import TERMS_TO_SHOW
@@ -21,7 +21,7 @@ from sweethub.reasoning.solving import program_of
 _MOST_GOALS = 20
 
 
-@dataclass(frozen=True)
+@record()
 class Reference:
     """The ``models`` of the lowered ``program``. Of the ``unlisted`` they hold the goals alone."""
 

@@ -22,6 +22,7 @@ from sweethub.model import (
 from sweethub.model.builtins import aggregate as value_of
 from sweethub.model.builtins.comparison import BETWEEN, DIFFERENT, UNIFY
 from sweethub.model.notation import term_text
+from sweethub.model.records import record
 from sweethub.model.safety import can_run, rule_variables, scope_variables, usable_mode
 from sweethub.model.terms import is_ground
 from sweethub.model.traversal import atoms, term_variables, variables
@@ -33,7 +34,7 @@ from .dialects import NO_ARGUMENTS, Dialect, Sql, case, columns, named
 _WIDEST_STEP = 8  # literals in one SELECT: beyond that, planning a join costs more than running it
 
 
-@dataclass(frozen=True)
+@record()
 class Reading:
     """The tables in which a rule looks for its positive atoms, and for those under naf."""
 

@@ -2,10 +2,10 @@
 
 import re
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
 from itertools import count
 
 from sweethub.model import Term
+from sweethub.model.records import record
 
 from . import cells
 
@@ -14,7 +14,7 @@ _NEEDS_NO_NAME = re.compile(r"[\w.]+|'[^']*'")
 _FAULT = re.compile(r"(?:Input Error:|RAISED_EXCEPTION\]) sweethub\[([a-z-]+)\]: ([^;]*);")
 
 
-@dataclass(frozen=True, kw_only=True)
+@record(kw_only=True)
 class Dialect:
     """The templates take their arguments as `str.format` does."""
 

@@ -6,7 +6,6 @@ import tempfile
 import threading
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
-from dataclasses import dataclass
 from pathlib import Path
 from weakref import finalize
 
@@ -16,6 +15,7 @@ from sweethub.jobs.context import Context
 from sweethub.jobs.settings import Settings
 from sweethub.model import Row, Term
 from sweethub.model.errors import Diagnostic, EngineError, InputError, LimitError, SweethubError
+from sweethub.model.records import record
 from sweethub.model.stored import StoredRows
 
 from .dialects import DUCKDB, Sql
@@ -33,7 +33,7 @@ _SIZE = re.compile(r"(?i)[0-9]+(\.[0-9]+)? ?[KMGT]i?B")
 _DEEPEST_QUERY = 5000
 
 
-@dataclass(frozen=True)
+@record()
 class FileScan:
     """The place of `StoredRows` in a file: a query, in DuckDB's SQL, that gives their cells.
 

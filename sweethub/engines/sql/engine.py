@@ -13,6 +13,7 @@ from weakref import finalize
 from sweethub.jobs.context import Context
 from sweethub.model import Origin, Row
 from sweethub.model.errors import Diagnostic, LimitError, SweethubError, UnsupportedError
+from sweethub.model.records import record
 from sweethub.model.stored import StoredRows
 
 from . import cells
@@ -39,7 +40,7 @@ class Table:
         return cls(empty_table(arity))
 
 
-@dataclass(frozen=True)
+@record()
 class Held:
     """The place of `StoredRows` that an engine has computed."""
 

@@ -1,7 +1,7 @@
 """A program as SQL takes it: in components, and with rules that are alike made into one."""
 
 from collections.abc import Collection, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property
 from itertools import count
 
@@ -9,6 +9,7 @@ from sweethub.analysis.stratification import DependencyGraph, Through, uses
 from sweethub.model import Atom, Facts, KnowledgeBase, Naf, Predicate, Rule, Statement, Term, Var
 from sweethub.model.names import FreshVariables, digest, helper_name
 from sweethub.model.notation import statement_text
+from sweethub.model.records import record
 from sweethub.model.terms import is_ground
 from sweethub.model.traversal import atoms, map_atoms, statement_variables
 
@@ -16,7 +17,7 @@ _MANY_ALIKE = 8
 _HOLE = Var("a constant")
 
 
-@dataclass(frozen=True)
+@record()
 class Component:
     """Mutually recursive predicates, and their rules."""
 

@@ -6,12 +6,12 @@ Years start in March here, as in `temporal.day_number`, so that a leap day is th
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass
 from typing import NamedTuple
 
 from sweethub.model import Expression, Operation, Term
 from sweethub.model.builtins import arithmetic
 from sweethub.model.procedures import Function
+from sweethub.model.records import record
 
 PARTS = ("year", "month", "day")
 
@@ -24,7 +24,7 @@ _TOWARD_ZERO = {
 }
 
 
-@dataclass(frozen=True)
+@record()
 class Integer:
     """An expression, to be combined with operators. ``//`` and ``%`` take no negative number."""
 

@@ -1,12 +1,12 @@
 """How a target holds a date, and the functions that are left for its writer to spell."""
 
-from dataclasses import dataclass
 from enum import Enum, auto
 
 from sweethub.analysis.type_inference import values as inference
 from sweethub.model import Compound, Iri, temporal
 from sweethub.model.builtins.definitions import function, integer
 from sweethub.model.procedures import Function
+from sweethub.model.records import record
 from sweethub.model.vocabulary import XSD
 
 from .plain_dates import plain_day
@@ -20,7 +20,7 @@ class DateForm(Enum):
     TEXT = auto()  # a text that `FIELDS` cut up, and that is made only where it is needed
 
 
-@dataclass(frozen=True)
+@record()
 class DateTarget:
     name: str
     form: DateForm

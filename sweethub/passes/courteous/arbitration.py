@@ -9,7 +9,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 from sweethub.analysis.opposition import Opposition
 from sweethub.model import (
@@ -31,6 +31,7 @@ from sweethub.model import (
 from sweethub.model.builtins.comparison import UNIFY
 from sweethub.model.formulas import conjoin, conjuncts, disjoin
 from sweethub.model.names import FreshVariables
+from sweethub.model.records import record
 from sweethub.model.stored import prefixed
 from sweethub.model.traversal import statement_variables, term_variables
 from sweethub.model.unification import unify
@@ -45,7 +46,7 @@ from .pools import Pool
 from .priorities import Priorities
 
 
-@dataclass(frozen=True)
+@record()
 class Destination:
     """Where the rows of a table go: to ``predicate``, each after the terms of ``prefix``."""
 

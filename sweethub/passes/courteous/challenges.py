@@ -5,7 +5,6 @@ need not fear one that it overrides. That is sound only where no candidate can b
 """
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
 from itertools import chain
 
 from sweethub.analysis.graphs import strongly_connected
@@ -15,6 +14,7 @@ from sweethub.jobs.context import Context
 from sweethub.model import Atom, Body, KnowledgeBase, Mutex, Naf, Predicate, Rule, Sensor
 from sweethub.model.names import helper_name
 from sweethub.model.notation import predicate_text
+from sweethub.model.records import record
 from sweethub.model.traversal import atoms, body_of, map_atoms
 
 from .arbitration import fresh_beside, meet
@@ -28,7 +28,7 @@ _MOST_PAIRS = 20_000  # of opposed rules to look at, in one conflict
 _REFUTATIONS_PER_RULE = 8  # on average; beyond that, pooled rules are much shorter
 
 
-@dataclass(frozen=True)
+@record()
 class Challenge:
     """An instance of a rule, and an instance of a rival that a mutex sets against it.
 

@@ -22,6 +22,7 @@ from sweethub.model import (
 )
 from sweethub.model.builtins.comparison import DIFFERENT
 from sweethub.model.names import FreshVariables
+from sweethub.model.records import record
 from sweethub.model.terms import is_ground
 from sweethub.model.traversal import (
     label_of,
@@ -40,7 +41,7 @@ from ..rewriting import instantiate_atom
 Item = TypeVar("Item")
 
 
-@dataclass(frozen=True, eq=False)
+@record(eq=False)
 class Contender:
     """A rule, a table of facts or a sensor. ``number`` tells it from others of its predicate."""
 

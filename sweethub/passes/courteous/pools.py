@@ -1,11 +1,12 @@
 """Pools: the helper predicates that hold candidates."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 from sweethub.analysis.opposition import general_atom
 from sweethub.model import Atom, Row, Rule, Term, Var
 from sweethub.model.names import FreshVariables, is_anonymous
+from sweethub.model.records import record
 from sweethub.model.traversal import body_of, substitute_term, term_variables, variables
 from sweethub.model.vocabulary import EMPTY_LABEL
 
@@ -15,7 +16,7 @@ from .naming import Names
 from .priorities import Priorities
 
 
-@dataclass(frozen=True, eq=False)
+@record(eq=False)
 class Pool:
     """Candidates for instances of ``head``, each under an instance of ``label``.
 

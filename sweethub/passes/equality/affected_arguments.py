@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
 from functools import cached_property
 from itertools import chain
 from operator import itemgetter
@@ -24,6 +23,7 @@ from sweethub.model import (
     encoding,
 )
 from sweethub.model import vocabulary as names
+from sweethub.model.records import record
 from sweethub.model.traversal import body_of, subterms, term_variables
 
 from ..rewriting import body_atoms, head_atoms
@@ -34,7 +34,7 @@ Position = tuple[Term, int, int]  # a predicate's name and arity, whatever its s
 _EQUALITIES = (names.EQUAL, encoding.EQUAL)
 
 
-@dataclass(frozen=True)
+@record()
 class Equated:
     """The terms that may be equal to another. With ``anything``, computed ones may be too."""
 

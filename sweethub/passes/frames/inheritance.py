@@ -6,7 +6,7 @@ states the method itself; if several are left, they cancel.
 """
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 from sweethub.analysis.reaching_terms import written_terms
 from sweethub.model import (
@@ -29,6 +29,7 @@ from sweethub.model import vocabulary as names
 from sweethub.model.builtins.comparison import DIFFERENT
 from sweethub.model.names import FreshVariables, digest, helper_name, stem
 from sweethub.model.notation import term_text
+from sweethub.model.records import record
 from sweethub.model.traversal import statement_variables, substitute_term, term_variables
 from sweethub.model.unification import unify
 
@@ -42,7 +43,7 @@ _INHERITED_AS = {names.INHERITABLE_VALUE: names.VALUE, names.INHERITABLE_FLAG: n
 _HEIR, _CLASS, _OTHER, _VALUE = map(Var, ("Heir", "Class", "Other", "Value"))
 
 
-@dataclass(frozen=True)
+@record()
 class _Method:
     """One method pattern in one kind of molecule, such as ``*->``."""
 
@@ -138,7 +139,7 @@ def _heads_as_stated(statement: Statement, method: _Method) -> Statement | None:
     return statement
 
 
-@dataclass(frozen=True)
+@record()
 class _Heirs:
     """Writes the rules that hand one inheritable method down."""
 

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import field, replace
 from itertools import combinations
 
 from sweethub.model import (
@@ -23,6 +23,7 @@ from sweethub.model import (
 from sweethub.model.formulas import conjuncts
 from sweethub.model.names import digest, helper_name
 from sweethub.model.notation import formula_text
+from sweethub.model.records import record
 from sweethub.model.traversal import map_atom_terms, map_terms, variables
 from sweethub.model.vocabulary import AUX, EQUAL, THING
 
@@ -32,7 +33,7 @@ X, Y = Var("X"), Var("Y")
 TARGET = Iri(AUX + "target")
 
 
-@dataclass(frozen=True, slots=True)
+@record(slots=True)
 class Clause:
     """If the body holds, one of the heads does. So a clause without heads is a constraint."""
 
@@ -53,7 +54,7 @@ class Clause:
         return Clause(heads, renamed(self.body, terms), self.origin)
 
 
-@dataclass(frozen=True)
+@record()
 class Existential:
     """For each `X` of which ``trigger`` holds, there is a `Y` of which ``facts`` hold."""
 

@@ -2,15 +2,16 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 from sweethub.model import Atom, Facts, Row, Statement, Term, Var, encoding
+from sweethub.model.records import record
 from sweethub.model.vocabulary import RDF_TYPE
 
 from ..rewriting import heads, map_all_atoms, move_facts
 
 
-@dataclass(frozen=True)
+@record()
 class EncodingScheme:
     """How frames, or HiLog, are put into tables.
 

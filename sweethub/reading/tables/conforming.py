@@ -2,12 +2,13 @@
 
 from array import array
 from collections.abc import Iterable, Iterator, Mapping, Sequence, Set
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from itertools import chain, count
 
 from sweethub.jobs.context import Context
 from sweethub.model import Facts, KnowledgeBase, Origin, Row, Source, Statement, Term
 from sweethub.model.python_values import EMPTY_CELL
+from sweethub.model.records import record
 from sweethub.model.slots import is_slot
 from sweethub.model.tables import (
     ROW,
@@ -27,7 +28,7 @@ from .values import NUMERIC, Breach, Marks, evidence, read_column, spelling
 _ROW_NUMBER = Column(ROW, ColumnType.ROW_NUMBER)
 
 
-@dataclass(frozen=True)
+@record()
 class _Batch:
     """Rows of one source, repeated ones too. A header without names leaves them in their order."""
 

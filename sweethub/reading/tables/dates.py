@@ -3,11 +3,11 @@
 import datetime
 import re
 from collections.abc import Iterable
-from dataclasses import dataclass
 from fractions import Fraction
 from functools import cache
 
 from sweethub.model import Term, datatypes
+from sweethub.model.records import record
 
 DAY_FIRST, MONTH_FIRST = "DD/MM/YYYY", "MM/DD/YYYY"
 
@@ -93,7 +93,7 @@ def from_serial(days: int | Fraction, counts_from_1904: bool = False) -> Term | 
     return datatypes.parse_value(moment.isoformat(), datatypes.DATE_TIME)
 
 
-@dataclass(frozen=True)
+@record()
 class Dates:
     """The cells of a column that are dates, and those whose day and month cannot be told apart."""
 

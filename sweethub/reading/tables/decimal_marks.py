@@ -2,14 +2,15 @@
 
 import re
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+
+from sweethub.model.records import record
 
 from .cells import DOUBLE, NUMBER
 
 _IP_ADDRESS = re.compile(r"[0-9]+(?:\.[0-9]+){3}")
 
 
-@dataclass(frozen=True)
+@record()
 class Evidence:
     """A column's first cell that is a number under only that mark, or under both with two values.
 
@@ -21,7 +22,7 @@ class Evidence:
     either: str = ""
 
 
-@dataclass(frozen=True)
+@record()
 class Doubt:
     """Why a column's decimal mark cannot be told, and the cell that shows it."""
 

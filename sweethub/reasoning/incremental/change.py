@@ -1,12 +1,11 @@
 """What an update of a session gives back."""
 
-from dataclasses import dataclass
-
 from sweethub.jobs.results import Conclusions
 from sweethub.model import KnowledgeBase
+from sweethub.model.records import record
 
 
-@dataclass(frozen=True)
+@record()
 class Change:
     """A literal that turns from true to undefined is in ``lost.true`` and in ``gained.undefined``.
 

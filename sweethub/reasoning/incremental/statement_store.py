@@ -1,7 +1,7 @@
 """The user's own statements, each with its origin and its place in the author's order."""
 
 from collections.abc import Hashable, Iterable, Iterator
-from dataclasses import dataclass, field, replace
+from dataclasses import field, replace
 from itertools import count, groupby
 from operator import itemgetter
 from typing import TypeAlias
@@ -10,6 +10,7 @@ from sweethub.model import Atom, Facts, KnowledgeBase, Predicate, Rule, Source, 
 from sweethub.model.builder import merge
 from sweethub.model.errors import Diagnostic, InputError
 from sweethub.model.notation import Printer
+from sweethub.model.records import record
 from sweethub.model.traversal import canonical_variant
 from sweethub.passes.deltas import Delta
 from sweethub.reading.stated_facts import asked_for, copies
@@ -23,7 +24,7 @@ Place: TypeAlias = tuple[int, int, Statement]
 _MOST_LISTED = 10
 
 
-@dataclass(frozen=True)
+@record()
 class Edit:
     """Single statements and facts that come and go. One that does both only changes its place."""
 

@@ -1,11 +1,10 @@
 """The tables of a session. Its statements are kept with their columns in their places."""
 
-from dataclasses import dataclass
-
 from sweethub.jobs.context import Context
 from sweethub.model import KnowledgeBase, Statement
 from sweethub.model.builder import merge
 from sweethub.model.errors import Diagnostic, InputError
+from sweethub.model.records import record
 from sweethub.model.tables import Table, columns_asked, names_columns
 from sweethub.passes.columns import by_position
 from sweethub.reading.tables.breaches import Breaches
@@ -16,7 +15,7 @@ from ..merged_rows import warn_of_merged_rows
 from .statement_store import StatementStore
 
 
-@dataclass(frozen=True)
+@record()
 class Update:
     add: KnowledgeBase
     remove: KnowledgeBase

@@ -1,7 +1,7 @@
 """The tables that a request may bring, as far as the rules tell."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property
 
 from sweethub.jobs.context import Context
@@ -19,6 +19,7 @@ from sweethub.model import (
 )
 from sweethub.model.builtins import builtin_for
 from sweethub.model.feature_detection import defined_predicates
+from sweethub.model.records import record
 from sweethub.model.slots import is_slot
 from sweethub.model.tables import ROW, Column, Table, columns_asked, named_atoms
 from sweethub.model.traversal import atoms, conditions_of
@@ -26,7 +27,7 @@ from sweethub.model.vocabulary import OVERRIDES, is_helper, is_reserved
 from sweethub.passes.columns import by_position
 
 
-@dataclass(frozen=True, eq=False)
+@record(eq=False)
 class Input:
     """A name that a request may give rows for. Its ``layout`` has columns if they have names."""
 

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
 from fractions import Fraction
 from itertools import accumulate
 
@@ -10,13 +9,14 @@ from sweethub.model import Iri, Term, Typed, datatypes
 from sweethub.model.errors import Diagnostic, InputError
 from sweethub.model.numbers import decimal_text
 from sweethub.model.python_values import EMPTY_CELL
+from sweethub.model.records import record
 
 _TOKEN = r"""(?x) \#[^\n]* | <[^<>"{}|^`\\\x00-\x20]*> | [?$]?\w[\w:.%-]*(?<![.-]) | :[\w:.%-]*
     | "(?:[^"\\]|\\.)*" | '(?:[^'\\]|\\.)*' | \S"""
 _EXACT_DIGITS = 18  # what every endpoint must be able to compare
 
 
-@dataclass(frozen=True)
+@record()
 class Select:
     """A query in the parts that it takes to put conditions around it."""
 

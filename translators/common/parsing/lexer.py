@@ -8,6 +8,7 @@ from functools import cached_property
 
 from sweethub.model import Source
 from sweethub.model.outline import Outline, Span
+from sweethub.model.records import record
 
 EOF = "eof"  # the kind of the empty token after the last one
 BAD = "bad"  # a character that starts no token, or the opening of a comment that is never closed
@@ -30,7 +31,7 @@ class Token:
         return self.start + len(self.text)
 
 
-@dataclass(frozen=True)
+@record()
 class NestedComment:
     """A comment that may hold others. Its marks do not count in what ``hiding`` matches."""
 

@@ -4,7 +4,6 @@ Each language has one table of `Difference`, which serves its reader and its wri
 """
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass
 from typing import NamedTuple
 
 from sweethub.analysis.type_inference.fixpoint import Scope
@@ -12,6 +11,7 @@ from sweethub.analysis.type_inference.tracing import ValueClass
 from sweethub.analysis.type_inference.values import NOTHING, Kind, Values
 from sweethub.jobs.context import Context
 from sweethub.model import Atom, Body, Builtin, Expression, Formula, Iri, Operation, Statement, Var
+from sweethub.model.records import record
 from sweethub.model.terms import is_ground
 from sweethub.model.traversal import body_of
 from sweethub.model.vocabulary import VALUE
@@ -54,7 +54,7 @@ class _Reach:
         return tracer.of(expression, self._scopes[value_class])
 
 
-@dataclass(frozen=True)
+@record()
 class Use:
     """The arguments of one built-in."""
 

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 from sweethub.analysis.graphs import strongly_connected
 from sweethub.analysis.rule_graph import are_apart, pattern_of
@@ -28,6 +28,7 @@ from sweethub.model import (
 )
 from sweethub.model.names import FreshVariables
 from sweethub.model.notation.messages import cited_formula, is_hidden
+from sweethub.model.records import record
 from sweethub.model.safety import rule_variables, schedule, unbound_variables
 from sweethub.model.traversal import (
     atoms,
@@ -73,7 +74,7 @@ def output_names(
     return Names(prefixes, PlainNames(kb, context, of_iris=True))
 
 
-@dataclass(frozen=True)
+@record()
 class Stratified:
     """A clause, which may run once all clauses of the lower strata have finished."""
 

@@ -1,7 +1,7 @@
 """What stays of a Prolog program beside its rules, for goals and for translations."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 from sweethub.analysis.stratification import DependencyGraph
 from sweethub.jobs.context import Context
@@ -28,6 +28,7 @@ from sweethub.model.errors import Diagnostic
 from sweethub.model.feature_detection import defined_predicates, statement_features
 from sweethub.model.formulas import FALSE, conjuncts
 from sweethub.model.notation import predicate_text
+from sweethub.model.records import record
 from sweethub.model.safety import certain_variables, scope_variables
 from sweethub.model.traversal import atoms, concluded_predicate, map_children, term_variables
 
@@ -42,7 +43,7 @@ from .tabled_negation import can_be_tabled
 _NAMED = 5
 
 
-@dataclass(frozen=True)
+@record()
 class Clauses(OwnForm):
     """All that is needed of a program whose rules mean the same for every call."""
 
@@ -81,7 +82,7 @@ class Clauses(OwnForm):
         return False
 
 
-@dataclass(frozen=True)
+@record()
 class AsRead(Clauses, Procedural):
     effects: list[Diagnostic]
     calls: frozenset[Call]  # those whose remarks have been made

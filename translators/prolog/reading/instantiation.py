@@ -1,11 +1,12 @@
 """What is known of a clause's variables at one of its goals, as Prolog runs from left to right."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import field, replace
 from enum import Enum
 
 from sweethub.model import Builtin, Term, Var
 from sweethub.model.builtins.comparison import UNIFY
+from sweethub.model.records import record
 from sweethub.model.safety import can_run
 from sweethub.model.traversal import substitute_term, term_variables, variables
 from sweethub.model.unification import unify
@@ -22,7 +23,7 @@ class State(Enum):
         return self if self is other else State.PARTIAL
 
 
-@dataclass(frozen=True)
+@record()
 class Scope:
     """A variable is ``ground``, or else partial if it is ``seen``, or else free.
 

@@ -5,7 +5,7 @@ how its predicate is called. So clauses wait in the knowledge base until every f
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field, replace
+from dataclasses import field, replace
 from itertools import groupby
 
 from sweethub.jobs.context import Context
@@ -28,6 +28,7 @@ from sweethub.model import (
 from sweethub.model.builder import Builder
 from sweethub.model.feature_detection import concluded_atoms
 from sweethub.model.notation import predicate_text
+from sweethub.model.records import record
 from sweethub.model.traversal import atoms, body_of, subformulas
 from sweethub.model.vocabulary import is_reserved
 from sweethub.passes.named_builtins import settle_bare_names
@@ -57,7 +58,7 @@ from .statements import (
 )
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
+@record(eq=False, kw_only=True)
 class _Placeholder(Axiom):
     """Holds the place of a run of clauses. One without clauses stands for the whole file."""
 

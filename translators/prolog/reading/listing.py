@@ -7,7 +7,7 @@ white space are copied.
 import re
 from collections import Counter
 from collections.abc import Container, Iterator, Sequence, Set
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cache
 from itertools import groupby
 
@@ -27,6 +27,7 @@ from sweethub.model import (
 from sweethub.model.comments import ending, heading
 from sweethub.model.names import FreshVariables, is_anonymous
 from sweethub.model.origin import NOWHERE
+from sweethub.model.records import record
 from sweethub.model.terms import make_list, term_depth
 from sweethub.model.traversal import subterms, term_variables
 from sweethub.passes.layout import with_layout
@@ -64,7 +65,7 @@ _BRANCHING = ((";", 2), ("->", 2), ("*->", 2))
 _VARIABLE = re.compile(r"[A-Z_][A-Za-z0-9_]*")
 
 
-@dataclass(frozen=True, kw_only=True)
+@record(kw_only=True)
 class _Item(Axiom):
     """Stands for a clause or a directive while those are put in order and get their comments."""
 

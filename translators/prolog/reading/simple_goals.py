@@ -8,6 +8,7 @@ from sweethub.model import Builtin, Compound, Formula, Naf, Predicate, Row, Term
 from sweethub.model.builtins.comparison import DIFFERENT, UNIFY
 from sweethub.model.formulas import FALSE, TRUE, conjoin
 from sweethub.model.names import FreshVariables, is_anonymous
+from sweethub.model.records import record
 from sweethub.model.safety import can_run
 from sweethub.model.terms import NIL, split_list
 from sweethub.model.traversal import substitute, substitute_term, term_variables, variables
@@ -49,7 +50,7 @@ class Remarks:
     keeps_first: bool = False
 
 
-@dataclass(frozen=True)
+@record()
 class Setting:
     """Where a body stands. Without ``callees``, every call is taken to ground its arguments."""
 

@@ -1,13 +1,13 @@
 """The types of columns, and the tables and views that have them."""
 
 import math
-from dataclasses import dataclass
 from enum import Enum
 from fractions import Fraction
 
 from sweethub.model import Double, Iri, Symbol, Term, temporal
 from sweethub.model.numbers import decimal_text
 from sweethub.model.python_values import EMPTY_CELL
+from sweethub.model.records import record
 from sweethub.model.tables import NO, YES
 
 from .names import unquoted
@@ -49,7 +49,7 @@ class Kind(Enum):
     DAYS = "days"
 
 
-@dataclass(frozen=True)
+@record()
 class Type:
     """A number has so many decimal ``places``. If ``optional``, NULL stands for an empty cell."""
 
@@ -78,7 +78,7 @@ DATE = Type(Kind.DATE)
 MIXED = Type(Kind.MIXED)
 
 
-@dataclass(frozen=True)
+@record()
 class Relation:
     """A table or a view. Names are as SQL spells them."""
 

@@ -1,7 +1,8 @@
 """What the three databases spell differently. Each template is filled by position."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+
+from sweethub.model.records import record
 
 from .columns import Kind, Type
 
@@ -10,7 +11,7 @@ OVERFLOW = "abs(1 << 63)"
 _AGE = "age(CAST({1} AS TIMESTAMP), CAST({0} AS TIMESTAMP))"  # which no time zone shifts
 
 
-@dataclass(frozen=True)
+@record()
 class Dialect:
     title: str
     types: Mapping[Kind, str]  # any other kind is TEXT

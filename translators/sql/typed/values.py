@@ -2,7 +2,7 @@
 
 import math
 import re
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from fractions import Fraction
 
 from sweethub.engines.sql import cells
@@ -11,6 +11,7 @@ from sweethub.model.builtins.conversion import lexical_form
 from sweethub.model.notation import term_text
 from sweethub.model.numbers import decimal_text
 from sweethub.model.python_values import EMPTY_CELL
+from sweethub.model.records import record
 from sweethub.model.tables import YES
 from sweethub.model.terms import exact
 
@@ -27,7 +28,7 @@ _ROUND_IT = "round it, as in round(?A / ?B, 2), or apply toDouble"
 _MARKS = {Kind.STRING: '"', Kind.IRI: "<", Kind.DATE: "@"}
 
 
-@dataclass(frozen=True)
+@record()
 class Value:
     """It exists only where the conditions in ``needs`` hold, as a quotient needs a divisor.
 

@@ -9,6 +9,7 @@ from sweethub.engines.sql.program import Component
 from sweethub.model import And, Atom, Formula, Naf, Predicate, Rule, Var
 from sweethub.model.formulas import conjuncts
 from sweethub.model.lines import filled
+from sweethub.model.records import record
 from sweethub.model.safety import rule_variables
 from sweethub.model.traversal import variables
 from sweethub.passes.inlining import has_general_head
@@ -47,7 +48,7 @@ class Schema:
     may_repeat: Set[Predicate]  # the helpers whose repeated rows do no harm
 
 
-@dataclass(frozen=True)
+@record()
 class _Branch:
     """One SELECT of a UNION. It has no rule if it reads the table of a view's facts."""
 
