@@ -76,7 +76,7 @@ def assert_rules_alike(values, rules):
     if FLOATS_ARE_DOUBLES in text:
         found = re.sub(_QUOTED_OR_FLOAT, lambda m: m[1] or m[0] + "e0", found)
     else:  # Prolog prints a small float with an exponent
-        found = re.sub(r"[\d.]+e-\d+", lambda m: format(Decimal(m[0]), "f"), found)
+        found = re.sub(r"(?<![\d.])[\d.]+e-\d+", lambda m: format(Decimal(m[0]), "f"), found)
     expected = derived(kb)
     assert sorted(conclusions(found, "prolog")[0] ^ expected) == []
     assert derived(round_trip(kb, "prolog")) == expected

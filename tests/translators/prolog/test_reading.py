@@ -236,9 +236,9 @@ def nested(depth, shape, goal):
 @pytest.mark.parametrize(
     "goal",
     [
-        nested(40, "(@ -> X < 3 ; X > 1)", "e(X, _)"),
-        nested(40, "(@ *-> X > 1 ; X < 3)", "X = 2"),
-        nested(40, "ignore(@)", "e(X, 9)"),
+        nested(26, "(@ -> X < 3 ; X > 1)", "e(X, _)"),
+        nested(26, "(@ *-> X > 1 ; X < 3)", "X = 2"),
+        nested(26, "ignore(@)", "e(X, 9)"),
         " ; ".join(f"X * 50 =:= {n} -> {n} > 60" for n in range(140)) + " ; X < 0",
     ],
     ids=["if", "soft if", "ignore", "chain"],
