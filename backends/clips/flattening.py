@@ -3,9 +3,10 @@
 from collections.abc import Iterable
 from dataclasses import replace
 
-from sweethub.model import Atom, Body, Builtin, Compound, Formula, Rule, Term, Var
+from sweethub.model import Atom, Body, Builtin, Formula, Rule, Term, Var
 from sweethub.model.builtins.comparison import UNIFY
 from sweethub.model.names import FreshVariables, helper_name
+from sweethub.model.terms import is_pattern
 from sweethub.model.traversal import map_atoms, statement_variables, term_variables
 
 
@@ -34,10 +35,6 @@ def flatten_atoms(rules: Iterable[Rule]) -> list[Rule]:
 
     flattened = list(map(flat, rules))
     return [*flattened, *views.values()]
-
-
-def is_pattern(term: object) -> bool:
-    return type(term) is Compound and not term.ground
 
 
 def _named_patterns(atom: Atom, rule: Rule) -> tuple[Atom, Body]:

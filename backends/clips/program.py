@@ -32,12 +32,12 @@ from sweethub.model.builtins.vocabulary import plain_terms
 from sweethub.model.encoding import general_atom
 from sweethub.model.records import record
 from sweethub.model.safety import rule_variables, schedule, scope_variables, usable_mode
+from sweethub.model.terms import is_pattern
 from sweethub.model.traversal import atoms, term_variables, variables
 
 from .callbacks import Calls, Elements, Groups, Handover, Target
 from .clips_language import Bound, bounds
 from .coding import Codes
-from .flattening import is_pattern
 
 _IDENTITY = {UNIFY: "eq", DIFFERENT: "neq"}
 

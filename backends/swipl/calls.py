@@ -11,7 +11,6 @@ from sweethub.model import (
     Atom,
     Builtin,
     Compound,
-    Expression,
     KnowledgeBase,
     Operation,
     Predicate,
@@ -21,6 +20,7 @@ from sweethub.model import (
     Term,
     Var,
 )
+from sweethub.model.terms import is_pattern
 from sweethub.model.traversal import own_terms, subformulas
 
 from .numbering import Catalogue
@@ -41,10 +41,6 @@ def _facts_by_predicate(kb: KnowledgeBase) -> dict[Predicate, Collection[Row]]:
     for facts in kb.facts:
         tables.setdefault(facts.predicate, []).append(facts.rows)
     return {p: dict.fromkeys(chain(*own)) if own[1:] else own[0] for p, own in tables.items()}
-
-
-def is_pattern(term: Expression) -> bool:
-    return isinstance(term, Compound) and not term.ground
 
 
 def _invents_values(rule: Rule) -> bool:

@@ -29,10 +29,10 @@ from sweethub.model.builtins import arithmetic, comparison, lists
 from sweethub.model.names import FreshVariables
 from sweethub.model.procedures import Function, Relation
 from sweethub.model.safety import rule_variables, usable_mode
-from sweethub.model.terms import NIL, make_list
+from sweethub.model.terms import NIL, is_pattern, make_list
 from sweethub.model.traversal import atoms, statement_variables, term_variables, variables
 
-from .calls import Calls, goal, is_pattern
+from .calls import Calls, goal
 from .numbering import Catalogue
 
 # The driver computes these itself on exact numbers. For all else it asks the hub.

@@ -10,7 +10,7 @@ from collections.abc import Iterable, Sequence
 from .builtins.comparison import UNIFY
 from .formulas import FALSE, Aggregate, Atom, Body, Builtin, Formula, Naf, Operation
 from .safety import schedule, scope_variables
-from .terms import Compound, Term, Var
+from .terms import Compound, Term, Var, is_pattern
 from .traversal import term_variables, variables
 from .unification import unify
 
@@ -31,7 +31,7 @@ def needs_solving(body: Body) -> bool:
 
 def joins_patterns(formula: Formula) -> bool:
     sides = unified_sides(formula)
-    return bool(sides) and all(map(_is_pattern, sides))
+    return bool(sides) and all(map(is_pattern, sides))
 
 
 def solve_equations(body: Body, outside: Sequence[Var]) -> Body:
@@ -67,10 +67,6 @@ def unified_sides(formula: Formula) -> tuple[Term, ...]:
     return terms if len(terms) == 2 else ()
 
 
-def _is_pattern(term: Term) -> bool:
-    return isinstance(term, Compound) and not term.ground
-
-
 def _has_pattern(formula: Formula) -> bool:
     has_compound = type(formula) is Builtin and Compound in map(type, formula.args)
-    return has_compound and any(map(_is_pattern, unified_sides(formula)))
+    return has_compound and any(map(is_pattern, unified_sides(formula)))

@@ -217,6 +217,11 @@ def is_ground(term: Term) -> bool:
     return term.ground if type(term) is Compound else type(term) is not Var
 
 
+def is_pattern(term: object) -> bool:
+    """Whether it is a compound term with a variable in it."""
+    return type(term) is Compound and not term.ground
+
+
 def term_depth(term: Term) -> int:
     return term.depth if type(term) is Compound else 0
 

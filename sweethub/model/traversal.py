@@ -326,6 +326,11 @@ def body_of(statement: Statement) -> Body:
     return statement.given if isinstance(statement, Mutex) else ()
 
 
+def computes(statement: Statement) -> bool:
+    """Whether its body has a built-in or an aggregate."""
+    return any(isinstance(part, Builtin | Aggregate) for part in subformulas(body_of(statement)))
+
+
 def conditions_of(statement: Statement) -> list[Formula]:
     """The body, and what the implications and elements in the head ask rather than conclude."""
     conditions = list(body_of(statement))

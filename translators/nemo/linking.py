@@ -29,7 +29,7 @@ from sweethub.model.builtins import arithmetic, comparison, find_function, find_
 from sweethub.model.datatypes import TRUE_VALUE
 from sweethub.model.encoding import SAME_AS
 from sweethub.model.procedures import Function, Relation
-from sweethub.model.traversal import atoms, body_of, head_of, subformulas, with_body
+from sweethub.model.traversal import atoms, body_of, computes, head_of, with_body
 
 from . import values
 from .as_written import with_own_form
@@ -53,7 +53,7 @@ def link(kb: KnowledgeBase, sources: frozenset[Source], context: Context) -> Kno
     own = [s for s in kb.statements if s.origin.source in sources]
     _warn_of_same_as(own, context)
     if context.output_format != "nemo":
-        kb = _with_counterparts(kb, sources, context) if any(map(_computes, own)) else kb
+        kb = _with_counterparts(kb, sources, context) if any(map(computes, own)) else kb
         kb = with_sensors(kb)
     return with_own_form(kb, sources, context)
 
@@ -64,17 +64,13 @@ def _with_counterparts(
     flow = value_flow(kb, is_unusual)
 
     def linked(statement: Statement) -> Statement:
-        if statement.origin.source not in sources or not _computes(statement):
+        if statement.origin.source not in sources or not computes(statement):
             return statement
         body = body_of(statement)
         rewriter = _Rewriter(kb, flow, statement.origin, context)
         return with_body(statement, rewriter.body(body, {}))
 
     return kb.with_statements(map(linked, kb.statements))
-
-
-def _computes(statement: Statement) -> bool:
-    return any(isinstance(part, Builtin | Aggregate) for part in subformulas(body_of(statement)))
 
 
 def _warn_of_same_as(statements: Sequence[Statement], context: Context) -> None:

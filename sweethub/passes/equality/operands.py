@@ -40,6 +40,7 @@ from sweethub.model.terms import NIL, is_list_cell, make_list, split_list
 from sweethub.model.traversal import (
     atoms,
     body_of,
+    computes,
     map_children,
     statement_variables,
     subformulas,
@@ -55,13 +56,9 @@ _OVER_VALUES = ("sum", "avg", "min", "max")
 
 def with_equal_operands(kb: KnowledgeBase) -> Sequence[Statement]:
     """Each name that a built-in or an aggregate is given stands for any value that it equals."""
-    if not any(map(_computes, kb.statements)) or not (equated := equated_terms(kb)).has_values:
+    if not any(map(computes, kb.statements)) or not (equated := equated_terms(kb)).has_values:
         return kb.statements
-    return [_Operands(s, equated).rewritten() if _computes(s) else s for s in kb.statements]
-
-
-def _computes(statement: Statement) -> bool:
-    return any(isinstance(part, Builtin | Aggregate) for part in subformulas(body_of(statement)))
+    return [_Operands(s, equated).rewritten() if computes(s) else s for s in kb.statements]
 
 
 class _Operands:
@@ -153,7 +150,7 @@ def with_things_for_names(statement: Statement, affected: AffectedArguments) -> 
     An aggregate passes over a name that has a value, since it meets that value too. A mutex that
     asks for two different terms asks for two different things.
     """
-    if not _computes(statement):
+    if not computes(statement):
         return statement
     fresh = FreshVariables(statement_variables(statement))
     opposers = statement.opposers if isinstance(statement, Mutex) else ()
