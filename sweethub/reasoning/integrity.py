@@ -42,6 +42,7 @@ from sweethub.model.feature_detection import concluded_atoms, defined_predicates
 from sweethub.model.formulas import conjoin, conjuncts
 from sweethub.model.names import helper_name
 from sweethub.model.notation import Printer
+from sweethub.model.notation.messages import in_authors_names
 from sweethub.model.records import record
 from sweethub.model.reification import unreify
 from sweethub.model.safety import certain_variables
@@ -114,7 +115,7 @@ def all_violations(
     printer = _MessagePrinter(prefixes)
     for check in checks:
         for key, instance in check.instances(model, printer):
-            message = f"{check.complaint}: {instance}"
+            message = f"{check.complaint}: {in_authors_names(instance, ())}"
             found.setdefault(key, Diagnostic(check.code, message, check.origin, severity=severity))
     return list(found.values())
 

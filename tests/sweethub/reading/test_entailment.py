@@ -65,7 +65,9 @@ def test_no_literal_becomes_a_subject(entailment):
 )
 def test_inconsistency(folder, triples, status):
     folder({"o.ttl": PREFIXES + triples})
-    assert cli("check", "o.ttl", "--entailment", "owl-rl").exit_code == status
+    result = cli("check", "o.ttl", "--entailment", "owl-rl")
+    assert result.exit_code == status
+    assert "urn:sweethub:builtin" not in result.output
 
 
 def test_owl_rl_applies_the_horn_part_of_what_editors_write(folder):
