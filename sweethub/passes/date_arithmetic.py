@@ -5,7 +5,7 @@ where an operand is surely a date, and an engine that can call back gets them wh
 """
 
 import re
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import replace
 from functools import cached_property
 from itertools import chain
@@ -37,6 +37,7 @@ from sweethub.model import (
     Implies,
     KnowledgeBase,
     Operation,
+    Origin,
     Statement,
     Var,
 )
@@ -73,14 +74,29 @@ def with_possible_date_arithmetic(kb: KnowledgeBase, senses: bool = False) -> Kn
     return _resolved(kb, _Operands(kb).may_be_date) if may_have_dates else kb
 
 
-def warn_of_lost_dates(lowered: KnowledgeBase, target: str, context: Context) -> None:
-    """Tell once of the + and - that are written for numbers, though dates may come to them."""
-    is_doubtful = _Operands(lowered).is_doubtful
+def warn_of_lost_dates(
+    lowered: KnowledgeBase,
+    target: str,
+    context: Context,
+    kept: Collection[tuple[Origin, Var]] = (),
+) -> None:
+    """Tell once of the + and - that are written for numbers, though dates may come to them.
+
+    ``kept`` has the operands that the writer has found to be dates.
+    """
+    operands = _Operands(lowered)
+
+    def loses_dates(rule: Statement) -> bool:
+        def is_lost(operand: Computed) -> bool:
+            return (rule.origin, operand.expression) not in kept and operands.is_doubtful(operand)
+
+        return _with(rule, is_lost) is not rule
+
     rules = list(filter(adds_or_subtracts, lowered.statements))
     named = variables(part for rule in rules for part in body_of(rule) if type(part) is not Atom)
     if not (rules and (any(_NAME_OF_A_DATE.search(v.name) for v in named) or _has_dates(lowered))):
         return
-    if origins := list(dict.fromkeys(s.origin for s in rules if _with(s, is_doubtful) is not s)):
+    if origins := list(dict.fromkeys(s.origin for s in rules if loses_dates(s))):
         message = f"in {target}, + and - take only numbers here, and fail if they are given a date"
         message += f" (likewise in {len(origins) - 1} more)" if origins[1:] else ""
         remedy = "for dates, write addDays and daysBetween; or declare the table with its types"

@@ -192,7 +192,9 @@ def _written(kb: KnowledgeBase, writer: Format, target: Format, context: Context
     # Only a text that an engine runs is given more data.
     is_at_risk = writer.engine and not kb.features.isdisjoint(_HIDING_PREDICATES)
     lowered = _lower_for_later_data(kb, writer, lowering, context) if is_at_risk else lowering()
-    if Feature.BUILTINS in lowered.features and target.name not in SWSL_FORMATS:
+    # Typed SQL finds more of the dates, and tells of the rest by itself.
+    finds_dates = target.name in SWSL_FORMATS or context.settings.dialect in SQL_DIALECTS
+    if Feature.BUILTINS in lowered.features and not finds_dates:
         _warn_of_lost_dates(lowered, target.name, context)
     if writer.engine:
         _warn_of_lost_checks(kb, target, context)

@@ -89,6 +89,8 @@ class Relation:
     key: tuple[int, ...] | None = None  # columns on which no two rows agree, if there are any
     is_open: bool = False  # it may exist already, with more columns
     borrowed: frozenset[str] = frozenset()  # columns that are named after a place that they flow to
+    may_be_blank: frozenset[str] = frozenset()  # columns in which '' is read as NULL
+    never_blank: frozenset[str] = frozenset()  # columns in which '' would be misread
 
     def passed_on(self, column: str) -> str:
         """The name that a view may take from the column."""

@@ -21,11 +21,13 @@ class Dialect:
     stop: str  # raises an error with a message. A test on the row keeps it from being raised early
     numeral: str  # of a decimal with so many places, without spare zeros
     same: str = "{0} IS NOT DISTINCT FROM {1}"
+    other: str = "{0} IS DISTINCT FROM {1}"
     ordered_text: str = "{0}"
     position: str = "strpos({0}, {1})"
     least: str = "least({0}, {1})"
     greatest: str = "greatest({0}, {1})"
     quotient: str = "{0} / {1}"  # of integers, toward zero
+    sum_of_doubles: str = "sum({0} ORDER BY {0})"  # from the least, as the hub adds them
     date_field: str = "CAST(extract({1} FROM {0}) AS BIGINT)"
     add_days: str = "{0} + CAST({1} AS INTEGER)"
     add_months: str = "CAST({0} + {1} * INTERVAL '1 month' AS DATE)"
@@ -91,9 +93,11 @@ SQLITE = Dialect(
     stop="json_extract('0', {0})",
     numeral="iif({0} IS NULL, NULL, rtrim(rtrim(printf('%.{1}f', {0}), '0'), '.'))",
     same="{0} IS {1}",
+    other="{0} IS NOT {1}",
     position="instr({0}, {1})",
     least="min({0}, {1})",
     greatest="max({0}, {1})",
+    sum_of_doubles="sum({0})",
     date_field="CAST(strftime('%{2}', {0}) AS INTEGER)",
     add_days=f"coalesce(date({{0}}, {{1}} || ' days'), {_BEYOND_THE_CALENDAR})",
     # SQLite runs on into the next month where the others stop at the last day.

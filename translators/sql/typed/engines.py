@@ -57,7 +57,7 @@ def _findings(trial: Trial, context: Context, run: Callable[[Job], Outcome]) -> 
 
 
 def _term(kind: Kind, cell: object) -> Term:
-    if cell is None:
+    if cell is None or (cell == "" and kind is not Kind.STRING):
         return EMPTY_CELL
     text = str(cell)
     match kind:

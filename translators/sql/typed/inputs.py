@@ -19,6 +19,7 @@ from sweethub.model.traversal import atoms, subformulas
 
 from .columns import BOOLEAN, DATE, DECIMAL, DOUBLE, EMPTY, INTEGER, SYMBOL, Kind, Type, type_of
 from .functions import ORDERS, Builtins
+from .gaps import columns_with_gaps
 
 _DECLARED = {
     ColumnType.TEXT: SYMBOL,
@@ -50,9 +51,12 @@ class Inputs:
         self._ordered: set[Hashable] = set()
         self._computed: set[Hashable] = set()
         self._may_be_empty: set[Hashable] = set()
-        for predicate, types in self._known.items():
-            for index, type in enumerate(types):
-                self._hint((predicate, index), type)
+        stated = {(p, i): type for p, types in self._known.items() for i, type in enumerate(types)}
+        for column, type in stated.items():
+            self._hint(column, type)
+        self._unknown = {column for column, type in stated.items() if type.kind is Kind.EMPTY}
+        self._optional = {column for column, type in stated.items() if type.optional}
+        self._optional |= columns_with_gaps(self._unknown - self._optional, rules)
         for number, rule in enumerate(rules):
             self._study(number, rule)
 
@@ -61,6 +65,11 @@ class Inputs:
             self._type((predicate, index), type)
             for index, type in enumerate(self._known[predicate])
         )
+
+    def meets_gaps(self, predicate: Predicate, index: int) -> bool:
+        """Whether a guessed column shares its values with one that has NULL for an empty cell."""
+        column = predicate, index
+        return column in self._unknown and not self._optional.isdisjoint(self._linked(column))
 
     def declared(self, predicate: Predicate) -> Sequence[Column]:
         return self._columns.get(predicate, ())
@@ -76,7 +85,7 @@ class Inputs:
 
     def _type(self, column: Hashable, stated: Type) -> Type:
         """Doubles that are only passed on stay marked text, which joins with any kind of value."""
-        type = self._guess(column, stated.optional) if stated.kind is Kind.EMPTY else stated
+        type = self._guess(column) if column in self._unknown else stated
         if type.kind is Kind.DOUBLE and self._computed.isdisjoint(self._linked(column)):
             return replace(type, kind=Kind.MIXED)
         return type
@@ -84,13 +93,13 @@ class Inputs:
     def _linked(self, node: Hashable) -> set[Hashable]:
         return reachable([node], lambda node: self._links.get(node, ()))
 
-    def _guess(self, column: Hashable, optional: bool) -> Type:
+    def _guess(self, column: Hashable) -> Type:
         linked = self._linked(column)
         hints = {replace(t, optional=False) for node in linked for t in self._hints.get(node, ())}
         if DOUBLE in hints or DATE in hints:  # + and - take these too
             hints -= {DECIMAL}
         default = SYMBOL if self._ordered.isdisjoint(linked) else DECIMAL
-        optional = optional or not self._may_be_empty.isdisjoint(linked)
+        optional = column in self._optional or not self._may_be_empty.isdisjoint(linked)
         return replace(reduce(or_, hints or [default]), optional=optional)
 
     def _hint(self, node: Hashable, type: Type) -> None:

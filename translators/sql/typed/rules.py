@@ -3,7 +3,7 @@
 import re
 from collections.abc import Mapping, Sequence, Set
 from contextlib import suppress
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 from typing import TypeGuard
 
 from sweethub.analysis.value_kinds import ON_DATES, on_dates
@@ -32,11 +32,12 @@ from sweethub.model.slots import is_slot
 from sweethub.model.terms import is_ground
 from sweethub.model.traversal import term_variables, variables
 
-from .columns import INTEGER, Kind, NotWritableError, NoValueError, Relation, unsupported
+from .columns import DOUBLE, INTEGER, Kind, NotWritableError, NoValueError, Relation, unsupported
+from .dialects import Dialect
 from .functions import ORDERED_KINDS, Builtins
 from .names import Namespace, column_name, initials, unquoted
 from .select import Select, Source, bracketed, grouped, named
-from .values import Value, check_storable, constant, identical, present
+from .values import Value, cells_of, check_storable, constant, identical, present
 
 _COLUMN = re.compile(r'\w+\.(?:\w+|"(?:[^"]|"")*")')
 _OPPOSITES = {"different": "identical", "unequalValue": "equalValue"}
@@ -48,8 +49,16 @@ _OPPOSITE_ORDERS = {
 }
 _ZERO_OF_NOTHING = ("count", "sum")
 _SUM_OR_ZERO = re.compile(r"^(CAST\()?coalesce\((sum\(.*\)), 0\)( AS BIGINT\))?$")
-_TOTALS = ("total", "found", "size")  # the columns of a subquery with groups, beside their keys
+_TOTALS = ("total", "filled", "size")  # the columns of a subquery with groups, beside their keys
 _LONGEST_EXPRESSION = 200_000
+
+
+@dataclass
+class Findings:
+    """What the types show of a rule, which decides what its author is told."""
+
+    dates: set[Var] = field(default_factory=set)  # the operands of + and - that are dates
+    sums_of_doubles: list[Aggregate] = field(default_factory=list)
 
 
 def _column_names(terms: Sequence[Term], select: Select) -> list[str]:
@@ -75,10 +84,11 @@ class RuleCompiler:
         self._builtins, self._dialect, self._relations = builtins, builtins.dialect, relations
         self._aliases = Namespace()
         self._adds_dates = False  # whether the rule's + and - take dates
+        self.findings = Findings()  # of the rule that was compiled last
 
     def compile(self, rule: Rule, instead: Mapping[int, Relation]) -> tuple[Select, list[Value]]:
         """The body, and the values of the head. Raises `NoValueError` if it can never apply."""
-        self._aliases = Namespace()
+        self._aliases, self.findings = Namespace(), Findings()
         self._adds_dates = rule.origin.source.is_swsl
         select = Select()
         self._join(select, rule.body, set(rule_variables(rule)), instead)
@@ -140,12 +150,15 @@ class RuleCompiler:
         source = Source(relation.name, alias, relation.columns, is_open)
         if relation.only:
             select.conditions.append(f"{source.alias}.{relation.only}")
-        for arg, column, type in zip(atom.args, relation.columns, relation.types, strict=False):
-            cell = Value(f"{source.alias}.{column}", type)
+        cells = cells_of(relation, alias)
+        for arg, column, cell in zip(atom.args, relation.columns, cells, strict=False):
             if isinstance(arg, Var) and arg not in select.values:
                 select.values[arg] = cell
                 continue
             other = self._value(select, arg)
+            if other.kind is cell.kind and not other.type.optional:
+                # No empty cell can match, so the bare column will do, and its index serves.
+                cell = replace(cell, sql=f"{alias}.{column}")
             tests = self._test("identical", [cell, other])
             if isinstance(arg, Var) and select.sources:
                 select.join_on(source, cell, other, tests)
@@ -173,6 +186,9 @@ class RuleCompiler:
         function = expression.function
         if self._adds_dates and function in ON_DATES and any(a.kind is Kind.DATE for a in args):
             function = on_dates(function)
+            for operand, arg in zip(expression.args, args, strict=True):
+                if isinstance(operand, Var) and arg.kind is Kind.DATE:
+                    self.findings.dates.add(operand)
         value = self._builtins.apply(function.name, args)
         if len(value.sql) > _LONGEST_EXPRESSION:
             remedy = "move a part of it to a rule of its own"
@@ -217,7 +233,7 @@ class RuleCompiler:
             same = self._test(_OPPOSITES[name], [replace(arg, needs=()) for arg in args])
         except NoValueError:
             return needs
-        return [*needs, _difference(same, *args)]
+        return [*needs, _difference(same, self._dialect, *args)]
 
     def _negation(self, select: Select, literal: Formula) -> str:
         if not isinstance(literal, Atom | And):
@@ -250,6 +266,7 @@ class RuleCompiler:
                     return self._by_groups(select, aggregate, keys, shared)
             inner = Select(dict(select.values))
             rows, _, total = self._totalled(inner, aggregate, [], shared)
+            total = _or_null(total)
         except NoValueError:
             if aggregate.function in _ZERO_OF_NOTHING:
                 return constant(0, self._dialect)
@@ -269,11 +286,13 @@ class RuleCompiler:
     ) -> Value:
         rows, groups, total = self._totalled(Select(), aggregate, keys, shared)
         alias, names = self._aliases.fresh("g", joint=""), _column_names(keys, select)
-        has_gaps = total.type.optional and aggregate.function == "sum"
+        # NULL cannot mark a sum without a value, since it marks the sum of nothing.
+        guards = total.needs if aggregate.function == "sum" else ()
+        total = total if guards else _or_null(total)
         listed = [group.sql for group in groups]
         # No group is empty, so its sum needs no default.
         own_total = _SUM_OR_ZERO.sub(r"\1\2\3", total.sql)
-        totals = [f"{own_total} AS total", *["1 AS found"] * has_gaps]
+        totals = [f"{own_total} AS total", *(f"{guard} AS filled" for guard in guards)]
         # An average is a sum and a count of the same tuples, which one subquery can give.
         for count in select.counts if aggregate.function == "sum" else ():
             if (count.terms, count.body) == (aggregate.terms, aggregate.body):
@@ -288,9 +307,9 @@ class RuleCompiler:
             select.join_on(source, column, other, [identical(column, other, self._dialect)])
         select.add(source)
         sql = f"{alias}.total"
-        if has_gaps:
-            sql = f"CASE WHEN {alias}.found IS NULL THEN 0 ELSE {sql} END"
-        elif aggregate.function in _ZERO_OF_NOTHING:
+        if guards:
+            select.conditions.append(f"{alias}.filled IS NOT FALSE")
+        if aggregate.function in _ZERO_OF_NOTHING:
             sql = f"coalesce({sql}, 0)"
         return self._result(sql, total, aggregate)
 
@@ -311,6 +330,8 @@ class RuleCompiler:
         own = tuple(f"{source.alias}." for source in inner.sources)
         is_direct = all(_COLUMN.fullmatch(c.sql) and c.sql.startswith(own) for c in columns)
         groups, items = columns[: len(keys)], columns[len(keys) :]
+        if aggregate.function == "sum" and items[0].kind is Kind.DOUBLE:
+            self.findings.sums_of_doubles.append(aggregate)
         is_once = self.gives_each_once(aggregate.body, [*given, *terms])
         if is_direct and (is_once or aggregate.function in ("min", "max")):
             return inner, groups, self._guarded_total(aggregate.function, next(iter(items), None))
@@ -334,8 +355,8 @@ class RuleCompiler:
         if column.kind is total.kind and not column.type.optional:
             return total
         usable = f"count({column.sql})" if column.kind is total.kind else "0"
-        sql = f"CASE WHEN count(*) = {usable} THEN {total.sql} END"
-        return replace(total, sql=sql, type=replace(total.type, optional=True))
+        filled = replace(total.type, optional=False)
+        return replace(total, type=filled, needs=(f"count(*) = {usable}",))
 
     def _result(self, sql: str, total: Value, aggregate: Aggregate) -> Value:
         """The value of an aggregate, given the SQL that fetches its total."""
@@ -349,8 +370,7 @@ class RuleCompiler:
         if column.kind is Kind.MIXED:
             raise NotWritableError("untyped-column", f"{function} of values of several kinds")
         if function == "sum" and column.kind is Kind.DOUBLE:
-            message = "a sum of doubles, which depends on their order"
-            raise NotWritableError("inexact-number", message)
+            return Value(f"coalesce({self._dialect.sum_of_doubles.format(column.sql)}, 0)", DOUBLE)
         if function == "sum":
             is_number = column.kind is Kind.NUMBER
             return self._builtins.numbers.total(column) if is_number else Value("0", INTEGER)
@@ -359,6 +379,14 @@ class RuleCompiler:
         is_text = column.kind is Kind.STRING
         ordered = self._dialect.ordered_text.format(column.sql) if is_text else column.sql
         return Value(f"{function}({ordered})", column.type)
+
+
+def _or_null(total: Value) -> Value:
+    """The total as one expression, which is NULL where it has no value."""
+    if not total.needs:
+        return total
+    sql = f"CASE WHEN {' AND '.join(total.needs)} THEN {total.sql} END"
+    return replace(total, sql=sql, type=replace(total.type, optional=True), needs=())
 
 
 def _is_count(literal: Formula) -> TypeGuard[Aggregate]:
@@ -382,9 +410,10 @@ def _is_narrower(a: Value, b: Value) -> bool:
     return a.type != b.type and a.type | b.type == b.type
 
 
-def _difference(same: list[str], a: Value, b: Value) -> str:
-    if same == [f"{a.sql} = {b.sql}"] and not (a.type.optional or b.type.optional):
-        return f"{a.sql} <> {b.sql}"
+def _difference(same: list[str], dialect: Dialect, a: Value, b: Value) -> str:
+    if same in ([f"{a.sql} = {b.sql}"], [dialect.same.format(a.sql, b.sql)]):
+        is_filled = not (a.type.optional or b.type.optional)
+        return f"{a.sql} <> {b.sql}" if is_filled else dialect.other.format(a.sql, b.sql)
     if same in ([f"{a.sql} IS NULL"], [f"{b.sql} IS NULL"]):
         return same[0].removesuffix("NULL") + "NOT NULL"
     return f"({' AND '.join(same)}) IS NOT TRUE"

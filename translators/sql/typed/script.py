@@ -18,9 +18,10 @@ from sweethub.passes.strata import split_into_strata
 
 from ..program import comments_on_tables, given_rows, goal_rules, stratified_and_safe
 from .captions import Captions
+from .caveats import warn_of_findings
 from .column_names import ColumnNames
 from .columns import Kind, NotWritableError, Relation
-from .dialects import DIALECTS, Dialect
+from .dialects import DIALECTS, SQLITE, Dialect
 from .functions import Builtins
 from .inputs import Inputs
 from .names import Namespace, relation_name, unquoted
@@ -49,6 +50,7 @@ def write_typed(kb: KnowledgeBase, context: Context) -> Iterator[str]:
     table_captions = {p: captions.above(p, table) for p, table in schema.tables.items()}
     shown = {goal.atom.predicate for goal in goals}
     views = list(_views(rules, shown, schema, captions, context))
+    warn_of_findings(kb, schema.findings, dialect, context)
 
     yield _introduction(schema, dialect)
     yield heading(kb, "--", is_first=False) or "\n"
@@ -106,9 +108,10 @@ def _schema(
         name = names[predicate]
         if predicate in derived:
             name = namespace.fresh(f"{unquoted(name)}_facts")
-        tables[predicate] = _table(name, predicate, inputs, column_names, not rows[predicate])
+        table = _table(name, predicate, inputs, column_names, not rows[predicate])
+        tables[predicate] = _with_blanks(table, predicate, inputs, dialect)
     relations = {p: table for p, table in tables.items() if p not in derived}
-    may_repeat = _never_joined(rules)
+    may_repeat = _never_joined(rules) - single_values.keys()  # whose rows are counted
     return Schema(
         builtins,
         inputs,
@@ -144,6 +147,25 @@ def _table(
     # Only a table that the script creates has its constraint, which lets NULL repeat.
     is_unique = key and not is_open and not any(table.types[index].optional for index in key)
     return replace(table, key=key if is_unique else None, is_open=is_open)
+
+
+def _with_blanks(
+    table: Relation, predicate: Predicate, inputs: Inputs, dialect: Dialect
+) -> Relation:
+    """Others fill a table without rows, and may give '' for an empty cell.
+
+    SQLite's own import does so in a column of any type. Among strings, '' is a value.
+    """
+    may_be_blank, never_blank = set(), set()
+    for index, (column, type) in enumerate(zip(table.columns, table.types, strict=True)):
+        can_be_blank = (
+            type.kind is not Kind.STRING if dialect is SQLITE else type.kind is Kind.SYMBOL
+        )
+        if table.is_open and type.optional and can_be_blank:
+            may_be_blank.add(column)
+        elif type.kind is Kind.SYMBOL and (type.optional or inputs.meets_gaps(predicate, index)):
+            never_blank.add(column)
+    return replace(table, may_be_blank=frozenset(may_be_blank), never_blank=frozenset(never_blank))
 
 
 def _views(
@@ -184,3 +206,4 @@ def _without_refused_rules(
             message = f"SQL for {schema.builtins.dialect.title} cannot hold {reason.message}"
             context.lose(reason.code, message, rule.origin, reason.remedy)
             kept.remove(rule)
+            schema.findings.pop(rule, None)

@@ -11,7 +11,7 @@ from sweethub.model.traversal import term_variables
 from .names import unquoted
 from .values import QUOTED, Value
 
-LONGEST_LINE = 98
+LONGEST_LINE = 100
 _LONGEST_SUBQUERY = 88
 _QUALIFIED = re.compile(rf'(?<![\w.])([a-z]\w*)\.(\w+|"(?:[^"]|"")*")|{QUOTED.pattern}')
 _COMPARISON = re.compile(r'([\w."]+) [<=>]+ ([\w."]+)')
@@ -71,7 +71,8 @@ class Select:
         source.on += tests
         name = column.sql.partition(".")[2]
         is_namesake = any(other.sql == f"{earlier.alias}.{name}" for earlier in self.sources)
-        if is_namesake and column.type == other.type and tests == [f"{column.sql} = {other.sql}"]:
+        is_alike = (column.kind, column.type.places) == (other.kind, other.type.places)
+        if is_namesake and is_alike and tests == [f"{column.sql} = {other.sql}"]:
             source.alike.append(name)
 
     def add(self, source: Source) -> None:
@@ -83,12 +84,17 @@ class Select:
         """One line if it fits. Otherwise a line for each clause, or for each part of a long one."""
         opening = "SELECT DISTINCT" if distinct else "SELECT"
         parts = [selected[0], *(_indented(part).lstrip() for part in selected[1:])]
-        selection = filled(f"{opening} ", parts, ",", LONGEST_LINE, "  ")
+        if len(parts) > 1 and len(parts[-1]) > LONGEST_LINE and "\n" not in parts[-1]:
+            # A line of its own would not hold the last part either.
+            selection = filled(f"{opening} ", parts[:-1], ",", LONGEST_LINE, "  ")
+            selection += f", {parts[-1]}"
+        else:
+            selection = filled(f"{opening} ", parts, ",", LONGEST_LINE, "  ")
         joins = [source.text(not index) for index, source in enumerate(self.sources)]
         clauses = [_hanging(joins)] if joins else []
         if conditions := _needed(self.conditions):
             clauses.append(_where(conditions))
-        if clauses and "\n" in selection:
+        if clauses and ("\n" in selection or len(selection) > LONGEST_LINE):
             return f"{selection}\n{_stacked(clauses)}"
         return _stacked([_hanging([selection, *clauses[:1]]), *clauses[1:]])
 

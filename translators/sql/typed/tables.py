@@ -9,7 +9,7 @@ from sweethub.model.tables import Column
 from .columns import Kind, Relation, Type
 from .dialects import DUCKDB, SQLITE, Dialect
 from .select import LONGEST_LINE
-from .values import SQLITE_DIGITS, literal
+from .values import SQLITE_DIGITS, cells_of, literal
 
 _ROWS_IN_AN_INSERT = 500
 _NARROW_ROW = 24  # several such rows share a line
@@ -29,14 +29,13 @@ def create_table(
     table: Relation, declared: Sequence[Column], rows: Sequence[Row], dialect: Dialect
 ) -> Iterator[str]:
     """A table without rows may be there already."""
-    columns = [
-        f"{name} {dialect.type_name(type)}{' NOT NULL' * (not type.optional)}"
-        + (f" CHECK ({check})" if (check := _check(name, type, dialect)) else "")
-        for name, type in zip(table.columns, table.types, strict=True)
-    ]
+    typed = list(zip(table.columns, table.types, strict=True))
+    is_strict = dialect is SQLITE and any(map(_is_integer, table.types))
+    if any(name in table.may_be_blank and dialect.type_name(t) != "TEXT" for name, t in typed):
+        is_strict = False  # which would reject the blanks
+    columns = [_definition(table, name, type, is_strict, dialect) for name, type in typed]
     parts = [*columns, *_constraints(table, declared, dialect)]
     opening = f"CREATE TABLE {'IF NOT EXISTS ' * (not rows)}{table.name} ("
-    is_strict = dialect is SQLITE and any(map(_is_integer, table.types))
     ending = ") STRICT;\n" if is_strict else ");\n"
     line = f"{opening}{', '.join(parts)}{ending}"
     if len(line) > LONGEST_LINE:
@@ -45,6 +44,22 @@ def create_table(
     for start in range(0, len(rows), _ROWS_IN_AN_INSERT):
         batch = rows[start : start + _ROWS_IN_AN_INSERT]
         yield _insert(table, [f"({_cells(row, table, dialect)})" for row in batch])
+
+
+def _definition(table: Relation, column: str, type: Type, is_strict: bool, dialect: Dialect) -> str:
+    check = _check(column, type, dialect)
+    if dialect is SQLITE and _is_integer(type) and not is_strict:
+        check = _whole_in_sqlite(column)
+    if column in table.never_blank:
+        check = f"{column} <> ''"
+    elif check and column in table.may_be_blank:
+        check = f"{column} = '' OR {check}"
+    definition = f"{column} {dialect.type_name(type)}{' NOT NULL' * (not type.optional)}"
+    return f"{definition} CHECK ({check})" if check else definition
+
+
+def _whole_in_sqlite(column: str) -> str:
+    return f"typeof({column}) IN ('integer', 'null')"
 
 
 def _insert(table: Relation, rows: Sequence[str]) -> str:
@@ -61,6 +76,7 @@ def _constraints(table: Relation, declared: Sequence[Column], dialect: Dialect) 
         yield f"UNIQUE ({', '.join(keys)})"
     for column, name, type in columns:
         if choices := [literal(choice, type, dialect) for choice in column.choices]:
+            choices += ["''"] * (name in table.may_be_blank)
             yield f"CHECK ({name} IN ({', '.join(choices)}))"
 
 
@@ -75,8 +91,6 @@ def _is_integer(type: Type) -> bool:
 
 def _check(column: str, type: Type, dialect: Dialect) -> str:
     """What a value must meet beside its SQL type. SQLite has only integers, doubles and text."""
-    if type.kind is Kind.SYMBOL and type.optional:
-        return f"{column} <> ''"
     if type.kind is Kind.DOUBLE:
         return f"abs({column}) <= {_LARGEST_DOUBLE}"
     if dialect is not SQLITE:
@@ -96,11 +110,12 @@ def check_existing(tables: Sequence[Relation], scratch: str, dialect: Dialect) -
     """Statements that fail if a table that was there before holds what the views would misread."""
     yield "\n-- A table that was there before must fit its definition above.\n"
     for table in tables:
-        fits = [
-            condition
-            for column, type in zip(table.columns, table.types, strict=True)
-            for condition in _fits(f"t.{column}", type, dialect)
-        ]
+        fits: list[str] = []
+        for column, cell in zip(table.columns, cells_of(table, "t"), strict=True):
+            # Text is tested as it stands, since a function may hide its collation.
+            fits += _fits(f"t.{column}" if cell.kind in _TEXTUAL else cell.sql, cell.type, dialect)
+            if column in table.never_blank:
+                fits.append(f"t.{column} <> ''")
         name = table.name.removeprefix('"').removesuffix('"')
         count = f'n BIGINT CONSTRAINT "{name} must fit" CHECK (n = 0)'
         yield (
@@ -123,7 +138,7 @@ def _fits(column: str, type: Type, dialect: Dialect) -> Iterator[str]:
     elif type.kind in _TEXTUAL:
         yield f"typeof({column}) IN ('text', 'null')"
     elif _is_integer(type):
-        yield f"typeof({column}) IN ('integer', 'null')"
+        yield _whole_in_sqlite(column)
     elif type.places or type.kind is Kind.DOUBLE:
         yield f"typeof({column}) <> 'text'"
     if type.kind in _TEXTUAL:

@@ -15,7 +15,7 @@ from sweethub.model.records import record
 from sweethub.model.tables import YES
 from sweethub.model.terms import exact
 
-from .columns import DOUBLE, Kind, NotWritableError, NoValueError, Type, type_of
+from .columns import DOUBLE, Kind, NotWritableError, NoValueError, Relation, Type, type_of
 from .dialects import DUCKDB, POSTGRESQL, SQLITE, Dialect
 
 SQLITE_DIGITS = 15  # a double keeps so many decimal digits apart
@@ -80,6 +80,16 @@ def constant(term: Term, dialect: Dialect) -> Value:
     type = type_of(term)
     is_unsigned = isinstance(term, int | Fraction) and term >= 0
     return Value(literal(term, type, dialect), type, constant=term, is_unsigned=is_unsigned)
+
+
+def cells_of(relation: Relation, alias: str) -> list[Value]:
+    """The columns as a query reads them, with NULL for every empty cell."""
+
+    def read(column: str) -> str:
+        sql = f"{alias}.{column}"
+        return f"nullif({sql}, '')" if column in relation.may_be_blank else sql
+
+    return [Value(read(c), type) for c, type in zip(relation.columns, relation.types, strict=True)]
 
 
 def literal(term: Term, type: Type, dialect: Dialect) -> str:

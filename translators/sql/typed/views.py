@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence, Set
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import takewhile
 
 from sweethub.engines.sql.program import Component
@@ -20,9 +20,9 @@ from .dialects import DUCKDB, POSTGRESQL, SQLITE
 from .functions import Builtins
 from .inputs import Inputs
 from .names import SYSTEM_COLUMNS, Namespace, column_name, is_telling, unquoted
-from .rules import RuleCompiler
+from .rules import Findings, RuleCompiler
 from .select import LONGEST_LINE, Select, Source, bracketed, grouped, named
-from .values import Value, cast, converted
+from .values import Value, cast, cells_of, converted
 
 NO_ARGUMENTS = ("holds",)  # the column of a predicate that has none
 _RECURSIVE = "WITH RECURSIVE "
@@ -46,6 +46,7 @@ class Schema:
     relations: dict[Predicate, Relation]
     single_values: Mapping[Predicate, int]  # the place of a value that must have no rival
     may_repeat: Set[Predicate]  # the helpers whose repeated rows do no harm
+    findings: dict[Rule, Findings] = field(default_factory=dict)
 
 
 @record()
@@ -144,6 +145,7 @@ class ComponentViews:
             try:
                 for instead in self._readings(rule):
                     select, head = self._compiler.compile(rule, instead)
+                    self._schema.findings[rule] = self._compiler.findings
                     branches.append(_Branch(rule.atom.predicate, select, head, rule, bool(instead)))
             except NoValueError:
                 self.idle += [rule] * final
@@ -154,9 +156,8 @@ class ComponentViews:
 
     def _facts(self, member: Predicate) -> _Branch:
         table = self._schema.tables[member]
-        head = [Value(f"t.{c}", type) for c, type in zip(table.columns, table.types, strict=True)]
         source = Source(table.name, "t", table.columns)
-        return _Branch(member, Select(sources=[source]), head[: member.arity])
+        return _Branch(member, Select(sources=[source]), cells_of(table, "t")[: member.arity])
 
     def _readings(self, rule: Rule) -> Iterator[Mapping[int, Relation]]:
         """Where the recursive atoms look. A CTE's own name gives only the last round's rows."""
