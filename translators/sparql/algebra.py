@@ -59,6 +59,8 @@ class Translation:
         self._functors = (origin.source.skolem(f"{stem}_{number}") for number in count(1))
 
     def rules(self, given: Branch) -> list[Rule]:
+        if given is EVERYTHING and (facts := self._listed_facts()):
+            return facts
         self._given = given.bound
         rules = [
             rule
@@ -66,6 +68,16 @@ class Translation:
             for rule in self._rules(every(given.condition, branch.condition), branch.bound)
         ]
         return [*without_own_guards(rules, all_at_once=True), *self._paths.rules]
+
+    def _listed_facts(self) -> list[Rule]:
+        """Our writer lists the facts of an encoded table in VALUES, and makes each only once."""
+        match self._template, self._query.where.elements:
+            case [atom], [s.Values(rows)] if atom.name in self._encodes and not self._blanks:
+                columns = frozenset(variables([atom]))
+                guards = map(self._expressions(columns).truth, self._query.where.filters)
+                if list(guards) == [Naf(atom)] and all(row.keys() == columns for row in rows):
+                    return [Rule(substitute(atom, row), origin=self._origin) for row in rows]
+        return []
 
     def answers(self, select: s.Select, given: set[Var]) -> tuple[list[Branch], list[Rule]]:
         """The solutions of a whole SELECT, some of whose variables are bound beforehand."""

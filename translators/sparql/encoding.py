@@ -38,9 +38,7 @@ class Encoding:
 
     def links(self, atom: Atom) -> list[Term]:
         """The properties of the node that encodes an atom, if one does."""
-        if not self.is_node(atom):
-            return []
-        return [ATOM_OF, *(Iri(f"{ARGUMENT}{n}") for n, _ in enumerate(atom.args, 1))]
+        return node_links(atom) if self.is_node(atom) else []
 
     def _needs_node(self, head: Atom, rule: Rule) -> bool:
         if self.is_node(head):
@@ -50,6 +48,10 @@ class Encoding:
         matched = (part for part in rule.body if isinstance(part, Atom) and not self.is_node(part))
         subjects = {triple[0] for atom in matched if (triple := written_triple(atom))}
         return not (head.args[0] in subjects or isinstance(head.args[0], Symbol | Iri))
+
+
+def node_links(atom: Atom) -> list[Term]:
+    return [ATOM_OF, *(Iri(f"{ARGUMENT}{n}") for n, _ in enumerate(atom.args, 1))]
 
 
 def _is_ours(predicate: Predicate) -> bool:

@@ -56,7 +56,7 @@ from ..common.triple_rules.turtle_terms import LEXER
 from ..common.triple_rules.vocabulary import in_whole_units
 from . import ACCEPTS, operators, subqueries
 from .differences import WRITING
-from .encoding import Encoding
+from .encoding import Encoding, node_links
 
 
 def _inverse(table: dict[str, str]) -> dict[str, str]:
@@ -118,28 +118,43 @@ class Document:
             for_any_data(self._kb, self._encoding.links), self.context, self._target
         )
 
-    def facts(self, encoded: bool) -> Iterator[tuple[Atom, str]]:
+    def _writable(self, facts: Facts, encoded: bool) -> Iterator[tuple[Atom, str]]:
         """The facts that are encoded, or the others, each with its pattern."""
-        for facts in self._kb.facts:
-            for index, row in enumerate(() if programs.is_display_hint(facts) else facts.rows):
-                atom = facts.predicate.atom(row)
-                try:
-                    if self.is_encoded(atom) == encoded:
-                        text = self.pattern(atom)
-                        yield atom, text if index else self._first_pattern(facts, text)
-                except RefusedError as refusal:
-                    refusal.report(facts.origin_of(index), self.context)
+        for index, row in enumerate(() if programs.is_display_hint(facts) else facts.rows):
+            atom = facts.predicate.atom(row)
+            try:
+                if self.is_encoded(atom) == encoded:
+                    yield atom, self.pattern(atom)
+            except RefusedError as refusal:
+                refusal.report(facts.origin_of(index), self.context)
 
-    def _first_pattern(self, facts: Facts, pattern: str) -> str:
+    def _below_comments(self, facts: Facts, pattern: str) -> str:
         """The comments of a run of facts stand above the first, inside the template."""
         lines = self._comments.before(facts.origin).lstrip("\n").splitlines()
         return "\n  ".join([*lines, pattern]).replace("\n  \n", "\n\n")
 
     def fact_queries(self) -> Iterator[str]:
-        if triples := [pattern for _, pattern in self.facts(encoded=False)]:
+        triples = [
+            pattern if index else self._below_comments(facts, pattern)
+            for facts in self._kb.facts
+            for index, (_, pattern) in enumerate(self._writable(facts, encoded=False))
+        ]
+        if triples:
             yield self.query(triples, [])
-        for atom, pattern in self.facts(encoded=True):
-            yield self.query([pattern], [self.absent(atom)])
+        for facts in self._kb.facts:
+            if nodes := [atom for atom, _ in self._writable(facts, encoded=True)]:
+                yield self._making_nodes(facts, nodes)
+
+    def _making_nodes(self, facts: Facts, nodes: Sequence[Atom]) -> str:
+        """One query for the encoded facts of a table, which lists them if they are several."""
+        atom, values = nodes[0], []
+        if nodes[1:]:
+            columns = tuple(Var(f"arg{number}") for number, _ in enumerate(atom.args, 1))
+            atom = replace(atom, args=columns)
+            head, *rows = (" ".join(map(self.term, row.args)) for row in (atom, *nodes))
+            values = [f"VALUES ({head}) {{", *(f"  ({row})" for row in rows), "}"]
+        template = self._below_comments(facts, self._node(atom))
+        return self.query([template], [*values, f"FILTER NOT EXISTS {{ {self._node(atom)} }}"])
 
     def query(self, template: list[str], where: list[str]) -> str:
         return f"{self.prefixes()}CONSTRUCT {block(template)}\nWHERE {block(where)}\n"
@@ -156,13 +171,16 @@ class Document:
 
     def pattern(self, atom: Atom, repetition: str = "") -> str:
         if self.is_encoded(atom) or (triple := written_triple(atom)) is None:
-            parts = zip(self._encoding.links(atom), (atom.name, *atom.args), strict=True)
-            return f"[ {' ; '.join(f'{self.term(p)} {self.term(v)}' for p, v in parts)} ] ."
+            return self._node(atom)
         subject, verb, value = triple
         if is_literal(subject):
             raise RefusedError("not-a-triple", f"{atom} is not a triple: its subject is a literal")
         link = "a" if verb is RDF_TYPE else self.term(verb)
         return f"{self.term(subject)} {link}{repetition} {self.term(value)} ."
+
+    def _node(self, atom: Atom) -> str:
+        parts = zip(node_links(atom), (atom.name, *atom.args), strict=True)
+        return f"[ {' ; '.join(f'{self.term(p)} {self.term(v)}' for p, v in parts)} ] ."
 
     def term(self, term: Term) -> str:
         if isinstance(term, Var):

@@ -135,3 +135,14 @@ def test_a_plain_helper_is_a_triple_unless_a_literal_may_be_its_subject():
         sweethub.loads(text), to="sparql-update", form="plain", on_warning=ignore
     )
     assert result.agree and "?P a symbol:applies_y_neg_ok ." in result.text
+
+
+@pytest.mark.parametrize("format", ["sparql", "sparql-update"])
+def test_facts_that_are_no_triples_are_listed_in_one_query(format):
+    kb = sweethub.loads('sale(a,b,1). sale(a,c,2.5). sale(1,"x",1). day(1). day(2). one(a,b,c).')
+    text = sweethub.dumps(kb, format, on_warning=ignore)
+    assert (text.count("VALUES"), text.count("NOT EXISTS")) == (2, 3)
+    again = sweethub.loads(text, format)
+    assert not again.rules
+    assert conclusions(again) == conclusions(kb)
+    assert sweethub.verify(kb, to=format, on_warning=ignore).agree
