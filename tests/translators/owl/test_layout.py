@@ -110,3 +110,13 @@ def test_a_plain_rule_has_its_atoms_in_a_collection(syntax):
     assert "AtomList" in sweethub.dumps(kb, syntax)
     assert "AtomList" not in sweethub.dumps(kb, syntax, form="plain")
     assert through(kb, syntax, form="plain") == through(kb, syntax)
+
+
+def test_no_word_of_a_jsonld_context_is_taken_for_a_scheme():
+    facts = "@prefix tel: <http://e.org/t/> . :a :http :b ; :owl :c ; tel:p <tel:123> ."
+    text = sweethub.dumps(sweethub.loads(TURTLE + facts, "turtle"), "jsonld")
+    written = rdflib.Graph().parse(data=text, format="json-ld")
+    assert isomorphic(written, rdflib.Graph().parse(data=TURTLE + facts))
+    assert conclusions(sweethub.loads(text, "jsonld")) == conclusions(
+        sweethub.loads(TURTLE + facts, "turtle")
+    )

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from functools import cache
 
 from sweethub.analysis.graphs import reachable
-from sweethub.model import Term, Typed
+from sweethub.model import Iri, Term, Typed
 from sweethub.model.datatypes import BOOLEAN, STRING
 from sweethub.model.vocabulary import RDF_TYPE, is_skolem
 
@@ -38,6 +38,10 @@ class _Document:
         self._term, self._identifier = cache(self._vocabulary_term), cache(self._reference)
         self._kinds = _shared_kinds(triples)
         self._coerced: dict[Term, str] = {}
+        # A word of the context that is also a scheme would be taken for a prefix in those IRIs.
+        iris = {part for triple in triples for part in triple if isinstance(part, Iri)}
+        self._schemes = {"http", "urn", *(iri.text.partition(":")[0] for iri in iris)}
+        names.give_up(self._schemes)
 
     def nodes(self) -> Iterator[dict[str, object]]:
         for subject in self._layout.roots():
@@ -58,7 +62,7 @@ class _Document:
         prefix, local = self._names.split(iri) or ("", iri)
         if prefix:
             return f"{prefix}:{local}"
-        return iri if self._names.has_prefix(local) else local
+        return iri if self._names.has_prefix(local) or local in self._schemes else local
 
     def _reference(self, name: Term) -> str:
         if is_skolem(name):

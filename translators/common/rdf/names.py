@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Container, Iterable
 
 from sweethub.model import Iri, Term
 from sweethub.model.vocabulary import AUX, OWL, RDF, RDFS, RESERVED, XSD, is_skolem
@@ -83,6 +83,10 @@ class Names:
 
     def has_prefix(self, name: str) -> bool:
         return name in self._prefixes.values()
+
+    def give_up(self, names: Container[str]) -> None:
+        """Use none of these as a prefix."""
+        self._prefixes = {iri: name for iri, name in self._prefixes.items() if name not in names}
 
     def default_to(self, namespace: str) -> None:
         """Give the empty prefix to a namespace, unless the author has given it to another."""
