@@ -63,7 +63,9 @@ class Session:
             kb, self._store.known = update.add, update.known
             self._procedural = loaded.procedural
             warn_of_effects(loaded, context)
-            self._anchor = kb.statements[:1]
+            # Later text finds its includes from the first file, and may use short names.
+            lending = (s for s in kb.statements if s.origin.source.outline.may_have_name_table)
+            self._anchor = (*kb.statements[:1], *lending)
             self._store.learn_prefixes(kb)
             self._store.apply(self._store.plan(kb, KnowledgeBase()))
             self._start(context)

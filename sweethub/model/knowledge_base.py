@@ -47,6 +47,11 @@ class KnowledgeBase:
         return tuple(self.of_kind(Facts))
 
     @cached_property
+    def sources(self) -> tuple[Source, ...]:
+        """Those of the statements, each once."""
+        return tuple(dict.fromkeys([statement.origin.source for statement in self.statements]))
+
+    @cached_property
     def beyond_datalog(self) -> tuple[Statement, ...]:
         """The statements but for the plainest rules, in which most checks can find nothing."""
         return beyond_datalog(self.statements)

@@ -10,18 +10,18 @@ the names are put back in the statements that it gives.
 """
 
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from .names import percent_decoded
-from .outline import SHORT_NAMES
+from .outline import NAME_TABLE
 from .short_names import described, description
 from .terms import NIL, Iri, Symbol, Term
 
-# Prolog, ASP and the others whose readers expand their own tables have another heading.
-HEADING = f"{SHORT_NAMES} takes them for."
-_START = re.compile(rf"^(?:#|;|//|<!--) {re.escape(HEADING)}\n", re.MULTILINE)
+_HEADING = re.compile(rf"{re.escape(NAME_TABLE)}[ \t]*\n")
 _ENTRY = re.compile(r"[#;/ ]+  (\S+) = (\S+(?: (?!-->)\S+)*)(?: -->)?[ \t]*(?:\n|\Z)")
 _ANY = "..."
+_NAMESPACE = re.compile(r"<(.*)\.\.\.>")
 
 
 @dataclass
@@ -53,26 +53,29 @@ class NameTable:
         ]
         for short, name in self.names.items():
             lines.append(f"{description(short, '')} = {description(name, local_name(short))}")
-        return "\n  ".join([HEADING, *lines]).replace("--", "-%2D") if lines else ""
+        return "\n  ".join([NAME_TABLE, *lines]).replace("--", "-%2D") if lines else ""
 
 
 def local_name(name: Symbol | Iri) -> str:
     return name.name if isinstance(name, Symbol) else re.split("[#/:]", name.text)[-1]
 
 
-def table_in(text: str) -> tuple[NameTable, int]:
-    """The last table of a text, which may be empty, and where it starts."""
-    table = NameTable()
-    headings = list(_START.finditer(text)) if HEADING in text else []
-    if not headings:
-        return table, len(text)
-    end = headings[-1].end()
-    while entry := _ENTRY.match(text, end):
-        key, meaning, end = entry[1], entry[2], entry.end()
-        if key.endswith(_ANY):
-            prefix = percent_decoded(key.removesuffix(_ANY).removesuffix(":"))
-            table.prefixes[prefix] = percent_decoded(meaning[1:].removesuffix(f"{_ANY}>"))
-        else:
-            short = described(key, "")
-            table.names[short] = described(meaning, local_name(short))
-    return table, headings[-1].start()
+def tables_in(text: str) -> Iterator[tuple[int, NameTable]]:
+    """Each table of a text, after the offset of its heading."""
+    for heading in _HEADING.finditer(text):
+        table, end = NameTable(), heading.end()
+        while entry := _ENTRY.match(text, end):
+            key, meaning, end = entry[1], entry[2], entry.end()
+            if not key.endswith(_ANY):
+                short = described(key, "")
+                table.names[short] = described(meaning, local_name(short))
+            elif namespace := _NAMESPACE.fullmatch(meaning):
+                prefix = percent_decoded(key.removesuffix(_ANY).removesuffix(":"))
+                table.prefixes[prefix] = percent_decoded(namespace[1])
+        yield heading.start(), table
+
+
+def table_in(text: str) -> NameTable:
+    """The table that ends a text which has just been written. It may be empty."""
+    tables = [table for _, table in tables_in(text)]
+    return tables[-1] if tables else NameTable()

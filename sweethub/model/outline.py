@@ -16,6 +16,8 @@ Span: TypeAlias = tuple[int, int]
 # What sweethub writes for itself to read back, as in "%! prefix", and a script's first line.
 NOTES = r"(?:\W|--|//)![ /]"
 SHORT_NAMES = "The short names in this file, and what sweethub"
+# Prolog, ASP and the others whose readers expand their own tables have another heading.
+NAME_TABLE = f"{SHORT_NAMES} takes them for."
 # A paragraph that starts so is true only of the file that it was written for.
 SIGNATURES = ("Written by sweethub", SHORT_NAMES)
 # So are these lines, which stand outside such a paragraph.
@@ -94,6 +96,15 @@ class Outline:
         return sorted(set(zip(self._offsets[::2], self._offsets[1::2], strict=True)))
 
     @cached_property
+    def may_have_name_table(self) -> bool:
+        return NAME_TABLE in self.text
+
+    @cached_property
+    def comment_spans(self) -> list[Span]:
+        """Of all comments, among them sweethub's own."""
+        return list(self.find(self.text)) if self.find else []
+
+    @cached_property
     def comments(self) -> list[Comment]:
         return [comment for run in self._runs() for comment in self._placed(run)]
 
@@ -113,7 +124,7 @@ class Outline:
     def _runs(self) -> Iterator[list[Span]]:
         """Comments with no code between them."""
         run: list[Span] = []
-        for span in list(self.find(self.text)) if self.find else ():
+        for span in self.comment_spans:
             if run and _code_from(self.text, run[-1][1]) < span[0]:
                 yield run
                 run = []

@@ -14,9 +14,9 @@ from sweethub.analysis.stable_only import warn_if_stable_only
 from sweethub.jobs.context import Context
 from sweethub.jobs.plugins import Adapter, Converter, Format, lazy
 from sweethub.jobs.procedural import as_fired, warn_of_effects
-from sweethub.model import Feature, KnowledgeBase, Origin, Query, Source
+from sweethub.model import Feature, KnowledgeBase, Origin, Query, Source, Statement
+from sweethub.model.builder import Builder
 from sweethub.model.errors import Diagnostic, InputError, UnsupportedError
-from sweethub.model.outline import SHORT_NAMES
 from sweethub.model.records import record
 from sweethub.routing.registry import installed
 from sweethub.routing.routes import reading_route
@@ -34,6 +34,7 @@ Prefixes = tuple[tuple[str, str], ...]
 
 _with_input_rows = lazy(f"{__package__}.declared_inputs", "with_input_rows")
 _with_long_names = lazy(f"{__package__}.long_names", "with_long_names")
+_in_names_of = lazy(f"{__package__}.long_names", "in_names_of")
 _SNIFFED = 2**16
 _RULE_SETS = Path(__file__).with_name("entailment")
 _RULE_SET_NAMES = {name: f"<{name} rules>" for name in ("rdfs", "owl-rl")}
@@ -78,6 +79,7 @@ class Loader(TableInputs):
         self._read: set[str] = set()
         self._includes: deque[_Include] = deque()
         self._to_link: dict[Format, list[Source]] = {}
+        self._loaded: list[Source] = []  # those of the knowledge bases among the inputs
 
     def include(
         self,
@@ -100,6 +102,7 @@ class Loader(TableInputs):
                 if as_fired(given, self._context):  # merged, it can only be logic
                     warn_of_effects(given, self._context)
                 self.include_all(given)
+                self._loaded += given.sources
             elif isinstance(given, Text):
                 self.parse(Source(given.name, clean(given.text)), given.format or format)
             elif isinstance(given, File):
@@ -131,21 +134,32 @@ class Loader(TableInputs):
             diagnostics = [d for failure in self._failures for d in failure.diagnostics]
             raise (InputError if invalid else UnsupportedError)(*diagnostics)
         kb = self._with_tables()
-        read = list(chain.from_iterable(self._to_link.values()))
-        if any(SHORT_NAMES in source.text for source in read):
-            kb = _with_long_names(kb, read)
         self._warn_of_stable_models(kb)
         kb = self._with_inputs(kb)  # a link may go by their rows, or declare more
         # Constructs that are logic must be rules before anything else looks for those.
         first = [format for format in self._to_link if Feature.PROCEDURAL_CODE in format.accepts]
         kb = self._linked(kb, first)
-        kb = with_schema(kb, kb.statements, read)
+        kb = with_schema(kb, kb.statements, self._parsed())
         kb = self._linked(kb, [format for format in self._to_link if format not in first])
         kb = self._with_inputs(kb)
         check_reserved(kb, self._context)
         kb = with_copies(kb)
         self._context.end_step()
         return kb
+
+    def build(self, overlapping: bool = False) -> KnowledgeBase:
+        """Only with their long names does it show which statements are the same."""
+        if not _has_short_names((*self._parsed(), *self._loaded)):
+            return super().build(overlapping)
+        kb, builder = super().build(overlapping=True), Builder()
+        builder.include_all(_with_long_names(kb, self._parsed(), self._context))
+        return builder.build(overlapping)
+
+    def _is_new(self, statement: Statement) -> bool:
+        return statement.origin.source.outline.may_have_name_table or super()._is_new(statement)
+
+    def _parsed(self) -> list[Source]:
+        return list(chain.from_iterable(self._to_link.values()))
 
     def _with_inputs(self, kb: KnowledgeBase) -> KnowledgeBase:
         return _with_input_rows(kb, self._context) if kb.inputs else kb
@@ -158,7 +172,7 @@ class Loader(TableInputs):
         return kb
 
     def warn_of_unknown_constants(self) -> None:
-        texts = [source.text for read in self._to_link.values() for source in read]
+        texts = [source.text for source in self._parsed()]
         for name in self._context.settings.constants if texts else ():
             word = re.compile(rf"(?<!\w){re.escape(name)}(?!\w)")
             if not any(map(word.search, texts)):
@@ -311,6 +325,10 @@ class Loader(TableInputs):
             self.parse(Source(_RULE_SET_NAMES[entailment], text, location), DEFAULT_FORMAT)
 
 
+def _has_short_names(read: Iterable[Source]) -> bool:
+    return any(source.outline.may_have_name_table for source in read)
+
+
 def read_source(
     name: str, location: str, format: str | None, origin: Origin | None, context: Context
 ) -> Source:
@@ -386,7 +404,7 @@ def load_linked(target: str, base: str, origin: Origin, context: Context) -> Kno
 def parse_statements(
     text: str, kb: KnowledgeBase, context: Context, name: str, known: Known | None = None
 ) -> KnowledgeBase:
-    """SWSL text that may use the prefixes of a knowledge base, and whose last dot is optional."""
+    """SWSL text in a knowledge base's prefixes and short names, whose last dot is optional."""
     text = disambiguated(clean(text).rstrip(), kb, context)
     if text and not text.endswith("."):
         text += "\n." if "//" in text.rpartition("\n")[2] else " ."  # not into a comment
@@ -395,7 +413,8 @@ def parse_statements(
         context.changed(entailment="none", tables={}, procedures={}), kb.prefixes, known
     )
     loader.parse(Source(name, text, anchor), DEFAULT_FORMAT)
-    return loader.finish()
+    typed = loader.finish()
+    return _in_names_of(kb, typed, context) if _has_short_names(kb.sources) else typed
 
 
 def parse_goal(goal: str, kb: KnowledgeBase, context: Context) -> Query:

@@ -15,7 +15,7 @@ def with_schema(
     kb: KnowledgeBase, askers: Sequence[Statement], sources: Iterable[Source] = ()
 ) -> KnowledgeBase:
     """With the triples that ``askers`` could match. ``sources`` may have left no statement."""
-    sources = dict.fromkeys((*sources, *(s.origin.source for s in kb.statements)))
+    sources = dict.fromkeys((*sources, *kb.sources))
     schemas = [schema for source in sources for schema in source.schemas]
     asked = {predicate for s in askers for predicate in _schema_predicates(s)} if schemas else ()
     if not asked:

@@ -117,7 +117,7 @@ class _Links:
 
     def _key(self, location: str, kb: KnowledgeBase) -> str:
         """A name from the file's own name and content, so that no path reaches the output."""
-        files = dict.fromkeys(statement.origin.source for statement in kb.statements)
+        files = kb.sources
         content = "".join(source.skolem("").text for source in files)
         name = stem(Symbol(unquote(location.rstrip("/").rpartition("/")[2]).partition(".")[0]))
         key = f"{name}_{digest(content, 6)}"

@@ -105,6 +105,8 @@ def _parsed(text: str, kb: KnowledgeBase, context: Context) -> _Pattern:
     if others or not isinstance(atom, Atom) or atom.args:
         message = f"{text!r} does not name a predicate"
         raise InputError(Diagnostic("bad-option", message, remedy="write p, p/2 or 'neg p'"))
+    if positive := unnegated_name(atom.name):  # as a compiled program spells it
+        return _Pattern(positive, arity, neg=True)
     return _Pattern(atom.name, arity, atom.neg or None, local=True)
 
 

@@ -35,8 +35,7 @@ _DIFFERENT = "DifferentIndividuals"
 
 def declared_kinds(kb: KnowledgeBase) -> Declared:
     """The declarations of the files that were read, in their order."""
-    sources = dict.fromkeys(statement.origin.source for statement in kb.statements)
-    tables = (facts for source in sources for schema in source.schemas for facts in schema())
+    tables = (facts for source in kb.sources for schema in source.schemas for facts in schema())
     return {
         (_KINDS[facts.predicate], name): None
         for facts in tables

@@ -65,9 +65,7 @@ def check(kb: KnowledgeBase, context: Context) -> Report:
 
 
 def _in_order(found: list[Diagnostic], kb: KnowledgeBase) -> tuple[Diagnostic, ...]:
-    files = {
-        source: n for n, source in enumerate(dict.fromkeys(s.origin.source for s in kb.statements))
-    }
+    files = {source: n for n, source in enumerate(kb.sources)}
 
     def place(finding: Diagnostic) -> tuple[int, ...]:
         origin = finding.origin

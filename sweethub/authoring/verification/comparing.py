@@ -102,7 +102,7 @@ class _Check:
         trial = replace(self._trial, goals=self._reference.goals, unlisted=self._reference.unlisted)
         found: Findings = self._engine.run(trial, self._context.changed(semantics=semantics))
         self._problems += [f"{self._engine.name} says: {error}" for error in found.errors]
-        table, _ = table_in(trial.text)
+        table = table_in(trial.text)
         return [_with_long_names(model, table) for model in found.models] if table else found.models
 
     def with_stable_engine(self) -> Verification:

@@ -28,7 +28,7 @@ def warn_of_floats(kb: KnowledgeBase, context: Context, keeps_facts: bool = Fals
         for facts in (kb.facts if keeps_facts else ())
         for datatype in (facts.origin.datatypes or {}).values()
     )
-    for source in dict.fromkeys(statement.origin.source for statement in kb.statements):
+    for source in kb.sources:
         for datatype, (code, written, remedy) in _CHANGES.items():
             name = datatype.text.removeprefix(XSD)
             if name not in source.text:
