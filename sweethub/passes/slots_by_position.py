@@ -24,6 +24,7 @@ from sweethub.model import (
 )
 from sweethub.model.features import STATE
 from sweethub.model.slots import is_slot
+from sweethub.model.terms import is_ground
 from sweethub.model.traversal import atoms, body_of, head_of, map_atoms, with_body
 
 Slots = tuple[Term | None, ...]  # the name of each argument, or None for a positional one
@@ -52,6 +53,11 @@ def fixed_slots(kb: KnowledgeBase) -> dict[Term, Slots]:
         for name, (slots, *others) in found.items()
         if isinstance(name, Symbol) and name not in attached and not others and _are_named(slots)
     }
+
+
+def has_variable_slots(kb: KnowledgeBase) -> bool:
+    found = (atom for s in kb.statements for atom in atoms((*head_of(s), *body_of(s))))
+    return any(is_slot(arg) and not is_ground(arg) for atom in found for arg in atom.args)
 
 
 def slots_by_position(

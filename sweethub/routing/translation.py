@@ -53,10 +53,13 @@ _made_readable = lazy("sweethub.passes.readable", "made_readable")
 _uses_frames = lazy("sweethub.passes.productions", "uses_frames")
 _with_subclass_rules = lazy("sweethub.passes.productions", "with_subclass_rules")
 _fixed_slots = lazy("sweethub.passes.slots_by_position", "fixed_slots")
+_has_variable_slots = lazy("sweethub.passes.slots_by_position", "has_variable_slots")
 _positional = lazy("sweethub.passes.slots_by_position", "positional")
 _slots_by_position = lazy("sweethub.passes.slots_by_position", "slots_by_position")
 _real_recursion = lazy("sweethub.passes.strata", "real_recursion")
 _split_into_strata = lazy("sweethub.passes.strata", "split_into_strata")
+_BEST_KNOWN = ("swsl", "prolog", "asp", "sql", "n3", "owl", "rif", "ruleml")
+_MOST_FORMATS = 5
 _REFUSAL_CODES = {Feature.WEAK_CONSTRAINTS: "asp-optimization"}
 
 
@@ -207,14 +210,14 @@ def with_slots_by_position(
     kb: KnowledgeBase, goals: Sequence[Query], target: Format, context: Context
 ) -> tuple[KnowledgeBase, Sequence[Query]]:
     """Where the target has only plain columns, a template's slots become those."""
-    has_columns = context.settings.dialect in SQL_DIALECTS or (
-        target.flat and Feature.SLOTS not in target.accepts
-    )
+    is_typed = context.settings.dialect in SQL_DIALECTS
+    has_columns = is_typed or (target.flat and Feature.SLOTS not in target.accepts)
     if not (has_columns and Feature.SLOTS in kb.features):
         return kb, goals
     logic = lower_state(kb, target.accepts, context)
     logic = by_position(logic, context) if Feature.COLUMNS in logic.features else logic
-    if not (fixed := _fixed_slots(logic)):
+    # Typed SQL can hold a slot that has no variable as a value, and tables depend on that layout.
+    if not (fixed := _fixed_slots(logic)) or (is_typed and not _has_variable_slots(logic)):
         return kb, goals
     asked = [_positional(goal, fixed) for goal in goals]
     return _slots_by_position(logic, fixed, target.name, context), asked
@@ -367,7 +370,14 @@ def _lose(statement: Statement, feature: Feature, context: Context, target: str)
         message = f"{target} cannot hold {feature.value}"
     else:
         message = f"{target} cannot hold {feature.value}: {text}"
-    holders = [f.name for f in installed().formats.values() if f.write and feature in f.accepts]
-    remedy = f"translate to a format that can: {', '.join(holders)}" if holders else ""
     code = _REFUSAL_CODES.get(feature, f"unsupported-{feature.tag}")
-    context.lose(code, message, origin, remedy)
+    context.lose(code, message, origin, _formats_holding(feature))
+
+
+def _formats_holding(feature: Feature) -> str:
+    """A remedy that names a few, the best known first."""
+    holders = [f.name for f in installed().formats.values() if f.write and feature in f.accepts]
+    ranked = dict.fromkeys([*(name for name in _BEST_KNOWN if name in holders), *holders])
+    listed = ", ".join(list(ranked)[:_MOST_FORMATS])
+    more = f" and {len(holders) - _MOST_FORMATS} more" if holders[_MOST_FORMATS:] else ""
+    return f"translate to a format that can: {listed}{more}" if holders else ""

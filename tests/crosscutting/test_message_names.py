@@ -1,5 +1,7 @@
 """A message cites a rule in the names that its author wrote, whatever lowering made of them."""
 
+import re
+
 import pytest
 
 import sweethub
@@ -44,3 +46,20 @@ def test_no_message_has_a_private_name_or_a_full_iri(format):
     assert said
     assert "urn:sweethub" not in said
     assert "http://e.org/" not in said
+
+
+@pytest.mark.parametrize("format", ["asp", "nemo"])
+def test_an_anonymous_variable_has_no_number(format):
+    assert messages("q. p(?_) :- q.", format).endswith(" ?_")
+
+
+@pytest.mark.parametrize("format", ["turtle", "ofn"])
+def test_an_ontology_is_not_called_by_another_formats_name(format):
+    assert "which the ontology gets" in messages("p(?X) :- q(?X).", format)
+
+
+def test_a_remedy_names_only_a_few_formats():
+    with pytest.raises(sweethub.UnsupportedError) as refusal:
+        sweethub.dumps(sweethub.loads(WEB), "swrl")
+    remedy = refusal.value.diagnostics[0].remedy
+    assert re.search(r"can: swsl, prolog(, \w+){3} and \d+ more", remedy)

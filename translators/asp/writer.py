@@ -28,6 +28,7 @@ from sweethub.model.answer_sets import part_of
 from sweethub.model.comments import ending, heading
 from sweethub.model.feature_detection import concluded_atoms
 from sweethub.model.features import ANSWER_SET
+from sweethub.model.notation.messages import cited_variables
 from sweethub.model.safety import unbound_variables
 from sweethub.model.traversal import (
     atoms,
@@ -249,7 +250,7 @@ class _Writer:
     def _warn_of_rule(self, statement: Statement, unbounded: bool) -> None:
         # The reader has said this of its own rules.
         if unbound := not is_from_asp(statement.origin) and unbound_variables(statement):
-            names = ", ".join(f"?{variable.name}" for variable in unbound)
+            names = cited_variables(unbound)
             message = (
                 f"clingo will reject this rule as unsafe, since its body does not bind {names}"
             )

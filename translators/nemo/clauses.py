@@ -28,6 +28,7 @@ from sweethub.model.builtins.evaluation import holds
 from sweethub.model.datatypes import TRUE_VALUE
 from sweethub.model.formulas import ExistentialHead, conjuncts
 from sweethub.model.names import FreshVariables, digest, helper_name, stem
+from sweethub.model.notation.messages import cited_variables
 from sweethub.model.records import record
 from sweethub.model.safety import rule_variables, schedule, scope_variables
 from sweethub.model.traversal import (
@@ -300,10 +301,9 @@ def _require_bound(clause: Clause) -> None:
     given = {*clause.made, *([clause.aggregation.result] if clause.aggregation else [])}
     needed = {*variables(clause.heads), *scope_variables(clause.body)}
     plan = schedule(clause.body, given, needed)
-    if unbound := sorted(f"?{variable.name}" for variable in needed - plan.bound):
-        lacking = (
-            f"unsafe rules: no positive atom or equation gives a value to {', '.join(unbound)}"
-        )
+    if unbound := sorted(needed - plan.bound, key=lambda variable: variable.name):
+        listed = cited_variables(unbound)
+        lacking = f"unsafe rules: no positive atom or equation gives a value to {listed}"
         raise InexpressibleError("unbound-variable", lacking)
 
 

@@ -57,7 +57,7 @@ _STRUCTURAL = {
 
 def prepare(language: str, kb: KnowledgeBase, context: Context) -> KnowledgeBase:
     if language != "rdf":
-        warn_of_private_inputs(kb, context, language, has_wide_atoms=False)
+        warn_of_private_inputs(kb, context, "the ontology", has_wide_atoms=False)
     if any(map(changes_types, kb.rules)):
         kb = _with_swrl_rounding(kb, context)
     return with_owl_negation(kb, language == "rdf", context)

@@ -52,7 +52,8 @@ LEXER = Lexer(
     keywords=KEYWORDS,
 )
 
-NOTES = r"// \S+ stands for _(?:iri|symbol)\("  # the comments that sweethub writes for itself
+# The comments that sweethub writes for itself.
+NOTES = r"// \S+ stands for (?:_iri\(|_symbol\(|sweethub's )"
 
 _ESCAPES = dict(zip("\"'\\abfnrtv", "\"'\\\a\b\f\n\r\t\v", strict=True))
 _ESCAPED = {ord(meant): "\\" + letter for letter, meant in _ESCAPES.items() if letter != "'"}

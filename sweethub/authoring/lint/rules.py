@@ -28,8 +28,8 @@ from sweethub.model.encoding import general_atom
 from sweethub.model.errors import Diagnostic
 from sweethub.model.feature_detection import defined_predicates
 from sweethub.model.misspellings import nearest
-from sweethub.model.names import is_anonymous
 from sweethub.model.notation import Printer
+from sweethub.model.notation.messages import cited_variables
 from sweethub.model.origin import Role
 from sweethub.model.safety import unbound_variables
 from sweethub.model.traversal import (
@@ -52,10 +52,6 @@ from ..explanation.wording import is_support
 from .findings import is_generated, warning, written_terms
 
 
-def _shown(variable: Var) -> str:
-    return "?_" if is_anonymous(variable) else f"?{variable.name}"
-
-
 def lone_variables(kb: KnowledgeBase) -> Iterator[Diagnostic]:
     for statement in kb.statements:
         if not isinstance(statement, Rule | Mutex | Constraint) or is_generated(statement):
@@ -66,7 +62,7 @@ def lone_variables(kb: KnowledgeBase) -> Iterator[Diagnostic]:
                 alike = nearest(variable.name, (v.name for v in counts if v is not variable))
                 remedy = "if any value will do, start its name with _"
                 remedy = f"did you mean ?{alike}? Or, {remedy}" if alike else remedy
-                message = f"{_shown(variable)} is used only once"
+                message = f"{cited_variables([variable])} is used only once"
                 yield warning("singleton-variable", message, statement.origin, remedy)
 
 
@@ -125,9 +121,7 @@ def unsafe_rules(program: KnowledgeBase) -> Iterator[Diagnostic]:
             continue
         if not rule.origin.implied and (unbound := _unbound(rule)):
             reported.add(rule.origin)
-            message = (
-                f"nothing binds {', '.join(map(_shown, unbound))}, so `run` cannot use this rule"
-            )
+            message = f"nothing binds {cited_variables(unbound)}, so `run` cannot use this rule"
             remedy = (
                 "add a positive condition that gives it values, or only ask queries that bind it"
             )

@@ -6,8 +6,9 @@ from dataclasses import replace
 
 from .. import encoding
 from ..formulas import Atom, Formula
+from ..names import is_anonymous
 from ..statements import Axiom, Facts, Rule, Statement
-from ..terms import Iri
+from ..terms import Iri, Var
 from ..traversal import atoms, body_of, head_of, map_atom_terms, map_atoms
 from ..vocabulary import BUILTIN, COST, is_helper, is_reserved
 from .statements import Printer
@@ -34,6 +35,11 @@ def in_authors_names(message: str, prefixes: Prefixes) -> str:
 def cited_formula(formula: Formula) -> str:
     """Frames, `neg` and variable predicates are shown as they were before lowering."""
     return Printer().formula(map_atoms(formula, _decoded))
+
+
+def cited_variables(variables: Iterable[Var]) -> str:
+    """An anonymous one is shown without the number that tells it from the others."""
+    return ", ".join("?_" if is_anonymous(v) else f"?{v.name}" for v in variables)
 
 
 def cited_statement(statement: Statement) -> str | None:

@@ -1,12 +1,11 @@
 """The one refusal for a variable that nothing binds."""
 
 from collections import Counter
-from collections.abc import Iterable
 
-from sweethub.model import Atom, KnowledgeBase, Predicate, Rule, Statement, Var
+from sweethub.model import Atom, KnowledgeBase, Predicate, Rule, Statement
 from sweethub.model.answer_sets import possible_rules
 from sweethub.model.errors import Diagnostic, UnsupportedError
-from sweethub.model.names import is_anonymous
+from sweethub.model.notation.messages import cited_variables
 from sweethub.model.safety import unbound_variables
 from sweethub.model.traversal import body_of, term_variables
 
@@ -70,13 +69,11 @@ def _inhabited(kb: KnowledgeBase) -> set[Predicate]:
 def _diagnostic(statement: Statement) -> Diagnostic:
     unbound = unbound_variables(statement)
     noun = "variable" if len(unbound) == 1 else "variables"
-    message = f"nothing binds the {noun} {_listed(unbound)}, so the answers cannot be listed"
+    message = (
+        f"nothing binds the {noun} {cited_variables(unbound)}, so the answers cannot be listed"
+    )
     remedy = (
         "add a positive condition that gives it values, ask a query that binds it,"
         " or pick other predicates with run --show"
     )
     return Diagnostic("unbound-variable", message, statement.origin, remedy)
-
-
-def _listed(found: Iterable[Var]) -> str:
-    return ", ".join("?_" if is_anonymous(variable) else f"?{variable.name}" for variable in found)

@@ -30,3 +30,8 @@ def test_atoms_that_would_come_to_match_are_refused(other):
     kb = sweethub.loads(f"q(?X) :- p(a -> ?X, b -> ?_). {other}")
     with pytest.raises(sweethub.UnsupportedError, match="named arguments"):
         sweethub.dumps(kb, "nemo", on_warning=ignore)
+
+
+def test_typed_sql_keeps_slots_without_variables_as_values():
+    kb = sweethub.loads("p(a -> 1, b -> 2). q :- p(a -> 1, b -> 2).")
+    assert sweethub.verify(kb, to="sql", dialect="sqlite", strict=True).agree

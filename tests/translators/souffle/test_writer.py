@@ -7,8 +7,11 @@ import sys
 import pytest
 
 import sweethub
+from sweethub.model import Symbol
+from sweethub.model.names import negated_name
 from sweethub.reading.loading import Text
 from tests.support import cli, conclusions, ignore
+from translators.souffle.writing.names import read_legend
 
 OWN = """\
 // Who may enter.
@@ -189,3 +192,9 @@ def test_a_constraint_has_no_underscore():
     """Soufflé rejects one with "Underscore in binary relation"."""
     text = sweethub.dumps(sweethub.loads("n(1). p(?X) :- n(?X) and ?Y is ?X + 1."), "souffle")
     assert "p(X) :- n(X), _Y = X + 1." in text
+
+
+def test_the_legend_gives_our_own_names_in_words():
+    text = sweethub.dumps(sweethub.loads("neg open(?X) :- late(?X). late(a)."), "souffle")
+    assert "urn:" not in text
+    assert read_legend(text) == {"neg_open": negated_name(Symbol("open"))}

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Mapping
 
 from sweethub.model import Iri, Symbol, Term
 from sweethub.model.names import stem, unnegated_name
+from sweethub.model.short_names import described, description, own_names
 from sweethub.model.vocabulary import AUX
 
 from ..tokens import KEYWORDS
@@ -16,6 +17,7 @@ NOTE = "// Written by sweethub. To read a relation from a file, add .input with 
 RESULT = re.compile("answer[0-9]+|violation")  # the helpers for queries and constraints
 _IDENTIFIER = re.compile(r"[A-Za-z][A-Za-z0-9_]*")
 _LEGEND = re.compile(r'(?m)^// (\S+) stands for _(iri|symbol)\((".*")\)$')
+_OWN_LEGEND = re.compile(r"(?m)^// (\S+) stands for sweethub's (.+)$")
 # The C preprocessor, which Soufflé runs first, may define the last ones.
 _RESERVED = KEYWORDS | {*"number unsigned float symbol RAM_DOMAIN_SIZE linux unix".split()}
 
@@ -48,7 +50,9 @@ class Identifiers:
             and f"_{word}" not in self._taken
         ):
             return f"_{word}"  # a helper, which needs no line in the legend
-        if isinstance(name, Symbol | Iri) and name is not Symbol(word):
+        if isinstance(name, Iri) and own_names([name]):
+            self.legend.append(f"// {mark}{word} stands for sweethub's {description(name, '')}\n")
+        elif isinstance(name, Symbol | Iri) and name is not Symbol(word):
             kind, text = ("iri", name.text) if isinstance(name, Iri) else ("symbol", name.name)
             self.legend.append(f"// {mark}{word} stands for _{kind}({json.dumps(text)})\n")
         return word
@@ -67,7 +71,9 @@ def relation_name(word: str, legend: Mapping[str, Term]) -> Term:
 
 
 def read_legend(text: str) -> dict[str, Term]:
-    return {
-        word: (Iri if kind == "iri" else Symbol)(json.loads(name))
-        for word, kind, name in _LEGEND.findall(text)
-    }
+    legend: dict[str, Term] = {}
+    for word, meaning in _OWN_LEGEND.findall(text):
+        legend[word] = described(meaning, "")
+    for word, kind, name in _LEGEND.findall(text):
+        legend[word] = (Iri if kind == "iri" else Symbol)(json.loads(name))
+    return legend
