@@ -312,6 +312,7 @@ TRANSLATION = tuple(
             workloads.MANY_RULES,
             (("swsl", "lp"), ("lp", "swsl")),
         ),
+        ("varied", "varied rules", workloads.varied_rules, workloads.MANY_RULES, (("swsl", "pl"),)),
     )
     for source, target in directions
 )

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from itertools import combinations
 from math import sqrt
 from pathlib import Path
+from string import Template
 
 Rows = Sequence[tuple[str, ...]]
 
@@ -17,6 +18,20 @@ _CLOSURE = "tc(X,Y) :- edge(X,Y).\ntc(X,Y) :- tc(X,Z), edge(Z,Y).\n"
 _SAME_GENERATION = "sg(X,Y) :- sibling(X,Y).\nsg(X,Y) :- parent(X,A), sg(A,B), parent(Y,B).\n"
 _GAME = "win(X) :- move(X,Y), not win(Y).\n"
 _COMPONENT_SIZE = 10
+# Each concludes $new(item, amount) from $old(item, amount), and $n is the rule's number.
+_RULE_SHAPES = (
+    "$new(X, Y) :- $old(X, Y) and link(X, Z) and X != Z.",
+    "{r$n} $new(X, Y) :- $old(X, Y) and naf blocked(X, $n).",
+    "$new(X, Y) :- $old(X, Z) and Y is (Z * 3 + $n) mod 97.",
+    "// Rule $n has a range.\n$new(X, Y) :-\n    $old(X, Y),\n    Y >= 0,\n    Y - $n < 2 * 50.",
+    "$new(X, Y) :- $old(X, Y) and owns(X, car(M, year(A))) and A > 1990 and M != m$n.",
+    "$new(X, Y) :- $old(X, Y) and route(X, [H, b | T]) and naf closed([H, s$n], T).",
+    '$new(X, Y) :- $old(X, Y) and ex#knows(X, Z) and ex#name(Z, N) and N != "name $n".',
+    "$new(X, Y) :- $old(X, Y) and X:person and X[age -> A, city -> C] and A >= 18 and C != c$n.",
+    "{r$n} $new(X, Y) :- $old(X, Y) and (link(X, ?_) or blocked(X, $n)). /* either will do */",
+    "$new(X, Y) :- $old(X, Z) and rate(X, R) and R * Z =< $n.5 + 100 and Y is Z + 1.",
+)
+_AGGREGATE_SHAPE = "$new(X, Y) :- $old(X, Z) and N = count{W | link(X, W)} and Y is Z + N."
 
 
 @dataclass(frozen=True)
@@ -157,3 +172,27 @@ def arithmetic_rules(scale: float = 1) -> Workload:
         f"p{n + 1}(X,Y) :- p{n}(X,Z), Y is Z {'+-'[n % 2]} 1, Y < 100.\n" for n in range(count)
     )
     return Workload("".join(rules), f"p{count}(X,Y)", {"p0": [("a", "1")]})
+
+
+def varied_rules(scale: float = 1) -> Workload:
+    """Rules of many shapes, one in fifty with an aggregate. Only their SWSL means anything."""
+    count = scaled(MANY_RULES, scale)
+    shapes = random.Random(7).choices(_RULE_SHAPES, k=count)
+    shapes[::50] = [_AGGREGATE_SHAPE] * len(shapes[::50])
+    lines = ['prefix ex = "http://example.org/".', "a:person[age -> 30, city -> rome]."]
+    lines += (
+        Template(shape).substitute(new=f"p{n + 1}", old=f"p{n // 2}", n=n)
+        for n, shape in enumerate(shapes)
+    )
+    facts = {
+        "p0": [("a", "1")],
+        "link": [("a", "b")],
+        "blocked": [("b", "0")],
+        "closed": [("[]", "[]")],
+        "owns": [("a", "car(fiat,year(2001))")],
+        "route": [("a", "[a,b,c]")],
+        "rate": [("a", "0.5")],
+        "ex#knows": [("a", "b")],
+        "ex#name": [("b", '"Bo"')],
+    }
+    return Workload("\n".join(lines) + "\n", f"p{count}(X,Y)", facts)

@@ -20,7 +20,7 @@ BY_NAME = {case.name: case for case in CASES}
 @pytest.mark.parametrize(
     "name",
     """same-generation game taxonomy university-small policy bound facts-pl-lp chain-x10
-    twin-ontology twin-terms twin-points-to""".split(),
+    twin-ontology twin-terms twin-points-to varied-swsl-pl""".split(),
 )
 def test_every_contender_finds_the_same_count(name):
     case = BY_NAME[name]
