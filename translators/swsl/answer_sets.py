@@ -23,11 +23,14 @@ from .formulas import AFTER_A_LITERAL, FormulaParser
 
 _FUNCTIONS = {word: function for function, word in SET_WORDS.items()}
 _OPERATORS = {operator: operator for operator in CONVERSES} | {"=<": "<="}
+_BRACE_OR_END = AFTER_A_LITERAL | {"{"}
 _AFTER_A_TUPLE = ("|", ";", "}", ",", "(")
 
 
 class AnswerSetParser(FormulaParser):
     def _comparison_or_atom(self) -> Formula | None:
+        if "{" not in self.later_kinds:
+            return super()._comparison_or_atom()
         if self.kind == "name" and self.peek(1).kind == "{":
             match self.text:
                 case "each":
@@ -44,12 +47,9 @@ class AnswerSetParser(FormulaParser):
 
     def _has_set_ahead(self) -> bool:
         """Whether this literal is a choice or an aggregate atom, perhaps after its first guard."""
-        ahead = 0
-        while (token := self.peek(ahead)).kind not in AFTER_A_LITERAL:
-            if token.kind == "{":
-                return self.peek(ahead - 1).text in ("choose", *_FUNCTIONS) and ahead > 0
-            ahead = self.past(ahead)
-        return False
+        ahead = self.distance_to(_BRACE_OR_END)
+        is_at_brace = ahead > 0 and self.peek(ahead).kind == "{"
+        return is_at_brace and self.peek(ahead - 1).text in ("choose", *_FUNCTIONS)
 
     def _set(self) -> Formula:
         guards = []

@@ -38,11 +38,12 @@ from sweethub.model.formulas import (
     negate,
 )
 from sweethub.model.notation.formulas import COMPARISONS
+from sweethub.model.notation.terms import VALUE_CONSTRUCTORS
 from sweethub.model.reification import NotReifiableError, reify, unreify
 
 from ..common.parsing import EOF, ParseError, Token
 from .molecules import MoleculeParser
-from .terms import ARITHMETIC_SIGNS
+from .terms import ARITHMETIC_SIGNS, is_plain_predicate
 
 RELATIONS = {sign: relation for relation, sign in COMPARISONS.items()}
 RELATIONS["<="] = comparison.LESS_OR_EQUAL
@@ -57,6 +58,10 @@ AFTER_A_LITERAL = frozenset(
     {"and", "or", ",", "==>", "<==", "<==>", "then", "else", ":-", "<~", "|", ")", "}", "]"}
     | {";", "end", EOF}
 )
+_AFTER_A_SIDE = AFTER_A_LITERAL | _INFIXES
+# A formula that starts with none of these kinds and words is a literal.
+_CONNECTIVE_KINDS = frozenset({"naf", "neg", "if", "("})
+_CONNECTIVE_WORDS = frozenset({"not", "true", "false", *_QUANTIFIERS})
 _MOST_DOUBLINGS = 12  # <==> holds its two sides twice, and `if` its condition
 
 
@@ -87,15 +92,18 @@ class FormulaParser(MoleculeParser):
         beside, self._doublings = self._doublings, 0
         try:
             left, links = self._disjunction(), 0
-            if self.accept("==>"):
+            if self.kind == "==>":
+                self.take()
                 return Implies(left, self._formula())
-            while sign := self.accept_any(("<==", "<==>")):
+            while self.kind in ("<==", "<==>"):
+                sign = self.take()
                 right, links = self._disjunction(), self.lengthen(links)
                 backward = Implies(right, left)
                 left = backward if sign.kind == "<==" else self._equivalence(backward, sign)
             return left
         finally:
-            self._doublings = max(beside, self._doublings)
+            if beside > self._doublings:
+                self._doublings = beside
 
     def _equivalence(self, backward: Implies, sign: Token) -> Formula:
         self._count_doubling(sign)
@@ -110,15 +118,22 @@ class FormulaParser(MoleculeParser):
             raise LimitError(Diagnostic("limit-equivalences", message, origin, remedy))
 
     def _disjunction(self) -> Formula:
-        return disjoin(self.separated(self._conjunction, "or"))
+        parts = [self._conjunction()]
+        while self.kind == "or":
+            self.take()
+            parts.append(self._conjunction())
+        return parts[0] if len(parts) == 1 and type(parts[0]) is not Or else disjoin(parts)
 
     def _conjunction(self) -> Formula:
         parts = [self._unary()]
-        while self.accept_any(("and", ",")):
+        while self.kind in ("and", ","):
+            self.take()
             parts.append(self._unary())
         return parts[0] if len(parts) == 1 else conjoin(parts)
 
     def _unary(self) -> Formula:
+        if self.kind not in _CONNECTIVE_KINDS and self.text not in _CONNECTIVE_WORDS:
+            return self._literal_formula(negated=False)
         token, following = self.token, self.peek(1)
         if self.accept("naf"):
             return Naf(self._unary())
@@ -198,9 +213,12 @@ class FormulaParser(MoleculeParser):
         outer = self.claims, self.conditions
         self.claims, self.conditions = [], []
         main = self._comparison_or_atom()
-        parts = self.claims if main is None else [main, *self.claims]
-        conditions = self.conditions
+        claims, conditions = self.claims, self.conditions
         self.claims, self.conditions = outer
+        is_alone = not (claims or conditions or negated or self.kind == "@")
+        if is_alone and isinstance(main, (Atom, Builtin)):
+            return main
+        parts = claims if main is None else [main, *claims]
         if self.accept("@"):
             parts = self._scoped(parts)
         formula = conjoin(parts)
@@ -222,10 +240,14 @@ class FormulaParser(MoleculeParser):
 
     def _comparison_or_atom(self) -> Formula | None:
         """None where the literal is a molecule, all of which is then among the claims."""
-        first, infix = self.token, self._infix_ahead()
-        if infix:
-            return self._comparison(infix)
-        name = self.builtin_name() if self.peek(1).kind == "(" else ""
+        first, length = self.token, self.distance_to(_AFTER_A_SIDE)
+        following = self.tokens[self.index + length].kind
+        if following in _INFIXES:
+            return self._comparison(following)
+        is_applied = length > 1 and self.tokens[self.index + 1].kind == "("
+        if is_applied and length == self.past(1) and (atom := self._plain_atom()):
+            return atom
+        name = self.builtin_name() if is_applied else ""
         if name and (relation := find_relation(name, self.count_arguments())):
             return Builtin(relation, self.builtin_arguments(named=False))
         if first.kind in AFTER_A_LITERAL:
@@ -240,13 +262,12 @@ class FormulaParser(MoleculeParser):
             raise ParseError(first.start, "a path expression is not a formula", remedy)
         return unreify(term)
 
-    def _infix_ahead(self) -> str:
-        ahead = 0
-        while (kind := self.peek(ahead).kind) not in AFTER_A_LITERAL:
-            if kind in _INFIXES:
-                return kind
-            ahead = self.past(ahead)
-        return ""
+    def _plain_atom(self) -> Atom | None:
+        """A name with its arguments, unless only the term that they make can say what they mean."""
+        if self.kind not in ("name", "qname", "iri") or self.text in VALUE_CONSTRUCTORS:
+            return None
+        name = Symbol(self.text) if self.kind == "name" else self.iri(self.token)
+        return Atom(name, self.arguments(ahead=1)) if is_plain_predicate(name) else None
 
     def _comparison(self, infix: str) -> Formula:
         named = infix not in _ON_TERMS
@@ -254,7 +275,7 @@ class FormulaParser(MoleculeParser):
         sign = self.expect(infix, f"'and' or '{infix}'")
         if infix == ":=:":
             return Atom(names.EQUAL, (self.value_of(left), self.term()))
-        if self._at_aggregate() and infix in ("=", "is"):
+        if infix in ("=", "is") and self._at_aggregate():
             return self._aggregate(self.value_of(left))
         right = self._compared(named or infix == "is")
         if infix != "is":

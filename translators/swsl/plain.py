@@ -15,7 +15,6 @@ from sweethub.model import (
     Atom,
     Builtin,
     Formula,
-    Iri,
     Naf,
     Origin,
     Predicate,
@@ -25,14 +24,13 @@ from sweethub.model import (
     Term,
     Var,
 )
-from sweethub.model.datatypes import TEMPORAL_FUNCTORS
 from sweethub.model.notation.terms import KEYWORDS
 from sweethub.model.numbers import parse_exact
-from sweethub.model.vocabulary import BUILTIN, LANG
 
 from ..common.parsing import ParseError, any_of
 from .formulas import RELATIONS
 from .statements import StatementParser
+from .terms import is_plain_predicate
 from .tokens import Lexicon
 
 _FACTS_BEFORE_A_BLOCK = 16  # of one predicate in a row
@@ -205,7 +203,6 @@ class PlainReader:
 
     def _predicate_name(self, word: str) -> Term:
         name = self._terms[word]
-        is_reserved = type(name) is Iri and name.text.startswith((LANG, BUILTIN))
-        if is_reserved or name in TEMPORAL_FUNCTORS:
+        if not is_plain_predicate(name):
             raise ParseError(0, "not a plain predicate")
         return name

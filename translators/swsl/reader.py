@@ -38,8 +38,9 @@ class FileReader:
 
     def _statement(self, tokens: list[Token]) -> int:
         origin = self._parser.places.origin(tokens[0].start)
-        if any(token.text.endswith("prefix") for token in tokens[:2]):
-            self._plain.forget_names()
+        for token in tokens[:2]:
+            if token.text.endswith("prefix"):
+                self._plain.forget_names()
         self._parser.start(tokens)
         try:
             return self._parser.parse(origin, self._sink)

@@ -65,7 +65,7 @@ class StatementParser(AnswerSetParser):
             sink.describe(table)
             return end.end
         start, statement = self.token.start, self._statement(word, origin)
-        if flaw := shape_flaw(statement):
+        if "{" in self.later_kinds and (flaw := shape_flaw(statement)):
             raise ParseError(start, flaw)
         end = self.expect("end", f"'and', ':-' or {self.end_name}")
         for part in _single_facts(statement):
@@ -102,7 +102,7 @@ class StatementParser(AnswerSetParser):
         arrow = self.accept_any((":-", "<~"))
         body = (*(self.body() if arrow else ()), *conditions)
         defeater = arrow is not None and arrow.kind == "<~"
-        if head == FALSE and not defeater:
+        if type(head) is Or and head == FALSE and not defeater:
             return Constraint(body, label, origin)
         head = self.rule_head(head)
         _check_head(head, first, in_clause=False)
@@ -173,7 +173,7 @@ def _single_facts(statement: Statement) -> list[Statement]:
 
 def _check_head(head: Formula, first: Token, in_clause: bool) -> None:
     """Refuse what can only be asked, not concluded."""
-    if isinstance(head, Choice | Disjunction):
+    if isinstance(head, (Atom, Choice, Disjunction)):
         return
     if isinstance(head, Naf):
         raise ParseError(

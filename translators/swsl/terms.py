@@ -55,8 +55,11 @@ _PRODUCTS = {
 ARITHMETIC_SIGNS = frozenset({*_SUMS, *_PRODUCTS, "**"})
 _ONE_TOKEN_TERMS = frozenset({"name", "variable", "number", "string", "quoted", "iri", "qname"})
 _AFTER_A_TERM = frozenset(
-    {",", ")", "]", "->", "and", "end", "=", "!=", "<", ">", "=<", ">=", "is"}
+    {",", ")", "]", "}", "|", "->", ":-", "and", "or", "end", "is"}
+    | {"=", "!=", "<", ">", "=<", "<=", ">="}
 )
+_AFTER_A_FACTOR = _AFTER_A_TERM | {"+", "-", "*", "/"}
+_ANONYMOUS = ("?", "?_", "_")
 _PATH_STEPS = {".": names.VALUE, "!": names.INHERITABLE_VALUE}
 
 
@@ -82,11 +85,13 @@ class TermParser(Cursor, ABC):
         }
         self.claims: list[Formula] = []
         self.conditions: list[Formula] = []
-        self.fresh = FreshVariables()
+        self.later_kinds: set[str] = set()  # those of the statement's tokens after the first
         self.molecule_end = 0  # the token after the last molecule
         self._skolems: dict[str, Iri] = {}
         self._skolem_count = 0
         self._has_slots = False
+        self._fresh: FreshVariables | None = None
+        self._words: dict[str, Term] = {}  # the names, numbers and variables that have been read
 
     @abstractmethod
     def reification(self) -> Term:
@@ -101,14 +106,23 @@ class TermParser(Cursor, ABC):
         self.load(tokens)
         self.pair_brackets()
         self.claims, self.conditions, self._skolems, self.molecule_end = [], [], {}, 0
-        self._has_slots = any(token.kind in ("->", "**") for token in tokens)
-        self.fresh = FreshVariables(Var(t.text[1:]) for t in tokens if t.text.startswith("?_"))
+        self.later_kinds = {token.kind for token in tokens[1:]}
+        self._has_slots = "->" in self.later_kinds or "**" in self.later_kinds
+        self._fresh = None
+
+    def fresh(self, hint: str = "_") -> Var:
+        """A variable that is new to the statement."""
+        if self._fresh is None:
+            taken = [Var(token.text[1:]) for token in self.tokens if token.text.startswith("?_")]
+            self._fresh = FreshVariables(taken)
+        return self._fresh(hint)
 
     def expected(self, wanted: str) -> ParseError:
         return unexpected(self.token, self.peek(-1) if self.index else self.token, wanted)
 
     def term(self) -> Term:
-        return self.value_of(self.expression())
+        found = self.expression()
+        return self.value_of(found) if isinstance(found, Operation) else found
 
     def value_of(self, expression: Expression) -> Term:
         if not isinstance(expression, Operation):
@@ -119,13 +133,24 @@ class TermParser(Cursor, ABC):
 
     def expression(self, named: bool = False) -> Expression:
         """With ``named``, a built-in function is known by its bare name, as in ``abs(?X)``."""
-        if self.kind in _ONE_TOKEN_TERMS and self.peek(1).kind in _AFTER_A_TERM:
-            return self.primary()
+        if self.kind in _ONE_TOKEN_TERMS and self.tokens[self.index + 1].kind in _AFTER_A_TERM:
+            return self._word()
         left, links = self._product(named), 0
-        while sign := self.accept_any(_SUMS):
+        while self.kind in _SUMS:
+            function = _SUMS[self.take().text]
             links = self.lengthen(links)
-            left = Operation(_SUMS[sign.text], (left, self._product(named)))
+            left = Operation(function, (left, self._product(named)))
         return left
+
+    def _word(self) -> Term:
+        """A term of one token. It is remembered if it means the same all through the file."""
+        kind, text = self.kind, self.text
+        if text in self._words:
+            return self._words[self.take().text]
+        term = self.primary()
+        if kind in ("name", "number", "variable") and text not in _ANONYMOUS:
+            self._words[text] = term
+        return term
 
     def _product(self, named: bool) -> Expression:
         left, links = self._signed(named), 0
@@ -136,6 +161,8 @@ class TermParser(Cursor, ABC):
         return left
 
     def _signed(self, named: bool) -> Expression:
+        if self.kind in _ONE_TOKEN_TERMS and self.tokens[self.index + 1].kind in _AFTER_A_FACTOR:
+            return self._word()
         if self.kind == "-" and (self.peek(1).kind != "number" or self.peek(2).kind == "**"):
             self.take()
             operand = self._signed(named)
@@ -149,7 +176,8 @@ class TermParser(Cursor, ABC):
         return base
 
     def _operand(self, named: bool) -> Expression:
-        if self.accept("("):
+        if self.kind == "(":
+            self.take()
             inside = self.expression(named)
             self.expect(")")
             return inside if isinstance(inside, Operation) else self._continued(inside)
@@ -196,9 +224,10 @@ class TermParser(Cursor, ABC):
     def suffixed(self, term: Term) -> Term:
         """The term with the argument lists and path steps that follow it."""
         term = self._applied(term)
-        while step := self.accept_any(_PATH_STEPS):
+        while self.kind in _PATH_STEPS:
+            step = _PATH_STEPS[self.take().kind]
             method, value = self._applied(self.primary()), self.fresh()
-            self.conditions.append(Atom(_PATH_STEPS[step.kind], (term, method, value)))
+            self.conditions.append(Atom(step, (term, method, value)))
             term = value
         return term
 
@@ -207,13 +236,15 @@ class TermParser(Cursor, ABC):
         while self.kind == "(":
             links = self.lengthen(links)
             before = self.peek(-1)
-            args = self._arguments()
+            args = self.arguments()
             if before.kind == "name" and before.text in CONSTRUCTED_TYPES:
                 term = self._by_components(Compound(term, args), CONSTRUCTED_TYPES[before.text])
             elif before.kind == "name" and before.text in VALUE_CONSTRUCTORS:
                 term = _constructed(before, args)
-            else:
+            elif term in datatypes.TEMPORAL_FUNCTORS:
                 term = datatypes.canonical(Compound(term, args))
+            else:
+                term = Compound(term, args)
         return term
 
     def _by_components(self, written: Compound, datatype: Iri) -> Term:
@@ -225,17 +256,32 @@ class TermParser(Cursor, ABC):
         self.conditions.append(Builtin(relation, (value, datatype, make_list(written.args))))
         return value
 
-    def _arguments(self) -> tuple[Term, ...]:
-        args = self.listed("(", self._argument)
+    def arguments(self, ahead: int = 0) -> tuple[Term, ...]:
+        """The list whose bracket opens so far ahead."""
+        tokens, words, index = self.tokens, self._words, self.index + ahead + 1
+        args: list[Term] = []
+        # Most arguments are words that have been read before, and the cursor need not visit those.
+        while tokens[index].text in words and tokens[index + 1].kind in (",", ")"):
+            args.append(words[tokens[index].text])
+            index += 2
+            if tokens[index - 1].kind == ")":
+                self.seek(index)
+                return tuple(args)
+        self.seek(index)
+        if args or self.kind != ")":
+            args += self.separated(self._argument)
+        self.expect(")", "',' or ')'")
         return arrange_slots(args) if self._has_slots else tuple(args)
 
     def _argument(self) -> Term:
-        if self.accept("*"):
-            return Compound(names.MORE_ARGUMENTS, (self.term(),))
-        if self.accept("**"):
-            return Compound(names.MORE_SLOTS, (self.term(),))
+        if self.kind in ("*", "**"):
+            rest = names.MORE_ARGUMENTS if self.take().kind == "*" else names.MORE_SLOTS
+            return Compound(rest, (self.term(),))
         term = self.term()
-        return slot(term, self.term()) if self.accept("->") else term
+        if self.kind != "->":
+            return term
+        self.take()
+        return slot(term, self.term())
 
     def primary(self) -> Term:
         token = self.token
@@ -304,6 +350,13 @@ class TermParser(Cursor, ABC):
         tail = self.term() if self.accept("|") else NIL
         self.expect("]", "',', '|' or ']'")
         return make_list(items, tail)
+
+
+def is_plain_predicate(name: Term) -> bool:
+    """Whether ``name(...)`` is an atom as it stands, and no built-in, connective or date."""
+    if type(name) is Iri:
+        return not name.text.startswith((names.LANG, names.BUILTIN))
+    return name not in datatypes.TEMPORAL_FUNCTORS
 
 
 def _number(text: str) -> Term:

@@ -40,18 +40,19 @@ class Lexicon:
     line_comment: str = "//"
 
     def table(self) -> dict[str, str]:
+        """The rows are tried in order, so the commonest come as early as they can."""
         return {
+            "variable": rf"\?(?!-)(?:\w+|{QUOTED})?",
             "iri": f"{self.iri}|{_SCOPE_URL}",
-            "qname": rf"(?!_\W){NAME}{re.escape(self.prefix_mark)}(?:\w+|{STRING})",
+            "end": self.end,
+            "mark": any_of(_SIGNS),
+            "qname": rf"(?!_\W)(?>{NAME}){re.escape(self.prefix_mark)}(?:\w+|{STRING})",
             "skolem": self.skolem,
             "name": NAME,
-            "variable": rf"\?(?!-)(?:\w+|{QUOTED})?",
             "date": _DATE,
             "number": r"[0-9]+(?:\.[0-9]+)?(?:[eE][+-]?[0-9]+)?",
             "string": TAGGED_STRING,
             "quoted": QUOTED,
-            "end": self.end,
-            "mark": any_of(_SIGNS),
         }
 
     @cached_property

@@ -117,6 +117,13 @@ def test_looking_past_brackets():
     cursor.load_all()
     cursor.pair_brackets()
     assert cursor.peek(cursor.past(0)).text == "c"
+    assert cursor.distance_to({"name", EOF}) == 7
+
+
+def test_the_longest_mark_wins_whatever_its_characters():
+    marks = ["^", "]", "-", "\\", "a", "<", "<=", "<=>", "=", "ab"]
+    tokens = Lexer({"mark": any_of(marks)}).scan("^]-\\<=><=<aab=_")
+    assert [t.kind for t in tokens] == [*"^]-\\", "<=>", "<=", "<", "a", "ab", "=", BAD, EOF]
 
 
 def test_reading_goes_on_after_each_faulty_statement():

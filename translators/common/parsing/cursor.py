@@ -192,21 +192,34 @@ class Cursor:
 
     def pair_brackets(self) -> None:
         """Prepare the loaded tokens for `past`, and hold their brackets to the nesting limit."""
-        brackets, tokens = self.brackets, self.tokens
+        brackets = self.brackets
         self._closers = {}
-        opened: list[int] = []
-        for index, token in enumerate(tokens):
+        innermost, closing = 0, ""
+        outer: list[tuple[int, str]] = []
+        for index, token in enumerate(self.tokens):
             if token.kind in brackets:
-                opened.append(index)
-                if len(opened) > self.most_depth:
+                outer.append((innermost, closing))
+                innermost, closing = index, brackets[token.kind]
+                if len(outer) > self.most_depth:
                     raise self.too_deep(token)
-            elif opened and token.kind == brackets[tokens[opened[-1]].kind]:
-                self._closers[opened.pop()] = index
+            elif token.kind == closing:
+                self._closers[innermost] = index
+                innermost, closing = outer.pop()
 
     def past(self, ahead: int) -> int:
         """How far ahead the token after this one is, taking a bracketed group as one token."""
         index = self.index + ahead
         return self._closers.get(index, index) + 1 - self.index
+
+    def distance_to(self, kinds: Container[str]) -> int:
+        """How far ahead the first token of these kinds is, going `past` each other one.
+
+        The last of the loaded tokens must be of one of them.
+        """
+        tokens, closers, index = self.tokens, self._closers, self.index
+        while tokens[index].kind not in kinds:
+            index = closers.get(index, index) + 1
+        return index - self.index
 
     def nested(self) -> _Depth:
         """Put ``with self.nested():`` where the grammar recurses, to keep to the nesting limit."""

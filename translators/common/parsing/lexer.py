@@ -55,7 +55,13 @@ class NestedComment:
 
 def any_of(texts: Iterable[str]) -> str:
     """The pattern of the longest of these texts that fits."""
-    return "|".join(map(re.escape, sorted(texts, key=len, reverse=True)))
+    ordered = sorted(texts, key=len, reverse=True)
+    # Alternatives are tried one by one, so the signs that begin no longer text share the first.
+    initials = {text[0] for text in ordered if len(text) > 1}
+    lone = [text for text in ordered if len(text) == 1 and text not in initials]
+    signs = "".join(re.escape(text) for text in lone if not text.isalpha())
+    others = [re.escape(text) for text in ordered if text not in lone or text.isalpha()]
+    return "|".join([f"[{signs}]", *others] if signs else others)
 
 
 class Lexer:
@@ -92,13 +98,13 @@ class Lexer:
         self, text: str, start: int = 0, stop: int = sys.maxsize, until: str = EOF
     ) -> Iterator[Token]:
         """The tokens up to and with the first of the kind ``until``, or else with `EOF`."""
-        keywords, blank = self._keywords, object.__new__
+        keywords, kinds, blank = self._keywords, self._kinds, object.__new__
         stop = min(stop, len(text))
         while start < stop:
             for found in self._token.finditer(text, start, stop):
-                kind, row = found.lastgroup or EOF, found.lastindex or 0
-                word, offset = found[row], found.start(row)
-                if kind == _MARK or word in keywords:
+                row = found.lastindex or 0
+                kind, word, offset = kinds[row], found[row], found.start(row)
+                if not kind or word in keywords:
                     kind = word
                 elif kind == _NESTED:
                     break
@@ -143,6 +149,12 @@ class Lexer:
         rows = self._rows({**self._nested_row, **self._table, EOF: r"\Z", BAD: r"[\s\S]"})
         skipped = f"{self._space}*+(?>(?:{self._comment}){self._space}*+)*+"
         return re.compile(skipped + rows, self._flags)
+
+    @cached_property
+    def _kinds(self) -> list[str]:
+        """The kind for each group of `_token`, by its number. It is empty for a mark."""
+        names = {row: kind for kind, row in self._token.groupindex.items() if kind != _MARK}
+        return [names.get(row, "") for row in range(self._token.groups + 1)]
 
     @cached_property
     def _any_comment(self) -> re.Pattern[str]:
