@@ -33,9 +33,10 @@ _MESSAGES = {
 
 
 def stable_only_feature(statement: Statement) -> Feature | None:
+    head = statement.head if type(statement) is Rule else None
+    if type(head) is Atom and type(head.name) is Symbol:
+        return None  # no directive has a plain name
     match statement:
-        case Rule(head) if type(head) is Atom and type(head.name) is Symbol:
-            return None  # no directive has a plain name
         case Rule(Choice()):
             feature = Feature.CHOICES
         case Rule(Disjunction()):

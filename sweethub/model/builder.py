@@ -14,8 +14,8 @@ from .relation_files import Input, Output
 from .statements import Construct, Facts, Rule, Statement
 from .stored import StoredRows
 from .tables import Table
-from .terms import Iri, Row, Symbol, Term, is_ground
-from .traversal import atoms, body_of, canonical_variant, head_of
+from .terms import Iri, Row, Symbol, Term, Var, is_ground
+from .traversal import atoms, body_of, canonical_variant, head_of, label_of
 from .vocabulary import LABEL_SYNONYMS, PREDICATE_SYNONYMS
 
 
@@ -131,9 +131,8 @@ class Builder:
         )
 
     def _is_new(self, statement: Statement) -> bool:
-        # Renaming variables is costly, so only statements about the same predicates pay for it.
-        formulas = (*head_of(statement), *body_of(statement))
-        key = tuple([atom.name for atom in atoms(formulas) if is_ground(atom.name)])
+        # Renaming variables is costly, so only statements with the same constants pay for it.
+        key = _constants(statement)
         seen = self._lookalikes.get(key)
         if seen is None:
             self._lookalikes[key] = statement
@@ -143,6 +142,16 @@ class Builder:
         count = len(seen)
         seen.add(canonical_variant(statement))
         return len(seen) > count
+
+
+def _constants(statement: Statement) -> tuple[Term, ...]:
+    """Those of its atoms and its label. Renaming its variables does not change them."""
+    label = label_of(statement)
+    terms = [] if label is None else [label]
+    for atom in atoms((*head_of(statement), *body_of(statement))):
+        terms.append(atom.name)
+        terms += atom.args
+    return tuple([t for t in terms if type(t) is not Var and is_ground(t)])
 
 
 def _stays_stored(facts: Facts) -> bool:

@@ -228,6 +228,11 @@ def map_atoms(formula: Formula, change: Callable[[Atom], Formula]) -> Formula:
     """The formula with each atom that is not scoped changed."""
     if isinstance(formula, Atom):
         return change(formula)
+    if type(formula) is Builtin:
+        return formula
+    if type(formula) is Naf:  # if it stays the same, its rule need not be made anew
+        inner = map_atoms(formula.formula, change)
+        return formula if inner is formula.formula else Naf(inner)
     return map_children(formula, lambda child: map_atoms(child, change))
 
 

@@ -28,7 +28,7 @@ def asked_for(statements: Iterable[Statement]) -> dict[Predicate, Rule]:
         for rule in statements
         if isinstance(rule, Rule)
         for literal in rule.body
-        if isinstance(literal, Naf | Or)
+        if isinstance(literal, (Naf, Or))
         for atom in atoms([literal])
         if isinstance(atom.name, Iri) and atom.name.text.startswith(AUX + _STATED)
     }

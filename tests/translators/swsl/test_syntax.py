@@ -222,3 +222,22 @@ def test_equivalences_are_limited_in_depth_but_not_in_number():
     for formula in (" <==> ".join(["a"] * 40), "(a <==> " * 40 + "a" + ")" * 40):
         with pytest.raises(LimitError, match="levels of <==>"):
             sweethub.loads(f"p :- {formula}.", "swsl")
+
+
+def test_a_word_is_read_anew_where_its_meaning_may_differ():
+    rule = "{r} p(?_, ?_, ex#a, _#) :- q(?_, ?_)."
+    text = f'prefix ex = "urn:x:"\n{rule}\nprefix ex = "urn:y:"\n{rule}'
+    first, second = sweethub.loads(text).rules
+    assert len({*first.head.args, *first.body[0].args}) == 6
+    assert [rule.head.args[2].text for rule in (first, second)] == ["urn:x:a", "urn:y:a"]
+    assert first.head.args[3] != second.head.args[3]
+
+
+def test_rules_are_duplicates_only_if_they_differ_in_no_more_than_their_variables():
+    shapes = [
+        "p({0}, a) :- q(f({0})).",
+        "p({0}, b) :- q(f({0})).",
+        "{{r({0})}} p({0}, a) :- q({0}).",
+    ]
+    text = "\n".join(shape.format(name) for name in ("?X", "?Y") for shape in shapes)
+    assert [rule.origin.line for rule in sweethub.loads(text).rules] == [1, 2, 3]
