@@ -1,6 +1,8 @@
 """Writing built-in functions as calls, where the engine computes exactly what we do.
 
 On the wrong kind of value a built-in fails, but a call stops the engine. So a call gets guards.
+One that the facts at hand do not need is left out only if the engine would stop without it, since
+later facts must never get a wrong result in silence.
 """
 
 import math
@@ -23,7 +25,7 @@ from sweethub.model.procedures import Function, Relation
 from ..common.sexpressions.forms import form_text
 from . import dates
 from .date_calls import is_on_dates, simplified
-from .decimals import DIVISIONS, SIGNS, Decimals
+from .decimals import DIVISIONS, SIGNS, WHOLE_QUOTIENTS, Decimals
 from .dialects import ROUNDINGS
 from .operands import NoValueError, Operand
 from .spelling import InexpressibleError, Spelling
@@ -78,7 +80,7 @@ class CallWriter:
         self._decimals = Decimals(spelling)
         self._is_exact = spelling.has_decimals and spelling.has_support
         self.guards: list[str] = []
-        self.may_overflow = self.computes_dates = False
+        self.may_overflow = self.computes_dates = self.orders_dates = False
 
     def operand(self, expression: Expression) -> Operand:
         return self._decimals.value(self.undivided(expression))
@@ -124,7 +126,8 @@ class CallWriter:
 
     def _guards_of(self, operand: Operand, kinds: Kind, test: str) -> list[str]:
         self._require_native(operand, kinds)
-        if not operand.may_be((NUMBER | NOT_NUMBER) & ~kinds):
+        is_unchecked = kinds == Kind.STRING and operand.is_field  # CLIPS takes a symbol for one
+        if not (is_unchecked or operand.may_be((NUMBER | NOT_NUMBER) & ~kinds)):
             return []
         if not operand.may_be(kinds) and not operand.text.startswith("?"):
             raise NoValueError
@@ -165,7 +168,7 @@ class CallWriter:
         for date in args[:1] if gives_date else args:
             if not date.may_be(Kind.TEMPORAL) and not date.text.startswith("?"):
                 raise NoValueError
-            if date.may_be(~dates.DATES.kinds):
+            if date.is_field or date.may_be(~dates.DATES.kinds):
                 self.guards.append(self._spelling.call("is-date", date.text))
         if gives_date:
             self._guard_count(args[1], function)
@@ -200,7 +203,8 @@ class CallWriter:
             remedy = f"{_WHOLE_UNITS}, or with doubles such as 0.1e0"
             raise InexpressibleError("clips-arithmetic", message, remedy)
         found = self._on_numbers(function, *numbers)
-        return found._replace(is_whole=all(arg.is_whole for arg in args) and not has_fractions)
+        are_whole = all(arg.is_whole for arg in args)
+        return found._replace(is_whole=are_whole and not found.may_be(Kind.FRACTIONAL))
 
     def _on_decimals(self, function: Function, a: Operand, *others: Operand) -> Operand | None:
         """None where the engine's own function is exact, or nothing is."""
@@ -217,11 +221,11 @@ class CallWriter:
             return None
         if function in SIGNS:
             return self._decimals.arithmetic(function, a, *others)
-        if function is arithmetic.NEGATE and a.divisor:
-            return a._replace(text=f"(- 0 {a.text})")
+        if function is arithmetic.NEGATE:
+            return a._replace(text=f"(- 0 {a.text})", values=results(function, [a.values]))
         if function is arithmetic.POWER and 0 < (times := _times(*others)) <= _MOST_FACTORS:
             return reduce(partial(self._decimals.arithmetic, arithmetic.MULTIPLY), [a] * times)
-        if function in DIVISIONS and any(arg.may_be(Kind.FRACTIONAL) for arg in args):
+        if function in DIVISIONS:
             dividend, divisor = map(self._decimals.value, args)
             self._guard_divisor(divisor)
             return self._decimals.division(function, dividend, divisor)
@@ -262,8 +266,12 @@ class CallWriter:
     def _on_numbers(self, function: Function, a: Operand, *others: Operand) -> Operand:
         args = (a, *others)
         are_integers = not any(arg.may_be(Kind.FRACTIONAL) for arg in args)
-        if function is arithmetic.PLUS or (function in ROUNDINGS and are_integers and not others):
+        if function is arithmetic.PLUS:
             return a
+        if function in ROUNDINGS and are_integers and not others:
+            if a.is_whole or not self._spelling.has_support:
+                return a
+            return self._decimals.rounded(function, a)._replace(values=a.values)
         if function in (arithmetic.FLOOR, arithmetic.CEILING) and self._spelling.has_support:
             self.may_overflow = True
             return self._decimals.rounded(function, a)
@@ -294,6 +302,10 @@ class CallWriter:
 
     def _division(self, function: Function, a: Operand, b: Operand) -> Operand:
         self._guard_divisor(b)
+        if function in WHOLE_QUOTIENTS and self._spelling.has_support and not b.is_whole:
+            # The engine's div would cut the fraction off a divisor that is added later.
+            quotient = self._decimals.division(function, a, b)
+            return quotient._replace(values=results(function, [a.values, b.values]))
         if function is arithmetic.QUOTIENT:
             return self._call("div", function, a, b)
         remainder = self._call("mod", arithmetic.REMAINDER, a, b)

@@ -103,7 +103,10 @@ class ConditionWriter(CallWriter):
             return form_text(sign, *(x.text for x in self._decimals.comparable(a, b)))
         self._refuse_other_orders(a, b)
         orders = [k for k in (NUMBER, Kind.STRING, Kind.TEMPORAL) if a.may_be(k) and b.may_be(k)]
-        if self._spelling.has_support and (orders[1:] or Kind.TEMPORAL in orders):
+        self.orders_dates |= orders == [Kind.TEMPORAL]
+        # Later facts may be in an order that those at hand are not.
+        may_be_any = not orders or all(x.is_field and x.may_be(NOT_NUMBER) for x in (a, b))
+        if self._spelling.has_support and (may_be_any or orders[1:] or Kind.TEMPORAL in orders):
             self._require_comparable(a, b, orders)
             return self._spelling.call(ORDER_NAMES[sign], a.text, b.text)
         if Kind.STRING not in orders:

@@ -15,7 +15,7 @@ from .sections import ITERATION, intact_spans
 # It stands above each rule that has a copy. As one of sweethub's notes, it is not read.
 NOTE = ";! the iteration below repeats this rule: after a change, translate this file again\n"
 
-_CONTROL = re.compile(rf"{UNNAMED}(?:{'|'.join(CONTROL_HINTS)})-[0-9]+")
+_CONTROL = re.compile(rf"{UNNAMED}(?:{'|'.join(CONTROL_HINTS)})-[0-9]+(?:@.*)?")
 _REMEDY = "translate this file to its own format again, which renews the copies"
 
 _Relation: TypeAlias = tuple[str, int | None]  # a template needs no number of fields

@@ -31,7 +31,8 @@ _UNDIVIDED = {
     arithmetic.CEILING: "ceiling-of",
     arithmetic.TRUNCATE: "integer",
 }
-DIVISIONS = (*_OF_QUOTIENT, arithmetic.MODULO, arithmetic.REMAINDER)
+WHOLE_QUOTIENTS = tuple(_OF_QUOTIENT)
+DIVISIONS = (*WHOLE_QUOTIENTS, arithmetic.MODULO, arithmetic.REMAINDER)
 
 
 def _is_positive(divisor: Operand) -> bool:

@@ -4,7 +4,7 @@ import re
 from collections.abc import Mapping
 
 from sweethub.model import Iri, Term
-from sweethub.model.builtins import arithmetic, comparison, find_function, find_relation
+from sweethub.model.builtins import arithmetic, comparison, conversion, dates, lists, strings
 from sweethub.model.names import unnegated_name
 from sweethub.model.procedures import Function, Relation
 from sweethub.model.records import record
@@ -15,6 +15,7 @@ from ..common.sexpressions.forms import BLOCK_COMMENT, DOUBLE_QUOTED, LINE_COMME
 
 # With this among the comments at its top, a file's numerals with a point are exact, not doubles.
 EXACT_DECIMALS = ";! decimals are exact"
+HOW_TO_RUN = "load them, then (reset) and (run)"  # the first line of a written file says so
 BATCH = "run them with (batch)"  # the first line says so of a file that has commands
 VIOLATION = Iri(LANG + "false")  # the fact that a constraint's rule asserts
 UNNAMED = "_"  # a rule whose name starts with this has no label
@@ -36,15 +37,20 @@ def signed_name(name: Term) -> tuple[Term, bool]:
     return (name, False) if positive is None or is_reserved(positive) else (positive, True)
 
 
+# The whole table of built-ins would also load those of other languages, which takes long.
+_FAMILIES = (arithmetic, conversion, dates, lists, strings)
+_BUILTINS = {builtin.name: builtin for family in _FAMILIES for builtin in family.BUILTINS}
+
+
 def named_function(name: str, count: int = 1) -> Function:
-    found = find_function(name, count)
-    assert found is not None
+    found = _BUILTINS[name]
+    assert isinstance(found, Function) and count in found.arities
     return found
 
 
 def named_relation(name: str, count: int = 1) -> Relation:
-    found = find_relation(name, count)
-    assert found is not None
+    found = _BUILTINS[name]
+    assert isinstance(found, Relation) and count in found.arities
     return found
 
 

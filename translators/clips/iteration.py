@@ -12,6 +12,7 @@ from sweethub.model import Predicate, Rule
 from sweethub.model.vocabulary import LANG
 
 from ..common.sexpressions.forms import form_text
+from ..common.sexpressions.words import escaped_word, plain_word
 from .bounds import Bound, Component, components
 from .dialects import HIGHEST_SALIENCE
 
@@ -88,7 +89,9 @@ class Iteration:
         return not self._loops.isdisjoint(component.members)
 
     def _flag(self, name: str, component: Component) -> str:
-        return form_text(name, str(self.graph.component_of[component.members[0]]))
+        """It names a predicate, so that the iterations of different files do not share it."""
+        first = component.members[0]
+        return form_text(name, plain_word(first.name) or escaped_word(first.name), str(first.arity))
 
 
 def _then(fact: str) -> list[str]:

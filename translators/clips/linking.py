@@ -26,10 +26,10 @@ from sweethub.model.procedural_code import Call, NewFact, Pattern, walk
 from sweethub.model.productions import Definition, Defrule, Deftemplate, Production
 
 from .dialects import CLIPS, INITIAL_FACT
+from .loadable import loadable
 from .logic.firing_order import FiringOrder, warn_of_guarded_printing
 from .logic.programs import Reading, warn_of_facets
 from .logic.stopping import warn_of_stops
-from .programs import loadable
 from .sections import iterated_sources
 
 _GIVING_FLOATS = {"/", "**", "pi", *CLIPS.real_functions}

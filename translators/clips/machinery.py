@@ -26,7 +26,7 @@ class Writer(Protocol):
 
     def pattern(self, predicate: Predicate, fields: Sequence[str], bound: Bound) -> str: ...
 
-    def defrule(self, about: Term, salience: int, lines: Sequence[str]) -> str: ...
+    def defrule(self, about: Term, salience: int, lines: Sequence[str], origin: Origin) -> str: ...
 
     def helper_rule(
         self, rule: Rule, bound: Bound, salience: int, guard: Sequence[str] = ()
@@ -59,7 +59,7 @@ def _iteration(written: set[Rule], writer: Writer) -> Iterator[str]:
         for rule in (rule for rule in component.rules if rule in written):
             yield writer.helper_rule(rule, Bound.UPPER, salience, iteration.guard(component))
         for hint, salience, lines in iteration.control(component, writer.pattern):
-            yield writer.defrule(Symbol(hint), salience, lines)
+            yield writer.defrule(Symbol(hint), salience, lines, component.rules[0].origin)
 
 
 def _asking(rule: Rule, sensors: Sequence[Sensor], writer: Writer) -> str:
@@ -77,15 +77,16 @@ def _answering(sensor: Sensor, writer: Writer) -> str:
     asked = host_calls.question(sensor, general_atom(sensor.predicate))
     words = map(writer.spelling.relation, (asked.name, sensor.predicate.name))
     lines, salience = host_calls.answering(sensor, *words), writer.iteration.top + 1
-    text = _heading(sensor) + writer.defrule(sensor.procedure, salience, lines)
+    text = _heading(sensor) + writer.defrule(sensor.procedure, salience, lines, sensor.origin)
     # One that needs no input is asked in any case, so that its facts are listed.
-    return text if asked.args else text + writer.helper_rule(Rule(asked), Bound.LOWER, salience)
+    asking = Rule(asked, origin=sensor.origin)
+    return text if asked.args else text + writer.helper_rule(asking, Bound.LOWER, salience)
 
 
 def _launching(effector: Effector, place: int, writer: Writer) -> str:
     lines = host_calls.launching(effector, writer.spelling.relation(effector.predicate.name))
     salience = writer.iteration.lowest - place
-    return _heading(effector) + writer.defrule(effector.procedure, salience, lines)
+    return _heading(effector) + writer.defrule(effector.procedure, salience, lines, effector.origin)
 
 
 def _heading(declared: Sensor | Effector) -> str:

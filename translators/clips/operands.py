@@ -27,6 +27,11 @@ class Operand(NamedTuple):
         return self.values.kinds == Kind.FRACTIONAL
 
     @property
+    def is_field(self) -> bool:
+        """Whether a later fact may give it a value of any kind."""
+        return self.text.startswith("?") and not self.is_whole
+
+    @property
     def is_constant(self) -> bool:
         return self.text[0] not in "?("
 

@@ -43,7 +43,7 @@ from sweethub.model.productions import (
 from sweethub.model.traversal import atoms
 
 from .conditions import NEVER, ConditionWriter, all_of
-from .dialects import BATCH, EXACT_DECIMALS, HIGHEST_SALIENCE, JESS, VIOLATION, Dialect
+from .dialects import BATCH, EXACT_DECIMALS, HIGHEST_SALIENCE, HOW_TO_RUN, JESS, VIOLATION, Dialect
 from .layout import AuthorsComments, Lines
 from .operands import NoValueError, Operand
 from .printing import Printer
@@ -78,7 +78,7 @@ def write_program(kb: KnowledgeBase, dialect: Dialect, context: Context) -> Iter
             context.warn("clips-unbounded-integer", message, statement.origin)
     _warn_of_other_dialect(kb, dialect, context)
     yield f"{EXACT_DECIMALS}\n" if _has_decimals(kb, host.spelling) else ""
-    use = BATCH if is_batch else "load them, then (reset) and (run)"
+    use = BATCH if is_batch else HOW_TO_RUN
     yield f"; Written by sweethub. {dialect.name} rules: {use}.\n"
     yield comment_lines(kb.comment, ";")
     written[program.preamble : program.preamble] = [(NOWHERE, d) for d in program.declarations()]

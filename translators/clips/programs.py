@@ -4,13 +4,12 @@ from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
 
-from sweethub.model import Atom, Facts, KnowledgeBase, Statement, Symbol, Term
+from sweethub.model import Atom, Facts, KnowledgeBase, Origin, Statement, Symbol, Term
 from sweethub.model.names import stem
-from sweethub.model.procedural_code import AssertFacts, Bind, Call, Global, Test, walk
+from sweethub.model.procedural_code import Bind, Call, Global, Test, walk
 from sweethub.model.productions import (
     MAIN,
     Command,
-    Deffacts,
     Deffunction,
     Defglobal,
     Definition,
@@ -27,6 +26,7 @@ from ..common.sexpressions.words import plain_word
 from .dialects import CLIPS, UNNAMED
 from .functions import FALSE_SYMBOL, TRUE_SYMBOL
 from .layout import Line, Lines, form, word
+from .made_names import made_name
 from .printing import Printer
 from .productions import Host, ProductionWriter
 from .template_relations import templates_of
@@ -65,18 +65,6 @@ def _without_no_loop(rule: Definition) -> list[Definition]:
         Defglobal(values=((flag, FALSE_SYMBOL),), module=rule.module, origin=rule.origin),
         replace(rule, conditions=(*rule.conditions, test), actions=actions, no_loop=False),
     ]
-
-
-def loadable(kb: KnowledgeBase) -> KnowledgeBase:
-    """For a program without state: constructs alone, as ``load`` wants them."""
-    statements: list[Statement] = []
-    for s in kb.statements:
-        if not isinstance(s, Command):
-            statements.append(s)
-        elif isinstance(s.code, AssertFacts):
-            name = f"{UNNAMED}{stem(s.code.facts[0].relation)}-{len(statements) + 1}"
-            statements.append(Deffacts(name=name, facts=s.code.facts, origin=s.origin))
-    return kb.with_statements(statements)
 
 
 def as_script(statements: list[Statement]) -> list[Statement]:
@@ -153,11 +141,11 @@ class Program:
             is_given = self._printer.dialect is not CLIPS and _is_main_module(statement)
             return [] if is_given else [(statement.name, lines)]  # Jess cannot redefine MAIN
         if isinstance(statement, Production):
-            name = self._name(statement.name, Symbol("rule"))
+            name = self._name(statement.name, Symbol("rule"), statement.origin)
             return list(self._writer.rules(statement, name, is_logical))
         assert isinstance(statement, Facts)
         relation = statement.predicate.name
-        name = self._name(None, relation)
+        name = self._name(None, relation, statement.origin)
         qualifier = f"{self.home(relation)}::" if self._homes else ""
         rows = (
             [Line(self.fact(statement.predicate.atom(row)), statement.origin_of(index).line)]
@@ -165,11 +153,11 @@ class Program:
         )
         return [(name, form(f"deffacts {qualifier}{name}", rows, statement.origin.line, False))]
 
-    def _name(self, own: Term | None, about: Term) -> str:
+    def _name(self, own: Term | None, about: Term, origin: Origin) -> str:
         """A second construct of one name would replace the first."""
         name = (own is not None and plain_word(own)) or ""
         while not name or self._names[name]:
             self._names[hint := UNNAMED + stem(own or about)] += 1
-            name = f"{hint}-{self._names[hint]}"
+            name = made_name(own or about, self._names[hint], origin.source)
         self._names[name] += 1
         return name

@@ -21,7 +21,7 @@ from .iteration import POSSIBLE
 from .short_words import TOKEN
 
 TEMPLATES, ITERATION, FUNCTIONS = "templates", "iteration", "functions"
-SENSORS, EFFECTORS = "sensors", "effectors"
+SENSORS, EFFECTORS, EARLIER_DATES = "sensors", "effectors", "earlier_dates"
 _SECTION = re.compile(r"^;! begin (\w+) (\w+)$(.*?)^;! end \1$", re.MULTILINE | re.DOTALL)
 _WELL_FOUNDED = ";! not is well-founded"  # stands where an iteration has been passed over
 _DECLARATION = re.compile(r"^;! ((?:sensor|effector) .*)", re.MULTILINE)

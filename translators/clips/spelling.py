@@ -27,7 +27,7 @@ from ..common.sexpressions.forms import form_text, quoted
 from ..common.sexpressions.words import escaped_word, is_plain_text, plain_word
 from .date_calls import are_plain, date_word, is_moving_duration, is_on_dates, may_be_symbols
 from .dates import DATES
-from .dialects import RESERVED_RELATIONS, Dialect
+from .dialects import RESERVED_RELATIONS, ROUNDINGS, Dialect
 from .function_terms import MOST_PARTS, opened_terms, structure_text
 
 _KINDS = {
@@ -67,8 +67,8 @@ class Spelling:
         calls = [part for part in parts if isinstance(part, Operation)]
         functions = {call.function for call in calls}
         self.has_doubles = Double in types or bool(functions & {*dialect.real_functions.values()})
-        makes_decimals = Fraction in types or (has_support and arithmetic.DIVIDE in functions)
-        self.has_decimals = makes_decimals and not self.has_doubles
+        expects_decimals = has_support and not functions.isdisjoint({arithmetic.DIVIDE, *ROUNDINGS})
+        self.has_decimals = (Fraction in types or expects_decimals) and not self.has_doubles
         self.has_date_symbols = has_support and may_be_symbols(parts)
         self.has_plain_dates = self.has_date_symbols and are_plain(parts)
         self.spells_dates = False

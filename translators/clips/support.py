@@ -68,9 +68,10 @@ _CODE = """
 
 ; A quotient is divided and rounded in one step, as it may have no end.
 (deffunction quotient-floor (?a ?b)
-  (bind ?scale (max (decimal-scale ?a) (decimal-scale ?b)))
-  (bind ?a (decimal-units ?a ?scale))
-  (bind ?b (decimal-units ?b ?scale))
+  (if (or (floatp ?a) (floatp ?b))
+    then (bind ?scale (max (decimal-scale ?a) (decimal-scale ?b)))
+         (bind ?a (decimal-units ?a ?scale))
+         (bind ?b (decimal-units ?b ?scale)))
   (if (or (= (mod ?a ?b) 0) (eq (< ?a 0) (< ?b 0))) then (div ?a ?b) else (- (div ?a ?b) 1)))
 
 (deffunction quotient-ceiling (?a ?b)
@@ -80,7 +81,8 @@ _CODE = """
   (if (eq (< ?a 0) (< ?b 0)) then (quotient-floor ?a ?b) else (quotient-ceiling ?a ?b)))
 
 (deffunction last-place (?places)
-  (string-to-field (str-cat "1e" (- 0 ?places))))
+  (bind ?x (string-to-field (str-cat "1e" (- 0 ?places))))
+  (if (<= 1 ?x 1e18) then (integer ?x) else ?x))
 
 ; Halves go up.
 (deffunction quotient-round (?a ?b ?places)
@@ -139,12 +141,26 @@ _CODE = """
 (deffunction date-day (?date)
   (string-to-field (sub-string 9 10 ?date)))
 
+(deffunction days-in-month (?year ?month)
+  (if (<> ?month 2) then (return (if (member$ ?month (create$ 4 6 9 11)) then 30 else 31)))
+  (if (= (mod ?year (if (= (mod ?year 100) 0) then 400 else 4)) 0) then 29 else 28))
+
 ; A date is a symbol such as 2026-01-31.
 (deffunction is-date (?x)
   (and (symbolp ?x)
        (= (str-length ?x) 10)
        (eq "-" (sub-string 5 5 ?x) (sub-string 8 8 ?x))
-       (integerp (string-to-field (sub-string 1 4 ?x)))))
+       (integerp (bind ?year (date-year ?x)))
+       (integerp (bind ?month (date-month ?x)))
+       (integerp (bind ?day (date-day ?x)))
+       (>= ?year 1)
+       (<= 1 ?month 12)
+       (<= 1 ?day (days-in-month ?year ?month))))
+
+(deffunction whole-count (?count)
+  (if (<> ?count (integer ?count))
+    then (stop-because "a date is moved by a number that is not whole"))
+  (integer ?count))
 
 (deffunction make-date (?year ?month ?day)
   (if (not (<= 1 ?year 9999))
@@ -166,7 +182,7 @@ _CODE = """
 
 ; Counted in quarters of a day, all centuries are equally long, and so are their years.
 (deffunction add-days (?date ?count)
-  (bind ?quarters (+ (* (+ (date-number ?date) ?count) 4) 3))
+  (bind ?quarters (+ (* (+ (date-number ?date) (whole-count ?count)) 4) 3))
   (bind ?in-century (+ (* (div (mod ?quarters 146097) 4) 4) 3))
   (bind ?in-year (+ (* (div (mod ?in-century 1461) 4) 5) 2))
   (bind ?years (+ (* (div ?quarters 146097) 100) (div ?in-century 1461)))
@@ -178,14 +194,13 @@ _CODE = """
 
 ; A day that the new month lacks becomes its last.
 (deffunction add-months (?date ?count)
-  (bind ?months (+ (month-number ?date) ?count))
+  (bind ?months (+ (month-number ?date) (whole-count ?count)))
   (bind ?year (div ?months 12))
   (bind ?month (+ (mod ?months 12) 1))
-  (bind ?last (- (day-number ?year (+ ?month 1) 1) (day-number ?year ?month 1)))
-  (make-date ?year ?month (min (date-day ?date) ?last)))
+  (make-date ?year ?month (min (date-day ?date) (days-in-month ?year ?month))))
 
 (deffunction add-years (?date ?count)
-  (add-months ?date (* ?count 12)))
+  (add-months ?date (* (whole-count ?count) 12)))
 
 ; Only whole months count. No difference of days outweighs 32.
 (deffunction months-between (?start ?end)

@@ -4,7 +4,6 @@ from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from itertools import groupby
-from pathlib import PurePath
 
 from sweethub.analysis.stratification import Through
 from sweethub.analysis.type_inference.fixpoint import ValueFlow
@@ -29,9 +28,7 @@ from sweethub.model.features import STATE
 from sweethub.model.names import stem
 from sweethub.model.origin import Role
 from sweethub.model.safety import unbound_variables
-from sweethub.model.traversal import (
-    atoms,
-)
+from sweethub.model.traversal import atoms
 from sweethub.model.vocabulary import RESERVED, STRICT, is_helper, is_reserved
 from sweethub.passes.calendar_arithmetic.plain_dates import shows_its_dates
 from sweethub.passes.strata import split_into_strata
@@ -43,10 +40,21 @@ from . import copies, support
 from .aggregates import with_collected_tuples
 from .bounds import Bound, is_apart
 from .dates import DATES_HEADER
-from .dialects import CLIPS, EXACT_DECIMALS, HIGHEST_SALIENCE, JESS, UNNAMED, VIOLATION, Dialect
+from .dialects import (
+    CLIPS,
+    EXACT_DECIMALS,
+    HIGHEST_SALIENCE,
+    HOW_TO_RUN,
+    JESS,
+    UNNAMED,
+    VIOLATION,
+    Dialect,
+)
+from .earlier_dates import respelling
 from .function_terms import STRUCTURE
 from .iteration import POSSIBLE, Iteration
 from .machinery import machinery
+from .made_names import made_name
 from .program_writer import write_program
 from .queries import query_comment
 from .rule_writer import RuleWriter
@@ -105,8 +113,11 @@ class _Writer:
         self.iteration = Iteration(kb.rules)
         self._written: list[Rule] = []
         self._first_on_dates: Origin | None = None
+        self._orders_dates = False
         self._labels = Counter(map(_own_label, kb.rules))
         self._made_names: Counter[str] = Counter()
+        sources = [s.origin.source for s in kb.statements if s.origin.source.location]
+        self._last_file = sources[-1] if sources else None
 
     def pieces(self) -> Iterator[str]:
         short: dict[str, str] = {}
@@ -134,7 +145,7 @@ class _Writer:
         yield f"{EXACT_DECIMALS}\n" if self.spelling.has_decimals else ""
         has_dates = self.spelling.spells_dates or {"is-date", "date-year"} & {*functions}
         yield f"{DATES_HEADER}\n" if has_dates and self.spelling.has_date_symbols else ""
-        yield f"; {self._dialect.name} rules: load them, then (reset) and (run).\n"
+        yield f"; {self._dialect.name} rules: {HOW_TO_RUN}.\n"
         yield heading(self._kb, ";", is_first=False).removesuffix("\n")
         yield section(
             FUNCTIONS, support.ABOUT + support.definitions(functions) if functions else ""
@@ -147,7 +158,8 @@ class _Writer:
         uppers = (self._deftemplate(name, POSSIBLE) for name in self.templates if name in bounded)
         yield section(TEMPLATES, "".join(uppers))
         if structures := self.spelling.structures():
-            yield "\n  ".join([f"\n(deffacts {self._made_name(STRUCTURE)}", *structures]) + ")\n"
+            name = self._made_name(STRUCTURE, self._kb.statements[-1].origin)
+            yield "\n  ".join([f"\n(deffacts {name}", *structures]) + ")\n"
         comments = Comments(";")
         for is_data, run in groupby(self._kb.statements, key=lambda s: isinstance(s, Facts)):
             if is_data:
@@ -155,6 +167,8 @@ class _Writer:
             else:
                 yield from (self._commented(s, comments) for s in run if isinstance(s, Rule))
         yield from machinery(self._kb, self._written, self)
+        if self.spelling.spells_dates and not (self._first_on_dates or self._orders_dates):
+            yield respelling(self._kb, self.flow, self)
         yield from (comments.before(query.origin) + query_comment(query) for query in self._queries)
         yield ending(self._kb, ";")
 
@@ -184,7 +198,7 @@ class _Writer:
         for paragraph in paragraphs:
             self._context.check_time()
             first, *others = paragraph
-            start = f"(deffacts {self._made_name(_about(first))}\n"
+            start = f"(deffacts {self._made_name(first.predicate.name, first.origin)}\n"
             text = comments.around(first.origin, start + self._facts(first))
             text += "".join(comments.around(f.origin, self._facts(f), indent="  ") for f in others)
             last = paragraph[-1].origin.layout
@@ -241,8 +255,9 @@ class _Writer:
             self._context.warn("clips-unbounded-integer", message, rule.origin)
         if writer.calls.computes_dates:
             self._first_on_dates = self._first_on_dates or rule.origin
+        self._orders_dates |= writer.calls.orders_dates
         self._written.append(rule)
-        builders = "".join(self.defrule(STRUCTURE, salience, parts) for parts in writer.builders)
+        builders = self._builders(writer, salience, rule.origin)
         text = self._defrule(self._rule_name(rule), salience, lines)
         if rule.atom.predicate in self.iteration.graph.three_valued:
             text = "\n" + copies.NOTE + text.lstrip("\n")
@@ -253,12 +268,17 @@ class _Writer:
     ) -> str:
         writer = RuleWriter(rule, self, bound)
         lines = writer.lines()
-        builders = "".join(self.defrule(STRUCTURE, salience, parts) for parts in writer.builders)
+        builders = self._builders(writer, salience, rule.origin)
         about = Symbol(f"possible_{stem(rule.atom.name)}") if guard else rule.atom.name
-        return builders + self.defrule(about, salience, [*guard, *lines])
+        return builders + self.defrule(about, salience, [*guard, *lines], rule.origin)
 
-    def defrule(self, about: Term, salience: int, lines: Sequence[str]) -> str:
-        return self._defrule(self._made_name(about), salience, lines)
+    def _builders(self, writer: RuleWriter, salience: int, origin: Origin) -> str:
+        return "".join(
+            self.defrule(STRUCTURE, salience, parts, origin) for parts in writer.builders
+        )
+
+    def defrule(self, about: Term, salience: int, lines: Sequence[str], origin: Origin) -> str:
+        return self._defrule(self._made_name(about, origin), salience, lines)
 
     def _defrule(self, name: str, salience: int, lines: Sequence[str]) -> str:
         declared = [f"(declare (salience {salience}))"] if salience else []
@@ -268,20 +288,15 @@ class _Writer:
         """A second rule of one name would replace the first."""
         label = _own_label(rule)
         is_usable = self._labels[label] == 1 and label != STRICT.name and label[:1] != UNNAMED
-        return (is_usable and plain_word(Symbol(label))) or self._made_name(rule.atom.name)
+        own = is_usable and plain_word(Symbol(label))
+        return own or self._made_name(rule.atom.name, rule.origin)
 
-    def _made_name(self, about: Term) -> str:
-        hint = stem(about)
-        self._made_names[hint] += 1
-        return f"{UNNAMED}{hint}-{self._made_names[hint]}"
-
-
-def _about(facts: Facts) -> Term:
-    """A deffacts replaces one of the same name, so those of different files need different ones."""
-    file, name = PurePath(facts.origin.file), facts.predicate.name
-    if not file.suffix or file.stem == stem(name):
-        return name
-    return Symbol(f"{stem(Symbol(file.stem))[:20]}_{stem(name)}")
+    def _made_name(self, about: Term, origin: Origin) -> str:
+        """What a pass has added has no file of its own. Each file counts its names by itself."""
+        source = origin.source if origin.source.location else self._last_file or origin.source
+        first = made_name(about, 1, source)
+        self._made_names[first] += 1
+        return made_name(about, self._made_names[first], source)
 
 
 def _own_label(rule: Rule) -> str:

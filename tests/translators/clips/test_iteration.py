@@ -95,7 +95,7 @@ def test_an_edited_section_is_read_as_it_stands():
             GAME + "win(f) :- move(?_,f). ",
             "not as the iteration",
         ),
-        (lambda text: re.sub(r"\(defrule _win-1\n(.+\n)+", "", text), "", "that is gone"),
+        (lambda text: re.sub(r"\(defrule _win-1@.+\n(.+\n)+", "", text), "", "that is gone"),
     ],
 )
 def test_a_rule_that_differs_from_its_copy_is_reported(form, edit, rules, said):

@@ -57,7 +57,8 @@ def test_dates():
     days = ["2024-02-29", "2023-02-28", "1900-01-31", "2000-03-31", "1999-12-31"]
     days += [date(2000, 1, 1) + timedelta(draw(-50_000, 50_000)) for _ in range(10)]
     facts = "".join(f"of({a},{b},{draw(-40, 40)}). " for a, b in pairwise(days))
-    tests = "before(?X) :- of(?X,?Y,?_), ?X < ?Y. m(2026-01-01). m(''). y(year(?X)) :- m(?X)."
+    tests = "before(?X) :- of(?X,?Y,?_), ?X < ?Y. m(2026-01-01). m(''). "
+    tests += "y(?Y) :- m(?X), ?Y is year(?X)."
     assert_kept(facts + tests + computing(OF_DATES, "?X,?Y,?N"))
 
 
@@ -66,7 +67,9 @@ def test_texts_and_mixed_orders():
     orders = (f"o({n},?X,?Y) :- v(?X), v(?Y), ?X {sign} ?Y." for n, sign in enumerate(signs))
     names = ("contains", "startsWith", "endsWith")
     tests = (f"t({name},?X,?Y) :- v(?X), v(?Y), {name}(?X,?Y)." for name in names)
-    cuts = "c(?X,?N,substring(?X,?N),substring(?X,?N,2)) :- v(?X), n(?N). n(-2). n(0). n(2). n(5)."
+    cuts = """n(-2). n(0). n(2). n(5).
+        c(?X,?N,?M,?A,?B) :- v(?X), n(?N), n(?M), ?A is substring(?X,?N),
+            ?B is substring(?X,?N,?M)."""
     values = 'v(""). v("é"). v("aé"). v("aéb"). v("a"). v(a). v(1). v(1.5). v(2026-01-01). '
     assert_kept(values + " ".join([*orders, *tests, cuts]))
 

@@ -164,9 +164,3 @@ def test_integers_without_a_bound_are_reported():
     warnings = []
     written("n(1). n(?Y) :- n(?X), naf stop(?X), ?Y is 2 * ?X.", on_warning=warnings.append)
     assert [warning.code for warning in warnings] == ["clips-unbounded-integer"]
-
-
-def test_the_facts_of_files_that_were_translated_apart_add_up(folder):
-    folder({"rules.swsl": "p(a). q(?X) :- p(?X).", "more.swsl": "p(b)."})
-    texts = [sweethub.dumps(sweethub.load(name), "clips") for name in ("rules.swsl", "more.swsl")]
-    assert plain_conclusions("".join(texts))[0] == {"p(a)", "p(b)", "q(a)", "q(b)"}

@@ -1,7 +1,10 @@
 """A whole program's constructs as rules, or as productions. These are the passes of the format."""
 
-from collections.abc import Iterable
+import math
+from collections.abc import Callable, Iterable
 from dataclasses import replace
+from fractions import Fraction
+from functools import partial
 from typing import TypeGuard, get_args
 
 from sweethub.jobs.context import Context
@@ -9,6 +12,7 @@ from sweethub.model import (
     Atom,
     Compound,
     Constraint,
+    Double,
     Effector,
     Facts,
     KnowledgeBase,
@@ -40,13 +44,14 @@ from sweethub.model.productions import (
     Production,
 )
 from sweethub.model.slots import arrange_slots, slot
+from sweethub.model.terms import exact
 from sweethub.model.traversal import map_statement_terms, map_term
 from sweethub.model.vocabulary import NEGATED, STRICT
 from sweethub.passes.productions import REMEDY, as_rules, guard_of
 
 from ...common.sexpressions.words import read_word
 from ..dates import as_date, has_dates_header
-from ..dialects import UNNAMED, VIOLATION, signed_name
+from ..dialects import EXACT_DECIMALS, HOW_TO_RUN, UNNAMED, VIOLATION, has_header, signed_name
 from ..function_terms import STRUCTURE, only_names_a_term
 from ..functions import OUTPUT
 from ..sections import iterated_sources, support_functions
@@ -120,9 +125,9 @@ class Reading:
         sources = {definition.origin.source for definition in kb.of_kind(Definition)}
         self.has_dates = not keeps_state and any(has_dates_header(s.text) for s in sources)
         if self.has_dates:
-            self.kb = kb.with_statements(
-                _with_dates(s) if s.origin.source in sources else s for s in self.kb.statements
-            )
+            self.kb = _with_terms(self.kb, sources, as_date)
+        if not keeps_state and any(has_header(s.text, EXACT_DECIMALS) for s in sources):
+            self.kb = _with_terms(self.kb, _own_data(kb, sources), _as_decimal)
 
     @property
     def has_state(self) -> bool:
@@ -275,10 +280,31 @@ def _slot_order(template: Deftemplate) -> Row:
     return tuple(arg.args[0] for arg in arranged if isinstance(arg, Compound))
 
 
-def _with_dates(statement: Statement) -> Statement:
-    if isinstance(statement, Facts):
-        return replace(statement, rows=tuple(tuple(map(as_date, row)) for row in statement.rows))
-    return map_statement_terms(statement, lambda term: map_term(term, as_date))
+def _with_terms(
+    kb: KnowledgeBase, sources: set[Source], change: Callable[[Term], Term]
+) -> KnowledgeBase:
+    deep = partial(map_term, change=change)
+
+    def changed(statement: Statement) -> Statement:
+        if isinstance(statement, Facts):
+            return replace(statement, rows=tuple(tuple(map(deep, row)) for row in statement.rows))
+        return map_statement_terms(statement, deep)
+
+    return kb.with_statements(
+        changed(s) if s.origin.source in sources else s for s in kb.statements
+    )
+
+
+def _own_data(kb: KnowledgeBase, sources: set[Source]) -> set[Source]:
+    """The files of facts that a user has written, which say nothing of what their floats are."""
+    with_rules = {rule.origin.source for rule in kb.of_kind(Defrule)}
+    return {source for source in sources - with_rules if HOW_TO_RUN not in source.text}
+
+
+def _as_decimal(term: Term) -> Term:
+    if type(term) is Double and math.isfinite(term.value):
+        return exact(Fraction(repr(term.value)))
+    return term
 
 
 def _settled_relations(definitions: list[Definition]) -> set[Term]:
