@@ -6,10 +6,9 @@ from typing import NamedTuple
 
 from sweethub.jobs.context import Context
 from sweethub.jobs.plugins import Sink
-from sweethub.model import Atom, Rule, Source, Statement
+from sweethub.model import Rule, Source, Statement
 from sweethub.model.builtins.namespaces import SWRLB
 from sweethub.model.notation import term_text
-from sweethub.model.traversal import statement_variables
 from sweethub.reading.xml_comments import keep_xml_comments
 from sweethub.reading.xml_input import Element, origin_of, parse_xml
 
@@ -27,20 +26,21 @@ from .elements import (
     unexpected,
     unwrapped,
 )
-from .fact_shapes import FactShapes
 from .formula_reader import content_of, has_variables, quantifier_parts
 from .interpreted import BARE_BUILTINS
 from .procedures import Arities, note_arities, read_links
 from .references import expand_references
-from .rule_shapes import RuleShapes
+from .samples import Sampler
 from .spelling import FUNCTION, is_declarable
 from .statement_reader import StatementReader
+from .twins import Twins
 
 _XINCLUDE = "{http://www.w3.org/2001/XInclude}include"
 _GROUPS = ("RuleML", "act", "Assert", "Protect", "Rulebase", "And", "formula")
 _FACTS = ("Atom", "Fact", "Neg", "Uniterm", "InstanceOf", "SubclassOf", "Equal")
 _ANSWERS = ("Answer", "answerSet")
 _RULES = ("Implies", "if", "Equivalent", "Forall")
+_MAY_HAVE_TWINS = (*_FACTS, "Implies", "if")
 _ROOTS = (*_GROUPS, *_FACTS, *_RULES, *_ANSWERS, "Query", "Retract")
 # SweetRules's names for formats, where they are not ours. None lets the content decide.
 _KB_TYPES = {"xsb": "prolog", "smodels": "asp", "": None}
@@ -64,8 +64,8 @@ class _Reader:
     def __init__(self, document: Document, sink: Sink) -> None:
         self._document, self._sink = document, sink
         self._source, self._context = document.source, document.context
-        self._fact_shapes = FactShapes(document.constants)
-        self._rule_shapes = RuleShapes(document)
+        self._sampler = Sampler(document.constants)
+        self._twins = Twins(document, sink)
         self._links: list[Element] = []
         self._statements: list[Statement] = []
         self._early_query: Element | None = None
@@ -96,33 +96,16 @@ class _Reader:
 
     def _read(self, element: Element, enclosing: _Enclosing) -> None:
         self._context.check_time()
-        element_kind = kind(element)
-        if element_kind in _FACTS:
-            self._read_fact(element, enclosing)
-        elif element_kind in ("Implies", "if") and all(map(_is_bare, enclosing.declared)):
-            self._read_rule(element, enclosing)
-        else:
-            self._read_in_full(element, enclosing)
-
-    def _read_fact(self, element: Element, enclosing: _Enclosing) -> None:
-        sample = self._fact_shapes.sample(element)
-        if sample is not None and self._fact_shapes.add(sample, line_of(element)):
-            return
-        match self._read_in_full(element, enclosing):
-            case [Rule(Atom() as atom, (), label) as fact] if sample is not None:
-                if not statement_variables(fact):
-                    table = self._sink.table(atom.predicate, fact.origin, label)
-                    self._fact_shapes.learn(element, sample, fact, table)
-
-    def _read_rule(self, element: Element, enclosing: _Enclosing) -> None:
-        sample = self._rule_shapes.sample(element, (enclosing.closure, enclosing.material))
-        if sample and (twin := self._rule_shapes.twin(sample, origin_of(element, self._source))):
-            self._add([twin])
+        sample = None
+        if kind(element) in _MAY_HAVE_TWINS and all(map(_is_bare, enclosing.declared)):
+            sample = self._sampler.sample(element, (enclosing.closure, enclosing.material))
+        if sample and (twins := self._twins.read(sample, line_of(element))) is not None:
+            self._add(twins)
             return
         warnings = self._document.warnings
         match self._read_in_full(element, enclosing):
             case [Rule() as rule] if sample and self._document.warnings == warnings:
-                self._rule_shapes.learn(element, sample, rule)
+                self._twins.learn(element, sample, rule)
 
     def _read_in_full(self, element: Element, enclosing: _Enclosing) -> Sequence[Statement]:
         statements: Sequence[Statement] = ()
