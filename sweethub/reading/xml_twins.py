@@ -11,8 +11,8 @@ from typing import TypeAlias
 from lxml import etree
 
 Element: TypeAlias = etree._Element
-# Reads a twin from the texts of its leaves, and the line on which its first child starts. If it
-# declines, the parser gets the twin, so that any error is reported in the usual way.
+# Reads a twin from the texts of its leaves, and the line of its first child, which to lxml is where
+# the start tag ends. If it declines, the parser gets the twin, and reports any error as usual.
 ReadTwin: TypeAlias = Callable[[Sequence[str], int], bool]
 # Gets an element and its leaves, each with the start of its text that every twin has too.
 Learn: TypeAlias = Callable[[Element, list[tuple[Element, str]]], ReadTwin | None]
@@ -60,8 +60,8 @@ class Twins:
         elif markup not in self._shapes and len(self._shapes) < _MOST_SHAPES:
             leaves = _leaves(element, texts)
             if leaves and (read := self._learn(element, leaves)):
-                first_child = markup[0].index("<", markup[0].index(">"))
-                self._shapes[markup] = read, markup[0].count("\n", 0, first_child)
+                start_tags = "".join(markup).split(">", 2)[:2]
+                self._shapes[markup] = read, "".join(start_tags).count("\n")
 
 
 def cut_at_leaves(written: str) -> Cut:
