@@ -68,8 +68,6 @@ class Checker:
         if dialect == PRD:
             self._production(sentence)
             return list(dict.fromkeys(self._found))
-        if self._is_plain_fact(sentence):
-            return self._found
         if flat_parts(sentence):
             self._conclusion(sentence)
         else:
@@ -78,13 +76,6 @@ class Checker:
             return self._found
         level = DIALECTS.index(dialect)
         return [f for f in dict.fromkeys(self._found) if DIALECTS.index(f.needs) > level]
-
-    def _is_plain_fact(self, sentence: Node) -> bool:
-        """Whether it is an atom of constants that have all been found right in their places."""
-        if sentence.tag != "Atom":
-            return False
-        name, *args = map(self._faultless.get, sentence.parts)
-        return name == _PREDICATE and args.count(_INDIVIDUAL) == len(args)
 
     def _note(self, needs: str, what: str) -> None:
         self._found.append(_feature(needs, what))

@@ -5,8 +5,6 @@ such call becomes a fresh variable, and a *step* beside the formula that gives i
 """
 
 from collections.abc import Callable
-from functools import lru_cache
-from typing import cast
 
 from sweethub.jobs.context import Context
 from sweethub.model import (
@@ -266,9 +264,6 @@ class FormulaReader:
         return term
 
     def arguments(self, nodes: tuple[Node, ...], steps: Steps) -> Row:
-        known = tuple(map(self._leaves.get, nodes))
-        if None not in known:
-            return cast("Row", known)
         args = tuple([self.term(node, steps) for node in nodes])
         return arrange_slots(args) if "slot" in [node.tag for node in nodes] else args
 
@@ -282,7 +277,6 @@ class FormulaReader:
             raise UnsupportedConstructError("rif-reification", str(error)) from None
 
 
-@lru_cache(maxsize=256)
 def _own_name(name: Term) -> str:
     if isinstance(name, Iri) and name.text.startswith(BUILTIN):
         return name.text.removeprefix(BUILTIN)

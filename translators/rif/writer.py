@@ -170,11 +170,6 @@ def _concludes_equality(kb: KnowledgeBase) -> bool:
     return any(predicate.name is EQUAL and predicate.arity == 2 for predicate in concluded)
 
 
-@cache
-def _own_name(builtin: Function | Relation) -> Iri:
-    return Iri(BUILTIN + builtin.name)
-
-
 class _Writer:
     """``equates``: the document concludes equalities, so its ``=`` is more than identity."""
 
@@ -289,7 +284,7 @@ class _Writer:
     def _external(
         self, tag: str, builtin: Function | Relation, args: tuple[Expression, ...]
     ) -> Node:
-        name, args = VOCABULARY.call(builtin, args) or (_own_name(builtin), args)
+        name, args = VOCABULARY.call(builtin, args) or (Iri(BUILTIN + builtin.name), args)
         return Node("External", (Node(tag, (self._term(name), *map(self._expression, args))),))
 
     def _expression(self, expression: Expression) -> Node:

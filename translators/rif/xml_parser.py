@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Sequence
-from functools import cache, partial
+from functools import partial
 from itertools import chain
 from operator import call
 from typing import cast
@@ -117,10 +117,8 @@ class _Parser:
         self._unranked: dict[Element | None, list[Node]] = {}  # those of each group, until it ends
         self._strategies: list[Node] = []
         self._group: Element | None = None  # the latest that sentences were taken from
-        self._orders: dict[tuple[object, ...], list[tuple[str, int]]] = {}
         # While a shape is learnt, a node of its own stands for each leaf.
         self._holes: dict[Element, Node] = {}
-        self._readers: dict[tuple[str | None, ...], Callable[[str], Node]] = {}
 
     def document(self) -> Document:
         root = stream_xml(self._source, self._context, _SENTENCE, self._take, self._learn)
@@ -259,28 +257,19 @@ class _Parser:
             return self._holes.get(element) or self._leaf(element, tag)
         parts: list[Node] = []
         annotation: tuple[Node, ...] = ()
-        roles = child_elements(element)
-        for name, index in self._order(element, tag, roles):
-            content = tuple(map(self._node, _content(roles[index], name)))
-            if name in _ANNOTATIONS:
-                annotation += content
-            elif name in ROLE_NODES:
-                parts.append(Node(name, content))
-            elif name == "declare" and content[0].tag != "Var":
-                raise _MisplacedError(roles[index], "<declare> holds a <Var>")
-            else:
-                parts += content
+        for name, roles in _roles(element, tag).items():
+            for role in roles:
+                content = tuple(map(self._node, _content(role, name)))
+                if name in _ANNOTATIONS:
+                    annotation += content
+                elif name in ROLE_NODES:
+                    parts.append(Node(name, content))
+                elif name == "declare" and content[0].tag != "Var":
+                    raise _MisplacedError(role, "<declare> holds a <Var>")
+                else:
+                    parts += content
         line = cast(int, element.sourceline or 0)
         return Node(tag, tuple(parts), line=line, annotation=annotation)
-
-    def _order(self, element: Element, tag: str, roles: list[Element]) -> list[tuple[str, int]]:
-        """Its `_roles` as names and indexes. Each sequence of roles is checked once."""
-        key = (tag, *[role.tag for role in roles])
-        if key not in self._orders:
-            indexes = {role: index for index, role in enumerate(roles)}
-            by_name = _roles(element, tag).items()
-            self._orders[key] = [(name, indexes[role]) for name, found in by_name for role in found]
-        return self._orders[key]
 
     def _leaf(self, element: Element, tag: str) -> Node:
         if tag not in LEAVES:
@@ -292,17 +281,14 @@ class _Parser:
         return self._leaf_reader(element)(text)
 
     def _leaf_reader(self, element: Element, start: str = "") -> Callable[[str], Node]:
-        """How the text that follows ``start`` is read in such an element. Each is read once."""
+        """How the text that follows ``start`` is read in such an element."""
         tag, datatype, language, base = _tag(element), "", None, None
         if tag == "Const":
             if (stated := element.get("type")) is None:
                 remedy = f'add type="{IRI}" for an IRI'
                 raise _MisplacedError(element, "<Const> needs a type", remedy)
             datatype, language, base = stated, element.get(_XML_LANG), self._base(element)
-        key = (start, tag, datatype, language, base)
-        if key not in self._readers:
-            self._readers[key] = cache(partial(self._new_leaf, *key))
-        return self._readers[key]
+        return partial(self._new_leaf, start, tag, datatype, language, base)
 
     def _new_leaf(
         self, start: str, tag: str, datatype: str, language: str | None, base: str | None, text: str

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterator
-from functools import lru_cache
 from itertools import count
 
 from sweethub.jobs.context import Context
@@ -72,26 +71,17 @@ def _roles(node: Node) -> Iterator[tuple[str, tuple[Node, ...]]]:
         yield from ((part.tag, part.parts) for part in node.parts if part.tag == "actionVar")
         yield "actions", tuple(parts)
         return
-    for name, start, end in _layout(node.tag, len(parts)):
-        yield name, tuple(parts[start:end])
-    yield from [(part.tag, part.parts) for part in node.parts if part.tag in ROLE_NODES]
-
-
-@lru_cache(maxsize=256)
-def _layout(tag: str, length: int) -> list[tuple[str, int, int]]:
-    """The role elements of a node with so many parts, each with the range of those in it."""
-    roles = [role for role in ROLES[tag] if role.rstrip("?*+") not in ROLE_NODES]
+    roles = [role for role in ROLES[node.tag] if role.rstrip("?*+") not in ROLE_NODES]
     # At most one role varies in length; it takes the parts that the others leave.
-    spare, start = length - sum(role.isalpha() for role in roles), 0
-    layout: list[tuple[str, int, int]] = []
+    spare = len(parts) - sum(role.isalpha() for role in roles)
     for role in roles:
-        name, end = role.rstrip("?*+"), start + (1 if role.isalpha() else spare)
+        name, length = role.rstrip("?*+"), 1 if role.isalpha() else spare
+        content, parts = parts[:length], parts[length:]
         if name not in _SEQUENCES:
-            layout += ((name, place, place + 1) for place in range(length)[start:end])
-        elif end > start:
-            layout.append((name, start, end))
-        start = end
-    return layout
+            yield from ((name, (part,)) for part in content)
+        elif content:
+            yield name, tuple(content)
+    yield from ((part.tag, part.parts) for part in node.parts if part.tag in ROLE_NODES)
 
 
 def _take_apart(node: Node, shape: list[object], leaves: list[Node]) -> None:
@@ -126,8 +116,7 @@ class _Printer:
                 return self._role(role, (node,), indent)
             template = self._templates[shape] = self._template(role, node, indent)
         pieces, order = template
-        texts = self._leaves
-        pieces[1::2] = [texts.get(leaves[index]) or self._leaf(leaves[index]) for index in order]
+        pieces[1::2] = [self._leaf(leaves[index]) for index in order]
         return "".join(pieces)
 
     def _template(self, role: str, formula: Node, indent: str) -> tuple[list[str], list[int]]:

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Container, Set
-from functools import cache, partial
 
 from sweethub.model import (
     Aggregate,
@@ -75,8 +74,6 @@ class FormulaWriter:
         self.names = Names("iri", kb, prefixes)
         self.anonymous: Set[Var] = frozenset()
         self._leaves: dict[Term, str] = {}
-        self._relation = cache(partial(self.names.relation, "Rel"))
-        self._marked_relation = cache(partial(self.names.marker, "Rel"))
 
     def term(self, term: Expression) -> str:
         if isinstance(term, Operation):
@@ -139,6 +136,12 @@ class FormulaWriter:
         if Compound in map(type, args) and _has_roles(args):
             return "".join(map(self._argument, args))
         return "".join(map(self.term, args))
+
+    def ground_arguments(self, args: Row) -> str:
+        try:
+            return "".join(map(self._leaves.__getitem__, args))
+        except KeyError:  # a compound term, or a constant that is written for the first time
+            return self.arguments(args)
 
     def _argument(self, arg: Term) -> str:
         if isinstance(arg, Compound) and (role := _role(arg)):
@@ -215,7 +218,7 @@ class FormulaWriter:
     def _plain_atom(self, atom: Atom, meta: str) -> str:
         args = self.arguments(atom.args)
         if isinstance(atom.name, Symbol | Iri):
-            return f"<Atom>{meta}{self._relation(atom.name)}{args}</Atom>"
+            return f"<Atom>{meta}{self.names.relation('Rel', atom.name)}{args}</Atom>"
         return inline("Uniterm", meta, inline("op", self.term(atom.name)), args)
 
     def _molecule(self, atom: Atom, meta: str) -> str | None:
@@ -241,8 +244,9 @@ class FormulaWriter:
             return inline("Equal", args)
         name, written = SWRL.call(builtin.relation, builtin.args) or (None, ())
         if isinstance(name, Iri) and written == builtin.args:
-            return f'<Atom style="{iri}">{self._marked_relation(name.text)}{args}</Atom>'
-        return f"<Atom>{self._marked_relation(iri)}{args}</Atom>"
+            relation = self.names.marker("Rel", name.text)
+            return f'<Atom style="{iri}">{relation}{args}</Atom>'
+        return inline("Atom", self.names.marker("Rel", iri), args)
 
 
 def _role(arg: Term) -> str:

@@ -6,7 +6,6 @@ from sweethub.jobs.context import Context
 from sweethub.model import (
     And,
     Atom,
-    Compound,
     Constraint,
     Effector,
     Facts,
@@ -56,7 +55,7 @@ def write(kb: KnowledgeBase, context: Context) -> Iterator[str]:
 
 class _StatementWriter(FormulaWriter):
     def facts(self, facts: Facts) -> Iterator[str]:
-        predicate, meta, term = facts.predicate, self._meta(facts.label), self.term
+        predicate, meta = facts.predicate, self._meta(facts.label)
         name = predicate.name
         if name in MOLECULE_ARITIES or not isinstance(name, Symbol | Iri):
             yield from (self.atom(predicate.atom(row), meta) for row in facts.rows)
@@ -65,8 +64,7 @@ class _StatementWriter(FormulaWriter):
         start += self.names.relation("Rel", name)
         end = "</Atom></Neg>" if predicate.neg else "</Atom>"
         for row in facts.rows:
-            args = self.arguments(row) if Compound in map(type, row) else "".join(map(term, row))
-            yield start + args + end
+            yield f"{start}{self.ground_arguments(row)}{end}"
 
     def statement(self, statement: Statement) -> Lines:
         self.anonymous = anonymous_variables(statement)
