@@ -52,12 +52,14 @@ class _Interned:
         return term._interned(key)
 
     def _interned(self, key: Hashable) -> Self:
-        instances = self._instances
+        instances, reference = self._instances, ref(self)
         with _INTERNING:
-            rival: Self | None = instances.get(key, _absent)()
-            if rival is not None:  # another thread was first
-                return rival
-            instances[key] = ref(self)
+            # One step, since `_create` may enter a key that is absent without taking the lock.
+            if (known := instances.setdefault(key, reference)) is not reference:
+                rival: Self | None = known()
+                if rival is not None:  # another thread was first
+                    return rival
+                instances[key] = reference
             if len(instances) > self._sweep_at:
                 self._sweep()
         return self
