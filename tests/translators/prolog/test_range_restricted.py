@@ -29,9 +29,7 @@ def program(draw):
 def outcome(text):
     try:
         kb = sweethub.loads(text, "prolog", on_warning=ignore)
-        goals = ["p2(?X,?Y)", "p2(a,?Y)", "p2(b,b)"]
-        # The reading of modes would put this term into the arithmetic, and refuse it there.
-        goals += [] if " is " in text or " < " in text else ["p2(?X,f(?Y))"]
+        goals = ("p2(?X,?Y)", "p2(a,?Y)", "p2(b,b)", "p2(?X,f(?Y))")
         return [set(map(str, sweethub.query(kb, goal, on_warning=ignore).true)) for goal in goals]
     except sweethub.SweethubError as error:
         return error.diagnostics[0].code
@@ -44,6 +42,12 @@ def test_the_shortcut_gives_the_same_answers(monkeypatch):
     monkeypatch.setattr(database, "range_restricted_body", lambda *_: None)
     for text, found in zip(programs, quick, strict=True):
         assert found == outcome(text), text
+
+
+def test_an_expression_that_a_call_spells_out_is_evaluated():
+    text = "q(max(1,3)). q(max(0,1)). p(X) :- q(X), X \\== a, X > 2."
+    kb = sweethub.loads(text, "prolog", on_warning=ignore)
+    assert len(sweethub.query(kb, "p(max(?A,?B))", on_warning=ignore).true) == 1
 
 
 def test_a_clause_is_read_again_only_if_one_of_its_callees_has_changed(monkeypatch):

@@ -10,13 +10,16 @@ from sweethub.model.traversal import subterms
 
 from ..library import ARITHMETIC, COMPARISONS
 from ..names import AGGREGATE, EXACT_COMPARISON, EXACT_IS
+from ..predicates import Indicator
 from .obstacles import OUTPUT_NAMES, is_output
-from .procedures import looks_like_arithmetic
+from .procedures import ONLY_FUNCTIONS, looks_like_arithmetic
 from .program import TRUE_GOAL, Clause, arguments, indicator_of
 
+_AGGREGATES = ("aggregate", "aggregate_all")
 # The names that `see_clause` asks about. Under any other it only goes on to the arguments.
 _WATCHED = frozenset(
-    {"is", "number", "integer", "sum", "min", "max", "sum_list", "sumlist", "+", "-", "*", "/"}
+    {"is", "number", "integer", "sum", "sum_list", "sumlist", "+", "-", "*", "/", "//"}
+    | {*_AGGREGATES, *(name for name, _ in ONLY_FUNCTIONS)}
     | {*COMPARISONS, *OUTPUT_NAMES, EXACT_IS, EXACT_COMPARISON, AGGREGATE}
 )
 
@@ -27,7 +30,9 @@ class ArithmeticWatch:
     def __init__(self) -> None:
         self._decimal: Origin | None = None
         self._inexact: Origin | None = None
-        self._stored_expressions: dict[str, Origin] = {}
+        # By the name of the predicate that holds one, and by its function.
+        self._stored_expressions: dict[tuple[str, Indicator], Origin] = {}
+        self._defined: set[Indicator] = set()  # the heads that are named as a function is
         self._computes = False
         self._evaluating: set[str] = set()  # the predicates that evaluate a variable
         self._rules: list[Clause] = []
@@ -62,9 +67,14 @@ class ArithmeticWatch:
             elif count == 1 and name in ("sum", "min", "max"):
                 self._computes |= name == "sum"
                 evaluated += args
+            elif count > 2 and name in _AGGREGATES and indicator_of(args[0]) in ONLY_FUNCTIONS:
+                pending += args[1:-1]  # max(X, Witness) and its result are no expressions
+            elif term is clause.head and (name, count) in ONLY_FUNCTIONS:
+                self._defined.add((name, count))
+                pending += args
             elif looks_like_arithmetic(term):
-                if _name_of(clause) not in self._stored_expressions:
-                    self._stored_expressions[_name_of(clause)] = clause.origin_of(term)
+                if (key := (_name_of(clause), (name, count))) not in self._stored_expressions:
+                    self._stored_expressions[key] = clause.origin_of(term)
             else:
                 self._computes |= name in ("sum_list", "sumlist")
                 pending += args
@@ -101,7 +111,11 @@ class ArithmeticWatch:
             remedy = "for floating point, write an exponent, as in 2.0e0"
             yield Diagnostic("prolog-exact-numbers", message, origin, remedy)
         near = self._near_evaluation() if self._stored_expressions else set()
-        stored = [found for name, found in self._stored_expressions.items() if name in near]
+        stored = [
+            found
+            for (holder, function), found in self._stored_expressions.items()
+            if holder in near and function not in self._defined
+        ]
         for origin in stored[:1]:
             message = (
                 "Prolog would evaluate this term if it reached arithmetic; here it is no number"

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
-from itertools import combinations, pairwise
+from itertools import chain, combinations, pairwise
 from typing import TypeVar
 
 from sweethub.analysis.graphs import reachable, strongly_connected
@@ -28,7 +28,7 @@ from .program import (
     operands,
     predicate_of,
 )
-from .range_restricted import range_restricted_body
+from .range_restricted import has_arithmetic, range_restricted_body
 
 Node = TypeVar("Node", Predicate, Term)
 
@@ -65,6 +65,7 @@ class Database:
         self.declared = {p for program in programs for p in program.declared | program.tabled}
         self._defined = {*self.clauses, *self._facts, *self.shared, *self.declared}
         self._replacing = {p for program in programs for p in program.replaced()}
+        self._written = {p for program in programs if program.is_written for p in program.tabled}
         self._escaped = {p for program in programs for p in program.escaped}
         self._range_restricted = {
             clause.origin: body
@@ -231,8 +232,7 @@ class Database:
     @cached_property
     def sensitive(self) -> set[Predicate]:
         """The predicates whose answers may depend on which arguments a call binds."""
-        written = {p for program in self.programs if program.is_written for p in program.tabled}
-        written -= self._always_ground
+        written = self._written - self._always_ground
         written = {p for p in written if self._builtins(p) & CONTROL.keys() <= _WRITTEN}
         modal = [
             predicate
@@ -262,7 +262,26 @@ class Database:
     def _always_ground(self) -> set[Predicate]:
         """The predicates that are range-restricted all the way down, and so never test too soon."""
         others = self.clauses.keys() - self.plain_bodies.keys()
+        others |= self._evaluating_terms()
         return self.plain_bodies.keys() - (self._above(others) if others else ())
+
+    def _evaluating_terms(self) -> set[Predicate]:
+        """The range-restricted predicates whose arithmetic may be handed a compound term.
+
+        Prolog evaluates that, and so do we where the call shows its shape.
+        """
+        computing = {
+            predicate
+            for predicate, bodies in self.plain_bodies.items()
+            if predicate not in self._written and any(map(has_arithmetic, bodies))
+        }
+        holding = list(filter(self._holds_compounds, self.below(computing))) if computing else []
+        return computing & self._above(holding) if holding else set()
+
+    def _holds_compounds(self, predicate: Predicate) -> bool:
+        heads = [arguments(clause.head or TRUE_GOAL) for clause in self.clauses.get(predicate, ())]
+        values = chain.from_iterable(chain(heads, self.rows(predicate)))
+        return predicate in self.shared or Compound in map(type, values)
 
     # ---- Closures ----
 

@@ -19,6 +19,11 @@ from .program import InvalidError, RefusalError, arguments, indicator_of
 
 _CONSTANTS = {"pi": math.pi, "e": math.e, "inf": math.inf, "infinite": math.inf, "nan": math.nan}
 
+# Terms that are seldom anything but arithmetic, unlike floor(2) or round(1).
+ONLY_FUNCTIONS = frozenset(
+    {("abs", 1), ("sqrt", 1), *((name, 2) for name in ("min", "max", "mod", "rem", "**"))}
+)
+
 _CHANGING = ("random", "random_float", "cputime", "realtime")
 _ON_PARTIAL_TERMS = frozenset(
     {"identical", "different", "member", "listAppend", "selected", "itemFrom0", "itemFrom1"}
@@ -157,14 +162,14 @@ def numeric_inputs(builtin: Builtin) -> list[Var]:
 
 
 def looks_like_arithmetic(term: Term) -> bool:
-    """Whether a term is such as ``X + 1``. A pair such as ``Key-Value`` is not."""
-    if not isinstance(term, Compound) or len(term.args) != 2:
+    """Whether a term is such as ``X + 1`` or ``abs(X)``. A pair such as ``Key-Value`` is not."""
+    name, count = indicator = indicator_of(term) or ("", 0)
+    if not isinstance(term, Compound) or (count != 2 and indicator not in ONLY_FUNCTIONS):
         return False
-    name, _ = indicator_of(term) or ("", 0)
     leaves: tuple[type, ...] = (int, Fraction, Double)
-    if name in ("+", "*"):
+    if name in ("+", "*") or indicator in ONLY_FUNCTIONS:
         leaves += (Var,)
-    elif name not in ("-", "/"):
+    elif name not in ("-", "/", "//"):
         return False
     elif isinstance(term.args[0], Var) and isinstance(term.args[1], leaves):
         return True

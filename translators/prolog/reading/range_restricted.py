@@ -49,6 +49,11 @@ def range_restricted_body(clause: Clause, is_own: IsOwn) -> Body | None:
     return tuple(procedures.without_guards(literals) if has_guards else literals)
 
 
+def has_arithmetic(body: Body) -> bool:
+    """Whether the body of such a clause computes or compares a number."""
+    return any(type(literal) is Builtin and literal.relation is not DIFFERENT for literal in body)
+
+
 def _call(goal: Term, is_own: IsOwn) -> Atom | None:
     """The atom for a goal that is none of Prolog's own."""
     indicator = indicator_of(goal)
