@@ -59,6 +59,14 @@ class Test(NamedTuple):
     total: bool = False
 
 
+class Case(list[str]):
+    """The literals that compare two sides if both are of this kind."""
+
+    def __init__(self, literals: list[str], kind: Kind, *sides: Expression) -> None:
+        super().__init__(literals)
+        self.kinds = {side: kind for side in sides if type(side) is Var}
+
+
 def not_integer(text: str) -> str:
     return f"not {-INT32} <= {text} <= {INT32}"
 
@@ -171,28 +179,29 @@ class BuiltinWriter:
         if Kind.LITERAL in common or (Kind.TEMPORAL in common and not plain_dates):
             message = "this may compare times, durations or booleans, which ASP does not have"
             raise InexpressibleError("asp-comparison", message)
-        alternatives = []
+        cases: dict[Kind, list[str]] = {}
         is_other = bool(common & (Kind.STRING | Kind.TEMPORAL))
         if not is_other or all(values.may_be(NUMBER) for values in sides):
-            texts = [self.number(side) for side in (left, right)]
-            alternatives.append([f"{texts[0]} {operator} {texts[1]}"])
+            cases[NUMBER] = [f"{self.number(left)} {operator} {self.number(right)}"]
         if Kind.STRING in common:
-            alternatives.append([self._compared(operator, left, right)])
+            cases[Kind.STRING] = [self._compared(operator, left, right)]
             for side, values in zip((left, right), sides, strict=True):
                 if values.may_be(Kind.MARKED):
                     message = "this may compare strings that ASP has only in a wrapper"
                     raise InexpressibleError("asp-comparison", message)
                 if values.kinds != Kind.STRING:
                     self._total = False
-                    alternatives[-1] += is_string(self.expression(side))
+                    cases[Kind.STRING] += is_string(self.expression(side))
         if Kind.TEMPORAL in common:
-            alternatives.append([self._compared(operator, left, right)])
+            cases[Kind.TEMPORAL] = [self._compared(operator, left, right)]
             for side in (left, right):
                 is_date = isinstance(side, Compound) and side.functor is DATE
                 if not (is_date or self._datatypes.are_dates(self.values(side))):
                     self._total = False
-                    alternatives[-1].append(f"{self.expression(side)} = _date(_,_,_)")
-        return alternatives
+                    cases[Kind.TEMPORAL].append(f"{self.expression(side)} = _date(_,_,_)")
+        if len(cases) == 1:
+            return list(cases.values())
+        return [Case(literals, kind, left, right) for kind, literals in cases.items()]
 
     def _awaited(self, *sides: Expression) -> Kind:
         """The kinds other than numbers that both sides may have, but only once data is added."""

@@ -4,8 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Set
 from functools import cached_property, lru_cache
-from itertools import chain, product
-from math import prod
+from itertools import chain
 
 from sweethub.analysis.aggregate_bounds import CONVERSE, Bound, bounds_of
 from sweethub.analysis.type_inference.fixpoint import Scope, ValueFlow
@@ -42,7 +41,7 @@ from sweethub.model.traversal import (
     variables,
 )
 
-from .arithmetic import BuiltinWriter, InexpressibleError, not_integer
+from .arithmetic import BuiltinWriter, Case, InexpressibleError, not_integer
 from .datatypes import DatatypeTests
 from .equations import without_solutions
 from .inlining import inlinable, is_operand
@@ -207,11 +206,7 @@ class BodyWriter:
         if aggregates := [literal for literal in body if isinstance(literal, Aggregate)]:
             absorbed = [b.literal for a in aggregates for b in bounds_of(a, self._statement)]
             body = tuple(literal for literal in body if literal not in absorbed)
-        parts = [self._literal(literal, shared, inner) for literal in body]
-        if prod(map(len, parts)) > _MOST_ALTERNATIVES:
-            message = "too many tests here may be of numbers or of strings"
-            raise InexpressibleError("asp-comparison", message)
-        return [list(chain.from_iterable(choice)) for choice in product(*parts)]
+        return _combined([self._literal(literal, shared, inner) for literal in body])
 
     def _literal(self, literal: Formula, shared: Set[Var], inner: Scope | None) -> Alternatives:
         match literal:
@@ -284,6 +279,29 @@ class BodyWriter:
         if function in VALUE_OF_NOTHING:
             guards.append(f"{result} != {VALUE_OF_NOTHING[function]}")
         return [f"{result} = {text}", *guards]
+
+
+def _combined(parts: list[Alternatives]) -> Alternatives:
+    """Each way to take one alternative of each part, in which no variable has two kinds."""
+    if all(len(part) == 1 for part in parts):
+        return [[text for (literals,) in parts for text in literals]]
+    ways: list[tuple[list[str], dict[Var, Kind]]] = [([], {})]
+    for part in parts:
+        ways = [longer for way in ways for case in part if (longer := _extended(*way, case))]
+        if len(ways) > _MOST_ALTERNATIVES:
+            message = "too many tests here may be of numbers or of strings"
+            raise InexpressibleError("asp-comparison", message)
+    return [literals for literals, _ in ways] or [["#false"]]
+
+
+def _extended(
+    literals: list[str], kinds: dict[Var, Kind], more: list[str]
+) -> tuple[list[str], dict[Var, Kind]] | None:
+    if not isinstance(more, Case):
+        return [*literals, *more], kinds
+    if any(kinds.get(variable, kind) != kind for variable, kind in more.kinds.items()):
+        return None
+    return [*literals, *(text for text in more if text not in literals)], kinds | more.kinds
 
 
 def joined(literals: list[str], space: str) -> str:

@@ -2,14 +2,21 @@
 
 from collections.abc import Iterator
 
-from sweethub.model import Aggregate, Builtin, Expression, Operation, Statement, Var
+from sweethub.model import Aggregate, Builtin, Expression, Operation, Origin, Statement, Var
 from sweethub.model.builtins import comparison
 from sweethub.model.traversal import body_of, term_variables
 
 from .operators import COMPARISONS
 
+_WRITTEN = "% Written by sweethub"
 # These hold between a number and nothing but another number.
 _OF_ONE_KIND = COMPARISONS.keys() - {comparison.DIFFERENT, comparison.UNEQUAL_VALUE}
+
+
+def may_compare_dates(origin: Origin) -> bool:
+    """Prolog's own ``<`` takes none. What sweethub wrote as Prolog compares as its rules did."""
+    source = origin.source
+    return source.format not in ("prolog", "xsb") or source.text.startswith(_WRITTEN)
 
 
 def numeric_variables(statement: Statement) -> set[Var]:

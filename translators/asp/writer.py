@@ -58,6 +58,7 @@ from .builtins import MINUS
 from .datatypes import DatatypeTests
 from .directive_writer import directive_text, is_directive
 from .elements import StatementWriter
+from .later_strings import may_compare_dates
 from .predicates import PredicateNames, forbids_both, signatures
 from .scaling import HEADING, Scale
 from .scanner import LEXER
@@ -207,8 +208,9 @@ class _Writer:
         return f"\n#program {name}({','.join(parameters)}).\n".replace("()", "")
 
     def _statement(self, statement: Rule | Constraint | Query) -> str:
-        likelier = Kind.TEMPORAL if self._datatypes.plain_dates else Kind.STRING
-        for later in (_LATER, likelier, NO_KIND):
+        has_dates = self._datatypes.plain_dates
+        wanted = _LATER if has_dates or may_compare_dates(statement.origin) else Kind.STRING
+        for later in (wanted, Kind.TEMPORAL if has_dates else Kind.STRING, NO_KIND):
             writer = self._writer(statement, later)
             try:
                 text = self._text(statement, writer)
@@ -218,8 +220,8 @@ class _Writer:
             else:
                 if not writer.undecided or text.count(".\n") <= _MOST_CASES:
                     break
-        if later != _LATER:
-            missed = " or ".join(word for kind, word in _LATER_WORDS.items() if kind not in later)
+        if later is not wanted:
+            missed = " or ".join(_LATER_WORDS[kind] for kind in wanted & ~later)
             message = f"a comparison here fails for {missed} that are added as data"
             remedy = "translate it with a sample of the data"
             self._context.warn("asp-later-strings", message, statement.origin, remedy)

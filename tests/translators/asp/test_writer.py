@@ -279,9 +279,28 @@ def test_what_must_be_a_number_gets_no_case_for_strings():
 
 
 def test_three_comparisons_without_data_keep_their_cases_for_strings():
-    rule = "p(?A) :- v(?A,?B,?C,?D) and ?A < ?B and ?B < ?C and ?C < ?D."
+    rule = "p(?A) :- v(?A,?B,?C,?D) and v(?E,?F,?_,?_) and ?A < ?B and ?C < ?D and ?E < ?F."
     assert warnings_of(rule) == [("asp-later-strings", 1)]
     assert 'p("a")' in answer_sets(written(rule) + 'v("a","b","c","d").').pop()
+
+
+def test_comparisons_that_share_a_variable_have_one_case_for_each_kind():
+    rule = "p(?A) :- v(?A,?B,?C,?D,?E) and ?A < ?B and ?B < ?C and ?C < ?D and ?D <= ?E."
+    assert written(rule).count(":-") == 3
+    assert not warnings_of(rule)
+    dates = ",".join(f"_date(2026,1,{day})" for day in range(1, 6))
+    data = f'v(1,2,3,4,4). v("a","b","c","d","d"). v({dates}). v(0,2,"c","d","e").'
+    found = {atom for atom in answer_sets(written(rule) + data).pop() if atom.startswith("p(")}
+    assert found == {"p(1)", 'p("a")', "p(_date(2026,1,1))"}
+
+
+def test_prologs_own_comparison_gets_no_case_for_dates():
+    def through(prolog):
+        return sweethub.dumps(sweethub.loads(prolog, "prolog"), "asp")
+
+    assert "_date" not in through("p(X) :- v(X, Y), X < Y.")
+    kb = sweethub.loads("p(?X) :- v(?X,?Y) and ?X < ?Y.", "swsl")
+    assert "_date" in through(sweethub.dumps(kb, "prolog"))
 
 
 def test_a_comparison_with_no_room_for_later_strings_is_warned_of():
