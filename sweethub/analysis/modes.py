@@ -83,10 +83,8 @@ class Planner:
     """
 
     def __init__(self, rules: Iterable[Rule]) -> None:
-        self.rules: dict[Predicate, list[Rule]] = {}
-        for rule in rules:
-            self.rules.setdefault(rule.atom.predicate, []).append(rule)
-        self.graph = DependencyGraph(rule for own in self.rules.values() for rule in own)
+        self.graph = DependencyGraph(rules)
+        self.rules = self.graph.rules
         self.loose = self._loose_predicates()
         self.growth = GrowingArguments(
             (rule for own in self.rules.values() for rule in own), self.graph

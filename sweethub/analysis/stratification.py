@@ -75,7 +75,7 @@ class DependencyGraph:
     """The predicate dependency graph of some rules. It is exact for an ordinary program."""
 
     def __init__(self, rules: Iterable[Rule]) -> None:
-        self._rules: dict[Predicate, list[Rule]] = {}
+        self.rules: dict[Predicate, list[Rule]] = {}
         self._guessed: set[Predicate] = set()
         self._successors: dict[Predicate, list[Predicate]] = {}
         for rule in rules:
@@ -87,7 +87,7 @@ class DependencyGraph:
             else:
                 heads = [atom.predicate for atom in atoms([rule.head])]
             for head in heads:
-                self._rules.setdefault(head, []).append(rule)
+                self.rules.setdefault(head, []).append(rule)
 
     @cached_property
     def edges(self) -> dict[Predicate, list[Dependency]]:
@@ -97,14 +97,14 @@ class DependencyGraph:
                 for rule in rules
                 for atom, through in uses(_conditions(rule))
             ]
-            for head, rules in self._rules.items()
+            for head, rules in self.rules.items()
         }
 
     def successors(self, predicate: Predicate) -> Sequence[Predicate]:
         """Found only when asked for: a goal often needs a small part of the graph."""
         found = self._successors.get(predicate)
         if found is None:
-            rules = self._rules.get(predicate, ())
+            rules = self.rules.get(predicate, ())
             found = [atom.predicate for rule in rules for atom, _ in uses(_conditions(rule))]
             self._successors[predicate] = found
         return found
@@ -116,7 +116,7 @@ class DependencyGraph:
     @cached_property
     def components(self) -> list[list[Predicate]]:
         """Sets of mutually recursive predicates, each listed after those that it depends on."""
-        return strongly_connected(self._rules, self.successors)
+        return strongly_connected(self.rules, self.successors)
 
     @cached_property
     def component_of(self) -> dict[Predicate, int]:
@@ -126,7 +126,7 @@ class DependencyGraph:
         """The dependencies of this kind that lie on a cycle."""
         return [
             Dependency(head, atom.predicate, through, rule)
-            for head, rules in self._rules.items()
+            for head, rules in self.rules.items()
             for rule in rules
             if through is Through.POSITIVE or not _is_positive(rule)
             for atom, way in uses(_conditions(rule))

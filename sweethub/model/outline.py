@@ -92,8 +92,10 @@ class Outline:
             self._generated.add(start)
 
     @cached_property
-    def statements(self) -> list[Span]:
-        return sorted(set(zip(self._offsets[::2], self._offsets[1::2], strict=True)))
+    def _statements(self) -> tuple[Sequence[int], Sequence[int]]:
+        """Where they start and where they end, in order."""
+        spans = sorted(zip(self._offsets[::2], self._offsets[1::2], strict=True))
+        return array("Q", [start for start, _ in spans]), array("Q", [end for _, end in spans])
 
     @cached_property
     def may_have_name_table(self) -> bool:
@@ -195,9 +197,10 @@ class Outline:
 
     def around(self, offset: int) -> Span:
         """The statement that holds this character, or else the character alone."""
-        index = bisect_right(self.statements, (offset, len(self.text))) - 1
-        is_held = index >= 0 and offset < self.statements[index][1]
-        return self.statements[index] if is_held else (max(offset, 0), max(offset, 0))
+        starts, ends = self._statements
+        index = bisect_right(starts, offset) - 1
+        is_held = index >= 0 and offset < ends[index]
+        return (starts[index], ends[index]) if is_held else (max(offset, 0), max(offset, 0))
 
 
 def _is_harmless(spelled: str) -> bool:

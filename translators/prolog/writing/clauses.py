@@ -98,11 +98,11 @@ class ClauseWriter:
         printer.variables = self._marks
 
     def clause(self, statement: Rule | Constraint | Query) -> str:
-        head, *goals = self.parts(statement)
+        head, *goals = self.lines(statement).split("\n")
         return clause_text(head, goals)
 
-    def parts(self, statement: Rule | Constraint | Query) -> list[str]:
-        """The head, and then the goals."""
+    def lines(self, statement: Rule | Constraint | Query) -> str:
+        """The head, and then the goals, each on a line. No printed term holds a line break."""
         everything = statement_variables(statement)
         self._marks.clear()
         self._forget_goals(0)
@@ -114,8 +114,7 @@ class ClauseWriter:
         has_locals = any(type(literal) not in (Atom, Builtin) for literal in statement.body)
         shared = rule_variables(statement) if has_locals else everything
         goals = self._goals(statement.body, required_inputs(statement), shared)
-        # No printed term holds a line break.
-        return self._name_variables("\n".join([self._head(statement, shared), *goals])).split("\n")
+        return self._name_variables("\n".join([self._head(statement, shared), *goals]))
 
     def _head(self, statement: Rule | Constraint | Query, shared: list[Var]) -> str:
         if isinstance(statement, Rule):

@@ -2,14 +2,12 @@
 
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Set
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import cache
 from itertools import chain, groupby, islice
 from operator import itemgetter
 from pathlib import Path
-from typing import TypeAlias
-
-import jinja2
+from typing import TYPE_CHECKING, TypeAlias
 
 from sweethub.analysis.modes import Planner, height
 from sweethub.analysis.type_inference.fixpoint import ValueFlow
@@ -41,7 +39,6 @@ from sweethub.model.comments import ending, has_comments, heading
 from sweethub.model.datatypes import TEMPORAL_FUNCTORS, is_ill_formed
 from sweethub.model.lines import filled
 from sweethub.model.names import unnegated_name
-from sweethub.model.terms import NIL
 from sweethub.model.traversal import atoms, body_of, head_of, own_terms, subformulas, subterms
 from sweethub.model.vocabulary import is_reserved, is_skolem
 
@@ -58,6 +55,9 @@ from .layout import clause_text, declaration
 from .short_atoms import Shortener, short_atoms
 from .support import support_text
 
+if TYPE_CHECKING:
+    import jinja2
+
 _unfold_recursive_extremes = lazy("sweethub.passes.subsumption", "unfold_recursive_extremes")
 _with_nested_negations = lazy("sweethub.passes.nested_negation", "with_nested_negations")
 _USE_THE_BACKEND = "run the rules with --backend swipl, which has every built-in"
@@ -70,7 +70,7 @@ _SPARE_SIZE = 8  # how much larger than the program's own terms a subgoal may gr
 _Key: TypeAlias = Predicate | type  # queries stand together, and so do constraints
 
 
-@dataclass
+@dataclass(slots=True)
 class _Section:
     """The clauses of one predicate, which Prolog wants together.
 
@@ -78,7 +78,7 @@ class _Section:
     """
 
     tabled: str = ""
-    entries: list[tuple[Origin, Facts | list[str]]] = field(default_factory=list)
+    entries: list[tuple[Origin, Facts | str]] = field(default_factory=list)
 
 
 class _Layout:
@@ -147,11 +147,11 @@ class _Layout:
                 yield (text.lstrip("\n") if is_declared else text).removesuffix("\n")
             yield from texts
 
-    def _texts(self, entry: Facts | list[str]) -> Iterator[str]:
+    def _texts(self, entry: Facts | str) -> Iterator[str]:
         if isinstance(entry, Facts):
             yield from map(self._short, _fact_blocks(entry, self._printer, self._is_plain))
         elif entry:
-            head, *goals = map(self._short, entry)
+            head, *goals = map(self._short, entry.split("\n"))
             yield clause_text(head, goals)
 
 
@@ -160,15 +160,23 @@ def _is_authors(key: _Key) -> bool:
 
 
 @cache
-def _template() -> jinja2.Template:
+def _template() -> "jinja2.Template":
+    import jinja2  # it is large, and by now can take the memory that the analyses have left
+
     text = (Path(__file__).with_name("templates") / "program.pl.j2").read_text("utf-8")
     return jinja2.Environment(trim_blocks=True, undefined=jinja2.StrictUndefined).from_string(text)
 
 
 def write(kb: KnowledgeBase, context: Context) -> Iterator[str]:
+    parts = _parts(kb, context)
+    return _template().generate(parts)
+
+
+def _parts(kb: KnowledgeBase, context: Context) -> dict[str, object]:
+    """What the template of a program is filled with."""
     kb, modes = _with_table_modes(kb)
     formulas = list(subformulas(f for s in kb.statements for f in (*head_of(s), *body_of(s))))
-    terms = _terms(kb, formulas)
+    terms = _terms(kb, map(own_terms, formulas))
     functions = {operation.function.name for operation in _operations(formulas)}
     changes_case = not functions.isdisjoint(library.CHANGING_CASE)
     doubles = Double in map(type, terms) or not functions.isdisjoint(library.DOUBLE_MAKERS)
@@ -224,20 +232,20 @@ def write(kb: KnowledgeBase, context: Context) -> Iterator[str]:
     short = Shortener(short_atoms(kb, named, _values(kb), support) if is_plain else NameTable())
     warn_of_negated_inputs(kb, lambda predicate: short(predicate_name(predicate)), context)
     layout = _Layout(kb, printer, short, is_plain)
-    return _template().generate(
-        heading=heading(kb, "%", is_first=False),
-        ending=ending(kb, "%"),
-        has_short_iris=short.table.has_iris,
-        three_valued=bool(planner.graph.three_valued),
-        abstracts=bool(growing),
-        occurs_check=bool(planner.loose) and Compound in map(type, terms),
-        declarations=layout.declarations(dynamic, sections),
-        blocks=layout.blocks(sections),
-        short_names=[HEADING.strip(), *short.table.lines()] if short.table else [],
-        note_on_numbers=names.FLOATS_ARE_DOUBLES if doubles else "",
-        support=list(map(short.support, support)),
-        has_patterns=bool(writer.pattern_rows),
-    )
+    return {
+        "heading": heading(kb, "%", is_first=False),
+        "ending": ending(kb, "%"),
+        "has_short_iris": short.table.has_iris,
+        "three_valued": bool(planner.graph.three_valued),
+        "abstracts": bool(growing),
+        "occurs_check": bool(planner.loose) and Compound in map(type, terms),
+        "declarations": layout.declarations(dynamic, sections),
+        "blocks": layout.blocks(sections),
+        "short_names": [HEADING.strip(), *short.table.lines()] if short.table else [],
+        "note_on_numbers": names.FLOATS_ARE_DOUBLES if doubles else "",
+        "support": list(map(short.support, support)),
+        "has_patterns": bool(writer.pattern_rows),
+    }
 
 
 def _with_table_modes(kb: KnowledgeBase) -> tuple[KnowledgeBase, dict[Predicate, TableMode]]:
@@ -252,15 +260,13 @@ def _with_table_modes(kb: KnowledgeBase) -> tuple[KnowledgeBase, dict[Predicate,
     return kb.with_statements([*unfolded.kb.statements, *rules]), modes
 
 
-def _clause(
-    statement: Rule | Constraint | Query, writer: ClauseWriter, context: Context
-) -> list[str]:
+def _clause(statement: Rule | Constraint | Query, writer: ClauseWriter, context: Context) -> str:
     try:
-        return writer.parts(statement)
+        return writer.lines(statement)
     except NotComputableError as error:
         message = f"plain Prolog cannot compute the built-in {error} as sweethub does"
         context.lose("unsupported-builtin", message, statement.origin, _USE_THE_BACKEND)
-        return []
+        return ""
 
 
 def _warn_of_undefined_members(
@@ -323,17 +329,17 @@ def _fact_blocks(facts: Facts, printer: TermPrinter, keeps_lines: bool) -> Itera
         yield "\n".join(clauses)
 
 
-def _terms(kb: KnowledgeBase, formulas: list[Formula]) -> set[Term]:
+def _terms(kb: KnowledgeBase, in_rules: Iterable[Iterable[Expression]]) -> set[Term]:
     terms = set(chain.from_iterable(chain.from_iterable(facts.rows) for facts in kb.facts))
     compounds = [term for term in terms if type(term) is Compound]
-    terms.update(subterms({*compounds, *chain.from_iterable(map(own_terms, formulas))}))
+    terms.update(subterms({*compounds, *chain.from_iterable(in_rules)}))
     return terms
 
 
 def _values(kb: KnowledgeBase) -> set[Term]:
     """The terms that stand as arguments."""
     formulas = subformulas(f for s in kb.statements for f in (*head_of(s), *body_of(s)))
-    return _terms(kb, [replace(f, name=NIL) if isinstance(f, Atom) else f for f in formulas])
+    return _terms(kb, (f.args if isinstance(f, Atom) else own_terms(f) for f in formulas))
 
 
 def _operations(formulas: list[Formula]) -> Iterator[Operation]:
