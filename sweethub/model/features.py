@@ -6,6 +6,8 @@ from enum import Enum
 class Feature(Enum):
     """Each value reads as the object of "cannot hold ..."."""
 
+    __hash__ = object.__hash__  # every statement gives a set of these, and Enum's own is slow
+
     NAF = "negation as failure (naf)"
     NAF_VARIABLES = "variables that occur only under naf"
     NEG = "classical negation (neg)"

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import field, replace
 from functools import cached_property
 from operator import is_
@@ -18,6 +18,7 @@ from .statements import Facts, Rule, Statement
 from .tables import Table, names_columns
 
 Kind = TypeVar("Kind")
+_Test = Callable[[Iterable[Statement]], bool]
 
 
 @record()
@@ -64,6 +65,16 @@ class KnowledgeBase:
             return found | {Feature.COLUMNS}
         return found
 
+    def passes(self, test: _Test) -> bool:
+        """The outcome of a test that goes through the statements in any order. It is run once."""
+        if test not in self._outcomes:
+            self._outcomes[test] = test(self.statements)
+        return self._outcomes[test]
+
+    @cached_property
+    def _outcomes(self) -> dict[_Test, bool]:
+        return {}
+
     def with_data_tables(self) -> KnowledgeBase:
         """Without the tables that only give names, for the checks of rules against data."""
         tables = tuple(table for table in self.tables if not table.is_only_names)
@@ -72,7 +83,7 @@ class KnowledgeBase:
     def laid_out(self, statements: tuple[Statement, ...], layout: Layout) -> KnowledgeBase:
         """With the same statements in another arrangement, which has the same features."""
         kb = replace(self, statements=statements, layout=layout)
-        vars(kb)["features"] = self.features
+        vars(kb).update(features=self.features, _outcomes=self._outcomes)
         return kb
 
     def with_statements(self, statements: Iterable[Statement]) -> KnowledgeBase:

@@ -7,6 +7,7 @@ constructor is compiled when it is first used, which in a small job most are not
 
 from collections.abc import Callable
 from dataclasses import MISSING, Field, dataclass, field, fields
+from functools import cache
 from operator import attrgetter
 from reprlib import recursive_repr
 from types import MemberDescriptorType
@@ -35,6 +36,22 @@ def record(
         return cls
 
     return define
+
+
+def with_field(original: Record, name: str, value: object) -> Record:
+    """As `dataclasses.replace` does for one field, in half the time."""
+    kind: Any = type(original)
+    names, values_of = _given_fields(kind)
+    given = dict(zip(names, values_of(original), strict=False))
+    given[name] = value
+    changed: Record = kind(**given)
+    return changed
+
+
+@cache
+def _given_fields(cls: Any) -> tuple[list[str], Callable[[object], Any]]:
+    names = [each.name for each in fields(cls) if each.init]
+    return names, attrgetter(*names, "__class__")  # with one name it would give no tuple
 
 
 class _DeferredConstructor:

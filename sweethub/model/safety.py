@@ -101,7 +101,11 @@ def is_known(expression: Expression, bound: Container[Var]) -> bool:
     """Whether all its variables are bound."""
     if type(expression) is Var:
         return expression in bound
-    if type(expression) is Operation or type(expression) is Compound:
+    if type(expression) is Operation:
+        for operand in expression.args:
+            if not is_known(operand, bound):
+                return False
+    elif type(expression) is Compound:
         return all(map(bound.__contains__, term_variables([expression])))
     return True
 

@@ -59,6 +59,7 @@ _NAME_OF_A_DATE = re.compile(r"(Date|Day|Start|End|Born|Birth|Due|Deadline|Expir
 
 _BUILTIN_OF_DATES = re.compile("(?i)date|day|month|year|duration|time|cast|literal")
 
+_WITH_PARTS = frozenset({Compound, Operation})
 _Test = Callable[[Computed], bool]
 
 
@@ -108,20 +109,21 @@ def adds_or_subtracts(statement: Statement) -> bool:
     if not statement.origin.source.is_swsl:
         return False
     for part in subformulas(body_of(statement)):
-        has_operation = type(part) is Builtin and Operation in map(type, part.args)
-        if has_operation and any(o.function in ON_DATES for o in operations(own_terms(part))):
-            return True
+        for operation in operations(part.args) if type(part) is Builtin else ():
+            if operation.function in ON_DATES:
+                return True
     return False
 
 
 def _has_dates(kb: KnowledgeBase) -> bool:
     declared = {column.type for table in kb.tables for column in table.columns}
-    return bool(declared & {ColumnType.DATE, ColumnType.DATE_TIME}) or mentions_dates(kb.statements)
+    return bool(declared & {ColumnType.DATE, ColumnType.DATE_TIME}) or kb.passes(mentions_dates)
 
 
 def mentions_dates(statements: Iterable[Statement]) -> bool:
     """Whether they hold a date, or a built-in that may make or take one."""
     rows: list[Sequence[Expression]] = []
+    formulas: list[Formula] = []
     names = set()
     for statement in statements:
         if isinstance(statement, Facts):
@@ -130,12 +132,13 @@ def mentions_dates(statements: Iterable[Statement]) -> bool:
                 if isinstance(statement.rows, StoredRows)
                 else statement.rows
             )
-            continue
-        for part in subformulas((*head_of(statement), *body_of(statement))):
-            if type(part) is Builtin:
-                names.add(part.relation.name)
-            rows.append(part.args if type(part) is Atom else own_terms(part))
-    pending = [term for term in chain.from_iterable(rows) if type(term) in (Compound, Operation)]
+        else:
+            formulas += head_of(statement) + body_of(statement)
+    for part in subformulas(formulas):
+        if type(part) is Builtin:
+            names.add(part.relation.name)
+        rows.append(part.args if type(part) is Atom else own_terms(part))
+    pending = [term for term in chain.from_iterable(rows) if type(term) in _WITH_PARTS]
     while pending:
         if isinstance(term := pending.pop(), Operation):
             names.add(term.function.name)

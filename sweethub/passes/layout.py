@@ -12,6 +12,7 @@ from itertools import groupby, pairwise, takewhile
 from sweethub.model import Facts, Feature, KnowledgeBase, Rule, Source, Statement
 from sweethub.model.names import stem
 from sweethub.model.outline import Comment, Layout, Outline
+from sweethub.model.records import with_field
 from sweethub.model.statements import Construct
 from sweethub.model.traversal import concluded_predicate
 from sweethub.model.vocabulary import is_helper
@@ -91,7 +92,7 @@ class _Arranger:
         for index, line in enumerate(lines):
             self._waiting += _as_paragraphs(strays.get(index, ()))
             own = owned.get(line, [])
-            if all(isinstance(statement, Facts) for statement in groups[line]):
+            if own and all(isinstance(statement, Facts) for statement in groups[line]):
                 # A fact may be one of many in a statement, as in deffacts, and ends with its line.
                 own = [c._replace(is_inside=False) if c.near == line else c for c in own]
             layout = self._layout(own, previous, line, outline)
@@ -101,6 +102,8 @@ class _Arranger:
 
     def _layout(self, own: list[Comment], previous: int, line: int, outline: Outline) -> Layout:
         """That of the statements on a line. Those before them start on the line ``previous``."""
+        if not (own or self._waiting):
+            return Layout(is_spaced=not previous or outline.has_blank_line(previous, line))
         above = [c for c in own if not c.follows_code and c.near <= line]
         others = own[len(above) :]
         is_apart = bool(self._waiting) or not previous
@@ -168,7 +171,7 @@ def _laid_out(statements: list[Statement], layout: Layout) -> Iterator[Statement
     for statement in statements:
         own = layout if statement is first else layout._replace(above=(), is_spaced=False)
         own = own if statement is last else own._replace(inside=(), beside=())
-        yield replace(statement, origin=replace(statement.origin, layout=own))
+        yield with_field(statement, "origin", with_field(statement.origin, "layout", own))
 
 
 def _is_helper(statement: Statement) -> bool:

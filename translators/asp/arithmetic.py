@@ -43,6 +43,7 @@ _ON_ANY_TERM = {comparison.EQUAL_VALUE: "=", comparison.UNEQUAL_VALUE: "!="}
 _REPEATING = frozenset({arithmetic.MIN, arithmetic.MAX, arithmetic.MODULO, arithmetic.FLOOR_DIVIDE})
 _REWRITTEN = _REPEATING | {arithmetic.PLUS, arithmetic.NEGATE}
 _LONGEST_REPEATED = 200
+_OPEN = frozenset({Var, Operation})  # an operand that is no constant
 _NO_VALUE = Operation(arithmetic.QUOTIENT, (0, 0))
 
 
@@ -109,7 +110,7 @@ class BuiltinWriter:
         return self._known[id(expression)][1]
 
     def test(self, builtin: Builtin) -> Test:
-        if not (self._verbatim or term_variables(builtin.args)):
+        if not (self._verbatim or Var in map(type, builtin.args) or term_variables(builtin.args)):
             return Test([["#true" if holds(builtin) else "#false"]], total=True)
         alternatives = self._alternatives(builtin)
         if self.definitions:
@@ -257,15 +258,16 @@ class BuiltinWriter:
             operation = Operation(expression.function, tuple(map(self._folded, expression.args)))
             if any(arg is _NO_VALUE for arg in operation.args):
                 return _NO_VALUE
-        if Operation in map(type, operation.args) or term_variables(operation.args):
+        if not _OPEN.isdisjoint(map(type, operation.args)) or term_variables(operation.args):
             return operation
         value = evaluate(operation, {})
         return _NO_VALUE if value is None else value
 
     def _operand(self, expression: Expression, least: int) -> str:
         values = self.values(expression)
-        self.check_integers(values)
-        self._total &= not values.may_be(NOT_NUMBER)
+        if values.kinds is not Kind.INTEGER:
+            self.check_integers(values)
+            self._total &= not values.may_be(NOT_NUMBER)
         text, precedence = self._text(expression)
         return text if precedence >= least else f"({text})"
 

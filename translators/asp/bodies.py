@@ -2,9 +2,10 @@
 
 import re
 from collections import Counter
-from collections.abc import Set
+from collections.abc import Mapping, Set
 from functools import cached_property, lru_cache
 from itertools import chain
+from math import prod
 
 from sweethub.analysis.aggregate_bounds import CONVERSE, Bound, bounds_of
 from sweethub.analysis.type_inference.fixpoint import Scope, ValueFlow
@@ -53,8 +54,10 @@ from .spelling import VARIABLE, TermWriter, is_invented
 
 Alternatives = list[list[str]]
 
-_is_variable = lru_cache(maxsize=1024)(re.compile(VARIABLE).fullmatch)
+_VARIABLE = re.compile(VARIABLE)
 _MOST_ALTERNATIVES = 64
+_ATOMS = frozenset({Atom})
+_FLAT = frozenset({Atom, Builtin})  # these have no local variables
 
 
 class ConditionalText(str):
@@ -82,8 +85,9 @@ class BodyWriter:
         self._datatypes = datatypes
         self._statement, self._names, self._terms, self._flow = statement, names, terms, flow
         self._builtins: list[BuiltinWriter] = []
-        self._variables = statement_variables(statement)
-        self._is_verbatim = is_from_asp(statement.origin) or part_of(statement) is not None
+        self._variables = tuple(statement_variables(statement))
+        self._part = part_of(statement)
+        self._is_verbatim = is_from_asp(statement.origin) or self._part is not None
         self._name_variables()
 
     @property
@@ -99,19 +103,19 @@ class BodyWriter:
 
     def bodies(self, without: Atom | None = None) -> Alternatives:
         """Call this before writing the head. ``without`` is an atom to leave out."""
-        statement, part = self._statement, part_of(self._statement)
+        statement, part = self._statement, self._part
         body = body_of(statement)
         if without or part:
             body = tuple(literal for literal in body if literal != without and literal is not part)
-        if all(type(literal) is Atom for literal in body):
+        if _ATOMS.issuperset(map(type, body)):
             return [[self.atom(literal) for literal in body if isinstance(literal, Atom)]]
         body = without_solutions(body, set(variables([without]) if without else ()))
-        if any(map(is_invented, self._variables)):
+        if _has_invented(self._variables):
             users = [user for head in head_of(statement) for user in _outermost(head)]
             whole = (*head_of(statement), *body)
             body = self._inlined(body, inlinable(body, (*users, *body), whole), whole, None)
-        if all(type(literal) in (Atom, Builtin) for literal in body):
-            return self._conjunction(body, frozenset(), None)  # nothing in it has local variables
+        if _FLAT.issuperset(map(type, body)):
+            return _combined([self._flat_literal(literal, None) for literal in body])
         return self._conjunction(body, self._shared, None)
 
     def check_weights(self, weights: Row) -> None:
@@ -145,8 +149,10 @@ class BodyWriter:
         return self._flow.rule_scope(body_of(self._statement))
 
     def _name_variables(self) -> None:
-        kept = {v: v.name for v in self._variables if _is_variable(v.name)}
-        self._terms.update(kept.items())
+        kept = _kept_names(self._variables)
+        self._terms.update(kept)
+        if len(kept) == len(self._variables):
+            return
         taken = set(kept.values())
         for variable in (variable for variable in self._variables if variable not in kept):
             name = variable.name
@@ -208,12 +214,16 @@ class BodyWriter:
             body = tuple(literal for literal in body if literal not in absorbed)
         return _combined([self._literal(literal, shared, inner) for literal in body])
 
+    def _flat_literal(self, literal: Formula, inner: Scope | None) -> Alternatives:
+        if type(literal) is Atom:
+            return [[self.atom(literal)]]
+        assert type(literal) is Builtin
+        return self._builtin_writer(inner).test(literal).alternatives
+
     def _literal(self, literal: Formula, shared: Set[Var], inner: Scope | None) -> Alternatives:
         match literal:
-            case Atom():
-                return [[self.atom(literal)]]
-            case Builtin():
-                return self._builtin_writer(inner).test(literal).alternatives
+            case Atom() | Builtin():
+                return self._flat_literal(literal, inner)
             case Aggregate():
                 return [self._aggregate(literal, shared)]
             case Or(()):
@@ -281,9 +291,20 @@ class BodyWriter:
         return [f"{result} = {text}", *guards]
 
 
+# The rules of a program use the same few variables again and again.
+@lru_cache(maxsize=1024)
+def _kept_names(used: tuple[Var, ...]) -> Mapping[Term, str]:
+    return {variable: variable.name for variable in used if _VARIABLE.fullmatch(variable.name)}
+
+
+@lru_cache(maxsize=1024)
+def _has_invented(used: tuple[Var, ...]) -> bool:
+    return any(map(is_invented, used))
+
+
 def _combined(parts: list[Alternatives]) -> Alternatives:
     """Each way to take one alternative of each part, in which no variable has two kinds."""
-    if all(len(part) == 1 for part in parts):
+    if prod(map(len, parts)) == 1:
         return [[text for (literals,) in parts for text in literals]]
     ways: list[tuple[list[str], dict[Var, Kind]]] = [([], {})]
     for part in parts:

@@ -184,14 +184,15 @@ class _Writer:
             if choice is None:
                 return ""
             statement = choice
+        directive = isinstance(statement, Rule) and is_directive(statement)
         try:
-            text = self._statement(statement)
+            text = self._statement(statement, directive)
         except InexpressibleError as problem:
             is_unscaled = problem.code == "asp-decimal" and self._context.settings.scale is None
             remedy = "pass --scale 2 to write decimals as whole hundredths" * is_unscaled
             self._context.lose(problem.code, problem.message, statement.origin, remedy)
             return ""
-        if isinstance(statement, Rule) and not is_directive(statement):
+        if isinstance(statement, Rule) and not directive:
             for atom in concluded_atoms(statement.head):
                 self._defined[atom.predicate] = None
         for atom in atoms(conditions_of(statement)):
@@ -207,13 +208,13 @@ class _Writer:
         name, *parameters = map(self._terms.__getitem__, part.args) if part else ["base"]
         return f"\n#program {name}({','.join(parameters)}).\n".replace("()", "")
 
-    def _statement(self, statement: Rule | Constraint | Query) -> str:
+    def _statement(self, statement: Rule | Constraint | Query, directive: bool) -> str:
         has_dates = self._datatypes.plain_dates
         wanted = _LATER if has_dates or may_compare_dates(statement.origin) else Kind.STRING
         for later in (wanted, Kind.TEMPORAL if has_dates else Kind.STRING, NO_KIND):
             writer = self._writer(statement, later)
             try:
-                text = self._text(statement, writer)
+                text = self._text(statement, writer, directive)
             except InexpressibleError:
                 if not (writer.undecided and later):
                     raise
@@ -234,16 +235,16 @@ class _Writer:
             statement, self._names, self._terms, self._flow, self._datatypes, later
         )
 
-    def _text(self, statement: Rule | Constraint | Query, writer: StatementWriter) -> str:
+    def _text(
+        self, statement: Rule | Constraint | Query, writer: StatementWriter, directive: bool
+    ) -> str:
         if isinstance(statement, Query):
             bodies = writer.bodies()
             if len(bodies) > 1:
                 message = "this query may compare numbers or strings, which ASP keeps apart"
                 raise InexpressibleError("asp-comparison", message)
             return f"%! ?- {joined(bodies[0] or ['#true'], ' ')}.\n"
-        if isinstance(statement, Rule) and (
-            is_directive(statement) or isinstance(statement.head, External)
-        ):
+        if isinstance(statement, Rule) and (directive or isinstance(statement.head, External)):
             return directive_text(statement, writer)
         bodies = writer.bodies()
         head = writer.head(statement.head) if isinstance(statement, Rule) else ""

@@ -124,7 +124,10 @@ def term_of(term: Term) -> Term:
 
 
 def terms_of(terms: Row) -> Row:
-    return tuple([term if type(term) is Var else term_of(term) for term in terms])
+    for term in terms:
+        if type(term) is not Var:
+            return tuple([term if type(term) is Var else term_of(term) for term in terms])
+    return terms
 
 
 def _literal_of(functor: Term, args: tuple[Term, ...]) -> Term | None:

@@ -50,7 +50,7 @@ def has_plain_dates(kb: KnowledgeBase) -> bool:
     types = _column_types(kb)
     if ColumnType.DATE_TIME in types:
         return False
-    if not (ColumnType.DATE in types or mentions_dates(kb.statements)):
+    if not (ColumnType.DATE in types or kb.passes(mentions_dates)):
         return False
     terms = subterms(chain(_stated(kb), *map(_values, kb.statements)))
     temporals = (t for t in terms if type(t) is Compound and t.functor in TEMPORAL_FUNCTORS)

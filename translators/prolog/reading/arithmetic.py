@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 
 from sweethub.analysis.graphs import reachable
-from sweethub.model import Compound, Origin, Symbol, Term, Var
+from sweethub.model import Compound, Origin, Row, Symbol, Term, Var
 from sweethub.model.errors import Diagnostic
 from sweethub.model.traversal import subterms
 
@@ -55,20 +55,18 @@ class ArithmeticWatch:
             name, args = term.functor.name if type(term.functor) is Symbol else "", term.args
             count = len(args)
             if name not in _WATCHED:
-                pending += args
+                pending += args if term.depth > 1 else ()
             elif count == 2 and (name == "is" or name in COMPARISONS):
                 evaluated += args[1:] if name == "is" else args
             elif count == 1 and name in ("number", "integer"):
                 guarded.add(args[0])
             elif is_output(term) or name in (EXACT_IS, EXACT_COMPARISON):
                 continue
-            elif count == 4 and name == AGGREGATE:
-                pending += args[1:]
+            elif inner := _inside_aggregate(name, args):
+                pending += inner
             elif count == 1 and name in ("sum", "min", "max"):
                 self._computes |= name == "sum"
                 evaluated += args
-            elif count > 2 and name in _AGGREGATES and indicator_of(args[0]) in ONLY_FUNCTIONS:
-                pending += args[1:-1]  # max(X, Witness) and its result are no expressions
             elif term is clause.head and (name, count) in ONLY_FUNCTIONS:
                 self._defined.add((name, count))
                 pending += args
@@ -122,6 +120,14 @@ class ArithmeticWatch:
             )
             remedy = "compute its value with is/2 first"
             yield Diagnostic("prolog-stored-expression", message, origin, remedy)
+
+
+def _inside_aggregate(name: str, args: Row) -> Row:
+    """The arguments to look at, if the others only look like arithmetic, as max(X, W) does."""
+    if len(args) == 4 and name == AGGREGATE:
+        return args[1:]
+    has_witness = name in _AGGREGATES and args and indicator_of(args[0]) in ONLY_FUNCTIONS
+    return args[1:-1] if has_witness else ()
 
 
 def _name_of(clause: Clause) -> str:

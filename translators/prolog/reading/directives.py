@@ -178,15 +178,15 @@ def _declared(declared: Term) -> Iterator[tuple[Indicator, TableMode | None]]:
         part = unqualified(pending.pop())
         name, _ = indicator_of(part) or ("", 0)
         match name, arguments(part):
+            case "/" | "//", (functor, int(arity)) if indicator := indicator_of(
+                unqualified(functor)
+            ):
+                yield (indicator[0], arity + (2 if name == "//" else 0)), None
             case ("," | "[|]", (_, _)) | ("[]", ()):
                 pending += arguments(part)
             case "as", (inner, options):
                 _check_options(options)
                 pending.append(inner)
-            case "/" | "//", (functor, int(arity)) if indicator := indicator_of(
-                unqualified(functor)
-            ):
-                yield (indicator[0], arity + (2 if name == "//" else 0)), None
             case _, modes if name:
                 yield (name, len(modes)), _table_mode(name, part)
             case _:

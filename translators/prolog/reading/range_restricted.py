@@ -5,7 +5,7 @@ Most clauses of a large program are such. They need none of the reading of modes
 
 from collections import Counter
 
-from sweethub.model import Atom, Body, Builtin, Formula, Naf, Term, Var
+from sweethub.model import Atom, Body, Builtin, Formula, Naf, Row, Term, Var
 from sweethub.model.builtins.comparison import DIFFERENT
 from sweethub.model.traversal import subterms, term_variables
 
@@ -34,7 +34,7 @@ def range_restricted_body(clause: Clause, is_own: IsOwn) -> Body | None:
         indicator, args = indicator_of(goal), arguments(goal)
         if indicator is None:
             return None
-        if atom := _call(goal, is_own):
+        if atom := _call(indicator, args, is_own):
             literals.append(atom)
             bound.update(term_variables(args))
         elif not is_own(indicator) and (literal := _test(goal, indicator, bound, clause, is_own)):
@@ -54,14 +54,13 @@ def has_arithmetic(body: Body) -> bool:
     return any(type(literal) is Builtin and literal.relation is not DIFFERENT for literal in body)
 
 
-def _call(goal: Term, is_own: IsOwn) -> Atom | None:
+def _call(indicator: Indicator | None, args: Row, is_own: IsOwn) -> Atom | None:
     """The atom for a goal that is none of Prolog's own."""
-    indicator = indicator_of(goal)
     if indicator is None or indicator in _NO_CALLS:
         return None
     if not is_own(indicator) and (is_prologs(indicator) or is_meta_call(indicator)):
         return None
-    return Atom(predicate_of(indicator).name, terms_of(arguments(goal)))
+    return Atom(predicate_of(indicator).name, terms_of(args))
 
 
 def _test(
@@ -72,7 +71,7 @@ def _test(
     inputs = args[1:] if indicator in _ASSIGNMENTS else args
     unbound = [variable for variable in term_variables(inputs) if variable not in bound]
     if indicator in _NEGATIONS:
-        atom = _call(args[0], is_own)
+        atom = _call(indicator_of(args[0]), arguments(args[0]), is_own)
         return Naf(atom) if atom and _occur_once(unbound, clause) else None
     if unbound:
         return None

@@ -78,6 +78,7 @@ class _Reader:
         self._plain_tables: dict[Indicator, Table] = {}  # by their names as they are spelled
         self._parser = ClauseParser(source, context, self._syntax)
         self._places, self._outline = self._parser.places, self._parser.outline
+        self._has_read_fact = False  # just now, and then more are likely to follow
         self._may_build_goals = "=.." in source.text
         self._may_stay_prolog = context.output_format in ("", "prolog")
         self._outline.notes = "#!"  # here %! starts documentation
@@ -85,8 +86,10 @@ class _Reader:
     def program(self) -> Program:
         text = self._source.text
         offset = _end(_SCRIPT_LINE, text, 0)
-        while (offset := _end(_LAYOUT, text, self._plain_facts(offset))) < len(text):
+        while (offset := _end(_LAYOUT, text, offset)) < len(text):
             offset = self._clause(offset)
+            if self._has_read_fact:
+                offset, self._has_read_fact = self._plain_facts(offset), False
         for caveat in self._arithmetic.caveats(self._program.is_written):
             if self._context.output_format == "prolog":  # its clauses compute as they did
                 self._program.caveats.append(caveat)
@@ -229,6 +232,7 @@ class _Reader:
             self._arithmetic.see_clause(clause)
             table = self._table(indicator, clause.origin)
             table.add(tuple(map(term_of, arguments(head))), clause.origin.line)
+            self._has_read_fact = True
         else:
             predicate = self._program.claim(indicator)
             if predicate in self._program.tables:

@@ -130,18 +130,28 @@ class ClauseParser(Cursor):
                 pending.append((self.take(), operator, term))
 
     def _arguments(self) -> Row:
-        """Most are one token, and then no operator need be looked for."""
+        """Those in the brackets ahead. Most are one token, and need no search for operators."""
         args: list[Term] = []
+        tokens, index = self.tokens, self.index + 1
+        if tokens[index].kind == ")":
+            self.seek(index + 1)
+            return ()
         while True:
-            if self.kind not in _SIMPLE or self.tokens[self.index + 1].kind not in (",", ")"):
-                args.append(self._term(stops=","))
-            elif self.kind == "variable" and self.text != "_":
-                args.append(self._variables[self.take().text])
+            token = tokens[index]
+            is_alone = token.kind in _SIMPLE and tokens[index + 1].kind in (",", ")")
+            if is_alone and token.kind == "variable" and token.text != "_":
+                args.append(self._variables[token.text])
+                index += 1
             else:
-                args.append(self._primary())
-            if self.kind != ",":
+                self.seek(index)
+                args.append(self._primary() if is_alone else self._term(stops=","))
+                index = self.index
+            if tokens[index].kind == ")":
+                self.seek(index + 1)
                 return tuple(args)
-            self.take()
+            if tokens[index].kind != ",":
+                raise self.expected("an operator or ')'")
+            index += 1
 
     def _element(self) -> Term:
         return self._term(stops=",|")
@@ -231,10 +241,7 @@ class ClauseParser(Cursor):
             symbol = self._atoms[self._name(name)]
             self._offsets.setdefault(symbol, name.start - self._start)
             return symbol
-        self.take()
-        args = () if self.kind == ")" else self._arguments()
-        self._close(")")
-        return self._compound(name, args)
+        return self._compound(name, self._arguments())
 
     def _in_brackets(self, bracket: Token) -> Term:
         if bracket.text == "[":
@@ -253,7 +260,8 @@ class ClauseParser(Cursor):
         return inner if bracket.text == "(" else Compound(_CURLY, (inner,))
 
     def _compound(self, name: Token, args: tuple[Term, ...]) -> Term:
-        term = Compound(self._atoms[self._name(name)], args)
+        text = self._name(name) if name.kind == "quoted" else name.text
+        term = Compound(self._atoms[text], args)
         self._offsets.setdefault(term, name.start - self._start)
         return term
 
