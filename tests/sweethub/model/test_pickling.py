@@ -6,6 +6,7 @@ import pytest
 
 import sweethub
 from sweethub.model.builtins.table import by_name
+from sweethub.translators.prolog.syntax import parser
 from tests import support
 
 SUFFIXES = {
@@ -43,3 +44,12 @@ def test_every_built_in_stays_itself():
 def test_it_gives_the_same_answers(format, text, goal):
     kb = support.as_kb(text, format)
     assert support.answers(again(kb), goal) == support.answers(kb, goal) != (set(), set())
+
+
+def test_a_prolog_clause_loads_in_the_shape_that_an_earlier_release_gave_it():
+    class Earlier:
+        def __reduce__(self):
+            return parser.Parsed, ("term", {"head": 40, "goal": 48}, None, [], 55, frozenset())
+
+    clause = pickle.loads(pickle.dumps(Earlier()))
+    assert clause == parser.ParsedClause("term", {"head": 0, "goal": 8}, 55, (), frozenset())

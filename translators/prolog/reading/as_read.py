@@ -89,7 +89,7 @@ class AsRead(Clauses, Procedural):
     keeping_first: frozenset[Origin]
     is_ordered: bool  # whether its rules would make a worse program than its clauses
     helpers: tuple[Rule, ...]  # as `aliases` gives them
-    settled: Settled
+    settled: Settled | None = None
 
     def aliases(self) -> Iterable[Rule]:
         return self.helpers

@@ -14,7 +14,7 @@ from sweethub.model.traversal import atoms, subterms, term_variables
 
 from .. import library, names
 from ..predicates import SYSTEM, Indicator, home_of
-from ..syntax.parser import Parsed
+from ..syntax.parser import ParsedClause
 from . import cuts, prelude
 from .goals import CLOSURES, CONTROL, NEGATIONS, goals_in, is_meta_call
 from .obstacles import format_of
@@ -50,7 +50,6 @@ class Database:
         self._facts: dict[Predicate, list[Facts]] = {}
         self._rows: dict[Predicate, list[Row]] = {}
         self._goals: dict[Predicate, list[Term]] = {}
-        self._owned: dict[Indicator, bool] = {}
         self._keys: dict[tuple[Predicate, tuple[int, ...] | None], bool] = {}
         for facts in kb.facts:
             self._facts.setdefault(facts.predicate, []).append(facts)
@@ -65,14 +64,11 @@ class Database:
         self.declared = {p for program in programs for p in program.declared | program.tabled}
         self._defined = {*self.clauses, *self._facts, *self.shared, *self.declared}
         self._replacing = {p for program in programs for p in program.replaced()}
-        self._written = {p for program in programs if program.is_written for p in program.tabled}
         self._escaped = {p for program in programs for p in program.escaped}
-        self._range_restricted = {
-            clause.origin: body
-            for clauses in self.clauses.values()
-            for clause in clauses
-            if (body := range_restricted_body(clause, self.is_own)) is not None
-        }
+
+    @cached_property
+    def _owned(self) -> dict[Indicator, bool]:
+        return {}
 
     def is_own(self, indicator: Indicator) -> bool:
         """Whether a goal is the program's. Only Prolog's own files can replace a built-in."""
@@ -240,6 +236,19 @@ class Database:
             if predicate in self.closure_places or any(map(_is_modal, self._builtins(predicate)))
         ]
         return self._above(modal) if modal else set()
+
+    @cached_property
+    def _written(self) -> set[Predicate]:
+        return {p for program in self.programs if program.is_written for p in program.tabled}
+
+    @cached_property
+    def _range_restricted(self) -> dict[Origin, Body]:
+        return {
+            clause.origin: body
+            for clauses in self.clauses.values()
+            for clause in clauses
+            if (body := range_restricted_body(clause, self.is_own)) is not None
+        }
 
     def plain_body(self, clause: Clause) -> Body | None:
         """The body of a clause that is range-restricted."""
@@ -413,4 +422,4 @@ def _cycles(successors: dict[Node, set[Node]]) -> Iterator[list[Node]]:
 
 def _fact(row: Row, origin: Origin) -> Clause:
     head = build("fact", *row)
-    return Clause(head, TRUE_GOAL, Parsed(head, {}), origin, 0, from_table=True)
+    return Clause(head, TRUE_GOAL, ParsedClause(head, {}), origin, 0, from_table=True)

@@ -11,7 +11,7 @@ from sweethub.model.errors import Diagnostic
 from ..moded_tables import TableMode
 from ..names import name_of
 from ..predicates import Indicator
-from ..syntax.parser import Parsed
+from ..syntax.parser import ParsedClause
 
 TRUE_GOAL = Symbol("true")
 _COLON = Symbol(":")
@@ -37,7 +37,7 @@ class Clause(NamedTuple):
 
     head: Term | None
     body: Term
-    parsed: Parsed
+    parsed: ParsedClause
     origin: Origin
     offset: int
     facts_before: int = 0  # of the same predicate in the same file

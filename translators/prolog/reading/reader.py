@@ -12,7 +12,7 @@ from sweethub.model.traversal import subterms
 from ...common.parsing import ParseError
 from ..names import SUPPORT, WRITTEN, WRITTEN_FOR_XSB, term_of
 from ..predicates import Indicator
-from ..syntax.parser import ClauseParser, Parsed, Syntax, TooDeepError
+from ..syntax.parser import ClauseParser, ParsedClause, Syntax, TooDeepError
 from ..syntax.tokens import CLAUSE_END, LAYOUT, skip_clause
 from .arithmetic import ArithmeticWatch
 from .directives import Declaration, Directives
@@ -188,7 +188,7 @@ class _Reader:
             if max(map(term_depth, parts)) > most:
                 raise TooDeepError
 
-    def _sort(self, parsed: Parsed, origin: Origin, offset: int) -> None:
+    def _sort(self, parsed: ParsedClause, origin: Origin, offset: int) -> None:
         term = unqualified(parsed.term)
         args = arguments(term)
         match indicator_of(term):

@@ -3,7 +3,7 @@
 from collections.abc import Container
 from dataclasses import dataclass, field
 from fractions import Fraction
-from typing import NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 from sweethub.jobs.context import Context
 from sweethub.model import Compound, Double, Row, Source, Symbol, Term, Var
@@ -36,7 +36,7 @@ class Syntax:
     short_atoms: NameTable = field(default_factory=NameTable)
 
 
-class Parsed(NamedTuple):
+class ParsedClause(NamedTuple):
     """One of these stays for each clause of a program, so it holds no more than it must."""
 
     term: Term
@@ -44,6 +44,16 @@ class Parsed(NamedTuple):
     end: int = 0
     decimals: tuple[Term, ...] = ()  # the numbers that are written with a point
     bracketed: Container[Term] = ()  # the compound terms that stand in round brackets
+
+
+class Parsed:
+    """What the pickles of earlier releases call a `ParsedClause`. Its offsets are in the file."""
+
+    def __new__(cls, *fields: Any) -> Any:
+        term, offsets, _, decimals, end, *bracketed = fields
+        start = min(offsets.values(), default=0)
+        within = {part: offset - start for part, offset in offsets.items()}
+        return ParsedClause(term, within, end, tuple(decimals), *bracketed)
 
 
 # An operator that still lacks its right operand, with its name and its left operand if it has one.
@@ -72,7 +82,7 @@ class ClauseParser(Cursor):
         self._syntax, self._operators = syntax, syntax.operators
         self._atoms, self._variables = _Atoms(syntax.short_atoms), _Variables()
 
-    def clause(self, text: str, offset: int) -> Parsed:
+    def clause(self, text: str, offset: int) -> ParsedClause:
         tokens, self._values = clause_tokens(text, offset)
         self.load(tokens)
         self._start = offset
@@ -84,7 +94,9 @@ class ClauseParser(Cursor):
             raise self.expected("an operator or a full stop")
         numbers = tokens if self._values else ()
         decimals = [self._values[token.start] for token in numbers if token.kind == "decimal"]
-        return Parsed(term, self._offsets, self.token.end, tuple(decimals), self._bracketed or ())
+        return ParsedClause(
+            term, self._offsets, self.token.end, tuple(decimals), self._bracketed or ()
+        )
 
     @property
     def fresh(self) -> FreshVariables:
