@@ -6,12 +6,11 @@ from sweethub.analysis.type_inference.values import NUMBER, Kind, Values
 from sweethub.model import Compound, Expression, Operation, Symbol, Var, temporal
 from sweethub.model.builtins import arithmetic
 from sweethub.model.datatypes import TEMPORAL_FUNCTORS
+from sweethub.passes.calendar_arithmetic.durations import SIGNS, SPANS, part_of_span
 from sweethub.passes.calendar_arithmetic.plain_dates import plain_day, whole_days
 
 from .dates import DATE_FUNCTIONS, DATE_WORD
 from .dialects import named_function
-
-_SIGNS = {"addDuration": 1, "dateSum": 1, "subtractDuration": -1, "dateDifference": -1}
 
 
 def date_word(term: Expression) -> str | None:
@@ -34,34 +33,28 @@ def are_plain(parts: Collection[Expression]) -> bool:
 
 def is_moving_duration(call: Operation, arg: Expression) -> bool:
     """Such a constant becomes numbers of months and days, so it is never a value."""
-    return call.function.name in _SIGNS and whole_days(arg) is not None
+    return call.function.name in SIGNS and whole_days(arg) is not None
 
 
 def is_on_dates(call: Operation) -> bool:
     name = call.function.name.removesuffix("FromDate")
-    return name in DATE_FUNCTIONS or name in _SIGNS or name == "elapsedMonths"
+    return name in DATE_FUNCTIONS or name in SIGNS or name in SPANS
 
 
 def simplified(call: Operation, kinds: list[Values]) -> Operation:
     """The same with `DATE_FUNCTIONS`, where that can be. ``kinds`` are those of its arguments."""
     name, args = call.function.name, call.args
-    match name, args:
-        case "year" | "yearsFromDuration", [Operation(inner, (end, start))] if (
-            inner.name == "elapsedMonths"
-        ):
-            return _call("yearsBetween", start, end)
-        case "month" | "monthsFromDuration", [Operation(inner, (end, start))] if (
-            inner.name == "elapsedMonths"
-        ):
-            return Operation(arithmetic.REMAINDER, (_call("monthsBetween", start, end), 12))
-        case "yearFromDate" | "monthFromDate" | "dayFromDate", _:
-            return _call(name.removesuffix("FromDate"), *args)
-    return _sum(call, *kinds) if name in _SIGNS else call
+    if span := part_of_span(name, args):
+        between = _call(f"{span.part}sBetween", span.start, span.end)
+        return Operation(arithmetic.REMAINDER, (between, 12)) if span.part == "month" else between
+    if name in ("yearFromDate", "monthFromDate", "dayFromDate"):
+        return _call(name.removesuffix("FromDate"), *args)
+    return _sum(call, *kinds) if name in SIGNS else call
 
 
 def _sum(call: Operation, first: Values, second: Values) -> Operation:
     """``dateSum`` and ``dateDifference`` take numbers as well, so their kinds must be known."""
-    sign, (a, b) = _SIGNS[call.function.name], call.args
+    sign, (a, b) = SIGNS[call.function.name], call.args
     takes_numbers = call.function.name.startswith("date")
     if takes_numbers and sign > 0 and (whole_days(a) or _is_number(first)):
         a, b, first, second = b, a, second, first

@@ -23,6 +23,7 @@ from sweethub.model.builtins import comparison, dates
 from sweethub.model.names import FreshVariables
 from sweethub.model.traversal import body_of, subformulas, term_variables
 
+from .durations import SIGNS, SPANS, part_of_span
 from .formulas import (
     PARTS,
     Calendar,
@@ -37,7 +38,6 @@ from .targets import DAY_OF_FIELDS, DateForm, DateTarget
 
 _PART_NAMES = {name + end: index for index, name in enumerate(PARTS) for end in ("", "FromDate")}
 _UNITS = {"addDays": (0, 1), "addMonths": (1, 0), "addYears": (12, 0)}  # in months and days
-_SIGNS = {"addDuration": 1, "dateSum": 1, "subtractDuration": -1, "dateDifference": -1}
 
 
 def may_compute(statement: Statement) -> bool:
@@ -49,7 +49,7 @@ def _has_calendar_function(expression: Expression) -> bool:
     if not isinstance(expression, Operation):
         return False
     name = expression.function.name
-    is_one = name in (*_PART_NAMES, *_UNITS, *_SIGNS, "elapsedMonths")
+    is_one = name in (*_PART_NAMES, *_UNITS, *SIGNS, *SPANS)
     return is_one or name.endswith("Between") or any(map(_has_calendar_function, expression.args))
 
 
@@ -111,12 +111,13 @@ class Lowering:
 
     def _number(self, name: str, args: Sequence[Expression]) -> Integer | None:
         """What a function gives that takes dates to a number."""
+        if span := part_of_span(name, args):
+            if span.part == "month":
+                return months_beyond_years(self._day(span.start), self._day(span.end))
+            return self._number(f"{span.part}sBetween", (span.start, span.end))
         match name, args:
-            case _, [Operation(inner, (end, start))] if inner.name == "elapsedMonths":
-                if name in ("year", "yearsFromDuration"):
-                    return self._number("yearsBetween", (start, end))
-                if name in ("month", "monthsFromDuration"):
-                    return months_beyond_years(self._day(start), self._day(end))
+            case _, [Operation(inner)] if inner.name in SPANS:
+                return None
             case _, [date] if name in _PART_NAMES and self._takes_part(name, date):
                 return Integer(self._day(date)[_PART_NAMES[name]])
             case "monthsBetween" | "yearsBetween", [start, end]:
@@ -135,14 +136,14 @@ class Lowering:
         name, (first, second) = value.function.name, value.args
         if name in _UNITS:
             return Shift(first, *_UNITS[name], second)
-        if name not in _SIGNS:
+        if name not in SIGNS:
             return None
         if name == "dateSum" and self._is_moved(second) and not self._shift_by(name, first, second):
             return self._shift_by(name, second, first)
         return self._shift_by(name, first, second)
 
     def _shift_by(self, name: str, date: Expression, amount: Expression) -> Shift | None:
-        sign = _SIGNS[name]
+        sign = SIGNS[name]
         if (duration := whole_days(amount)) and self._takes_duration(date):
             return Shift(date, sign * duration.months, sign * int(duration.seconds // temporal.DAY))
         is_of_days = name.startswith("date") and self._is_number(amount) and self._is_moved(date)

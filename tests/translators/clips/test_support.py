@@ -21,7 +21,8 @@ OF_DATES = """
     year(?X); month(?X); day(?X); addDays(?X,?N); addMonths(?X,?N); addYears(?X,?N);
     daysBetween(?X,?Y); monthsBetween(?X,?Y); yearsBetween(?X,?Y); ?X - ?Y; ?X + ?N; ?X - 30;
     addDuration(?X,_duration(1,1,3,0,0,0)); subtractDuration(?X,_duration(0,1,1,0,0,0));
-    yearsFromDuration(elapsedMonths(?X,?Y)); monthsFromDuration(elapsedMonths(?X,?Y))"""
+    yearsFromDuration(elapsedMonths(?X,?Y)); monthsFromDuration(elapsedMonths(?X,?Y));
+    daysFromDuration(subtractDates(?X,?Y)); day(elapsed(?X,?Y))"""
 
 
 def computing(expressions, given):
