@@ -54,10 +54,14 @@ class InexpressibleError(Exception):
 
 
 class Test(NamedTuple):
-    """Alternatives, each a conjunction. ``not`` can negate a ``total`` one's last literal."""
+    """Alternatives, each a conjunction. ``not`` can negate a ``total`` one's last literal.
+
+    With ``awaits_numbers``, it is total only if the data that is yet to come holds numbers.
+    """
 
     alternatives: list[list[str]]
     total: bool = False
+    awaits_numbers: bool = False
 
 
 class Case(list[str]):
@@ -97,6 +101,7 @@ class BuiltinWriter:
         self.unbounded = False
         self.definitions: list[str] = []
         self._total = True
+        self._awaits_numbers = False
         # By identity, since a hash would walk the whole operation. `_known` keeps each alive.
         self._known: dict[int, tuple[Operation, Values]] = {}
         self._texts: dict[int, tuple[str, int]] = {}
@@ -115,7 +120,7 @@ class BuiltinWriter:
         alternatives = self._alternatives(builtin)
         if self.definitions:
             alternatives = [[*self.definitions, *literals] for literals in alternatives]
-        return Test(alternatives, self._total)
+        return Test(alternatives, self._total, self._awaits_numbers)
 
     def _alternatives(self, builtin: Builtin) -> list[list[str]]:
         relation, args = builtin.relation, [self._folded(arg) for arg in builtin.args]
@@ -225,8 +230,13 @@ class BuiltinWriter:
             values.may_be(NOT_NUMBER) or values.kinds == NO_KIND
         ):
             return self.expression(expression)
-        self._total &= not values.may_be(NOT_NUMBER)
+        self._note_operand(values)
         return f"{self.expression(expression)}+0"
+
+    def _note_operand(self, values: Values) -> None:
+        """clingo drops a whole rule where arithmetic has no value, even under ``not``."""
+        self._total &= not values.may_be(NOT_NUMBER)
+        self._awaits_numbers |= values.kinds == NO_KIND
 
     def check_integers(self, values: Values) -> None:
         if values.may_be(Kind.FRACTIONAL):
@@ -267,7 +277,7 @@ class BuiltinWriter:
         values = self.values(expression)
         if values.kinds is not Kind.INTEGER:
             self.check_integers(values)
-            self._total &= not values.may_be(NOT_NUMBER)
+            self._note_operand(values)
         text, precedence = self._text(expression)
         return text if precedence >= least else f"({text})"
 

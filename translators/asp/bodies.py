@@ -235,7 +235,9 @@ class BodyWriter:
                 return [[f"not {self._with_wildcards(atom, local)}"]]
             case Naf(Builtin() as builtin):
                 test = self._builtin_writer(inner).test(builtin)
-                if test.total and shared >= set(term_variables(builtin.args)):
+                # Inside an aggregate there is nothing but ``not``, so numbers are taken on trust.
+                is_total = test.total and (inner is not None or not test.awaits_numbers)
+                if is_total and shared >= set(term_variables(builtin.args)):
                     *definitions, last = test.alternatives[0]
                     return [[*definitions, f"not {last}"]]
                 return self._none_of(test.alternatives, inner)
