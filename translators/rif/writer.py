@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable, Iterator
 from enum import Enum, auto
 from functools import cache, partial
+from itertools import chain
 from typing import TYPE_CHECKING, cast
 
 from sweethub.jobs.context import Context
@@ -91,7 +92,8 @@ class _Place(Enum):
     CONCLUSION = auto()
 
 
-def write_document(kb: KnowledgeBase, context: Context) -> Document:
+def write_document(kb: KnowledgeBase, context: Context, in_tables: bool = False) -> Document:
+    """With ``in_tables``, one sentence may stand for many facts: see `_Writer.table`."""
     forced = context.settings.dialect
     if forced == dialects.PRD or (Feature.PRODUCTIONS in kb.features and not forced):
         return _production_document(_prepared_for_prd(kb, context), context)
@@ -105,6 +107,12 @@ def write_document(kb: KnowledgeBase, context: Context) -> Document:
         if comment := comments.new(statement.origin):
             earlier = document.comments.get(len(document.sentences))  # of one that is not written
             document.comments[len(document.sentences)] = f"{earlier}\n\n" * bool(earlier) + comment
+        if in_tables and (table := writer.table(statement)):
+            first, args = table.parts
+            all_in_one = Node("Atom", (first.parts[0], *dict.fromkeys(args.parts)))
+            if not checker.faults(all_in_one, document.dialect):
+                document.sentences.append(table)
+                continue
         for index, sentence in enumerate(writer.sentences(statement)):
             beyond_bld = document.dialect == dialects.SILK
             faults = () if beyond_bld else checker.faults(sentence, document.dialect)
@@ -201,6 +209,17 @@ class _Writer:
                 clause = Node("Forall", (*map(self._variable, names), clause))
             clause.annotation = annotation
             yield clause
+
+    def table(self, facts: Statement) -> Node | None:
+        """Plain atoms of constants as one node, with the first and the arguments of all."""
+        if not isinstance(facts, Facts) or facts.label is not None:
+            return None
+        first = next(self.sentences(facts), None)
+        if first is None or first.tag != "Atom" or len(first.parts) < 2:
+            return None
+        args = Node("List", tuple(map(self._term, chain.from_iterable(facts.rows))))
+        is_flat = {node.tag for node in (*first.parts, *set(args.parts))} == {"Const"}
+        return Node("Table", (first, args)) if is_flat else None
 
     def _annotation(self, label: Term) -> tuple[Node, ...]:
         node = const(SILK + "strict") if label is STRICT else self._term(label)

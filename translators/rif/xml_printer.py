@@ -27,7 +27,7 @@ _WIDEST_INDENT = 80
 def write(kb: KnowledgeBase, context: Context) -> Iterator[str]:
     if context.settings.dialect != PRD:
         kb = with_plain_names(kb, context, of_iris=True)
-    document = write_document(kb, context)
+    document = write_document(kb, context, in_tables=True)
     attributes = [f'xmlns="{RIF}"', *(['dialect="SILK"'] if document.dialect == SILK else [])]
     attributes += [
         f'xmlns:{name}="{_escaped(namespace)}"'
@@ -42,7 +42,12 @@ def write(kb: KnowledgeBase, context: Context) -> Iterator[str]:
         context.check_time()
         if number in document.comments:
             yield xml_comment(document.comments[number], _INDENT * 3)
-        yield printer.group(sentence) if sentence.priority else printer.sentence(sentence)
+        if sentence.tag == "Table":
+            for text in printer.table(*sentence.parts):
+                context.check_time()
+                yield text
+        else:
+            yield printer.group(sentence) if sentence.priority else printer.sentence(sentence)
     yield "    </Group>\n  </payload>\n</Document>\n" + xml_ending(kb)
 
 
@@ -103,6 +108,14 @@ class _Printer:
 
     def sentence(self, node: Node) -> str:
         return self._by_shape("sentence", node, _INDENT * 3)
+
+    def table(self, first: Node, args: Node) -> Iterator[str]:
+        name, width = self._leaf(first.parts[0]), len(first.parts) - 1
+        start, *rest = self._template("sentence", first, _INDENT * 3)[0][::2]
+        start, layout = start + name, "%s".join(rest)
+        texts = map(self._leaf, args.parts)
+        for row in zip(*[texts] * width, strict=True):
+            yield start + layout % row
 
     def _by_shape(self, role: str, node: Node, indent: str) -> str:
         """Most formulas differ from an earlier one only in their leaves, and get its layout."""

@@ -7,7 +7,7 @@ import pytest
 
 import sweethub
 from sweethub.reading.xml_twins import Twins
-from sweethub.translators.rif import xml_printer
+from sweethub.translators.rif import writer, xml_printer
 from tests.translators.twins import filled, reading
 
 ENTITIES = {
@@ -145,4 +145,5 @@ def test_twins_are_printed_as_any_other_sentence(monkeypatch):
             "_by_shape",
             lambda self, role, node, indent: self._role(role, (node,), indent),
         )
+        monkeypatch.setattr(writer._Writer, "table", lambda *_: None)
         assert by_shape == printed()
