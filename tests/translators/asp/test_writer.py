@@ -274,7 +274,7 @@ def test_strings_that_are_added_later_are_compared(rules):
 
 @pytest.mark.parametrize("test", ["?B < 2", "?B + 1 < 2", "1 is ?B * 1"])
 def test_a_negated_test_holds_of_later_data_that_is_no_number(test):
-    rule, data = f"p(?B) :- v(?B) and naf {test}.", 'v(0). v(1). v(5). v(a). v("b").'
+    rule, data = f"p(?B) :- v(?B) and naf {test}.", 'v(0). v(1). v(5). v(a). v("b"). '
     true, _ = conclusions(data + rule)
     assert "p(a)" in true
     assert answer_sets(written(rule) + data) == {frozenset(map(as_asp, true))}
