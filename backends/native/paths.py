@@ -7,11 +7,12 @@ from typing import TYPE_CHECKING
 
 from sweethub.analysis.graphs import reachable
 from sweethub.jobs.plugins import lazy
+from sweethub.model.stored import numbered
 from sweethub.model.vocabulary import is_helper
 
 from .clauses import Clause
 from .limits import LimitMonitor
-from .relations import Table
+from .relations import Constants, Table
 from .semi_naive import close, is_recursive
 from .shapes import Kind
 
@@ -42,7 +43,7 @@ class Paths:
         least = self._least_rows(clauses)
         if _rows_read(clauses) < least or not all(map(_fits, clauses)):
             return False
-        return _rows_read([clause for clause in clauses if not _is_guarded(clause)]) >= least
+        return _rows_read([c for c in clauses if not (_is_guarded(c) or _is_lookup(c))]) >= least
 
     def saturate(self, clauses: Sequence[Clause]) -> None:
         """Fire clauses until none gives a new row. A recursion may change paths as it grows."""
@@ -88,6 +89,13 @@ def _is_guarded(clause: Clause) -> bool:
         is_helper(read.predicate.name) and not read.negated and table.size < _FEW_ROWS
         for read, table in zip(clause.form.reads, clause.tables, strict=True)
     )
+
+
+def _is_lookup(clause: Clause) -> bool:
+    """Whether it only picks rows by a constant, from a table that is not in columns yet."""
+    if len(clause.tables) != 1 or numbered(clause.tables[0].rows()):
+        return False
+    return bool(Constants.of(clause.form.reads[0].atom.args).places)
 
 
 def _is_dense(table: Table | None) -> bool:

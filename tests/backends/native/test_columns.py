@@ -85,6 +85,13 @@ def test_a_chain_goes_back_to_rows(monkeypatch, finishes):
     assert finishes == [False]
 
 
+def test_a_lookup_stays_on_rows(monkeypatch, finishes):
+    monkeypatch.setattr(paths, "ROWS_TO_START", 1000)
+    kb = sweethub.loads("".join(f"e({n // 2},{n}). " for n in range(5000)), "swsl")
+    assert sweethub.query(kb, "e(7,?Y)").count() == 2
+    assert finishes == []
+
+
 def test_a_limit_names_its_rule(monkeypatch):
     always_columns(monkeypatch)
     text = "".join(f"n({n},a). " for n in range(100)) + "\npair(?X,?Y) :- n(?X,?A), n(?Y,?A)."
