@@ -36,7 +36,7 @@ def run_case(
     scale: float,
     timeout: float,
     baseline: str = "",
-    once: bool = False,
+    times: int | None = None,
 ) -> dict[str, Measurement]:
     """``baseline`` is the Python that the contender of that name is run with."""
     with TemporaryDirectory() as scratch:
@@ -46,7 +46,7 @@ def run_case(
                 runs[contender] = _prepared(case, contender, Path(scratch), scale, baseline)
             else:
                 click.echo(f"{case.name:22}{contender:17}is not installed", err=True)
-        medians = measure_in_turns({name: run.timed for name, run in runs.items()}, timeout, once)
+        medians = measure_in_turns({name: run.timed for name, run in runs.items()}, timeout, times)
         measured = {name: _counted(case, runs[name], m, timeout) for name, m in medians.items()}
     for contender, median in measured.items():
         line = f"{tables.cost(median):22}CPU {median.cpu:6.2f} s  count {median.count}"
@@ -108,7 +108,7 @@ def _compile_sources() -> None:
 @click.option("--baseline", metavar="PYTHON", help="Also time the sweethub that this Python has.")
 @click.option("--scale", default=1.0, help="Multiply each case's work.")
 @click.option("--timeout", default=120.0, show_default=True, help="Seconds for one process.")
-@click.option("--once", is_flag=True, help="Run each command once, instead of taking a median.")
+@click.option("--runs", "times", type=click.IntRange(1), help="Run each command so many times.")
 @click.option("--save", is_flag=True, help="Merge into the stored results, and rewrite the docs.")
 @click.option("--redraw", is_flag=True, help="Only rewrite the docs from the stored results.")
 def main(
@@ -118,7 +118,7 @@ def main(
     baseline: str | None,
     scale: float,
     timeout: float,
-    once: bool,
+    times: int | None,
     save: bool,
     redraw: bool,
 ) -> None:
@@ -126,8 +126,8 @@ def main(
     if redraw:
         write_page()
         return
-    if save and (scale != 1 or once):
-        raise click.UsageError("only results at scale 1, and without --once, can be saved")
+    if save and scale != 1:
+        raise click.UsageError("only results at scale 1 can be saved")
     outside = outside_cases(clones.resolve()) if clones else ()
     cases = (*outside, *CASES)
     for pattern in patterns:
@@ -143,7 +143,7 @@ def main(
         if baseline and US in contenders and case not in (*outside, *TWINS):
             contenders.insert(1, BASELINE)  # it cannot read the formats of those
         try:
-            results[case.name] = run_case(case, contenders, scale, timeout, baseline or "", once)
+            results[case.name] = run_case(case, contenders, scale, timeout, baseline or "", times)
             if save and results[case.name]:
                 merge_results(RESULTS, case.name, results[case.name])
         except BenchmarkError as error:

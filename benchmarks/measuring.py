@@ -27,7 +27,7 @@ class Measurement:
 
     wall: float
     cpu: float
-    megabytes: int
+    megabytes: float
     count: int | None = None
     timed_out: bool = False
     machine: str = ""
@@ -54,19 +54,24 @@ def measure(command: Sequence[str], timeout: float) -> Measurement:
 
 
 def measure_in_turns(
-    commands: Mapping[str, Sequence[str]], timeout: float, once: bool = False
+    commands: Mapping[str, Sequence[str]], timeout: float, times: int | None = None
 ) -> dict[str, Measurement]:
-    """Each command's run of median time. They take turns, since a machine's speed drifts."""
+    """Each command's run of median time. They take turns, since a machine's speed drifts.
+
+    Each runs so many ``times``, or else as often as its speed allows.
+    """
     runs: dict[str, list[Measurement]] = {name: [] for name in commands}
     waiting = list(commands)
     while waiting:
         for name in waiting:
             runs[name].append(measure(commands[name], timeout))
-        waiting = [name for name in waiting if not once and _needs_another(runs[name])]
+        waiting = [name for name in waiting if _needs_another(runs[name], times)]
     return {name: _median(found) for name, found in runs.items()}
 
 
-def _needs_another(runs: Sequence[Measurement]) -> bool:
+def _needs_another(runs: Sequence[Measurement], times: int | None) -> bool:
+    if times is not None:
+        return len(runs) < times
     spent = sum(run.wall for run in runs)
     return spent < _LEAST_SECONDS or (len(runs) < _LEAST_RUNS and spent < _ENOUGH_SECONDS)
 

@@ -27,7 +27,7 @@ def main(report: str, seconds: str, *command: str) -> None:
         "timed_out": not left,
         "wall": round(wall, 3),
         "cpu": round(usage.ru_utime + usage.ru_stime, 3),
-        "megabytes": round(usage.ru_maxrss / _MAXRSS_PER_MB),
+        "megabytes": round(usage.ru_maxrss / _MAXRSS_PER_MB, 1),
     }
     Path(report).write_text(json.dumps(cost), "utf-8")
 

@@ -25,7 +25,7 @@ def seconds(measured: Measurement) -> str:
 
 
 def cost(measured: Measurement) -> str:
-    return f"{seconds(measured)}, {measured.megabytes:,} MB"
+    return f"{seconds(measured)}, {measured.megabytes:,.0f} MB"
 
 
 def peers_of(case: Case, results: Results) -> dict[str, Measurement]:

@@ -25,7 +25,7 @@ BY_NAME = {case.name: case for case in CASES}
 def test_every_contender_finds_the_same_count(name):
     case = BY_NAME[name]
     contenders = [name for name in case.contenders if is_installed(name)]
-    measured = run_case(case, contenders, scale=0.005, timeout=600, once=True)
+    measured = run_case(case, contenders, scale=0.005, timeout=600, times=1)
     (count,) = {measured[contender].count for contender in contenders}
     assert count
 
