@@ -2,12 +2,12 @@
 
 from collections.abc import Sequence, Set
 
+from sweethub.jobs.plugins import lazy
 from sweethub.model import Atom, Predicate, Rule, Var
 from sweethub.model.safety import rule_variables, schedule
 from sweethub.model.traversal import atoms
 from sweethub.passes.magic_sets import is_safe, unbound_error
 
-from .negation import solve_negation
 from .paths import saturate_by_rows
 from .projections import project
 from .propagation import Propagation
@@ -15,6 +15,8 @@ from .semi_naive import close, is_recursive
 from .shapes import Form
 from .store import Bound, Store
 from .termination import round_guard
+
+_solve_negation = lazy(f"{__package__}.negation", "solve_negation")
 
 
 def evaluate_component(members: Set[Predicate], rules: Sequence[Rule], store: Store) -> None:
@@ -47,7 +49,7 @@ def evaluate_component(members: Set[Predicate], rules: Sequence[Rule], store: St
     for rule in unsafe:
         _refuse_if_it_may_fire(rule, store)
     if self_negating:
-        solve_negation(members, plain + self_negating, store)
+        _solve_negation(members, plain + self_negating, store)
     for predicate in () if is_total else members:
         extent = store[predicate]
         if extent.true.size == extent.possible.size:

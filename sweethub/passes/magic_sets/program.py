@@ -1,5 +1,6 @@
 """What demand needs to know of a program: above all, which calls a predicate can answer."""
 
+from binascii import crc32
 from collections.abc import Iterable, Iterator, Set
 from functools import cached_property
 from itertools import count
@@ -19,7 +20,7 @@ from sweethub.model import (
     Rule,
     Var,
 )
-from sweethub.model.names import digest, helper_name, stem
+from sweethub.model.names import helper_name, stem
 from sweethub.model.notation import predicate_text
 from sweethub.model.safety import rule_variables, scope_variables
 from sweethub.model.stored import estimated_size
@@ -110,7 +111,9 @@ class Program:
     def new_name(self, role: str, predicate: Predicate, detail: str = "") -> Iri:
         """A name for a helper that serves a predicate, and that nothing else has."""
         for attempt in count():
-            unique = digest(f"{predicate_text(predicate)} {attempt}", 6)
+            # A checksum will do here, and loading hashlib would slow every small query.
+            text = f"{predicate_text(predicate)} {attempt}".encode("utf-8", "surrogatepass")
+            unique = f"{crc32(text):08x}"
             name = helper_name(*filter(None, [role, stem(predicate.name), detail, unique]))
             if name not in self._names:
                 break

@@ -43,8 +43,16 @@ ELSEWHERE = {
     ("arguments", "most", "also_unused"),
     [
         (["run", "a.swsl"], 215, {"jinja2", "translators.owl.detection"}),
-        (["query", "a.swsl", "-q", "q(?X)"], 215, {"jinja2", "translators.owl.detection"}),
-        (["query", "a.pl", "-q", "q(?X)"], 260, {"jinja2", "translators.prolog.writing"}),
+        (
+            ["query", "a.swsl", "-q", "q(?X)"],
+            215,
+            {"hashlib", "jinja2", "translators.owl.detection"},
+        ),
+        (
+            ["query", "a.pl", "-q", "q(?X)"],
+            260,
+            {"hashlib", "jinja2", "translators.prolog.writing"},
+        ),
         (["translate", "a.swsl", "--to", "prolog"], 195, {"sweethub.reasoning"}),
         (["translate", "a.lp", "--to", "swsl"], 185, {"jinja2", "sweethub.reasoning"}),
     ],
